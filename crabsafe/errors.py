@@ -1,0 +1,63 @@
+"""Errors that the user can mend."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Bad usage, spec or data. Each problem names the place, the value and the fix."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = list(problems)
+
+
+class SpecError(InputError):
+    """A problem at a dotted spec key, raised by code that knows nothing of files and lines."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(f"{key}: {message}")
+        self.key = key
+        self.message = message
+
+
+class NotConvergedError(Exception):
+    """A model fit that no result may rest on."""
+
+
+class Problems:
+    """Gathers problems, so that one run reports them all."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, problem: str) -> None:
+        self.found.append(problem)
+
+    @contextmanager
+    def collect(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.found.extend(error.problems)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise InputError(*dict.fromkeys(self.found))
+
+
+def quote(value: object, width: int = 60) -> str:
+    """A user's value, quoted and cut to a length that a message can carry."""
+    text = str(value)
+    return f"'{text if len(text) <= width else text[:width] + '...'}'"
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid choice, or else lists them."""
+    options = list(choices)
+    if nearest := get_close_matches(word[:200], options, n=1):
+        return f"Did you mean {quote(nearest[0])}?"
+    if not options:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(options[:25])}{', ...' if len(options) > 25 else ''}."

@@ -1,0 +1,22 @@
+"""The most that crabsafe accepts. Each limit is far above real use."""
+
+DATA_FILE_BYTES = 500_000_000
+WORKBOOK_BYTES = 500_000_000  # unzipped
+TEXT_FILE_BYTES = 1_000_000  # a spec, or the author's text
+FIT_FILE_BYTES = 200_000_000
+ROWS = 5_000_000
+COLUMNS = 2_000
+LINE_CHARACTERS = 200_000
+YAML_DEPTH = 30
+YAML_VALUES = 100_000  # with every alias expanded
+FIRST_YEAR = 1500
+LAST_YEAR = 2499
+LARGEST_NUMBER = 1e15
+SMALLEST_NUMBER = 1e-30  # other than zero
+BINS = 200
+MODEL_YEARS = 500
+PARAMETERS = 3_000
+DRAWS = 20_000_000
+MCMC_DRAWS = 50_000  # in each chain
+CHAINS = 16
+REPLICATES = 5_000  # also starts, and the points of a profile

@@ -1,0 +1,89 @@
+"""Typed data: what the readers produce and the methods consume."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+BLANK = "missing"
+CONFIDENTIAL = "confidential"
+EXCLUDED = "excluded in the spec"
+NO_ROW = "no row in the data"
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values by year, in tonnes, crab or an index. A year without one keeps its reason."""
+
+    values: dict[int, float]
+    cvs: dict[int, float] = field(default_factory=dict)
+    gaps: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def years(self) -> list[int]:
+        """Every year that has a row, with or without a value."""
+        return sorted({*self.values, *self.gaps})
+
+    def why_missing(self, year: int) -> str:
+        return self.gaps.get(year, NO_ROW)
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, values={year: factor * value for year, value in self.values.items()})
+
+    def keep(self, wanted: Callable[[int], bool], reason: str = EXCLUDED) -> Self:
+        """The series with every unwanted year turned into a gap."""
+        return replace(
+            self,
+            values={year: value for year, value in self.values.items() if wanted(year)},
+            cvs={year: cv for year, cv in self.cvs.items() if wanted(year)},
+            gaps=self.gaps | {year: reason for year in self.years if not wanted(year)},
+        )
+
+
+def total(parts: Iterable[Series]) -> Series:
+    """The yearly sum of independent series. It is unknown wherever any part is."""
+    parts = list(parts)
+    values, cvs, gaps = {}, {}, {}
+    for year in sorted({year for part in parts for year in part.years}):
+        if reasons := [part.why_missing(year) for part in parts if year not in part.values]:
+            gaps[year] = CONFIDENTIAL if CONFIDENTIAL in reasons else reasons[0]
+            continue
+        values[year] = sum(part.values[year] for part in parts)
+        present = [part for part in parts if part.values[year] > 0]
+        if all(year in part.cvs for part in present) and any(year in part.cvs for part in parts):
+            variance = sum((part.cvs[year] * part.values[year]) ** 2 for part in present)
+            cvs[year] = variance**0.5 / values[year] if present else 0.0
+    return Series(values, cvs, gaps)
+
+
+def log_variance(cv: Any) -> Any:
+    """The variance of the logarithm of a lognormal quantity with this CV."""
+    return np.log1p(np.square(cv))
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """Length compositions: for each year, a sample size and shares that sum to 1."""
+
+    midpoints: tuple[float, ...]  # mm
+    shares: dict[int, tuple[float, ...]]
+    sample_sizes: dict[int, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Hauls:
+    """A trawl survey: its hauls, the crab measured in them, and the areas of its strata."""
+
+    year: NDArray[np.int64]
+    stratum: list[str]
+    station: list[str]
+    swept_km2: Floats
+    specimen_haul: NDArray[np.int64]  # positions in the arrays above
+    specimen_length: Floats  # mm
+    sampling_factor: Floats
+    stratum_km2: dict[str, float]
+    groups: dict[str, list[str]]  # the strata in each

@@ -1,0 +1,74 @@
+"""Units. Inside crabsafe every weight is in tonnes and every count in crab."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from crabsafe.errors import quote
+
+TONNES_PER_LB = 0.45359237e-3
+TONNES_PER_GRAM = 1e-6
+
+
+class Weight(float):
+    """Tonnes. The type tells each output to convert and label the number."""
+
+    @property
+    def t(self) -> float:
+        return float(self)
+
+    @property
+    def lb(self) -> float:
+        return self / TONNES_PER_LB
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    kind: Literal["weight", "count", "index"]
+    size: float  # in tonnes, or in crab
+
+    @property
+    def imperial(self) -> bool:
+        return self.name.endswith("lb")
+
+
+LB = Unit("lb", "weight", TONNES_PER_LB)
+THOUSAND_LB = Unit("thousand lb", "weight", 1e3 * TONNES_PER_LB)
+MILLION_LB = Unit("million lb", "weight", 1e6 * TONNES_PER_LB)
+KG = Unit("kg", "weight", 1e-3)
+TONNE = Unit("t", "weight", 1.0)
+
+_POUNDS = "(lbs?|pounds?)"
+_TONNES = "(t|mt|tonnes?|metric ?(t|tons?|tonnes?))"
+_CRAB = "(crabs?|numbers?|ones)"
+_THOUSAND = r"(thousands?( of)?|1,?000s?|10\^3|k) ?"
+_MILLION = r"(millions?( of)?|mil|10\^6) ?"
+_SPELLINGS = {
+    LB: _POUNDS,
+    THOUSAND_LB: _THOUSAND + _POUNDS,
+    MILLION_LB: _MILLION + _POUNDS,
+    KG: "kgs?|kilos?|kilograms?",
+    TONNE: _TONNES,
+    Unit("kt", "weight", 1e3): f"kilotonnes?|{_THOUSAND}{_TONNES}",
+    Unit("crab", "count", 1.0): _CRAB,
+    Unit("thousand crab", "count", 1e3): f"thousands|{_THOUSAND}{_CRAB}",
+    Unit("million crab", "count", 1e6): f"millions|{_MILLION}{_CRAB}",
+    Unit("index", "index", 1.0): "index",
+}
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, if any."""
+    spelled = " ".join(re.sub(r"[_.-]", " ", text).casefold().split())
+    return next((u for u, pattern in _SPELLINGS.items() if re.fullmatch(pattern, spelled)), None)
+
+
+def parse_unit(text: str) -> Unit:
+    if unit := find_unit(text):
+        return unit
+    # "tons" may be short tons, and the trade's "Mlb" is a thousand pounds.
+    raise ValueError(
+        f"{quote(text)} is not a unit that crabsafe knows for certain. Use lb, thousand lb, "
+        "million lb, kg, t or kt; or, for numbers, crab, thousand crab, million crab or index."
+    )
