@@ -1,0 +1,1 @@
+"""Specs and data files, read into typed series."""

@@ -1,0 +1,49 @@
+"""From a STOCK argument to its spec file."""
+
+import os
+from pathlib import Path
+
+from crabsafe.errors import InputError, quote, suggest
+from crabsafe.inputs.files import exists
+
+_SPEC_NAMES = ("stock.yaml", "stock.yml")
+
+
+def bundled_folder() -> Path:
+    """The stocks inside an installed package, or beside a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "stocks" if (package / "stocks").is_dir() else package.parent / "stocks"
+
+
+def spec_in(folder: Path) -> Path | None:
+    return next((folder / name for name in _SPEC_NAMES if exists(folder / name)), None)
+
+
+def known_stocks() -> dict[str, Path]:
+    """Specs by name: ./stocks first, then CRABSAFE_STOCKS, then the bundled ones."""
+    listed = filter(None, os.environ.get("CRABSAFE_STOCKS", "").split(os.pathsep))
+    found: dict[str, Path] = {}
+    for root in (Path("stocks"), *map(Path, listed), bundled_folder()):
+        for folder in sorted(root.iterdir()) if root.is_dir() else ():
+            if spec := spec_in(folder):
+                found.setdefault(folder.name, spec)
+    return found
+
+
+def find_spec(stock: str | Path) -> Path:
+    path = Path(stock)
+    if exists(path) and not path.is_dir():
+        return path
+    stocks = known_stocks()
+    if spec := spec_in(path) or stocks.get(str(stock)) or stocks.get(str(stock).lower()):
+        return spec
+    if exists(path):
+        raise InputError(f"{path} holds no stock.yaml. Start one with 'crabsafe init'.")
+    raise InputError(
+        f"{quote(stock, 200)} is neither a spec, a stock's folder nor a known stock. "
+        f"{suggest(str(stock), stocks)}"
+    )
+
+
+def stock_id(spec: Path) -> str:
+    return spec.resolve().parent.name if spec.name in _SPEC_NAMES else spec.stem

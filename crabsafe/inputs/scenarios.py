@@ -1,0 +1,71 @@
+"""Scenarios and overrides: changes that are merged over a spec's plain data."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from crabsafe import limits
+from crabsafe.errors import InputError, quote
+from crabsafe.inputs.document import parse_yaml
+
+BASE = "base"
+
+
+def merge(base: Any, changes: Any) -> Any:
+    """`changes` over `base`. Mappings merge, null removes a key, and all else is replaced."""
+    if not isinstance(changes, dict):
+        return changes
+    if isinstance(base, list) and changes and all(map(str.isdecimal, changes)):
+        items = merge({str(i): item for i, item in enumerate(base)}, changes)
+        return list(items.values())
+    merged = dict(base) if isinstance(base, dict) else {}
+    for key, value in changes.items():
+        if value is None:
+            merged.pop(key, None)
+        else:
+            merged[key] = merge(merged.get(key), value)
+    return merged
+
+
+def override(data: Any, key: str, value: Any) -> Any:
+    """The data with one dotted key set, or removed if `value` is None."""
+    names = key.split(".")
+    if not all(names) or len(names) > limits.YAML_DEPTH:
+        raise InputError(f"--set {quote(key)} is not a key. Write it as in abc.buffer=0.1.")
+    if value is None and lookup(data, key) is None:
+        raise InputError(f"--set {key}: the spec has no such key to remove. Check its spelling.")
+    for name in reversed(names):
+        value = {name: value}
+    return merge(data, value)
+
+
+def lookup(data: Any, key: str) -> Any:
+    for name in key.split("."):
+        if isinstance(data, list):
+            data = {str(i): item for i, item in enumerate(data)}
+        data = data.get(name) if isinstance(data, dict) else None
+    return data
+
+
+def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
+    """Read `dotted.key=value` settings, whose values are YAML."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not text.strip():
+            raise InputError(
+                f"--set {quote(setting)} has no value. Write KEY=VALUE, as in abc.buffer=0.1, "
+                "or KEY=null to remove a key."
+            )
+        overrides[key.strip()] = parse_yaml(text, f"--set {key}").data
+    return overrides
+
+
+def flatten(data: Any, prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as one mapping with dotted keys."""
+    if not isinstance(data, Mapping) or not data:
+        return {prefix: data}
+    return {
+        key: value
+        for name, child in data.items()
+        for key, value in flatten(child, f"{prefix}.{name}" if prefix else name).items()
+    }

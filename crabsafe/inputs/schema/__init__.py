@@ -1,0 +1,1 @@
+"""The spec: one class for each method, and the parts that they share."""

@@ -1,0 +1,160 @@
+"""The blocks that every spec shares."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
+
+from crabsafe.errors import quote, suggest
+from crabsafe.inputs.schema import values as v
+from crabsafe.seasons import parse_season
+
+
+class Block(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+def one_of(block: Block, *keys: str) -> None:
+    """Require exactly one of the keys."""
+    if sum(getattr(block, key) is not None for key in keys) != 1:
+        raise ValueError(f"give exactly one of {', '.join(map(quote, keys))}.")
+
+
+def known(name: str, choices: Any, key: str) -> None:
+    """Require that a name given at `key` is defined elsewhere in the spec."""
+    if name not in choices:
+        raise ValueError(
+            f"{key} names {quote(name)}, which is not defined. {suggest(name, choices)}"
+        )
+
+
+class Source(Block):
+    """A table in a file."""
+
+    file: v.FileName
+    sheet: v.Text | None = None
+    decimal: Literal["point", "comma"] | None = None
+    where: dict[str, v.Names] = {}
+
+
+class YearlySource(Source):
+    year_column: v.Text | None = None
+    exclude: v.Years = ()
+
+
+class SeriesSpec(YearlySource):
+    """One column of values by year."""
+
+    column: v.Text
+    unit: v.AnyUnit
+    cv_column: v.Text | None = None
+    cv: v.Cv | None = None
+    sum_over: v.Text | None = None
+    prefer: dict[str, v.Text] = Field({}, max_length=1)
+
+
+class WeightSeries(SeriesSpec):
+    unit: v.WeightUnit
+
+
+class LengthsSpec(YearlySource):
+    """Length compositions by year."""
+
+    sample_size_column: v.Text | None = None
+    sample_size: v.Positive | None = None
+
+
+class Bycatch(WeightSeries):
+    handling_mortality: v.Share
+    mature_male_share: v.Share = 1.0
+
+
+class Catch(Block):
+    retained: WeightSeries | None = None
+    bycatch: dict[str, Bycatch] = {}
+
+
+class Abc(Block):
+    buffer: v.Buffer = 0.0
+    p_star: v.Probability | None = None
+    extra_sigma: v.Cv = 0.0
+    max_fraction: v.Share = 0.9  # of the OFL, in Tier 5
+
+
+class PastSeason(Block):
+    """What was set for a past season. A bare weight is in the history's unit."""
+
+    msst: v.Recorded | None = None
+    mmb: v.Recorded | None = None
+    tac: v.Recorded | None = None
+    ofl: v.Recorded | None = None
+    abc: v.Recorded | None = None
+    ofl_covers: Literal["total", "retained"] = "total"
+    tier: Annotated[int, v.WHOLE, Field(ge=1, le=5)] | None = None
+    years: v.Years | None = None
+    natural_mortality: v.Rate | None = None
+    buffer: v.Buffer | None = None
+    note: v.Text | None = None
+
+
+class History(Block):
+    unit: v.WeightUnit | None = None
+    seasons: dict[str, PastSeason] = {}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.by_year) < len(self.seasons):
+            raise ValueError("two keys of 'seasons' name the same season. Keep one.")
+        for name, season in self.seasons.items():
+            if not self.unit and any(isinstance(x, v.Figure) and not x.unit for _, x in season):
+                raise ValueError(f"{name} has a weight with no unit. Add 'unit' to the history.")
+        return self
+
+    @property
+    def by_year(self) -> dict[int, PastSeason]:
+        return {parse_season(name).year: season for name, season in self.seasons.items()}
+
+
+class PublishedFigure(Block):
+    """A figure that the stock's report prints, for `crabsafe verify`."""
+
+    quantity: v.Text
+    printed: Annotated[
+        list[v.Printed],
+        BeforeValidator(v.listed),
+        Field(min_length=1),
+        WithJsonSchema({"type": ["number", "string", "array"]}),
+    ]
+    label: v.Text | None = None
+    scenario: v.Text | None = None
+    set: dict[str, Any] = {}
+    relative: bool = False  # the figure is a multiple of the value without `set`
+    difference: v.Text | None = None
+    expected: v.Printed | None = None  # the computed value that `difference` explains
+
+
+class StockSpec(Block):
+    """The keys of every stock, whatever its method."""
+
+    format: Annotated[Literal[1], v.WHOLE]
+    name: v.Text
+    species: v.Text | None = None
+    description: v.Text | None = None
+    season: v.SeasonValue
+    tier: Annotated[int, v.WHOLE]
+    method: str
+    natural_mortality: v.Rate | None = None
+    catch: Catch = Field(default_factory=Catch)
+    confidential: v.Years = ()
+    abc: Abc | None = None
+    history: History = Field(default_factory=History)
+    notes: v.Names = []
+    rebuilding: v.Text | None = None
+    published: list[PublishedFigure] = []
+    scenarios: dict[str, dict[str, Any] | None] = {}

@@ -1,0 +1,132 @@
+"""The kinds of value in a spec, each read from its text."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
+
+from crabsafe.errors import quote
+from crabsafe.inputs.numbers import parse_number, readings
+from crabsafe.seasons import Season, parse_season, parse_years
+from crabsafe.units import Unit, Weight, parse_unit
+
+_SCALAR = WithJsonSchema({"type": ["number", "string"]})
+_SCALARS = WithJsonSchema({"type": ["number", "string", "boolean", "array"]})
+
+
+def text(value: Any) -> str:
+    if value is None:
+        raise ValueError("this key has no value. Give it one, or remove it.")
+    if isinstance(value, dict | list):
+        raise ValueError("this must be a single value, not a list or a mapping.")
+    return str(value)
+
+
+def listed(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _reads(parse: Callable[[str], Any]) -> PlainValidator:
+    return PlainValidator(lambda value: parse(text(value)))
+
+
+def _number(accepts: Callable[[float], bool], rule: str, percent: bool = False) -> PlainValidator:
+    def parse(spelled: str) -> float:
+        number = parse_number(spelled)
+        if accepts(number):
+            return number
+        hint = f"For {number:g}%, write {number / 100:g}." if percent and 1 < number <= 100 else ""
+        raise ValueError(f"{quote(spelled)} must be {rule}. {hint or 'Correct it.'}")
+
+    return _reads(parse)
+
+
+def _integer(value: Any) -> int:
+    number = parse_number(text(value))
+    if not number.is_integer():
+        raise ValueError(f"{quote(value)} must be a whole number.")
+    return int(number)
+
+
+def _years(value: Any) -> tuple[int, ...]:
+    return parse_years(", ".join(map(text, listed(value))))
+
+
+def _weight_unit(spelled: str) -> Unit:
+    unit = parse_unit(spelled)
+    if unit.kind != "weight":
+        raise ValueError(f"{quote(spelled)} is not a weight. Use lb, million lb, t or the like.")
+    return unit
+
+
+def _file(spelled: str) -> str:
+    if re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", spelled):
+        raise ValueError(
+            f"{spelled[:60]!r} holds a control character: in double quotes, a backslash is an "
+            "escape. Write the path without quotes, or with forward slashes."
+        )
+    return spelled
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number as it is written, with its unit if it is a weight."""
+
+    text: str
+    number: float
+    decimals: int
+    unit: Unit | None
+
+    @property
+    def value(self) -> float:
+        return Weight(self.number * self.unit.size) if self.unit else self.number
+
+
+def parse_figure(spelled: str) -> Figure:
+    match = re.fullmatch(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?%?)\s*(.*)", spelled.strip())
+    if not match or not readings(match[1].lstrip("−").rstrip("%")):
+        raise ValueError(f"{quote(spelled)} is not a figure. Write it as 0.363, or as 10826 lb.")
+    digits, _, exponent = match[1].lower().rstrip("%").partition("e")
+    decimals = len(digits.partition(".")[2]) - int(exponent or 0) + 2 * match[1].endswith("%")
+    unit = _weight_unit(match[2]) if match[2] else None
+    return Figure(spelled.strip(), parse_number(match[1]), max(-15, min(decimals, 30)), unit)
+
+
+def _catch(spelled: str) -> Figure:
+    figure = parse_figure(spelled)
+    if figure.number < 0:
+        raise ValueError(f"{quote(spelled)} is negative. Correct it.")
+    return figure
+
+
+def _amount(spelled: str) -> Figure:
+    figure = _catch(spelled)
+    if not figure.unit:
+        raise ValueError(f"{quote(spelled)} has no unit. Write it as in '{spelled} lb'.")
+    return figure
+
+
+Text = Annotated[str, _reads(str), _SCALAR]
+Names = Annotated[list[Text], BeforeValidator(listed), _SCALARS]
+FileName = Annotated[str, _reads(_file), _SCALAR]
+Number = Annotated[float, _reads(parse_number), _SCALAR]
+Positive = Annotated[float, _number(lambda x: x > 0, "above 0"), _SCALAR]
+NotNegative = Annotated[float, _number(lambda x: x >= 0, "0 or more"), _SCALAR]
+Share = Annotated[float, _number(lambda x: 0 <= x <= 1, "from 0 to 1", True), _SCALAR]
+Buffer = Annotated[float, _number(lambda x: 0 <= x < 1, "from 0 to under 1", True), _SCALAR]
+Probability = Annotated[float, _number(lambda x: 0 < x < 1, "between 0 and 1", True), _SCALAR]
+Cv = Annotated[float, _number(lambda x: 0 <= x <= 5, "from 0 to 5", True), _SCALAR]
+Rate = Annotated[float, _number(lambda x: 0 < x <= 3, "above 0 and at most 3", True), _SCALAR]
+YearPart = Annotated[
+    float, _number(lambda x: 0 <= x <= 1, "in years, from 0 to 1 (3 months is 3/12)"), _SCALAR
+]
+WHOLE = BeforeValidator(_integer)
+SeasonValue = Annotated[Season, _reads(parse_season), _SCALAR]
+Years = Annotated[tuple[int, ...], PlainValidator(_years), _SCALARS]
+AnyUnit = Annotated[Unit, _reads(parse_unit), _SCALAR]
+WeightUnit = Annotated[Unit, _reads(_weight_unit), _SCALAR]
+Amount = Annotated[Figure, _reads(_amount), _SCALAR]
+Recorded = Annotated[Figure, _reads(_catch), _SCALAR]
+Printed = Annotated[Figure, _reads(parse_figure), _SCALAR]

@@ -1,0 +1,46 @@
+"""A stock as the methods see it: a validated spec and its typed data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Self, TypeVar
+
+from crabsafe.inputs.schema.base import StockSpec
+from crabsafe.series import Hauls, Lengths, Series
+
+Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
+Data = Series | Lengths | Hauls
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a result was computed from."""
+
+    spec: str
+    overrides: dict[str, Any] = field(default_factory=dict)
+    inputs: dict[str, str] = field(default_factory=dict)  # SHA-256 by file name
+
+
+@dataclass(frozen=True)
+class Stock(Generic[Spec]):
+    id: str
+    scenario: str | None
+    spec: Spec
+    settings: dict[str, Any]  # the spec as plain data, with scenario and overrides merged in
+    data: dict[str, Data]  # by the dotted key of the block that names the file
+    provenance: Provenance
+    warnings: list[str] = field(default_factory=list)
+    place: Callable[[str], str] = str  # from a dotted key to where it was written
+
+    def series(self, key: str) -> Series:
+        series = self.data[key]
+        assert isinstance(series, Series)
+        return series
+
+    def keep_years(self, wanted: Callable[[int], bool], prefix: str = "") -> Self:
+        """The stock with unwanted years left out of each series whose key starts with `prefix`."""
+        data = {
+            key: item.keep(wanted, "left out")
+            for key, item in self.data.items()
+            if isinstance(item, Series) and key.startswith(prefix)
+        }
+        return replace(self, data=self.data | data)
