@@ -1,0 +1,199 @@
+"""The one result that every method returns. It never holds a confidential value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from crabsafe import limits
+from crabsafe.errors import InputError
+from crabsafe.series import Floats
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+DEFAULT_SEED = 1
+DEFAULT_DRAWS = 100_000
+_DRAWS_AT_ONCE = 50_000
+
+
+class Withheld(Enum):
+    CONFIDENTIAL = "Conf."
+
+
+CONF = Withheld.CONFIDENTIAL
+Value = float | Withheld | None
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of the working. `filled` has a {} for each of `numbers`."""
+
+    key: str
+    label: str
+    value: Value
+    formula: str = ""
+    filled: str = ""
+    numbers: tuple[Value, ...] = ()
+
+
+@dataclass(frozen=True)
+class Term:
+    """A mean over years."""
+
+    name: str
+    symbol: str
+    label: str
+    values: dict[int, Value]
+    left_out: dict[int, str]  # with the reason for each
+    mean: float
+    sem: Value
+    cv: Value
+
+
+@dataclass(frozen=True)
+class Status:
+    """The stock's place on the control rule, in Tiers 3 and 4."""
+
+    level: str
+    mmb: Weight
+    bmsy: Weight
+    msst: Weight
+    ratio: float
+    f_msy: float
+    f_ofl: float
+    overfished: bool
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A year's biomass with its 95% interval, and the survey that it rests on."""
+
+    year: int
+    estimate: Weight
+    low: Weight | None = None
+    high: Weight | None = None
+    observed: Weight | None = None
+    cv: float | None = None
+
+
+@dataclass(frozen=True)
+class CatchYear:
+    year: int
+    retained: Value
+    bycatch_mortality: dict[str, Value]
+    total_catch: Value
+    bycatch_ratio: Value  # of all bycatch mortality to retained catch
+
+
+@dataclass(frozen=True)
+class Exploitation:
+    """A past season of a survey-based assessment."""
+
+    year: int
+    mmb_at_fishery: Weight
+    mmb_at_mating: Value
+    mature_rate: Value
+    legal_rate: Value
+
+
+@dataclass(frozen=True)
+class Performance:
+    """A row of the management performance table."""
+
+    year: int
+    msst: Value = None
+    mmb: Value = None
+    tac: Value = None
+    retained: Value = None
+    total_catch: Value = None
+    ofl: Value = None
+    abc: Value = None
+    overfishing: bool | None = None
+    ofl_covers: str = "total"
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Basis:
+    """A row of the basis table."""
+
+    year: int
+    tier: int | None
+    years: tuple[int, ...] | None
+    natural_mortality: float | None
+    buffer: float | None
+    gamma: float | None = None
+    p_star: float | None = None
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """The OFL's distribution, in tonnes."""
+
+    description: str
+    sample: Callable[[np.random.Generator, int], Floats]
+    exact_quantile: Callable[[float], float] | None = None
+    warning: str | None = None
+    confidential: bool = False  # single draws could give a confidential value away
+
+    def draw(self, draws: int, seed: int) -> Floats:
+        if not 2 <= draws <= limits.DRAWS:
+            raise InputError(f"{draws:,} draws is outside the limit. Give 2 to {limits.DRAWS:,}.")
+        generator = np.random.default_rng(seed)
+        values = np.empty(draws)
+        for start in range(0, draws, _DRAWS_AT_ONCE):
+            part = values[start : start + _DRAWS_AT_ONCE]
+            part[:] = self.sample(generator, len(part))
+        return values
+
+    def quantile(self, probability: float, seed: int) -> Weight:
+        if self.exact_quantile:
+            return Weight(self.exact_quantile(probability))
+        return Weight(np.quantile(self.draw(DEFAULT_DRAWS, seed), probability))
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to run a method. Only the seed and the starts can change its result."""
+
+    seed: int = DEFAULT_SEED
+    starts: int | None = None
+    jobs: int | None = None
+    saved_fit: Any = None
+    progress: Callable[[str, int, int], None] = lambda task, done, total: None
+
+
+@dataclass
+class Assessment:
+    """Limits and their working. Weights are in tonnes, and have `.t` and `.lb`.
+
+    The limits are None only for a model fit that did not converge.
+    """
+
+    stock: Stock[Any] = field(repr=False)
+    ofl: Weight | None
+    retained_ofl: Weight | None
+    distribution: Distribution = field(repr=False)
+    reference_years: tuple[int, ...] = ()
+    natural_mortality: float | None = None
+    gamma: float | None = None
+    ofl_covers: str = "total"
+    abc: Weight | None = None
+    max_abc: Weight | None = None
+    status: Status | None = None
+    control_rule: list[tuple[float, float]] = field(default_factory=list, repr=False)
+    biomass: list[Estimate] = field(default_factory=list, repr=False)
+    exploitation: list[Exploitation] = field(default_factory=list, repr=False)
+    catches: list[CatchYear] = field(default_factory=list, repr=False)
+    performance: list[Performance] = field(default_factory=list, repr=False)
+    basis: list[Basis] = field(default_factory=list, repr=False)
+    level_c_rules: list[Step] = field(default_factory=list, repr=False)
+    terms: list[Term] = field(default_factory=list, repr=False)
+    steps: list[Step] = field(default_factory=list, repr=False)
+    hidden_years: frozenset[int] = frozenset()
+    fit: Any = field(default=None, repr=False)  # a crabsafe.fits.FitReport
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    seed: int = DEFAULT_SEED

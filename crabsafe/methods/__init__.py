@@ -1,0 +1,53 @@
+"""One module for each `method:`, with an `assess(stock, options)` that returns an Assessment."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from crabsafe.assessment import Assessment, Options
+from crabsafe.errors import InputError, SpecError
+from crabsafe.methods.management import add_abc, add_history
+from crabsafe.stock import Stock
+
+# Both size-structured methods run on one engine.
+_MODULES = {"length-based": "size_structured", "catch-survey": "size_structured"}
+
+
+def is_model(stock: Stock[Any]) -> bool:
+    return stock.spec.method in _MODULES
+
+
+def _module(stock: Stock[Any]) -> ModuleType:
+    method = stock.spec.method
+    return import_module(f"{__name__}.{_MODULES.get(method, method.replace('-', '_'))}")
+
+
+@contextmanager
+def placed(stock: Stock[Any]) -> Iterator[None]:
+    """Tell each problem with a key at the line where the key was written."""
+    try:
+        yield
+    except SpecError as error:
+        raise InputError(f"{stock.place(error.key)}: {error.message}") from None
+
+
+def assess(stock: Stock[Any], options: Options) -> Assessment:
+    with placed(stock):
+        result: Assessment = _module(stock).assess(stock, options)
+    result.seed = options.seed
+    result.natural_mortality = result.natural_mortality or stock.spec.natural_mortality
+    result.notes = [*stock.spec.notes, *result.notes]
+    add_abc(result)
+    add_history(result)
+    result.warnings = list(dict.fromkeys(stock.warnings + result.warnings))
+    return result
+
+
+def check(stock: Stock[Any]) -> list[str]:
+    """Raise what `assess` would, without fitting a model; and give the warnings."""
+    if not is_model(stock):
+        return assess(stock, Options()).warnings
+    with placed(stock):
+        return stock.warnings + _module(stock).check(stock)

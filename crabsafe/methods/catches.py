@@ -1,0 +1,75 @@
+"""Catch accounting."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+from crabsafe.assessment import CONF, CatchYear, Value
+from crabsafe.series import CONFIDENTIAL, Series, total
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+
+@dataclass(frozen=True)
+class Catches:
+    """Retained catch, and each fishery's bycatch times its handling mortality, in t."""
+
+    retained: Series | None
+    mortality: dict[str, Series]
+
+    @classmethod
+    def of(cls, stock: Stock[Any]) -> Self:
+        catch = stock.spec.catch
+        mortality = {
+            name: stock.series(f"catch.bycatch.{name}").scaled(fishery.handling_mortality)
+            for name, fishery in catch.bycatch.items()
+        }
+        return cls(stock.series("catch.retained") if catch.retained else None, mortality)
+
+    @property
+    def parts(self) -> list[Series]:
+        return [*([self.retained] if self.retained else []), *self.mortality.values()]
+
+    @property
+    def total(self) -> Series:
+        return total(self.parts)
+
+    def bycatch(self, fisheries: Iterable[str]) -> Series:
+        return total(self.mortality[name] for name in fisheries)
+
+    def ratio(self, fisheries: Iterable[str]) -> Series:
+        """Each year's bycatch mortality over its retained catch."""
+        bycatch, retained = self.bycatch(fisheries), self.retained or Series({})
+        ratio = Series({})
+        for year in bycatch.years:
+            if year not in bycatch.values:
+                ratio.gaps[year] = bycatch.why_missing(year)
+            elif year not in retained.values:
+                ratio.gaps[year] = retained.why_missing(year)
+            elif retained.values[year] == 0:
+                ratio.gaps[year] = "no retained catch"
+            else:
+                ratio.values[year] = bycatch.values[year] / retained.values[year]
+        return ratio
+
+    def by_year(self, hidden: Collection[int]) -> list[CatchYear]:
+        whole, ratio = self.total, self.ratio(self.mortality)
+        return [
+            CatchYear(
+                year,
+                shown(self.retained, year, hidden),
+                {name: shown(series, year, hidden) for name, series in self.mortality.items()},
+                shown(whole, year, hidden),
+                shown(ratio, year, hidden, float),
+            )
+            for year in whole.years
+        ]
+
+
+def shown(series: Series | None, year: int, hidden: Collection[int], kind: type = Weight) -> Value:
+    """A year's value as an output may show it."""
+    if series is None:
+        return None
+    if year in hidden or series.gaps.get(year) == CONFIDENTIAL:
+        return CONF
+    return kind(series.values[year]) if year in series.values else None

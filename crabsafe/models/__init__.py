@@ -1,0 +1,1 @@
+"""The size-structured engine, and the only importer of JAX."""

@@ -1,0 +1,1 @@
+"""The management plan: control rule, ABC, status and confidentiality."""
