@@ -1,0 +1,3 @@
+from crabsafe.cli.main import main
+
+main()

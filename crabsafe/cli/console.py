@@ -1,0 +1,76 @@
+"""The terminal: results to stdout, and warnings, errors and progress to stderr."""
+
+import os
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from crabsafe.errors import InputError
+from crabsafe.output.blocks import printable
+
+_WIDTH = 80
+
+
+def width() -> int:
+    return max(50, min(100, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else _WIDTH
+
+
+def has_colour() -> bool:
+    # The old Windows console prints colour codes as they are.
+    capable = os.name != "nt" or "WT_SESSION" in os.environ
+    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return sys.stdout.isatty() and capable and wanted
+
+
+def say(message: str) -> None:
+    text = printable(message)
+    if sys.stderr.isatty():
+        columns = shutil.get_terminal_size().columns
+        text = textwrap.fill(
+            text, columns, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+    with suppress(OSError):
+        print(text, file=sys.stderr)
+
+
+def show(text: str, for_people: bool = True) -> None:
+    """Print a result. Tables follow the console's encoding; the other formats are UTF-8."""
+    encoding = sys.stdout.encoding if for_people or sys.stdout.isatty() else "utf-8"
+    try:
+        sys.stdout.buffer.write(text.encode(encoding, errors="replace"))
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try the same write again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # a reader such as head has had enough
+            raise InputError(
+                f"The output was not written whole ({error.strerror}). Free some space, and use "
+                "--output to write it whole or not at all."
+            ) from None
+
+
+@contextmanager
+def progress_bars(quiet: bool) -> Iterator[Callable[[str, int, int], None]]:
+    """A function that reports (task, done, total). Bars show only on a terminal."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda task, done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TaskID
+
+    bars = Progress(console=Console(stderr=True), transient=True)
+    tasks: dict[str, TaskID] = {}
+
+    def report(task: str, done: int, total: int) -> None:
+        if task not in tasks:
+            bars.start()
+            tasks[task] = bars.add_task(task)
+        bars.update(tasks[task], completed=done, total=total)
+
+    try:
+        yield report
+    finally:
+        if tasks:
+            bars.stop()

@@ -1,0 +1,64 @@
+"""The `crabsafe` program. Commands import what they need only when they run."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from crabsafe.cli import assess, stocks
+from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    assess.ofl,
+    assess.bootstrap,
+    stocks.list_stocks,
+    stocks.check,
+):
+    app.command(command.__name__.split("_")[0])(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"crabsafe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def crabsafe(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Overfishing limits, ABCs and status for Bering Sea and Aleutian Islands crab.
+
+    \b
+    Examples:
+      crabsafe list
+      crabsafe ofl aigkc --explain
+      crabsafe bootstrap aigkc --plot ofl.png
+
+    Exit codes: 0 done; 1 a check did not hold, or a fit did not converge; 2 bad usage, spec or
+    data.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="crabsafe")
+    except (InputError, NotConvergedError) as error:
+        from crabsafe.cli.console import say
+
+        for problem in getattr(error, "problems", [str(error)]):
+            say(f"Error: {problem}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,123 @@
+"""Options that mean the same in every command, declared once."""
+
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from crabsafe import limits
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+    markdown = "markdown"
+    latex = "latex"
+
+
+def option(kind: Any, *flags: str, help: str, **settings: Any) -> Any:
+    return Annotated[kind, typer.Option(*flags, help=help, **settings)]
+
+
+def _stock_names(incomplete: str) -> list[str]:
+    from crabsafe.inputs.lookup import known_stocks
+
+    return [name for name in known_stocks() if name.startswith(incomplete)]
+
+
+_STOCK = typer.Argument(
+    help="A spec, its folder, or a name from 'crabsafe list'.", autocompletion=_stock_names
+)
+Stock = Annotated[str, _STOCK]
+Stocks = Annotated[list[str], _STOCK]
+MaybeStock = Annotated[str | None, _STOCK]
+
+# By the field of `Run` that each sets: its type and flags, and its default.
+_SHARED: dict[str, tuple[Any, Any]] = {
+    "scenario": (option(str | None, metavar="NAME", help="Use this scenario of the spec."), None),
+    "all_scenarios": (option(bool, "--all-scenarios", help="Use every scenario."), False),
+    "settings": (
+        option(
+            list[str] | None,
+            "--set",
+            metavar="KEY=VALUE",
+            help="Override a dotted key of the spec; null removes it. Repeatable.",
+        ),
+        None,
+    ),
+    "data": (option(Path | None, metavar="DIR", help="Look here first for data files."), None),
+    "format": (
+        option(Format | None, help="Default: table, or what the suffix of --output says."),
+        None,
+    ),
+    "output": (
+        option(Path | None, "--output", "-o", metavar="FILE", help="Write here, not to stdout."),
+        None,
+    ),
+    "plot": (
+        option(
+            Path | None,
+            metavar="FILE",
+            help="Save the figures: in one .png, .svg or .pdf file, or in a folder.",
+        ),
+        None,
+    ),
+    "explain": (option(bool, "--explain", help="Show the working."), False),
+    "seed": (option(int, min=0, max=2**32 - 1, metavar="N", help="Seed of all random draws."), 1),
+    "jobs": (
+        option(int | None, min=1, max=256, metavar="N", help="Cores to use. Default: all."),
+        None,
+    ),
+    "starts": (
+        option(
+            int | None,
+            min=1,
+            max=limits.REPLICATES,
+            metavar="N",
+            help="Models: starting points to fit from. Default: the spec's.",
+        ),
+        None,
+    ),
+    "fit": (
+        option(
+            Path | None, metavar="FILE", help="Models: reuse this saved fit if it is still current."
+        ),
+        None,
+    ),
+    "quiet": (option(bool, "--quiet", "-q", help="No warnings or progress bars."), False),
+}
+SPEC = ("scenario", "settings", "data")
+RESULT = ("format", "output", "quiet")
+METHOD = ("seed", "jobs", "starts", "fit")
+
+
+def with_options(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add shared options to a command, which gets them as its first argument, a `Run`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def wrapper(**values: Any) -> None:
+            from crabsafe.cli.run import Run
+
+            run = Run(**{name: values.pop(name) for name in shared})
+            command(run, **values)
+            if run.failed:
+                raise typer.Exit(1)
+
+        parameters = list(inspect.signature(command).parameters.values())[1:] + [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default
+            )
+            for name, (kind, default) in _SHARED.items()
+            if name in shared
+        ]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+        return wrapper
+
+    return decorate

@@ -1,0 +1,151 @@
+"""One run of a command: its shared options, the files that it read, and its output."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from crabsafe import methods
+from crabsafe.assessment import DEFAULT_SEED, Assessment, Options
+from crabsafe.cli import console
+from crabsafe.cli.options import Format
+from crabsafe.errors import InputError
+from crabsafe.inputs.loading import SpecFile
+from crabsafe.inputs.lookup import find_spec, known_stocks, spec_in
+from crabsafe.inputs.scenarios import parse_overrides
+from crabsafe.output.blocks import Figure, Result
+from crabsafe.output.figures.style import check_image_format, image
+from crabsafe.output.files import refuse_inputs, write_file
+from crabsafe.output.formats import data, latex, markdown, terminal
+from crabsafe.stock import Stock
+
+_SUFFIXES = {".json": Format.json, ".csv": Format.csv, ".md": Format.markdown, ".tex": Format.latex}
+
+
+@dataclass
+class Run:
+    scenario: str | None = None
+    all_scenarios: bool = False
+    settings: list[str] | None = None
+    data: Path | None = None
+    format: Format | None = None
+    output: Path | None = None
+    plot: Path | None = None
+    explain: bool = False
+    seed: int = DEFAULT_SEED
+    jobs: int | None = None
+    starts: int | None = None
+    fit: Path | None = None
+    quiet: bool = False
+    failed: bool = False  # a check did not hold, or a fit did not converge
+    inputs: list[Path] = field(default_factory=list)
+    _said: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        if self.scenario and self.all_scenarios:
+            raise InputError("--scenario and --all-scenarios conflict. Give one of them.")
+        if self.plot and self.plot.suffix:
+            check_image_format(self.plot.suffix[1:].lower())
+        self.inputs += [self.fit] if self.fit else []
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        return parse_overrides(self.settings or ())
+
+    def open(self, stock: str | Path) -> SpecFile:
+        spec = SpecFile.open(find_spec(stock), self.data)
+        names = spec.file_names(self.overrides)
+        self.inputs += [spec.path, *(p for name in names for p in spec.files().candidates(name))]
+        for path in filter(None, (self.output, self.plot)):
+            refuse_inputs(path, self.inputs)  # now, not after a long fit
+        return spec
+
+    def open_default(self, stock: str | None) -> list[SpecFile]:
+        """The stock named, else the one in this folder, else every stock found."""
+        chosen = stock or spec_in(Path())
+        return [self.open(name) for name in ([chosen] if chosen else known_stocks().values())]
+
+    def load(self, spec: SpecFile) -> list[Stock[Any]]:
+        names = [None, *spec.scenarios] if self.all_scenarios else [self.scenario]
+        return [spec.load(name, self.overrides) for name in names]
+
+    def stock(self, name: str) -> Stock[Any]:
+        return self.load(self.open(name))[0]
+
+    @contextmanager
+    def options(self) -> Iterator[Options]:
+        with console.progress_bars(self.quiet) as progress:
+            yield Options(self.seed, self.starts, self.jobs, None, progress)
+
+    def assess(self, stock: Stock[Any]) -> Assessment:
+        with self.options() as options:
+            return self.noted(methods.assess(stock, options))
+
+    def noted(self, result: Assessment) -> Assessment:
+        """The result, once its warnings are printed."""
+        stock = result.stock
+        self.warn(result.warnings, stock.id + (f", {stock.scenario}" if stock.scenario else ""))
+        self.failed |= result.ofl is None
+        return result
+
+    def warn(self, warnings: Iterable[str], about: str = "") -> None:
+        for warning in warnings:
+            self.tell(f"Warning{f' ({about})' if about else ''}: {warning}")
+
+    def tell(self, message: str) -> None:
+        if not self.quiet and message not in self._said:
+            console.say(message)
+        self._said.add(message)
+
+    def write(self, path: Path, content: bytes | Iterable[bytes]) -> None:
+        refuse_inputs(path, self.inputs)
+        write_file(path, content)
+        self.tell(f"Wrote {path}")
+
+    def emit(self, result: Result) -> None:
+        suffix = self.output.suffix.lower() if self.output else ""
+        form = self.format or _SUFFIXES.get(suffix, Format.table)
+        if form == Format.table and suffix in (".xlsx", ".docx", ".html", ".pdf", ".png"):
+            raise InputError(
+                f"This command can't write {suffix}. Use .csv, .json, .md, .tex or .txt; for Word "
+                "or HTML, use 'crabsafe report'."
+            )
+        if self.plot:
+            self._save_figures([block for block in result.blocks if isinstance(block, Figure)])
+        text = self._render(result, form)
+        if self.output:
+            self.write(self.output, text.encode())
+        else:
+            console.show(text, for_people=form == Format.table)
+
+    def _render(self, result: Result, form: Format) -> str:
+        match form:
+            case Format.json:
+                return data.to_json(result.json)
+            case Format.csv:
+                return data.to_csv(result.records)
+            case Format.markdown:
+                return markdown.render(result.blocks)
+            case Format.latex:
+                return latex.render(result.blocks)
+        if self.output:
+            return terminal.render(result.blocks)
+        return terminal.render(result.blocks, console.width(), console.has_colour())
+
+    def _save_figures(self, figures: list[Figure]) -> None:
+        assert self.plot
+        if not figures:
+            self.warn(["There is no figure to save."])
+        elif self.plot.suffix:
+            self.write(self.plot, image(figures, self.plot.suffix[1:].lower()))
+        else:
+            for name, figure in figure_files(figures).items():
+                self.write(self.plot / name, image([figure]))
+
+
+def figure_files(figures: Iterable[Figure]) -> Mapping[str, Figure]:
+    """A safe and distinct file name for each figure."""
+    names = ((re.sub(r"[^A-Za-z0-9]+", "-", f.name).strip("-")[:80], f) for f in figures)
+    return {f"{i:02d}-{name}.png": figure for i, (name, figure) in enumerate(names, 1)}

@@ -1,0 +1,70 @@
+"""`list` and `check`."""
+
+from typing import TYPE_CHECKING
+
+from crabsafe.cli.options import RESULT, SPEC, Stock, with_options
+from crabsafe.errors import InputError, Problems
+
+if TYPE_CHECKING:
+    from crabsafe.cli.run import Run
+
+
+@with_options(*RESULT)
+def list_stocks(run: "Run") -> None:
+    """The stocks that can be named, and their scenarios.
+
+    They are sought in ./stocks, then CRABSAFE_STOCKS, then among the bundled ones.
+
+    \b
+    Example:
+      crabsafe list
+    """
+    from crabsafe.inputs.lookup import known_stocks
+    from crabsafe.output.tables.stocks import list_result
+
+    stocks = []
+    for name, path in known_stocks().items():
+        try:
+            spec = run.open(path)
+            scenarios = list(spec.scenarios)
+        except InputError as error:
+            run.warn(error.problems, name)
+            continue
+        said = {key: str(spec.document.data.get(key) or "") for key in ("name", "season", "method")}
+        tier = str(spec.document.data.get("tier"))
+        stocks.append(
+            {
+                "stock": name,
+                **said,
+                "tier": int(tier) if tier in ("3", "4", "5") else None,
+                "scenarios": scenarios,
+                "folder": str(path.parent.parent),
+            }
+        )
+    run.emit(list_result(stocks))
+
+
+@with_options(*SPEC, "all_scenarios", *RESULT)
+def check(run: "Run", stock: Stock) -> None:
+    """Validate a spec and its data, and report all problems at once.
+
+    Every scenario is checked, unless one is named. A model is built but not fitted.
+
+    \b
+    Example:
+      crabsafe check my-stock/
+    """
+    from crabsafe import methods
+    from crabsafe.inputs.lookup import stock_id
+    from crabsafe.output.tables.stocks import check_result
+
+    spec, problems, checked = run.open(stock), Problems(), []
+    for scenario in [run.scenario] if run.scenario else [None, *spec.scenarios]:
+        with problems.collect():
+            loaded = spec.load(scenario, run.overrides)
+            warnings = methods.check(loaded)
+            run.warn(warnings)
+            files = list(loaded.provenance.inputs)[1:]
+            checked.append({"scenario": scenario, "files": files, "warnings": warnings})
+    problems.raise_any()
+    run.emit(check_result(stock_id(spec.path), str(spec.path), checked))

@@ -1,0 +1,1 @@
+"""Tables built once as data, their renderers, figures and the report."""

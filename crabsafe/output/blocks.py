@@ -1,0 +1,92 @@
+"""What a command shows, as data. Each renderer takes these blocks and nothing else."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+_CONTROL = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_NUMERIC = re.compile(r"[-+<]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    strong: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers, and so are set to the right and never wrapped."""
+        return [
+            i > 0 and all(_NUMERIC.fullmatch(row[i]) for row in self.rows)
+            for i in range(len(self.headers))
+        ]
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Bars for the terminal. The other formats leave it out."""
+
+    title: str
+    labels: Sequence[str]
+    shares: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    caption: str
+    draw: Callable[[Any], None]  # on a Matplotlib figure
+    height: float = 3.2  # inches
+
+
+@dataclass(frozen=True)
+class Prose:
+    """The author's own Markdown, parsed."""
+
+    tokens: Sequence[Any]
+
+
+Block = Heading | Paragraph | Table | Histogram | Figure | Prose
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One result in its three shapes: for people, for JSON and for CSV."""
+
+    blocks: list[Block]
+    json: Any
+    records: list[Record] = field(default_factory=list)
+
+
+def combine(results: Sequence[Result]) -> Result:
+    """One result as it is; several in a row, and as a list in JSON."""
+    if len(results) == 1:
+        return results[0]
+    return Result(
+        [block for result in results for block in result.blocks],
+        [result.json for result in results],
+        [record for result in results for record in result.records],
+    )
+
+
+def printable(text: str) -> str:
+    """Text on one line, with nothing that could steer a terminal or break a document."""
+    return _CONTROL.sub(" ", text)

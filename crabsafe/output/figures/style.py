@@ -1,0 +1,91 @@
+"""The look of every figure, and its conversion to an image."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from crabsafe.errors import InputError
+from crabsafe.output.blocks import Figure, printable
+from crabsafe.output.numbers import number
+from crabsafe.units import Unit
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"),
+)
+GREY, BLACK = "#777777", "#000000"
+DASHES = ("-", "--", "-.", ":")
+IMAGE_FORMATS = ("png", "svg", "pdf")
+WIDTH = 6.5  # inches: the text width of a letter page
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "text.parse_math": False,  # a $ in a stock's name is a dollar sign
+    "svg.hashsalt": "crabsafe",
+}
+_UNDATED: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def check_image_format(name: str) -> None:
+    if name not in IMAGE_FORMATS:
+        raise InputError(f"A figure can't be saved as .{name}. Use .png, .svg or .pdf.")
+
+
+def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
+    """One image with the figures one above another."""
+    import matplotlib
+    from matplotlib.figure import Figure as Canvas
+
+    heights = [figure.height for figure in figures]
+    stream = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks
+        canvas = Canvas(figsize=(WIDTH, sum(heights)), layout="constrained")
+        parts = canvas.subfigures(len(figures), squeeze=False, height_ratios=heights)
+        for figure, part in zip(figures, parts[:, 0], strict=True):
+            figure.draw(part)
+        canvas.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
+    return stream.getvalue()
+
+
+def line_style(i: int) -> dict[str, str]:
+    """Lines differ in dash as well as colour."""
+    return {"color": COLOURS[i % len(COLOURS)], "linestyle": DASHES[i % len(DASHES)]}
+
+
+def plain_text(text: str, width: int = 60) -> str:
+    text = printable(text).lstrip("_")  # Matplotlib drops a legend label that starts with _
+    return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
+def label_axes(axes: Any, x: str, y: str, title: str = "") -> None:
+    axes.set(xlabel=plain_text(x), ylabel=plain_text(y))
+    if title:
+        axes.set_title(plain_text(title), loc="left")
+    if x.startswith(("Year", "Season")):
+        axes.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10], nbins=7)
+        axes.xaxis.set_major_formatter("{x:.0f}")
+    for axis in (axes.yaxis, axes.xaxis):
+        if type(axis.get_major_formatter()).__name__ == "ScalarFormatter":
+            axis.set_major_formatter(lambda value, _: number(round(value, 12), 6))
+
+
+def second_unit(axes: Any, side: str, quantity: str, shown: Unit, other: Unit) -> None:
+    """An axis on the top or right that gives the weights in the other unit."""
+    factor = shown.size / other.size
+    add = axes.secondary_xaxis if side == "top" else axes.secondary_yaxis
+    twin = add(side, functions=(lambda x: x * factor, lambda x: x / factor))
+    axis = twin.xaxis if side == "top" else twin.yaxis
+    axis.set_label_text(f"{quantity} ({other.name})")
+    axis.set_major_formatter(lambda value, _: number(round(value, 12), 6))
+    if side == "top":
+        twin.locator_params(nbins=4)
+
+
+def legend_below(canvas: Any, axes: Any) -> None:
+    canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)

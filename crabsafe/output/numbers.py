@@ -1,0 +1,115 @@
+"""Numbers as the tables print them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Context, Decimal
+from math import floor, log10
+from typing import Any
+
+from crabsafe.assessment import CONF, Assessment, Value
+from crabsafe.units import LB, MILLION_LB, THOUSAND_LB, TONNE, Unit, Weight
+
+MISSING = "-"
+_WIDE = Context(prec=400)
+
+
+def fixed(value: Value, decimals: int) -> str:
+    """Rounded as a spreadsheet does: halves go up, whatever a unit conversion did to them."""
+    if not isinstance(value, int | float):
+        return CONF.value if value is CONF else MISSING
+    rounded = Decimal(f"{value:.13g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE)
+    return f"{rounded if rounded else abs(rounded):,f}"
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - floor(log10(abs(value)) + 1e-9)) if value else 0
+
+
+def number(value: Value, digits: int = 3) -> str:
+    """At least `digits` significant digits, without trailing zeros."""
+    if not isinstance(value, int | float):
+        return fixed(value, 0)
+    if value and not 1e-5 <= abs(value) < 1e13:
+        return f"{value:.{min(digits, 3) - 1}e}"
+    text = fixed(value, _decimals(value, digits))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(share: float | None, decimals: int | None = None, signed: bool = False) -> str:
+    if share is None:
+        return MISSING
+    text = number(100 * share) if decimals is None else fixed(100 * share, decimals)
+    return f"{'+' if signed and share > 0 else ''}{text}%"
+
+
+def yes_no(flag: bool | None) -> str:
+    return MISSING if flag is None else "yes" if flag else "no"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A unit of weight, and the decimals that suit one stock."""
+
+    unit: Unit
+    decimals: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.unit.name
+
+    def column(self, tonnes: Iterable[Value]) -> list[str]:
+        """Weights with the same decimals, enough that none above zero prints as zero."""
+        values = [x / self.unit.size if isinstance(x, int | float) else x for x in tonnes]
+        needed = (_decimals(x, 1) for x in values if isinstance(x, float) and abs(x) > 1e-12)
+        decimals = min(max([self.decimals, *needed]), self.decimals + 4)
+        least = 10.0**-decimals
+        return [
+            f"<{fixed(least, decimals)}"
+            if isinstance(x, float) and 1e-12 < x < least / 2
+            else fixed(x, decimals)
+            for x in values
+        ]
+
+    def __call__(self, tonnes: Value) -> str:
+        return self.column([tonnes])[0]
+
+    def labelled(self, tonnes: Value) -> str:
+        return f"{self(tonnes)} {self.name}" if isinstance(tonnes, int | float) else self(tonnes)
+
+
+def scales(tonnes: float | None) -> tuple[Scale, Scale]:
+    """The scales, in lb and in t, that suit an OFL of this size."""
+    lb = Weight(tonnes or 0.0).lb
+    pounds = (
+        Scale(MILLION_LB, 2) if lb >= 1e6 else Scale(THOUSAND_LB, 1) if lb >= 1e5 else Scale(LB)
+    )
+    return pounds, Scale(TONNE, min(_decimals(tonnes or 0.0, 3), 4))
+
+
+def both(tonnes: Value) -> str:
+    """A weight in a sentence: 12.53 million lb (5,685 t)."""
+    if not isinstance(tonnes, int | float):
+        return fixed(tonnes, 0)
+    pounds, metric = scales(abs(tonnes))
+    return f"{pounds.labelled(tonnes)} ({metric.labelled(tonnes)})"
+
+
+def working_unit(result: Assessment) -> Unit:
+    """The unit in which to show the working: lb if the spec's main series is in pounds, else t."""
+    spec = result.stock.spec
+    survey = getattr(getattr(spec, "survey", None), "mmb", None)
+    amount = getattr(getattr(spec.ofl, "biomass", None), "amount", None)
+    main = amount or survey or spec.catch.retained
+    return LB if main and main.unit.imperial else TONNE
+
+
+def working(value: Any, unit: Unit, labelled: bool = False) -> str:
+    """A number in the working, with digits enough to redo the sum by hand."""
+    if not isinstance(value, Weight):
+        return number(value, 6)
+    return number(value / unit.size, 6) + (f" {unit.name}" if labelled else "")
+
+
+def by_column(*columns: Iterable[str]) -> list[list[str]]:
+    """The rows of a table that was built a column at a time."""
+    return [list(row) for row in zip(*columns, strict=True)]

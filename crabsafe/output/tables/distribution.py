@@ -1,0 +1,86 @@
+"""The result of `crabsafe bootstrap`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from crabsafe.methods.bootstrap import Bootstrap
+from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Result, Table
+from crabsafe.output.figures.distribution import distribution_figure
+from crabsafe.output.formats.data import weights
+from crabsafe.output.numbers import fixed, number, percent, scales
+from crabsafe.output.tables import summary
+from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.units import TONNES_PER_LB
+
+_BARS = 12
+_ROWS_AT_ONCE = 100_000
+
+
+def distribution_table(run: Bootstrap) -> Table:
+    result = run.assessment
+    rows: dict[str, float | None] = {
+        "OFL": result.ofl,
+        "Mean": run.mean,
+        "SD": run.sd,
+        **{f"{percent(p)} quantile": value for p, value in run.quantiles.items()},
+        "Maximum ABC": result.max_abc,
+        "ABC": result.abc,
+    }
+    title = f"Distribution of the OFL ({len(run.draws):,} draws, seed {run.seed})"
+    note = f"CV {fixed(run.cv, 3)}. {result.distribution.description}"
+    return replace(summary.weight_table(title, rows, result.ofl), notes=[note])
+
+
+def bootstrap_result(run: Bootstrap) -> Result:
+    result = run.assessment
+    blocks: list[Block] = [
+        Heading(summary.title(result)),
+        distribution_table(run),
+        _histogram(run),
+        distribution_figure(run, summary.title(result)),
+        *summary.source(result),
+    ]
+    head = {**identity(result), "draws": len(run.draws), "seed": run.seed}
+    limits = {"ofl": result.ofl, "max_abc": result.max_abc, "abc": result.abc}
+    json = {
+        **head,
+        **limits,
+        "mean": run.mean,
+        "sd": run.sd,
+        "cv": run.cv,
+        "quantiles": run.quantiles,
+        "method": result.distribution.description,
+        "warnings": result.warnings,
+        "provenance": provenance(result),
+    }
+    quantiles = {f"q{p}": value for p, value in run.quantiles.items()}
+    record = {**head, **weights(**limits, mean=run.mean, sd=run.sd, **quantiles), "cv": run.cv}
+    return Result(blocks, json, [record])
+
+
+def _histogram(run: Bootstrap) -> Block:
+    scale = scales(run.assessment.ofl)[0]
+    low, high = run.central_range
+    if high <= low:
+        return Paragraph("Nearly every draw is the same, so there is no histogram.")
+    # Round edges, so that the labels are easy to read.
+    rough = (high - low) / scale.unit.size / _BARS
+    power = 10 ** np.floor(np.log10(rough))
+    step = scale.unit.size * next(power * m for m in (1, 2, 2.5, 5, 10) if power * m >= rough)
+    edges = step * np.arange(np.floor(low / step), np.ceil(high / step) + 1)
+    counts = np.histogram(run.draws, len(edges) - 1, (edges[0], edges[-1]))[0]
+    labels = [number(edge / scale.unit.size, 6) for edge in edges]
+    return Histogram(
+        f"Share of draws by OFL ({scale.name})",
+        [f"{labels[i]} to {labels[i + 1]}" for i in range(len(counts))],
+        (counts / len(run.draws)).tolist(),
+    )
+
+
+def draws_csv(run: Bootstrap) -> Iterator[bytes]:
+    yield b"ofl_lb,ofl_t\n"
+    for start in range(0, len(run.draws), _ROWS_AT_ONCE):
+        part = run.draws[start : start + _ROWS_AT_ONCE].tolist()
+        yield "".join(f"{t / TONNES_PER_LB!r},{t!r}\n" for t in part).encode()

@@ -1,0 +1,145 @@
+"""The result of `crabsafe ofl`, for one assessment or several."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from crabsafe.assessment import CONF, Assessment, Step
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table, combine
+from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.numbers import MISSING, by_column, fixed, number, percent, scales
+from crabsafe.output.tables import summary, working
+from crabsafe.version import __version__
+
+
+def ofl_result(result: Assessment, explain: bool) -> Result:
+    blocks = summary.summary(result)
+    blocks[-1:-1] = working.level_c_rules(result)
+    if explain:
+        blocks += working.explanation(result)
+    return Result(blocks, ofl_json(result), _records(result))
+
+
+def identity(result: Assessment) -> Record:
+    return {"stock": result.stock.id, "scenario": result.stock.scenario}
+
+
+def ofl_json(result: Assessment) -> dict[str, Any]:
+    spec = result.stock.spec
+
+    def by_season(rows: Sequence[Any]) -> list[Record]:
+        return [
+            {
+                "season": spec.season.label(row.year),
+                **record,
+                "confidential": CONF in record.values(),
+            }
+            for row in rows
+            for record in [as_record(row)]
+        ]
+
+    return {
+        **identity(result),
+        "name": spec.name,
+        "season": str(spec.season),
+        "tier": spec.tier,
+        "method": spec.method,
+        "ofl": result.ofl,
+        "retained_ofl": result.retained_ofl,
+        "abc": result.abc,
+        "max_abc": result.max_abc,
+        "status": result.status,
+        "biomass": result.biomass or None,
+        "performance": by_season(result.performance),
+        "catches": by_season(result.catches),
+        "exploitation": by_season(result.exploitation) or None,
+        "level_c_rules": list(map(_step, result.level_c_rules)) or None,
+        "fit": result.fit and result.fit.summary(),
+        "terms": [{**as_record(term), "n": len(term.values)} for term in result.terms],
+        "steps": list(map(_step, result.steps)),
+        "notes": result.notes,
+        "warnings": result.warnings,
+        "provenance": provenance(result),
+    }
+
+
+def provenance(result: Assessment) -> Record:
+    return {"version": __version__, "seed": result.seed, **as_record(result.stock.provenance)}
+
+
+def _step(step: Step) -> Record:
+    return {key: value for key, value in as_record(step).items() if key != "filled"}
+
+
+def _records(result: Assessment) -> list[Record]:
+    spec, records = result.stock.spec, []
+    for row in result.performance:
+        now = result if row is result.performance[-1] else None
+        status = now.status if now else None
+        records.append(
+            {
+                **identity(result),
+                "season": spec.season.label(row.year),
+                "current": bool(now),
+                **weights(**{key: getattr(row, key) for key in summary.PERFORMANCE_COLUMNS}),
+                **weights(
+                    retained_ofl=now.retained_ofl if now else None,
+                    max_abc=now.max_abc if now else None,
+                    bmsy=status.bmsy if status else None,
+                ),
+                "tier": spec.tier if now else None,
+                **{key: getattr(status, key, None) for key in ("level", "f_ofl", "overfished")},
+                "overfishing": row.overfishing,
+                "confidential": CONF in (row.retained, row.total_catch),
+            }
+        )
+    return records
+
+
+def scenarios_result(groups: Sequence[Sequence[Assessment]], explain: bool) -> Result:
+    """Each stock's scenarios side by side."""
+    blocks: list[Block] = []
+    for results in groups:
+        first = results[0]
+        blocks.append(Heading(f"{first.stock.spec.name}: all scenarios"))
+        blocks += side_by_side(results, "Scenario", [r.stock.scenario or "base" for r in results])
+        blocks += [
+            Paragraph(f"{r.stock.scenario or 'base'}: {r.stock.spec.description}")
+            for r in results
+            if r.stock.spec.description
+            and (r is first or r.stock.spec.description != first.stock.spec.description)
+        ]
+        blocks += summary.source(first)
+        for result in results if explain else ():
+            blocks += [Heading(summary.title(result)), *working.explanation(result)]
+    each = combine([ofl_result(result, False) for results in groups for result in results])
+    return Result(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
+
+
+def side_by_side(results: Sequence[Assessment], kind: str, names: Sequence[str]) -> list[Table]:
+    """A row for each assessment, once in pounds and once in tonnes."""
+    specs, statuses = [r.stock.spec for r in results], [r.status for r in results]
+    tables = []
+    for scale in scales(max(r.ofl or 0.0 for r in results)):
+        columns = {
+            "Season": [str(spec.season) for spec in specs],
+            "Tier": [f"{r.stock.spec.tier}{r.status.level if r.status else ''}" for r in results],
+            "OFL": scale.column(r.ofl for r in results),
+            "Retained part": scale.column(r.retained_ofl for r in results),
+            "ABC": scale.column(r.abc for r in results),
+            "Buffer": [percent(spec.abc.buffer) if spec.abc else MISSING for spec in specs],
+        }
+        tables.append(
+            Table(f"Limits ({scale.name})", [kind, *columns], by_column(names, *columns.values()))
+        )
+    for scale in scales(max(s.bmsy for s in statuses if s)) if any(statuses) else ():
+        columns = {
+            "B_MSY": scale.column(s.bmsy if s else None for s in statuses),
+            "MSST": scale.column(s.msst if s else None for s in statuses),
+            "MMB": scale.column(s.mmb if s else None for s in statuses),
+            "MMB / B_MSY": [fixed(s.ratio if s else None, 2) for s in statuses],
+            "F_OFL": [number(s.f_ofl if s else None) for s in statuses],
+        }
+        tables.append(
+            Table(f"Status ({scale.name})", [kind, *columns], by_column(names, *columns.values()))
+        )
+    return tables

@@ -1,0 +1,178 @@
+"""The executive summary: the limits, management performance and the basis of the OFL."""
+
+from string import ascii_lowercase
+
+from crabsafe.assessment import CONF, Assessment, Performance
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table
+from crabsafe.output.numbers import (
+    MISSING,
+    Scale,
+    both,
+    by_column,
+    fixed,
+    number,
+    percent,
+    scales,
+)
+from crabsafe.units import LB
+
+PERFORMANCE_COLUMNS = {
+    "msst": "MSST",
+    "mmb": "MMB",
+    "tac": "TAC",
+    "retained": "Retained",
+    "total_catch": "Total catch",
+    "ofl": "OFL",
+    "abc": "ABC",
+}
+NO_OFL = "The fit did not converge, so there is no OFL."
+
+
+def title(result: Assessment) -> str:
+    stock = result.stock
+    scenario = f", scenario {stock.scenario}" if stock.scenario else ""
+    return f"{stock.spec.name}, {stock.spec.season}{scenario}"
+
+
+def source(result: Assessment) -> list[Block]:
+    stock = result.stock
+    text = f"Tier {stock.spec.tier}, {stock.spec.method}. Spec: {stock.provenance.spec}"
+    if overrides := stock.provenance.overrides:
+        settings = (f"{key}={'null' if x is None else x}" for key, x in overrides.items())
+        text += f", with {', '.join(settings)}"
+    return [Paragraph(text)]
+
+
+def summary(result: Assessment) -> list[Block]:
+    return [
+        Heading(title(result)),
+        limits(result),
+        *performance(result),
+        *basis(result),
+        Paragraph(f"{overfishing_sentence(result)} {status_sentence(result)}".strip(), strong=True),
+        *map(Paragraph, result.notes),
+        *source(result),
+    ]
+
+
+def weight_table(title: str, rows: dict[str, float | None], size: float | None) -> Table:
+    """Named weights in the scales that suit `size`, and to the pound."""
+    pounds, tonnes = scales(size)
+    shown = dict.fromkeys((pounds, Scale(LB), tonnes))
+    columns = (scale.column(rows.values()) for scale in shown)
+    return Table(title, ["", *(scale.name for scale in shown)], by_column(rows, *columns))
+
+
+def limits(result: Assessment) -> Block:
+    if result.ofl is None:
+        return Paragraph(NO_OFL, strong=True)
+    rows: dict[str, float | None] = {
+        f"OFL ({result.ofl_covers} catch)": result.ofl,
+        "Retained part of the OFL": result.retained_ofl,
+        "ABC" if result.abc is not None else "ABC (none is set)": result.abc,
+    }
+    return weight_table("", rows, result.ofl)
+
+
+def performance(result: Assessment) -> list[Table]:
+    rows, season = result.performance, result.stock.spec.season
+    remarks = [_remarks(row, row is rows[-1]) for row in rows]
+    texts = list(dict.fromkeys(text for remark in remarks for text in remark))
+    marks = {text: ascii_lowercase[i % 26] * (1 + i // 26) for i, text in enumerate(texts)}
+    labels = [
+        season.label(row.year) + (f" ({','.join(marks[t] for t in remark)})" if remark else "")
+        for row, remark in zip(rows, remarks, strict=True)
+    ]
+    notes = [f"({mark}) {text}" for text, mark in marks.items()]
+    notes.append(
+        "Total catch is retained catch plus bycatch mortality. A dash is unknown or does not "
+        f"apply{'; Tier 5 has no MSST or MMB' if result.stock.spec.tier == 5 else ''}."
+    )
+    if any(CONF in (row.retained, row.total_catch) for row in rows):
+        notes[-1] += " Conf. is confidential."
+    return [
+        Table(
+            f"Management performance ({scale.name})",
+            ["Season", *PERFORMANCE_COLUMNS.values()],
+            by_column(
+                labels,
+                *(scale.column(getattr(row, key) for row in rows) for key in PERFORMANCE_COLUMNS),
+            ),
+            notes if i else (),
+        )
+        for i, scale in enumerate(scales(result.ofl))
+    ]
+
+
+def _remarks(row: Performance, current: bool) -> list[str]:
+    remarks = {
+        "Computed here. Earlier limits are as recorded; all catches are computed.": current,
+        "The OFL covers retained catch only.": row.ofl_covers == "retained",
+        "Overfishing occurred.": row.overfishing,
+        row.note or "": row.note,
+    }
+    return [text for text, applies in remarks.items() if applies]
+
+
+def basis(result: Assessment) -> list[Table]:
+    season, status = result.stock.spec.season, result.status
+    rows = [
+        [
+            season.label(row.year),
+            str(row.tier or MISSING),
+            season.span(row.years) if row.years else MISSING,
+            number(row.natural_mortality),
+            percent(row.buffer),
+        ]
+        for row in result.basis
+    ]
+    headers = ["Season", "Tier", "Reference years", "M", "Buffer"]
+    tables = [Table("Basis of the OFL and ABC", headers, rows)]
+    if not status:
+        return tables
+    now, tier3 = result.basis[-1], result.stock.spec.tier == 3
+    pounds, tonnes = scales(status.bmsy)
+    weights = {"B_35%" if tier3 else "B_MSY": status.bmsy, "MMB": status.mmb, "MSST": status.msst}
+    items = {
+        **{name: f"{pounds.labelled(x)} ({tonnes.labelled(x)})" for name, x in weights.items()},
+        "MMB / B_MSY": fixed(status.ratio, 2 if status.ratio >= 0.1 else 3),
+        "Level": f"{now.tier}{status.level}",
+        **({"F_35%": number(status.f_msy)} if tier3 else {"gamma": number(now.gamma)}),
+        "M": number(now.natural_mortality),
+        "F_OFL": number(status.f_ofl),
+        "Years of mean recruitment" if tier3 else "Years of B_MSY": rows[-1][2],
+        "P*": number(now.p_star),
+        "Buffer": percent(now.buffer),
+    }
+    current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], list(items.items()))
+    return [current] if len(rows) == 1 else [*tables, current]
+
+
+def overfishing_sentence(result: Assessment) -> str:
+    label = result.stock.spec.season.label
+    past = result.performance[:-1]
+    judged = [row for row in past if row.overfishing is not None]
+    if not judged:
+        return (
+            "Overfishing can't be judged: no past season has both a recorded OFL and a full catch."
+        )
+    row = judged[-1]
+    catch = row.total_catch if row.ofl_covers == "total" else row.retained
+    amount = f" of {both(catch)}" if isinstance(catch, float) else ""
+    text = (
+        f"Overfishing {'occurred' if row.overfishing else 'did not occur'} in {label(row.year)}: "
+        f"the {row.ofl_covers} catch{amount} was {'above' if row.overfishing else 'within'} "
+        f"the OFL of {both(row.ofl)}."
+    )
+    if row is not past[-1]:
+        text += f" {label(past[-1].year)} can't be judged: its catch or OFL is not known."
+    return text
+
+
+def status_sentence(result: Assessment) -> str:
+    if not (status := result.status):
+        return ""
+    return (
+        f"The stock is {'' if status.overfished else 'not '}overfished: MMB of {both(status.mmb)} "
+        f"is {'below' if status.overfished else 'not below'} the MSST of {both(status.msst)}."
+    )

@@ -1,0 +1,154 @@
+"""Files as people save them give the clean file's values, or an error that names the cause."""
+
+import csv
+import datetime
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from crabsafe.errors import InputError
+from crabsafe.inputs.files import Files
+from crabsafe.inputs.schema.base import SeriesSpec
+from crabsafe.inputs.yearly import read_series
+
+CLEAN = "season,catch,note\n1999/00,1319666,x\n2000/01,6.29,é\n"
+VALUES = {1999: 1319666, 2000: 6.29}
+
+
+def read(content, **keys):
+    Path("data").write_bytes(content if isinstance(content, bytes) else content.encode())
+    spec = SeriesSpec.model_validate({"file": "data", "column": "catch", "unit": "t", **keys})
+    return read_series(Files([Path()]), spec)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+SHEET = [["Catch"], [], ["Season", "Catch"], ["1999/00", 1319666], [2000, 6.29]]
+SAVED = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 with no bom": CLEAN.encode("utf-16-le"),
+    "cp1252": CLEAN.encode("cp1252"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "decimal commas": "season;catch\n1999/00;1.319.666\n2000/01;6,29\n",
+    "sep line": "sep=;\nseason;catch\n1999/00;1319666\n2000/01;6,29\n",
+    "header case": " SEASON , Catch \n1999/00 , 1319666\n2000/01, 6.29\n",
+    "titles and footnotes": (
+        "Table 1. Catch by season,,\n,,\n" + CLEAN + ',,\n"a. Preliminary, see text",,\nSource: x\n'
+    ),
+    "empty rows": CLEAN.replace("\n", "\n\n"),
+    "thousands": 'season,catch\n1999/00,"1,319,666"\n2000/01,6.29\n',
+    "no-break spaces": "season,catch\n1999/00,1\u00a0319\u00a0666\n2000/01,6.29\u00a0\n",
+    "footnote marks": "season,catch\n1999/00 ^g,1319666\n2000/01,6.29*\n",
+    "write.csv": '"","season","catch"\n"1","1999/00",1.319666e+06\n"2","2000/01",6.29\n',
+    "write.table": '"season" "catch"\n"1" "1999/00" 1319666\n"2" "2000/01" 6.29\n',
+    "spellings": "Year,catch\n1999-2000,1319666\n2000.0,6.29\n",
+    "text guard": 'season,catch\n="1999/00",1319666\n\'2000/01,6.29\n',
+    "total row": "season,catch\n1999/00,1319666\n2000/01,6.29\nTotal,1319672.29\n",
+    "xlsx": workbook(notes=[["read me"]], data=SHEET),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_saved_forms(name):
+    assert read(SAVED[name]).values == VALUES
+
+
+REFUSED = {
+    "line 3.*repeated.*line 2": "season,catch\n1999/00,1\n1999/2000,2\n",
+    "line 2.*'-5' is negative": "season,catch\n1999/00,-5\n",
+    "line 2.*'lots' is not a number": "season,catch\n1999/00,lots\n",
+    "'<5' is not a number": "season,catch\n1999/00,<5\n",
+    "'#DIV/0!' is not a number": "season,catch\n1999/00,#DIV/0!\n",
+    "'inf' is not a number": "season,catch\n1999/00,inf\n",
+    "'Feb-01' is a date": "season,catch\nFeb-01,1\n",
+    "row 2.*is a date": workbook(a=[["season", "catch"], [datetime.date(2001, 2, 1), 1]]),
+    "=1\\+1' is not a number": workbook(a=[["season", "catch"], [2001, "=1+1"]]),
+    "could be 1319 or 1.319.*decimal": "season;catch\n1999;1,319\n",
+    "decimal comma": "season;catch\n1999;1,5\n2000;2.5\n",
+    "4 cells.*quotes": "season,catch\n1999/00,1,319,666\n",
+    "no column 'catch'.*Did you mean 'catches'": "season,catches\n1999,1\n",
+    "both called": "season,catch,catch\n1999,1,2\n",
+    "not closed": 'season,catch\n1999,"1\n2000,2\n2001,3\n',
+    "Choose one with 'sheet'": workbook(a=SHEET, b=SHEET),
+    "old or encrypted": b"\xd0\xcf\x11\xe0 and so on",
+    "workbook": b"PK\x03\x04 cut short",
+    "is empty": "",
+    "no rows": "season,catch\n",
+    "the file says 'lb'": "season,catch,unit\n1999,1,lb\n",
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_refusals(message):
+    with pytest.raises(InputError, match=message):
+        read(REFUSED[message])
+
+
+def test_the_spec_settles_what_the_file_does_not():
+    assert read("season;catch\n1999;1,319\n", decimal="comma").values == {1999: 1.319}
+    assert read("season;catch\n1999;1,319\n", decimal="point").values == {1999: 1319}
+    assert read(workbook(a=SHEET[:4], b=SHEET), sheet="b").values == VALUES
+
+
+def test_zero_missing_and_confidential_differ():
+    series = read("year,catch\n2000,0\n2001,\n2002,NA\n2003,—\n2004,CF\n2005,Conf.\n")
+    assert series.values == {2000: 0}
+    assert list(series.gaps.values()) == ["missing"] * 3 + ["confidential"] * 2
+
+
+LONG = "year,area,catch,cv\n2000,a,3,0.4\n2000,b,4,0.4\n2001,a,5,0.1\n"
+
+
+def test_long_files():
+    assert read(LONG, where={"Area": "A"}).values == {2000: 3, 2001: 5}
+    assert read(LONG, prefer={"area": "b"}).values == {2000: 4, 2001: 5}
+    summed = read(LONG, sum_over="area", cv_column="cv")
+    assert (summed.values, list(summed.gaps)) == ({2000: 7}, [2001])
+    assert summed.cvs[2000] == pytest.approx(0.4 * 5 / 7)
+
+
+def test_where_must_leave_one_row_a_year():
+    with pytest.raises(InputError, match="'where' leaves no row.*'c'"):
+        read(LONG, where={"area": "c"})
+    with pytest.raises(InputError, match="repeated.*'where'"):
+        read(LONG, where={"area": ["a", "b"]})
+
+
+def test_a_cv_typed_as_a_percentage():
+    with pytest.raises(InputError, match="line 2.*'74'.*0.74"):
+        read("year,catch,cv\n2000,1,74\n", cv_column="cv")
+    assert read("year,catch,cv\n2000,1,74%\n", cv_column="cv").cvs == {2000: 0.74}
+
+
+@given(
+    st.dictionaries(st.integers(1950, 2050), st.integers(0, 10**11), min_size=1),
+    st.sampled_from(",;\t"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    st.booleans(),
+    st.booleans(),
+)
+def test_any_dialect_reads_back(hundredths, delimiter, encoding, grouped, comma):
+    writer = csv.writer(stream := io.StringIO(), delimiter=delimiter)
+    writer.writerow(["Année", "Season", "CATCH"])
+    marks = str.maketrans(",.", ".," if comma else ",.")
+    for year, value in hundredths.items():
+        writer.writerow(
+            ["", year, format(value / 100, ",.2f" if grouped else ".2f").translate(marks)]
+        )
+    values = read(stream.getvalue().encode(encoding)).values
+    assert values == {year: value / 100 for year, value in hundredths.items()}
