@@ -1,7 +1,8 @@
 """Typed data: what the readers produce and the methods consume."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
+from math import hypot
 from typing import Any, Self
 
 import numpy as np
@@ -34,6 +35,18 @@ class Series:
     def scaled(self, factor: float) -> Self:
         return replace(self, values={year: factor * value for year, value in self.values.items()})
 
+    def over(self, other: "Series", if_zero: str) -> "Series":
+        """Each year's ratio to another series. `if_zero` is the reason given where that is 0."""
+        ratio = Series({})
+        for year in self.years:
+            if year not in self.values:
+                ratio.gaps[year] = self.why_missing(year)
+            elif not other.values.get(year):
+                ratio.gaps[year] = if_zero if year in other.values else other.why_missing(year)
+            else:
+                ratio.values[year] = self.values[year] / other.values[year]
+        return ratio
+
     def keep(self, wanted: Callable[[int], bool], reason: str = EXCLUDED) -> Self:
         """The series with every unwanted year turned into a gap."""
         return replace(
@@ -60,6 +73,14 @@ def total(parts: Iterable[Series]) -> Series:
     return Series(values, cvs, gaps)
 
 
+def cv_of_mean(series: Series, years: Collection[int]) -> float | None:
+    """The CV of a mean over years that were sampled independently, if each has a CV."""
+    whole = sum(series.values[year] for year in years)
+    if not whole or not set(years) <= set(series.cvs):
+        return None
+    return hypot(*(series.cvs[year] * series.values[year] for year in years)) / whole
+
+
 def log_variance(cv: Any) -> Any:
     """The variance of the logarithm of a lognormal quantity with this CV."""
     return np.log1p(np.square(cv))
@@ -78,6 +99,7 @@ class Lengths:
 class Hauls:
     """A trawl survey: its hauls, the crab measured in them, and the areas of its strata."""
 
+    years: list[int]  # those to estimate
     year: NDArray[np.int64]
     stratum: list[str]
     station: list[str]

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from crabsafe.errors import quote
 
 TONNES_PER_LB = 0.45359237e-3
-TONNES_PER_GRAM = 1e-6
+_TONNES_PER_GRAM = 1e-6
 
 
 class Weight(float):
@@ -72,3 +72,8 @@ def parse_unit(text: str) -> Unit:
         f"{quote(text)} is not a unit that crabsafe knows for certain. Use lb, thousand lb, "
         "million lb, kg, t or kt; or, for numbers, crab, thousand crab, million crab or index."
     )
+
+
+def weight_at_length(length: Any, a: float, b: float) -> Any:
+    """A crab's weight in t. length: carapace length, mm. a, b: of the relation in grams."""
+    return _TONNES_PER_GRAM * a * length**b

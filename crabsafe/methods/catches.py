@@ -39,18 +39,7 @@ class Catches:
 
     def ratio(self, fisheries: Iterable[str]) -> Series:
         """Each year's bycatch mortality over its retained catch."""
-        bycatch, retained = self.bycatch(fisheries), self.retained or Series({})
-        ratio = Series({})
-        for year in bycatch.years:
-            if year not in bycatch.values:
-                ratio.gaps[year] = bycatch.why_missing(year)
-            elif year not in retained.values:
-                ratio.gaps[year] = retained.why_missing(year)
-            elif retained.values[year] == 0:
-                ratio.gaps[year] = "no retained catch"
-            else:
-                ratio.values[year] = bycatch.values[year] / retained.values[year]
-        return ratio
+        return self.bycatch(fisheries).over(self.retained or Series({}), "no retained catch")
 
     def by_year(self, hidden: Collection[int]) -> list[CatchYear]:
         whole, ratio = self.total, self.ratio(self.mortality)

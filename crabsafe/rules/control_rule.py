@@ -38,13 +38,15 @@ class ControlRule:
 
     def directed_f(self, mmb: Any) -> Floats:
         """F_OFL, per year, for an MMB at mating in t."""
-        x = mmb / self.bmsy
-        slope = np.minimum((x - self.alpha) / (1 - self.alpha), 1.0)
-        return np.where(x > self.beta, self.f_msy * slope, 0.0)
+        slope = np.minimum((mmb / self.bmsy - self.alpha) / (1 - self.alpha), 1.0)
+        return np.where(self.closed(mmb), 0.0, self.f_msy * slope)
+
+    def closed(self, mmb: Any) -> Any:
+        """Whether the directed fishery is closed: level c."""
+        return mmb / self.bmsy <= self.beta
 
     def level(self, mmb: float) -> str:
-        x = mmb / self.bmsy
-        return "a" if x > 1 else "b" if x > self.beta else "c"
+        return "c" if self.closed(mmb) else "a" if mmb > self.bmsy else "b"
 
     def solve(self, mmb_after: Callable[[Any], Floats]) -> Floats:
         """The F that the rule allows for the MMB which that same F leaves.

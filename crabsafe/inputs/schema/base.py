@@ -87,6 +87,20 @@ class Abc(Block):
     max_fraction: v.Share = 0.9  # of the OFL, in Tier 5
 
 
+class RuleSpec(Block):
+    """The constants of the control rule."""
+
+    gamma: v.Rate = 1.0
+    alpha: v.Buffer = 0.1
+    beta: v.Buffer = 0.25
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.alpha > self.beta:
+            raise ValueError("alpha is above beta, which would make F negative. Check both.")
+        return self
+
+
 class PastSeason(Block):
     """What was set for a past season. A bare weight is in the history's unit."""
 

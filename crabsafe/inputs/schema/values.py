@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from crabsafe.errors import quote
 from crabsafe.inputs.numbers import parse_number, readings
@@ -111,6 +111,7 @@ def _amount(spelled: str) -> Figure:
 Text = Annotated[str, _reads(str), _SCALAR]
 Names = Annotated[list[Text], BeforeValidator(listed), _SCALARS]
 FileName = Annotated[str, _reads(_file), _SCALAR]
+FileNames = Annotated[list[FileName], BeforeValidator(listed), Field(min_length=1), _SCALARS]
 Number = Annotated[float, _reads(parse_number), _SCALAR]
 Positive = Annotated[float, _number(lambda x: x > 0, "above 0"), _SCALAR]
 NotNegative = Annotated[float, _number(lambda x: x >= 0, "0 or more"), _SCALAR]
@@ -119,6 +120,7 @@ Buffer = Annotated[float, _number(lambda x: 0 <= x < 1, "from 0 to under 1", Tru
 Probability = Annotated[float, _number(lambda x: 0 < x < 1, "between 0 and 1", True), _SCALAR]
 Cv = Annotated[float, _number(lambda x: 0 <= x <= 5, "from 0 to 5", True), _SCALAR]
 Rate = Annotated[float, _number(lambda x: 0 < x <= 3, "above 0 and at most 3", True), _SCALAR]
+Exponent = Annotated[float, _number(lambda x: 0 <= x <= 5, "from 0 to 5"), _SCALAR]
 YearPart = Annotated[
     float, _number(lambda x: 0 <= x <= 1, "in years, from 0 to 1 (3 months is 3/12)"), _SCALAR
 ]

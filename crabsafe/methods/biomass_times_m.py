@@ -1,0 +1,126 @@
+"""Modified Tier 5: the OFL is natural mortality times survey biomass."""
+
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from crabsafe.assessment import Assessment, Options, Step
+from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
+from crabsafe.methods.lognormal import lognormal_distribution
+from crabsafe.methods.surveys import estimate, survey_mmb
+from crabsafe.methods.terms import Averages
+from crabsafe.series import Floats, cv_of_mean, log_variance
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+
+def retained_ofl(mature_male_ofl: Any, other_mature: float, directed: Discards) -> Any:
+    """The retained catch, t, that with its dead discards takes what other fisheries leave.
+
+    mature_male_ofl: M x B, t. other_mature: mature male mortality in other fisheries, t.
+    """
+    left = np.maximum(mature_male_ofl - other_mature, 0.0)
+    return left / (1 + directed.handling_mortality * directed.mature_discard_ratio)
+
+
+def total_ofl(retained: Any, other_total: float, directed: Discards) -> Any:
+    """Retained catch, its dead discards, and bycatch mortality in other fisheries, all in t."""
+    return retained * (1 + directed.handling_mortality * directed.total_discard_ratio) + other_total
+
+
+def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
+    spec, averages = stock.spec, Averages(stock, warnings=[])
+    given, directed, m = spec.ofl.biomass, spec.ofl.directed, spec.natural_mortality
+    cv, surveys = given.cv, []
+    if given.amount:
+        biomass = Weight(given.amount.value)
+    else:
+        survey = survey_mmb(stock, averages.warnings)
+        names = ("biomass", "B", "Mean survey MMB")
+        mean = averages.take(
+            survey, given.years or (), "ofl.biomass.years", names, from_catch=False
+        )
+        biomass = Weight(mean.mean)
+        cv = cv_of_mean(survey, mean.values) if cv is None else cv
+        surveys = [
+            estimate(year, value, sqrt(log_variance(survey.cvs.get(year, 0))), survey)
+            for year, value in survey.values.items()
+        ]
+
+    others = [_mortality(name, fishery) for name, fishery in spec.ofl.bycatch.items()]
+    mature, whole = ([Weight(pair[i].value) for pair in others] for i in (0, 1))  # type: ignore[arg-type]
+
+    def ofl_at(b: Floats) -> Floats:
+        return total_ofl(retained_ofl(m * b, sum(mature), directed), sum(whole), directed)
+
+    males = Weight(m * biomass)
+    left = Weight(max(0.0, males - sum(mature)))
+    retained = Weight(retained_ofl(males, sum(mature), directed))
+    ofl = Weight(total_ofl(retained, sum(whole), directed))
+    if not left:
+        averages.warnings.append(
+            "Bycatch of mature males elsewhere takes all of M x B: the retained OFL is 0."
+        )
+    h = directed.handling_mortality
+    steps = [
+        Step("biomass", "Mature male biomass", biomass, "B"),
+        *([Step("biomass_cv", "CV of B", cv)] if cv is not None else []),
+        Step("mature_male_ofl", "Mature male OFL", males, "M x B", "{} x {}", (m, biomass)),
+        *(pair[0] for pair in others),
+        Step(
+            "directed_mature_male_ofl",
+            "Directed mature male OFL",
+            left,
+            "mature male OFL - other fisheries",
+            " - ".join(["{}"] * (1 + len(mature))),
+            (males, *mature),
+        ),
+        Step(
+            "retained_ofl",
+            "Retained OFL",
+            retained,
+            "directed mature male OFL / (1 + h x r_mature)",
+            "{} / (1 + {} x {})",
+            (left, h, directed.mature_discard_ratio),
+        ),
+        *(pair[1] for pair in others),
+        Step(
+            "ofl",
+            "Total-catch OFL",
+            ofl,
+            "retained OFL x (1 + h x r_total) + other fisheries",
+            "{} x (1 + {} x {})" + " + {}" * len(whole),
+            (retained, h, directed.total_discard_ratio, *whole),
+        ),
+    ]
+    return Assessment(
+        stock,
+        ofl,
+        retained,
+        lognormal_distribution(
+            ofl_at, biomass, sqrt(log_variance(cv or 0)), spec, "ofl.biomass.cv"
+        ),
+        reference_years=given.years or (),
+        biomass=surveys,
+        terms=averages.terms(),
+        steps=steps,
+        warnings=averages.warnings,
+    )
+
+
+def _mortality(name: str, fishery: OtherFishery) -> list[Step]:
+    """The bycatch mortality of mature males in another fishery, and of all crab."""
+    kinds = {"mature_bycatch": "Mature male", "total_bycatch": "Total"}
+    heads = [(f"{key}.{name}", f"{kind} bycatch mortality, {name}") for key, kind in kinds.items()]
+    if fishery.mortality:
+        amounts = (fishery.mortality.value * fishery.mature_male_share, fishery.mortality.value)
+        return [Step(*head, Weight(x)) for head, x in zip(heads, amounts, strict=True)]
+    assert fishery.expected
+    target, h = fishery.expected.target_catch.value, fishery.expected.handling_mortality
+    ratios = (fishery.expected.mature_discard_ratio, fishery.expected.total_discard_ratio)
+    formula = "target catch x ratio x handling mortality"
+    return [
+        Step(*head, Weight(target * ratio * h), formula, "{} x {} x {}", (target, ratio, h))
+        for head, ratio in zip(heads, ratios, strict=True)
+    ]

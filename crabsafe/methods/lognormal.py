@@ -1,0 +1,34 @@
+"""The distribution of an OFL that depends on one lognormal biomass."""
+
+from collections.abc import Callable
+from math import hypot
+
+import numpy as np
+
+from crabsafe.assessment import Distribution
+from crabsafe.inputs.schema.base import StockSpec
+from crabsafe.rules.abc import lognormal_quantile
+from crabsafe.series import Floats
+
+
+def lognormal_distribution(
+    ofl_at: Callable[[Floats], Floats],
+    biomass: float,
+    sigma: float | None,
+    spec: StockSpec,
+    key: str,
+) -> Distribution:
+    """biomass: the median, t. sigma: the SD of its log, if known. key: where to give a CV."""
+    extra = spec.abc.extra_sigma if spec.abc else 0.0
+    spread = hypot(sigma or 0.0, extra)
+    return Distribution(
+        f"Biomass is lognormal about its estimate, with sigma {spread:.3f}"
+        f"{f' (which includes an extra {extra:g})' if extra else ''}, and the OFL is worked out "
+        "for each draw.",
+        lambda generator, n: ofl_at(biomass * np.exp(spread * generator.standard_normal(n))),
+        lambda probability: lognormal_quantile(ofl_at, biomass, spread, probability),
+        warning=None
+        if sigma
+        else f"The biomass has no CV, so the OFL's distribution leaves out its uncertainty. "
+        f"Give one with {key}.",
+    )

@@ -1,0 +1,28 @@
+"""The working of the control rule, as every Tier 3 and Tier 4 method shows it."""
+
+from crabsafe.assessment import Assessment, Step
+from crabsafe.rules.control_rule import ControlRule
+
+
+def add_status(result: Assessment, rule: ControlRule, f: float, mmb: float) -> None:
+    """Record the status that the solved F, and the MMB at mating that goes with it, imply."""
+    status = result.status = rule.status(f, mmb)
+    result.control_rule = rule.corners()
+    label, ratio = f"Directed F at level {status.level}", status.ratio
+    if rule.at_jump(f, mmb):
+        step = Step("f_ofl", "The largest F that keeps x above beta", f, "F_OFL")
+        result.warnings.append(
+            "Fishing at the level b rate would itself push MMB to beta x B_MSY or below, so F_OFL "
+            "is the largest F that keeps it above."
+        )
+    elif status.level == "b":
+        formula = "F_OFL = F_MSY x (x - alpha) / (1 - alpha)"
+        numbers = (status.f_msy, ratio, rule.alpha, rule.alpha)
+        step = Step("f_ofl", label, f, formula, "{} x ({} - {}) / (1 - {})", numbers)
+    else:
+        step = Step("f_ofl", label, f, "F_OFL = F_MSY" if status.level == "a" else "F_OFL")
+    result.steps += [
+        Step("msst", "MSST", status.msst, "B_MSY / 2"),
+        Step("ratio", "Status", ratio, "x = MMB / B_MSY", "{} / {}", (status.mmb, status.bmsy)),
+        step,
+    ]

@@ -1,0 +1,223 @@
+"""Tier 4 from a survey: the control rule applied to smoothed mature male biomass."""
+
+from dataclasses import dataclass, replace
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from crabsafe.assessment import Assessment, Options, Step
+from crabsafe.errors import SpecError
+from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
+from crabsafe.methods.level_c import level_c_rules, shown_rules
+from crabsafe.methods.lognormal import lognormal_distribution
+from crabsafe.methods.past_seasons import PastSeasons, mmb_at_fishery, mmb_at_mating
+from crabsafe.methods.status import add_status
+from crabsafe.methods.surveys import estimate, smooth, survey_mmb
+from crabsafe.methods.terms import Averages
+from crabsafe.rules.control_rule import ControlRule
+from crabsafe.series import Floats, Series, log_variance, total
+from crabsafe.stock import Stock
+from crabsafe.survey.smoothers import Smoothed
+from crabsafe.units import Weight
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The coming season, for one survey MMB or an array of draws. Weights are in t."""
+
+    spec: SurveyBiomassSpec
+    rule: ControlRule
+    bycatch_share: float  # projected bycatch mortality, as a share of MMB at the fishery
+    mature_share: float  # the same, of mature males alone
+    level_c_ofl: float | None
+
+    def directed_catch(self, biomass: Any, f: Any) -> Any:
+        return -np.expm1(-f) * mmb_at_fishery(biomass, self.spec)
+
+    def mature_catch(self, biomass: Any, f: Any) -> Any:
+        """The catch that the status counts."""
+        if self.spec.ofl.status_at == "before-catch":
+            return 0.0
+        return (self.mature_share - np.expm1(-f)) * mmb_at_fishery(biomass, self.spec)
+
+    def mmb(self, biomass: Any, f: Any) -> Floats:
+        at_fishery = mmb_at_fishery(biomass, self.spec)
+        return mmb_at_mating(at_fishery, self.mature_catch(biomass, f), self.spec)
+
+    def f_ofl(self, biomass: Any) -> Floats:
+        return self.rule.solve(lambda f: self.mmb(biomass, f))
+
+    def ofl(self, biomass: Any) -> Floats:
+        f = self.f_ofl(biomass)
+        ofl = self.directed_catch(biomass, f) + self.bycatch_share * mmb_at_fishery(
+            biomass, self.spec
+        )
+        if self.level_c_ofl is None:
+            return ofl
+        return np.where(self.rule.closed(self.mmb(biomass, f)), self.level_c_ofl, ofl)
+
+
+def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
+    spec, averages = stock.spec, Averages(stock, warnings=[])
+    warnings = averages.warnings
+    survey = survey_mmb(stock, warnings)
+    smoothed = smooth(survey, spec.survey, spec.season.year, warnings)
+    year = max(smoothed.estimates)
+    biomass = Weight(smoothed.estimates[year])
+    past = PastSeasons(stock, smoothed.estimates)
+    bmsy = _bmsy(past, averages)
+    rule = ControlRule(spec.ofl.gamma * spec.natural_mortality, bmsy, spec.ofl.alpha, spec.ofl.beta)
+    rules = level_c_rules(stock, averages)
+    default = "mean" if "mean" in rules and not spec.ofl.projected_bycatch else None
+    used = spec.ofl.level_c.rule if spec.ofl.level_c else default
+    level_c_ofl: Any = rules[used].step.value if used else None
+    coming = Projection(spec, rule, *_bycatch_shares(past, averages), level_c_ofl)
+    production = past.surplus_production(averages)
+
+    f, hidden = float(coming.f_ofl(biomass)), averages.hidden
+    sigma = _sigma(spec, survey, smoothed, warnings)
+    distribution = lognormal_distribution(coming.ofl, biomass, sigma, spec, "survey.current_cv")
+    result = Assessment(
+        stock,
+        Weight(coming.ofl(biomass)),
+        Weight(coming.directed_catch(biomass, f)),
+        distribution,
+        reference_years=spec.ofl.bmsy_years,
+        gamma=spec.ofl.gamma,
+        biomass=[
+            estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()
+        ],
+        exploitation=past.exploitation(hidden),
+        terms=averages.terms(),
+        steps=_projection_steps(coming, smoothed, f),
+        hidden_years=hidden,
+        warnings=warnings,
+    )
+    add_status(result, rule, f, float(coming.mmb(biomass, f)))
+    assert result.status
+    shown = shown_rules(rules, used, hidden)
+    if result.status.level == "c":
+        result.level_c_rules = shown
+        if not spec.ofl.level_c:
+            result.warnings.append(_default_at_level_c(spec, used))
+    result.steps += [*_ofl_steps(coming, result, biomass, used), *production]
+    if (latest := max(survey.values)) < spec.season.year or year < latest:
+        result.notes.append(
+            f"The latest survey is from {latest}, and the OFL for {spec.season} rests on the "
+            f"estimate for {year}."
+        )
+    if result.ofl == 0:
+        result.warnings.append("The OFL is 0.")
+    return result
+
+
+def _bmsy(past: PastSeasons, averages: Averages) -> float:
+    spec = past.stock.spec.ofl
+    mating = spec.bmsy_at == "mating"
+    series = past.at_mating if mating else Series(past.mmb)
+    names = ("bmsy", "B_MSY", f"Mean MMB at {'mating' if mating else 'the survey'}")
+    from_catch = mating and bool(past.catches.parts)
+    mean = averages.take(series, spec.bmsy_years, "ofl.bmsy_years", names, from_catch=from_catch)
+    averages.warnings += past.warnings(mean.values if mating else ())
+    if not mean.mean:
+        raise SpecError(
+            "ofl.bmsy_years", "MMB is zero in all these years. Check them, and the units."
+        )
+    return mean.mean
+
+
+def _bycatch_shares(past: PastSeasons, averages: Averages) -> tuple[float, float]:
+    if not (projected := past.stock.spec.ofl.projected_bycatch):
+        return 0.0, 0.0
+
+    def mean(parts: dict[str, Series], *names: str) -> float:
+        shares, key = past.share_of_mmb(total(parts.values())), "ofl.projected_bycatch.years"
+        return averages.take(
+            shares, projected.years, key, (names[0], names[1], names[2]), float
+        ).mean
+
+    label = "bycatch mortality, as a share of MMB at the fishery"
+    whole = mean(past.catches.mortality, "bycatch_share", "S", f"Mean {label}")
+    if past.mature_bycatch == past.catches.mortality:
+        return whole, whole
+    return whole, mean(past.mature_bycatch, "mature_share", "S_mature", f"Mean mature male {label}")
+
+
+def _sigma(
+    spec: SurveyBiomassSpec, survey: Series, smoothed: Smoothed, warnings: list[str]
+) -> float | None:
+    year = max(smoothed.estimates)
+    if spec.survey.current_cv is not None:
+        return sqrt(log_variance(spec.survey.current_cv))
+    if year in smoothed.sigmas:
+        return smoothed.sigmas[year]
+    latest = max((y for y, cv in survey.cvs.items() if cv and y <= year), default=None)
+    if latest and latest < year:
+        warnings.append(
+            f"survey: {year} has no CV, so the OFL's distribution uses that of {latest}."
+        )
+    return sqrt(log_variance(survey.cvs[latest])) if latest else None
+
+
+def _default_at_level_c(spec: SurveyBiomassSpec, used: str | None) -> str:
+    ofl = "0, with no bycatch data"
+    if used or spec.ofl.projected_bycatch:
+        ofl = "recent mean bycatch mortality" if used else "the projected bycatch"
+    return f"The stock is at level c and ofl.level_c names no rule, so the OFL is {ofl}."
+
+
+def _projection_steps(coming: Projection, smoothed: Smoothed, f: float) -> list[Step]:
+    spec, rule, year = coming.spec, coming.rule, max(smoothed.estimates)
+    biomass, m, timing = Weight(smoothed.estimates[year]), spec.natural_mortality, spec.ofl.timing
+    at_fishery = Weight(mmb_at_fishery(biomass, spec))
+    sd = smoothed.process_sd
+    when = (
+        "before any catch" if spec.ofl.status_at == "before-catch" else "after the catch at F_OFL"
+    )
+    return [
+        *([Step("process_sd", "Process SD of the smoother", sd)] if sd is not None else []),
+        Step("biomass", f"Survey MMB in {year} (smoothing: {spec.survey.smoothing})", biomass, "B"),
+        Step(
+            "bmsy", f"Mean MMB, {spec.season.span(spec.ofl.bmsy_years)}", Weight(rule.bmsy), "B_MSY"
+        ),
+        Step("f_msy", "F_MSY", rule.f_msy, "gamma x M", "{} x {}", (spec.ofl.gamma, m)),
+        Step(
+            "mmb_at_fishery",
+            "MMB at the fishery",
+            at_fishery,
+            "B_f = B x exp(-M x t1)",
+            "{} x exp(-{} x {})",
+            (biomass, m, timing.survey_to_fishery),
+        ),
+        Step(
+            "mmb",
+            f"MMB at mating, {when}",
+            Weight(coming.mmb(biomass, f)),
+            "(B_f - catch) x exp(-M x t2)",
+            "({} - {}) x exp(-{} x {})",
+            (at_fishery, Weight(coming.mature_catch(biomass, f)), m, timing.fishery_to_mating),
+        ),
+    ]
+
+
+def _ofl_steps(
+    coming: Projection, result: Assessment, biomass: float, used: str | None
+) -> list[Step]:
+    assert result.status
+    if result.status.level == "c" and used:
+        return [Step("ofl", f"Bycatch-only OFL, by the rule '{used}'", result.ofl)]
+    at_fishery = Weight(mmb_at_fishery(biomass, coming.spec))
+    directed = Step(
+        "retained_ofl",
+        "Directed OFL",
+        result.retained_ofl,
+        "(1 - exp(-F_OFL)) x B_f",
+        "(1 - exp(-{})) x {}",
+        (result.status.f_ofl, at_fishery),
+    )
+    if not coming.bycatch_share:
+        return [replace(directed, key="ofl", label="OFL")]
+    numbers = (result.retained_ofl, coming.bycatch_share, at_fishery)
+    formula = "directed OFL + S x B_f"
+    return [directed, Step("ofl", "Total-catch OFL", result.ofl, formula, "{} + {} x {}", numbers)]

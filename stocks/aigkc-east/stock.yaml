@@ -1,0 +1,27 @@
+format: 1
+name: Aleutian Islands golden king crab, east of 174 W
+species: Lithodes aequispinus
+description: B_MSY over the whole of the 2009 model's series.
+season: 2009/10
+tier: 4
+method: survey-biomass
+natural_mortality: 0.13
+notes: >-
+  This is not the 2009 report's length-based limit catch (2,377 t, or 2,277 t with B_MSY from 1996),
+  which needs length data that are not published. It is the Tier 4 OFL that follows from
+  applying F_OFL to all of that model's MMB, which stands in for a survey.
+
+survey:
+  mmb: {file: published_east.csv, column: mmb_t, unit: t}
+  smoothing: none
+
+ofl:    # the series is already at mating
+  bmsy_years: 1990-2007
+  bmsy_at: survey
+  status_at: before-catch
+  timing: {survey_to_fishery: 0, fishery_to_mating: 0}
+
+scenarios:
+  from-1996:
+    description: B_MSY over 1996-2007.
+    ofl: {bmsy_years: 1996-2007}
