@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli import assess, stocks
+from crabsafe.cli import assess, samples, stocks
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
@@ -21,6 +21,9 @@ for command in (
     assess.bootstrap,
     stocks.list_stocks,
     stocks.check,
+    samples.survey,
+    samples.observer,
+    samples.cpue,
 ):
     app.command(command.__name__.split("_")[0])(command)
 

@@ -12,10 +12,10 @@ from crabsafe.errors import InputError, Problems, quote, suggest
 from crabsafe.inputs.document import Document, parse_yaml
 from crabsafe.inputs.files import Files, decode
 from crabsafe.inputs.lookup import stock_id
-from crabsafe.inputs.scenarios import BASE, flatten, merge, override
+from crabsafe.inputs.scenarios import BASE, flatten, lookup, merge, override
 from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, Source
 from crabsafe.inputs.slips import find_slips
-from crabsafe.inputs.validation import Origin, validate_stock
+from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_lengths, read_series
 from crabsafe.stock import Data, Provenance, Stock
 
@@ -44,9 +44,14 @@ class SpecFile:
             )
         return cls(path, text, files.hashes[path.name], document, data_folder)
 
+    @classmethod
+    def blank(cls, data_folder: Path | None) -> "SpecFile":
+        """For a command whose settings all come from its options."""
+        return cls(Path("options"), "", "", Document("the options", {}), data_folder)
+
     def files(self) -> Files:
         folders = [folder for folder in (self.data_folder, self.path.parent) if folder]
-        return Files(folders, {self.path.name: self.sha256})
+        return Files(folders, {self.path.name: self.sha256} if self.sha256 else {})
 
     @property
     def scenarios(self) -> dict[str, dict[str, Any]]:
@@ -81,6 +86,15 @@ class SpecFile:
         for key, value in overrides.items():
             data = override(data, key, value)
         return data
+
+    def block(
+        self, key: str, kind: type[B], scenario: str | None, overrides: Mapping[str, Any]
+    ) -> B:
+        """One block, whatever else the file holds."""
+        data = lookup(self.settings(scenario, overrides), key)
+        if data is None:
+            raise InputError(f"{self.path} has no '{key}' block. Add one, or name another spec.")
+        return validate(kind, data, Origin(self.document, scenario, overrides), key)
 
     def load(self, scenario: str | None = None, overrides: Mapping[str, Any] = {}) -> Stock[Any]:
         scenario = None if scenario == BASE else scenario

@@ -62,15 +62,15 @@ def validate_stock(data: dict[str, Any], origin: Origin) -> StockSpec:
     return validate(spec_class(method), data, origin)
 
 
-def validate(block: type[B], data: Any, origin: Origin) -> B:
+def validate(block: type[B], data: Any, origin: Origin, key: str = "") -> B:
     try:
         return block.model_validate(data)
     except ValidationError as error:
-        problems = (_describe(block, problem, origin) for problem in error.errors())
+        problems = (_describe(block, problem, origin, key) for problem in error.errors())
         raise InputError(*dict.fromkeys(problems)) from None
 
 
-def _describe(block: type[BaseModel], problem: Mapping[str, Any], origin: Origin) -> str:
+def _describe(block: type[BaseModel], problem: Mapping[str, Any], origin: Origin, key: str) -> str:
     names = [str(name) for name in problem["loc"]]
     kind, value = problem["type"], problem["input"]
     if kind == "extra_forbidden":
@@ -89,7 +89,7 @@ def _describe(block: type[BaseModel], problem: Mapping[str, Any], origin: Origin
         message = f"{quote(value)} must be a mapping of keys to values, as in {{key: value}}."
     else:
         message = f"{quote(value)} is not valid. {problem['msg'].replace('Input', 'It')}."
-    return f"{origin.place('.'.join(names))}: {message}"
+    return f"{origin.place('.'.join(filter(None, [key, *names])))}: {message}"
 
 
 def _keys_at(annotation: Any, names: list[str]) -> list[str]:

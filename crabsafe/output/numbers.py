@@ -58,9 +58,9 @@ class Scale:
         return self.unit.name
 
     def column(self, tonnes: Iterable[Value]) -> list[str]:
-        """Weights with the same decimals, enough that none above zero prints as zero."""
+        """Weights with the same decimals, enough for two digits of the smallest."""
         values = [x / self.unit.size if isinstance(x, int | float) else x for x in tonnes]
-        needed = (_decimals(x, 1) for x in values if isinstance(x, float) and abs(x) > 1e-12)
+        needed = (_decimals(x, 2) for x in values if isinstance(x, float) and abs(x) > 1e-12)
         decimals = min(max([self.decimals, *needed]), self.decimals + 4)
         least = 10.0**-decimals
         return [

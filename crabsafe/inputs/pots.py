@@ -1,0 +1,79 @@
+"""Observer samples, pot lifts and fishery effort, as data frames."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from crabsafe.errors import quote, suggest
+from crabsafe.inputs.columns import Columns, label
+from crabsafe.inputs.files import Files
+from crabsafe.inputs.records import LENGTH_NAMES, Names, index_rows, read_records
+from crabsafe.inputs.schema.samples import Records
+from crabsafe.inputs.yearly import YEAR_NAMES
+
+_YEAR: Names = {"year": YEAR_NAMES}
+_MONTH: Names = {"month": ("month",)}
+_CATEGORY: Names = {"category": ("category", "group")}
+
+
+def _frame(table: Columns, categories: Collection[str] = (), optional: str = "") -> pd.DataFrame:
+    """Every number is required, except in the column whose role is `optional`."""
+    spelled = {label(name): name for name in categories}
+
+    def category(cell: str) -> str:
+        if label(cell) not in spelled:
+            raise ValueError(
+                f"{quote(cell)} is not in the spec's 'categories'. {suggest(cell, categories)}"
+            )
+        return spelled[label(cell)]
+
+    readers = {
+        "year": table.years,
+        "month": table.labels,
+        "category": lambda role: table.convert(role, category),
+    }
+    return pd.DataFrame(
+        {
+            role: readers[role](role)
+            if role in readers
+            else table.numbers(role, required=role != optional, positive=role == "length")
+            for role in table.cells
+            if not role.startswith("where.")
+        }
+    )
+
+
+def _once_each(table: Columns, frame: pd.DataFrame) -> pd.DataFrame:
+    keys = [role for role in ("year", "month", "category") if role in frame]
+    index_rows(table, list(frame[keys].itertuples(index=False)), " and ".join(keys))
+    return frame
+
+
+def read_length_frequencies(
+    files: Files, source: Records, categories: Collection[str]
+) -> pd.DataFrame:
+    count = ("count", "crab", "frequency", "number", "n")
+    table = read_records(
+        files, source, {**_YEAR, **_CATEGORY, "length": LENGTH_NAMES, "count": count}
+    )
+    return _frame(table, categories)
+
+
+def read_cpue(files: Files, source: Records, categories: Collection[str]) -> pd.DataFrame:
+    table = read_records(files, source, {**_YEAR, **_CATEGORY, "cpue": ("cpue", "crab per pot")})
+    return _once_each(table, _frame(table, categories, optional="cpue"))
+
+
+def read_effort(files: Files, source: Records) -> pd.DataFrame:
+    required = {**_YEAR, "pot_lifts": ("pot lifts", "effort", "pots")}
+    table = read_records(files, source, required, {**_MONTH, "catch": ("catch crab",)})
+    return _once_each(table, _frame(table))
+
+
+def read_pots(files: Files, source: Records) -> pd.DataFrame:
+    required = {
+        **_YEAR,
+        "soak_hours": ("soak hours", "soak time hours", "soak h"),
+        "crab": ("crab", "count", "number"),
+    }
+    return _frame(read_records(files, source, required, _MONTH), optional="soak_hours")

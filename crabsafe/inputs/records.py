@@ -1,0 +1,43 @@
+"""Long tables, with a row for each haul, crab or pot, whose columns are found by their role."""
+
+from collections.abc import Mapping, Sequence
+
+from crabsafe.errors import InputError, quote, suggest
+from crabsafe.inputs.columns import Columns
+from crabsafe.inputs.files import Files
+from crabsafe.inputs.schema.samples import Records
+from crabsafe.inputs.table import Wanted, read_table
+
+Names = Mapping[str, Sequence[str]]
+LENGTH_NAMES = ("length", "length mm", "carapace length", "carapace length mm", "size", "cl")
+
+
+def read_records(
+    files: Files, source: Records, required: Names, optional: Names | None = None
+) -> Columns:
+    """`required` and `optional` give the usual headers for each role."""
+    usual = {**required, **(optional or {})}
+    for role in source.columns:
+        if role not in usual:
+            raise InputError(f"'columns' has no role {quote(role)}. {suggest(role, usual)}")
+    wanted = {
+        role: Wanted(
+            [source.columns[role]] if role in source.columns else names,
+            f"columns.{role}",
+            role in required or role in source.columns,
+        )
+        for role, names in usual.items()
+    }
+    return read_table(files, source, wanted)
+
+
+def index_rows(table: Columns, keys: Sequence[object], what: str) -> dict[object, int]:
+    """The row of each key, which must not repeat."""
+    rows: dict[object, int] = {}
+    for row, key in enumerate(keys):
+        if rows.setdefault(key, row) != row:
+            raise InputError(
+                f"{table.place(row)}: this {what} is repeated; it is also on line "
+                f"{table.lines[rows[key]]}. Remove one row, or narrow the rows with 'where'."
+            )
+    return rows
