@@ -9,6 +9,7 @@ import numpy as np
 
 from crabsafe import limits
 from crabsafe.errors import InputError
+from crabsafe.inputs.saved_fit import SavedFit
 from crabsafe.series import Floats
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
@@ -155,13 +156,24 @@ class Distribution:
 
 
 @dataclass(frozen=True)
+class Sampling:
+    """How to run MCMC."""
+
+    chains: int
+    draws: int  # kept, in each chain
+    warmup: int
+    acceptance: float
+
+
+@dataclass(frozen=True)
 class Options:
-    """How to run a method. Only the seed and the starts can change its result."""
+    """How to run a method. The number of jobs never changes its result."""
 
     seed: int = DEFAULT_SEED
     starts: int | None = None
     jobs: int | None = None
-    saved_fit: Any = None
+    saved_fit: SavedFit | None = None
+    sampling: Sampling | None = None
     progress: Callable[[str, int, int], None] = lambda task, done, total: None
 
 
@@ -180,6 +192,7 @@ class Assessment:
     natural_mortality: float | None = None
     gamma: float | None = None
     ofl_covers: str = "total"
+    ofl_parts: list[Step] = field(default_factory=list, repr=False)  # beside the retained part
     abc: Weight | None = None
     max_abc: Weight | None = None
     status: Status | None = None

@@ -1,12 +1,13 @@
 """The `crabsafe` program. Commands import what they need only when they run."""
 
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
-from crabsafe.cli import assess, samples, stocks
+from crabsafe.cli import assess, models, samples, stocks
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
@@ -24,6 +25,8 @@ for command in (
     samples.survey,
     samples.observer,
     samples.cpue,
+    models.fit,
+    models.mcmc,
 ):
     app.command(command.__name__.split("_")[0])(command)
 
@@ -55,6 +58,8 @@ def crabsafe(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # The matrices are small, so BLAS threads would only fight the fits for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(arguments, prog_name="crabsafe")
     except (InputError, NotConvergedError) as error:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from crabsafe import methods
-from crabsafe.assessment import DEFAULT_SEED, Assessment, Options
+from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cli import console
 from crabsafe.cli.options import Format
 from crabsafe.errors import InputError
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import find_spec, known_stocks, spec_in
+from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.scenarios import parse_overrides
 from crabsafe.output.blocks import Figure, Result
 from crabsafe.output.figures.style import check_image_format, image
@@ -39,6 +40,7 @@ class Run:
     starts: int | None = None
     fit: Path | None = None
     quiet: bool = False
+    sampling: Sampling | None = None
     failed: bool = False  # a check did not hold, or a fit did not converge
     inputs: list[Path] = field(default_factory=list)
     _said: set[str] = field(default_factory=set)
@@ -74,10 +76,19 @@ class Run:
     def stock(self, name: str) -> Stock[Any]:
         return self.load(self.open(name))[0]
 
+    def model(self, stock: Stock[Any]) -> Stock[Any]:
+        if not methods.is_model(stock):
+            raise InputError(
+                f"{stock.place('method')}: this needs a length-based or catch-survey model, not "
+                f"{stock.spec.method}. Name a --scenario that is one, or use 'crabsafe ofl'."
+            )
+        return stock
+
     @contextmanager
     def options(self) -> Iterator[Options]:
+        saved = read_fit(self.fit) if self.fit else None
         with console.progress_bars(self.quiet) as progress:
-            yield Options(self.seed, self.starts, self.jobs, None, progress)
+            yield Options(self.seed, self.starts, self.jobs, saved, self.sampling, progress)
 
     def assess(self, stock: Stock[Any]) -> Assessment:
         with self.options() as options:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel
 
@@ -13,11 +13,13 @@ from crabsafe.inputs.document import Document, parse_yaml
 from crabsafe.inputs.files import Files, decode
 from crabsafe.inputs.lookup import stock_id
 from crabsafe.inputs.scenarios import BASE, flatten, lookup, merge, override
-from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, Source
+from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, walk
 from crabsafe.inputs.slips import find_slips
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_lengths, read_series
 from crabsafe.stock import Data, Provenance, Stock
+
+_WITH_CVS = ("survey.mmb", ".series")
 
 
 @dataclass(frozen=True)
@@ -124,28 +126,19 @@ def _file_names(data: Any) -> Iterator[str]:
                 yield item
 
 
-def data_blocks(node: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Each block of a spec that names data, with its dotted key."""
-    if isinstance(node, Source) or (node is not None and key.endswith("survey.area_swept")):
-        yield key, node
-    elif isinstance(node, BaseModel | dict):
-        for name, child in dict(node).items():
-            yield from data_blocks(child, f"{key}.{name}" if key else name)
-
-
 def read_data(spec: BaseModel, files: Files, origin: Origin) -> dict[str, Data]:
     data: dict[str, Data] = {}
     problems = Problems()
-    for key, block in data_blocks(spec):
+    for key, block in walk(spec):
         try:
             if isinstance(block, SeriesSpec):
-                data[key] = read_series(files, block, find_cv=key == "survey.mmb")
+                data[key] = read_series(files, block, find_cv=key.endswith(_WITH_CVS))
             elif isinstance(block, LengthsSpec):
                 data[key] = read_lengths(files, block)
-            else:
+            elif key == "survey.area_swept":
                 from crabsafe.inputs.hauls import read_hauls
 
-                data[key] = read_hauls(files, block)
+                data[key] = read_hauls(files, cast(Any, block))
         except InputError as error:
             for problem in error.problems:
                 # One bad row is one problem, however many series read that file.

@@ -17,14 +17,14 @@ def lognormal_distribution(
     sigma: float | None,
     spec: StockSpec,
     key: str,
+    subject: str = "The OFL is worked out for each draw of biomass, which",
 ) -> Distribution:
     """biomass: the median, t. sigma: the SD of its log, if known. key: where to give a CV."""
     extra = spec.abc.extra_sigma if spec.abc else 0.0
     spread = hypot(sigma or 0.0, extra)
     return Distribution(
-        f"Biomass is lognormal about its estimate, with sigma {spread:.3f}"
-        f"{f' (which includes an extra {extra:g})' if extra else ''}, and the OFL is worked out "
-        "for each draw.",
+        f"{subject} is lognormal about its estimate, with sigma {spread:.3f}"
+        f"{f' (which includes an extra {extra:g})' if extra else ''}.",
         lambda generator, n: ofl_at(biomass * np.exp(spread * generator.standard_normal(n))),
         lambda probability: lognormal_quantile(ofl_at, biomass, spread, probability),
         warning=None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
-from math import floor, log10
+from math import floor, inf, isfinite, log10
 from typing import Any
 
 from crabsafe.assessment import CONF, Assessment, Value
@@ -15,7 +15,7 @@ _WIDE = Context(prec=400)
 
 def fixed(value: Value, decimals: int) -> str:
     """Rounded as a spreadsheet does: halves go up, whatever a unit conversion did to them."""
-    if not isinstance(value, int | float):
+    if not isinstance(value, int | float) or not isfinite(value):
         return CONF.value if value is CONF else MISSING
     rounded = Decimal(f"{value:.13g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE)
     return f"{rounded if rounded else abs(rounded):,f}"
@@ -27,7 +27,7 @@ def _decimals(value: float, digits: int) -> int:
 
 def number(value: Value, digits: int = 3) -> str:
     """At least `digits` significant digits, without trailing zeros."""
-    if not isinstance(value, int | float):
+    if not isinstance(value, int | float) or not isfinite(value):
         return fixed(value, 0)
     if value and not 1e-5 <= abs(value) < 1e13:
         return f"{value:.{min(digits, 3) - 1}e}"
@@ -58,10 +58,10 @@ class Scale:
         return self.unit.name
 
     def column(self, tonnes: Iterable[Value]) -> list[str]:
-        """Weights with the same decimals, enough for two digits of the smallest."""
+        """Weights with the same decimals, enough that none above zero prints as zero."""
         values = [x / self.unit.size if isinstance(x, int | float) else x for x in tonnes]
-        needed = (_decimals(x, 2) for x in values if isinstance(x, float) and abs(x) > 1e-12)
-        decimals = min(max([self.decimals, *needed]), self.decimals + 4)
+        sizes = [abs(x) for x in values if isinstance(x, float) and 1e-12 < abs(x) < inf] or [0.0]
+        decimals = max(self.decimals, min(_decimals(min(sizes), 2), _decimals(max(sizes), 4)))
         least = 10.0**-decimals
         return [
             f"<{fixed(least, decimals)}"

@@ -63,3 +63,55 @@ scenarios:
       mmb: {file: survey.csv, cv_column: male_t_cv}
       smoothing: random-effects
       current_cv: null
+  length-based:
+    description: A model of male survey numbers, catch and trawl bycatch, in Tier 4.
+    method: length-based
+    survey: null
+    ofl: {bmsy_years: 1991-2014, recruitment_years: 1983-2014, alpha: 0.05, bmsy_at: null, status_at: null, timing: null}
+    model:    # growth, selectivity and the sizes of recruits are fixed at the report's Table A2
+      first_year: 1970
+      bins: {first: 37.5, last: 207.5, width: 5}
+      timing: {fishery: 3/12, projected_fishery: 4/12, mating: 8/12, growth: after-fishery}
+      legal: {from_length: 138}
+      sexes:
+        male:
+          weight: {a: 0.000361, b: 3.16}
+          maturity: {l50: 118.059946, slope: 0.288}
+          molting: {l50: 140.19, slope: -0.101}
+          growth: {a: 7.76, b: 1.15, scale: 1.12}
+      recruitment:
+        numbers: {start: 200000, smoothness: 1}
+        mean: 5.56
+        scale: 1.53
+      fleets:
+        directed:
+          f: {start: 0.2, smoothness: 1}
+          selectivity: {l50: 137.1397, slope: 0.53}
+          retention: 1
+        discards:
+          follows: directed
+          f_factor: 0.2
+          selectivity:
+            lines: [{up_to: 138, intercept: -0.332, slope: 0.004}, {intercept: 2.2805, slope: -0.015}]
+        trawl:
+          f: {start: 0.004, smoothness: 1}
+          selectivity: {l50: 164.84, slope: 0.053}
+      surveys:
+        survey: {selectivity: {l50: 100.3, l95: 147.88}}
+      data:
+        survey_male:
+          of: survey
+          series: {file: survey.csv, column: male_crab, unit: crab}
+        retained:
+          of: directed
+          catch: retained
+          series: {file: retained.csv, column: retained_crab, unit: crab, cv: 0.005}
+        trawl:
+          of: trawl
+          catch: dead
+          series:
+            file: bycatch_mortality.csv
+            column: groundfish_trawl_t
+            unit: t
+            cv: 0.05
+            prefer: {accounting: state_areas}

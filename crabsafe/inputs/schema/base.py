@@ -1,5 +1,6 @@
 """The blocks that every spec shares."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -18,6 +19,15 @@ from crabsafe.seasons import parse_season
 
 class Block(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:
+    """Every block at or under `node`, with its dotted key."""
+    if isinstance(node, Block):
+        yield key, node
+    if isinstance(node, Block | dict | list):
+        for name, child in enumerate(node) if isinstance(node, list) else dict(node).items():
+            yield from walk(child, f"{key}.{name}" if key else str(name))
 
 
 def one_of(block: Block, *keys: str) -> None:

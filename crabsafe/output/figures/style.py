@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from crabsafe.errors import InputError
 from crabsafe.output.blocks import Figure, printable
 from crabsafe.output.numbers import number
@@ -16,6 +18,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (
 )
 GREY, BLACK = "#777777", "#000000"
 DASHES = ("-", "--", "-.", ":")
+MARKERS = "os^Dv"
 IMAGE_FORMATS = ("png", "svg", "pdf")
 WIDTH = 6.5  # inches: the text width of a letter page
 _STYLE = {
@@ -87,5 +90,11 @@ def second_unit(axes: Any, side: str, quantity: str, shown: Unit, other: Unit) -
         twin.locator_params(nbins=4)
 
 
-def legend_below(canvas: Any, axes: Any) -> None:
-    canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str | None = None) -> None:
+    """Observations, with lognormal 95% intervals."""
+    axes.vlines(x, y * np.exp(-1.96 * sigma), y * np.exp(1.96 * sigma), color=GREY, linewidth=0.6)
+    axes.plot(x, y, "o", color=BLACK, markersize=2.5, label=label)
+
+
+def legend_below(canvas: Any, axes: Any, columns: int = 4) -> None:
+    canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)

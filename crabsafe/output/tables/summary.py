@@ -1,6 +1,7 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
 from string import ascii_lowercase
+from typing import cast
 
 from crabsafe.assessment import CONF, Assessment, Performance
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table
@@ -69,6 +70,7 @@ def limits(result: Assessment) -> Block:
     rows: dict[str, float | None] = {
         f"OFL ({result.ofl_covers} catch)": result.ofl,
         "Retained part of the OFL": result.retained_ofl,
+        **{part.label: cast(float, part.value) for part in result.ofl_parts if part.value},
         "ABC" if result.abc is not None else "ABC (none is set)": result.abc,
     }
     return weight_table("", rows, result.ofl)

@@ -84,7 +84,7 @@ def biomass(result: Assessment) -> list[Table]:
         "95% high": scale.column(row.high for row in rows),
     }
     tables = [
-        _by_year(f"Mature male biomass ({unit.name})", "Year", [str(r.year) for r in rows], columns)
+        by_year(f"Mature male biomass ({unit.name})", "Year", [str(r.year) for r in rows], columns)
     ]
     if past := result.exploitation:
         columns = {
@@ -94,13 +94,11 @@ def biomass(result: Assessment) -> list[Table]:
             "Rate on legal males": [fixed(row.legal_rate, 3) for row in past],
         }
         seasons = [result.stock.spec.season.label(row.year) for row in past]
-        tables.append(
-            _by_year(f"Exploitation (weights in {unit.name})", "Season", seasons, columns)
-        )
+        tables.append(by_year(f"Exploitation (weights in {unit.name})", "Season", seasons, columns))
     return tables
 
 
-def _by_year(title: str, first: str, years: list[str], columns: dict[str, list[str]]) -> Table:
+def by_year(title: str, first: str, years: list[str], columns: dict[str, list[str]]) -> Table:
     """A table without the columns that are empty."""
     kept = {name: cells for name, cells in columns.items() if set(cells) != {number(None)}}
     return Table(title, [first, *kept], by_column(years, *kept.values()))

@@ -1,0 +1,110 @@
+"""What a model's fit reports, as plain data."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from crabsafe.assessment import Value
+from crabsafe.inputs.saved_fit import SavedFit
+from crabsafe.series import Floats
+from crabsafe.units import Weight
+
+
+@dataclass(frozen=True)
+class Peak:
+    """An optimum, and how many starts ended there."""
+
+    objective: float
+    starts: int
+    ofl: Weight | None
+
+
+@dataclass(frozen=True)
+class Estimated:
+    name: str
+    value: Value
+    se: Value
+    bound: str | None = None  # "min" or "max", if it is on one
+
+
+@dataclass(frozen=True)
+class PopulationYear:
+    year: int
+    recruits: float  # of each sex
+    mmb: Weight
+    mmb_se: Weight | None
+    legal_biomass: Weight | None
+    f: Value
+    harvest_rate: Value  # retained catch over legal, or else retainable, biomass at the fishery
+    new_shell_share: float | None
+
+
+@dataclass(frozen=True)
+class SeriesFit:
+    name: str
+    unit: str
+    years: list[int]
+    observed: Floats
+    predicted: Floats
+    sigma: Floats
+    residuals: Floats  # standardized
+
+
+@dataclass(frozen=True)
+class LengthsFit:
+    name: str
+    years: list[int]
+    midpoints: Floats
+    observed: Floats
+    predicted: Floats
+    sample_sizes: Floats
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """One quantity's posterior."""
+
+    name: str
+    median: float
+    low: float  # 2.5%
+    high: float
+    r_hat: float | None  # None for a quantity that never moves
+    ess: float | None
+
+
+@dataclass(frozen=True)
+class Posterior:
+    divergences: int
+    quantities: list[Marginal]
+    parameters: list[Marginal]
+    draws: dict[str, Floats] = field(repr=False)  # by name, with a row for each chain
+
+
+@dataclass(frozen=True)
+class FitReport:
+    objective: float
+    components: dict[str, float]
+    max_gradient: float
+    positive_definite: bool
+    converged: bool
+    at_bounds: list[str]
+    poorly_identified: list[str]
+    optima: list[Peak]
+    failed_starts: int
+    estimates: list[Estimated]  # of MMB, the reference points and the OFL
+    parameters: list[Estimated]
+    population: list[PopulationYear]
+    series: list[SeriesFit]
+    lengths: list[LengthsFit]
+    midpoints: Floats
+    curves: dict[str, Floats]  # shares at length
+    increments: dict[str, Floats]  # mean growth at a molt, mm, by sex
+    posterior: Posterior | None
+    saved: SavedFit = field(repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        """The part that goes into JSON."""
+        left_out = ("series", "lengths", "midpoints", "curves", "increments", "saved")
+        found = {name: value for name, value in vars(self).items() if name not in left_out}
+        if self.posterior:
+            found["posterior"] = {k: x for k, x in vars(self.posterior).items() if k != "draws"}
+        return found

@@ -1,0 +1,205 @@
+"""Tiers 3 and 4 from a fitted model, of lengths or of stages."""
+
+import numpy as np
+
+from crabsafe.assessment import Assessment, Distribution, Options, Step
+from crabsafe.errors import SpecError
+from crabsafe.fits import FitReport, Posterior
+from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.methods.lognormal import lognormal_distribution
+from crabsafe.methods.status import add_status
+from crabsafe.methods.surveys import estimate
+from crabsafe.models import fitting
+from crabsafe.models.describe import describe
+from crabsafe.models.model import Model
+from crabsafe.models.optimize import LARGEST_GRADIENT
+from crabsafe.models.projection import LARGEST_F, Outcome, project
+from crabsafe.models.uncertainty import Delta
+from crabsafe.rules.control_rule import ControlRule
+from crabsafe.series import Floats
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+_LARGEST_R_HAT = 1.01
+_FEWEST_EFFECTIVE_DRAWS = 400
+
+
+def check(stock: Stock[SizeStructuredSpec]) -> list[str]:
+    model = Model(stock)
+    project(model, model.parameters.start[None])
+    return model.warnings
+
+
+def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
+    spec, model = stock.spec, Model(stock)
+    fit = fitting.fit(model, options)
+    if options.sampling and fit.converged:
+        from crabsafe.models.mcmc import sample
+
+        fit.chains, fit.divergences = sample(fit, options.sampling, options)
+    delta = Delta.of(fit) if fit.converged else None
+    report = describe(fit, delta)
+    result = Assessment(
+        stock,
+        ofl=None,
+        retained_ofl=None,
+        distribution=Distribution("There is none.", lambda generator, n: np.zeros(n)),
+        reference_years=(spec.ofl.bmsy_years if spec.tier == 4 else spec.ofl.recruitment_years)
+        or (),
+        natural_mortality=float(model.parameters.values(fit.best.x)(spec.natural_mortality)[-1]),
+        gamma=spec.ofl.gamma if spec.tier == 4 else None,
+        fit=report,
+        warnings=model.warnings + fit.warnings + _warnings(report),
+    )
+    if spec.model.bins and not any(data.lengths for data in spec.model.data.values()):
+        result.notes.append(
+            "This model has no length data: the sizes of its crab follow only from the growth and "
+            "selectivity in the spec."
+        )
+    if report.poorly_identified:
+        # This goes with the tables too, so that it can't be lost with the warnings.
+        caution = (
+            "The model is poorly identified: the data do not settle "
+            f"{', '.join(report.poorly_identified)}. Fix some of these, or give them priors."
+        )
+        result.notes.append(caution)
+        result.warnings.append(caution)
+    if delta:
+        _add_limits(result, delta)
+    return result
+
+
+def _add_limits(result: Assessment, delta: Delta) -> None:
+    spec, outcome, report = result.stock.spec, delta.outcome, result.fit
+    if spec.tier == 3 and outcome.f_msy[0] >= LARGEST_F:
+        raise SpecError(
+            "tier", "no F brings MMB per recruit down to the target, as too few mature crab are "
+            "selected. Check selectivity and maturity, or use Tier 4."
+        )  # fmt: skip
+    if not outcome.bmsy[0] > 0:
+        raise SpecError("ofl", "B_MSY is zero. Check maturity and the reference years.")
+    ofl = result.ofl = Weight(outcome.ofl[0])
+    result.retained_ofl = Weight(outcome.retained[0])
+    result.biomass = [
+        estimate(row.year, row.mmb, row.mmb and row.mmb_se / row.mmb) for row in report.population
+    ]
+    if report.posterior:
+        result.distribution = _posterior_distribution(report.posterior, spec)
+    else:
+        sigma = float(delta.se(outcome.ofl)) / ofl if ofl else 0.0
+        subject = "From the Hessian's normal approximation, not MCMC: the OFL"
+        result.distribution = lognormal_distribution(lambda x: x, ofl, sigma, spec, "MCMC", subject)
+    result.notes.append(result.distribution.description)
+    result.steps += _reference_steps(spec, outcome, result.reference_years)
+    rule = ControlRule(
+        float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl.alpha, spec.ofl.beta
+    )
+    add_status(result, rule, float(outcome.f_ofl[0]), float(outcome.mmb[0]))
+    parts = tuple(Weight(x[0]) for x in (outcome.retained, outcome.discards, outcome.bycatch))
+    result.steps += [
+        Step("retained_ofl", "Retained catch at F_OFL", parts[0]),
+        Step("discards", "Dead discards in the directed fishery", parts[1]),
+        Step("bycatch", "Other fleets, at their recent mean F", parts[2]),
+        Step("ofl", "Total-catch OFL", ofl, "retained + discards + other", "{} + {} + {}", parts),
+    ]
+    result.ofl_parts = result.steps[-3:-1]
+
+
+def _reference_steps(
+    spec: SizeStructuredSpec, outcome: Outcome, years: tuple[int, ...]
+) -> list[Step]:
+    f_msy, bmsy, over = float(outcome.f_msy[0]), Weight(outcome.bmsy[0]), spec.season.span(years)
+    steps = [Step("mean_recruits", "Mean recruits of each sex", float(outcome.mean_recruits[0]))]
+    if spec.tier == 3:
+        share = f"{100 * spec.ofl.spawning_share:g}%"
+        steps += [
+            Step(
+                "unfished",
+                f"Unfished MMB, with the recruitment of {over}",
+                Weight(outcome.unfished[0]),
+            ),
+            Step("f_msy", f"F_{share}, which leaves {share} of it", f_msy, "F_MSY"),
+            Step("bmsy", f"B_{share}, the MMB at that F", bmsy, "B_MSY"),
+        ]
+    else:
+        numbers = (spec.ofl.gamma, float(outcome.natural_mortality[0]))
+        steps += [
+            Step("f_msy", "F_MSY", f_msy, "gamma x M", "{} x {}", numbers),
+            Step("bmsy", f"Mean MMB at mating, {over}", bmsy, "B_MSY"),
+        ]
+    label = "Projected MMB at mating, after the catch at F_OFL"
+    return [*steps, Step("mmb", label, Weight(outcome.mmb[0]))]
+
+
+def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> Distribution:
+    ofls, extra = posterior.draws["ofl"].ravel(), spec.abc.extra_sigma if spec.abc else 0.0
+
+    def sample(generator: np.random.Generator, n: int) -> Floats:
+        return generator.choice(ofls, n) * np.exp(extra * generator.standard_normal(n))
+
+    widened = f", widened by an extra sigma of {extra:g}" if extra else ""
+    return Distribution(
+        f"The OFL's distribution is its posterior, from {len(ofls):,} MCMC draws{widened}.",
+        sample,
+        None if extra else lambda probability: float(np.quantile(ofls, probability)),
+    )
+
+
+def _warnings(report: FitReport) -> list[str]:
+    warnings = []
+    if not np.isfinite(report.objective):
+        warnings.append("The objective is not a number at any start. Check the starting values.")
+    elif report.max_gradient >= LARGEST_GRADIENT:
+        warnings.append(
+            f"The fit did not converge: its largest gradient is {report.max_gradient:.2g}, not "
+            f"under {LARGEST_GRADIENT:g}. Try other starting values, phases or bounds."
+        )
+    elif not report.converged:
+        warnings.append("The fit did not converge: its Hessian is not positive definite.")
+    if report.at_bounds:
+        warnings.append(f"On a bound: {_some(report.at_bounds)}.")
+    if len(report.optima) > 1:
+        warnings.append(f"The starts found {len(report.optima)} optima, and the best is used.")
+    if (
+        report.optima
+        and report.optima[0].starts == 1
+        and len(report.optima) + report.failed_starts > 1
+    ):
+        warnings.append(
+            "Only one start found the best optimum, so a better one may exist. Raise --starts."
+        )
+    if report.components.get("catch_above_stock", 0) > 1e-6:
+        warnings.append("In some years the model has barely enough crab for the known catch.")
+    return warnings + (_sampler_warnings(report.posterior) if report.posterior else [])
+
+
+def _sampler_warnings(posterior: Posterior) -> list[str]:
+    rows = posterior.quantities + posterior.parameters
+    unmixed = [
+        row.name for row in rows if row.r_hat is not None and not row.r_hat <= _LARGEST_R_HAT
+    ]
+    thin = [
+        row.name for row in rows if row.ess is not None and not row.ess >= _FEWEST_EFFECTIVE_DRAWS
+    ]
+    found = {
+        f"The chains disagree (R-hat above {_LARGEST_R_HAT})": unmixed,
+        f"There are under {_FEWEST_EFFECTIVE_DRAWS} effective draws": thin,
+    }
+    warnings = [
+        f"{problem} for {_some(names)}. Raise --draws before you rely on this posterior."
+        for problem, names in found.items()
+        if names
+    ]
+    if all(row.r_hat is None for row in rows):
+        warnings.append("The chains never moved, so there is no posterior to rely on.")
+    if posterior.divergences:
+        warnings.append(
+            f"{posterior.divergences} transitions diverged, so the posterior may be biased. "
+            "Raise --acceptance."
+        )
+    return warnings
+
+
+def _some(names: list[str], most: int = 5) -> str:
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,158 @@
+"""A fit: several starts, their distinct optima, and the curvature at the best."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from crabsafe.assessment import Options
+from crabsafe.inputs.saved_fit import SavedFit, SavedOptimum
+from crabsafe.models.model import Model
+from crabsafe.models.objective import Objective
+from crabsafe.models.optimize import Optimum, hessian, optimize, point
+from crabsafe.models.replicates import replicate, stream
+from crabsafe.series import Floats
+from crabsafe.version import __version__
+
+JITTER = 0.3
+SAME_OPTIMUM = 0.01  # a difference in the objective
+_FLAT = 1e-4  # less curvature counts as none: it means a standard error over 100
+
+
+@dataclass
+class Fit:
+    objective: Objective
+    best: Optimum
+    optima: list[tuple[Optimum, int]]  # with the number of starts that found each
+    failed_starts: int
+    chains: Floats | None = None  # posterior draws, by chain
+    divergences: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def model(self) -> Model:
+        return self.objective.model
+
+    @cached_property
+    def curvature(self) -> tuple[Floats, Floats]:
+        """The Hessian's eigenvalues and eigenvectors, away from bounds."""
+        return tuple(np.linalg.eigh(hessian(self.objective, self.best.x, self.best.inside)))  # type: ignore[return-value]
+
+    @property
+    def flat_directions(self) -> Floats:
+        values, vectors = self.curvature
+        return vectors[:, values < _FLAT]
+
+    @property
+    def positive_definite(self) -> bool:
+        return not self.flat_directions.size
+
+    @property
+    def converged(self) -> bool:
+        return self.best.stationary and self.positive_definite
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the vector. It is zero for parameters on a bound."""
+        values, vectors = self.curvature
+        full = np.zeros((len(self.best.x),) * 2)
+        full[np.ix_(self.best.inside, self.best.inside)] = (
+            vectors / np.maximum(values, _FLAT)
+        ) @ vectors.T
+        return full
+
+    def saved(self) -> SavedFit:
+        return SavedFit.model_construct(
+            crabsafe_fit=1,
+            version=__version__,
+            fingerprint=fingerprint(self.model),
+            parameters=self.model.parameters.names,
+            optima=[
+                SavedOptimum(objective=o.objective, starts=n, vector=o.x.tolist())
+                for o, n in self.optima
+            ],
+            failed_starts=self.failed_starts,
+            chains=[] if self.chains is None else self.chains.tolist(),
+            divergences=self.divergences,
+        )
+
+
+def fingerprint(model: Model) -> str:
+    """Of all that the fit depends on, which leaves out the tier and the OFL's settings."""
+    settings = model.stock.settings
+    spec = {key: value for key, value in settings["model"].items() if key != "starts"}
+    digest = hashlib.sha256(
+        json.dumps([spec, settings["natural_mortality"], model.years[-1]], default=str).encode()
+    )
+    for key, data in model.stock.data.items():
+        if key.startswith("model."):
+            digest.update(repr(data).encode())
+    return digest.hexdigest()
+
+
+def jittered(model: Model, x: Floats, seed: int, start: int, sd: float = JITTER) -> Floats:
+    """Each parameter moved by a share of itself, and by less where its bounds are close."""
+    parameters = model.parameters
+    size = np.where(parameters.logged, 1, np.maximum(np.abs(x), 0.1))
+    spread = sd * np.minimum(size, (parameters.high - parameters.low) / 3)
+    return x + spread * stream(seed, 0, start).standard_normal(len(x))
+
+
+def fit(model: Model, options: Options) -> Fit:
+    objective, saved, warnings = Objective.of(model), options.saved_fit, []
+    if saved:
+        if reused := _reuse(objective, saved):
+            return reused
+        warnings.append(
+            "The saved fit is of another spec or other data, so the model was fitted again."
+        )
+    start = model.parameters.start
+
+    def attempt(i: int) -> Optimum:
+        return optimize(objective, jittered(model, start, options.seed, i) if i else start)
+
+    ends = replicate(attempt, range(options.starts or model.spec.starts), options, "Starts")
+    ends.sort(key=lambda end: end.objective)
+    optima: list[tuple[Optimum, int]] = []
+    for end in (end for end in ends if end.stationary):
+        if optima and end.objective - optima[-1][0].objective < SAME_OPTIMUM:
+            optima[-1] = (optima[-1][0], optima[-1][1] + 1)
+        else:
+            optima.append((end, 1))
+    best = optima[0][0] if optima else ends[0]
+    if ends[0].objective < best.objective - SAME_OPTIMUM:
+        warnings.append(
+            f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, so "
+            "a better optimum may exist. Try more starts."
+        )
+    return Fit(objective, best, optima, sum(not end.stationary for end in ends), warnings=warnings)
+
+
+def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
+    parameters = objective.model.parameters
+    if (saved.fingerprint, saved.parameters) != (fingerprint(objective.model), parameters.names):
+        return None
+    optima = [
+        (
+            point(objective, np.array(o.vector), objective.free, parameters.low, parameters.high),
+            o.starts,
+        )
+        for o in saved.optima
+    ]
+    if not optima or not optima[0][0].stationary:
+        return None
+    chains = np.array(saved.chains) if saved.chains else None
+    return Fit(objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences)
+
+
+def carried(source: Model, x: Floats, target: Model) -> Floats:
+    """A start for another model: the values of the parameters that they share by name."""
+    known = dict(zip(source.parameters.names, x, strict=True))
+    return np.array(
+        [
+            known.get(*pair)
+            for pair in zip(target.parameters.names, target.parameters.start, strict=True)
+        ]
+    )

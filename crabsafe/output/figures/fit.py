@@ -1,0 +1,110 @@
+"""A model beside its data."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from crabsafe.assessment import Assessment
+from crabsafe.fits import FitReport, LengthsFit, SeriesFit
+from crabsafe.output.blocks import Figure
+from crabsafe.output.figures import style
+from crabsafe.output.figures.stock import biomass_figure
+
+_LENGTH = "Carapace length (mm)"
+
+
+def fit_figures(result: Assessment) -> list[Figure]:
+    fit: FitReport = result.fit
+    if not np.isfinite(fit.objective):
+        return []
+    return [
+        *([biomass_figure(result)] if result.biomass else []),
+        Figure("recruitment", "Estimated recruits of each sex.", partial(_recruitment, fit), 2.4),
+        Figure(
+            "selectivity-and-growth",
+            "Selectivity, retention and molting, and the mean growth of a crab that molts.",
+            partial(_curves, fit),
+            3.6,
+        ),
+        *(
+            Figure(
+                f"fit-{each.name}",
+                f"Fit to {each.name}: data with 95% intervals, the model's line, and residuals.",
+                partial(_series, each),
+                2.3,
+            )
+            for each in fit.series
+        ),
+        *(
+            Figure(
+                f"fit-{each.name}",
+                f"Fit to {each.name}: all years together (bars are data), and Pearson residuals, "
+                "filled where the data are above the model.",
+                partial(_lengths, each),
+                3.0,
+            )
+            for each in fit.lengths
+        ),
+    ]
+
+
+def _recruitment(fit: FitReport, canvas: Any) -> None:
+    axes, rows = canvas.subplots(), fit.population
+    axes.bar([row.year for row in rows], [row.recruits / 1e6 for row in rows], color=style.BLUE)
+    style.label_axes(axes, "Year", "Recruits (millions)")
+
+
+def _curves(fit: FitReport, canvas: Any) -> None:
+    shares, growth = canvas.subplots(1, 2, width_ratios=(3, 2))
+    for i, (name, curve) in enumerate(fit.curves.items()):
+        shares.plot(fit.midpoints, curve, label=style.plain_text(name, 34), **style.line_style(i))
+    for i, (sex, increments) in enumerate(fit.increments.items()):
+        growth.plot(
+            fit.midpoints, increments, label=sex, color=style.BLACK, linestyle=style.DASHES[i]
+        )
+    growth.legend()
+    style.label_axes(shares, _LENGTH, "Share")
+    style.label_axes(growth, _LENGTH, "Mean increment (mm)")
+    style.legend_below(canvas, shares, 3)
+
+
+def _series(fit: SeriesFit, canvas: Any) -> None:
+    values, residuals = canvas.subplots(1, 2, width_ratios=(3, 2))
+    size, unit = (
+        (1e6, "million crab") if fit.unit == "crab" and fit.observed.max() > 1e6 else (1, fit.unit)
+    )
+    observed, predicted = fit.observed / size, fit.predicted / size
+    style.points_with_intervals(values, fit.years, observed, fit.sigma)
+    values.plot(fit.years, predicted, color=style.BLUE)
+    values.set_ylim(0, 1.4 * max(observed.max(), predicted.max()))
+    residuals.axhline(0, color=style.GREY, linewidth=0.8)
+    residuals.vlines(fit.years, 0, fit.residuals, color=style.BLUE)
+    style.label_axes(
+        values,
+        "Year",
+        unit[0].upper() + unit[1:] if len(unit) > 2 else f"Weight ({unit})",
+        fit.name,
+    )
+    style.label_axes(residuals, "Year", "Standardized residual")
+    residuals.locator_params(axis="x", nbins=4)
+
+
+def _lengths(fit: LengthsFit, canvas: Any) -> None:
+    overall, residuals = canvas.subplots(1, 2, width_ratios=(2, 3))
+    observed, predicted = (
+        np.average(x, 0, fit.sample_sizes) for x in (fit.observed, fit.predicted)
+    )
+    overall.bar(fit.midpoints, observed, 0.9 * np.diff(fit.midpoints).min(), color=style.SKY)
+    overall.plot(fit.midpoints, predicted, color=style.BLACK)
+    variance = (fit.predicted * (1 - fit.predicted) + 1e-6) / fit.sample_sizes[:, None]
+    pearson = ((fit.observed - fit.predicted) / np.sqrt(variance)).ravel()
+    lengths, years = (grid.ravel() for grid in np.meshgrid(fit.midpoints, fit.years))
+    for sign, face, edge in ((1, style.BLUE, "none"), (-1, "none", style.RED)):
+        rows = sign * pearson > 0
+        areas = 7 * np.minimum(np.abs(pearson[rows]), 4)
+        residuals.scatter(
+            years[rows], lengths[rows], areas, facecolors=face, edgecolors=edge, linewidths=0.5
+        )
+    style.label_axes(overall, _LENGTH, "Share", fit.name)
+    style.label_axes(residuals, "Year", _LENGTH, "Residuals (largest circle: 4 or more)")

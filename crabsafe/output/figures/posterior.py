@@ -1,0 +1,29 @@
+"""Posteriors and their traces."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from crabsafe.fits import Posterior
+from crabsafe.output.blocks import Figure
+from crabsafe.output.figures import style
+from crabsafe.units import Weight
+
+
+def posterior_figures(posterior: Posterior, labels: Mapping[str, str]) -> list[Figure]:
+    rows = [row for row in posterior.quantities if row.r_hat is not None]
+
+    def draw(canvas: Any) -> None:
+        grid = canvas.subplots(len(rows), 2, squeeze=False, width_ratios=(2, 3))
+        for row, (density, trace) in zip(rows, grid, strict=True):
+            draws = posterior.draws[row.name]
+            label = labels[row.name] + (" (t)" if isinstance(row.median, Weight) else "")
+            density.hist(draws.ravel(), 40, color=style.SKY)
+            density.axvline(row.median, color=style.BLACK)
+            density.locator_params(axis="x", nbins=4)
+            for i, chain in enumerate(draws):
+                trace.plot(chain, linewidth=0.3, color=style.line_style(i)["color"])
+            style.label_axes(density, label, "Draws")
+            style.label_axes(trace, "Iteration", label)
+
+    caption = "Posteriors with their medians, and the trace of each chain."
+    return [Figure("posterior", caption, draw, 1.5 * len(rows))] if rows else []

@@ -1,0 +1,136 @@
+"""A stock's history and status."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from crabsafe.assessment import Assessment, Value
+from crabsafe.output.blocks import Figure
+from crabsafe.output.figures import style
+from crabsafe.output.numbers import scales
+from crabsafe.series import Floats, log_variance
+from crabsafe.units import TONNE
+
+
+def _drawn(values: Iterable[Value]) -> Floats:
+    """Missing and confidential values become gaps."""
+    return np.array([value if isinstance(value, float) else np.nan for value in values])
+
+
+def _in_pounds_too(axes: Any, quantity: str) -> None:
+    axes.set_ylim(bottom=0)
+    style.second_unit(axes, "right", quantity, TONNE, scales(axes.get_ylim()[1])[0].unit)
+
+
+def catch_figures(result: Assessment) -> list[Figure]:
+    rows = result.catches
+    years = [row.year for row in rows]
+    retained, ratios = _drawn(r.retained for r in rows), _drawn(r.bycatch_ratio for r in rows)
+    bycatch = {
+        name: _drawn(row.bycatch_mortality[name] for row in rows)
+        for name in result.stock.spec.catch.bycatch
+    }
+    x = "Year" if result.stock.spec.season.calendar else "Season (starting year)"
+
+    def draw_retained(canvas: Any) -> None:
+        axes = canvas.subplots()
+        axes.bar(years, retained, color=style.BLUE)
+        style.label_axes(axes, x, "Retained catch (t)")
+        _in_pounds_too(axes, "Retained catch")
+
+    def draw_bycatch(canvas: Any) -> None:
+        axes = canvas.subplots()
+        for i, (name, values) in enumerate(bycatch.items()):
+            marker = style.MARKERS[i % len(style.MARKERS)]
+            axes.plot(
+                years,
+                values,
+                marker=marker,
+                markersize=3,
+                label=style.plain_text(name, 24),
+                **style.line_style(i),
+            )
+        style.label_axes(axes, x, "Bycatch mortality (t)")
+        _in_pounds_too(axes, "Bycatch mortality")
+        style.legend_below(canvas, axes)
+
+    def draw_ratio(canvas: Any) -> None:
+        axes = canvas.subplots()
+        axes.plot(years, ratios, "o-", markersize=3, color=style.BLUE)
+        axes.set_ylim(bottom=0)
+        style.label_axes(axes, x, "Bycatch mortality / retained")
+
+    gaps = " Gaps are missing or confidential."
+    figures: list[tuple[Any, Figure]] = [
+        (retained, Figure("retained-catch", f"Retained catch.{gaps}", draw_retained, 2.6)),
+        (
+            list(bycatch.values()),
+            Figure("bycatch", f"Bycatch mortality by fishery.{gaps}", draw_bycatch),
+        ),
+        (
+            ratios,
+            Figure(
+                "bycatch-ratio",
+                "The ratio of all bycatch mortality to retained catch, where both are known.",
+                draw_ratio,
+                2.4,
+            ),
+        ),
+    ]
+    return [figure for values, figure in figures if np.isfinite(values).any()]
+
+
+def biomass_figure(result: Assessment) -> Figure:
+    rows, status = result.biomass, result.status
+    years, estimates = [row.year for row in rows], _drawn(row.estimate for row in rows)
+    observed = _drawn(row.observed for row in rows)
+    smoothed = not np.array_equal(observed, estimates)
+
+    def draw(canvas: Any) -> None:
+        axes = canvas.subplots()
+        low, high = _drawn(row.low for row in rows), _drawn(row.high for row in rows)
+        if smoothed and np.isfinite(high).any():
+            axes.fill_between(
+                years, low, high, color=style.SKY, alpha=0.35, linewidth=0, label="95% interval"
+            )
+        axes.plot(years, estimates, color=style.BLUE, label="Estimate" if smoothed else None)
+        if np.isfinite(observed).any():
+            sigmas = np.sqrt(log_variance(_drawn(row.cv for row in rows)))
+            style.points_with_intervals(axes, years, observed, sigmas, "Survey")
+        if status:
+            axes.axhline(status.bmsy, color=style.GREEN, linestyle="--", label="B_MSY")
+            axes.axhline(status.msst, color=style.RED, linestyle=":", label="MSST")
+        tallest = np.nanmax([*estimates, *observed, status.bmsy if status else 0])
+        axes.set_ylim(top=min(axes.get_ylim()[1], 1.6 * tallest) or None)
+        style.label_axes(axes, "Year", "MMB (t)")
+        _in_pounds_too(axes, "MMB")
+        style.legend_below(canvas, axes, 5)
+
+    caption = f"Mature male biomass at {'mating' if result.fit else 'the survey'}."
+    if np.isfinite(_drawn(row.cv for row in rows)).any():
+        caption += " Bars are the survey's 95% intervals, cut off at the top of the figure."
+    return Figure("biomass", caption, draw)
+
+
+def control_rule_figure(result: Assessment) -> Figure:
+    status = result.status
+    assert status
+
+    def draw(canvas: Any) -> None:
+        axes, end = canvas.subplots(), max(1.5, 1.15 * status.ratio)
+        axes.plot(
+            *zip(*result.control_rule, (end, status.f_msy), strict=True),
+            color=style.BLUE,
+            label="Control rule",
+        )
+        axes.axvline(status.msst / status.bmsy, color=style.RED, linestyle=":", label="MSST")
+        label = f"{result.stock.spec.season}, level {status.level}"
+        axes.plot(
+            status.ratio, status.f_ofl, "o", color=style.BLACK, clip_on=False, zorder=5, label=label
+        )
+        axes.set(xlim=(0, end), ylim=(0, 1.2 * status.f_msy or 1))
+        style.label_axes(axes, "MMB at mating / B_MSY", "Directed F_OFL (per year)")
+        style.legend_below(canvas, axes)
+
+    return Figure("control-rule", "The stock's place on the control rule.", draw, 2.8)

@@ -1,0 +1,149 @@
+"""The results of `crabsafe fit` and `crabsafe mcmc`."""
+
+from dataclasses import replace
+from math import isfinite
+
+from crabsafe.assessment import Assessment, Value
+from crabsafe.fits import FitReport, Posterior
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
+from crabsafe.output.figures.fit import fit_figures
+from crabsafe.output.figures.posterior import posterior_figures
+from crabsafe.output.formats.data import as_record
+from crabsafe.output.numbers import Scale, fixed, number, scales, yes_no
+from crabsafe.output.tables import summary, working
+from crabsafe.output.tables.ofl import identity, ofl_json
+from crabsafe.units import TONNE, Weight
+
+
+def labels(result: Assessment) -> dict[str, str]:
+    proxy = "35%" if result.stock.spec.tier == 3 else "MSY"
+    return {
+        "mmb": "MMB",
+        "bmsy": f"B_{proxy}",
+        "f_msy": f"F_{proxy}",
+        "f_ofl": "F_OFL",
+        "ofl": "OFL",
+    }
+
+
+def _quantity_rows(result: Assessment, name: str, values: list[Value]) -> list[list[str]]:
+    """One row for a rate, and one in each unit for a weight."""
+    label = labels(result)[name]
+    if not isinstance(values[0], Weight):
+        return [[label, *(number(value) for value in values)]]
+    return [[f"{label} ({scale.name})", *scale.column(values)] for scale in scales(result.ofl)]
+
+
+def fit_tables(result: Assessment) -> list[Block]:
+    fit: FitReport = result.fit
+    facts = {
+        "Converged": yes_no(fit.converged),
+        "Objective": fixed(fit.objective, 3),
+        "Largest gradient": f"{fit.max_gradient:.1e}"
+        if isfinite(fit.max_gradient)
+        else number(None),
+        "Hessian positive definite": yes_no(fit.positive_definite and isfinite(fit.objective)),
+        "Parameters": str(len(fit.parameters)),
+        "On a bound": ", ".join(fit.at_bounds) or "none",
+        "Poorly identified": ", ".join(fit.poorly_identified) or "none",
+    }
+    pounds, tonnes = scales(result.ofl)
+    optima = [
+        [fixed(o.objective, 3), str(o.starts), pounds(o.ofl), tonnes(o.ofl)] for o in fit.optima
+    ]
+    if fit.failed_starts:
+        optima.append(["Did not converge", str(fit.failed_starts), number(None), number(None)])
+    estimates = [
+        row for e in fit.estimates for row in _quantity_rows(result, e.name, [e.value, e.se])
+    ]
+    parts = [[name, fixed(value, 3)] for name, value in fit.components.items()]
+    blocks: list[Block] = [
+        Table("Convergence", ["", "Value"], list(facts.items())),
+        Table("Optima", ["Objective", "Starts", f"OFL ({pounds.name})", "OFL (t)"], optima),
+        Table("Likelihood components", ["Component", "Value"], parts),
+    ]
+    if estimates:
+        title = f"Estimates for {result.stock.spec.season}"
+        blocks.append(Table(title, ["", "Estimate", "SE"], estimates))
+    return blocks + (posterior_tables(result, fit.posterior) if fit.posterior else [])
+
+
+def estimate_tables(result: Assessment) -> list[Block]:
+    fit: FitReport = result.fit
+    rows, tonnes = fit.population, Scale(TONNE, 0)
+    columns = {
+        "Recruits (1,000s)": [fixed(row.recruits / 1e3, 1) for row in rows],
+        "MMB (t)": tonnes.column(row.mmb for row in rows),
+        "SE (t)": tonnes.column(row.mmb_se for row in rows),
+        "Legal (t)": tonnes.column(row.legal_biomass for row in rows),
+        "Directed F": [fixed(row.f, 3) for row in rows],
+        "Harvest rate": [fixed(row.harvest_rate, 3) for row in rows],
+        "New-shell share": [fixed(row.new_shell_share, 2) for row in rows],
+    }
+    parameters = [[p.name, number(p.value, 4), number(p.se), p.bound or ""] for p in fit.parameters]
+    return [
+        Table("Parameters", ["Parameter", "Estimate", "SE", "Bound"], parameters),
+        working.by_year("Population", "Year", [str(row.year) for row in rows], columns),
+    ]
+
+
+def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
+    rows = [
+        [*row, fixed(q.r_hat, 3), fixed(q.ess, 0)]
+        for q in posterior.quantities
+        for row in _quantity_rows(result, q.name, [q.median, q.low, q.high])
+    ]
+    chains, draws = posterior.draws["ofl"].shape
+    worst = max((p.r_hat for p in posterior.parameters if p.r_hat), default=None)
+    fewest = min((p.ess for p in posterior.parameters if p.ess), default=None)
+    note = (
+        f"{chains} chains of {draws:,} draws, with {posterior.divergences} divergences. Over all "
+        f"parameters, R-hat is at most {fixed(worst, 3)} and ESS at least {fixed(fewest, 0)}."
+    )
+    return [Table("Posterior", ["", "Median", "2.5%", "97.5%", "R-hat", "ESS"], rows, [note])]
+
+
+def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]:
+    return [
+        Heading(summary.title(result)),
+        summary.limits(result),
+        *body,
+        *map(Paragraph, result.notes),
+        *summary.source(result),
+        *(working.explanation(result) if explain and result.ofl is not None else ()),
+    ]
+
+
+def fit_result(result: Assessment, explain: bool) -> Result:
+    body = [*fit_tables(result), *estimate_tables(result), *fit_figures(result)]
+    records = [{**identity(result), **as_record(row)} for row in result.fit.parameters]
+    return Result(_framed(result, body, explain), ofl_json(result), records)
+
+
+def mcmc_result(result: Assessment, explain: bool) -> Result:
+    posterior: Posterior | None = result.fit.posterior
+    if not posterior:
+        return fit_result(result, explain)
+    body = [*posterior_tables(result, posterior), *posterior_figures(posterior, labels(result))]
+    records = [
+        {**identity(result), **as_record(replace(row, name=_column(row.name, row.median)))}
+        for row in posterior.quantities + posterior.parameters
+    ]
+    return Result(_framed(result, body, explain), ofl_json(result), records)
+
+
+def _column(name: str, value: float) -> str:
+    return f"{name}_t" if isinstance(value, Weight) else name
+
+
+def draw_records(posterior: Posterior) -> list[Record]:
+    """In the layout of the R package posterior, which ArviZ can also read through pandas."""
+    chains, draws = posterior.draws["ofl"].shape
+    rows = posterior.quantities + posterior.parameters
+    columns = {_column(row.name, row.median): posterior.draws[row.name].tolist() for row in rows}
+    return [
+        {".chain": c + 1, ".iteration": i + 1, ".draw": c * draws + i + 1}
+        | {name: values[c][i] for name, values in columns.items()}
+        for c in range(chains)
+        for i in range(draws)
+    ]
