@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from crabsafe.cli.main import main
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -38,6 +39,11 @@ class Outcome:
         for phrase in phrases:
             assert phrase in self.err
         return True
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    os.environ.setdefault("CRABSAFE_CACHE", str(tmp_path_factory.mktemp("cache")))
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +75,7 @@ def copy_of(tmp_path):
 
 @pytest.fixture(scope="session")
 def reference():
-    folder = Path(os.environ.get("CRABSAFE_REFERENCE_DATA", "")).resolve()
+    folder = ROOT / os.environ.get("CRABSAFE_REFERENCE_DATA", "")
     if not (folder / "public").is_dir() or not (folder / "expected").is_dir():
         pytest.skip("CRABSAFE_REFERENCE_DATA does not name the agency files, which are not shipped")
     return folder

@@ -10,10 +10,14 @@ EXAMPLES = ROOT / "examples"
 LB = 0.45359237e-3  # t
 
 
-def assess(stock, scenario=None, data=None, **overrides):
+def load(stock, scenario=None, data=None, **overrides):
     """Overrides are dotted keys, written with __ for each dot."""
     dotted = {key.replace("__", "."): value for key, value in overrides.items()}
-    return crabsafe.assess(crabsafe.load(stock, scenario, dotted, data))
+    return crabsafe.load(stock, scenario, dotted, data)
+
+
+def assess(*stock, **settings):
+    return crabsafe.assess(load(*stock, **settings))
 
 
 def step(result, key):
@@ -38,7 +42,7 @@ def edit(path, old, new):
 
 def rows(path):
     with Path(path).open(encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
+        return list(csv.DictReader(line for line in stream if not line.startswith("# ")))
 
 
 # A made-up stock in calendar years and tonnes, with three terms and two confidential years.
@@ -78,3 +82,9 @@ Year,landed,pots,lines,trawl
 2020,110,55,400,5
 """,
 }
+
+
+def model_of(example, scenario=None, data=None, **overrides):
+    from crabsafe.models.model import Model
+
+    return Model(load(EXAMPLES / example, scenario, data, **overrides))

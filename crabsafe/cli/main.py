@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli import assess, models, samples, stocks
+from crabsafe.cli import assess, diagnose, models, samples, stocks
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
@@ -27,6 +27,8 @@ for command in (
     samples.cpue,
     models.fit,
     models.mcmc,
+    diagnose.diagnose,
+    diagnose.simulate,
 ):
     app.command(command.__name__.split("_")[0])(command)
 

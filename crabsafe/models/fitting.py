@@ -16,7 +16,7 @@ from crabsafe.models.replicates import replicate, stream
 from crabsafe.series import Floats
 from crabsafe.version import __version__
 
-JITTER = 0.3
+_JITTER = 0.3
 SAME_OPTIMUM = 0.01  # a difference in the objective
 _FLAT = 1e-4  # less curvature counts as none: it means a standard error over 100
 
@@ -92,26 +92,33 @@ def fingerprint(model: Model) -> str:
     return digest.hexdigest()
 
 
-def jittered(model: Model, x: Floats, seed: int, start: int, sd: float = JITTER) -> Floats:
+def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
     """Each parameter moved by a share of itself, and by less where its bounds are close."""
     parameters = model.parameters
     size = np.where(parameters.logged, 1, np.maximum(np.abs(x), 0.1))
-    spread = sd * np.minimum(size, (parameters.high - parameters.low) / 3)
-    return x + spread * stream(seed, 0, start).standard_normal(len(x))
+    spread = _JITTER * np.minimum(size, (parameters.high - parameters.low) / 3)
+    return x + spread * noise.standard_normal(len(x))
 
 
 def fit(model: Model, options: Options) -> Fit:
-    objective, saved, warnings = Objective.of(model), options.saved_fit, []
+    objective, saved = Objective.of(model), options.saved_fit
+    if saved and (reused := _reuse(objective, saved)):
+        return reused
+    found = search(objective, options)
     if saved:
-        if reused := _reuse(objective, saved):
-            return reused
-        warnings.append(
-            "The saved fit is of another spec or other data, so the model was fitted again."
-        )
+        found.warnings.append("The saved fit is of another spec or other data, so it was not used.")
+    return found
+
+
+def search(objective: Objective, options: Options) -> Fit:
+    """From the spec's starting values, and from others scattered about them."""
+    model, warnings = objective.model, []
     start = model.parameters.start
 
     def attempt(i: int) -> Optimum:
-        return optimize(objective, jittered(model, start, options.seed, i) if i else start)
+        return optimize(
+            objective, jittered(model, start, stream(options.seed, 0, i)) if i else start
+        )
 
     ends = replicate(attempt, range(options.starts or model.spec.starts), options, "Starts")
     ends.sort(key=lambda end: end.objective)

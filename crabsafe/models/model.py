@@ -30,7 +30,8 @@ def by_year(values: Array) -> Array:
 class Model:
     """Its last year is the spec's season, which has a survey but no fishery yet."""
 
-    def __init__(self, stock: Stock[SizeStructuredSpec]) -> None:
+    def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
+        """release: the key of a fixed parameter to put in the vector, so that it can be varied."""
         self.stock, self.spec = stock, stock.spec.model
         spec = self.spec
         self.warnings: list[str] = []
@@ -58,18 +59,24 @@ class Model:
             self.years,
             {**own_years, "model.recruitment.numbers": self.recruit_years},
             self.bins,
+            release,
         )
 
     def in_fishery(self, source: str) -> bool:
         """Whether a fleet or survey of this name sees the stock at the fishery."""
         return source in self.spec.fleets or bool(self.spec.surveys[source].fleet)
 
+    def data_key(self, component: str) -> str:
+        return (
+            f"model.data.{component}.{'series' if self.spec.data[component].series else 'lengths'}"
+        )
+
     def observe(self, data: Mapping[str, Data], warnings: list[str]) -> dict[str, Observations]:
         return {
             name: observe(
                 name,
                 spec,
-                data[f"model.data.{name}.{'series' if spec.series else 'lengths'}"],
+                data[self.data_key(name)],
                 self.years[:-1] if self.in_fishery(spec.of) else self.years,
                 self.length,
                 warnings,
@@ -131,6 +138,11 @@ class Model:
             for s in self.spec.sexes.values()
         ]
         return run(self.rates(value), stack(initial, -2), len(self.years), self.known_catch)
+
+    def past_mmb(self, x: Floats, season: int | None = None) -> dict[int, float]:
+        """MMB at mating, t, in each year before the season."""
+        mmb = self.population(self.parameters.values(x)).mmb.tolist()
+        return dict(zip(range(self.years[0], season or self.years[-1]), mmb, strict=False))
 
     def predictions(self, x: Floats) -> dict[str, Floats]:
         value = self.parameters.values(x)

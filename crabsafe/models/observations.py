@@ -87,7 +87,7 @@ def _series_rows(
 def _common_bins(
     key: str, data: Floats, model: Floats, warnings: list[str]
 ) -> tuple[Floats, Floats, Floats | None]:
-    """The wider of the two sets of bins, and the matrices that pool the data and the model to it."""
+    """The wider of the two sets of bins, and matrices that pool the data and the model to it."""
     if len(data) == len(model) and np.allclose(data, model):
         return model, np.eye(len(model)), None
     fine, wide = (

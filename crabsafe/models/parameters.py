@@ -34,14 +34,18 @@ class Slot:
 
     @property
     def logged(self) -> bool:
-        return self.spec.bounds[0] >= 0
+        return self.spec.bounds[0] >= 0 and min(self.spec.start) > 0
+
+    @property
+    def in_vector(self) -> bool:
+        return self.where.stop > self.where.start
 
     @property
     def start(self) -> Floats:
         return np.broadcast_to(self.spec.start, len(self.labels)).astype(float)
 
     def natural(self, x: Array) -> Array:
-        if self.spec.fixed:
+        if not self.in_vector:
             return self.start
         return space(x).exp(x[..., self.where]) if self.logged else x[..., self.where]
 
@@ -71,7 +75,12 @@ class Parameters:
     """The vector holds the logarithm of each parameter that can't be negative."""
 
     def __init__(
-        self, spec: Block, years: range, own_years: Mapping[str, Sequence[int]], bins: Sequence[str]
+        self,
+        spec: Block,
+        years: range,
+        own_years: Mapping[str, Sequence[int]],
+        bins: Sequence[str],
+        release: str,
     ) -> None:
         """own_years: by key, the years of parameters that are always yearly, and else zero."""
         self.slots: dict[int, Slot] = {}
@@ -84,20 +93,22 @@ class Parameters:
                 raise SpecError(
                     key, f"give one value, or {len(labels)}: {', '.join(labels[:5])}..."
                 )
-            where = slice(size, size := size + (0 if parameter.fixed else len(labels)))
+            held = parameter.fixed and key != release
+            where = slice(size, size := size + (0 if held else len(labels)))
             self.slots[id(parameter)] = Slot(key, parameter, labels, first_years, spread, where)
         if not 0 < size <= limits.PARAMETERS:
             raise SpecError(
                 "model",
                 f"it estimates {size:,} parameters; the limit is 1 to {limits.PARAMETERS:,}.",
             )
-        self.free = [slot for slot in self.slots.values() if not slot.spec.fixed]
+        self.free = [slot for slot in self.slots.values() if slot.in_vector]
         self.owners = [slot for slot in self.free for _ in slot.labels]
         self.names = [
             f"{s.name}[{label}]" if label else s.name for s in self.free for label in s.labels
         ]
         self.first_years = np.concatenate([slot.first_years for slot in self.free])
         self.logged = np.array([slot.logged for slot in self.owners])
+        self.released = np.array([slot.spec.fixed for slot in self.owners])
         self.phases = np.array([slot.spec.phase for slot in self.owners])
         self.low, self.high = np.array([slot.bounds() for slot in self.owners]).T
         self.start = self.vector(np.concatenate([slot.start for slot in self.free]))

@@ -39,7 +39,7 @@ def percent(share: float | None, decimals: int | None = None, signed: bool = Fal
     if share is None:
         return MISSING
     text = number(100 * share) if decimals is None else fixed(100 * share, decimals)
-    return f"{'+' if signed and share > 0 else ''}{text}%"
+    return f"{'+' if signed and share > 0 and text.strip('0.') else ''}{text}%"
 
 
 def yes_no(flag: bool | None) -> str:

@@ -36,13 +36,13 @@ def distribution_table(run: Bootstrap) -> Table:
 def bootstrap_result(run: Bootstrap) -> Result:
     result = run.assessment
     blocks: list[Block] = [
-        Heading(summary.title(result)),
+        Heading(summary.title(result.stock)),
         distribution_table(run),
         _histogram(run),
-        distribution_figure(run, summary.title(result)),
-        *summary.source(result),
+        distribution_figure(run, summary.title(result.stock)),
+        *summary.source(result.stock),
     ]
-    head = {**identity(result), "draws": len(run.draws), "seed": run.seed}
+    head = {**identity(result.stock), "draws": len(run.draws), "seed": run.seed}
     limits = {"ofl": result.ofl, "max_abc": result.max_abc, "abc": result.abc}
     json = {
         **head,
@@ -53,7 +53,7 @@ def bootstrap_result(run: Bootstrap) -> Result:
         "quantiles": run.quantiles,
         "method": result.distribution.description,
         "warnings": result.warnings,
-        "provenance": provenance(result),
+        "provenance": provenance(result.stock, result.seed),
     }
     quantiles = {f"q{p}": value for p, value in run.quantiles.items()}
     record = {**head, **weights(**limits, mean=run.mean, sd=run.sd, **quantiles), "cv": run.cv}

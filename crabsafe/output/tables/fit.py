@@ -105,18 +105,18 @@ def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
 
 def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]:
     return [
-        Heading(summary.title(result)),
+        Heading(summary.title(result.stock)),
         summary.limits(result),
         *body,
         *map(Paragraph, result.notes),
-        *summary.source(result),
+        *summary.source(result.stock),
         *(working.explanation(result) if explain and result.ofl is not None else ()),
     ]
 
 
 def fit_result(result: Assessment, explain: bool) -> Result:
     body = [*fit_tables(result), *estimate_tables(result), *fit_figures(result)]
-    records = [{**identity(result), **as_record(row)} for row in result.fit.parameters]
+    records = [{**identity(result.stock), **as_record(row)} for row in result.fit.parameters]
     return Result(_framed(result, body, explain), ofl_json(result), records)
 
 
@@ -126,7 +126,7 @@ def mcmc_result(result: Assessment, explain: bool) -> Result:
         return fit_result(result, explain)
     body = [*posterior_tables(result, posterior), *posterior_figures(posterior, labels(result))]
     records = [
-        {**identity(result), **as_record(replace(row, name=_column(row.name, row.median)))}
+        {**identity(result.stock), **as_record(replace(row, name=_column(row.name, row.median)))}
         for row in posterior.quantities + posterior.parameters
     ]
     return Result(_framed(result, body, explain), ofl_json(result), records)

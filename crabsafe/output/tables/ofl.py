@@ -8,6 +8,7 @@ from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Ta
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, by_column, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
+from crabsafe.stock import Stock
 from crabsafe.version import __version__
 
 
@@ -19,8 +20,8 @@ def ofl_result(result: Assessment, explain: bool) -> Result:
     return Result(blocks, ofl_json(result), _records(result))
 
 
-def identity(result: Assessment) -> Record:
-    return {"stock": result.stock.id, "scenario": result.stock.scenario}
+def identity(stock: Stock[Any]) -> Record:
+    return {"stock": stock.id, "scenario": stock.scenario}
 
 
 def ofl_json(result: Assessment) -> dict[str, Any]:
@@ -38,7 +39,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         ]
 
     return {
-        **identity(result),
+        **identity(result.stock),
         "name": spec.name,
         "season": str(spec.season),
         "tier": spec.tier,
@@ -58,12 +59,12 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "steps": list(map(_step, result.steps)),
         "notes": result.notes,
         "warnings": result.warnings,
-        "provenance": provenance(result),
+        "provenance": provenance(result.stock, result.seed),
     }
 
 
-def provenance(result: Assessment) -> Record:
-    return {"version": __version__, "seed": result.seed, **as_record(result.stock.provenance)}
+def provenance(stock: Stock[Any], seed: int) -> Record:
+    return {"version": __version__, "seed": seed, **as_record(stock.provenance)}
 
 
 def _step(step: Step) -> Record:
@@ -77,7 +78,7 @@ def _records(result: Assessment) -> list[Record]:
         status = now.status if now else None
         records.append(
             {
-                **identity(result),
+                **identity(result.stock),
                 "season": spec.season.label(row.year),
                 "current": bool(now),
                 **weights(**{key: getattr(row, key) for key in summary.PERFORMANCE_COLUMNS}),
@@ -108,9 +109,9 @@ def scenarios_result(groups: Sequence[Sequence[Assessment]], explain: bool) -> R
             if r.stock.spec.description
             and (r is first or r.stock.spec.description != first.stock.spec.description)
         ]
-        blocks += summary.source(first)
+        blocks += summary.source(first.stock)
         for result in results if explain else ():
-            blocks += [Heading(summary.title(result)), *working.explanation(result)]
+            blocks += [Heading(summary.title(result.stock)), *working.explanation(result)]
     each = combine([ofl_result(result, False) for results in groups for result in results])
     return Result(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
 

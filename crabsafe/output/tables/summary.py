@@ -1,7 +1,7 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
 from string import ascii_lowercase
-from typing import cast
+from typing import Any, cast
 
 from crabsafe.assessment import CONF, Assessment, Performance
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table
@@ -15,6 +15,7 @@ from crabsafe.output.numbers import (
     percent,
     scales,
 )
+from crabsafe.stock import Stock
 from crabsafe.units import LB
 
 PERFORMANCE_COLUMNS = {
@@ -29,14 +30,12 @@ PERFORMANCE_COLUMNS = {
 NO_OFL = "The fit did not converge, so there is no OFL."
 
 
-def title(result: Assessment) -> str:
-    stock = result.stock
+def title(stock: Stock[Any]) -> str:
     scenario = f", scenario {stock.scenario}" if stock.scenario else ""
     return f"{stock.spec.name}, {stock.spec.season}{scenario}"
 
 
-def source(result: Assessment) -> list[Block]:
-    stock = result.stock
+def source(stock: Stock[Any]) -> list[Block]:
     text = f"Tier {stock.spec.tier}, {stock.spec.method}. Spec: {stock.provenance.spec}"
     if overrides := stock.provenance.overrides:
         settings = (f"{key}={'null' if x is None else x}" for key, x in overrides.items())
@@ -46,13 +45,13 @@ def source(result: Assessment) -> list[Block]:
 
 def summary(result: Assessment) -> list[Block]:
     return [
-        Heading(title(result)),
+        Heading(title(result.stock)),
         limits(result),
         *performance(result),
         *basis(result),
         Paragraph(f"{overfishing_sentence(result)} {status_sentence(result)}".strip(), strong=True),
         *map(Paragraph, result.notes),
-        *source(result),
+        *source(result.stock),
     ]
 
 

@@ -1,0 +1,34 @@
+"""Retrospective peels of a survey's smoother."""
+
+from typing import Any
+
+from crabsafe.checks import Peel, Retrospective
+from crabsafe.errors import SpecError
+from crabsafe.methods.surveys import smooth, survey_mmb
+from crabsafe.stock import Stock
+
+
+def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
+    """Each peel drops one more of the latest surveys."""
+    if stock.spec.method != "survey-biomass" or stock.spec.survey.smoothing == "none":
+        raise SpecError(
+            "method", "there is no model or smoother to diagnose. Name a --scenario that has one, "
+            "or try 'crabsafe sensitivity'."
+        )  # fmt: skip
+    survey = survey_mmb(stock, [])
+    years = sorted(survey.values)
+    if peels >= len(years):
+        raise SpecError(
+            "survey", f"{len(years)} surveys are too few for {peels} peels. Lower --peels."
+        )
+
+    def up_to(last: int) -> dict[int, float]:
+        return smooth(survey.keep(lambda year: year <= last), stock.spec.survey, last, []).estimates
+
+    def peel(last: int) -> Peel:
+        try:
+            return Peel(last, up_to(last))
+        except SpecError:  # no usable survey is left
+            return Peel(last, None)
+
+    return Retrospective(up_to(years[-1]), [peel(years[-1 - k]) for k in range(1, peels + 1)])

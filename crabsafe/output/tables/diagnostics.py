@@ -1,0 +1,168 @@
+"""The results of `crabsafe diagnose`: a table and a figure for each check."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from crabsafe.checks import Jitter, Profile, Refit, Retrospective, Reweighting, SelfTest
+from crabsafe.output.blocks import Heading, Record, Result, Table
+from crabsafe.output.figures import diagnostics as figures
+from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.numbers import Scale, by_column, fixed, number, percent, yes_no
+from crabsafe.output.tables import summary
+from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.stock import Stock
+from crabsafe.units import TONNE, Weight
+
+_TONNES = Scale(TONNE, 1)
+
+
+def _failures(failed: int, total: int) -> str:
+    return f"{failed} of {total} did not converge." if failed else "Every fit converged."
+
+
+def _refit_columns(refits: Sequence[Refit]) -> dict[str, list[str]]:
+    return {
+        "Converged": [yes_no(r.converged) for r in refits],
+        "Objective": [fixed(r.objective, 3) for r in refits],
+        "Last MMB (t)": _TONNES.column(r.mmb for r in refits),
+        "OFL (t)": _TONNES.column(r.ofl for r in refits),
+    }
+
+
+def _table(title: str, columns: dict[str, list[str]], *notes: str) -> Table:
+    return Table(title, list(columns), by_column(*columns.values()), notes)
+
+
+def _result(
+    blocks: list[Any], json: Record, refits: Sequence[Refit], extras: Sequence[Record] = ()
+) -> Result:
+    records = [
+        {"replicate": i + 1, "converged": r.converged, "objective": r.objective}
+        | weights(mmb=r.mmb, ofl=r.ofl)
+        | (extras[i] if extras else {})
+        for i, r in enumerate(refits)
+    ]
+    return Result(blocks, {**json, "failed": sum(not r.converged for r in refits)}, records)
+
+
+def retrospective_result(check: Retrospective) -> Result:
+    rows: list[Record] = [
+        {
+            "replicate": i,
+            "converged": peel.mmb is not None,
+            "year": peel.year,
+            "mmb": Weight(peel.mmb[peel.year]) if peel.mmb and peel.year in peel.mmb else None,
+            "difference": check.difference(peel),
+        }
+        for i, peel in enumerate(check.peels, 1)
+    ]
+    failed = sum(check.difference(peel) is None for peel in check.peels)
+    columns = {
+        "Peel": [str(row["replicate"]) for row in rows],
+        "Last year": [str(peel.year) for peel in check.peels],
+        "Converged": [yes_no(peel.mmb is not None) for peel in check.peels],
+        "Its MMB (t)": _TONNES.column(row["mmb"] for row in rows),
+        "Full MMB (t)": _TONNES.column(check.full.get(peel.year) for peel in check.peels),
+        "Difference": [percent(row["difference"], 1, signed=True) for row in rows],
+    }
+    note = f"Mohn's rho, the mean difference: {fixed(check.mohns_rho, 3)}. "
+    note += _failures(failed, len(rows))
+    return Result(
+        [_table("Retrospective", columns, note), figures.peels(check)],
+        {"mohns_rho": check.mohns_rho, "failed": failed, "peels": rows},
+        [{k: x for k, x in row.items() if k != "mmb"} | weights(mmb=row["mmb"]) for row in rows],
+    )
+
+
+def jitter_result(check: Jitter) -> Result:
+    starts = check.starts
+    gaps = [r.objective - check.best.objective for r in starts if r.converged]
+    same, better = sum(abs(gap) < 0.01 for gap in gaps), sum(gap <= -0.01 for gap in gaps)
+    note = f"{same} returned to the fit's optimum, and {better} found a better one. "
+    note += _failures(len(starts) - len(gaps), len(starts))
+    columns = {"Start": [str(i + 1) for i in range(len(starts))], **_refit_columns(starts)}
+    json = {"same": same, "better": better, "starts": starts}
+    return _result([_table("Jitter", columns, note), figures.jitter(check)], json, starts)
+
+
+def profile_result(check: Profile) -> Result:
+    values = {check.parameter: [number(value, 4) for value in check.values]}
+    fitted = [parts for parts in check.components if parts]
+    changes = {}
+    for name in fitted[0] if fitted else ():
+        least = min(parts[name] for parts in fitted)
+        changes[name] = [parts[name] - least if parts else None for parts in check.components]
+    note = _failures(len(check.values) - len(fitted), len(check.values))
+    blocks = [
+        _table("Likelihood profile", values | _refit_columns(check.refits), note),
+        _table(
+            "Each component, above its own lowest value",
+            values | {name: [fixed(x, 2) for x in column] for name, column in changes.items()},
+        ),
+        figures.profile(check, changes),
+    ]
+    extras = [
+        {"value": x, **{f"component_{k}": v for k, v in (parts or {}).items()}}
+        for x, parts in zip(check.values, check.components, strict=True)
+    ]
+    return _result(blocks, as_record(check), check.refits, extras)
+
+
+def self_test_result(check: SelfTest) -> Result:
+    names = {"mmb": "Last MMB", "ofl": "OFL"}
+    columns = {
+        "": list(names.values()),
+        "Truth (t)": _TONNES.column(getattr(check.truth, name) for name in names),
+        "Median bias": [percent(check.bias(name), 2, signed=True) for name in names],
+        "Median absolute error": [percent(check.median_error(name), 2) for name in names],
+    }
+    failed = [str(i) for i, r in enumerate(check.replicates, 1) if not r.converged]
+    note = _failures(len(failed), len(check.replicates))
+    note += f" They are not in the medians: {', '.join(failed)}." if failed else ""
+    title = f"Self-test on simulated data {'with' if check.noisy else 'without'} noise"
+    json = {
+        **as_record(check),
+        "bias": {name: check.bias(name) for name in names},
+        "median_error": {name: check.median_error(name) for name in names},
+    }
+    return _result(
+        [_table(title, columns, note), figures.self_test(check, names)], json, check.replicates
+    )
+
+
+def francis_result(check: Reweighting) -> Result:
+    columns = {
+        "Round": list(map(str, range(len(check.refits)))),
+        **{name: [number(row[name]) for row in check.weights] for name in check.weights[0]},
+        **{k: x for k, x in _refit_columns(check.refits).items() if k != "Objective"},
+    }
+    note = (
+        "The weights settled. To use them, put the last row in each component's 'weight'."
+        if check.settled
+        else "The weights did not settle, so do not adopt them as they stand."
+    )
+    json = {"weights": check.weights, "refits": check.refits, "settled": check.settled}
+    extras = [{f"weight_{name}": x for name, x in row.items()} for row in check.weights]
+    blocks = [
+        _table("Francis weights of the length data", columns, note),
+        figures.mean_lengths(check),
+    ]
+    return _result(blocks, json, check.refits, extras)
+
+
+def diagnose_result(stock: Stock[Any], seed: int, checks: Mapping[str, Result | None]) -> Result:
+    done = {name: result for name, result in checks.items() if result}
+    blocks = [block for result in done.values() for block in result.blocks]
+    return Result(
+        [Heading(summary.title(stock)), *blocks, *summary.source(stock)],
+        {
+            **identity(stock),
+            **{name: result.json if result else None for name, result in checks.items()},
+            "provenance": provenance(stock, seed),
+        },
+        [
+            {**identity(stock), "check": name, **row}
+            for name, r in done.items()
+            for row in r.records
+        ],
+    )

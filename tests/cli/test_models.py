@@ -1,0 +1,193 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+from statistics import fmean, stdev
+
+import numpy as np
+import pytest
+from helpers import EXAMPLES, assess, edit, rows
+from pytest import approx
+
+TWO_SEX, MALE, STAGES = (EXAMPLES / f"simulated-{x}" for x in ("two-sex", "male", "catch-survey"))
+JSON = ("--format", "json")
+
+
+def test_fit_reports_and_draws(cli):
+    out = " ".join(cli("fit", TWO_SEX, "--starts", 3, "--plot", "figures").out.split())
+    for phrase in (
+        "Converged yes",
+        "Hessian positive definite yes",
+        "lengths_male",
+        "F_35%",
+        "male.growth.a",
+    ):
+        assert phrase in out
+    assert len(list(Path("figures").glob("*.png"))) == 9
+
+
+def test_the_bundled_model_says_that_it_has_no_length_data(cli):
+    run = cli("ofl", "pirkc", "--scenario", "length-based")
+    assert (run.code, "This model has no length data" in run.out) == (0, True)
+
+
+def test_a_fit_that_does_not_converge_gives_no_ofl(cli):
+    # Two catchabilities for a survey with no data can't be told apart.
+    unseen = ("--set", "model.surveys.unseen={selectivity: 1, q: {start: 1}}", "--starts", 1)
+    run = cli("fit", STAGES, *unseen, *JSON, "--save", "fit.json")
+    result = json.loads(run.out)
+    assert (run.code, result["fit"]["converged"]) == (1, False)
+    assert [result[key] for key in ("ofl", "abc", "status")] == [None] * 3
+    assert result["fit"]["optima"][0]["ofl"] is None
+    assert result["fit"]["poorly_identified"] == ["unseen.q"]
+    assert not Path("fit.json").exists()
+    assert "no OFL" in cli("ofl", STAGES, *unseen).out
+    assert [cli(command, STAGES, *unseen).code for command in ("bootstrap", "diagnose")] == [1, 1]
+
+
+def test_a_saved_fit_is_reused_only_while_its_inputs_are_unchanged(cli, copy_of):
+    folder = copy_of("simulated-catch-survey")
+    first = cli("fit", folder, "--starts", 3, "--save", "fit.json", *JSON).json
+    again = cli("ofl", folder, "--fit", "fit.json", "--set", "abc.buffer=0.5", *JSON).json
+    assert (again["ofl"], again["fit"]["optima"][0]["starts"]) == (first["ofl"], 3)
+    edit(folder / "trawl_p1.csv", "2010,", "2010,1")
+    stale = cli("ofl", folder, "--fit", "fit.json", *JSON)
+    assert "was not used" in stale.err
+    assert stale.json["ofl"] != first["ofl"]
+    edit("fit.json", '"crabsafe_fit":1', '"crabsafe_fit":2')
+    assert cli("ofl", folder, "--fit", "fit.json").refused("crabsafe_fit", "upgrade")
+
+
+def test_mcmc(cli):
+    hessian = cli("fit", TWO_SEX, *JSON).json
+    options = ("--chains", 2, "--draws", 400, "--save", "fit.json", "--save-draws", "draws.csv")
+    result = cli("mcmc", TWO_SEX, *options, "--plot", "posterior.png", *JSON).json
+    draws = rows("draws.csv")
+    ofls = [float(row["ofl_t"]) for row in draws]
+    assert list(draws[-1].items())[:3] == [(".chain", "2"), (".iteration", "400"), (".draw", "800")]
+    # This posterior is close to normal, so the delta method checks the sampler, and it the delta method.
+    normal = hessian["fit"]["estimates"][-1]
+    assert fmean(ofls) == approx(normal["value"]["t"], abs=normal["se"]["t"] / 2)
+    assert stdev(ofls) == approx(normal["se"]["t"], rel=0.2)
+    assert result["abc"]["t"] == approx(0.8 * np.quantile(ofls, 0.49))
+    assert result["fit"]["posterior"]["quantities"][-1]["r_hat"] < 1.02
+    later = cli("bootstrap", TWO_SEX, "--fit", "fit.json", *JSON).json
+    assert ("posterior" in later["method"], later["abc"]) == (True, result["abc"])
+
+
+def test_short_chains_are_flagged_and_jobs_change_nothing(cli):
+    runs = [cli("mcmc", STAGES, "--draws", 15, "--warmup", 10, "--jobs", n, *JSON) for n in (1, 2)]
+    assert "Raise --draws" in runs[0].err
+    assert runs[0].json == runs[1].json
+
+
+def test_the_sampler_s_scale_respects_bounds():
+    from crabsafe.models.mcmc import Unbounded
+
+    scale, u = Unbounded(np.array(0.0), np.array(2.0), np.array(0.3)), np.linspace(-4, 6, 21)
+    assert ((scale.vector(u) > 0) & (scale.vector(u) < 2)).all()
+    assert scale.slope(u) == approx(
+        (scale.vector(u + 1e-4) - scale.vector(u - 1e-4)) / 2e-4, rel=1e-4
+    )
+    assert scale.pull(u) == approx(
+        (scale.log_slope(u + 1e-5) - scale.log_slope(u - 1e-5)) / 2e-5, abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("example", [TWO_SEX, MALE, STAGES])
+def test_each_model_recovers_the_truth_from_exact_data(cli, example):
+    test = cli("diagnose", example, "--noise-free", "--starts", 2, *JSON).json["self_test"]
+    assert test["failed"] == 0
+    assert max(test["median_error"].values()) < 0.01
+
+
+@pytest.mark.parametrize("example", [TWO_SEX, MALE, STAGES])
+def test_the_shipped_data_are_what_simulate_writes(cli, example):
+    assert cli("simulate", example, "--no-fit", "--process-sd", 0.4, "-o", "new").code == 0
+    assert "simulated" in Path("new/README.md").read_text()
+    truth = [Path(folder, "truth.csv").read_text().split() for folder in ("new", example)]
+    assert truth[0] == truth[1]
+    result = assess("new")
+    assert result.biomass[-1].estimate == approx(float(truth[0][-1].split(",")[1]), rel=0.4)
+    assert cli("simulate", example, "--no-fit", "-o", "new").refused("nothing is overwritten")
+
+
+def test_a_peel_is_the_fit_of_the_season_before(cli):
+    found = cli("diagnose", TWO_SEX, "--peels", 2, *JSON).json["retrospective"]
+    full = {row.year: row.estimate for row in assess(TWO_SEX).biomass}
+    earlier = assess(TWO_SEX, season="2022/23", ofl__bmsy_years="2012-2020").biomass[-1]
+    assert (found["peels"][1]["year"], found["peels"][1]["mmb"]["t"]) == (
+        2021,
+        approx(earlier.estimate, rel=1e-5),
+    )
+    assert found["mohns_rho"] == approx(
+        fmean(p["mmb"]["t"] / full[p["year"]] - 1 for p in found["peels"])
+    )
+
+
+def test_peels_of_a_smoother(cli):
+    found = cli("diagnose", "pirkc", "--scenario", "random-effects", "--plot", "p.png", *JSON).json
+    earlier = assess("pirkc", "random-effects", season="2014/15", ofl__bmsy_years="1991-2014")
+    assert found["retrospective"]["peels"][0]["mmb"]["t"] == approx(earlier.biomass[-1].estimate)
+    assert cli("diagnose", "aigkc").refused("no model or smoother")
+
+
+def test_every_check_gives_the_same_for_any_jobs(cli):
+    checks = (
+        "--peels",
+        2,
+        "--jitter",
+        3,
+        "--self-test",
+        4,
+        "--francis",
+        "--profile",
+        "natural_mortality",
+        "--values",
+        "0.15,0.22",
+    )
+    first, second = (
+        cli("diagnose", MALE, *checks, "--starts", 2, "--jobs", n, *JSON).json for n in (1, 2)
+    )
+    assert first == second
+    fixed = assess(MALE, natural_mortality=0.15).fit
+    assert first["profile"]["components"][0] == approx(fixed.components, abs=1e-4)
+    # The lengths were drawn with the stated sample sizes, so they need little reweighting.
+    assert first["francis"]["settled"]
+    assert all(0.3 < weight < 5 for weight in first["francis"]["weights"][-1].values())
+    assert cli("diagnose", MALE, *checks, "--starts", 1, "--plot", "figures").code == 0
+    assert len(list(Path("figures").iterdir())) == 5
+
+
+def test_francis_by_hand():
+    from crabsafe.fits import LengthsFit
+    from crabsafe.models.diagnostics import francis_multiplier
+
+    # The model's mean is 5 with an SE of 0.5, and the residuals are -2, 0 and 2 of those.
+    observed = np.array([[0.6, 0.4], [0.5, 0.5], [0.4, 0.6]])
+    fit = LengthsFit(
+        "x", [1, 2, 3], np.array([0.0, 10]), observed, np.full((3, 2), 0.5), np.full(3, 100)
+    )
+    assert francis_multiplier(fit) == approx(1 / 4)
+
+
+def test_a_failed_replicate_is_counted_and_shown(cli, monkeypatch):
+    from dataclasses import replace
+
+    from crabsafe.models import diagnostics
+
+    real, calls = diagnostics.optimize, iter([0.0, 1.0, 0.0])
+    monkeypatch.setattr(
+        diagnostics, "optimize", lambda *a, **k: replace(real(*a, **k), max_gradient=next(calls))
+    )
+    run = cli("diagnose", STAGES, "--self-test", 3, "--jobs", 1)
+    assert "1 of 3 did not converge. They are not in the medians: 2." in run.out
+
+
+def test_without_the_extra_a_model_says_how_to_install_it():
+    code = "import sys; sys.modules['jax'] = None; from crabsafe.cli.main import main; main()"
+    run = subprocess.run(
+        [sys.executable, "-c", code, "fit", STAGES], capture_output=True, text=True
+    )
+    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
+    assert 'pip install ".[models]"' in run.stderr
