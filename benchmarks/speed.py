@@ -1,0 +1,136 @@
+"""Time whole commands against importing the usual libraries, as median ratios of one run.
+
+    python benchmarks/speed.py [--rounds N] [NAME ...]
+
+The two-sex cases need CRABSAFE_REFERENCE_DATA. It exits 1 if a target is missed. Linux or macOS.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from made_up import long_model, survey_files
+
+ROOT = Path(__file__).resolve().parents[1]
+BASELINE = [sys.executable, "-c", "import pandas, typer, rich.table, yaml"]
+CRABSAFE = Path(sys.executable).with_name("crabsafe")
+REFERENCE = os.environ.get("CRABSAFE_REFERENCE_DATA")
+TWO_SEX = shlex.join(
+    [
+        str(ROOT / "examples/pirkc-two-sex"),
+        "--data",
+        f"{Path(REFERENCE or '').resolve()}/public/pirkc",
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    command: str
+    ratio: float | None = None
+    megabytes: int | None = None
+    cold: bool = False  # with an empty compilation cache
+    slow: bool = False  # timed at most three times
+
+
+CASES = {
+    "help": Case("--help", 0.7),
+    "ofl": Case("ofl aigkc", 1.6),
+    "draws-1e6": Case("bootstrap aigkc --draws 1000000", 2.5, 300),
+    "draws-1e7": Case("bootstrap aigkc --draws 10000000", None, 500),
+    "random-effects": Case("ofl pirkc --scenario random-effects", 2.2),
+    "tier4-draws": Case(
+        "bootstrap pirkc --scenario random-effects --set ofl.status_at=after-catch", 3
+    ),
+    "survey-250k": Case("survey survey-250000"),
+    "survey-1e6": Case("survey survey-1000000", 12, 1000),
+    "report": Case("report aigkc -o report.html", 8),
+    "fit-warm": Case(f"fit {TWO_SEX} --starts 1", 6, 1500),
+    "fit-cold": Case(f"fit {TWO_SEX} --starts 1", 12, 1500, cold=True),
+    "fit-default": Case(f"fit {TWO_SEX}", 15, 1500),
+    "peels": Case(f"diagnose {TWO_SEX} --peels 5", 25, 1500),
+    "mcmc": Case(f"mcmc {TWO_SEX} -o mcmc.json", 150, 1500, cold=True, slow=True),
+    "model-46x35": Case("fit model-46-5 --starts 1", slow=True),
+    "model-460x35": Case("fit model-460-5 --starts 1", slow=True),
+    "model-46x70": Case("fit model-46-2.5 --starts 1", slow=True),
+}
+
+
+def measure(command: list[str], cache: str) -> tuple[float, float]:
+    """Seconds, and peak memory in MB."""
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, env=environment | {"CRABSAFE_CACHE": cache}
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{shlex.join(command)} failed.")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
+    """The median ratio, the median seconds, and the peak memory."""
+    arguments = shlex.split(case.command)
+    kind, *sizes = arguments[-1 if arguments[0] != "fit" else 1].split("-")
+    if kind == "survey":
+        survey_files(Path(arguments[1]), int(sizes[0]))
+    elif kind == "model":
+        long_model(Path(arguments[1]), int(sizes[0]), float(sizes[1]))
+    command = [str(CRABSAFE), *arguments, "--quiet"]
+    if not case.cold:
+        measure(command, "cache")
+    runs = []
+    for _ in range(min(rounds, 3) if case.slow else rounds):
+        before = measure(BASELINE, "")[0]
+        seconds, megabytes = measure(command, tempfile.mkdtemp(dir=".") if case.cold else "cache")
+        runs.append((2 * seconds / (before + measure(BASELINE, "")[0]), seconds, megabytes))
+    ratios, times, peaks = zip(*runs, strict=True)
+    return median(ratios), median(times), max(peaks)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(CASES))
+    parser.add_argument("--rounds", type=int, default=7)
+    arguments = parser.parse_args()
+    ratios, missed = {}, []
+    measure(BASELINE, "")
+    print("| Case | Ratio | Target | Seconds | Peak MB | Limit MB |\n| --- |" + " ---: |" * 5)
+    for name in arguments.names or CASES:
+        case = CASES[name]
+        if TWO_SEX in case.command and not REFERENCE:
+            print(f"| {name} | skipped: no reference data |")
+            continue
+        ratio, seconds, peak = time_case(case, arguments.rounds)
+        ratios[name] = ratio
+        # Ten times the draws, or four times the rows, may take that many times as long.
+        smaller = {"draws-1e7": ("draws-1e6", 10), "survey-1e6": ("survey-250k", 4)}.get(name)
+        linear = ratios[smaller[0]] * smaller[1] if smaller and smaller[0] in ratios else None
+        target = min(filter(None, (case.ratio, linear)), default=None)
+        if ratio > (target or ratio) or peak > (case.megabytes or peak):
+            missed.append(name)
+        shown = f"{target:.3g}" if target else ""
+        print(
+            f"| {name} | {ratio:.2f} | {shown} | {seconds:.2f} | {peak:.0f} | {case.megabytes or ''} |",
+            flush=True,
+        )
+    if "mcmc" in ratios:
+        ofl = json.loads(Path("mcmc.json").read_text())["fit"]["posterior"]["quantities"][-1]
+        print(f"\nMCMC: the OFL has an ESS of {ofl['ess']:.0f} and an R-hat of {ofl['r_hat']:.3f}.")
+        missed += ["mcmc"] if ofl["ess"] < 1000 or ofl["r_hat"] > 1.01 else []
+    sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()
