@@ -25,3 +25,13 @@ scenarios:
   from-1996:
     description: B_MSY over 1996-2007.
     ofl: {bmsy_years: 1996-2007}
+
+published:    # what the report prints, for 'crabsafe verify'
+  - {quantity: status.bmsy, label: B_MSY, printed: 28649 t}
+  - {quantity: status.bmsy, label: B_MSY, scenario: from-1996, printed: 29716 t}
+  - quantity: status.f_ofl
+    label: F_OFL
+    printed: 0.08
+    expected: 0.086
+    difference: This uses M = 0.13, and the report's estimate for the east is 0.122.
+  - {quantity: status.f_ofl, label: F_OFL, scenario: from-1996, printed: 0.08}

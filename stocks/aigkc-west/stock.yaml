@@ -25,3 +25,13 @@ scenarios:
   from-1996:
     description: B_MSY over 1996-2007.
     ofl: {bmsy_years: 1996-2007}
+
+published:    # what the report prints, for 'crabsafe verify'
+  - quantity: status.bmsy
+    label: B_MSY
+    printed: 16494 t
+    expected: 16493 t
+    difference: &rounded This is the mean of the printed series, which is rounded.
+  - {quantity: status.bmsy, label: B_MSY, scenario: from-1996, printed: 14629 t, expected: 14628 t, difference: *rounded}
+  - {quantity: status.f_ofl, label: F_OFL, printed: 0.12}
+  - {quantity: status.f_ofl, label: F_OFL, scenario: from-1996, printed: 0.13}

@@ -65,3 +65,61 @@ scenarios:
     season: 2011/12
     ofl: {bycatch: {crab: {years: 1990/91-2008/09, decimals: null}}}
     abc: {buffer: 0.10}
+
+published:    # what the report prints, for 'crabsafe verify'
+  - {quantity: terms.retained.mean, label: Mean retained catch, printed: 9178438 lb}
+  - {quantity: terms.retained.sem, label: Its SEM, printed: 896511 lb}
+  - {quantity: terms.crab.mean, label: Crab bycatch ratio, printed: 0.363}
+  - {quantity: terms.crab.n, label: Its n, printed: 4}
+  - {quantity: terms.groundfish.mean, label: Groundfish mortality, printed: 23359 lb}
+  - {quantity: terms.groundfish.n, label: Its n, printed: 16}
+  - quantity: ofl
+    label: OFL
+    printed: [12533570 lb, 12.53 million lb, 5.69 kt]
+    expected: 12533569 lb
+    difference: The report rounds the two means to the pound before it combines them.
+  - {quantity: abc, label: ABC, printed: [9400177 lb, 4264 t]}
+  - quantity: distribution.sd
+    label: Bootstrap SD
+    printed: 1184511 lb
+    expected: 1.2 million lb
+    difference: The report took 1,000 draws. The exact SD is 1,186,131 lb.
+  - {quantity: distribution.cv, label: Bootstrap CV, printed: 0.09}
+  - {quantity: catches.2011.total_catch, label: Total catch 2011/12, printed: [6.51 million lb, 2.95 kt]}
+  - {quantity: catches.2012.total_catch, label: Total catch 2012/13, printed: [6.87 million lb, 3.12 kt]}
+  - {quantity: catches.2013.total_catch, label: Total catch 2013/14, printed: [7.04 million lb, 3.19 kt]}
+  - {quantity: ofl, label: OFL, scenario: 2008-09, printed: 9.18 million lb}
+  - {quantity: ofl, label: OFL, scenario: 2010-11, printed: 11.06 million lb}
+  - {quantity: ofl, label: OFL, scenario: 2011-12, printed: [11.40 million lb, 5.17 kt]}
+  - {quantity: abc, label: ABC, scenario: 2011-12, printed: [10.26 million lb, 4.66 kt]}
+  - {quantity: retained_ofl, label: Mean retained 1990/91-1995/96, set: {ofl.retained_years: 1990-1995}, printed: 6.931 million lb}
+  - {quantity: retained_ofl, label: Mean retained 1996/97-2006/07, set: {ofl.retained_years: 1996-2006}, printed: 5.633 million lb}
+  - quantity: ofl
+    label: OFL for 2012/13
+    printed: 12537757 lb
+    expected: 12533569 lb
+    difference: It can't be had from the data, as the report itself says.
+  - quantity: ofl
+    label: Factor for handling mortality 0.4
+    set: {catch.bycatch.crab.handling_mortality: 0.4}
+    relative: true
+    printed: 1.17
+    expected: 1.27
+    difference: The report takes 1.4 / 1.2, as if discards equalled the retained catch.
+  - quantity: ofl
+    label: Factor for handling mortality 0.1
+    set: {catch.bycatch.crab.handling_mortality: 0.1}
+    relative: true
+    printed: 0.92
+    expected: 0.87
+    difference: The report takes 1.1 / 1.2, in the same way.
+  - quantity: catches.1996.bycatch_mortality.crab
+    label: Crab bycatch mortality 1996/97
+    printed: 1815 thousand lb
+    expected: 1820 thousand lb
+    difference: It is printed 5,000 lb under 0.2 x the printed discards.
+  - quantity: catches.1997.bycatch_mortality.crab
+    label: Crab bycatch mortality 1997/98
+    printed: 1739 thousand lb
+    expected: 1747 thousand lb
+    difference: It is printed 8,000 lb under 0.2 x the printed discards.

@@ -53,3 +53,34 @@ scenarios:
     survey:
       mmb: {cv: 0.5}
       smoothing: random-effects
+
+published:    # what the report prints, for 'crabsafe verify'
+  - quantity: status.bmsy
+    label: B_MSY
+    printed: 9.28 million lb
+    expected: 9.294 million lb
+    difference: Bycatch before 1996/97 is unreadable in the report, and counts as zero.
+  - {quantity: exploitation.2006.mmb_at_mating, label: MMB at mating 2006/07, printed: 0.33 million lb}
+  - {quantity: exploitation.2007.mmb_at_mating, label: MMB at mating 2007/08, printed: 0.66 million lb}
+  - quantity: status.mmb
+    label: MMB at mating 2008/09
+    printed: 0.25 million lb
+    expected: 0.257 million lb
+    difference: The report's figure is a projection, and this one is before any catch.
+  - {quantity: status.ratio, label: MMB / B_MSY, printed: 0.03}
+  - {quantity: status.ratio, label: MMB / B_MSY, scenario: all-years, printed: 0.05}
+  - {quantity: status.f_ofl, label: Directed F_OFL, printed: 0.00}
+  - {quantity: ofl, label: OFL, printed: 0.004 million lb}
+  - quantity: level_c_rules.maximum
+    label: Maximum mortality
+    printed: 0.016 million lb
+    expected: 0.01525 million lb
+    difference: Half of the printed bycatch of 1999/00 is 0.01525; the report does not print the split by gear.
+  - {quantity: level_c_rules.ratio, label: Ratio to total biomass, printed: 0.02 million lb}
+  - {quantity: level_c_rules.ceiling, label: Ceiling at mating, printed: 0.34 million lb}
+  - {quantity: level_c_rules.ceiling, label: Ceiling at the fishery, set: {ofl.timing.survey_to_fishery: 3/12}, printed: 0.36 million lb}
+  - quantity: steps.surplus_production
+    label: Mean surplus production
+    printed: -0.43 million lb
+    expected: -0.362 million lb
+    difference: The report divides eight yearly changes by seven, and subtracts the catch where the mass balance adds it.

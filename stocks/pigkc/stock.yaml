@@ -38,3 +38,44 @@ scenarios:
     description: Biomass from subarea 2 alone.
     survey: {mmb: {where: {subarea: 2}}}
     ofl: {biomass: {amount: null, years: [2008, 2010, 2012], cv: 0.19}}
+  all-subareas:
+    description: Biomass from the whole survey, with the same CV assumed.
+    survey: {mmb: {where: null}}
+    ofl: {biomass: {amount: null, years: [2008, 2010, 2012]}}
+
+published:    # what the report prints, for 'crabsafe verify'
+  - {quantity: steps.mature_male_ofl, label: Mature male OFL, printed: 220892 lb}
+  - {quantity: steps.directed_mature_male_ofl, label: Directed mature male OFL, printed: 202405 lb}
+  - quantity: retained_ofl
+    label: Retained OFL
+    printed: 197314 lb
+    expected: 197315 lb
+    difference: The report rounds each step to the pound before the next.
+  - quantity: ofl
+    label: OFL
+    printed: 225467 lb
+    expected: 225468 lb
+    difference: The same rounding.
+  - {quantity: abc, label: ABC, printed: 202921 lb}
+  - quantity: steps.biomass
+    label: Biomass
+    scenario: subarea-table
+    printed: [1227 thousand lb, 1227180 lb]
+    expected: 1226667 lb
+    difference: The table is rounded to 1,000 lb.
+  - quantity: retained_ofl
+    label: Retained OFL
+    scenario: pribilof-canyon
+    printed: 126 thousand lb
+    expected: 135 thousand lb
+    difference: &canyon The report's figures for subarea 2 do not follow from its table and method.
+  - {quantity: ofl, label: OFL, scenario: pribilof-canyon, printed: 154 thousand lb, expected: 160 thousand lb, difference: *canyon}
+  - {quantity: abc, label: ABC, scenario: pribilof-canyon, printed: 138 thousand lb, expected: 144 thousand lb, difference: *canyon}
+  - quantity: steps.biomass
+    label: Subareas 2-5 as a share of all
+    scenario: all-subareas
+    set: {survey.mmb.where.subarea: [2, 3, 4, 5]}
+    relative: true
+    printed: 96%
+    expected: 72%
+    difference: The table's own shares for subareas 2-5 sum to 72%.

@@ -115,3 +115,47 @@ scenarios:
             unit: t
             cv: 0.05
             prefer: {accounting: state_areas}
+
+published:    # what the report prints, for 'crabsafe verify'
+  - {quantity: status.bmsy, label: B_MSY, printed: [5718 t, 12.61 million lb]}
+  - quantity: status.bmsy
+    label: B_MSY over 1991/92-2013/14
+    set: {ofl.bmsy_years: 1991/92-2013/14}
+    printed: 5718 t
+    expected: 5145 t
+    difference: The report names these years, but its figure is the mean over 1991-2015.
+  - {quantity: ofl, label: OFL, printed: [1997 t, 4.40 million lb]}
+  - quantity: abc
+    label: ABC
+    printed: [1471 t, 1477 t, 3.26 million lb]
+    expected: 1470 t
+    difference: The report's table and text disagree, and its quantile is from draws. This one is exact.
+  - quantity: status.mmb
+    label: Current MMB
+    printed: [13065 t, 28.80 million lb]
+    expected: 12121 t
+    difference: The report's figure is three months after the survey, not at mating.
+  - {quantity: steps.mmb_at_fishery, label: MMB after three months, set: {ofl.timing.survey_to_fishery: 3/12}, printed: 13065 t}
+  - quantity: status.msst
+    label: MSST, against 2014/15's
+    printed: 2871 t
+    expected: 2859 t
+    difference: The printed MSST is last season's record, not half of this run's B_MSY.
+  - quantity: performance.2013.msst
+    label: MSST 2013/14
+    printed: [2582 t, 5.66 million lb]
+    expected: 2582 t
+    difference: The history keeps the tonnes.
+  - quantity: catches.2010.total_catch
+    label: Total catch 2010/11
+    printed: 4.2 t
+    expected: 6.7 t
+    difference: &areas The summary adds up the federal-area row. The assessment uses the state-area row.
+  - {quantity: catches.2011.total_catch, label: Total catch 2011/12, printed: 5.4 t, expected: 4.8 t, difference: *areas}
+  - {quantity: catches.2012.total_catch, label: Total catch 2012/13, printed: [13.1 t, 0.029 million lb]}
+  - quantity: catches.2013.total_catch
+    label: Total catch 2013/14
+    printed: 2.25 t
+    expected: 2.24 t
+    difference: The parts are printed to 0.01 t, and sum to 2.24.
+  - {quantity: catches.2014.total_catch, label: Total catch 2014/15, printed: [1.06 t, 0.002 million lb]}

@@ -1,0 +1,54 @@
+"""Figures of `crabsafe compare` and `crabsafe sensitivity`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from crabsafe.assessment import Assessment
+from crabsafe.output.blocks import Figure
+from crabsafe.output.figures import style
+from crabsafe.output.numbers import scales
+from crabsafe.review.compare import Comparison
+from crabsafe.review.sensitivity import Response
+
+
+def _ofl_rows(axes: Any, labels: Sequence[str], base: float, y: str) -> float:
+    """Label a row for each case. Gives the size of the OFL axis's unit."""
+    pounds, tonnes = scales(base)
+    axes.axvline(base / pounds.unit.size, color=style.GREY, linestyle="--", linewidth=0.8)
+    axes.set_yticks(
+        range(len(labels)), [style.plain_text(label, 60) for label in labels], fontsize=7.5
+    )
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.grid(axis="y", color="#eeeeee")
+    axes.set_axisbelow(True)
+    axes.locator_params(axis="x", nbins=5)
+    style.label_axes(axes, f"OFL ({pounds.name})", y)
+    style.second_unit(axes, "top", "OFL", pounds.unit, tonnes.unit)
+    return pounds.unit.size
+
+
+def bridge(comparison: Comparison) -> Figure:
+    spans, start = comparison.bridge, comparison.first.ofl or 0.0
+
+    def draw(canvas: Any) -> None:
+        axes = canvas.subplots()
+        size = _ofl_rows(axes, ["A", *(span.label for span in spans)], start, "Step")
+        ofls = [start / size, *(span.ofl / size for span in spans)]
+        axes.hlines(range(1, len(ofls)), ofls[:-1], ofls[1:], color=style.SKY, linewidth=7)
+        axes.plot(ofls, range(len(ofls)), "o", color=style.BLACK, markersize=4)
+
+    return Figure("bridge", "The OFL after each change.", draw, min(1.6 + 0.25 * len(spans), 40))
+
+
+def sensitivity(base: Assessment, responses: Sequence[Response]) -> Figure:
+    rows = [(f"{r.key}: {r.value}", r.ofl) for r in responses if isinstance(r.ofl, float)]
+
+    def draw(canvas: Any) -> None:
+        axes = canvas.subplots()
+        size = _ofl_rows(axes, [label for label, _ in rows], base.ofl or 0.0, "Change")
+        axes.plot(
+            [ofl / size for _, ofl in rows], range(len(rows)), "o", color=style.BLUE, markersize=4
+        )
+
+    caption = "The OFL under each change. The dashed line is the OFL with none."
+    return Figure("sensitivity", caption, draw, min(1.6 + 0.16 * len(rows), 40))

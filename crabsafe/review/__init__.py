@@ -1,0 +1,1 @@
+"""Questions about an assessment: what it printed, why it moved, and what it is sensitive to."""

@@ -1,0 +1,104 @@
+"""Why the OFL moved: a bridge that applies the changes one at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+from crabsafe.assessment import Assessment
+from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.inputs.document import Document
+from crabsafe.inputs.scenarios import merge
+from crabsafe.inputs.schema.base import walk
+from crabsafe.inputs.validation import Origin, validate_stock
+from crabsafe.review.changes import Change, Datum, Setting, data_changes, setting_changes, steps
+from crabsafe.review.disclosure import reveals
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+_MOST_PAIRED = 12  # with more changes left than this, trying every pair takes too long
+
+
+@dataclass(frozen=True)
+class Span:
+    """One step of the bridge."""
+
+    label: str
+    ofl: Weight
+    change: Weight
+    abc: Weight | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    first: Assessment
+    second: Assessment
+    settings: list[Setting]
+    data: list[Datum]
+    bridge: list[Span]
+
+
+def compare(
+    first: Assessment, second: Assessment, assess: Callable[[Stock[Any]], Assessment]
+) -> Comparison:
+    if first.ofl is None or second.ofl is None:
+        raise NotConvergedError("A fit did not converge, so there are not two OFLs to compare.")
+    hidden = first.hidden_years | second.hidden_years
+    settings = list(setting_changes(first.stock.settings, second.stock.settings))
+    data = list(data_changes(first.stock, second.stock, hidden))
+    changes = steps(first.stock, second.stock, settings, data)
+    path = [("", first), *_path(first.stock, second, changes, assess)]
+    exposed = any(change.years & hidden for change in changes) or any(
+        reveals(path[i][1], path[i + 1][1], hidden) for i in range(len(path) - 1)
+    )
+    if exposed and len(path) > 2:
+        path[1:] = [("All changes together, to protect confidential seasons", second)]
+    ofls = [result.ofl or 0.0 for _, result in path]
+    bridge = [
+        Span(label, Weight(ofls[i]), Weight(ofls[i] - ofls[i - 1]), result.abc)
+        for i, (label, result) in enumerate(path)
+        if i
+    ]
+    return Comparison(first, second, settings, data, bridge)
+
+
+def _path(
+    stock: Stock[Any],
+    end: Assessment,
+    changes: list[Change],
+    assess: Callable[[Stock[Any]], Assessment],
+) -> Iterator[tuple[str, Assessment]]:
+    """A change that can't stand alone waits for those that it needs, or goes with them."""
+    left = list(changes)
+
+    def next_step() -> tuple[Sequence[Change], Assessment]:
+        ready = [change for change in left if not any(change.after is other for other in left)]
+        for size in (1, 2) if len(left) <= _MOST_PAIRED else (1,):
+            for group in combinations(ready, size) if size < len(left) else ():
+                with suppress(InputError):
+                    result = assess(_applied(stock, group, end.stock))
+                    if result.ofl is not None:
+                        return group, result
+        return left, end
+
+    while left:
+        group, result = next_step()
+        yield "; ".join(change.label for change in group), result
+        stock, left = result.stock, [c for c in left if not any(c is done for done in group)]
+
+
+def _applied(stock: Stock[Any], changes: Sequence[Change], end: Stock[Any]) -> Stock[Any]:
+    settings, data = stock.settings, end.data | stock.data
+    for change in changes:
+        data |= change.data
+        for setting in change.settings:
+            settings = merge(
+                settings, reduce(lambda x, name: {name: x}, reversed(setting.key), setting.new)
+            )
+    spec = validate_stock(settings, Origin(Document("")))
+    used = dict(walk(spec))
+    return replace(
+        stock, spec=spec, settings=settings, data={k: x for k, x in data.items() if k in used}
+    )
