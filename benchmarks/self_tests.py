@@ -9,6 +9,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -25,11 +26,22 @@ CASES = [
 ]
 
 
+def crabsafe(*arguments: str) -> str:
+    command = [sys.executable, "-m", "crabsafe", *arguments, "-q"]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
 def self_test(*arguments: str) -> dict:
-    command = [sys.executable, "-m", "crabsafe", "diagnose", *arguments, "-q", "--format", "json"]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)[
-        "self_test"
-    ]
+    return json.loads(crabsafe("diagnose", *arguments, "--format", "json"))["self_test"]
+
+
+def pull_of_penalties(*arguments: str) -> float:
+    """The error in the last MMB when exact data are fitted with the penalties at full weight."""
+    with tempfile.TemporaryDirectory() as folder:
+        crabsafe("simulate", *arguments, "--noise-free", "-o", folder)
+        fitted = json.loads(crabsafe("fit", folder, "--format", "json"))["biomass"][-1]
+        truth = float(Path(folder, "truth.csv").read_text().split(",")[-1])
+    return fitted["estimate"]["t"] / truth - 1
 
 
 def percent(share: float | None, sign: str = "") -> str:
@@ -38,10 +50,8 @@ def percent(share: float | None, sign: str = "") -> str:
 
 def main() -> None:
     reference = os.environ.get("CRABSAFE_REFERENCE_DATA")
-    print(
-        "| Model | Exact data: MMB error | MMB bias | MMB error | OFL bias | OFL error | Failed |"
-    )
-    print("| --- |" + " ---: |" * 6)
+    print("| Model | Exact | Penalized | MMB bias | MMB error | OFL bias | OFL error | Failed |")
+    print("| --- |" + " ---: |" * 7)
     for name, folder, scenario in CASES:
         if folder and not reference:
             continue
@@ -56,6 +66,7 @@ def main() -> None:
             f"`{name}`" + (f", refitted as `{scenario}`" if scenario else ""),
             percent(exact["median_error"]["mmb"]),
         ]
+        cells.append("" if scenario else percent(pull_of_penalties(*arguments), "+"))
         for quantity in ("mmb", "ofl"):
             cells += [
                 percent(noisy["bias"][quantity], "+"),

@@ -85,7 +85,7 @@ def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
         survey_files(Path(arguments[1]), int(sizes[0]))
     elif kind == "model":
         long_model(Path(arguments[1]), int(sizes[0]), float(sizes[1]))
-    command = [str(CRABSAFE), *arguments, "--quiet"]
+    command = [str(CRABSAFE), *arguments, *(["--quiet"] if len(arguments) > 1 else [])]
     if not case.cold:
         measure(command, "cache")
     runs = []
@@ -120,7 +120,8 @@ def main() -> None:
             missed.append(name)
         shown = f"{target:.3g}" if target else ""
         print(
-            f"| {name} | {ratio:.2f} | {shown} | {seconds:.2f} | {peak:.0f} | {case.megabytes or ''} |",
+            f"| {name} | {ratio:.2f} | {shown} | {seconds:.2f} | {peak:.0f} | "
+            f"{case.megabytes or ''} |",
             flush=True,
         )
     if "mcmc" in ratios:

@@ -85,7 +85,7 @@ class CatchYear:
     retained: Value
     bycatch_mortality: dict[str, Value]
     total_catch: Value
-    bycatch_ratio: Value  # of all bycatch mortality to retained catch
+    bycatch_ratio: dict[str, Value]  # of bycatch mortality to retained catch
 
 
 @dataclass(frozen=True)
@@ -175,6 +175,7 @@ class Options:
     saved_fit: SavedFit | None = None
     sampling: Sampling | None = None
     progress: Callable[[str, int, int], None] = lambda task, done, total: None
+    fits: dict[str, Any] = field(default_factory=dict)  # those made so far, by fingerprint
 
 
 @dataclass

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
 from hypothesis import HealthCheck, settings
 
 from crabsafe.cli.main import main
+
+from helpers import ROOT
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(

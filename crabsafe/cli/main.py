@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli import assess, diagnose, models, samples, stocks
+from crabsafe.cli import assess, diagnose, models, report, review, samples, seasons, stocks
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
@@ -22,6 +22,12 @@ for command in (
     assess.bootstrap,
     stocks.list_stocks,
     stocks.check,
+    seasons.init,
+    seasons.advance,
+    review.sensitivity,
+    review.compare,
+    review.verify,
+    report.report,
     samples.survey,
     samples.observer,
     samples.cpue,
@@ -29,6 +35,7 @@ for command in (
     models.mcmc,
     diagnose.diagnose,
     diagnose.simulate,
+    seasons.schema,
 ):
     app.command(command.__name__.split("_")[0])(command)
 

@@ -16,7 +16,7 @@ from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import find_spec, known_stocks, spec_in
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.scenarios import parse_overrides
-from crabsafe.output.blocks import Figure, Result
+from crabsafe.output.blocks import Block, Figure, Result
 from crabsafe.output.figures.style import check_image_format, image
 from crabsafe.output.files import refuse_inputs, write_file
 from crabsafe.output.formats import data, latex, markdown, terminal
@@ -43,6 +43,7 @@ class Run:
     sampling: Sampling | None = None
     failed: bool = False  # a check did not hold, or a fit did not converge
     inputs: list[Path] = field(default_factory=list)
+    _fits: dict[str, Any] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -58,11 +59,17 @@ class Run:
 
     def open(self, stock: str | Path) -> SpecFile:
         spec = SpecFile.open(find_spec(stock), self.data)
-        names = spec.file_names(self.overrides)
-        self.inputs += [spec.path, *(p for name in names for p in spec.files().candidates(name))]
+        self.protect(spec, self.overrides)
+        return spec
+
+    def protect(self, spec: SpecFile, overrides: Mapping[str, Any]) -> None:
+        """Count the spec and every file that it names as inputs, which are never written to."""
+        named = (
+            path for name in spec.file_names(overrides) for path in spec.files().candidates(name)
+        )
+        self.inputs = list(dict.fromkeys([*self.inputs, spec.path, *named]))
         for path in filter(None, (self.output, self.plot)):
             refuse_inputs(path, self.inputs)  # now, not after a long fit
-        return spec
 
     def open_default(self, stock: str | None) -> list[SpecFile]:
         """The stock named, else the one in this folder, else every stock found."""
@@ -85,14 +92,21 @@ class Run:
         return stock
 
     @contextmanager
-    def options(self) -> Iterator[Options]:
+    def options(self, quiet: bool = False) -> Iterator[Options]:
         saved = read_fit(self.fit) if self.fit else None
-        with console.progress_bars(self.quiet) as progress:
-            yield Options(self.seed, self.starts, self.jobs, saved, self.sampling, progress)
+        with console.progress_bars(self.quiet or quiet) as progress:
+            yield Options(
+                self.seed, self.starts, self.jobs, saved, self.sampling, progress, self._fits
+            )
 
     def assess(self, stock: Stock[Any]) -> Assessment:
         with self.options() as options:
             return self.noted(methods.assess(stock, options))
+
+    def assess_quietly(self, stock: Stock[Any]) -> Assessment:
+        """For one of many runs, whose warnings would only repeat."""
+        with self.options(quiet=True) as options:
+            return methods.assess(stock, options)
 
     def noted(self, result: Assessment) -> Assessment:
         """The result, once its warnings are printed."""
@@ -123,13 +137,28 @@ class Run:
                 f"This command can't write {suffix}. Use .csv, .json, .md, .tex or .txt; for Word "
                 "or HTML, use 'crabsafe report'."
             )
-        if self.plot:
-            self._save_figures([block for block in result.blocks if isinstance(block, Figure)])
-        text = self._render(result, form)
+        figures = [block for block in result.blocks if isinstance(block, Figure)]
+        if self.plot and not figures:
+            self.warn(["There is no figure to save."])
+        elif self.plot and self.plot.suffix:
+            self.write(self.plot, image(figures, self.plot.suffix[1:].lower()))
+        elif self.plot:
+            self.save_figures(figures, self.plot)
+        self.put(self._render(result, form), for_people=form == Format.table)
+
+    def put(self, text: str, for_people: bool = False) -> None:
         if self.output:
             self.write(self.output, text.encode())
         else:
-            console.show(text, for_people=form == Format.table)
+            console.show(text, for_people)
+
+    def save_figures(self, blocks: Iterable[Block], folder: Path) -> list[str]:
+        """Each figure as a PNG file, under a name that is safe and distinct."""
+        names = []
+        for i, figure in enumerate((block for block in blocks if isinstance(block, Figure)), 1):
+            names.append(f"{i:02d}-{re.sub('[^A-Za-z0-9]+', '-', figure.name)[:80]}.png")
+            self.write(folder / names[-1], image([figure]))
+        return names
 
     def _render(self, result: Result, form: Format) -> str:
         match form:
@@ -144,19 +173,3 @@ class Run:
         if self.output:
             return terminal.render(result.blocks)
         return terminal.render(result.blocks, console.width(), console.has_colour())
-
-    def _save_figures(self, figures: list[Figure]) -> None:
-        assert self.plot
-        if not figures:
-            self.warn(["There is no figure to save."])
-        elif self.plot.suffix:
-            self.write(self.plot, image(figures, self.plot.suffix[1:].lower()))
-        else:
-            for name, figure in figure_files(figures).items():
-                self.write(self.plot / name, image([figure]))
-
-
-def figure_files(figures: Iterable[Figure]) -> Mapping[str, Figure]:
-    """A safe and distinct file name for each figure."""
-    names = ((re.sub(r"[^A-Za-z0-9]+", "-", f.name).strip("-")[:80], f) for f in figures)
-    return {f"{i:02d}-{name}.png": figure for i, (name, figure) in enumerate(names, 1)}

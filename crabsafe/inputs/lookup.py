@@ -9,10 +9,10 @@ from crabsafe.inputs.files import exists
 _SPEC_NAMES = ("stock.yaml", "stock.yml")
 
 
-def bundled_folder() -> Path:
-    """The stocks inside an installed package, or beside a checkout."""
+def bundled_folder(name: str = "stocks") -> Path:
+    """The stocks or examples inside an installed package, or beside a checkout."""
     package = Path(__file__).resolve().parents[1]
-    return package / "stocks" if (package / "stocks").is_dir() else package.parent / "stocks"
+    return package / name if (package / name).is_dir() else package.parent / name
 
 
 def spec_in(folder: Path) -> Path | None:
@@ -30,18 +30,27 @@ def known_stocks() -> dict[str, Path]:
     return found
 
 
-def find_spec(stock: str | Path) -> Path:
+def _spec_of(stock: str | Path) -> Path | None:
     path = Path(stock)
     if exists(path) and not path.is_dir():
         return path
     stocks = known_stocks()
-    if spec := spec_in(path) or stocks.get(str(stock)) or stocks.get(str(stock).lower()):
+    return spec_in(path) or stocks.get(str(stock)) or stocks.get(str(stock).lower())
+
+
+def is_stock(stock: str) -> bool:
+    return _spec_of(stock) is not None
+
+
+def find_spec(stock: str | Path) -> Path:
+    if spec := _spec_of(stock):
         return spec
+    path = Path(stock)
     if exists(path):
         raise InputError(f"{path} holds no stock.yaml. Start one with 'crabsafe init'.")
     raise InputError(
         f"{quote(stock, 200)} is neither a spec, a stock's folder nor a known stock. "
-        f"{suggest(str(stock), stocks)}"
+        f"{suggest(str(stock), known_stocks())}"
     )
 
 

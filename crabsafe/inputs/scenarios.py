@@ -69,3 +69,14 @@ def flatten(data: Any, prefix: str = "") -> dict[str, Any]:
         for name, child in data.items()
         for key, value in flatten(child, f"{prefix}.{name}" if prefix else name).items()
     }
+
+
+def as_text(value: Any, absent: str = "null", width: int = 1000) -> str:
+    """A setting on one line, as a spec would give it."""
+    if isinstance(value, dict):
+        text = "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in value.items()) + "}"
+    elif isinstance(value, list):
+        text = f"[{', '.join(map(as_text, value))}]"
+    else:
+        text = absent if value is None else str(value)
+    return text if len(text) <= width else f"{text[:width]}..."

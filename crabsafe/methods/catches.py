@@ -42,14 +42,14 @@ class Catches:
         return self.bycatch(fisheries).over(self.retained or Series({}), "no retained catch")
 
     def by_year(self, hidden: Collection[int]) -> list[CatchYear]:
-        whole, ratio = self.total, self.ratio(self.mortality)
+        whole, ratios = self.total, {name: self.ratio([name]) for name in self.mortality}
         return [
             CatchYear(
                 year,
                 shown(self.retained, year, hidden),
                 {name: shown(series, year, hidden) for name, series in self.mortality.items()},
                 shown(whole, year, hidden),
-                shown(ratio, year, hidden, float),
+                {name: shown(ratio, year, hidden, float) for name, ratio in ratios.items()},
             )
             for year in whole.years
         ]

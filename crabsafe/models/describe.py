@@ -140,7 +140,9 @@ def data_fits(
     series, lengths = [], []
     for name, predicted in model.predictions(x).items():
         data = model.observations[name]
-        rows = data.used & ~(np.isin(data.years, list(hidden)) & model.in_fishery(data.spec.of))
+        rows = data.used & ~(
+            np.isin(data.years, list(hidden)) & model.spec.in_fishery(data.spec.of)
+        )
         years, observed, predicted = (
             np.array(data.years)[rows].tolist(),
             data.observed[rows],

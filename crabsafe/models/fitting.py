@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -101,13 +101,18 @@ def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
 
 
 def fit(model: Model, options: Options) -> Fit:
-    objective, saved = Objective.of(model), options.saved_fit
-    if saved and (reused := _reuse(objective, saved)):
-        return reused
-    found = search(objective, options)
-    if saved:
-        found.warnings.append("The saved fit is of another spec or other data, so it was not used.")
-    return found
+    """Scenarios that differ only in how the OFL is set share one fit."""
+    key = fingerprint(model)
+    if key not in options.fits:
+        objective, saved = Objective.of(model), options.saved_fit
+        reused = _reuse(objective, saved) if saved else None
+        options.fits[key] = reused or search(objective, options)
+        if saved and not reused:
+            options.fits[key].warnings.append(
+                "The saved fit is of another spec or other data, so it was not used."
+            )
+    found: Fit = options.fits[key]
+    return replace(found, objective=replace(found.objective, model=model))
 
 
 def search(objective: Objective, options: Options) -> Fit:

@@ -62,10 +62,6 @@ class Model:
             release,
         )
 
-    def in_fishery(self, source: str) -> bool:
-        """Whether a fleet or survey of this name sees the stock at the fishery."""
-        return source in self.spec.fleets or bool(self.spec.surveys[source].fleet)
-
     def data_key(self, component: str) -> str:
         return (
             f"model.data.{component}.{'series' if self.spec.data[component].series else 'lengths'}"
@@ -77,7 +73,7 @@ class Model:
                 name,
                 spec,
                 data[self.data_key(name)],
-                self.years[:-1] if self.in_fishery(spec.of) else self.years,
+                self.years[:-1] if self.spec.in_fishery(spec.of) else self.years,
                 self.length,
                 warnings,
             )

@@ -96,7 +96,7 @@ def _arrays(
 ) -> tuple[dict[str, Any], Mask]:
     data = {}
     for name, each in observations.items():
-        seen = np.array(each.years) + model.in_fishery(each.spec.of) <= last_year
+        seen = np.array(each.years) + model.spec.in_fishery(each.spec.of) <= last_year
         data[name] = (each.observed, each.information * each.weights * seen)
     parameters = model.parameters
     sources = {**model.spec.fleets, **model.spec.surveys}
@@ -104,7 +104,7 @@ def _arrays(
         any(
             slot.key.startswith((f"model.fleets.{s}.", f"model.surveys.{s}."))
             for s in sources
-            if model.in_fishery(s)
+            if model.spec.in_fishery(s)
         )
         for slot in parameters.owners
     ]

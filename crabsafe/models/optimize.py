@@ -57,14 +57,15 @@ def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimu
 
 
 def descend(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Optimum:
-    best = point(function, x, free, low, high)
+    best, stalls = point(function, x, free, low, high), 0
     for _ in range(_ROUNDS):
         before = best.objective
         if not np.isfinite(before) or best.max_gradient < _POLISHED:
             break
         x = _quasi_newton(function, best.x, free, low, high)
         best = _newton(function, point(function, x, free, low, high), free, low, high)
-        if before - best.objective < 1e-9:
+        stalls += before - best.objective < 1e-9
+        if stalls > (0 if best.stationary else 2):
             break
     return best
 

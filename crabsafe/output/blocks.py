@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_PAGE_CHARACTERS = 74  # beside the first column
 _NUMERIC = re.compile(r"[-+<]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
 
 
@@ -38,6 +40,25 @@ class Table:
             for i in range(len(self.headers))
         ]
 
+    def split(self) -> list["Table"]:
+        """Parts that are narrow enough for a page, each with the first column."""
+        parts, used = [[0]], 0
+        for i, header in enumerate(self.headers[1:], 1):
+            words = [*header.split(), *(row[i] for row in self.rows)]
+            width = 2 + min(max(map(len, words), default=1), 20)
+            if len(parts[-1]) > 1 and used + width > _PAGE_CHARACTERS:
+                parts, used = [*parts, [0]], 0
+            parts[-1].append(i)
+            used += width
+        return [
+            Table(
+                self.title,
+                [self.headers[i] for i in part],
+                [[row[i] for i in part] for row in self.rows],
+            )
+            for part in parts
+        ]
+
 
 @dataclass(frozen=True)
 class Histogram:
@@ -57,10 +78,21 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Prose:
-    """The author's own Markdown, parsed."""
+class Span:
+    text: str
+    bold: bool = False
+    italic: bool = False
+    code: bool = False
+    link: str = ""
 
-    tokens: Sequence[Any]
+
+@dataclass(frozen=True)
+class Prose:
+    """A paragraph of the author's own, which may be an item of a list."""
+
+    spans: Sequence[Span]
+    marker: str = ""  # "-", or a number and a full stop
+    depth: int = 0
 
 
 Block = Heading | Paragraph | Table | Histogram | Figure | Prose
@@ -85,6 +117,19 @@ def combine(results: Sequence[Result]) -> Result:
         [result.json for result in results],
         [record for result in results for record in result.records],
     )
+
+
+def numbered(blocks: Sequence[Block]) -> list[Block]:
+    """The blocks with their tables and figures numbered, as in a report."""
+    tables, figures = count(1), count(1)
+    return [
+        replace(block, title=f"Table {next(tables)}. {block.title}")
+        if isinstance(block, Table) and block.title
+        else replace(block, caption=f"Figure {next(figures)}. {block.caption}")
+        if isinstance(block, Figure)
+        else block
+        for block in blocks
+    ]
 
 
 def printable(text: str) -> str:

@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import MADE_UP, rows, write
 from pytest import approx
+
+from helpers import MADE_UP, rows, write
 
 
 def test_the_summary(cli):

@@ -6,8 +6,9 @@ from statistics import fmean, stdev
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, assess, edit, rows
 from pytest import approx
+
+from helpers import EXAMPLES, assess, edit, rows
 
 TWO_SEX, MALE, STAGES = (EXAMPLES / f"simulated-{x}" for x in ("two-sex", "male", "catch-survey"))
 JSON = ("--format", "json")

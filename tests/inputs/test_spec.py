@@ -1,5 +1,4 @@
 import pytest
-from helpers import MADE_UP, assess, edit, write
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -8,6 +7,8 @@ import crabsafe
 from crabsafe.inputs.document import parse_yaml
 from crabsafe.inputs.numbers import parse_number
 from crabsafe.inputs.scenarios import flatten, lookup, merge, override
+
+from helpers import MADE_UP, assess, edit, write
 
 BAD_SPECS = [
     ("abc:", "abcs:", ["line 19, abcs", "Did you mean 'abc'"]),

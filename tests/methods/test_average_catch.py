@@ -3,10 +3,11 @@
 from statistics import fmean, pvariance
 
 import pytest
-from helpers import LB, MADE_UP, assess, write
 from pytest import approx
 
 import crabsafe
+
+from helpers import LB, MADE_UP, assess, write
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,11 @@
 from math import log
 
 import pytest
-from helpers import assess, step
 from pytest import approx
 
 import crabsafe
+
+from helpers import assess, step
 
 STEPS = ["biomass", "mature_male_ofl", "directed_mature_male_ofl", "retained_ofl", "ofl", "abc"]
 

@@ -4,12 +4,13 @@ from math import exp, log, sqrt
 from statistics import NormalDist
 
 import pytest
-from helpers import assess, rows, step, write
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 import crabsafe
+
+from helpers import assess, rows, step, write
 
 SPEC = """\
 format: 1

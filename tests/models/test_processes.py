@@ -5,9 +5,10 @@ from math import exp, log
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, load, model_of, rows
 from pytest import approx
 from scipy import stats
+
+from helpers import EXAMPLES, load, model_of, rows
 
 MODELS = ["simulated-two-sex", "simulated-male", "simulated-catch-survey"]
 LENGTH = np.arange(103.0, 184, 5)

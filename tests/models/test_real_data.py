@@ -6,8 +6,9 @@ import sys
 from statistics import median
 
 import pytest
-from helpers import EXAMPLES, assess, rows, write
 from pytest import approx
+
+from helpers import EXAMPLES, assess, rows, write
 
 TWO_SEX = EXAMPLES / "pirkc-two-sex"
 

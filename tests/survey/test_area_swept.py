@@ -1,6 +1,7 @@
 import pytest
-from helpers import EXAMPLES, ROOT, assess, edit, rows, step, write
 from pytest import approx
+
+from helpers import EXAMPLES, ROOT, assess, edit, rows, step, write
 
 FILES = {
     "hauls_csv": """\

@@ -1,6 +1,7 @@
 import pytest
-from helpers import EXAMPLES, edit, write
 from pytest import approx
+
+from helpers import EXAMPLES, edit, write
 
 OBSERVER = {
     "o_yaml": """\

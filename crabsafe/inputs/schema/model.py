@@ -199,6 +199,10 @@ class ModelSpec(Block):
     def directed(self) -> str:
         return next(name for name, fleet in self.fleets.items() if fleet.retention)
 
+    def in_fishery(self, source: str) -> bool:
+        """Whether the fleet or survey of this name sees the stock at the fishery."""
+        return source in self.fleets or bool(self.surveys[source].fleet)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         one_of(self, "bins", "stages")

@@ -84,7 +84,7 @@ class ShareParameter(Parameter):
 def _or_number(kind: type[Block], expand: Any) -> BeforeValidator:
     return BeforeValidator(
         lambda given: given if given is None or isinstance(given, dict | Block) else expand(given),
-        json_schema_input_type=kind | float | str,
+        json_schema_input_type=kind | float | str | list[float | str],
     )
 
 

@@ -1,6 +1,7 @@
 """A stock's history and status."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,61 +25,55 @@ def _in_pounds_too(axes: Any, quantity: str) -> None:
 
 
 def catch_figures(result: Assessment) -> list[Figure]:
-    rows = result.catches
+    rows, spec = result.catches, result.stock.spec
     years = [row.year for row in rows]
-    retained, ratios = _drawn(r.retained for r in rows), _drawn(r.bycatch_ratio for r in rows)
-    bycatch = {
-        name: _drawn(row.bycatch_mortality[name] for row in rows)
-        for name in result.stock.spec.catch.bycatch
-    }
-    x = "Year" if result.stock.spec.season.calendar else "Season (starting year)"
+    retained = _drawn(row.retained for row in rows)
+    mortality, ratios = (
+        {name: _drawn(getattr(row, key)[name] for row in rows) for name in spec.catch.bycatch}
+        for key in ("bycatch_mortality", "bycatch_ratio")
+    )
+
+    def axes_for(canvas: Any, y: str) -> Any:
+        axes = canvas.subplots()
+        axes.set_xlim(years[0] - 1, years[-1] + 1)
+        style.label_axes(axes, "Year" if spec.season.calendar else "Season (starting year)", y)
+        return axes
 
     def draw_retained(canvas: Any) -> None:
-        axes = canvas.subplots()
+        axes = axes_for(canvas, "Retained catch (t)")
         axes.bar(years, retained, color=style.BLUE)
-        style.label_axes(axes, x, "Retained catch (t)")
         _in_pounds_too(axes, "Retained catch")
 
-    def draw_bycatch(canvas: Any) -> None:
-        axes = canvas.subplots()
-        for i, (name, values) in enumerate(bycatch.items()):
-            marker = style.MARKERS[i % len(style.MARKERS)]
+    def draw_fisheries(lines: dict[str, Floats], y: str, canvas: Any) -> None:
+        axes = axes_for(canvas, y)
+        for i, (name, values) in enumerate(lines.items()):
+            marker, label = style.MARKERS[i % len(style.MARKERS)], style.plain_text(name, 24)
             axes.plot(
-                years,
-                values,
-                marker=marker,
-                markersize=3,
-                label=style.plain_text(name, 24),
-                **style.line_style(i),
+                years, values, marker=marker, markersize=3, label=label, **style.line_style(i)
             )
-        style.label_axes(axes, x, "Bycatch mortality (t)")
-        _in_pounds_too(axes, "Bycatch mortality")
+        axes.set_ylim(bottom=0)
+        if lines is mortality:
+            _in_pounds_too(axes, "Bycatch mortality")
         style.legend_below(canvas, axes)
 
-    def draw_ratio(canvas: Any) -> None:
-        axes = canvas.subplots()
-        axes.plot(years, ratios, "o-", markersize=3, color=style.BLUE)
-        axes.set_ylim(bottom=0)
-        style.label_axes(axes, x, "Bycatch mortality / retained")
-
-    gaps = " Gaps are missing or confidential."
-    figures: list[tuple[Any, Figure]] = [
-        (retained, Figure("retained-catch", f"Retained catch.{gaps}", draw_retained, 2.6)),
-        (
-            list(bycatch.values()),
-            Figure("bycatch", f"Bycatch mortality by fishery.{gaps}", draw_bycatch),
+    figures: dict[str, tuple[Any, str, Any]] = {
+        "retained-catch": (retained, "Retained catch.", draw_retained),
+        "bycatch": (
+            list(mortality.values()),
+            "Bycatch mortality by fishery.",
+            partial(draw_fisheries, mortality, "Bycatch mortality (t)"),
         ),
-        (
-            ratios,
-            Figure(
-                "bycatch-ratio",
-                "The ratio of all bycatch mortality to retained catch, where both are known.",
-                draw_ratio,
-                2.4,
-            ),
+        "bycatch-ratio": (
+            list(ratios.values()),
+            "The ratio of bycatch mortality to retained catch, in seasons with a fishery.",
+            partial(draw_fisheries, ratios, "Bycatch mortality / retained"),
         ),
+    }
+    return [
+        Figure(name, f"{caption} Missing and confidential seasons are left out.", draw, 2.8)
+        for name, (values, caption, draw) in figures.items()
+        if np.isfinite(values).any()
     ]
-    return [figure for values, figure in figures if np.isfinite(values).any()]
 
 
 def biomass_figure(result: Assessment) -> Figure:

@@ -49,8 +49,11 @@ def render(blocks: list[Block]) -> str:
                 )
             case Table():
                 parts += [f"\\medskip\\noindent {_bold(block.title)}\\par\\nobreak"]
-                for start in range(0, len(block.rows), _ROWS_ON_A_PAGE):
-                    parts.append(_tabular(block, block.rows[start : start + _ROWS_ON_A_PAGE]))
+                parts += [
+                    _tabular(part, part.rows[start : start + _ROWS_ON_A_PAGE])
+                    for part in block.split()
+                    for start in range(0, len(part.rows), _ROWS_ON_A_PAGE)
+                ]
                 parts += [f"\\noindent{{\\footnotesize {escape(note)}}}" for note in block.notes]
                 parts.append("\\medskip")
     return "\n\n".join(parts) + "\n"

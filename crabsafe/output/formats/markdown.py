@@ -1,9 +1,9 @@
 """Blocks as Markdown."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from crabsafe.output.blocks import Block, Figure, Heading, Paragraph, Prose, Table, printable
+from crabsafe.output.blocks import Block, Figure, Heading, Paragraph, Prose, Span, Table, printable
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
 # An underscore inside a word is plain text already.
@@ -19,9 +19,9 @@ def escape_line(text: str) -> str:
     return re.sub(r"^(\d*)([-+=:]|(?<=\d)[.)](?= |$))", r"\1\\\2", escape(text))
 
 
-def render(blocks: list[Block], link: Callable[[Figure], str] | None = None) -> str:
-    """`link` gives the address of a figure's file; without it, figures are left out."""
-    parts = []
+def render(blocks: list[Block], images: Iterable[str] = ()) -> str:
+    """images: the address of each figure's file. Without them, figures are left out."""
+    parts, addresses = [], iter(images)
     for block in blocks:
         match block:
             case Heading():
@@ -35,17 +35,27 @@ def render(blocks: list[Block], link: Callable[[Figure], str] | None = None) -> 
                 rule = ["---:" if numeric else ":---" for numeric in block.numeric]
                 rows = [map(escape, block.headers), rule, *(map(escape, r) for r in block.rows)]
                 parts += ["\n".join(map(_row, rows)), *map(escape_line, block.notes)]
-            case Figure() if link:
+            case Figure() if address := next(addresses, None):
                 parts += [
-                    f"![{escape(block.caption)}]({link(block)})",
+                    f"![{escape(block.caption)}]({address})",
                     f"*{escape(block.caption)}*",
                 ]
             case Prose():
-                from crabsafe.output.formats.prose import to_markdown
-
-                parts.append(to_markdown(block, escape_line))
+                text = "".join(_span(span, first=not i) for i, span in enumerate(block.spans))
+                lead = f"{block.marker} " if block.marker else "> " if block.depth else ""
+                parts.append("    " * (block.depth - 1) * bool(block.marker) + lead + text)
     return "\n\n".join(parts) + "\n"
 
 
 def _row(cells: Iterable[str]) -> str:
     return f"| {' | '.join(cells)} |"
+
+
+def _span(span: Span, first: bool) -> str:
+    if not (text := escape_line(span.text) if first else escape(span.text)):
+        return " "
+    if span.code and "`" not in span.text:
+        text = f"`{printable(span.text).strip()}`"
+    stars = "*" * (2 * span.bold + span.italic)
+    text = f"[{stars}{text}{stars}](<{span.link}>)" if span.link else f"{stars}{text}{stars}"
+    return " " * (span.text[0].isspace() and not first) + text + " " * span.text[-1].isspace()

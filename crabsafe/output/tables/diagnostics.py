@@ -154,7 +154,7 @@ def diagnose_result(stock: Stock[Any], seed: int, checks: Mapping[str, Result | 
     done = {name: result for name, result in checks.items() if result}
     blocks = [block for result in done.values() for block in result.blocks]
     return Result(
-        [Heading(summary.title(stock)), *blocks, *summary.source(stock)],
+        [Heading(summary.title(stock)), *blocks, summary.source(stock)],
         {
             **identity(stock),
             **{name: result.json if result else None for name, result in checks.items()},

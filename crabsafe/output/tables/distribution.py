@@ -40,7 +40,7 @@ def bootstrap_result(run: Bootstrap) -> Result:
         distribution_table(run),
         _histogram(run),
         distribution_figure(run, summary.title(result.stock)),
-        *summary.source(result.stock),
+        summary.source(result.stock),
     ]
     head = {**identity(result.stock), "draws": len(run.draws), "seed": run.seed}
     limits = {"ofl": result.ofl, "max_abc": result.max_abc, "abc": result.abc}

@@ -109,7 +109,7 @@ def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]
         summary.limits(result),
         *body,
         *map(Paragraph, result.notes),
-        *summary.source(result.stock),
+        summary.source(result.stock),
         *(working.explanation(result) if explain and result.ofl is not None else ()),
     ]
 

@@ -109,7 +109,7 @@ def scenarios_result(groups: Sequence[Sequence[Assessment]], explain: bool) -> R
             if r.stock.spec.description
             and (r is first or r.stock.spec.description != first.stock.spec.description)
         ]
-        blocks += summary.source(first.stock)
+        blocks.append(summary.source(first.stock))
         for result in results if explain else ():
             blocks += [Heading(summary.title(result.stock)), *working.explanation(result)]
     each = combine([ofl_result(result, False) for results in groups for result in results])

@@ -1,8 +1,11 @@
 """The results of `crabsafe list` and `crabsafe check`."""
 
 from collections.abc import Sequence
+from typing import Any
 
+from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Paragraph, Record, Result, Table
+from crabsafe.output.formats.data import as_record
 
 
 def list_result(stocks: Sequence[Record]) -> Result:
@@ -29,3 +32,23 @@ def check_result(stock: str, spec: str, scenarios: Sequence[Record]) -> Result:
         for s in scenarios
     ]
     return Result(blocks, {"stock": stock, "spec": spec, "scenarios": scenarios}, records)
+
+
+def advance_result(result: Assessment, folder: str, needed: Sequence[Any]) -> Result:
+    spec = result.stock.spec
+    season, following = spec.season, spec.season.label(spec.season.year + 1)
+    rows = [[item.file, item.column or "-", item.add] for item in needed]
+    notes = [
+        f"Add the TAC for {season} to the history, and review the reference years and the buffer."
+    ]
+    if spec.published:
+        notes.append(f"The printed figures of {season} stay in the old folder.")
+    blocks: list[Block] = [
+        Paragraph(
+            f"Wrote {folder} for {following}, with the limits of {season} in its history.", True
+        ),
+        *([Table("Data to add", ["File", "Column", "Seasons"], rows)] if rows else []),
+        Paragraph(" ".join(notes)),
+    ]
+    json = {"folder": folder, "season": following, "data_to_add": needed}
+    return Result(blocks, json, list(map(as_record, needed)))

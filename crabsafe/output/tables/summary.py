@@ -4,6 +4,7 @@ from string import ascii_lowercase
 from typing import Any, cast
 
 from crabsafe.assessment import CONF, Assessment, Performance
+from crabsafe.inputs.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table
 from crabsafe.output.numbers import (
     MISSING,
@@ -35,12 +36,12 @@ def title(stock: Stock[Any]) -> str:
     return f"{stock.spec.name}, {stock.spec.season}{scenario}"
 
 
-def source(stock: Stock[Any]) -> list[Block]:
+def source(stock: Stock[Any]) -> Paragraph:
     text = f"Tier {stock.spec.tier}, {stock.spec.method}. Spec: {stock.provenance.spec}"
     if overrides := stock.provenance.overrides:
-        settings = (f"{key}={'null' if x is None else x}" for key, x in overrides.items())
+        settings = (f"{key}={as_text(x)}" for key, x in overrides.items())
         text += f", with {', '.join(settings)}"
-    return [Paragraph(text)]
+    return Paragraph(text)
 
 
 def summary(result: Assessment) -> list[Block]:
@@ -49,9 +50,9 @@ def summary(result: Assessment) -> list[Block]:
         limits(result),
         *performance(result),
         *basis(result),
-        Paragraph(f"{overfishing_sentence(result)} {status_sentence(result)}".strip(), strong=True),
+        Paragraph(verdict(result), strong=True),
         *map(Paragraph, result.notes),
-        *source(result.stock),
+        source(result.stock),
     ]
 
 
@@ -149,7 +150,11 @@ def basis(result: Assessment) -> list[Table]:
     return [current] if len(rows) == 1 else [*tables, current]
 
 
-def overfishing_sentence(result: Assessment) -> str:
+def verdict(result: Assessment) -> str:
+    return f"{_overfishing_sentence(result)} {status_sentence(result)}".strip()
+
+
+def _overfishing_sentence(result: Assessment) -> str:
     label = result.stock.spec.season.label
     past = result.performance[:-1]
     judged = [row for row in past if row.overfishing is not None]

@@ -8,15 +8,18 @@ from crabsafe.units import LB, Unit, Weight
 
 
 def explanation(result: Assessment) -> list[Block]:
-    unit = working_unit(result)
     blocks: list[Block] = []
     if result.terms:
         blocks += [Heading("Means", 2), *means(result)]
     if result.biomass:
         blocks += [Heading("Biomass", 2), *biomass(result)]
+    return [*blocks, Heading("Calculation", 2), *steps(result)]
+
+
+def steps(result: Assessment) -> list[Block]:
+    unit = working_unit(result)
     return [
-        *blocks,
-        Heading(f"Calculation (weights in {unit.name})", 2),
+        Paragraph(f"Weights are in {unit.name}."),
         *(Paragraph(f"{i}. {_step(step, unit)}") for i, step in enumerate(result.steps, 1)),
     ]
 

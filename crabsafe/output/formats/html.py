@@ -1,0 +1,100 @@
+"""Blocks as one HTML file that needs no other."""
+
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from crabsafe.output.blocks import (
+    Block,
+    Figure,
+    Heading,
+    Paragraph,
+    Prose,
+    Span,
+    Table,
+    numbered,
+    printable,
+)
+from crabsafe.output.figures.style import image
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 54rem; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.7rem; line-height: 1.25 }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
+.table { overflow-x: auto; margin: 1.2rem 0 }
+table { border-collapse: collapse; font-size: .875rem; border-bottom: 1px solid #333 }
+th, td { padding: .15rem .6rem; text-align: left; vertical-align: top }
+th { border-block: 1px solid #333; vertical-align: bottom }
+tbody tr:nth-child(even) { background: #f4f6f8 }
+.number { text-align: right; font-variant-numeric: tabular-nums }
+td.number, td.short { white-space: nowrap }
+.title { font-weight: 600; margin: 0 0 .3rem }
+.note, figcaption { font-size: .85rem; color: #444; margin: .3rem 0 }
+.marker { display: inline-block; width: 1.5rem; margin-left: -1.5rem }
+figure { margin: 1.2rem 0; break-inside: avoid }
+img { width: 100%; max-width: 44rem }
+@media print { body { font-size: 10pt } table { font-size: 8pt }
+  h2, h3, .title { break-after: avoid } }
+"""
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def render(blocks: list[Block]) -> bytes:
+    title = next(block.text for block in blocks if isinstance(block, Heading))
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{_text(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+        *(line for block in numbered(blocks) for line in _lines(block)),
+        "</body>\n</html>\n",
+    ]
+    return "\n".join(lines).encode()
+
+
+def _lines(block: Block) -> Iterator[str]:
+    match block:
+        case Heading():
+            yield f"<h{block.level}>{_text(block.text)}</h{block.level}>"
+        case Paragraph():
+            yield f"<p>{_span(Span(block.text, bold=block.strong))}</p>"
+        case Prose():
+            marker = (
+                f'<span class="marker">{block.marker.replace("-", "•")}</span>'
+                if block.marker
+                else ""
+            )
+            indent = f' style="margin: .3rem 0 .3rem {2 * block.depth}rem"' if block.depth else ""
+            yield f"<p{indent}>{marker}{''.join(map(_span, block.spans))}</p>"
+        case Table():
+            yield '<div class="table">'
+            yield from [f'<p class="title">{_text(block.title)}</p>'] if block.title else ()
+            for part in block.split():
+                numeric = part.numeric
+                yield f"<table>\n<thead>{_row('th', part.headers, numeric)}</thead>\n<tbody>"
+                yield from (_row("td", row, numeric) for row in part.rows)
+                yield "</tbody>\n</table>"
+            yield from (f'<p class="note">{_text(note)}</p>' for note in block.notes)
+            yield "</div>"
+        case Figure():
+            source = f"data:image/png;base64,{b64encode(image([block])).decode()}"
+            yield f'<figure><img alt="{_text(block.caption)}" src="{source}">'
+            yield f"<figcaption>{_text(block.caption)}</figcaption></figure>"
+
+
+def _span(span: Span) -> str:
+    text = _text(span.text)
+    for tag, wanted in (("code", span.code), ("em", span.italic), ("strong", span.bold)):
+        text = f"<{tag}>{text}</{tag}>" if wanted else text
+    return f'<a href="{_text(span.link)}">{text}</a>' if span.link else text
+
+
+def _row(tag: str, cells: Sequence[str], numeric: list[bool]) -> str:
+    def kind(cell: str, right: bool) -> str:
+        return ' class="number"' if right else ' class="short"' if len(cell) <= 16 else ""
+
+    pairs = zip(cells, numeric, strict=True)
+    return f"<tr>{''.join(f'<{tag}{kind(c, right)}>{_text(c)}</{tag}>' for c, right in pairs)}</tr>"

@@ -1,0 +1,1 @@
+"""The SAFE chapter and the Council's overview."""

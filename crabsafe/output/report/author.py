@@ -1,0 +1,140 @@
+"""The author's own Markdown, as blocks, with the computed numbers that it cites filled in."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
+
+from crabsafe.assessment import CONF
+from crabsafe.errors import Problems
+from crabsafe.output.blocks import Block, Heading, Prose, Span, Table
+from crabsafe.output.numbers import Scale, both, fixed, number, percent, scales, yes_no
+from crabsafe.review.quantities import Quantities
+from crabsafe.units import Weight, find_unit
+
+_CITATION = re.compile(r"\{\{([^{}\n]{0,200})\}\}")
+_FORM = re.compile(r"(.*?)(?:\.((?:[a-z]+_)?(?:lb|k?t|kg)|percent))?(?::(\d))?")
+
+
+def cite(citation: str, quantities: Quantities) -> str:
+    """Read NAME, with an optional .UNIT or .percent, and an optional :DECIMALS."""
+    match = _FORM.fullmatch(citation.strip())
+    assert match
+    value, unit = quantities[match[1]], find_unit(match[2] or "")
+    decimals = int(match[3]) if match[3] else None
+    if value is CONF:
+        return CONF.value
+    if isinstance(value, str | bool):
+        return yes_no(value) if isinstance(value, bool) else value
+    if isinstance(value, Weight) and not (match[2] or match[3]):
+        return both(value)
+    if isinstance(value, Weight) != bool(unit) or not isinstance(value, int | float):
+        raise ValueError(
+            f"'{citation.strip()}' can't be shown that way. A weight, and only a weight, "
+            "takes a unit such as .lb or .t."
+        )
+    if unit and decimals is not None:
+        return f"{fixed(value / unit.size, decimals)} {unit.name}"
+    if unit:
+        usual = next(
+            (scale for scale in scales(abs(value)) if scale.unit == unit),
+            Scale(unit, 2 * (unit.size > 1)),
+        )
+        return usual.labelled(value)
+    if match[2] == "percent":
+        return percent(value, decimals)
+    return number(value) if decimals is None else fixed(value, decimals)
+
+
+def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, list[Block]]:
+    """Blocks by the top-level heading above them. Those before any heading are under ""."""
+    problems = Problems()
+    for line, content in enumerate(text.splitlines(), 1):
+        try:
+            if "{{" in _CITATION.sub(lambda match: cite(match[1], quantities)[:0], content):
+                raise ValueError("'{{' is not closed on its line. Write it as {{ ofl }}.")
+        except ValueError as error:
+            problems.add(f"{name}, line {line}: {error}")
+    problems.raise_any()
+    # Citations are filled in after parsing, so that no value is ever read as markup.
+    cited: list[str] = []
+
+    def hold(match: re.Match[str]) -> str:
+        cited.append(cite(match[1], quantities))
+        return f"\ue001{len(cited) - 1}\ue001"
+
+    def fill(content: str) -> str:
+        return re.sub("\ue001([0-9]+)\ue001", lambda match: cited[int(match[1])], content)
+
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    tree = SyntaxTreeNode(
+        parser.parse(_CITATION.sub(hold, "\n".join(text.replace("\ue001", "").splitlines())))
+    )
+    blocks = list(_blocks(tree, fill))
+    top = min((block.level for block in blocks if isinstance(block, Heading)), default=1)
+    sections: dict[str, list[Block]] = {}
+    title = ""
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == top:
+            title = block.text
+            sections.setdefault(title, [])
+        else:
+            sections.setdefault(title, []).append(
+                replace(block, level=4) if isinstance(block, Heading) else block
+            )
+    return sections
+
+
+def _blocks(
+    parent: Any, fill: Callable[[str], str], depth: int = 0, marker: str = ""
+) -> Iterator[Block]:
+    def plain(node: Any) -> str:
+        return "".join(span.text for span in _spans(node, Span(""), fill))
+
+    for node in parent.children:
+        if node.type == "heading":
+            yield Heading(plain(node), int(node.tag[1]))
+        elif node.type == "paragraph":
+            yield Prose(list(_spans(node, Span(""), fill)), marker, depth)
+        elif node.type in ("fence", "code_block"):
+            yield from (
+                Prose([Span(fill(line), code=True)], "", depth)
+                for line in node.content.splitlines()
+                if line
+            )
+        elif node.type == "table":
+            head, *rows = (
+                [plain(cell) for cell in row.children]
+                for part in node.children
+                for row in part.children
+            )
+            yield Table("", head, rows)
+        elif node.type.endswith("_list"):
+            for i, item in enumerate(node.children, int(node.attrs.get("start", 1))):
+                yield from _blocks(
+                    item, fill, depth + 1, "-" if node.type == "bullet_list" else f"{i}."
+                )
+        else:
+            yield from _blocks(node, fill, depth + 1)
+        marker = ""
+
+
+def _spans(node: Any, style: Span, fill: Callable[[str], str]) -> Iterator[Span]:
+    if node.type in ("text", "code_inline"):
+        if node.content:
+            yield replace(style, text=fill(node.content), code=node.type == "code_inline")
+    elif node.type.endswith("break"):
+        yield replace(style, text=" ")
+    address = str(node.attrs["href"]) if node.type == "link" else style.link
+    safe = address if re.match(r"(https?|mailto):", address) else ""
+    style = replace(
+        style,
+        bold=style.bold or node.type == "strong",
+        italic=style.italic or node.type == "em",
+        link=safe,
+    )
+    for child in node.children:
+        yield from _spans(child, style, fill)
