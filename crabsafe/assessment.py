@@ -9,7 +9,7 @@ import numpy as np
 
 from crabsafe import limits
 from crabsafe.errors import InputError
-from crabsafe.inputs.saved_fit import SavedFit
+from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats
 from crabsafe.stock import Stock
 from crabsafe.units import Weight

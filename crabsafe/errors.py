@@ -60,4 +60,5 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {quote(nearest[0])}?"
     if not options:
         return "There are none to choose from."
-    return f"Choose from: {', '.join(options[:25])}{', ...' if len(options) > 25 else ''}."
+    listed = ", ".join(options)
+    return f"Choose from: {listed if len(listed) <= 400 else listed[:400] + '..'}."

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from crabsafe.assessment import Value
-from crabsafe.inputs.saved_fit import SavedFit
+from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 

@@ -1,7 +1,7 @@
 """The most that crabsafe accepts. Each limit is far above real use."""
 
 DATA_FILE_BYTES = 500_000_000
-WORKBOOK_BYTES = 500_000_000  # unzipped
+WORKBOOK_BYTES = 200_000_000  # unzipped
 TEXT_FILE_BYTES = 1_000_000  # a spec, or the author's text
 FIT_FILE_BYTES = 200_000_000
 ROWS = 5_000_000
@@ -19,4 +19,5 @@ PARAMETERS = 3_000
 DRAWS = 20_000_000
 MCMC_DRAWS = 50_000  # in each chain
 CHAINS = 16
+MCMC_VALUES = 8_000_000  # chains x iterations x parameters
 REPLICATES = 5_000  # also starts, and the points of a profile

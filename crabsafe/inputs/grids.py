@@ -36,11 +36,17 @@ def grids(path: Path, content: bytes, sheet: str | None) -> list[Grid]:
         raise InputError(f"{path} is an old or encrypted Excel file. Save it as .xlsx or CSV.")
     if sheet:
         raise InputError(f"{path} is text and has no sheet {quote(sheet)}. Remove 'sheet'.")
+    if max(content.count(b"\n"), content.count(b"\r")) > limits.ROWS:
+        raise too_many_rows(str(path))
     encoding = detect_encoding(content, path)
     return [
         Grid(str(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
         for delimiter in _DELIMITERS
     ]
+
+
+def too_many_rows(name: str) -> InputError:
+    return InputError(f"{name} is over the limit of {limits.ROWS:,} rows. Split it.")
 
 
 def _text_rows(path: Path, content: bytes, encoding: str, delimiter: str) -> Iterator[Row]:

@@ -128,7 +128,8 @@ def _read_specimens(files: Files, source: Records, hauls: Columns, sex: str) -> 
     position = _join(table, hauls)
     factor, length = table.numbers("sampling_factor", required=True), table.numbers("length")
     if sex != "all":
-        sexes = np.array(table.convert("sex", _sex))
+        sexes = np.full(len(factor), sex, object)
+        sexes[factor > 0] = table.subset((factor > 0).tolist()).convert("sex", _sex)
         if unsexed := np.count_nonzero((sexes == "unsexed") & (factor > 0)):
             files.warnings.append(f"{table.name}: unsexed crab are left out ({unsexed:,} in all).")
         factor = np.where(sexes == sex, factor, 0.0)
@@ -141,7 +142,7 @@ def _read_specimens(files: Files, source: Records, hauls: Columns, sex: str) -> 
 
 
 def _sex(cell: str) -> str:
-    if sex := _SEXES.get("0" if gap_reason(label(cell)) else label(cell)):
+    if sex := _SEXES.get(label(cell)):
         return sex
     raise ValueError(f"{quote(cell)} is not a sex. Write male or 1, female or 2, or unknown.")
 
@@ -171,8 +172,8 @@ def _join(specimens: Columns, hauls: Columns) -> Any:
         row = unknown[0]
         haul = ", ".join(f"{role} {quote(specimens.cells[role][row])}" for role in roles)
         raise InputError(
-            f"{specimens.place(row)}: its haul ({haul}) is not in {hauls.name}; {len(unknown):,} "
-            "rows are like this. Add the haul, or remove the rows."
+            f"{specimens.place(row)}: its haul ({haul}) is not in {hauls.name} (such rows: "
+            f"{len(unknown):,}). Add the haul, or remove the rows."
         )
     return position
 

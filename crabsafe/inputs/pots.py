@@ -13,7 +13,16 @@ from crabsafe.inputs.yearly import YEAR_NAMES
 
 _YEAR: Names = {"year": YEAR_NAMES}
 _MONTH: Names = {"month": ("month",)}
+_MONTHS = "january february march april may june july august september october november december"
 _CATEGORY: Names = {"category": ("category", "group")}
+
+
+def _month(cell: str) -> str:
+    text = label(cell)
+    for number, name in enumerate(_MONTHS.split(), 1):
+        if text in (str(number), name, name[:3]):
+            return str(number)
+    raise ValueError(f"{quote(cell)} is not a month. Write it as 9, Sep or September.")
 
 
 def _frame(table: Columns, categories: Collection[str] = (), optional: str = "") -> pd.DataFrame:
@@ -29,7 +38,7 @@ def _frame(table: Columns, categories: Collection[str] = (), optional: str = "")
 
     readers = {
         "year": table.years,
-        "month": table.labels,
+        "month": lambda role: table.convert(role, _month),
         "category": lambda role: table.convert(role, category),
     }
     return pd.DataFrame(

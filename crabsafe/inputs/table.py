@@ -10,12 +10,13 @@ from crabsafe import limits
 from crabsafe.errors import InputError, Problems, quote, suggest
 from crabsafe.inputs.columns import Columns
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.grids import Grid, Row, grids
+from crabsafe.inputs.grids import Grid, Row, grids, too_many_rows
 from crabsafe.inputs.numbers import bare, readings, tidy
 from crabsafe.inputs.schema.base import Source
 
 _HEADER_SEARCH_ROWS = 200
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|n|sd|sem?|cv)\b", re.IGNORECASE)
+_YEAR = re.compile(r"(19|20)\d\d([/-]\d+)?")
 _NOTE = re.compile(r"[#*†‡^]|(notes?|sources?|footnotes?|units?)\b|[a-z][.)] ", re.IGNORECASE)
 
 
@@ -41,7 +42,7 @@ def read_table(
 ) -> Columns:
     """The wanted columns of the rows that pass the source's `where`.
 
-    Columns whose header passes `also` come too, under that header.
+    Other columns whose header passes `also` come too, with the role `other.HEADER`.
     """
     filters = {f"where.{name}": Wanted([name], "where") for name in source.where}
     path, content = files.read(source.file, limits.DATA_FILE_BYTES)
@@ -51,8 +52,11 @@ def read_table(
         for role, column in {**wanted, **filters}.items()
         if (position := _position(grid, header, column)) is not None
     }
+    taken = set(positions.values())
     for position, name in enumerate(header):
-        if also(name) and positions.setdefault(name, position) != position:
+        if position in taken or not also(name):
+            continue
+        if positions.setdefault(f"other.{name}", position) != position:
             raise InputError(f"{grid.name} has two columns {quote(name)}. Rename or remove one.")
 
     sample = [row for _, row in islice(grid.rows(), start + 1, start + _HEADER_SEARCH_ROWS)]
@@ -130,8 +134,8 @@ def _find_header(options: list[Grid], wanted: Mapping[str, Wanted]) -> tuple[Gri
         )
     if complete:
         return complete[0]
-    _, grid, header = nearest
-    if not header:
+    (hits, _), grid, header = nearest
+    if not header or (failure and not hits):
         raise failure or InputError(f"{grid.name} is empty. Add a header and the data.")
     raise InputError(
         *(
@@ -174,7 +178,7 @@ def _data_rows(grid: Grid, start: int, header: list[str], warnings: list[str]) -
 
     for line, row in islice(grid.rows(), start + 1, None):
         if line > limits.ROWS:
-            raise InputError(f"{grid.name} is over the limit of {limits.ROWS:,} rows. Split it.")
+            raise too_many_rows(grid.name)
         if len(problems.found) >= 20:
             break
         if len(row) == len(header) > 1 and row[first][:1].isdigit() and row[-1] and not notes:
@@ -201,6 +205,8 @@ def _is_note(text: list[str]) -> bool:
     lead = text[0]
     if lead[0].isdigit() or lead[0] in "+-":
         return len(text) == 1 and bool(re.search(r" [^\W\d]{2,} [^\W\d]{2,}", lead))
-    if _NOTE.match(lead) or _SUMMARY.fullmatch(lead.rstrip(":")):
-        return True
+    if _SUMMARY.fullmatch(lead.rstrip(":")):  # but SE may be an area, in a row with its year
+        return not any(_YEAR.fullmatch(cell) for cell in text)
+    if _NOTE.match(lead):  # but #12 may be a haul
+        return bool(re.search("[ :]", lead)) or not any(map(readings, text))
     return " " in lead and not any(re.match(r"[\d.]", cell) or readings(cell) for cell in text)

@@ -7,7 +7,7 @@ from crabsafe import limits
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.columns import Columns, label
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.numbers import bare, gap_reason
+from crabsafe.inputs.numbers import bare, gap_reason, readings
 from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, YearlySource
 from crabsafe.inputs.table import Wanted, read_table
 from crabsafe.seasons import span
@@ -19,7 +19,7 @@ YEAR_NAMES = (
     *("survey year", "calendar year", "yr", "seasons", "years"),
 )
 # R's make.names puts an X before a header that is a number.
-_LENGTH_HEADER = re.compile(r"[XxLl]?_?(\d{1,3}(?:[.,]\d+)?) ?(?:mm)?", re.ASCII)
+_LENGTH_HEADER = re.compile(r"[XxLl]?_?(\d{1,3}(?:[.,]\d+)?) ?(?:mm)?\+?", re.ASCII)
 
 
 def _year_column(spec: YearlySource) -> Wanted:
@@ -131,11 +131,12 @@ def read_lengths(files: Files, spec: LengthsSpec) -> Lengths:
     if spec.sample_size is None:
         names = [spec.sample_size_column] if spec.sample_size_column else ["sample size", "n"]
         wanted["n"] = Wanted(names, "sample_size_column")
-    table = read_table(files, spec, wanted, lambda name: bool(_LENGTH_HEADER.fullmatch(name)))
+    table = read_table(files, spec, wanted, lambda name: bool(name) and not name.startswith("cv_"))
+    _warn_of_unread(files, table)
     bins = sorted(
         (float(match[1].replace(",", ".")), role)
         for role in table.cells
-        if (match := _LENGTH_HEADER.fullmatch(role))
+        if (match := _LENGTH_HEADER.fullmatch(role.removeprefix("other.")))
     )
     if not 2 <= len(bins) == len(dict(bins)) <= limits.BINS:
         raise InputError(
@@ -160,3 +161,14 @@ def read_lengths(files: Files, spec: LengthsSpec) -> Lengths:
         lengths.shares[years[row]] = tuple(count / sum(counts) for count in counts)
         lengths.sample_sizes[years[row]] = sizes[row]
     return lengths
+
+
+def _warn_of_unread(files: Files, table: Columns) -> None:
+    """A bin whose header is mistyped would otherwise drop out unseen."""
+    for role, header in table.headers.items():
+        unread = role.startswith("other.") and not _LENGTH_HEADER.fullmatch(header)
+        if unread and all(readings(bare(cell)) for cell in table.cells[role]):
+            files.warnings.append(
+                f"{table.name}: the column {quote(header)} is not read. If it is a length bin, "
+                "head it with its midpoint in mm."
+            )

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from crabsafe import limits
 from crabsafe.assessment import Assessment, Distribution, Options, Step
-from crabsafe.errors import SpecError
+from crabsafe.errors import InputError, SpecError
 from crabsafe.fits import FitReport, Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
 from crabsafe.methods.lognormal import lognormal_distribution
@@ -32,6 +33,14 @@ def check(stock: Stock[SizeStructuredSpec]) -> list[str]:
 
 def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
     spec, model = stock.spec, Model(stock)
+    if (asked := options.sampling) and (
+        asked.chains * (asked.draws + asked.warmup) * len(model.parameters.names)
+        > limits.MCMC_VALUES
+    ):
+        raise InputError(
+            f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
+            "Lower --draws."
+        )
     fit = fitting.fit(model, options)
     if options.sampling and fit.converged:
         from crabsafe.models.mcmc import sample

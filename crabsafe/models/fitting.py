@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from crabsafe.assessment import Options
-from crabsafe.inputs.saved_fit import SavedFit, SavedOptimum
+from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.model import Model
 from crabsafe.models.objective import Objective
 from crabsafe.models.optimize import Optimum, hessian, optimize, point
 from crabsafe.models.replicates import replicate, stream
-from crabsafe.series import Floats
+from crabsafe.series import Floats, Lengths, Series
 from crabsafe.version import __version__
 
 _JITTER = 0.3
@@ -83,13 +83,14 @@ def fingerprint(model: Model) -> str:
     """Of all that the fit depends on, which leaves out the tier and the OFL's settings."""
     settings = model.stock.settings
     spec = {key: value for key, value in settings["model"].items() if key != "starts"}
-    digest = hashlib.sha256(
-        json.dumps([spec, settings["natural_mortality"], model.years[-1]], default=str).encode()
-    )
-    for key, data in model.stock.data.items():
-        if key.startswith("model."):
-            digest.update(repr(data).encode())
-    return digest.hexdigest()
+    data = [
+        [x.values, x.cvs] if isinstance(x, Series) else [x.midpoints, x.shares, x.sample_sizes]
+        for key, x in model.stock.data.items()
+        if key.startswith("model.") and isinstance(x, Series | Lengths)
+    ]
+    # Saved fits hold this hash, so what goes into it must never change.
+    inputs = [spec, settings["natural_mortality"], model.years[-1], data]
+    return hashlib.sha256(json.dumps(inputs, default=str).encode()).hexdigest()
 
 
 def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:

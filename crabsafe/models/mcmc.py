@@ -1,6 +1,6 @@
 """The posterior, by the No-U-Turn sampler. Priors are flat on the vector, within its bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from crabsafe.models.optimize import descend, hessian
 from crabsafe.models.replicates import replicate, stream
 from crabsafe.series import Floats
 
-_BATCH = 25  # iterations between progress reports
+_BATCH = 50  # iterations between progress reports
 
 
 @dataclass(frozen=True)
@@ -104,20 +104,15 @@ def sample(fit: Fit, sampling: Sampling, options: Options) -> tuple[Floats, int]
     initial = compile_for(first_state, *seeds[0])
     states = [jax.tree.map(jnp.asarray, initial(*seed)) for seed in seeds]
     run = compile_for(batch, states[0])
-    length = sampling.warmup + sampling.draws
-    kept: list[list[Any]] = [[] for _ in states]
-    batches, done = -(-length // _BATCH), [0] * len(states)
-
-    def chain(i: int) -> None:
-        for _ in range(batches):
-            states[i], drawn = run(states[i])
-            kept[i].append(drawn)
-            done[i] += 1
-            options.progress("Iterations", _BATCH * sum(done), _BATCH * batches * len(states))
-
-    replicate(chain, range(len(states)), options, "Chains")
+    length, kept = sampling.warmup + sampling.draws, []
+    silent = replace(options, progress=Options.progress)
+    for done in range(0, length, _BATCH):
+        options.progress("Iterations", done, length)
+        ends = replicate(lambda state: jax.block_until_ready(run(state)), states, silent, "")
+        states = [state for state, _ in ends]
+        kept.append([drawn for _, drawn in ends])
     z, diverging = (
-        np.array([np.concatenate([b[i] for b in drawn]) for drawn in kept])[
+        np.concatenate([[chain[i] for chain in part] for part in kept], 1)[
             :, sampling.warmup : length
         ]
         for i in (0, 1)

@@ -1,7 +1,8 @@
 """Running one job many times, on all cores."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from threading import Condition
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,21 +15,39 @@ R = TypeVar("R")
 def replicate(job: Callable[[T], R], items: Sequence[T], options: Options, task: str) -> list[R]:
     """Threads share the compiled model, and JAX lets them run at once."""
 
-    def quiet(item: T) -> R:
-        with np.errstate(all="ignore"):  # a start that overflows is reported as failed
-            return job(item)
+    running, stopped, idle = 0, False, Condition()
 
-    results: Iterable[R] = map(quiet, items)
-    if len(items) > 1 and options.jobs != 1:
-        from joblib import Parallel, delayed
+    def guarded(item: T) -> Any:
+        nonlocal running
+        with idle:
+            if stopped:
+                return None
+            running += 1
+        try:
+            with np.errstate(all="ignore"):  # a start that overflows is reported as failed
+                return job(item)
+        finally:
+            with idle:
+                running -= 1
+                idle.notify()
 
-        run = Parallel(options.jobs or -1, backend="threading", return_as="generator")
-        results = run(delayed(quiet)(item) for item in items)
     done: list[R] = []
-    options.progress(task, 0, len(items))
-    for result in results:
-        done.append(result)
-        options.progress(task, len(done), len(items))
+    try:
+        results: Iterable[R] = map(guarded, items)
+        if len(items) > 1 and options.jobs != 1:
+            from joblib import Parallel, delayed
+
+            run = Parallel(options.jobs or -1, backend="threading", return_as="generator")
+            results = run(delayed(guarded)(item) for item in items)
+        options.progress(task, 0, len(items))
+        for result in results:
+            done.append(result)
+            options.progress(task, len(done), len(items))
+    finally:
+        # After Ctrl-C, Python would abort if it exited with a thread still inside JAX.
+        with idle:
+            stopped = True
+            idle.wait_for(lambda: not running)
     return done
 
 

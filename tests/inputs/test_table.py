@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.schema.base import SeriesSpec
-from crabsafe.inputs.yearly import read_series
+from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec
+from crabsafe.inputs.yearly import read_lengths, read_series
+from crabsafe.series import Lengths
 
 CLEAN = "season,catch,note\n1999/00,1319666,x\n2000/01,6.29,é\n"
 VALUES = {1999: 1319666, 2000: 6.29}
@@ -152,3 +153,41 @@ def test_any_dialect_reads_back(hundredths, delimiter, encoding, grouped, comma)
         )
     values = read(stream.getvalue().encode(encoding)).values
     assert values == {year: value / 100 for year, value in hundredths.items()}
+
+
+def test_a_last_row_that_looks_like_a_footnote_is_still_data():
+    for area in ("SE", "#2"):
+        series = read(
+            f"area,year,catch\nNW,2000,1\n{area},2000,2\nSource: x, 2001\n", sum_over="area"
+        )
+        assert series.values == {2000: 3}
+
+
+LENGTHS = "year,n,65,75.5,85\n2000,50,1,1,2\n"
+
+
+def read_lengths_from(content):
+    Path("data").write_bytes(content if isinstance(content, bytes) else content.encode())
+    files = Files([Path()])
+    return read_lengths(files, LengthsSpec(file="data")), files.warnings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"","year","n","X65","X75.5","X85"\n"1",2000,50,1,1,2\n',
+        "Year;N;65;75,5;85+\r\n2000;50;0,25;0,25;0,5\r\n".encode("utf-16"),
+        workbook(a=[["Lengths"], ["year", "n", 65, 75.5, 85], [2000, 50, 1, 1, 2]]),
+    ],
+)
+def test_lengths_as_saved(content):
+    assert read_lengths_from(content) == (
+        Lengths((65, 75.5, 85), {2000: (0.25, 0.25, 0.5)}, {2000: 50}),
+        [],
+    )
+
+
+def test_a_mistyped_bin_is_not_dropped_unseen():
+    assert "'6S' is not read" in read_lengths_from(LENGTHS.replace("65", "6S"))[1][0]
+    with pytest.raises(InputError, match="blank cell"):
+        read_lengths_from(LENGTHS.replace("1,1", "1,"))

@@ -47,6 +47,7 @@ def test_by_hand(cli):
     [
         ("crab.csv", "5,M", "6,M", ["line 6", "haul '6'", "is not in hauls.csv"]),
         ("crab.csv", "5,M,100", "5,M,", ["line 6", "not a crab's length"]),
+        ("crab.csv", "5,M", "5,", ["line 6", "is not a sex"]),
         ("crab.csv", "5,M", "5,boy", ["'boy' is not a sex"]),
         ("hauls.csv", "2020,3", "2020,2", ["line 4", "repeated"]),
         ("hauls.csv", "5,2,D", "5,7,D", ["'7' is not in strata.csv"]),
@@ -88,3 +89,19 @@ def test_the_slope_survey(cli, reference):
     limit = assess(example, data=data)
     assert round(step(limit, "biomass").lb) == 1_227_198
     assert round(step(limit, "biomass_cv"), 4) == 0.1587
+
+
+def test_hauls_as_windows_saves_them(cli):
+    write(".", **FILES)
+    clean = cli(*OPTIONS, "--format", "csv").out
+    write(
+        ".",
+        **{
+            name: ("Title\n" + text.upper())
+            .replace(",", ";")
+            .replace("\n", "\r\n")
+            .encode("utf-16")
+            for name, text in FILES.items()
+        },
+    )
+    assert cli(*OPTIONS, "--format", "csv").out == clean

@@ -61,3 +61,10 @@ def test_cpue_by_hand(cli):
 def test_the_examples_run(cli, command):
     out = cli(command, EXAMPLES / f"made-up-pots/{command}.yaml", "--format", "csv").out
     assert [line[:4] for line in out.splitlines()] == ["year", "2022", "2023", "2024"]
+
+
+def test_months_by_name(cli):
+    edit(write(".", **CPUE) / "effort.csv", "2020,10", "2020,Oct")
+    assert cli("cpue", "c.yaml", "--format", "json").json["years"][0]["cpue"] == approx(20)
+    edit("effort.csv", "Oct", "13")
+    assert cli("cpue", "c.yaml").refused("line 3", "'13' is not a month")
