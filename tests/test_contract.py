@@ -1,0 +1,216 @@
+"""What users' scripts and files rely on. Add to these lists freely; never remove or rename."""
+
+import inspect
+from math import exp
+
+import pytest
+import typer.main
+from pytest import approx
+
+import crabsafe
+from crabsafe.cli.main import app
+
+from helpers import EXAMPLES, ROOT, assess
+
+FROZEN = ROOT / "tests/format1"
+TIER_4, TIER_5, MODEL = (
+    FROZEN / f"{m}.yaml" for m in ("survey-biomass", "average-catch", "catch-survey")
+)
+POTS = EXAMPLES / "made-up-pots"
+# In the models every crab weighs 1 kg, and only M and one season's F act on them.
+MODEL_OFL = ((100 * exp(-0.2) + 1000) * exp(-0.3) + 1000) * (1 - exp(-0.2))
+
+
+@pytest.mark.parametrize(
+    ("method", "ofl"),
+    [
+        ("average-catch", 1.08 * 150 + 0.04),
+        ("biomass-times-m", (400 - 70) / 1.1 * 1.2 + 80),
+        ("survey-biomass", 2500 * exp(-0.05) * (1 - exp(-0.2))),
+        ("length-based", MODEL_OFL),
+        ("catch-survey", MODEL_OFL),
+    ],
+)
+def test_a_format_1_spec_of_each_method(method, ofl):
+    assert assess(FROZEN / f"{method}.yaml").ofl == approx(ofl)
+
+
+def test_a_format_1_saved_fit(cli):
+    run = cli("ofl", MODEL, "--fit", FROZEN / "fit.json", "--starts", 1, "--format", "json")
+    assert (run.json["fit"]["optima"][0]["starts"], run.err) == (8, "")
+
+
+OFL_KEYS = {
+    "": "stock scenario name season tier method ofl retained_ofl abc max_abc status biomass performance catches exploitation level_c_rules fit terms steps notes warnings provenance",
+    "ofl": "lb t",
+    "status": "level mmb bmsy msst ratio f_msy f_ofl overfished",
+    "biomass": "year estimate low high observed cv",
+    "performance": "season year msst mmb tac retained total_catch ofl abc overfishing ofl_covers note confidential",
+    "steps": "key label value formula numbers",
+    "provenance": "version seed spec overrides inputs",
+}
+FIT_KEYS = OFL_KEYS | {
+    "fit": "objective components max_gradient converged at_bounds positive_definite poorly_identified optima failed_starts estimates parameters population posterior"
+}
+LIMITS = "ofl_lb ofl_t abc_lb abc_t"
+RESULTS = [
+    (
+        ["ofl", TIER_4],
+        OFL_KEYS
+        | {
+            "terms": "name symbol label values left_out mean sem cv n",
+            "catches": "season retained bycatch_mortality total_catch bycatch_ratio",
+            "exploitation": "season mmb_at_fishery mmb_at_mating mature_rate legal_rate",
+        },
+        f"stock scenario season current msst_lb msst_t mmb_lb mmb_t tac_lb tac_t retained_lb retained_t total_catch_lb total_catch_t {LIMITS} retained_ofl_lb retained_ofl_t max_abc_lb max_abc_t bmsy_lb bmsy_t tier level f_ofl overfished overfishing confidential",
+    ),
+    (["fit", MODEL], FIT_KEYS, "stock scenario name value se bound"),
+    (["mcmc", MODEL, "--draws", 20], FIT_KEYS, "stock scenario name median low high r_hat ess"),
+    (
+        ["bootstrap", TIER_5, "--draws", 99],
+        {
+            "": "stock scenario draws seed ofl max_abc abc mean sd cv quantiles method warnings provenance",
+            "quantiles": "0.025 0.05 0.25 0.49 0.5 0.75 0.95 0.975",
+        },
+        "stock scenario draws seed ofl_lb ofl_t max_abc_lb max_abc_t abc_lb abc_t mean_lb mean_t sd_lb sd_t q0.025_lb q0.025_t q0.05_lb q0.05_t q0.25_lb q0.25_t q0.49_lb q0.49_t q0.5_lb q0.5_t q0.75_lb q0.75_t q0.95_lb q0.95_t q0.975_lb q0.975_t cv",
+    ),
+    (
+        ["list"],
+        {"": "stock name season method tier scenarios folder"},
+        "stock name season method tier scenarios folder",
+    ),
+    (
+        ["check", TIER_5],
+        {"": "stock spec scenarios", "scenarios": "scenario files warnings"},
+        "stock scenario warnings",
+    ),
+    (
+        ["verify", TIER_5],
+        {
+            "": "stock passed figures",
+            "figures": "quantity label scenario printed computed units_agree outcome reason",
+        },
+        "stock quantity label scenario printed computed units_agree outcome reason computed_lb computed_t",
+    ),
+    (
+        ["compare", TIER_5, "retained"],
+        {
+            "": "a b change settings data bridge",
+            "a": "stock scenario ofl abc",
+            "settings": "key old new",
+            "bridge": "label ofl change abc",
+        },
+        "step ofl_lb ofl_t change_lb change_t abc_lb abc_t",
+    ),
+    (
+        ["sensitivity", TIER_5],
+        {
+            "": "stock scenario ofl abc runs provenance",
+            "runs": "key value ofl abc change level problem confidential",
+        },
+        f"stock scenario key value {LIMITS} change level problem",
+    ),
+    (
+        ["diagnose", TIER_4, "--peels", 1],
+        {
+            "": "stock scenario retrospective jitter profile self_test francis",
+            "retrospective": "mohns_rho failed peels",
+        },
+        "stock scenario check replicate converged year difference mmb_lb mmb_t",
+    ),
+    (
+        ["survey", EXAMPLES / "made-up-survey"],
+        {
+            "": "estimates means midpoints warnings provenance",
+            "estimates": "year group hauls biomass cv numbers numbers_cv numbers_at_length numbers_at_length_cv",
+        },
+        "year group hauls biomass_lb biomass_t cv numbers numbers_cv",
+    ),
+    (
+        ["observer", POTS / "observer.yaml"],
+        {"years": "year pot_lifts categories bycatch mortality"},
+        "year pot_lifts bycatch_lb bycatch_t mortality_lb mortality_t",
+    ),
+    (
+        ["cpue", POTS / "cpue.yaml"],
+        {"": "years warnings provenance"},
+        "year pots pots_left_out cpue cv pot_lifts fishing_power standardized_effort standardized_cpue",
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("command", "keys", "columns"), RESULTS, ids=[row[0][0] for row in RESULTS]
+)
+def test_json_keys_and_csv_columns(cli, command, keys, columns):
+    result = cli(*command, "--format", "json").json
+    for key, names in keys.items():
+        part = result[key] if key else result
+        assert set(names.split()) <= set(part[0] if isinstance(part, list) else part)
+    header = cli(*command, "--format", "csv").out.partition("\n")[0].split(",")
+    assert header[: len(columns.split())] == columns.split()
+
+
+def test_what_does_not_apply_is_null(cli):
+    result = cli("ofl", TIER_5, "--format", "json").json
+    assert [result[key] for key in ("scenario", "status", "biomass", "fit")] == [None] * 4
+    assert len(cli("ofl", TIER_5, TIER_4, "--format", "json").json) == 2
+
+
+@pytest.mark.parametrize(
+    ("code", "command"),
+    [
+        (0, ["verify", TIER_5]),
+        (1, ["verify", TIER_5, "--set", "catch.retained.unit=kg"]),
+        (2, ["ofl", "no-such-stock"]),
+        (2, ["ofl", TIER_5, "--format", "xml"]),
+        (2, ["fit", TIER_5]),
+        (2, ["no-such-command"]),
+    ],
+)
+def test_exit_codes(cli, code, command):
+    assert cli(*command).code == code
+
+
+SPEC, RESULT, METHOD = "scenario set data", "format output quiet", "seed jobs starts fit"
+OPTIONS = {
+    "ofl": f"{SPEC} {RESULT} {METHOD} all-scenarios explain",
+    "bootstrap": f"{SPEC} {RESULT} {METHOD} all-scenarios explain draws plot save-draws",
+    "list": RESULT,
+    "check": f"{SPEC} {RESULT} all-scenarios",
+    "init": "method from output quiet",
+    "advance": f"{SPEC} {RESULT} {METHOD}",
+    "sensitivity": f"{SPEC} {RESULT} {METHOD} plot vary",
+    "compare": f"{SPEC} {RESULT} {METHOD} plot stock",
+    "verify": f"{SPEC} {RESULT} {METHOD}",
+    "report": f"{SPEC} {METHOD} output quiet all-scenarios text draws",
+    "survey": f"{SPEC} {RESULT} hauls specimens strata weight sex from-length group lengths",
+    "observer": f"{SPEC} {RESULT}",
+    "cpue": f"{SPEC} {RESULT}",
+    "fit": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot save",
+    "mcmc": f"{SPEC} {RESULT} {METHOD} explain plot chains draws warmup acceptance save save-draws",
+    "diagnose": f"{SPEC} {RESULT} {METHOD} plot peels jitter profile values self-test noise-free refit-scenario francis",
+    "simulate": f"{SPEC} {METHOD} output quiet noise-free no-fit process-sd",
+    "schema": "output quiet",
+}
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+def test_options(name):
+    command = typer.main.get_command(app).commands[name]
+    assert {f"--{flag}" for flag in OPTIONS[name].split()} <= {
+        flag for p in command.params for flag in p.opts
+    }
+    assert "Example" in command.help
+
+
+def test_the_python_interface():
+    arguments = {
+        name: list(inspect.signature(getattr(crabsafe, name)).parameters)
+        for name in ("load", "assess", "bootstrap")
+    }
+    assert arguments["load"][:4] == ["stock", "scenario", "overrides", "data"]
+    assert {"stock", "seed", "starts", "jobs"} <= set(arguments["assess"])
+    assert arguments["bootstrap"][:3] == ["assessment", "draws", "seed"]
+    with pytest.raises(crabsafe.InputError):
+        crabsafe.load("no-such-stock")
