@@ -49,7 +49,7 @@ def share_mature(length: Floats, maturity: Maturity | None) -> Floats:
 
 
 def stratum_total(densities: Floats, area: float) -> tuple[Floats, Floats]:
-    """The total in a stratum and its variance (Cochran 1977, ch. 5), for each column.
+    """The total in a stratum and its variance, for each column.
 
     densities: per km2, a row for each station. area: km2. One station gives no variance.
     """

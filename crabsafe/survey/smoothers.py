@@ -36,7 +36,7 @@ def running_average(survey: Series, log_weights: bool = True) -> Smoothed:
 
 
 def random_effects(survey: Series, first: int, last: int) -> Smoothed:
-    """A random walk in log biomass, as in the R package rema (Sullivan et al. 2022).
+    """A random walk in log biomass, as in the R package rema.
 
     survey: values and CVs above zero. first, last: the years to estimate, which span the survey.
     """
