@@ -58,6 +58,7 @@ def survey(
       crabsafe survey --hauls hauls.csv --specimens crab.csv \\
         --strata strata.csv --weight 0.0002988 3.135 --from-length 107
     """
+    from crabsafe.inputs.files import exists
     from crabsafe.inputs.hauls import read_hauls
     from crabsafe.inputs.loading import SpecFile
     from crabsafe.inputs.schema.samples import AreaSwept
@@ -73,13 +74,18 @@ def survey(
         if not members:
             raise InputError(f"--group {quote(text)} names no strata. Write it as south=11-25,31.")
         groups[name] = members.split(",")
+
+    def located(name: str) -> str:
+        """A spec's paths are relative to the spec, but an option's are to the working folder."""
+        return str(Path(name).resolve()) if stock and exists(Path(name)) else name
+
     given = {
-        "hauls.file": hauls,
-        "specimens.files": specimens,
-        "strata.file": strata,
+        "hauls.file": hauls and located(hauls),
+        "specimens.files": specimens and list(map(located, specimens)),
+        "strata.file": strata and located(strata),
         "weight": weight and dict(zip("ab", weight, strict=True)),
         "sex": sex,
-        "maturity.from_length": from_length,
+        "maturity": from_length and {"from_length": from_length, "l50": None, "slope": None},
         "groups": groups,
     }
     key = "survey.area_swept"

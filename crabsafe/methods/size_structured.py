@@ -21,6 +21,7 @@ from crabsafe.series import Floats
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
+_LARGEST_MISFIT = 3
 _LARGEST_R_HAT = 1.01
 _FEWEST_EFFECTIVE_DRAWS = 400
 
@@ -165,6 +166,12 @@ def _warnings(report: FitReport) -> list[str]:
         )
     elif not report.converged:
         warnings.append("The fit did not converge: its Hessian is not positive definite.")
+    warnings += [
+        f"{each.name} is fitted badly: its residuals are {spread:.1f} times what its CVs allow. "
+        "Check its unit."
+        for each in (report.series if report.converged else ())
+        if (spread := np.sqrt(np.mean(each.residuals**2))) > _LARGEST_MISFIT
+    ]
     if report.at_bounds:
         warnings.append(f"On a bound: {_some(report.at_bounds)}.")
     if len(report.optima) > 1:

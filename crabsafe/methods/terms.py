@@ -71,6 +71,8 @@ class Averages:
                 f"{key}: there are no data for {season.span(gaps)}, so the mean is over the "
                 f"other {len(values)} years."
             )
+        if later := [year for year in values if year > season.year]:
+            self.warnings.append(f"{key}: {season.span(later)} is after the season, {season}.")
         average = Average(*names, values, left_out, kind)
         self.taken.append(average)
         if from_catch:

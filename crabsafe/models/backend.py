@@ -71,10 +71,14 @@ def shares(logs: Array) -> Array:
 
 
 def each_year(
-    step: Callable[..., Array], first: Array, inputs: Sequence[Array], years: int
+    step: Callable[..., Array], first: Array, inputs: Sequence[Array], constant: Array, years: int
 ) -> Array:
-    """The state at the start of each year. The year is axis -3, of length 1 if constant."""
-    xp = space(first, *inputs)
+    """The state at the start of each year.
+
+    inputs: the step's arguments after the state. Their year is axis -3, of length 1 if constant.
+    constant: what else the step uses, which may be all that is traced.
+    """
+    xp = space(first, constant, *inputs)
     full = [xp.broadcast_to(x, (*x.shape[:-3], years, *x.shape[-2:])) for x in inputs]
     if xp is jnp:
         return jax.lax.scan(lambda state, row: (step(state, *row), state), first, full)[1]

@@ -108,7 +108,7 @@ def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> 
         return numbers * stay + grow(numbers * move, rates.growth) + recruits
 
     if known_catch is None:
-        return Population(rates, each_year(step, initial, inputs, years))
+        return Population(rates, each_year(step, initial, inputs, rates.growth, years))
 
     name, gear = next(iter(rates.gears.items()))
     # The catch-survey equations discount the discards' mortality by a year of natural mortality.
@@ -121,7 +121,7 @@ def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> 
         return step(numbers * (1 - capped(needed_rate(catch, numbers * share)) * lethal), *rest)
 
     inputs = [known_catch, exploitable, gear.selectivity * gear.lethality, *inputs]
-    numbers = each_year(fished_step, initial, inputs, years)
+    numbers = each_year(fished_step, initial, inputs, rates.growth, years)
     rate = needed_rate(known_catch, numbers * exploitable)
     gears = rates.gears | {name: replace(gear, harvest_rate=capped(rate))}
     return Population(replace(rates, gears=gears), numbers, rate[..., 0, 0])

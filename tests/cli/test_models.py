@@ -192,3 +192,21 @@ def test_without_the_extra_a_model_says_how_to_install_it():
     )
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert 'pip install ".[models]"' in run.stderr
+
+
+@pytest.mark.parametrize("growth", [16, {"start": 12}])
+def test_nearly_everything_can_be_fixed(growth):
+    fixed = {
+        "recruitment__numbers": 1e6,
+        "recruitment__mean": 10,
+        "fleets__directed__f": 0.2,
+        "fleets__trawl__f": 0.005,
+        "sexes__female__growth__a": 26,
+        "sexes__male__growth__a": growth,
+    }
+    result = assess(TWO_SEX, **{f"model__{key}": value for key, value in fixed.items()})
+    assert (result.fit.converged, len(result.fit.parameters)) == (
+        True,
+        2 + isinstance(growth, dict),
+    )
+    assert any("retained is fitted badly" in warning for warning in result.warnings)

@@ -15,6 +15,7 @@ BAD_SPECS = [
     ("buffer: 0.2", "bufer: 0.2", ["abc.bufer", "Did you mean 'buffer'"]),
     ("tier: 5", "tier: 5\ntier: 5", ["line 5", "'tier' is repeated", "line 4"]),
     ("buffer: 0.2", "buffer: 25", ["line 19", "'25'", "write 0.25"]),
+    ("buffer: 0.2", "extra_sigma: 0.3", ["abc.extra_sigma", "Remove it"]),
     ("unit: kg", "unit: stone", ["line 11", "'stone'", "million lb"]),
     ("retained_years: 2016", "retained_years: 2010", ["line 14", "2010-2015 is outside the data"]),
     ("mean, years: 2016-2020", "mean, years: 2018", ["line 17", "no year in 2018 is usable"]),
@@ -118,3 +119,4 @@ def test_slips_in_the_spec():
     twice = assess("aigkc", catch__bycatch__trawl__column="trawl_mortality_lb")
     assert "discount it twice" in twice.warnings[0]
     assert "long before the season" in assess("aigkc", season="2025/26").warnings[0]
+    assert "1991/92-1995/96 is after the season" in assess("aigkc", season="1990/91").warnings[0]

@@ -29,6 +29,10 @@ class AverageCatchSpec(StockSpec):
     def _check(self) -> Self:
         if not self.catch.retained:
             raise ValueError("average-catch needs catch.retained. Add that series.")
+        if self.abc and self.abc.extra_sigma:
+            raise ValueError(
+                "abc.extra_sigma widens a biomass, and this method has none. Remove it."
+            )
         counted: set[str] = set()
         for name, term in self.ofl.bycatch.items():
             key = f"ofl.bycatch.{name}"
