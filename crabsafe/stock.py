@@ -1,8 +1,8 @@
 """A stock as the methods see it: a validated spec and its typed data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
 from crabsafe.inputs.schema.base import StockSpec
 from crabsafe.series import Hauls, Lengths, Series
@@ -35,12 +35,3 @@ class Stock(Generic[Spec]):
         series = self.data[key]
         assert isinstance(series, Series)
         return series
-
-    def keep_years(self, wanted: Callable[[int], bool], prefix: str = "") -> Self:
-        """The stock with unwanted years left out of each series whose key starts with `prefix`."""
-        data = {
-            key: item.keep(wanted, "left out")
-            for key, item in self.data.items()
-            if isinstance(item, Series) and key.startswith(prefix)
-        }
-        return replace(self, data=self.data | data)

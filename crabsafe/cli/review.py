@@ -29,7 +29,7 @@ def verify(run: "Run", stock: MaybeStock = None) -> None:
       crabsafe verify pirkc
     """
     from crabsafe.output.blocks import combine
-    from crabsafe.output.tables.review import verify_result
+    from crabsafe.output.tables.verify import verify_result
     from crabsafe.review import verify as review
 
     results = []
@@ -78,7 +78,7 @@ def compare(
       crabsafe compare aigkc:2011-12 aigkc --plot bridge.png
       crabsafe compare base from-survey --stock pirkc
     """
-    from crabsafe.output.tables.review import compare_result
+    from crabsafe.output.tables.compare import compare_result
     from crabsafe.review import compare as review
 
     others = [stock or "", a, b, a.rpartition(":")[0], b.rpartition(":")[0], str(Path())]
@@ -107,7 +107,7 @@ def sensitivity(
       crabsafe sensitivity pirkc --vary ofl.bmsy_years=1991-2013,2000-2015
     """
     from crabsafe.cli.console import progress_bars
-    from crabsafe.output.tables.review import sensitivity_result
+    from crabsafe.output.tables.sensitivity import sensitivity_result
     from crabsafe.review import sensitivity as review
 
     spec = run.open(stock)

@@ -1,0 +1,91 @@
+"""The result of `crabsafe verify`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from crabsafe.inputs.schema.values import Figure
+from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table
+from crabsafe.output.formats.data import weights
+from crabsafe.output.numbers import (
+    fixed,
+    percent,
+)
+from crabsafe.output.tables import summary
+from crabsafe.review.verify import AGREES, DIFFERS, EXPLAINED, Verdict
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+
+def _as_printed(value: float, form: Figure) -> str:
+    if form.text.endswith("%"):
+        return percent(value, max(0, form.decimals - 2))
+    text = fixed(value / (form.unit.size if form.unit else 1), max(0, form.decimals))
+    return f"{text} {form.unit.name}" if form.unit else text
+
+
+def verify_result(stock: Stock[Any], verdicts: Sequence[Verdict]) -> Result:
+    rows, records = [], []
+    notes: dict[str, int] = {}
+    for verdict in verdicts:
+        figure, outcome = verdict.figure, verdict.outcome
+        label = (figure.label or figure.quantity) + (
+            f" ({figure.scenario})" if figure.scenario else ""
+        )
+        mark = outcome.upper() if outcome == DIFFERS else outcome
+        reasons = [] if verdict.units_agree else ["The printed lb and tonnes do not convert."]
+        if outcome == EXPLAINED:
+            reasons.append(figure.difference or "")
+        elif outcome == DIFFERS and figure.expected:
+            reasons.append(f"The spec explains a computed {figure.expected.text}, not this value.")
+        if reasons:
+            mark += f" ({notes.setdefault(' '.join(reasons), len(notes) + 1)})"
+        for i, (form, matches) in enumerate(zip(figure.printed, verdict.matches, strict=True)):
+            rows.append(
+                [
+                    "" if i else label,
+                    form.text,
+                    _as_printed(verdict.computed, form),
+                    AGREES if matches else mark,
+                ]
+            )
+        records.append(
+            {
+                "quantity": figure.quantity,
+                "label": figure.label,
+                "scenario": figure.scenario,
+                "printed": [form.text for form in figure.printed],
+                "computed": verdict.computed,
+                "units_agree": verdict.units_agree,
+                "outcome": outcome,
+                "reason": " ".join(reasons) or None,
+            }
+        )
+    count = Counter(verdict.outcome for verdict in verdicts)
+    total = f"{count[AGREES]} agree, {count[EXPLAINED]} explained, {count[DIFFERS]} unexplained."
+    blocks: list[Block] = [Heading(summary.title(stock))]
+    blocks += (
+        [
+            Table(
+                "",
+                ["Figure", "Printed", "Computed", "Result"],
+                rows,
+                [f"({i}) {text}" for text, i in notes.items()],
+            )
+        ]
+        if rows
+        else []
+    )
+    blocks += [
+        Paragraph(total if rows else "The spec lists no published figures.", strong=True),
+        summary.source(stock),
+    ]
+    flat = [
+        {"stock": stock.id, **record, "printed": "; ".join(record["printed"])}  # type: ignore[arg-type]
+        | {"computed": None if isinstance(v.computed, Weight) else v.computed}
+        | weights(computed=v.computed if isinstance(v.computed, Weight) else None)
+        for record, v in zip(records, verdicts, strict=True)
+    ]
+    return Result(
+        blocks, {"stock": stock.id, "passed": not count[DIFFERS], "figures": records}, flat
+    )
