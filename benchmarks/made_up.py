@@ -8,7 +8,7 @@ from pathlib import Path
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 _HAULS = 4_000
-_UNUSED_COLUMNS = 36  # a NMFS export has about 40 columns
+_UNUSED_COLUMNS = 36  # a NMFS export has about 40 columns, and a blank one at the end
 
 
 def _write(path: Path, header: str, rows: Iterable[str]) -> None:
@@ -25,10 +25,12 @@ def survey_files(folder: Path, specimens: int) -> None:
     strata = ("shallow", "middle", "deep")
     hauls = (f"{2005 + i % 20},94,{i},{strata[i % 3]},{i},2.5,16" for i in range(_HAULS))
     _write(folder / "hauls.csv", "year,vessel,haul,stratum,station,distance km,net width m", hauls)
-    header = "vessel,haul,sex,length,sampling factor" + "".join(
-        f",x{i}" for i in range(_UNUSED_COLUMNS)
+    header = (
+        "vessel,haul,sex,length,sampling factor"
+        + "".join(f",x{i}" for i in range(_UNUSED_COLUMNS))
+        + ", "
     )
-    rest = ",12.5,,-166.02" * (_UNUSED_COLUMNS // 3)
+    rest = ",12.5,,-166.02" * (_UNUSED_COLUMNS // 3) + ", "
     crab = (
         f"94,{draw.randrange(_HAULS)},{draw.randint(1, 2)},{draw.randint(40, 190)},1{rest}"
         for _ in range(specimens)

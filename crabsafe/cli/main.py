@@ -1,5 +1,7 @@
 """The `crabsafe` program. Commands import what they need only when they run."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -66,9 +68,17 @@ def crabsafe(
     """
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def _tune_process() -> None:
     # The matrices are small, so BLAS threads would only fight the fits for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and rows make many objects and few cycles, and none needs collecting at exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        _tune_process()
     try:
         app(arguments, prog_name="crabsafe")
     except (InputError, NotConvergedError) as error:

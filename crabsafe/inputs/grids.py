@@ -58,7 +58,11 @@ def _text_rows(path: Path, content: bytes, encoding: str, delimiter: str) -> Ite
                 raise csv.Error(f"a line is over the limit of {len(line):,} characters")
             yield line.strip() if delimiter == " " else line
 
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    # Checking each line is slow, and is needed only if some stretch of the file has no line end.
+    step = limits.LINE_CHARACTERS // 2
+    short = all(content.find(b"\n", i, i + step) >= 0 for i in range(0, len(content) - step, step))
+    source = stream if short and delimiter != " " else lines()
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     line = 1
     try:
         for cells in reader:

@@ -1,7 +1,8 @@
 """Haul, specimen and strata files, joined into one survey."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ _SEXES = {
     **dict.fromkeys(("2", "f", "female", "females"), "female"),
     **dict.fromkeys(("0", "3", "4", "u", "unknown", "unsexed"), "unsexed"),
 }
+_SEX_HINT = "Write male or 1, female or 2, or unknown."
 _LONGEST_CRAB_MM = 500
 
 
@@ -128,8 +130,9 @@ def _read_specimens(files: Files, source: Records, hauls: Columns, sex: str) -> 
     position = _join(table, hauls)
     factor, length = table.numbers("sampling_factor", required=True), table.numbers("length")
     if sex != "all":
-        sexes = np.full(len(factor), sex, object)
-        sexes[factor > 0] = table.subset((factor > 0).tolist()).convert("sex", _sex)
+        sexes = np.array(table.convert("sex", _sex), object)
+        for row in np.flatnonzero((sexes == "") & (factor > 0))[:1]:
+            raise InputError(f"{table.place(row, 'sex')}: a blank is not a sex. {_SEX_HINT}")
         if unsexed := np.count_nonzero((sexes == "unsexed") & (factor > 0)):
             files.warnings.append(f"{table.name}: unsexed crab are left out ({unsexed:,} in all).")
         factor = np.where(sexes == sex, factor, 0.0)
@@ -142,18 +145,19 @@ def _read_specimens(files: Files, source: Records, hauls: Columns, sex: str) -> 
 
 
 def _sex(cell: str) -> str:
-    if sex := _SEXES.get(label(cell)):
-        return sex
-    raise ValueError(f"{quote(cell)} is not a sex. Write male or 1, female or 2, or unknown.")
+    """A blank stays blank, since a row that stands for an empty haul has no sex."""
+    if label(cell) not in _SEXES and not gap_reason(label(cell)):
+        raise ValueError(f"{quote(cell)} is not a sex. {_SEX_HINT}")
+    return _SEXES.get(label(cell), "")
 
 
 def _join(specimens: Columns, hauls: Columns) -> Any:
     """The position in `hauls` of each specimen's haul."""
     shared = [role for role in ("year", *_IDS) if role in specimens and role in hauls]
 
-    def keys(table: Columns, roles: list[str]) -> list[tuple[Any, ...]]:
+    def keys(table: Columns, roles: list[str]) -> Iterator[tuple[Any, ...]]:
         columns = (table.years(r) if r == "year" else table.labels(r) for r in roles)
-        return list(zip(*columns, strict=True))
+        return zip(*columns, strict=True)
 
     # Vessel, cruise and haul come first: NMFS has renumbered its haul IDs between exports.
     roles = [role for role in shared if role != "haul_id"]
@@ -167,7 +171,7 @@ def _join(specimens: Columns, hauls: Columns) -> Any:
                 "Name it in each with 'columns.haul'."
             )
     rows = index_rows(hauls, keys(hauls, roles), f"haul (by {', '.join(roles)})")
-    position = np.array([rows.get(key, -1) for key in keys(specimens, roles)])
+    position = np.fromiter(map(rows.get, keys(specimens, roles), repeat(-1)), int)
     if len(unknown := np.flatnonzero(position < 0)):
         row = unknown[0]
         haul = ", ".join(f"{role} {quote(specimens.cells[role][row])}" for role in roles)

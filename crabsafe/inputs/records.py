@@ -1,6 +1,6 @@
 """Long tables, with a row for each haul, crab or pot, whose columns are found by their role."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.columns import Columns
@@ -31,7 +31,7 @@ def read_records(
     return read_table(files, source, wanted)
 
 
-def index_rows(table: Columns, keys: Sequence[object], what: str) -> dict[object, int]:
+def index_rows(table: Columns, keys: Iterable[object], what: str) -> dict[object, int]:
     """The row of each key, which must not repeat."""
     rows: dict[object, int] = {}
     for row, key in enumerate(keys):

@@ -176,14 +176,16 @@ def _data_rows(grid: Grid, start: int, header: list[str], warnings: list[str]) -
         else:
             yield line, row + [""] * (width - len(row))
 
+    data_leads: set[str] = set()  # first cells that only a row of data can have
+    cells = len(header)
     for line, row in islice(grid.rows(), start + 1, None):
+        if len(row) == cells and not notes and (row[first].isdigit() or row[first] in data_leads):
+            yield line, row  # the common case, kept cheap for files of a million rows
+            continue
         if line > limits.ROWS:
             raise too_many_rows(grid.name)
         if len(problems.found) >= 20:
             break
-        if len(row) == len(header) > 1 and row[first][:1].isdigit() and row[-1] and not notes:
-            yield line, row  # the common case, kept cheap for files of a million rows
-            continue
         text = [cell for cell in map(str.strip, row) if cell]
         if not text or text[0].startswith("# "):
             continue
@@ -195,10 +197,16 @@ def _data_rows(grid: Grid, start: int, header: list[str], warnings: list[str]) -
         for earlier in (*notes, (line, row)):
             yield from fitted(*earlier)
         notes.clear()
+        if len(row) == cells and (lead := row[first]) == text[0] and not _may_open_a_note(lead):
+            data_leads.add(lead)
     problems.raise_any()
     for line, row in notes:
         if _SUMMARY.match(label := "".join(row[first : first + 1]).strip()):
             warnings.append(f"{grid.name}, line {line}: the {quote(label)} row was not read.")
+
+
+def _may_open_a_note(lead: str) -> bool:
+    return bool(" " in lead or _NOTE.match(lead) or _SUMMARY.match(lead))
 
 
 def _is_note(text: list[str]) -> bool:
