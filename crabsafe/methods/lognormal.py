@@ -22,9 +22,11 @@ def lognormal_distribution(
     """biomass: the median, t. sigma: the SD of its log, if known. key: where to give a CV."""
     extra = spec.abc.extra_sigma if spec.abc else 0.0
     spread = hypot(sigma or 0.0, extra)
+    widened = f" (which includes an extra {extra:g})" if extra else ""
     return Distribution(
-        f"{subject} is lognormal about its estimate, with sigma {spread:.3f}"
-        f"{f' (which includes an extra {extra:g})' if extra else ''}.",
+        f"{subject} is lognormal about its estimate, with sigma {spread:.3f}{widened}."
+        if spread
+        else "No uncertainty is given for the biomass, so it is held at its estimate.",
         lambda generator, n: ofl_at(biomass * np.exp(spread * generator.standard_normal(n))),
         lambda probability: lognormal_quantile(ofl_at, biomass, spread, probability),
         warning=None

@@ -39,7 +39,7 @@ def chapter(sample: Bootstrap, author: Sections, text_files: Mapping[str, str]) 
             *working.level_c_rules(result),
             *([figures.control_rule_figure(result)] if result.status else []),
         ],
-        "Distribution of the OFL": [distribution_table(sample), distribution_figure(sample)],
+        "Distribution of the OFL": _distribution(sample),
         "Basis of the ABC": [Paragraph(_abc(result))],
         "Rebuilding status": [Paragraph(_rebuilding(result))],
     }
@@ -119,6 +119,15 @@ def _recruitment(result: Assessment) -> list[Block]:
     mean = next(step.value for step in result.steps if step.key == "mean_recruits")
     text = f"The projection assumes the mean recruitment: {number(mean)} crab of each modelled sex."
     return [Paragraph(text), *(f for f in fit_figures(result) if f.name == "recruitment")]
+
+
+def _distribution(sample: Bootstrap) -> list[Block]:
+    if sample.sd:
+        return [distribution_table(sample), distribution_figure(sample)]
+    text = (
+        f"The OFL has no spread to show: all {len(sample.draws):,} draws give {both(sample.mean)}."
+    )
+    return [Paragraph(f"{text} {sample.assessment.distribution.description}")]
 
 
 def _abc(result: Assessment) -> str:
