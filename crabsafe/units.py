@@ -19,7 +19,8 @@ class Weight(float):
 
     @property
     def lb(self) -> float:
-        return self / TONNES_PER_LB
+        # Past 15 digits is the noise of converting twice: 296,000 lb would be 295,999.99999999994.
+        return float(f"{self / TONNES_PER_LB:.15g}")
 
 
 @dataclass(frozen=True)

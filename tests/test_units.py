@@ -28,3 +28,8 @@ def test_conversions(amount, spelling):
 def test_a_unit_is_never_guessed(spelling):
     with pytest.raises(ValueError, match="million lb"):
         parse_unit(spelling)
+
+
+@given(st.integers(0, 10**10))
+def test_whole_pounds_come_back_whole(pounds):
+    assert Weight(pounds * parse_unit("lb").size).lb == pounds
