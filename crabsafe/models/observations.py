@@ -102,7 +102,7 @@ def _common_bins(
             key,
             f"the data's bins ({data[0]:g}, {data[1]:g} ... {data[-1]:g}) and the model's "
             f"({model[0]:g}, {model[1]:g} ... {model[-1]:g}) must share their edges and their "
-            "range. Change model.bins.",
+            "range. Check the file's headers, or change model.bins.",
         )
     if fine[0] < edges[0] or fine[-1] > edges[-1]:
         warnings.append(

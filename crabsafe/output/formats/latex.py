@@ -44,9 +44,9 @@ def render(blocks: list[Block]) -> str:
             case Heading():
                 parts.append(f"\\{'sub' * (block.level - 1)}section*{{{escape(block.text)}}}")
             case Paragraph():
-                parts.append(
-                    f"\\noindent {_bold(block.text) if block.strong else escape(block.text)}"
-                )
+                # Justified, a line that ends in a long path runs off the page.
+                text = _bold(block.text) if block.strong else escape(block.text)
+                parts.append(f"{{\\raggedright {text}\\par}}")
             case Table():
                 parts += [f"\\medskip\\noindent {_bold(block.title)}\\par\\nobreak"]
                 parts += [
