@@ -13,22 +13,22 @@ import pytest
 from helpers import EXAMPLES, MADE_UP, edit, write
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
-COMMAND = [sys.executable, "-m", "crabsafe"]
+
+
+def command(arguments, setup="pass"):
+    # The child sets itself up, since preexec_fn can deadlock beside JAX's threads.
+    start = "import runpy; runpy.run_module('crabsafe', run_name='__main__')"
+    return [sys.executable, "-c", f"{setup}; {start}", *map(str, arguments)]
 
 
 def run(*arguments, limit=None, **options):
-    def cap():
-        import resource
-
-        resource.setrlimit(getattr(resource, limit[0]), (limit[1], limit[1]))
-
+    cap = "import resource; resource.setrlimit(resource.{0}, ({1}, {1}))"
     options = {"stdout": subprocess.PIPE, **options}
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+        command(arguments, cap.format(*limit)) if limit else command(arguments),
         stderr=subprocess.PIPE,
         text=True,
         errors="replace",
-        preexec_fn=limit and cap,
         timeout=120,
         **options,
     )
@@ -139,12 +139,9 @@ def test_a_closed_pipe():
 
 
 def interrupted(arguments, ready):
-    process = subprocess.Popen(
-        [*COMMAND, *map(str, arguments)],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    # A background job, as in CI, starts with Ctrl-C ignored.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    process = subprocess.Popen(command(arguments, listen), stderr=subprocess.PIPE, text=True)
     ready(process)
     process.send_signal(signal.SIGINT)
     return process.communicate(timeout=120)[1].strip(), process.returncode
