@@ -1,10 +1,10 @@
 """What a command shows, as data. Each renderer takes these blocks and nothing else."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any
+from typing import Any, Self
 
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -31,6 +31,11 @@ class Table:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
+
+    @classmethod
+    def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:
+        """columns: the cells under each header."""
+        return cls(title, list(columns), list(zip(*columns.values(), strict=True)), notes)
 
     @property
     def numeric(self) -> list[bool]:

@@ -7,7 +7,7 @@ from crabsafe.checks import Jitter, Profile, Refit, Retrospective, Reweighting, 
 from crabsafe.output.blocks import Heading, Record, Result, Table
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import Scale, by_column, fixed, number, percent, yes_no
+from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.stock import Stock
@@ -27,10 +27,6 @@ def _refit_columns(refits: Sequence[Refit]) -> dict[str, list[str]]:
         "Last MMB (t)": _TONNES.column(r.mmb for r in refits),
         "OFL (t)": _TONNES.column(r.ofl for r in refits),
     }
-
-
-def _table(title: str, columns: dict[str, list[str]], *notes: str) -> Table:
-    return Table(title, list(columns), by_column(*columns.values()), notes)
 
 
 def _result(
@@ -68,7 +64,7 @@ def retrospective_result(check: Retrospective) -> Result:
     note = f"Mohn's rho, the mean difference: {fixed(check.mohns_rho, 3)}. "
     note += _failures(failed, len(rows))
     return Result(
-        [_table("Retrospective", columns, note), figures.peels(check)],
+        [Table.of_columns("Retrospective", columns, note), figures.peels(check)],
         {"mohns_rho": check.mohns_rho, "failed": failed, "peels": rows},
         [{k: x for k, x in row.items() if k != "mmb"} | weights(mmb=row["mmb"]) for row in rows],
     )
@@ -82,7 +78,7 @@ def jitter_result(check: Jitter) -> Result:
     note += _failures(len(starts) - len(gaps), len(starts))
     columns = {"Start": [str(i + 1) for i in range(len(starts))], **_refit_columns(starts)}
     json = {"same": same, "better": better, "starts": starts}
-    return _result([_table("Jitter", columns, note), figures.jitter(check)], json, starts)
+    return _result([Table.of_columns("Jitter", columns, note), figures.jitter(check)], json, starts)
 
 
 def profile_result(check: Profile) -> Result:
@@ -94,8 +90,8 @@ def profile_result(check: Profile) -> Result:
         changes[name] = [parts[name] - least if parts else None for parts in check.components]
     note = _failures(len(check.values) - len(fitted), len(check.values))
     blocks = [
-        _table("Likelihood profile", values | _refit_columns(check.refits), note),
-        _table(
+        Table.of_columns("Likelihood profile", values | _refit_columns(check.refits), note),
+        Table.of_columns(
             "Each component, above its own lowest value",
             values | {name: [fixed(x, 2) for x in column] for name, column in changes.items()},
         ),
@@ -126,7 +122,9 @@ def self_test_result(check: SelfTest) -> Result:
         "median_error": {name: check.median_error(name) for name in names},
     }
     return _result(
-        [_table(title, columns, note), figures.self_test(check, names)], json, check.replicates
+        [Table.of_columns(title, columns, note), figures.self_test(check, names)],
+        json,
+        check.replicates,
     )
 
 
@@ -144,7 +142,7 @@ def francis_result(check: Reweighting) -> Result:
     json = {"weights": check.weights, "refits": check.refits, "settled": check.settled}
     extras = [{f"weight_{name}": x for name, x in row.items()} for row in check.weights]
     blocks = [
-        _table("Francis weights of the length data", columns, note),
+        Table.of_columns("Francis weights of the length data", columns, note),
         figures.mean_lengths(check),
     ]
     return _result(blocks, json, check.refits, extras)

@@ -9,7 +9,7 @@ from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Ta
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.formats.data import as_record
-from crabsafe.output.numbers import Scale, fixed, number, scales, yes_no
+from crabsafe.output.numbers import MISSING, Scale, fixed, number, scales, yes_no
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
 from crabsafe.units import TONNE, Weight
@@ -39,9 +39,7 @@ def fit_tables(result: Assessment) -> list[Block]:
     facts = {
         "Converged": yes_no(fit.converged),
         "Objective": fixed(fit.objective, 3),
-        "Largest gradient": f"{fit.max_gradient:.1e}"
-        if isfinite(fit.max_gradient)
-        else number(None),
+        "Largest gradient": f"{fit.max_gradient:.1e}" if isfinite(fit.max_gradient) else MISSING,
         "Hessian positive definite": yes_no(fit.positive_definite and isfinite(fit.objective)),
         "Parameters": str(len(fit.parameters)),
         "On a bound": ", ".join(fit.at_bounds) or "none",
@@ -52,7 +50,7 @@ def fit_tables(result: Assessment) -> list[Block]:
         [fixed(o.objective, 3), str(o.starts), pounds(o.ofl), tonnes(o.ofl)] for o in fit.optima
     ]
     if fit.failed_starts:
-        optima.append(["Did not converge", str(fit.failed_starts), number(None), number(None)])
+        optima.append(["Did not converge", str(fit.failed_starts), MISSING, MISSING])
     estimates = [
         row for e in fit.estimates for row in _quantity_rows(result, e.name, [e.value, e.se])
     ]

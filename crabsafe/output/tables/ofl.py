@@ -6,7 +6,7 @@ from typing import Any
 from crabsafe.assessment import CONF, Assessment, Step
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table, combine
 from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import MISSING, by_column, fixed, number, percent, scales
+from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
 from crabsafe.stock import Stock
 from crabsafe.version import __version__
@@ -129,9 +129,7 @@ def side_by_side(results: Sequence[Assessment], kind: str, names: Sequence[str])
             "ABC": scale.column(r.abc for r in results),
             "Buffer": [percent(spec.abc.buffer) if spec.abc else MISSING for spec in specs],
         }
-        tables.append(
-            Table(f"Limits ({scale.name})", [kind, *columns], by_column(names, *columns.values()))
-        )
+        tables.append(Table.of_columns(f"Limits ({scale.name})", {kind: names, **columns}))
     for scale in scales(max(s.bmsy for s in statuses if s)) if any(statuses) else ():
         columns = {
             "B_MSY": scale.column(s.bmsy if s else None for s in statuses),
@@ -140,7 +138,5 @@ def side_by_side(results: Sequence[Assessment], kind: str, names: Sequence[str])
             "MMB / B_MSY": [fixed(s.ratio if s else None, 2) for s in statuses],
             "F_OFL": [number(s.f_ofl if s else None) for s in statuses],
         }
-        tables.append(
-            Table(f"Status ({scale.name})", [kind, *columns], by_column(names, *columns.values()))
-        )
+        tables.append(Table.of_columns(f"Status ({scale.name})", {kind: names, **columns}))
     return tables

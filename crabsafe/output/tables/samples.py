@@ -20,6 +20,7 @@ def survey_result(survey: SurveyEstimates, about: Record) -> Result:
     cvs = {name: cv_of_mean(series, series.values) for name, series in groups.items()}
     pounds, tonnes = Scale(LB), scales(max(means.values()))[1]
     columns = {
+        "Year": [str(row.year) for row in rows],
         "Group": [row.group for row in rows],
         "Hauls": [number(row.hauls) for row in rows],
         "Biomass (lb)": pounds.column(row.biomass for row in rows),
@@ -29,11 +30,7 @@ def survey_result(survey: SurveyEstimates, about: Record) -> Result:
         "CV of crab": [fixed(row.numbers_cv, 2) for row in rows],
     }
     blocks: list[Block] = [
-        Table(
-            "Area-swept estimates",
-            ["Year", *columns],
-            by_column((str(row.year) for row in rows), *columns.values()),
-        ),
+        Table.of_columns("Area-swept estimates", columns),
         Table(
             "Mean over years",
             ["Group", "Biomass (lb)", "Biomass (t)", "CV"],

@@ -6,12 +6,7 @@ from crabsafe.assessment import CONF, Assessment
 from crabsafe.output.blocks import Block, Heading, Result, Table
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import (
-    by_column,
-    number,
-    percent,
-    scales,
-)
+from crabsafe.output.numbers import MISSING, percent, scales
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.review.sensitivity import Response
@@ -28,18 +23,12 @@ def sensitivity_result(base: Assessment, responses: Sequence[Response]) -> Resul
         }
         columns["Change in OFL"] = [percent(row.change, 1, signed=True) for row in rows]
         if base.status:
-            columns["Level"] = [row.level or number(None) for row in rows]
+            columns["Level"] = [row.level or MISSING for row in rows]
         notes = [
             f"{row.value}: {text}" for row in rows for text in (row.problem, *row.warnings) if text
         ]
-        blocks.append(
-            Table(
-                key,
-                ["Value", *columns],
-                by_column((row.value for row in rows), *columns.values()),
-                notes,
-            )
-        )
+        values = [row.value for row in rows]
+        blocks.append(Table.of_columns(key, {"Value": values, **columns}, *notes))
     blocks += [figures.sensitivity(base, responses), summary.source(base.stock)]
     json = {
         **identity(base.stock),

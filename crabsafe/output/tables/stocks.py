@@ -1,4 +1,4 @@
-"""The results of `crabsafe list` and `crabsafe check`."""
+"""The results of `crabsafe list`, `check` and `advance`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Paragraph, Record, Result, Table
 from crabsafe.output.formats.data import as_record
+from crabsafe.output.numbers import MISSING
 
 
 def list_result(stocks: Sequence[Record]) -> Result:
@@ -37,7 +38,7 @@ def check_result(stock: str, spec: str, scenarios: Sequence[Record]) -> Result:
 def advance_result(result: Assessment, folder: str, needed: Sequence[Any]) -> Result:
     spec = result.stock.spec
     season, following = spec.season, spec.season.label(spec.season.year + 1)
-    rows = [[item.file, item.column or "-", item.add] for item in needed]
+    rows = [[item.file, item.column or MISSING, item.add] for item in needed]
     notes = [
         f"Add the TAC for {season} to the history, and review the reference years and the buffer."
     ]

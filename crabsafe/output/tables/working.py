@@ -2,7 +2,15 @@
 
 from crabsafe.assessment import Assessment, Step, Term
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table
-from crabsafe.output.numbers import Scale, both, by_column, fixed, number, working, working_unit
+from crabsafe.output.numbers import (
+    MISSING,
+    Scale,
+    both,
+    by_column,
+    fixed,
+    working,
+    working_unit,
+)
 from crabsafe.seasons import Season
 from crabsafe.units import LB, Unit, Weight
 
@@ -103,8 +111,8 @@ def biomass(result: Assessment) -> list[Table]:
 
 def by_year(title: str, first: str, years: list[str], columns: dict[str, list[str]]) -> Table:
     """A table without the columns that are empty."""
-    kept = {name: cells for name, cells in columns.items() if set(cells) != {number(None)}}
-    return Table(title, [first, *kept], by_column(years, *kept.values()))
+    kept = {name: cells for name, cells in columns.items() if set(cells) != {MISSING}}
+    return Table.of_columns(title, {first: years, **kept})
 
 
 def level_c_rules(result: Assessment) -> list[Table]:
