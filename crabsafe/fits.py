@@ -8,6 +8,8 @@ from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
+SAME_OPTIMUM = 0.01  # a difference in the objective
+
 
 @dataclass(frozen=True)
 class Peak:

@@ -131,11 +131,9 @@ def _bycatch_shares(past: PastSeasons, averages: Averages) -> tuple[float, float
     if not (projected := past.stock.spec.ofl.projected_bycatch):
         return 0.0, 0.0
 
-    def mean(parts: dict[str, Series], *names: str) -> float:
+    def mean(parts: dict[str, Series], name: str, symbol: str, label: str) -> float:
         shares, key = past.share_of_mmb(total(parts.values())), "ofl.projected_bycatch.years"
-        return averages.take(
-            shares, projected.years, key, (names[0], names[1], names[2]), float
-        ).mean
+        return averages.take(shares, projected.years, key, (name, symbol, label), float).mean
 
     label = "bycatch mortality, as a share of MMB at the fishery"
     whole = mean(past.catches.mortality, "bycatch_share", "S", f"Mean {label}")

@@ -153,7 +153,9 @@ def data_fits(
         if data.spec.series:
             unit, sigma = data.spec.series.unit, data.information[rows] ** -0.5
             residuals = np.log(observed / predicted) / sigma
-            observed, predicted = ((x - data.constant) / unit.size for x in (observed, predicted))
+            observed, predicted = (
+                (x - data.spec.constant) / unit.size for x in (observed, predicted)
+            )
             series.append(SeriesFit(name, unit.name, years, observed, predicted, sigma, residuals))
         else:
             assert data.midpoints is not None

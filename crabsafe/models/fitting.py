@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from crabsafe.assessment import Options
+from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.model import Model
 from crabsafe.models.objective import Objective
@@ -17,7 +18,6 @@ from crabsafe.series import Floats, Lengths, Series
 from crabsafe.version import __version__
 
 _JITTER = 0.3
-SAME_OPTIMUM = 0.01  # a difference in the objective
 _FLAT = 1e-4  # less curvature counts as none: it means a standard error over 100
 
 

@@ -169,7 +169,7 @@ class Model:
             else numbers[rows].sum(axis=1)
         )
         if spec.series:
-            return data.constant + (
+            return spec.constant + (
                 numbers[:, self.bins.index(spec.stage)] if spec.stage else numbers.sum(axis=1)
             )
         numbers = numbers if data.pooling is None else numbers @ data.pooling

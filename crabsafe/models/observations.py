@@ -24,10 +24,6 @@ class Observations:
     pooling: Floats | None = None  # from the model's bins to those, if they differ
 
     @property
-    def constant(self) -> float:
-        return self.spec.add * self.spec.series.unit.size if self.spec.series else 0.0
-
-    @property
     def used(self) -> NDArray[np.bool_]:
         return self.information * self.weights > 0
 
@@ -65,9 +61,7 @@ def observe(
 def _series_rows(
     key: str, spec: Component, series: Series, years: range, warnings: list[str]
 ) -> dict[int, tuple[float, float]]:
-    assert spec.series
     cvs = series.cvs | {year: a.cv for a in spec.adjust for year in a.years if a.cv}
-    constant = spec.add * spec.series.unit.size
     rows, left_out = {}, []
     for year, value in series.values.items():
         if year not in years or (spec.catch and value == 0):  # a closed fishery has no F to fit
@@ -75,8 +69,8 @@ def _series_rows(
         if year not in cvs and value > 0:
             raise SpecError(f"{key}.series", f"{year} has no CV. Give 'cv_column' or 'cv'.")
         cv = cvs.get(year) or spec.zero_cv
-        if cv and value + constant > 0:
-            rows[year] = (value + constant, 1 / log_variance(np.hypot(cv, spec.extra_cv)))
+        if cv and value + spec.constant > 0:
+            rows[year] = (value + spec.constant, 1 / log_variance(np.hypot(cv, spec.extra_cv)))
         else:
             left_out.append(year)
     if left_out:

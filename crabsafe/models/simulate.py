@@ -23,7 +23,9 @@ def simulate(model: Model, x: Floats, noise: np.random.Generator | None) -> dict
                 expected = expected * np.exp(
                     noise.standard_normal(len(years)) / np.sqrt(information)
                 )
-            values = dict(zip(years, np.maximum(expected - data.constant, 0).tolist(), strict=True))
+            values = dict(
+                zip(years, np.maximum(expected - data.spec.constant, 0).tolist(), strict=True)
+            )
             if data.spec.catch:  # a closed fishery stays closed
                 values |= {
                     y: 0.0 for y, value in real.values.items() if not value and y in model.years

@@ -167,6 +167,11 @@ class Component(Block):
     likelihood: Literal["multinomial", "robust-normal"] = "multinomial"
     largest_sample_size: v.Positive | None = None
 
+    @property
+    def constant(self) -> float:
+        """`add`, in tonnes, crab or the index."""
+        return self.add * self.series.unit.size if self.series else 0.0
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         one_of(self, "series", "lengths")

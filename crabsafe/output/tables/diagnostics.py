@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crabsafe.checks import Jitter, Profile, Refit, Retrospective, Reweighting, SelfTest
+from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.output.blocks import Heading, Record, Result, Table
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights
@@ -73,7 +74,8 @@ def retrospective_result(check: Retrospective) -> Result:
 def jitter_result(check: Jitter) -> Result:
     starts = check.starts
     gaps = [r.objective - check.best.objective for r in starts if r.converged]
-    same, better = sum(abs(gap) < 0.01 for gap in gaps), sum(gap <= -0.01 for gap in gaps)
+    same = sum(abs(gap) < SAME_OPTIMUM for gap in gaps)
+    better = sum(gap <= -SAME_OPTIMUM for gap in gaps)
     note = f"{same} returned to the fit's optimum, and {better} found a better one. "
     note += _failures(len(starts) - len(gaps), len(starts))
     columns = {"Start": [str(i + 1) for i in range(len(starts))], **_refit_columns(starts)}
