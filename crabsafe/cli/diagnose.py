@@ -168,12 +168,12 @@ def simulate(
         raise InputError("--process-sd goes with --no-fit. Add that, or omit it.")
     noise = stream(run.seed, 4)
     with methods.placed(loaded):
-        model = Model(loaded)
-        x = (
-            simulation.varied(model, process_sd, noise)
-            if no_fit
-            else _converged_fit(run, loaded).best.x
-        )
+        if no_fit:
+            model = Model(loaded)
+            x = simulation.varied(model, process_sd, noise)
+        else:
+            fit = _converged_fit(run, loaded)
+            model, x = fit.model, fit.best.x
     data = simulation.simulate(model, x, None if noise_free else noise)
     how = (
         f"They come from the model's {'starting values' if no_fit else 'estimates'}, "

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import find_spec, known_stocks, spec_in
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.scenarios import parse_overrides
+from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.output.blocks import Block, Figure, Result
 from crabsafe.output.figures.style import check_image_format, image
 from crabsafe.output.files import refuse_inputs, write_file
@@ -91,9 +93,13 @@ class Run:
             )
         return stock
 
+    @cached_property
+    def _saved_fit(self) -> SavedFit | None:
+        return read_fit(self.fit) if self.fit else None
+
     @contextmanager
     def options(self, quiet: bool = False) -> Iterator[Options]:
-        saved = read_fit(self.fit) if self.fit else None
+        saved = self._saved_fit
         with console.progress_bars(self.quiet or quiet) as progress:
             yield Options(
                 self.seed, self.starts, self.jobs, saved, self.sampling, progress, self._fits

@@ -40,7 +40,8 @@ def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
     areas = _read_strata(files, spec)
     hauls = _haul_table(files, spec.hauls)
     # A crab from a haul that `where` left out is dropped. One from an unknown haul is an error.
-    every = _haul_table(files, spec.hauls.model_copy(update={"where": {}}))
+    unfiltered = spec.hauls.model_copy(update={"where": {}})
+    every = _haul_table(files, unfiltered) if spec.hauls.where else hauls
     row_at_line = {line: row for row, line in enumerate(hauls.lines)}
     kept = np.array([row_at_line.get(line, -1) for line in every.lines])
 
