@@ -1,4 +1,4 @@
-"""The one result that every method returns. It never holds a confidential value."""
+"""The one result that every method returns. It holds no confidential catch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ import numpy as np
 from crabsafe import limits
 from crabsafe.errors import InputError
 from crabsafe.inputs.schema.saved_fit import SavedFit
-from crabsafe.series import Floats
+from crabsafe.series import Floats, Statement
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -64,7 +64,10 @@ class Status:
     ratio: float
     f_msy: float
     f_ofl: float
-    overfished: bool
+    overfished: bool | None  # in the last completed season
+    projected_below_msst: bool = False  # of `mmb`, which is the coming season's
+    last_year: int | None = None
+    last_mmb: Value = None
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,7 @@ class Performance:
     overfishing: bool | None = None
     ofl_covers: str = "total"
     note: str | None = None
+    preliminary: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,8 @@ class Distribution:
     sample: Callable[[np.random.Generator, int], Floats]
     exact_quantile: Callable[[float], float] | None = None
     warning: str | None = None
-    confidential: bool = False  # single draws could give a confidential value away
+    confidential: bool = False  # its draws and their summaries could give a catch away
+    within: "Distribution | None" = None  # the same without `extra_sigma`, if that widens it
 
     def draw(self, draws: int, seed: int) -> Floats:
         if not 2 <= draws <= limits.DRAWS:
@@ -176,6 +181,7 @@ class Options:
     sampling: Sampling | None = None
     progress: Callable[[str, int, int], None] = lambda task, done, total: None
     fits: dict[str, Any] = field(default_factory=dict)  # those made so far, by fingerprint
+    withholding: Any = None  # a Withholding for several results; by default each has its own
 
 
 @dataclass
@@ -207,6 +213,8 @@ class Assessment:
     terms: list[Term] = field(default_factory=list, repr=False)
     steps: list[Step] = field(default_factory=list, repr=False)
     hidden_years: frozenset[int] = frozenset()
+    statements: list[Statement] = field(default_factory=list, repr=False)
+    not_for_publication: str | None = None  # why, if the output gives a confidential catch away
     fit: Any = field(default=None, repr=False)  # a crabsafe.fits.FitReport
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -11,6 +11,7 @@ class InputError(Exception):
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
         self.problems = list(problems)
+        self.warnings: list[str] = []
 
 
 class SpecError(InputError):

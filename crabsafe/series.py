@@ -14,6 +14,18 @@ BLANK = "missing"
 CONFIDENTIAL = "confidential"
 EXCLUDED = "excluded in the spec"
 NO_ROW = "no row in the data"
+CLOSED = "marked Closed or NE"  # which may mean zero, and only the spec can say
+
+Cell = tuple[int, float]  # a catch as it was read: its year and its value
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A figure that is computed from catches, by its slope in each."""
+
+    name: str
+    slopes: dict[Cell, float]
+    essential: bool = True  # the limits rest on it, so it can't be withheld
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,9 @@ class Series:
     values: dict[int, float]
     cvs: dict[int, float] = field(default_factory=dict)
     gaps: dict[int, str] = field(default_factory=dict)
+    places: dict[int, str] = field(default_factory=dict, compare=False)  # where each was read
+    # How each value moves with the catches behind it, for the check of confidentiality.
+    slopes: dict[int, dict[Cell, float]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def years(self) -> list[int]:
@@ -33,7 +48,15 @@ class Series:
         return self.gaps.get(year, NO_ROW)
 
     def scaled(self, factor: float) -> Self:
-        return replace(self, values={year: factor * value for year, value in self.values.items()})
+        return replace(
+            self,
+            values={year: factor * value for year, value in self.values.items()},
+            slopes={year: mixed((factor, row)) for year, row in self.slopes.items()},
+        )
+
+    def traced(self) -> Self:
+        """The series as one of catches, which all that is computed from it is traced to."""
+        return replace(self, slopes={year: {(year, x): 1.0} for year, x in self.values.items()})
 
     def over(self, other: "Series", if_zero: str) -> "Series":
         """Each year's ratio to another series. `if_zero` is the reason given where that is 0."""
@@ -44,7 +67,12 @@ class Series:
             elif not other.values.get(year):
                 ratio.gaps[year] = if_zero if year in other.values else other.why_missing(year)
             else:
-                ratio.values[year] = self.values[year] / other.values[year]
+                below = other.values[year]
+                ratio.values[year] = self.values[year] / below
+                ratio.slopes[year] = mixed(
+                    (1 / below, self.slopes.get(year, {})),
+                    (-ratio.values[year] / below, other.slopes.get(year, {})),
+                )
         return ratio
 
     def keep(self, wanted: Callable[[int], bool], reason: str = EXCLUDED) -> Self:
@@ -57,20 +85,30 @@ class Series:
         )
 
 
+def mixed(*parts: tuple[float, dict[Cell, float]]) -> dict[Cell, float]:
+    """A weighted sum of slopes."""
+    summed: dict[Cell, float] = {}
+    for weight, slopes in parts:
+        for cell, slope in slopes.items():
+            summed[cell] = summed.get(cell, 0.0) + weight * slope
+    return summed
+
+
 def total(parts: Iterable[Series]) -> Series:
     """The yearly sum of independent series. It is unknown wherever any part is."""
     parts = list(parts)
-    values, cvs, gaps = {}, {}, {}
+    values, cvs, gaps, slopes = {}, {}, {}, {}
     for year in sorted({year for part in parts for year in part.years}):
         if reasons := [part.why_missing(year) for part in parts if year not in part.values]:
-            gaps[year] = CONFIDENTIAL if CONFIDENTIAL in reasons else reasons[0]
+            gaps[year] = next(why for why in (CLOSED, CONFIDENTIAL, *reasons) if why in reasons)
             continue
         values[year] = sum(part.values[year] for part in parts)
+        slopes[year] = mixed(*((1.0, part.slopes.get(year, {})) for part in parts))
         present = [part for part in parts if part.values[year] > 0]
         if all(year in part.cvs for part in present) and any(year in part.cvs for part in parts):
             variance = sum((part.cvs[year] * part.values[year]) ** 2 for part in present)
             cvs[year] = variance**0.5 / values[year] if present else 0.0
-    return Series(values, cvs, gaps)
+    return Series(values, cvs, gaps, slopes=slopes)
 
 
 def cv_of_mean(series: Series, years: Collection[int]) -> float | None:
@@ -105,7 +143,8 @@ class Hauls:
     station: list[str]
     swept_km2: Floats
     specimen_haul: NDArray[np.int64]  # positions in the arrays above
-    specimen_length: Floats  # mm
-    sampling_factor: Floats
-    stratum_km2: dict[str, float]
+    specimen_length: Floats  # mm; NaN in a row that is a haul's catch weight
+    sampling_factor: Floats  # the crab that a row stands for; NaN if they were not counted
+    catch_weight: Floats  # t, in a row with no length
+    stratum_km2: dict[tuple[int, str], float]  # by year and stratum
     groups: dict[str, list[str]]  # the strata in each

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from crabsafe.cli.run import Run
 
 
-@with_options(*SPEC, "all_scenarios", *RESULT, "explain", *METHOD)
+@with_options(*SPEC, "all_scenarios", *RESULT, "plot", "explain", *METHOD)
 def ofl(run: "Run", stock: Stocks) -> None:
     """The OFL, ABC and status, as the SAFE executive summary.
 
@@ -26,11 +26,13 @@ def ofl(run: "Run", stock: Stocks) -> None:
     from crabsafe.output.blocks import combine
     from crabsafe.output.tables.ofl import ofl_result, scenarios_result
 
-    groups = [[run.assess(each) for each in run.load(run.open(name))] for name in stock]
+    loaded = [run.load(run.open(name)) for name in stock]
+    results = iter(run.assess_all(each for scenarios in loaded for each in scenarios))
+    groups, figures = [[next(results) for _ in scenarios] for scenarios in loaded], bool(run.plot)
     if run.all_scenarios:
-        run.emit(scenarios_result(groups, run.explain))
+        run.emit(scenarios_result(groups, run.explain, figures))
     else:
-        run.emit(combine([ofl_result(results[0], run.explain) for results in groups]))
+        run.emit(combine([ofl_result(group[0], run.explain, figures) for group in groups]))
 
 
 @with_options(*SPEC, "all_scenarios", *RESULT, "plot", "explain", *METHOD)
@@ -62,8 +64,7 @@ def bootstrap(
     if save_draws and len(stocks) > 1:
         raise InputError("--save-draws takes one stock and one scenario. Name them.")
     results = []
-    for each in stocks:
-        result = run.assess(each)
+    for result in run.assess_all(stocks):
         if warning := result.distribution.warning:
             result.warnings = list(dict.fromkeys([*result.warnings, warning]))
         sample = method.bootstrap(run.noted(result), draws, run.seed)

@@ -29,6 +29,7 @@ def _converged_fit(run: "Run", stock: Any) -> "Fit":
     with run.options() as options:
         fit = fitting.fit(Model(run.model(stock)), options)
     run.warn(stock.warnings + fit.model.warnings + fit.warnings, stock.id)
+    run.restrict(fit.model.revealing)
     if not fit.converged:
         raise NotConvergedError("The fit did not converge. Run 'crabsafe fit' to see why.")
     return fit

@@ -84,6 +84,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (InputError, NotConvergedError) as error:
         from crabsafe.cli.console import say
 
+        for warning in getattr(error, "warnings", ()):
+            say(f"Warning: {warning}")
         for problem in getattr(error, "problems", [str(error)]):
             say(f"Error: {problem}")
         sys.exit(2 if isinstance(error, InputError) else 1)

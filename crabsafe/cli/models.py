@@ -45,7 +45,7 @@ def fit(run: "Run", stock: Stock, save: Save = None) -> None:
 
     if save and run.all_scenarios:
         raise InputError("--save keeps one fit. Name one scenario.")
-    results = [run.assess(run.model(each)) for each in run.load(run.open(stock))]
+    results = run.assess_all(map(run.model, run.load(run.open(stock))))
     _save(run, results[0], save)
     run.emit(combine([fit_result(result, run.explain) for result in results]))
 

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from enum import StrEnum
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,14 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from crabsafe import limits
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-    markdown = "markdown"
-    latex = "latex"
+from crabsafe.output.formats import Format
 
 
 def option(kind: Any, *flags: str, help: str, **settings: Any) -> Any:

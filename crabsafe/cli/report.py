@@ -30,7 +30,8 @@ def _chapter(run: "Run", result: "Assessment", text: Path | None, draws: int) ->
         from crabsafe.output.report.author import author_sections
 
         run.inputs.append(path)
-        content = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path)
+        content = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
+        run.warn(files.warnings)
         sections = author_sections(content, str(path), quantities)
     return chapter(quantities.sample, sections, files.hashes)
 
@@ -84,15 +85,17 @@ def report(
     """
     from crabsafe.output.files import refuse_inputs
     from crabsafe.output.report.overview import overview
+    from crabsafe.output.restriction import marked_blocks
 
     if output.suffix.lower() not in (".html", ".htm", ".docx", ".md"):
         raise InputError(f"{output}: a report is HTML, Word or Markdown. Use .html, .docx or .md.")
     stocks = [each for name in stock for each in run.load(run.open(name))]
     if text and len(stocks) > 1:
         raise InputError("--text goes with one stock's chapter, not the overview. Omit it.")
-    results = list(map(run.assess, stocks))
+    results = run.assess_all(stocks)
     if run.failed:
         raise NotConvergedError("A fit did not converge, so no report was written.")
     blocks = overview(results) if len(results) > 1 else _chapter(run, results[0], text, draws)
+    blocks = marked_blocks(blocks, run.restriction) if run.restriction else blocks
     refuse_inputs(output, run.inputs)
     _write(run, blocks, output)

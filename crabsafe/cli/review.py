@@ -31,19 +31,26 @@ def verify(run: "Run", stock: MaybeStock = None) -> None:
     from crabsafe.output.blocks import combine
     from crabsafe.output.tables.verify import verify_result
     from crabsafe.review import verify as review
+    from crabsafe.review.disclosure import protected
 
-    results = []
+    results, cited = [], []
     for spec in run.open_default(stock):
 
         def assess(
             scenario: str | None, overrides: Mapping[str, Any], spec: "SpecFile" = spec
         ) -> "Assessment":
-            return run.assess_quietly(spec.load(scenario, {**overrides, **run.overrides}))
+            cited.append(run.assess_quietly(spec.load(scenario, {**overrides, **run.overrides})))
+            return cited[-1]
 
         loaded = run.load(spec)[0]
         run.warn(loaded.warnings, loaded.id)
         results.append(verify_result(loaded, review.verify(loaded, assess)))
         run.failed |= not results[-1].json["passed"]
+    # A figure that one scenario shows may be the cover that another needs.
+    for alone, joint in zip(cited, protected(cited, run.assess_quietly), strict=True):
+        run.restrict(joint.not_for_publication)
+        if joint.hidden_years - alone.hidden_years:
+            run.restrict("its scenarios together may reveal a confidential catch")
     run.emit(combine(results))
 
 
@@ -109,6 +116,7 @@ def sensitivity(
     from crabsafe.cli.console import progress_bars
     from crabsafe.output.tables.sensitivity import sensitivity_result
     from crabsafe.review import sensitivity as review
+    from crabsafe.review.disclosure import Ledger
 
     spec = run.open(stock)
     chosen = [variant for text in vary or () for variant in review.parse_variants(text)]
@@ -122,9 +130,9 @@ def sensitivity(
         run.protect(spec, overrides)
         return run.assess_quietly(spec.load(run.scenario, {**run.overrides, **overrides}))
 
-    responses = []
+    responses, ledger = [], Ledger(base)
     with progress_bars(run.quiet) as progress:
         for variant in variants:
-            responses.append(review.respond(base, variant, assess, strict=bool(chosen)))
+            responses.append(review.respond(base, variant, assess, bool(chosen), ledger))
             progress("Runs", len(responses), len(variants))
     run.emit(sensitivity_result(base, responses))

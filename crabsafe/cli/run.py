@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,6 @@ from typing import Any
 from crabsafe import methods
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cli import console
-from crabsafe.cli.options import Format
 from crabsafe.errors import InputError
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import find_spec, known_stocks, spec_in
@@ -21,7 +20,9 @@ from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.output.blocks import Block, Figure, Result
 from crabsafe.output.figures.style import check_image_format, image
 from crabsafe.output.files import refuse_inputs, write_file
-from crabsafe.output.formats import data, latex, markdown, terminal
+from crabsafe.output.formats import Format, data, latex, markdown, terminal
+from crabsafe.output.restriction import marked, notice
+from crabsafe.review.disclosure import protected
 from crabsafe.stock import Stock
 
 _SUFFIXES = {".json": Format.json, ".csv": Format.csv, ".md": Format.markdown, ".tex": Format.latex}
@@ -44,6 +45,7 @@ class Run:
     quiet: bool = False
     sampling: Sampling | None = None
     failed: bool = False  # a check did not hold, or a fit did not converge
+    restriction: str | None = None  # why the output is not for publication
     inputs: list[Path] = field(default_factory=list)
     _fits: dict[str, Any] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
@@ -106,20 +108,31 @@ class Run:
             )
 
     def assess(self, stock: Stock[Any]) -> Assessment:
-        with self.options() as options:
-            return self.noted(methods.assess(stock, options))
+        return self.assess_all([stock])[0]
 
-    def assess_quietly(self, stock: Stock[Any]) -> Assessment:
+    def assess_all(self, stocks: Iterable[Stock[Any]]) -> list[Assessment]:
+        """Results that go into one output, and so are checked for confidentiality together."""
+        with self.options() as options:
+            results = [methods.assess(stock, options) for stock in stocks]
+        return list(map(self.noted, protected(results, self.assess_quietly)))
+
+    def assess_quietly(self, stock: Stock[Any], withholding: Any = None) -> Assessment:
         """For one of many runs, whose warnings would only repeat."""
         with self.options(quiet=True) as options:
-            return methods.assess(stock, options)
+            return methods.assess(stock, replace(options, withholding=withholding))
 
     def noted(self, result: Assessment) -> Assessment:
         """The result, once its warnings are printed."""
         stock = result.stock
         self.warn(result.warnings, stock.id + (f", {stock.scenario}" if stock.scenario else ""))
         self.failed |= result.ofl is None
+        self.restrict(result.not_for_publication)
         return result
+
+    def restrict(self, reason: str | None) -> None:
+        if reason:
+            self.restriction = self.restriction or reason
+            self.warn([notice(reason)])
 
     def warn(self, warnings: Iterable[str], about: str = "") -> None:
         for warning in warnings:
@@ -136,6 +149,7 @@ class Run:
         self.tell(f"Wrote {path}")
 
     def emit(self, result: Result) -> None:
+        result = marked(result, self.restriction) if self.restriction else result
         suffix = self.output.suffix.lower() if self.output else ""
         form = self.format or _SUFFIXES.get(suffix, Format.table)
         if form == Format.table and suffix in (".xlsx", ".docx", ".html", ".pdf", ".png"):

@@ -66,8 +66,8 @@ def survey(
     from crabsafe.output.tables.samples import length_records, survey_result
     from crabsafe.survey.area_swept import area_swept
 
-    if not stock and not (hauls and specimens and strata and weight):
-        raise InputError("Name a spec, or give --hauls, --specimens, --strata and --weight.")
+    if not stock and not (hauls and specimens and strata):
+        raise InputError("Name a spec, or give --hauls, --specimens and --strata.")
     groups = {}
     for text in group or ():
         name, _, members = text.partition("=")

@@ -1,6 +1,6 @@
 """Columns of text cells, and their conversion to seasons, numbers and labels."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -9,7 +9,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from crabsafe.errors import InputError, quote, suggest
+from crabsafe.errors import InputError, quote
 from crabsafe.inputs.numbers import (
     Decimal,
     bare,
@@ -34,6 +34,14 @@ def label(cell: str) -> str:
     return str(int(value)) if value is not None and value.is_integer() and len(text) < 16 else text
 
 
+def is_season(cell: str) -> bool:
+    try:
+        parse_season(bare(cell))
+    except ValueError:
+        return False
+    return True
+
+
 @dataclass(frozen=True)
 class Columns:
     """Columns by their role. Each distinct cell is converted once, however long the file."""
@@ -44,33 +52,30 @@ class Columns:
     lines: list[int]
     decimal: Decimal | None
     delimiter: str | None
-    sample: list[str]  # cells from the top of the file, as evidence of its decimal mark
+    row_word: str
+    sample: list[str]  # cells of the other columns that are read as numbers
+    warnings: list[str]
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
 
     def place(self, row: int, role: str | None = None) -> str:
         column = f", column {quote(self.headers[role])}" if role else ""
-        return f"{self.name}, {'line' if self.delimiter else 'row'} {self.lines[row]}{column}"
+        return f"{self.name}, {self.row_word} {self.lines[row]}{column}"
+
+    def warn(self, rows: Iterable[int], role: str | None, message: str) -> None:
+        """One warning, at the first of the rows."""
+        if found := list(rows):
+            more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
+            self.warnings.append(f"{self.place(found[0], role)}{more}: {message}")
+
+    def rows_with(self, role: str, test: Callable[[str], object]) -> list[int]:
+        chosen = {cell for cell in set(self.cells[role]) if test(cell)}
+        return [i for i, cell in enumerate(self.cells[role]) if cell in chosen] if chosen else []
 
     def subset(self, keep: Sequence[bool]) -> Self:
         cells = {role: list(compress(column, keep)) for role, column in self.cells.items()}
         return replace(self, cells=cells, lines=list(compress(self.lines, keep)))
-
-    def where(self, filters: Mapping[str, Sequence[str]]) -> Self:
-        table = self
-        for role, values in filters.items():
-            labels = table.labels(role)
-            present = dict.fromkeys(labels)
-            for value in values:
-                if label(value) not in present:
-                    raise InputError(
-                        f"{self.name}: 'where' leaves no row whose {quote(self.headers[role])} is "
-                        f"{quote(value)}. {suggest(label(value), present)}"
-                    )
-            chosen = set(map(label, values))
-            table = table.subset([cell in chosen for cell in labels])
-        return table
 
     def convert(self, role: str, parse: Callable[[str], T]) -> list[T]:
         """Parse a column. A ValueError from `parse` is reported at the cell's line."""
@@ -91,36 +96,67 @@ class Columns:
         return self.convert(role, label)
 
     def years(self, role: str) -> list[int]:
-        return self.convert(role, lambda cell: parse_season(bare(cell)).year)
+        try:
+            years = self.convert(role, lambda cell: parse_season(bare(cell)).year)
+        except InputError as error:
+            if any(map(is_season, set(self.cells[role]))) or "is a date" in error.problems[0]:
+                raise
+            raise InputError(
+                f"{error.problems[0]} If another column holds the year, name it with "
+                "'year_column' (in a file of records, 'columns.year')."
+            ) from None
+        self._warn_of_footnotes(role)
+        return years
 
     def numbers(self, role: str, *, required: bool = False, positive: bool = False) -> Floats:
         """Numbers that are not negative, with NaN for a missing or confidential cell."""
-        read = self._reader(role)
+        read = self.reader(role)
 
         def parse(cell: str) -> float:
             value = read(bare(cell))
+            if value < 0:
+                raise ValueError(
+                    f"{quote(cell)} is negative. Correct it. If it is a code for a missing value, "
+                    f"leave those rows out with 'where: {{{self.headers[role]}: {{min: 0}}}}'."
+                )
             if required and value != value:
-                raise ValueError(f"{quote(cell)} gives no value. Fill it in, or remove the row.")
+                raise ValueError(
+                    f"{quote(cell)} gives no value. Fill it in, or leave the row out with 'where'."
+                )
             if positive and value == 0:
                 raise ValueError(f"{quote(cell)} must be above zero. Correct it.")
             return value
 
-        return np.array(self.convert(role, parse), dtype=float)
+        values = np.array(self.convert(role, parse), dtype=float)
+        self._warn_of_footnotes(role)
+        return values
 
-    def cvs(self, role: str) -> Floats:
-        read = self._reader(role)
+    def cvs(self, role: str, if_too_large: str) -> Floats:
+        read = self.reader(role)
 
         def parse(cell: str) -> float:
             text = bare(cell)
-            if text.endswith("%"):
-                return read(text.rstrip("% ")) / 100
-            if (cv := read(text)) > _LARGEST_CV:
+            cv = read(text.rstrip("% ")) / 100 if text.endswith("%") else read(text)
+            if cv < 0:
+                raise ValueError(f"{quote(cell)} is negative. Correct it, or leave it blank.")
+            if cv > _LARGEST_CV and not text.endswith("%"):
                 raise ValueError(
-                    f"a CV of {quote(cell)} looks like a percentage. Write it as {cv / 100:g}."
+                    f"{quote(cell)} is too large for a CV. {if_too_large.format(cv / 100)}"
                 )
             return cv
 
-        return np.array(self.convert(role, parse), dtype=float)
+        values = np.array(self.convert(role, parse), dtype=float)
+        self._warn_of_footnotes(role)
+        return values
+
+    def _warn_of_footnotes(self, role: str) -> None:
+        # The cell is not quoted, since its value may be confidential.
+        self.warn(
+            self.rows_with(role, lambda cell: bare(cell) != tidy(cell).replace("−", "-")),
+            role,
+            "a footnote mark or superscript is not read. If it means that the season is not "
+            "complete, name the season under 'preliminary'.",
+        )
 
     @cached_property
     def _file_marks(self) -> dict[str, str]:
@@ -137,14 +173,25 @@ class Columns:
                 f"{self.place(row, role)}: {quote(proofs['comma'])} has a decimal comma, but "
                 f"{quote(proofs['point'])} in the same column does not. Write them one way."
             )
-        for found in (proofs, self._file_marks):
-            if len(found) == 1 and (self.delimiter or "comma" not in found):
-                return next(iter(found))
+        if not self.delimiter:  # a workbook's own numbers show no mark, so only its text counts
+            return None if "comma" in proofs | self._file_marks else "point"
+        if len(proofs) == 1:
+            return next(iter(proofs))
+        if len(self._file_marks) == 1:
+            return next(iter(self._file_marks))
         # Where commas separate the cells, the point is the decimal mark.
         return "point" if self.delimiter == "," else None
 
-    def _reader(self, role: str) -> Callable[[str], float]:
+    def reader(self, role: str) -> Callable[[str], float]:
+        """From a bare cell of this column to its number, or NaN."""
         mark = self._decimal_mark(role)
+        if self.row_word == "row" and mark and not self.decimal:
+            self.warn(
+                self.rows_with(role, lambda cell: len(set(readings(bare(cell)).values())) > 1),
+                role,
+                "a number stored as text is read with a decimal point, and commas between "
+                "thousands. Confirm that with 'decimal: point', or give 'decimal: comma'.",
+            )
 
         def read(text: str) -> float:
             if gap_reason(text):
@@ -152,8 +199,8 @@ class Columns:
             found = readings(text)
             if not found:
                 raise ValueError(
-                    f"{quote(text)} is not a number. Correct it, leave it blank if it is missing, "
-                    "or write 'confidential'."
+                    f"{quote(text)} is not a number. Correct it: write 0 if there was none, leave "
+                    "it blank if it is not known, or write 'confidential'."
                 )
             if mark and self.delimiter and mark not in found:
                 raise ValueError(
@@ -162,12 +209,10 @@ class Columns:
                 )
             if mark not in found and len(set(found.values())) > 1:
                 raise ValueError(
-                    f"{quote(text)} could be {found['point']:g} or {found['comma']:g}, and nothing "
-                    "in the file settles it. Add 'decimal: point' or 'decimal: comma' in the spec."
+                    f"{quote(text)} could be {found['point']:g} or {found['comma']:g}, and no "
+                    "column that is read settles it. Add 'decimal: point' or 'decimal: comma' in "
+                    "the spec."
                 )
-            value = in_range(found.get(mark or "", next(iter(found.values()))), text)
-            if value < 0:
-                raise ValueError(f"{quote(text)} is negative. Correct it, or leave it blank.")
-            return value
+            return in_range(found.get(mark or "", next(iter(found.values()))), text)
 
         return read

@@ -2,8 +2,11 @@
 
 import codecs
 import hashlib
+import re
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from crabsafe.errors import InputError, quote, suggest
 
@@ -14,6 +17,14 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PIECE = 1 << 20
+STRAY = "crabsafe-stray-byte"
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY, _as_cp1252)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -33,31 +44,52 @@ def read_bytes(path: Path, limit: int) -> bytes:
         ) from None
 
 
-def detect_encoding(content: bytes, path: Path) -> str:
-    """The encoding that the bytes mark or fit: UTF-8, UTF-16, or else Windows' cp1252."""
-    candidates = [name for bom, name in _BOMS if content.startswith(bom)][:1]
-    if not candidates and b"\0" in content:
+def detect_encoding(content: bytes, path: Path, warnings: list[str]) -> str:
+    """The encoding that the bytes mark or fit: UTF-8, UTF-16, or else Windows' cp1252.
+
+    Decode with `errors=STRAY`, since UTF-8 may hold a byte that was pasted from elsewhere.
+    """
+    marked = next((name for bom, name in _BOMS if content.startswith(bom)), None)
+    if marked or b"\0" in content:
         head = content[:2000]
-        if head[1::2].count(0) > len(head) / 4:
-            candidates = ["utf-16-le"]
-        elif head[::2].count(0) > len(head) / 4:
-            candidates = ["utf-16-be"]
-    elif not candidates:
-        candidates = ["utf-8-sig", "cp1252"]
-    for name in candidates:
-        decoder = codecs.getincrementaldecoder(name)()
-        try:
-            for start in range(0, len(content), _PIECE):
-                decoder.decode(content[start : start + _PIECE])
-            decoder.decode(b"", final=True)
-        except UnicodeError:
-            continue
-        return name
+        halves = (("utf-16-le", head[1::2]), ("utf-16-be", head[::2]))
+        name = marked or next((n for n, half in halves if half.count(0) > len(head) / 4), None)
+        if name and _fits(content, name):
+            return name
+    elif _fits(content, "utf-8-sig"):
+        return "utf-8-sig"
+    else:
+        text = content.decode("utf-8", "surrogateescape")
+        stray = [match.start() for match in islice(re.finditer("[\udc80-\udcff]", text), 1000)]
+        proper = len(re.findall("[^\0-\x7f\udc80-\udcff]", text))
+        place = f"{path}, line {text.count(chr(10), 0, stray[0]) + 1}"
+        # In cp1252, two letters side by side can pass for one of UTF-8, but only rarely.
+        if proper and len(stray) <= 10 * proper and len(stray) < 1000:
+            warnings.append(
+                f"{place}: a byte is not UTF-8, as the rest of the file is, and is read as "
+                f"{quote(text[stray[0]].encode(errors='surrogateescape').decode(errors=STRAY))}. "
+                "Retype that character."
+            )
+            return "utf-8-sig"
+        if _fits(content, "cp1252"):
+            return "cp1252"
+        raise InputError(f"{place}: this is not text in UTF-8, UTF-16 or cp1252. Retype it.")
     raise InputError(f"{path} is not text in UTF-8, UTF-16 or cp1252. Save it again as UTF-8.")
 
 
-def decode(content: bytes, path: Path) -> str:
-    return content.decode(detect_encoding(content, path))
+def _fits(content: bytes, encoding: str) -> bool:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        for start in range(0, len(content), _PIECE):
+            decoder.decode(content[start : start + _PIECE])
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
+
+
+def decode(content: bytes, path: Path, warnings: list[str]) -> str:
+    return content.decode(detect_encoding(content, path, warnings), STRAY)
 
 
 @dataclass
@@ -68,6 +100,9 @@ class Files:
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256, by the name in the spec
     paths: dict[str, Path] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # By file: the columns that any series of the spec reads as numbers.
+    number_columns: dict[str, list[str]] = field(default_factory=dict)
+    crab_years: bool = False  # whether the spec's seasons span two calendar years
 
     def candidates(self, name: str) -> list[Path]:
         return [folder / name.replace("\\", "/") for folder in self.folders]

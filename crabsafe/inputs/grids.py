@@ -1,22 +1,24 @@
-"""A file's bytes as numbered rows of text cells, whether it is delimited text or a workbook."""
+"""A file's bytes as numbered rows of text cells, from text, a workbook or an ADMB report."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
 from crabsafe import limits
 from crabsafe.errors import InputError, quote, suggest
-from crabsafe.inputs.files import detect_encoding
+from crabsafe.inputs.files import STRAY, detect_encoding
+from crabsafe.inputs.workbooks import Row, worksheets
 
-Row = tuple[int, list[str]]
 _DELIMITERS = ",;\t| "
+_ADMB_START = re.compile(
+    rb"(?:\xef\xbb\xbf)?\s*(?:#[^\n]*\n\s*){0,9}[#$]? ?\w+\s*\n[ \t]*-?\d[-+.\de \t]*\r?\n"
+)
+_ADMB_VALUE = re.compile(r"[-+]?(?:[\d.]+(?:e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,23 +28,30 @@ class Grid:
     name: str
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
+    lengths: list[int] | None = None  # of the columns, where each is a list of its own
+
+    @property
+    def row_word(self) -> str:
+        return "line" if self.delimiter else "value" if self.lengths else "row"
 
 
-def grids(path: Path, content: bytes, sheet: str | None) -> list[Grid]:
+def grids(path: Path, content: bytes, sheet: str | None, warnings: list[str]) -> list[Grid]:
     """Every way in which the file might be split. The caller keeps the one with its columns."""
-    if content.startswith(b"PK\x03\x04"):
-        return _sheets(path, content, sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or encrypted Excel file. Save it as .xlsx or CSV.")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        sheets = worksheets(path, content)
+        chosen = [name for name in sheets if sheet is None or name.casefold() == sheet.casefold()]
+        if not chosen:
+            raise InputError(f"{path} has no sheet {quote(sheet)}. {suggest(sheet or '', sheets)}")
+        return [Grid(f"{path}, sheet {quote(name)}", sheets[name]) for name in chosen]
     if sheet:
         raise InputError(f"{path} is text and has no sheet {quote(sheet)}. Remove 'sheet'.")
     if max(content.count(b"\n"), content.count(b"\r")) > limits.ROWS:
         raise too_many_rows(str(path))
-    encoding = detect_encoding(content, path)
+    encoding = detect_encoding(content, path, warnings)
     return [
         Grid(str(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
         for delimiter in _DELIMITERS
-    ]
+    ] + _admb_report(path, content, encoding)
 
 
 def too_many_rows(name: str) -> InputError:
@@ -50,7 +59,7 @@ def too_many_rows(name: str) -> InputError:
 
 
 def _text_rows(path: Path, content: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
-    stream = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding, STRAY, newline="")
 
     def lines() -> Iterator[str]:
         while line := stream.readline(limits.LINE_CHARACTERS):
@@ -85,51 +94,23 @@ def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
     )
 
 
-def _sheets(path: Path, content: bytes, sheet: str | None) -> list[Grid]:
-    import openpyxl
-
-    def book(data_only: bool) -> Any:
-        with warnings.catch_warnings(action="ignore"):
-            return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if size > limits.WORKBOOK_BYTES:
-            raise ValueError(f"unzipped, it is over the limit of {limits.WORKBOOK_BYTES:,} bytes")
-        values, formulas = book(True), book(False)
-    except Exception as error:  # openpyxl has no one error for a damaged file
-        raise _unreadable(path, error) from None
-    names = [page.title for page in values.worksheets]
-    chosen = [name for name in names if sheet is None or name.casefold() == sheet.casefold()]
-    if not chosen:
-        raise InputError(f"{path} has no sheet {quote(sheet)}. {suggest(sheet or '', names)}")
+def _admb_report(path: Path, content: bytes, encoding: str) -> list[Grid]:
+    """ADMB writes each name on a line, and its values on the lines below. Each is a column."""
+    if len(content) > limits.TEXT_FILE_BYTES * 20 or not _ADMB_START.match(content):
+        return []
+    columns: list[list[str]] = []
+    for line in content.decode(encoding, STRAY).splitlines():
+        if not (words := line.split()):
+            continue
+        if not _ADMB_VALUE.fullmatch(words[0]):
+            columns.append([line.strip("#$ \t")])
+        elif columns:
+            columns[-1] += words
+    columns = [column for column in columns if len(column) > 1][: limits.COLUMNS]
     return [
         Grid(
-            f"{path}, sheet {quote(name)}", partial(_sheet_rows, path, values[name], formulas[name])
+            str(path),
+            lambda: enumerate(map(list, zip_longest(*columns, fillvalue=""))),
+            lengths=[len(column) - 1 for column in columns],
         )
-        for name in chosen
     ]
-
-
-def _sheet_rows(path: Path, values: Any, formulas: Any) -> Iterator[Row]:
-    try:
-        for page in (values, formulas):
-            page.reset_dimensions()  # other programs write them wrongly
-        pairs = zip(values.values, formulas.values, strict=True)
-        for line, (row, typed) in enumerate(pairs, start=1):
-            # A formula that was never calculated shows as its text, not as a blank.
-            yield line, [_text(t if v is None else v) for v, t in zip(row, typed, strict=True)]
-    except Exception as error:
-        raise _unreadable(path, error) from None
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        # Spelled so that no decimal-comma text in the same sheet can make it ambiguous.
-        return text + "0" if re.search(r"\.\d{3}$", text) else text
-    return "" if value is None else str(value)
-
-
-def _unreadable(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path} can't be read as a workbook ({error}). Save it as .xlsx or CSV.")

@@ -1,7 +1,8 @@
 """Haul, specimen and strata files, joined into one survey."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
@@ -10,183 +11,225 @@ import numpy as np
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.columns import Columns, label
 from crabsafe.inputs.files import Files
+from crabsafe.inputs.measures import KM, KM2, measure, with_units
 from crabsafe.inputs.numbers import gap_reason
-from crabsafe.inputs.records import LENGTH_NAMES, index_rows, read_records
-from crabsafe.inputs.schema.samples import AreaSwept, Records
-from crabsafe.inputs.table import simplify
-from crabsafe.inputs.yearly import YEAR_NAMES
+from crabsafe.inputs.records import index_rows, read_records
+from crabsafe.inputs.retows import settle_retows
+from crabsafe.inputs.schema.samples import AreaSwept, HaulRecords, SpecimenFile
+from crabsafe.inputs.specimens import HAUL_IDS, Crab, read_crab, specimen_table
+from crabsafe.inputs.table import YEAR_NAMES
 from crabsafe.seasons import span
 from crabsafe.series import Floats, Hauls
 
-_KM = {"km": 1.0, "m": 1e-3, "nmi": 1.852, "ft": 0.3048e-3}
-_KM2 = {"km2": 1.0, "nmi2": 1.852**2, "ha": 0.01}
-_IDS = {
-    "vessel": ("vessel", "vessel number", "vessel id"),
-    "cruise": ("cruise", "cruise number"),
-    "haul": ("haul", "haul number", "tow"),
-    "haul_id": ("haul id", "hauljoin", "haul join id"),
-}
-_STRATUM = ("stratum", "strata", "stratum code")
-_SEXES = {
-    **dict.fromkeys(("1", "m", "male", "males"), "male"),
-    **dict.fromkeys(("2", "f", "female", "females"), "female"),
-    **dict.fromkeys(("0", "3", "4", "u", "unknown", "unsexed"), "unsexed"),
-}
-_SEX_HINT = "Write male or 1, female or 2, or unknown."
-_LONGEST_CRAB_MM = 500
+_STRATUM = ("stratum", "strata", "stratum code", "stratum name")
+_CRABPACK_AREAS = ("AREA_SWEPT", "TOTAL_AREA")  # both in square nautical miles
+# What a tow can be, in km or km2; and how many times larger or smaller than the usual one.
+_POSSIBLE = {"width": (1e-3, 0.1, 4), "distance": (0.02, 30, 20), "swept": (2e-5, 3, 30)}
 
 
 def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
-    areas = _read_strata(files, spec)
-    hauls = _haul_table(files, spec.hauls)
-    # A crab from a haul that `where` left out is dropped. One from an unknown haul is an error.
-    unfiltered = spec.hauls.model_copy(update={"where": {}})
-    every = _haul_table(files, unfiltered) if spec.hauls.where else hauls
-    row_at_line = {line: row for row, line in enumerate(hauls.lines)}
-    kept = np.array([row_at_line.get(line, -1) for line in every.lines])
-
-    def stratum(cell: str) -> str:
-        if label(cell) not in areas:
-            raise ValueError(f"{quote(cell)} is not in {spec.strata.file}. Add it, with its area.")
-        return label(cell)
-
-    if repeated := [name for name in spec.specimens.files if spec.specimens.files.count(name) > 1]:
+    names = spec.specimens.names
+    if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"The specimen file {quote(repeated[0])} is named twice. Name it once.")
-    parts = [_read_specimens(files, source, every, spec.sex) for source in spec.specimens.each]
-    _refuse_overlap([part[0] for part in parts], spec.specimens.files, every)
-    position, length, factor = map(np.concatenate, zip(*parts, strict=True))
-    position = kept[position]
-    year, strata = np.array(hauls.years("year")), hauls.convert("stratum", stratum)
-    chosen = (position >= 0) & (factor > 0)
+    strata_table = read_records(
+        files,
+        spec.strata,
+        {"stratum": _STRATUM, "area": with_units(("area", "stratum area", "total area"), KM2)},
+        {"year": YEAR_NAMES},
+    )
+    hauls = _haul_table(files, spec.hauls, spec.hauls.file in names)
+    # A crab from a haul that the spec left out is dropped. One from an unknown haul is an error.
+    unfiltered = spec.hauls.model_copy(update={"where": {}})
+    every = _haul_table(files, unfiltered, False) if spec.hauls.where else hauls
+    if spec.leave_out:
+        hauls = hauls.subset((~_left_out(hauls, spec, whole=True)).tolist())
+    parts, species = [], set()
+    for source in spec.specimens.each:
+        table = specimen_table(files, source)
+        position = _join(table, source, hauls, every, spec)
+        if (position < 0).any():
+            table = table.subset((position >= 0).tolist())
+        parts.append(read_crab(table, source, spec, position[position >= 0]))
+        species |= set(table.labels("species")) if "species" in table else set()
+    _refuse_overlap([part.haul for part in parts], names, hauls)
+    crab = Crab.joined(parts)
+    measured = set(np.array(hauls.years("year"))[crab.haul].tolist())
+    hauls, crab = settle_retows(hauls, crab, spec, species)
+
+    year, strata = np.array(hauls.years("year")), hauls.labels("stratum")
+    years = _survey_years(files, spec, set(year.tolist()), measured)
+    crabpack = (hauls.headers.get("swept"), strata_table.headers["area"]) == _CRABPACK_AREAS
+    usual = "nmi2" if crabpack and not (spec.hauls.swept_unit or spec.strata.area_unit) else None
+    areas = _areas(strata_table, spec.strata.area_unit or usual, hauls, years)
+    known = list(dict.fromkeys(strata_table.labels("stratum")))
+    chosen = crab.factor != 0
     named = hauls.labels("station") if "station" in hauls else [""] * len(year)
     return Hauls(
-        years=_survey_years(
-            files, spec, set(year.tolist()), set(year[position[position >= 0]].tolist())
-        ),
+        years=years,
         year=year,
         stratum=strata,
         station=[
             f"haul on line {i}" if gap_reason(s) else s
             for i, s in zip(hauls.lines, named, strict=True)
         ],
-        swept_km2=_measure(hauls, "distance", _KM, spec.hauls.distance_unit)
-        * _measure(hauls, "width", _KM, spec.hauls.width_unit),
-        specimen_haul=position[chosen],
-        specimen_length=length[chosen],
-        sampling_factor=factor[chosen],
+        swept_km2=_swept(hauls, spec.hauls, usual),
+        specimen_haul=crab.haul[chosen],
+        specimen_length=crab.length[chosen],
+        sampling_factor=crab.factor[chosen],
+        catch_weight=crab.weight[chosen],
         stratum_km2=areas,
-        groups={name: _members(name, items, areas) for name, items in spec.groups.items()}
-        or {"all": list(areas)},
+        groups={name: _members(name, items, known) for name, items in spec.groups.items()}
+        or {"all": known},
     )
 
 
-def _with_units(names: tuple[str, ...], units: Collection[str]) -> list[str]:
-    return [f"{name} {unit}".strip() for unit in (*units, "") for name in names]
-
-
-def _haul_table(files: Files, source: Records) -> Columns:
-    required = {
-        "year": YEAR_NAMES,
-        "stratum": _STRATUM,
-        "distance": _with_units(("distance fished", "distance"), _KM),
-        "width": _with_units(("net width", "width"), _KM),
+def _haul_table(files: Files, source: HaulRecords, with_crab: bool) -> Columns:
+    """with_crab: whether the file is also one of crab, and so repeats each haul."""
+    towed = {
+        "distance": with_units(("distance fished", "distance"), KM),
+        "width": with_units(("net width", "width"), KM),
     }
-    return read_records(files, source, required, {**_IDS, "station": ("station", "station id")})
-
-
-def _read_strata(files: Files, spec: AreaSwept) -> dict[str, float]:
-    required = {"stratum": _STRATUM, "area": _with_units(("area", "stratum area"), _KM2)}
-    table = read_records(files, spec.strata, required)
-    names = table.labels("stratum")
-    index_rows(table, names, "stratum")
-    return dict(zip(names, _measure(table, "area", _KM2, spec.strata.area_unit), strict=True))
-
-
-def _measure(table: Columns, role: str, sizes: Mapping[str, float], given: str | None) -> Floats:
-    """A column in km or km2, by the unit in its header or in the spec."""
-    header = table.headers[role]
-    last_word = simplify(re.split(r"[\s_.(\[]+", header.replace("²", "2").strip(".)] "))[-1])
-    stated = last_word if last_word in sizes else None
-    unit = given or stated
-    if not unit or (stated and stated != unit):
-        raise InputError(
-            f"{table.name}: the column {quote(header)} "
-            f"{f'is in {stated}, but the spec says {given}' if unit else 'has no unit'}. "
-            f"Set '{role}_unit' to one of {', '.join(sizes)}."
-        )
-    return sizes[unit] * table.numbers(role, required=True, positive=True)
-
-
-def _read_specimens(files: Files, source: Records, hauls: Columns, sex: str) -> tuple[Any, ...]:
-    """Each row's haul, length and sampling factor. The factor is 0 for a crab not chosen."""
-    required = {"length": LENGTH_NAMES, "sampling_factor": ("sampling factor", "expansion factor")}
-    optional = {**_IDS, "year": YEAR_NAMES, "species": ("species", "species code")}
-    table = read_records(
-        files, source, required | ({} if sex == "all" else {"sex": ("sex",)}), optional
+    swept = {"swept": with_units(("area swept", "swept area"), KM2)}
+    required = {"year": YEAR_NAMES, "stratum": _STRATUM}
+    optional = {
+        **HAUL_IDS,
+        "station": ("station", "station id", "gis station"),
+        "haul_type": ("haul type",),
+    }
+    by_area = "swept" in source.columns or source.swept_unit
+    try:
+        table = read_records(files, source, required | (swept if by_area else towed), optional)
+    except InputError as error:
+        try:
+            table = read_records(files, source, required | swept, optional)
+        except InputError:
+            raise error from None
+    if not with_crab:
+        return table
+    first: dict[tuple[str, ...], int] = {}
+    rows = zip(
+        *(c for role, c in table.cells.items() if not role.startswith("where.")), strict=True
     )
-    if "species" in table and len(species := sorted(set(table.labels("species")))) > 1:
-        raise InputError(
-            f"{table.name} holds several species ({', '.join(species[:5])}). Choose with 'where'."
+    return table.subset([first.setdefault(row, i) == i for i, row in enumerate(rows)])
+
+
+def _swept(hauls: Columns, spec: HaulRecords, usual_unit: str | None) -> Floats:
+    swept = np.ones(len(hauls.lines))
+    for role, (low, high, factor) in _POSSIBLE.items():
+        if role in hauls:
+            unit = getattr(spec, f"{role}_unit") or usual_unit
+            values = measure(hauls, role, KM2 if role == "swept" else KM, unit)
+            odd = np.abs(np.log(values / np.median(values))) > np.log(factor)
+            impossible = (values < low) | (values > high)
+            hauls.warn(
+                np.flatnonzero(impossible if impossible.any() else odd),
+                role,
+                "this is far from that of a survey's tow, and the estimate depends on it. Check "
+                "it, and its unit.",
+            )
+            swept *= values
+    return swept
+
+
+def _areas(
+    table: Columns, unit: str | None, hauls: Columns, years: list[int]
+) -> dict[tuple[int, str], float]:
+    """By year and stratum. A stratum with one area has it in every year."""
+    names, sizes = table.labels("stratum"), measure(table, "area", KM2, unit, positive=False)
+    dated = table.years("year") if "year" in table else [0] * len(names)
+    given: dict[str, dict[int, float]] = {}
+    for row, (name, year, size) in enumerate(zip(names, dated, sizes.tolist(), strict=True)):
+        if given.setdefault(name, {}).setdefault(year, size) != size:
+            raise InputError(
+                f"{table.place(row)}: this stratum is repeated, with another area. If the areas "
+                "are by year, name that column with 'columns.year'; if not, choose with 'where'."
+            )
+    by_year = any(len(own) > 1 for own in given.values())
+    areas = {
+        (year, name): own[year] if by_year else next(iter(own.values()))
+        for name, own in given.items()
+        for year in years
+        if year in own or not by_year
+    }
+    if not by_year and "year" in table and (others := set(years) - set(dated)):
+        table.warnings.append(
+            f"{table.name}: the areas of {span(dated)} are used for {span(others)} too. If they "
+            "differ by year, keep every year's rows."
         )
-    position = _join(table, hauls)
-    factor, length = table.numbers("sampling_factor", required=True), table.numbers("length")
-    if sex != "all":
-        sexes = np.array(table.convert("sex", _sex), object)
-        for row in np.flatnonzero((sexes == "") & (factor > 0))[:1]:
-            raise InputError(f"{table.place(row, 'sex')}: a blank is not a sex. {_SEX_HINT}")
-        if unsexed := np.count_nonzero((sexes == "unsexed") & (factor > 0)):
-            files.warnings.append(f"{table.name}: unsexed crab are left out ({unsexed:,} in all).")
-        factor = np.where(sexes == sex, factor, 0.0)
-    for row in np.flatnonzero((factor > 0) & ~((length > 0) & (length <= _LONGEST_CRAB_MM)))[:1]:
-        raise InputError(
-            f"{table.place(row, 'length')}: {quote(table.cells['length'][row])} is not a crab's "
-            "length in mm. Correct it; or remove the row, and raise the others' sampling factor."
-        )
-    return position, length, factor
+    for row, key in enumerate(zip(hauls.years("year"), hauls.labels("stratum"), strict=True)):
+        if key[0] in years and key not in areas:
+            raise InputError(
+                f"{hauls.place(row, 'stratum')}: {quote(hauls.cells['stratum'][row])} is not in "
+                f"{table.name}{f' for {key[0]}' if by_year else ''}. Add it, with its area, or "
+                "leave its hauls out with 'where'."
+            )
+    return areas
 
 
-def _sex(cell: str) -> str:
-    """A blank stays blank, since a row that stands for an empty haul has no sex."""
-    if label(cell) not in _SEXES and not gap_reason(label(cell)):
-        raise ValueError(f"{quote(cell)} is not a sex. {_SEX_HINT}")
-    return _SEXES.get(label(cell), "")
+def _keys(table: Columns, roles: list[str]) -> Iterator[tuple[Any, ...]]:
+    return zip(*(table.years(r) if r == "year" else table.labels(r) for r in roles), strict=True)
 
 
-def _join(specimens: Columns, hauls: Columns) -> Any:
-    """The position in `hauls` of each specimen's haul."""
-    shared = [role for role in ("year", *_IDS) if role in specimens and role in hauls]
+def _left_out(table: Columns, spec: AreaSwept, whole: bool) -> Any:
+    """Which rows 'leave_out' names. whole: whether the table must have each column that it uses."""
+    found = np.zeros(len(table.lines), bool)
+    for haul in spec.leave_out:
+        roles: list[str] = [role for role in haul if role in table]
+        if {"haul", "haul_id"} & set(roles) and (len(roles) == len(haul) or not whole):
+            wanted = tuple(label(text) for role, text in haul.items() if role in table)
+            found |= [tuple(map(str, key)) == wanted for key in _keys(table, roles)]
+    return found
 
-    def keys(table: Columns, roles: list[str]) -> Iterator[tuple[Any, ...]]:
-        columns = (table.years(r) if r == "year" else table.labels(r) for r in roles)
-        return zip(*columns, strict=True)
+
+def _join(
+    specimens: Columns, source: SpecimenFile, hauls: Columns, every: Columns, spec: AreaSwept
+) -> Any:
+    """The position in `hauls` of each specimen's haul, or -1 if the spec leaves that haul out."""
+    if source.year and "year" not in specimens:
+        cells = specimens.cells | {"year": [str(source.year.year)] * len(specimens.lines)}
+        specimens = replace(specimens, cells=cells, headers=specimens.headers | {"year": "year"})
+    shared = [role for role in ("year", *HAUL_IDS) if role in specimens and role in hauls]
+
+    def distinct(table: Columns, roles: list[str]) -> bool:
+        return len(set(_keys(table, roles))) == len(table.lines)
 
     # Vessel, cruise and haul come first: NMFS has renumbered its haul IDs between exports.
     roles = [role for role in shared if role != "haul_id"]
-    if "haul" not in roles or (
-        "haul_id" in shared and len(set(keys(hauls, roles))) < len(hauls.lines)
-    ):
+    if "haul" not in roles or ("haul_id" in shared and not distinct(every, roles)):
         roles = [role for role in shared if role in ("year", "haul_id")]
         if "haul_id" not in roles:
             raise InputError(
                 f"{specimens.name} and {hauls.name} share no column that names the haul. "
                 "Name it in each with 'columns.haul'."
             )
-    rows = index_rows(hauls, keys(hauls, roles), f"haul (by {', '.join(roles)})")
-    position = np.fromiter(map(rows.get, keys(specimens, roles), repeat(-1)), int)
-    if len(unknown := np.flatnonzero(position < 0)):
-        row = unknown[0]
-        haul = ", ".join(f"{role} {quote(specimens.cells[role][row])}" for role in roles)
+    if "year" not in roles and len(set(hauls.years("year"))) > 1:
+        dated = set(_keys(every, [*roles, "year"]))
+        if len({key[:-1] for key in dated}) < len(dated):
+            raise InputError(
+                f"{specimens.name} has no year, and {hauls.name} has the same hauls in several. "
+                "Give the specimens a 'year', or name its column with 'columns.year'."
+            )
+    rows = index_rows(hauls, _keys(hauls, roles), f"haul (by {', '.join(roles)})")
+    if every is not hauls:
+        rows = dict.fromkeys(_keys(every, roles), -1) | rows
+    position = np.fromiter(map(rows.get, _keys(specimens, roles), repeat(-2)), int)
+    unknown = np.flatnonzero((position == -2) & ~_left_out(specimens, spec, whole=False))
+    if len(unknown):
+        named = list(dict.fromkeys(tuple(specimens.cells[r][i] for r in roles) for i in unknown))
+        listed = (", ".join(map(": ".join, zip(roles, haul, strict=True))) for haul in named[:10])
+        first = ", ".join(f"{r} {quote(cell)}" for r, cell in zip(roles, named[0], strict=True))
         raise InputError(
-            f"{specimens.place(row)}: its haul ({haul}) is not in {hauls.name} (such rows: "
-            f"{len(unknown):,}). Add the haul, or remove the rows."
+            f"{specimens.place(unknown[0])}: its haul ({first}) is not in {hauls.name} (such "
+            f"rows: {len(unknown):,}). Add the hauls, or give the survey "
+            f"'leave_out: [{', '.join(f'{{{haul}}}' for haul in listed)}]'."
         )
-    return position
+    return np.maximum(position, -1)
 
 
 def _refuse_overlap(positions: list[Any], names: list[str], hauls: Columns) -> None:
     for i, earlier in enumerate(positions):
         for j in range(i + 1, len(positions)):
-            if len(earlier) == len(positions[j]) and np.array_equal(earlier, positions[j]):
+            if len(earlier) and np.array_equal(earlier, positions[j]):
                 raise InputError(
                     f"{names[i]} and {names[j]} have the same rows of hauls in {hauls.name}, so "
                     "their crab would count twice. Remove one."

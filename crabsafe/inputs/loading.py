@@ -5,18 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from pydantic import BaseModel
-
 from crabsafe import limits
 from crabsafe.errors import InputError, Problems, quote, suggest
 from crabsafe.inputs.document import Document, parse_yaml
 from crabsafe.inputs.files import Files, decode
+from crabsafe.inputs.lengths import read_lengths
 from crabsafe.inputs.lookup import stock_id
 from crabsafe.inputs.scenarios import BASE, flatten, lookup, merge, override
-from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, walk
+from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, StockSpec, walk
 from crabsafe.inputs.slips import find_slips
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
-from crabsafe.inputs.yearly import read_lengths, read_series
+from crabsafe.inputs.yearly import read_series
 from crabsafe.stock import Data, Provenance, Stock
 
 _WITH_CVS = ("survey.mmb", ".series")
@@ -31,20 +30,23 @@ class SpecFile:
     sha256: str
     document: Document
     data_folder: Path | None = None
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def open(cls, path: Path, data_folder: Path | None = None) -> "SpecFile":
         if data_folder and not data_folder.is_dir():
             raise InputError(f"--data {data_folder} is not a folder. Check the path.")
         files = Files([path.parent])
-        text = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path)
+        text = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
         document = parse_yaml(text, str(path))
         if not isinstance(document.data, dict):
             raise InputError(
                 f"{path} is not a spec, which is YAML with lines such as 'name: ...'. "
                 "Start one with 'crabsafe init'."
             )
-        return cls(path, text, files.hashes[path.name], document, data_folder)
+        return cls(
+            path, text, files.hashes[path.name], document, data_folder, tuple(files.warnings)
+        )
 
     @classmethod
     def blank(cls, data_folder: Path | None) -> "SpecFile":
@@ -53,7 +55,8 @@ class SpecFile:
 
     def files(self) -> Files:
         folders = [folder for folder in (self.data_folder, self.path.parent) if folder]
-        return Files(folders, {self.path.name: self.sha256} if self.sha256 else {})
+        hashes = {self.path.name: self.sha256} if self.sha256 else {}
+        return Files(folders, hashes, warnings=list(self.warnings))
 
     @property
     def scenarios(self) -> dict[str, dict[str, Any]]:
@@ -126,15 +129,19 @@ def _file_names(data: Any) -> Iterator[str]:
                 yield item
 
 
-def read_data(spec: BaseModel, files: Files, origin: Origin) -> dict[str, Data]:
+def read_data(spec: StockSpec, files: Files, origin: Origin) -> dict[str, Data]:
     data: dict[str, Data] = {}
-    problems = Problems()
-    for key, block in walk(spec):
+    problems, blocks = Problems(), dict(walk(spec))
+    files.crab_years = not spec.season.calendar
+    for block in blocks.values():
+        if isinstance(block, SeriesSpec):
+            files.number_columns.setdefault(block.file, []).extend(block.number_columns)
+    for key, block in blocks.items():
         try:
             if isinstance(block, SeriesSpec):
                 data[key] = read_series(files, block, find_cv=key.endswith(_WITH_CVS))
             elif isinstance(block, LengthsSpec):
-                data[key] = read_lengths(files, block)
+                data[key] = read_lengths(files, block, cast(Any, blocks.get("model.bins")))
             elif key == "survey.area_swept":
                 from crabsafe.inputs.hauls import read_hauls
 

@@ -34,6 +34,10 @@ def _spec_of(stock: str | Path) -> Path | None:
     path = Path(stock)
     if exists(path) and not path.is_dir():
         return path
+    if path.parts[:1] == ("examples",) and ".." not in path.parts and not exists(path):
+        # The help texts name these, and they are installed with the package.
+        shipped = bundled_folder("examples").joinpath(*path.parts[1:])
+        return shipped if shipped.is_file() else spec_in(shipped)
     stocks = known_stocks()
     return spec_in(path) or stocks.get(str(stock)) or stocks.get(str(stock).lower())
 

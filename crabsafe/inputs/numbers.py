@@ -6,7 +6,7 @@ from typing import Literal
 
 from crabsafe import limits
 from crabsafe.errors import quote
-from crabsafe.series import BLANK, CONFIDENTIAL
+from crabsafe.series import BLANK, CLOSED, CONFIDENTIAL
 
 Decimal = Literal["point", "comma"]
 
@@ -14,6 +14,9 @@ _MISSING = {
     "",
     "na",
     "n/a",
+    "nd",
+    "n.d.",
+    "no data",
     "#n/a",
     "n.a.",
     "<na>",
@@ -27,10 +30,12 @@ _MISSING = {
     ".",
 }
 _CONFIDENTIAL = {"confidential", "cf", "conf", "conf."}
+_CLOSED = {"closed", "fishery closed", "fc", "ne", "no effort", "no fishery"}
 # A digit straight after a caret is an exponent, so it is not taken for a footnote.
 _FOOTNOTE = re.compile(
     r"(?:\s?(?:[*†‡§ᵃᵇᶜᵈᵉᶠᵍʰⁱ]|\^\{?[a-z](?:,? ?[a-z]){0,3}\}?|[\[(][a-z][\])]|\[\d\]"
-    r"|<sup>[a-z,*]{1,6}</sup>)|\s(?:\^\d|[¹²³⁴⁵⁶⁷⁸⁹]))$",
+    r"|<sup>[a-z,*]{1,6}</sup>)|\s\^\d"
+    r"|(?:\s|(?<=\d)(?<!^10)(?<![x×* ]10))[¹²³⁴⁵⁶⁷⁸⁹][⁰¹²³⁴⁵⁶⁷⁸⁹]?(?:,[¹²³⁴⁵⁶⁷⁸⁹]){0,3})$",
     re.IGNORECASE,
 )
 
@@ -72,7 +77,8 @@ def bare(cell: str) -> str:
 def gap_reason(text: str) -> str | None:
     """Why a bare cell holds no value, or None if it should hold one."""
     word = text.casefold()
-    return BLANK if word in _MISSING else CONFIDENTIAL if word in _CONFIDENTIAL else None
+    marks = ((BLANK, _MISSING), (CONFIDENTIAL, _CONFIDENTIAL), (CLOSED, _CLOSED))
+    return next((reason for reason, words in marks if word in words), None)
 
 
 def readings(text: str) -> dict[str, float]:

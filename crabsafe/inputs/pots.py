@@ -7,9 +7,10 @@ import pandas as pd
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.columns import Columns, label
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.records import LENGTH_NAMES, Names, index_rows, read_records
+from crabsafe.inputs.lengths import COUNT_NAMES, LENGTH_NAMES
+from crabsafe.inputs.records import Names, index_rows, read_records
 from crabsafe.inputs.schema.samples import Records
-from crabsafe.inputs.yearly import YEAR_NAMES
+from crabsafe.inputs.table import YEAR_NAMES
 
 _YEAR: Names = {"year": YEAR_NAMES}
 _MONTH: Names = {"month": ("month",)}
@@ -61,9 +62,8 @@ def _once_each(table: Columns, frame: pd.DataFrame) -> pd.DataFrame:
 def read_length_frequencies(
     files: Files, source: Records, categories: Collection[str]
 ) -> pd.DataFrame:
-    count = ("count", "crab", "frequency", "number", "n")
     table = read_records(
-        files, source, {**_YEAR, **_CATEGORY, "length": LENGTH_NAMES, "count": count}
+        files, source, {**_YEAR, **_CATEGORY, "length": LENGTH_NAMES, "count": COUNT_NAMES}
     )
     return _frame(table, categories)
 

@@ -9,7 +9,10 @@ from crabsafe.inputs.schema.samples import Records
 from crabsafe.inputs.table import Wanted, read_table
 
 Names = Mapping[str, Sequence[str]]
-LENGTH_NAMES = ("length", "length mm", "carapace length", "carapace length mm", "size", "cl")
+_NUMBERS = {
+    *("length", "sampling_factor", "weight", "count", "distance", "width", "swept", "area"),
+    *("cpue", "pot_lifts", "catch", "soak_hours", "crab"),
+}
 
 
 def read_records(
@@ -25,6 +28,7 @@ def read_records(
             [source.columns[role]] if role in source.columns else names,
             f"columns.{role}",
             role in required or role in source.columns,
+            role in _NUMBERS,
         )
         for role, names in usual.items()
     }

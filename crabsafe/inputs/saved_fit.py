@@ -12,7 +12,9 @@ from crabsafe.inputs.schema.saved_fit import SavedFit
 
 def read_fit(path: Path) -> SavedFit:
     try:
-        return SavedFit.model_validate_json(decode(read_bytes(path, limits.FIT_FILE_BYTES), path))
+        return SavedFit.model_validate_json(
+            decode(read_bytes(path, limits.FIT_FILE_BYTES), path, [])
+        )
     except ValidationError as error:
         first = error.errors()[0]
         where = ".".join(map(str, first["loc"])) or "the file"

@@ -4,21 +4,61 @@ import re
 from collections.abc import Mapping
 from statistics import median
 
+from crabsafe.errors import quote
+from crabsafe.inputs.columns import Columns
 from crabsafe.inputs.schema.base import StockSpec
 from crabsafe.series import Series
 from crabsafe.stock import Data
+from crabsafe.units import Unit, find_unit
 
 # Short of 1,000, so that a slip of units shows even in a series that is moving.
 _OUTLIER_FACTOR = 300
 _STALE_YEARS = 5
 _DISCOUNTED_NAME = re.compile(r"mortalit|(?<![a-z])(dead|mort)(?![a-z])", re.IGNORECASE)
+_COUNT_NAME = re.compile(r"num(bers?)?|counts?|abund(ance)?|cpuenum|individuals", re.IGNORECASE)
+
+
+def check_unit(table: Columns, unit: Unit) -> None:
+    """Hold the spec's unit against any that the file states."""
+
+    def is_other_kind(cell: str) -> bool:
+        stated = find_unit(cell.strip("()[] "))
+        if stated and stated.kind == unit.kind and stated != unit:
+            raise ValueError(
+                f"the file says {quote(cell)} but the spec says {quote(unit.name)}. "
+                "Correct 'unit', or narrow the rows with 'where'."
+            )
+        return bool(stated and {stated.kind, unit.kind} == {"weight", "count"})
+
+    if "unit" in table:
+        rows = [i for i, other in enumerate(table.convert("unit", is_other_kind)) if other]
+        advice = (
+            f"this is read in {unit.name}, but weights and numbers of crab differ. Check 'unit'."
+        )
+        table.warn(rows, "unit", advice)
+    header = table.headers["value"]
+    words = re.findall(r"\d[\d,^]*s?|[A-Z]?[a-z]+|[A-Z]+", header.replace("mT", "mt"))
+    phrases = (" ".join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
+    # Crab in a header is more often the fishery than the unit.
+    units = [u for u in map(find_unit, phrases) if u and u.name not in ("crab", "index")]
+    weight = next((u for u in units if u.kind == "weight"), None)
+    says = None
+    if unit.kind == "weight" and not weight and any(map(_COUNT_NAME.fullmatch, words)):
+        says = "that it counts crab"
+    elif unit.kind != "index" and (stated := weight or next(iter(units), unit)) != unit:
+        says = stated.name if weight or unit.kind == "count" else None
+    if says:
+        table.warnings.append(
+            f"{table.place(0)}: the column {quote(header)} is read in {unit.name}, but its name "
+            f"says {says}. Check 'column' and 'unit'."
+        )
 
 
 def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[str]:
     series = {key: item for key, item in data.items() if isinstance(item, Series) and item.values}
     warnings = [
         f"{key}: {spec.season.label(year)} is hundreds of times {direction} than its neighbours. "
-        "Check its unit and its decimal mark."
+        f"Check its unit and its decimal mark ({item.places.get(year)})."
         for key, item in series.items()
         for year, direction in _outliers(item)
     ]

@@ -1,23 +1,30 @@
 """The one table reader: finds the header and the data in a file as people save it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
+from unicodedata import normalize
 
 from crabsafe import limits
-from crabsafe.errors import InputError, Problems, quote, suggest
-from crabsafe.inputs.columns import Columns
+from crabsafe.errors import InputError, quote, suggest
+from crabsafe.inputs.columns import Columns, is_season
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.grids import Grid, Row, grids, too_many_rows
-from crabsafe.inputs.numbers import bare, readings, tidy
+from crabsafe.inputs.filters import where
+from crabsafe.inputs.grids import Grid, grids
+from crabsafe.inputs.numbers import bare, tidy
+from crabsafe.inputs.rows import data_rows, is_units_row
 from crabsafe.inputs.schema.base import Source
+from crabsafe.seasons import parse_season
 
 _HEADER_SEARCH_ROWS = 200
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|n|sd|sem?|cv)\b", re.IGNORECASE)
-_YEAR = re.compile(r"(19|20)\d\d([/-]\d+)?")
-_NOTE = re.compile(r"[#*†‡^]|(notes?|sources?|footnotes?|units?)\b|[a-z][.)] ", re.IGNORECASE)
+# The crab year, under each of its names.
+_CRAB_YEAR = ("season", "crab year", "fishing season", "fishery season", "fishing year", "seasons")
+YEAR_NAMES = (
+    *("season", "year", "crab year", "fishing season", "fishery season", "fishing year"),
+    *("survey year", "akfin survey year", "calendar year", "yr", "seasons", "years"),
+)
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,12 @@ class Wanted:
     names: Sequence[str]
     key: str  # the spec key that names the column
     required: bool = True
+    numeric: bool = False  # so its cells can show the file's decimal mark
 
 
 def simplify(name: str) -> str:
-    """A header without case, spacing, punctuation or footnote marks."""
-    return re.sub(r"[\W_]+", "", bare(name).casefold())
+    """A header without case, spacing or punctuation."""
+    return re.sub(r"[\W_]+", "", normalize("NFKC", name).casefold())
 
 
 def read_table(
@@ -40,59 +48,110 @@ def read_table(
     wanted: Mapping[str, Wanted],
     also: Callable[[str], bool] = lambda header: False,
 ) -> Columns:
-    """The wanted columns of the rows that pass the source's `where`.
+    """The wanted columns of the rows that pass the source's `where`. No other has any say.
 
-    Other columns whose header passes `also` come too, with the role `other.HEADER`.
+    Other columns whose header passes `also` are numbers too, with the role `other.HEADER`.
     """
-    filters = {f"where.{name}": Wanted([name], "where") for name in source.where}
+    wanted = {**wanted, **{f"where.{name}": Wanted([name], "where") for name in source.where}}
     path, content = files.read(source.file, limits.DATA_FILE_BYTES)
-    grid, start, header = _find_header(grids(path, content, source.sheet), {**wanted, **filters})
+    grid, start, header = _find_header(grids(path, content, source.sheet, files.warnings), wanted)
+    positions = _positions(grid, header, wanted, also)
+    sample = [row for _, row in islice(grid.rows(), start + 1, start + _HEADER_SEARCH_ROWS)]
+    shift = _has_row_names(header, sample)
+    sample = [row[shift:] + [""] * len(header) for row in sample]
+    if "year" in positions:
+        positions["year"] = _year_position(files, grid, header, wanted["year"], sample)
+    headers = {role: header[position] for role, position in positions.items()}
+    if sample and is_units_row([sample[0][position] for position in positions.values()]):
+        start += 1
+        for role, position in positions.items():
+            if (unit := tidy(sample[0][position])) and not role.startswith(("other.", "where.")):
+                headers[role] += f" {unit}"
+
+    read = [position + shift for position in positions.values()]
+    pick = itemgetter(*read, 0)  # the last position only keeps its result a tuple
+    cells: list[str] = []
+    lines = []
+    for line, row in data_rows(grid, start, [""] * shift + header, read, files.warnings):
+        cells.extend(pick(row))
+        lines.append(line)
+    if not lines:
+        raise InputError(f"{grid.name} has a header and no rows. Add the data.")
+    numeric = {p for role, p in positions.items() if role not in wanted or wanted[role].numeric}
+    for name in files.number_columns.get(source.file, ()):
+        numeric.update(_matches(header, [name]))
+    columns = Columns(
+        name=grid.name,
+        headers=headers,
+        cells={role: cells[i :: len(positions) + 1] for i, role in enumerate(positions)},
+        lines=lines,
+        decimal=source.decimal,
+        delimiter=grid.delimiter,
+        row_word=grid.row_word,
+        sample=[row[position] for row in sample for position in numeric],
+        warnings=files.warnings,
+    )
+    return where(columns, {f"where.{name}": kept for name, kept in source.where.items()})
+
+
+def _positions(
+    grid: Grid, header: list[str], wanted: Mapping[str, Wanted], also: Callable[[str], bool]
+) -> dict[str, int]:
     positions = {
         role: position
-        for role, column in {**wanted, **filters}.items()
+        for role, column in wanted.items()
         if (position := _position(grid, header, column)) is not None
     }
+    # A column that has one role for certain is not also guessed to have another.
+    certain = {p for r, p in positions.items() if wanted[r].required and wanted[r].key != "where"}
+    positions = {r: p for r, p in positions.items() if wanted[r].required or p not in certain}
     taken = set(positions.values())
     for position, name in enumerate(header):
         if position in taken or not also(name):
             continue
         if positions.setdefault(f"other.{name}", position) != position:
             raise InputError(f"{grid.name} has two columns {quote(name)}. Rename or remove one.")
-
-    sample = [row for _, row in islice(grid.rows(), start + 1, start + _HEADER_SEARCH_ROWS)]
-    shift = _has_row_names(header, sample)
-    # The last position only keeps itemgetter's result a tuple.
-    pick = itemgetter(*(position + shift for position in positions.values()), 0)
-    cells: list[str] = []
-    lines = []
-    for line, row in _data_rows(grid, start, [""] * shift + header, files.warnings):
-        cells.extend(pick(row))
-        lines.append(line)
-    if not lines:
-        raise InputError(f"{grid.name} has a header and no rows. Add the data.")
-    columns = Columns(
-        name=grid.name,
-        headers={role: header[position] for role, position in positions.items()},
-        cells={role: cells[i :: len(positions) + 1] for i, role in enumerate(positions)},
-        lines=lines,
-        decimal=source.decimal,
-        delimiter=grid.delimiter,
-        sample=[cell for row in sample for cell in row],
-    )
-    return columns.where({f"where.{name}": values for name, values in source.where.items()})
+    if grid.lengths and len({grid.lengths[p] for p in positions.values()}) > 1:
+        counts = (f"{quote(header[p])} has {grid.lengths[p]}" for p in positions.values())
+        raise InputError(
+            f"{grid.name}: these differ in their number of values: {', '.join(counts)}. "
+            "Name ones that belong together."
+        )
+    return positions
 
 
-def _matches(header: list[str], column: Wanted) -> list[int]:
-    for name in column.names:
-        exact = [i for i, cell in enumerate(header) if cell == name]
-        alike = [i for i, cell in enumerate(header) if cell and simplify(cell) == simplify(name)]
-        if found := exact or alike:
-            return found
+def _year_position(
+    files: Files, grid: Grid, header: list[str], column: Wanted, sample: list[list[str]]
+) -> int:
+    """Of several columns that are named like a year: one that holds years, the crab year first."""
+    names = sorted(column.names, key=lambda name: files.crab_years and name not in _CRAB_YEAR)
+    named = list(dict.fromkeys(p for name in names for p in _matches(header, [name])[:1]))
+    years = {
+        position: [parse_season(bare(row[position])).year for row in rows]
+        for position in named
+        if (rows := [row for row in sample if is_season(row[position])])
+    }
+    chosen, *others = years or named
+    if rivals := [quote(header[p]) for p in others if years and years[p] != years[chosen]]:
+        files.warnings.append(
+            f"{grid.name}: {quote(header[chosen])} is taken as the year, and "
+            f"{' and '.join(rivals)} "
+            f"could be too. Name the right one with '{column.key}'."
+        )
+    return chosen
+
+
+def _matches(header: list[str], names: Sequence[str]) -> list[int]:
+    for name in names:
+        for spell in (str, lambda text: simplify(bare(text)), simplify):
+            spelled = spell(name)
+            if found := [i for i, cell in enumerate(header) if cell and spell(cell) == spelled]:
+                return found
     return []
 
 
 def _position(grid: Grid, header: list[str], column: Wanted) -> int | None:
-    found = _matches(header, column)
+    found = _matches(header, column.names)
     if len(found) > 1:
         raise InputError(
             f"{grid.name}: columns {found[0] + 1} and {found[1] + 1} are both called "
@@ -116,7 +175,7 @@ def _find_header(options: list[Grid], wanted: Mapping[str, Wanted]) -> tuple[Gri
                         "Remove those that are not needed."
                     )
                 header = [tidy(cell) for cell in row]
-                hits = sum(bool(_matches(header, column)) for column in required)
+                hits = sum(bool(_matches(header, column.names)) for column in required)
                 if hits == len(required):
                     complete.append((grid, index, header))
                     break
@@ -142,7 +201,7 @@ def _find_header(options: list[Grid], wanted: Mapping[str, Wanted]) -> tuple[Gri
             f"{grid.name} has no column {quote(column.names[0])}. "
             f"{suggest(column.names[0], filter(None, header))} Name it with '{column.key}'."
             for column in required
-            if not _matches(header, column)
+            if not _matches(header, column.names)
         )
     )
 
@@ -157,64 +216,3 @@ def _has_row_names(header: list[str], sample: list[list[str]]) -> bool:
         and len(rows[0][0]) < 4  # not a year that a stray comma has pushed out
         and any(row[-1].strip() for row in rows)
     )
-
-
-def _data_rows(grid: Grid, start: int, header: list[str], warnings: list[str]) -> Iterator[Row]:
-    width = max(i for i, name in enumerate(header) if name) + 1
-    first = next(i for i, name in enumerate(header) if name)
-    problems = Problems()
-    notes: list[Row] = []  # footnotes, unless more data follow them
-
-    def fitted(line: int, row: list[str]) -> Iterator[Row]:
-        overflows = any(map(str.strip, row[len(header) :]))
-        if grid.delimiter and (len(row) < width or overflows):
-            fix = "Put quotes around any value that holds the separator"
-            problems.add(
-                f"{grid.name}, line {line}: {quote(grid.delimiter.join(row))} has {len(row)} cells "
-                f"where the header has {width}. {fix if overflows else 'Fill in the row'}."
-            )
-        else:
-            yield line, row + [""] * (width - len(row))
-
-    data_leads: set[str] = set()  # first cells that only a row of data can have
-    cells = len(header)
-    for line, row in islice(grid.rows(), start + 1, None):
-        if len(row) == cells and not notes and (row[first].isdigit() or row[first] in data_leads):
-            yield line, row  # the common case, kept cheap for files of a million rows
-            continue
-        if line > limits.ROWS:
-            raise too_many_rows(grid.name)
-        if len(problems.found) >= 20:
-            break
-        text = [cell for cell in map(str.strip, row) if cell]
-        if not text or text[0].startswith("# "):
-            continue
-        if tidy(text[0]) == header[first] and [tidy(cell) for cell in row] == header:
-            continue
-        if _is_note(text):
-            notes.append((line, row))
-            continue
-        for earlier in (*notes, (line, row)):
-            yield from fitted(*earlier)
-        notes.clear()
-        if len(row) == cells and (lead := row[first]) == text[0] and not _may_open_a_note(lead):
-            data_leads.add(lead)
-    problems.raise_any()
-    for line, row in notes:
-        if _SUMMARY.match(label := "".join(row[first : first + 1]).strip()):
-            warnings.append(f"{grid.name}, line {line}: the {quote(label)} row was not read.")
-
-
-def _may_open_a_note(lead: str) -> bool:
-    return bool(" " in lead or _NOTE.match(lead) or _SUMMARY.match(lead))
-
-
-def _is_note(text: list[str]) -> bool:
-    lead = text[0]
-    if lead[0].isdigit() or lead[0] in "+-":
-        return len(text) == 1 and bool(re.search(r" [^\W\d]{2,} [^\W\d]{2,}", lead))
-    if _SUMMARY.fullmatch(lead.rstrip(":")):  # but SE may be an area, in a row with its year
-        return not any(_YEAR.fullmatch(cell) for cell in text)
-    if _NOTE.match(lead):  # but #12 may be a haul
-        return bool(re.search("[ :]", lead)) or not any(map(readings, text))
-    return " " in lead and not any(re.match(r"[\d.]", cell) or readings(cell) for cell in text)

@@ -1,43 +1,47 @@
-"""Tables with one row a year: series and length compositions."""
+"""A series: one value a year, from one row or from the sum of several."""
 
 import re
-from math import isnan
+from dataclasses import replace
+from math import isclose, isnan
+from typing import Any
 
-from crabsafe import limits
+import numpy as np
+
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.columns import Columns, label
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.numbers import bare, gap_reason, readings
-from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, YearlySource
-from crabsafe.inputs.table import Wanted, read_table
+from crabsafe.inputs.filters import where
+from crabsafe.inputs.numbers import bare, gap_reason
+from crabsafe.inputs.schema.base import Filter, SeriesSpec, YearlySource
+from crabsafe.inputs.slips import check_unit
+from crabsafe.inputs.table import YEAR_NAMES, Wanted, read_table
 from crabsafe.seasons import span
-from crabsafe.series import BLANK, Lengths, Series, total
-from crabsafe.units import find_unit
+from crabsafe.series import BLANK, CLOSED, Floats, Series, total
 
-YEAR_NAMES = (
-    *("season", "year", "crab year", "fishing season", "fishery season", "fishing year"),
-    *("survey year", "calendar year", "yr", "seasons", "years"),
-)
-# R's make.names puts an X before a header that is a number.
-_LENGTH_HEADER = re.compile(r"[XxLl]?_?(\d{1,3}(?:[.,]\d+)?) ?(?:mm)?\+?", re.ASCII)
+_TOTAL = re.compile(r"(?<![a-z])(totals?|tot|all|sum|combined|overall|both)(?![a-z])")
+_SPREAD_NAMES = {
+    "log_sd_column": ("the SD of a logarithm", r"srv.sd|(log|ln).?s[de]|s[de].?(log|ln)"),
+    "se_column": ("a standard error", r"se|sem|sd|std|stderr|stdev|error"),
+    "variance_column": ("a variance", r"var|variance"),
+}
 
 
-def _year_column(spec: YearlySource) -> Wanted:
+def year_column(spec: YearlySource) -> Wanted:
     return Wanted([spec.year_column] if spec.year_column else YEAR_NAMES, "year_column")
 
 
 def read_series(files: Files, spec: SeriesSpec, find_cv: bool = False) -> Series:
     """One column by year. With `find_cv`, a column called cv or <column>_cv needs no naming."""
     wanted = {
-        "year": _year_column(spec),
-        "value": Wanted([spec.column], "column"),
+        "year": year_column(spec),
+        "value": Wanted([spec.column], "column", numeric=True),
         "unit": Wanted(["unit", "units"], "unit", required=False),
     }
-    if spec.cv_column:
-        wanted["cv"] = Wanted([spec.cv_column], "cv_column")
-    elif find_cv and spec.cv is None:
+    for key, name in spec.spreads.items():
+        wanted["spread"] = Wanted([name], key, numeric=True)
+    if find_cv and spec.cv is None and not spec.spreads:
         names = [f"{spec.column} cv", f"cv {spec.column}", "cv"]
-        wanted["cv"] = Wanted(names, "cv_column", required=False)
+        wanted["spread"] = Wanted(names, "cv_column", required=False, numeric=True)
     if spec.sum_over:
         wanted["part"] = Wanted([spec.sum_over], "sum_over")
     for name in spec.prefer:
@@ -45,130 +49,181 @@ def read_series(files: Files, spec: SeriesSpec, find_cv: bool = False) -> Series
     table = read_table(files, spec, wanted)
     for value in spec.prefer.values():
         table = _preferred(table, value)
-    _check_unit(files, table, spec)
-
-    parts = table.labels("part") if spec.sum_over else [""] * len(table.lines)
-    series = {
-        name: _series(table.subset([part == name for part in parts]), spec)
-        for name in sorted(set(parts))
-    }
-    result = total(series.values()) if spec.sum_over else series[""]
-    if partial := [y for y in result.gaps if any(y in part.values for part in series.values())]:
-        files.warnings.append(
-            f"{table.name}: not every {quote(spec.sum_over)} has a value in {span(partial)}, "
-            "so the sum is missing there."
-        )
-    return result.keep(lambda year: year not in spec.exclude)
+    check_unit(table, spec.unit)
+    rows = _rows(table, spec)
+    series = _summed(table, rows, spec) if spec.sum_over or spec.sum_rows else _joined(rows)
+    if spec.absent_years == "zero":
+        absent = set(range(series.years[0], series.years[-1])) - set(series.years)
+        values = series.values | dict.fromkeys(absent, 0.0)
+        series = replace(series, values=dict(sorted(values.items())))
+    places = {row.years[0]: table.place(i) for i, row in reversed(list(enumerate(rows)))}
+    return replace(series, places=places).keep(lambda year: year not in spec.exclude)
 
 
-def _series(table: Columns, spec: SeriesSpec) -> Series:
+def _rows(table: Columns, spec: SeriesSpec) -> list[Series]:
+    """Each row, as a series of one year."""
     problems = Problems()
     with problems.collect():
-        years = _distinct_years(table)
+        years = table.years("year")
+        if not spec.sum_rows:
+            refuse_repeats(table, years, _advice(spec))
     with problems.collect():
-        numbers = table.numbers("value").tolist()
-    with problems.collect():
-        cvs = table.cvs("cv").tolist() if "cv" in table else [float("nan")] * len(table.lines)
+        numbers = table.numbers("value")
+        cvs = _cvs(table, spec, numbers).tolist()
     problems.raise_any()
-    series = Series({})
-    for row in sorted(range(len(years)), key=years.__getitem__):
-        year = years[row]
-        if isnan(numbers[row]):
-            series.gaps[year] = gap_reason(bare(table.cells["value"][row])) or BLANK
-            continue
-        series.values[year] = numbers[row] * spec.unit.size
-        if (cv := spec.cv if isnan(cvs[row]) else cvs[row]) is not None:
-            series.cvs[year] = cv
-    return series
+    reasons = table.convert("value", lambda cell: gap_reason(bare(cell)))
+    if not spec.closed:
+        table.warn(
+            (i for i, reason in enumerate(reasons) if reason == CLOSED),
+            "value",
+            "Closed or NE has no value for now. Give the series 'closed: zero' if it means that "
+            "none was caught, or else 'closed: missing'.",
+        )
+    rows = []
+    for year, number, cv, reason in zip(years, numbers.tolist(), cvs, reasons, strict=True):
+        if reason == CLOSED and spec.closed:
+            number, reason = (0.0, None) if spec.closed == "zero" else (number, BLANK)
+        cv = spec.cv if isnan(cv) else cv
+        rows.append(
+            Series({}, gaps={year: reason})
+            if reason
+            else Series({year: number * spec.unit.size}, {} if cv is None else {year: cv})
+        )
+    return rows
 
 
-def _distinct_years(table: Columns) -> list[int]:
-    years = table.years("year")
-    first: dict[int, int] = {}
+def _advice(spec: SeriesSpec) -> str:
+    if spec.sum_over:
+        return (
+            "If the rows are single records, add them all with 'sum_rows: true'. If not, choose "
+            "between them with 'where', or remove one."
+        )
+    return (
+        "Choose between them with 'where' or 'prefer', or remove one. To add them, name the column "
+        "of their parts with 'sum_over', or give 'sum_rows: true' if they are single records."
+    )
+
+
+def refuse_repeats(table: Columns, years: list[int], advice: str) -> None:
+    parts = table.labels("part") if "part" in table else [""] * len(years)
+    first: dict[tuple[int, str], int] = {}
     problems: list[str] = []
-    for row, year in enumerate(years):
-        if first.setdefault(year, row) != row and len(problems) < 3:
+    for row, key in enumerate(zip(years, parts, strict=True)):
+        if first.setdefault(key, row) != row and len(problems) < 3:
             problems.append(
                 f"{table.place(row)}: the season {quote(table.cells['year'][row])} is repeated; it "
-                f"is also on line {table.lines[first[year]]}. Remove one row, choose between them "
-                "with 'where' or 'prefer', or add them with 'sum_over'."
+                f"is also on {table.row_word} {table.lines[first[key]]}. {advice}"
             )
     if problems:
         raise InputError(*problems)
-    return years
+
+
+def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
+    """Each row's CV, from whichever measure of its spread the file gives."""
+    if "spread" not in table:
+        return np.full(len(numbers), np.nan)
+    if spec.log_sd_column:
+        return np.sqrt(np.expm1(table.cvs("spread", "Check that it is the SD of a log.") ** 2))
+    if spec.se_column or spec.variance_column:
+        errors = table.numbers("spread") ** (0.5 if spec.variance_column else 1)
+        return errors / np.where(numbers > 0, numbers, np.inf)
+    header = table.headers["spread"]
+    for key, (what, pattern) in _SPREAD_NAMES.items():
+        if (
+            re.search(rf"(?<![a-z])({pattern})(?![a-z])", header.lower())
+            and "cv" not in header.lower()
+        ):
+            advice = (
+                f"By its name, this column is {what}. If so, name it with '{key}' in place of "
+                "'cv_column'."
+            )
+            cvs = table.cvs("spread", advice)
+            table.warnings.append(f"{table.name}: {quote(header)} is read as a CV. {advice}")
+            return cvs
+    return table.cvs(
+        "spread",
+        "If it is a percentage, write it as {:g}. If it is a standard error or a variance, name "
+        "the column with 'se_column' or 'variance_column' in place of 'cv_column'.",
+    )
+
+
+def _joined(rows: list[Series]) -> Series:
+    """Rows of different years, as one series."""
+    series = Series({})
+    for row in sorted(rows, key=lambda row: row.years):
+        for name in ("values", "cvs", "gaps"):
+            getattr(series, name).update(getattr(row, name))
+    return series
+
+
+def _grouped(keys: list[Any], rows: list[Series]) -> dict[Any, list[Series]]:
+    groups: dict[Any, list[Series]] = {key: [] for key in sorted(set(keys))}
+    for key, row in zip(keys, rows, strict=True):
+        groups[key].append(row)
+    return groups
+
+
+def _summed(table: Columns, rows: list[Series], spec: SeriesSpec) -> Series:
+    def by_year(some: list[Series]) -> Series:
+        return _joined(list(map(total, _grouped([r.years[0] for r in some], some).values())))
+
+    names = table.labels("part") if spec.sum_over else [""] * len(rows)
+    parts = {str(name): by_year(own) for name, own in _grouped(names, rows).items()}
+    for name in list(parts) if len(parts) > 1 else ():
+        rest = total(part for other, part in parts.items() if other != name)
+        shared = [y for y, x in parts[name].values.items() if x and y in rest.values]
+        equal = bool(shared) and all(
+            isclose(parts[name].values[y], rest.values[y], rel_tol=0.005) for y in shared
+        )
+        here = [names.index(name)]
+        if equal and _TOTAL.search(name):
+            del parts[name]
+            table.warn(here, "part", f"{quote(name)} is the total of the others, and is left out.")
+        elif _TOTAL.search(name) or (equal and len(parts) > 2 and len(shared) > 1):
+            table.warn(
+                here,
+                "part",
+                f"{quote(name)} looks like a total, and is added to the other parts. If it is one, "
+                f"leave it out with 'where: {{{spec.sum_over}: {{not: {name}}}}}'.",
+            )
+    if spec.sum_rows:
+        kept = [row for name, row in zip(names, rows, strict=True) if name in parts]
+        result = by_year(kept)
+        _warn_of_records(table, rows, result, spec)
+        return result
+    result = total(parts.values())
+    if partial := [y for y in result.gaps if any(y in part.values for part in parts.values())]:
+        table.warnings.append(
+            f"{table.name}: not every {quote(spec.sum_over)} has a value in {span(partial)}, "
+            "so the sum is missing there. If no row means zero, add 'sum_rows: true'."
+        )
+    return result
+
+
+def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: SeriesSpec) -> None:
+    table.warn(
+        (i for i, row in enumerate(rows) if row.gaps),
+        "value",
+        "a record has no value, so its year's sum is missing. To add the others, give "
+        f"'where: {{{spec.column}: {{min: 0}}}}'.",
+    )
+    years = [row.years[0] for row in rows]
+    halves = [
+        i
+        for i, (year, row) in enumerate(zip(years, rows, strict=True))
+        if row.values.get(year)
+        and isclose(2 * row.values[year], sums.values.get(year, 0), rel_tol=1e-4)
+    ]
+    if len({years[i] for i in halves}) == len(set(years)) > 1:
+        table.warn(
+            halves,
+            "value",
+            "in every year, one row equals the sum of the others. If it is their total, leave it "
+            "out with 'where'.",
+        )
 
 
 def _preferred(table: Columns, value: str) -> Columns:
-    covered = set(table.where({"prefer": [value]}).years("year"))
+    covered = set(where(table, {"prefer": Filter.model_validate({"is": value})}).years("year"))
     rows = zip(table.years("year"), table.labels("prefer"), strict=True)
     return table.subset([year not in covered or kind == label(value) for year, kind in rows])
-
-
-def _check_unit(files: Files, table: Columns, spec: SeriesSpec) -> None:
-    """Hold the spec's unit against any that the file states."""
-
-    def check(cell: str) -> None:
-        if (unit := find_unit(cell)) and unit.kind == spec.unit.kind and unit != spec.unit:
-            raise ValueError(
-                f"the file says {quote(cell)} but the spec says {quote(spec.unit.name)}. "
-                "Correct 'unit', or narrow the rows with 'where'."
-            )
-
-    if "unit" in table:
-        table.convert("unit", check)
-    words = re.findall(r"[^\W_]+", table.headers["value"])
-    stated = next(filter(None, (find_unit(" ".join(words[-n:])) for n in (3, 2, 1))), None)
-    if stated and stated.kind == spec.unit.kind == "weight" and stated != spec.unit:
-        files.warnings.append(
-            f"{table.name}: the column {quote(table.headers['value'])} is read in "
-            f"{spec.unit.name}, but its name says {stated.name}. Check 'unit'."
-        )
-
-
-def read_lengths(files: Files, spec: LengthsSpec) -> Lengths:
-    """Counts or shares at length, in columns that are headed by the bins' midpoints."""
-    wanted = {"year": _year_column(spec)}
-    if spec.sample_size is None:
-        names = [spec.sample_size_column] if spec.sample_size_column else ["sample size", "n"]
-        wanted["n"] = Wanted(names, "sample_size_column")
-    table = read_table(files, spec, wanted, lambda name: bool(name) and not name.startswith("cv_"))
-    _warn_of_unread(files, table)
-    bins = sorted(
-        (float(match[1].replace(",", ".")), role)
-        for role in table.cells
-        if (match := _LENGTH_HEADER.fullmatch(role.removeprefix("other.")))
-    )
-    if not 2 <= len(bins) == len(dict(bins)) <= limits.BINS:
-        raise InputError(
-            f"{table.name} has {len(bins)} length columns. It needs 2 to {limits.BINS}, each "
-            "headed by a different midpoint in mm, as in 37.5."
-        )
-    years = _distinct_years(table)
-    table = table.subset([year not in spec.exclude for year in years])
-    years = table.years("year")
-    sizes = table.numbers("n").tolist() if "n" in table else [spec.sample_size or 0.0] * len(years)
-    columns = [table.numbers(role).tolist() for _, role in bins]
-    lengths = Lengths(tuple(dict(bins)), {}, {})
-    for row in sorted(range(len(years)), key=years.__getitem__):
-        counts = [column[row] for column in columns]
-        if sizes[row] == 0 or all(map(isnan, counts)):
-            continue
-        if isnan(sizes[row]) or not sum(counts) > 0:
-            raise InputError(
-                f"{table.place(row)}: a length sample has a blank cell or no crab. Write 0 in an "
-                "empty bin, and a sample size of 0 for a year with no sample."
-            )
-        lengths.shares[years[row]] = tuple(count / sum(counts) for count in counts)
-        lengths.sample_sizes[years[row]] = sizes[row]
-    return lengths
-
-
-def _warn_of_unread(files: Files, table: Columns) -> None:
-    """A bin whose header is mistyped would otherwise drop out unseen."""
-    for role, header in table.headers.items():
-        unread = role.startswith("other.") and not _LENGTH_HEADER.fullmatch(header)
-        if unread and all(readings(bare(cell)) for cell in table.cells[role]):
-            files.warnings.append(
-                f"{table.name}: the column {quote(header)} is not read. If it is a length bin, "
-                "head it with its midpoint in mm."
-            )

@@ -8,7 +8,7 @@ from typing import Any
 
 from crabsafe.assessment import Assessment, Options
 from crabsafe.errors import InputError, SpecError
-from crabsafe.methods.management import add_abc, add_history
+from crabsafe.methods.management import add_abc, add_history, warn_of_bycatch
 from crabsafe.stock import Stock
 
 # Both size-structured methods run on one engine.
@@ -30,7 +30,9 @@ def placed(stock: Stock[Any]) -> Iterator[None]:
     try:
         yield
     except SpecError as error:
-        raise InputError(f"{stock.place(error.key)}: {error.message}") from None
+        placed = InputError(f"{stock.place(error.key)}: {error.message}")
+        placed.warnings = stock.warnings  # one of them may be the cause
+        raise placed from None
 
 
 def assess(stock: Stock[Any], options: Options) -> Assessment:
@@ -41,6 +43,7 @@ def assess(stock: Stock[Any], options: Options) -> Assessment:
     result.notes = [*stock.spec.notes, *result.notes]
     add_abc(result)
     add_history(result)
+    warn_of_bycatch(result)
     result.warnings = list(dict.fromkeys(stock.warnings + result.warnings))
     return result
 

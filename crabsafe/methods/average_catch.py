@@ -26,9 +26,9 @@ def average_catch_ofl(retained: Any, ratios: Sequence[Any], bycatches: Sequence[
 
 def assess(stock: Stock[AverageCatchSpec], options: Options) -> Assessment:
     spec, catches = stock.spec, Catches.of(stock)
-    averages = Averages(stock, warnings=[])
+    averages = Averages(stock, options)
     retained = averages.take(
-        stock.series("catch.retained"),
+        catches.parts[0],
         spec.ofl.retained_years,
         "ofl.retained_years",
         ("retained", "RET", "Mean retained catch"),
@@ -74,18 +74,17 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> Assessment:
         )
     if ofl == 0:
         averages.warnings.append("The OFL is 0, because nothing was caught in the reference years.")
-    return Assessment(
+    result = Assessment(
         stock,
         ofl,
         retained_ofl=Weight(retained.mean),
-        distribution=_bootstrap(retained, ratios, bycatches, set(spec.confidential)),
+        distribution=_bootstrap(retained, ratios, bycatches, averages.withheld.seasons),
         reference_years=spec.ofl.retained_years,
         ofl_covers="total" if spec.ofl.bycatch else "retained",
-        terms=averages.terms(),
         steps=steps,
-        hidden_years=averages.hidden,
         warnings=averages.warnings,
     )
+    return averages.record(result)
 
 
 def _rounded(value: float, decimals: int | None) -> float:
@@ -103,7 +102,7 @@ def _formula(ratios: list[str], retained: str, bycatches: list[str]) -> str:
 
 
 def _bootstrap(
-    retained: Average, ratios: list[Average], bycatches: list[Average], confidential: set[int]
+    retained: Average, ratios: list[Average], bycatches: list[Average], hidden: frozenset[int]
 ) -> Distribution:
     def sample(generator: np.random.Generator, draws: int) -> Floats:
         def resample(term: Average) -> Floats:
@@ -120,5 +119,5 @@ def _bootstrap(
     return Distribution(
         "Each term's years are resampled with replacement, independently and unrounded.",
         sample,
-        confidential=any(confidential & set(t.values) for t in (retained, *ratios, *bycatches)),
+        confidential=any(hidden & set(t.values) for t in (retained, *ratios, *bycatches)),
     )

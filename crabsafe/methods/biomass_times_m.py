@@ -30,7 +30,7 @@ def total_ofl(retained: Any, other_total: float, directed: Discards) -> Any:
 
 
 def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
-    spec, averages = stock.spec, Averages(stock, warnings=[])
+    spec, averages = stock.spec, Averages(stock, options)
     given, directed, m = spec.ofl.biomass, spec.ofl.directed, spec.natural_mortality
     cv, surveys = given.cv, []
     if given.amount:
@@ -38,9 +38,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
     else:
         survey = survey_mmb(stock, averages.warnings)
         names = ("biomass", "B", "Mean survey MMB")
-        mean = averages.take(
-            survey, given.years or (), "ofl.biomass.years", names, from_catch=False
-        )
+        mean = averages.take(survey, given.years or (), "ofl.biomass.years", names)
         biomass = Weight(mean.mean)
         cv = cv_of_mean(survey, mean.values) if cv is None else cv
         surveys = [
@@ -94,7 +92,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
             (retained, h, directed.total_discard_ratio, *whole),
         ),
     ]
-    return Assessment(
+    result = Assessment(
         stock,
         ofl,
         retained,
@@ -103,10 +101,10 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
         ),
         reference_years=given.years or (),
         biomass=surveys,
-        terms=averages.terms(),
         steps=steps,
         warnings=averages.warnings,
     )
+    return averages.record(result)
 
 
 def _mortality(name: str, fishery: OtherFishery) -> list[Step]:

@@ -21,10 +21,10 @@ class Catches:
     def of(cls, stock: Stock[Any]) -> Self:
         catch = stock.spec.catch
         mortality = {
-            name: stock.series(f"catch.bycatch.{name}").scaled(fishery.handling_mortality)
+            name: stock.series(f"catch.bycatch.{name}").traced().scaled(fishery.handling_mortality)
             for name, fishery in catch.bycatch.items()
         }
-        return cls(stock.series("catch.retained") if catch.retained else None, mortality)
+        return cls(stock.series("catch.retained").traced() if catch.retained else None, mortality)
 
     @property
     def parts(self) -> list[Series]:

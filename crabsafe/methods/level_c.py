@@ -1,6 +1,6 @@
 """The bycatch-only OFL of a stock at level c, under each rule that its data allow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import exp
 
 from crabsafe.assessment import CONF, Step
@@ -21,13 +21,7 @@ _NEEDS = {
 }
 
 
-@dataclass(frozen=True)
-class Rule:
-    step: Step
-    reveals: int | None = None  # the season whose catch the value gives away
-
-
-def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[str, Rule]:
+def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[str, Step]:
     spec, catches = stock.spec, Catches.of(stock)
     chosen, season = spec.ofl.level_c, spec.season
     bycatch = catches.bycatch(catches.mortality)
@@ -36,23 +30,25 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
     if past:
         years = (chosen and chosen.mean_years) or past[-_RECENT["mean"] :]
         names = ("level_c_mean", "BM", "Mean bycatch mortality, for level c")
-        mean = averages.take(bycatch, years, "ofl.level_c.mean_years", names)
-        rules["mean"] = Rule(Step("mean", f"Mean mortality, {season.span(years)}", mean.mean))
+        mean = averages.take(bycatch, years, "ofl.level_c.mean_years", names, essential=False)
+        rules["mean"] = Step("mean", f"Mean mortality, {season.span(years)}", mean.mean)
         years = (chosen and chosen.maximum_years) or past[-_RECENT["maximum"] :]
         values = select_years(bycatch, years, "ofl.level_c.maximum_years", season)[0]
         peak = max(values, key=values.__getitem__)
         label = f"Maximum mortality, {season.span(years)}"
-        rules["maximum"] = Rule(Step("maximum", label, Weight(values[peak])), peak)
+        rules["maximum"] = Step("maximum", label, Weight(values[peak]))
+        averages.state("level_c_maximum", bycatch, [peak], essential=False)
     totals = stock.series("survey.total").values if spec.survey.total else {}
     if latest := max((year for year in totals if year <= season.year), default=None):
         now, before = totals[latest], totals.get(latest - 1)
         if before and latest - 1 in bycatch.values:
             label = f"Ratio to total biomass in {latest - 1}, applied to {latest}"
             ofl = Weight(bycatch.values[latest - 1] / before * now)
-            rules["ratio"] = Rule(Step("ratio", label, ofl), latest - 1)
+            rules["ratio"] = Step("ratio", label, ofl)
+            averages.state("level_c_ratio", bycatch, [latest - 1], essential=False)
         rate = 1 - exp(-spec.ofl.gamma * spec.natural_mortality)
         label = f"Ceiling: F_MSY on the total biomass of {latest}, at the fishery"
-        rules["ceiling"] = Rule(Step("ceiling", label, Weight(rate * mmb_at_fishery(now, spec))))
+        rules["ceiling"] = Step("ceiling", label, Weight(rate * mmb_at_fishery(now, spec)))
     if chosen and chosen.rule not in rules:
         raise SpecError(
             "ofl.level_c.rule", f"'{chosen.rule}' needs {_NEEDS[chosen.rule]}. Add the data."
@@ -60,16 +56,12 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
     return rules
 
 
-def shown_rules(rules: dict[str, Rule], used: str | None, hidden: frozenset[int]) -> list[Step]:
-    if used in rules and rules[used].reveals in hidden:
-        raise SpecError(
-            "ofl.level_c.rule", f"'{used}' would reveal a confidential season. Choose another rule."
-        )
+def shown_rules(rules: dict[str, Step], used: str | None, averages: Averages) -> list[Step]:
     return [
         replace(
-            rule.step,
-            label=rule.step.label + (" (used)" if name == used else ""),
-            value=CONF if rule.reveals in hidden else rule.step.value,
+            rule,
+            label=rule.label + (" (used)" if name == used else ""),
+            value=rule.value if averages.shows(f"level_c_{name}") else CONF,
         )
         for name, rule in rules.items()
     ]

@@ -1,6 +1,7 @@
 """The distribution of an OFL that depends on one lognormal biomass."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import hypot
 
 import numpy as np
@@ -21,6 +22,19 @@ def lognormal_distribution(
 ) -> Distribution:
     """biomass: the median, t. sigma: the SD of its log, if known. key: where to give a CV."""
     extra = spec.abc.extra_sigma if spec.abc else 0.0
+    within = _lognormal(ofl_at, biomass, sigma, 0.0, key, subject)
+    wider = _lognormal(ofl_at, biomass, sigma, extra, key, subject)
+    return replace(wider, within=within) if extra else within
+
+
+def _lognormal(
+    ofl_at: Callable[[Floats], Floats],
+    biomass: float,
+    sigma: float | None,
+    extra: float,
+    key: str,
+    subject: str,
+) -> Distribution:
     spread = hypot(sigma or 0.0, extra)
     widened = f" (which includes an extra {extra:g})" if extra else ""
     return Distribution(

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import Exploitation, Step
+from crabsafe.assessment import CONF, Exploitation, Step
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.catches import Catches, shown
 from crabsafe.methods.terms import Averages
-from crabsafe.series import Series
+from crabsafe.series import Series, mixed
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -46,6 +46,7 @@ class PastSeasons:
             if year in retained.values or year > max(retained.years, default=0):
                 parts = (retained, *self.mature_bycatch.values())
                 self.killed.values[year] = sum(part.values.get(year, 0.0) for part in parts)
+                self.killed.slopes[year] = mixed(*((1, p.slopes.get(year, {})) for p in parts))
             else:
                 self.killed.gaps[year] = retained.why_missing(year)
         self.at_mating = Series(
@@ -54,6 +55,7 @@ class PastSeasons:
                 for year, killed in self.killed.values.items()
             },
             gaps=self.killed.gaps,
+            slopes=self.killed.slopes,  # but for a factor that every year shares
         )
 
     def warnings(self, averaged: Collection[int]) -> list[str]:
@@ -103,17 +105,18 @@ class PastSeasons:
         key, first, last = "ofl.surplus_production", spec.years[0], spec.years[-1]
         if first == last or len(spec.years) <= last - first or not {first, last} <= set(self.mmb):
             raise SpecError(f"{key}.years", "give one range, with a survey estimate at each end.")
-        catches = self.stock.series(f"{key}.catch") if spec.catch else self.catches.total
+        catches = self.stock.series(f"{key}.catch").traced() if spec.catch else self.catches.total
         names = ("surplus_catch", "C", "Mean catch for surplus production")
-        catch = averages.take(catches, spec.years[:-1], f"{key}.years", names).mean
+        catch = averages.take(catches, spec.years[:-1], f"{key}.years", names, essential=False).mean
+        shown = averages.shows("surplus_catch")
         start, end = Weight(self.mmb[first]), Weight(self.mmb[last])
         return [
             Step(
                 "surplus_production",
                 f"Mean surplus production, {self.stock.spec.season.span(spec.years)}",
-                Weight((end - start) / (last - first) + catch),
+                Weight((end - start) / (last - first) + catch) if shown else CONF,
                 "(last MMB - first MMB) / years + C",
                 "({} - {}) / {} + {}",
-                (end, start, last - first, catch),
+                (end, start, last - first, catch if shown else CONF),
             )
         ]

@@ -1,5 +1,7 @@
 """Tiers 3 and 4 from a fitted model, of lengths or of stages."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from crabsafe import limits
@@ -55,6 +57,8 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
         natural_mortality=float(model.parameters.values(fit.best.x)(spec.natural_mortality)[-1]),
         gamma=spec.ofl.gamma if spec.tier == 4 else None,
         fit=report,
+        hidden_years=options.withholding.seasons if options.withholding else frozenset(),
+        not_for_publication=model.revealing,
         warnings=model.warnings + fit.warnings + cautions(report),
     )
     if spec.model.bins and not any(data.lengths for data in spec.model.data.values()):
@@ -91,8 +95,15 @@ def _add_limits(result: Assessment, delta: Delta) -> None:
     ]
     if report.posterior:
         result.distribution = _posterior_distribution(report.posterior, spec)
+    elif not ofl:
+        result.distribution = Distribution(
+            "The OFL is 0: the directed fishery is closed, and the model has no other fleet's "
+            "catch. The Hessian gives it no spread.",
+            lambda generator, n: np.zeros(n),
+        )
+        result.warnings.append("The OFL is 0.")
     else:
-        sigma = float(delta.se(outcome.ofl)) / ofl if ofl else 0.0
+        sigma = float(delta.se(outcome.ofl)) / ofl
         subject = "From the Hessian's normal approximation, not MCMC: the OFL"
         result.distribution = lognormal_distribution(lambda x: x, ofl, sigma, spec, "MCMC", subject)
     result.notes.append(result.distribution.description)
@@ -100,7 +111,13 @@ def _add_limits(result: Assessment, delta: Delta) -> None:
     rule = ControlRule(
         float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl.alpha, spec.ofl.beta
     )
-    add_status(result, rule, float(outcome.f_ofl[0]), float(outcome.mmb[0]))
+    add_status(
+        result,
+        rule,
+        float(outcome.f_ofl[0]),
+        float(outcome.mmb[0]),
+        {row.year: row.mmb for row in report.population},
+    )
     parts = tuple(Weight(x[0]) for x in (outcome.retained, outcome.discards, outcome.bycatch))
     result.steps += [
         Step("retained_ofl", "Retained catch at F_OFL", parts[0]),
@@ -144,8 +161,9 @@ def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> D
         return generator.choice(ofls, n) * np.exp(extra * generator.standard_normal(n))
 
     widened = f", widened by an extra sigma of {extra:g}" if extra else ""
-    return Distribution(
+    within = Distribution(
         f"The OFL's distribution is its posterior, from {len(ofls):,} MCMC draws{widened}.",
         sample,
-        None if extra else lambda probability: float(np.quantile(ofls, probability)),
+        lambda probability: float(np.quantile(ofls, probability)),
     )
+    return replace(within, exact_quantile=None, within=within) if extra else within

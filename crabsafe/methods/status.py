@@ -1,12 +1,21 @@
 """The working of the control rule, as every Tier 3 and Tier 4 method shows it."""
 
-from crabsafe.assessment import Assessment, Step
+from collections.abc import Mapping
+from dataclasses import replace
+
+from crabsafe.assessment import CONF, Assessment, Step
 from crabsafe.rules.control_rule import ControlRule
 
 
-def add_status(result: Assessment, rule: ControlRule, f: float, mmb: float) -> None:
-    """Record the status that the solved F, and the MMB at mating that goes with it, imply."""
-    status = result.status = rule.status(f, mmb)
+def add_status(
+    result: Assessment, rule: ControlRule, f: float, mmb: float, past: Mapping[int, float]
+) -> None:
+    """f, mmb: the solved F, and the MMB at mating that it leaves. past: that of each season."""
+    season = result.stock.spec.season.year
+    status = rule.status(f, mmb, {year: x for year, x in past.items() if year < season})
+    if status.last_year in result.hidden_years:
+        status = replace(status, last_mmb=CONF)
+    result.status = status
     result.control_rule = rule.corners()
     label, ratio = f"Directed F at level {status.level}", status.ratio
     if rule.at_jump(f, mmb):

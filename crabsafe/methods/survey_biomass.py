@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import Assessment, Options, Step
+from crabsafe.assessment import Assessment, Distribution, Options, Step
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.level_c import level_c_rules, shown_rules
@@ -15,6 +15,7 @@ from crabsafe.methods.past_seasons import PastSeasons, mmb_at_fishery, mmb_at_ma
 from crabsafe.methods.status import add_status
 from crabsafe.methods.surveys import estimate, smooth, survey_mmb
 from crabsafe.methods.terms import Averages
+from crabsafe.rules.abc import LARGEST_P_STAR
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.series import Floats, Series, log_variance, total
 from crabsafe.stock import Stock
@@ -59,7 +60,7 @@ class Projection:
 
 
 def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
-    spec, averages = stock.spec, Averages(stock, warnings=[])
+    spec, averages = stock.spec, Averages(stock, options)
     warnings = averages.warnings
     survey = survey_mmb(stock, warnings)
     smoothed = smooth(survey, spec.survey, spec.season.year, warnings)
@@ -71,13 +72,16 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
     rules = level_c_rules(stock, averages)
     default = "mean" if "mean" in rules and not spec.ofl.projected_bycatch else None
     used = spec.ofl.level_c.rule if spec.ofl.level_c else default
-    level_c_ofl: Any = rules[used].step.value if used else None
+    level_c_ofl: Any = rules[used].value if used else None
     coming = Projection(spec, rule, *_bycatch_shares(past, averages), level_c_ofl)
-    production = past.surplus_production(averages)
-
-    f, hidden = float(coming.f_ofl(biomass)), averages.hidden
+    f = float(coming.f_ofl(biomass))
     sigma = _sigma(spec, survey, smoothed, warnings)
     distribution = lognormal_distribution(coming.ofl, biomass, sigma, spec, "survey.current_cv")
+    if spec.confidential and level_c_ofl in _limits(coming, biomass, distribution):
+        averages.rely_on(f"level_c_{used}")
+    production = past.surplus_production(averages)
+    if not averages.shows(f"level_c_{used}"):  # the lowest draws would be that figure
+        distribution = replace(distribution, confidential=True)
     result = Assessment(
         stock,
         Weight(coming.ofl(biomass)),
@@ -88,17 +92,16 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
         biomass=[
             estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()
         ],
-        exploitation=past.exploitation(hidden),
-        terms=averages.terms(),
+        exploitation=past.exploitation(averages.withheld.seasons),
         steps=_projection_steps(coming, smoothed, f),
-        hidden_years=hidden,
         warnings=warnings,
     )
-    add_status(result, rule, f, float(coming.mmb(biomass, f)))
+    add_status(
+        averages.record(result), rule, f, float(coming.mmb(biomass, f)), past.at_mating.values
+    )
     assert result.status
-    shown = shown_rules(rules, used, hidden)
     if result.status.level == "c":
-        result.level_c_rules = shown
+        result.level_c_rules = shown_rules(rules, used, averages)
         if not spec.ofl.level_c:
             result.warnings.append(_default_at_level_c(spec, used))
     result.steps += [*_ofl_steps(coming, result, biomass, used), *production]
@@ -112,13 +115,22 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
     return result
 
 
+def _limits(coming: Projection, biomass: float, distribution: Distribution) -> list[float]:
+    """The OFL, and the quantiles that the ABC and its maximum may be."""
+    p_star = (coming.spec.abc and coming.spec.abc.p_star) or LARGEST_P_STAR
+    return [
+        float(coming.ofl(biomass)),
+        distribution.quantile(p_star, 0),
+        (distribution.within or distribution).quantile(LARGEST_P_STAR, 0),
+    ]
+
+
 def _bmsy(past: PastSeasons, averages: Averages) -> float:
     spec = past.stock.spec.ofl
     mating = spec.bmsy_at == "mating"
     series = past.at_mating if mating else Series(past.mmb)
     names = ("bmsy", "B_MSY", f"Mean MMB at {'mating' if mating else 'the survey'}")
-    from_catch = mating and bool(past.catches.parts)
-    mean = averages.take(series, spec.bmsy_years, "ofl.bmsy_years", names, from_catch=from_catch)
+    mean = averages.take(series, spec.bmsy_years, "ofl.bmsy_years", names)
     averages.warnings += past.warnings(mean.values if mating else ())
     if not mean.mean:
         raise SpecError(

@@ -38,6 +38,12 @@ def survey_mmb(stock: Stock[Any], warnings: list[str]) -> Series:
             f"survey: the estimates for {span(later)} are after {season}, and are not used."
         )
         series = series.keep(lambda year: year <= season.year, "after the season")
+    if not series.values and getattr(stock.spec.survey.mmb, "sum_over", None):
+        raise SpecError(
+            "survey.mmb.sum_over",
+            "the parts were surveyed in different years, so no year has them all to add. Choose "
+            "parts that were surveyed together with 'where'.",
+        )
     if not series.values:
         raise SpecError(
             "survey", f"there is no estimate up to {season}. Check 'season' and the data."

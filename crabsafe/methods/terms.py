@@ -1,16 +1,17 @@
 """Means over reference years, with the years that had to be left out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import sqrt
 from statistics import fmean, stdev
 from typing import Any
 
-from crabsafe.assessment import CONF, Term, Value
+from crabsafe.assessment import CONF, Assessment, Options, Term, Value
 from crabsafe.errors import SpecError
-from crabsafe.rules.confidentiality import seasons_to_withhold
+from crabsafe.rules.confidentiality import Withholding, withholding
 from crabsafe.seasons import Season
-from crabsafe.series import BLANK, NO_ROW, Series
+from crabsafe.series import BLANK, CLOSED, CONFIDENTIAL, NO_ROW, Series, Statement, mixed
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -42,12 +43,13 @@ class Average:
 
 @dataclass
 class Averages:
-    """The means of one assessment, which together settle the seasons that it must withhold."""
+    """The means of one assessment, which together settle what it must withhold."""
 
     stock: Stock[Any]
-    warnings: list[str]
+    options: Options
+    warnings: list[str] = field(default_factory=list)
     taken: list[Average] = field(default_factory=list)
-    from_catch: list[Average] = field(default_factory=list)
+    statements: dict[str, Statement] = field(default_factory=dict)
 
     def take(
         self,
@@ -56,39 +58,62 @@ class Averages:
         key: str,
         names: tuple[str, str, str],
         kind: type = Weight,
-        from_catch: bool = True,
+        essential: bool = True,
     ) -> Average:
         """The mean over the `years` given at `key`. names: its name, symbol and label."""
-        season = self.stock.spec.season
+        spec = self.stock.spec
+        season = spec.season
         values, left_out = select_years(series, years, key, season)
-        if from_catch and len(values) == 1 and set(values) <= set(self.stock.spec.confidential):
-            raise SpecError(
-                key, "the only usable season is confidential, so the result would reveal it. "
-                "Use more seasons."
-            )  # fmt: skip
-        if gaps := [year for year, why in left_out.items() if why in (BLANK, NO_ROW)]:
-            self.warnings.append(
-                f"{key}: there are no data for {season.span(gaps)}, so the mean is over the "
-                f"other {len(values)} years."
-            )
+        for reasons, what in (((BLANK, NO_ROW), "no"), ((CONFIDENTIAL,), "only confidential")):
+            if gaps := [year for year, why in left_out.items() if why in reasons]:
+                self.warnings.append(
+                    f"{key}: there are {what} data for {season.span(gaps)}, so the mean is over "
+                    f"the other {len(values)} years."
+                )
         if later := [year for year in values if year > season.year]:
             self.warnings.append(f"{key}: {season.span(later)} is after the season, {season}.")
-        average = Average(*names, values, left_out, kind)
-        self.taken.append(average)
-        if from_catch:
-            self.from_catch.append(average)
-        return average
+        if series.slopes and (open_seasons := set(values) & set(spec.preliminary)):
+            self.warnings.append(f"{key}: the catch of {season.span(open_seasons)} is preliminary.")
+        self.taken.append(Average(*names, values, left_out, kind))
+        self.state(names[0], series, values, essential)
+        return self.taken[-1]
 
-    @property
-    def hidden(self) -> frozenset[int]:
+    def state(self, name: str, series: Series, years: Iterable[int], essential: bool) -> None:
+        """Note that the result holds a multiple of the sum over these years."""
+        if slopes := mixed(*((1.0, series.slopes.get(year, {})) for year in years)):
+            self.statements[name] = Statement(name, slopes, essential)
+
+    def rely_on(self, name: str) -> None:
+        if name in self.statements:
+            self.statements[name] = replace(self.statements[name], essential=True)
+
+    @cached_property
+    def withheld(self) -> Withholding:
+        """Settled on first use, so take every mean before it."""
         confidential = self.stock.spec.confidential
-        return seasons_to_withhold(confidential, (mean.values for mean in self.from_catch))
+        if self.options.withholding or not confidential:
+            return self.options.withholding or Withholding()
+        return withholding(list(self.statements.values()), confidential)
 
-    def terms(self) -> list[Term]:
-        hidden = self.hidden
-        return [
-            mean.term(hidden if mean in self.from_catch else frozenset()) for mean in self.taken
+    def shows(self, name: str) -> bool:
+        stated = self.statements.get(name)
+        return not stated or stated.essential or name not in self.withheld.statements
+
+    def record(self, result: Assessment) -> Assessment:
+        """The result, with these means and what they make it withhold."""
+        hidden = result.hidden_years = self.withheld.seasons
+        result.terms = [
+            mean.term(hidden if mean.name in self.statements else frozenset())
+            for mean in self.taken
+            if self.shows(mean.name)
         ]
+        result.statements = list(self.statements.values())
+        if exposed := self.withheld.exposed:
+            result.not_for_publication = (
+                f"the confidential catch of {self.stock.spec.season.span(exposed)} can be worked "
+                f"out from the {'OFLs together' if self.options.withholding else 'OFL'}"
+            )
+        return result
 
 
 def select_years(
@@ -105,6 +130,12 @@ def select_years(
         )
     values = {year: series.values[year] for year in years if year in series.values}
     left_out = {year: series.why_missing(year) for year in years if year not in values}
+    if closed := [year for year, why in left_out.items() if why == CLOSED]:
+        raise SpecError(
+            key,
+            f"the data for {season.span(closed)} say Closed or NE. Is 0 meant? Then give that "
+            "series 'closed: zero'. To leave the season out instead, give it 'closed: missing'.",
+        )
     if not values:
         raise SpecError(
             key,

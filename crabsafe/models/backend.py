@@ -5,6 +5,7 @@ leading axis of draws, which costs no compilation.
 """
 
 import os
+import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -24,8 +25,8 @@ try:
     import jax.numpy as jnp
 except ImportError:
     raise InputError(
-        "Size-structured models need the 'models' extra. In a clone of crabsafe, run: "
-        'python -m pip install ".[models]"'
+        "Size-structured models need the 'models' extra. Add it to this installation with: "
+        f'{sys.executable} -m pip install "crabsafe[models]"'
     ) from None
 
 Array = Any  # of NumPy or of JAX
@@ -44,6 +45,11 @@ jax.config.update("jax_compilation_cache_dir", str(_cache_folder()))
 jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
 # A cache that can't be used costs only time.
 warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
+
+
+def keep_out_of_cache() -> None:
+    """From now on, write nothing to the cache: a compiled model holds some of its data."""
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 1e18)
 
 
 def compile_for(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:

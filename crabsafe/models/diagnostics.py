@@ -28,7 +28,7 @@ _PENALTY_WITHOUT_NOISE = 1e-4
 
 
 def _refit(model: Model, end: Optimum) -> Refit:
-    if not end.stationary:
+    if not end.minimum:
         return Refit(False, end.objective, end.max_gradient, None, None)
     outcome = project(model, end.x[None])
     return Refit(
@@ -50,7 +50,7 @@ def retrospective(fit: Fit, peels: int, options: Options) -> Retrospective:
 
     def peel(season: int) -> Peel:
         end = optimize(fit.objective.on(last_year=season), fit.best.x, phases=False)
-        return Peel(season - 1, model.past_mmb(end.x, season) if end.stationary else None)
+        return Peel(season - 1, model.past_mmb(end.x, season) if end.minimum else None)
 
     seasons = [model.years[-1] - k for k in range(1, peels + 1)]
     return Retrospective(model.past_mmb(fit.best.x), replicate(peel, seasons, options, "Peels"))
@@ -100,7 +100,7 @@ def profile(fit: Fit, name: str, values: Sequence[float], options: Options) -> P
 
     def attempt(value: float) -> tuple[Refit, dict[str, float] | None]:
         end = optimize(held, np.where(pinned, value, start), phases=False)
-        return _refit(model, end), held.components(end.x) if end.stationary else None
+        return _refit(model, end), held.components(end.x) if end.minimum else None
 
     refits, components = zip(*replicate(attempt, grid.tolist(), options, "Profile"), strict=True)
     return Profile(
@@ -180,8 +180,8 @@ def francis(fit: Fit, options: Options) -> Reweighting:
             if f.name in usable
         ]
         changes = {each.name: francis_multiplier(each) for each in fits}
-        settled = end.stationary and all(abs(x - 1) < _FRANCIS_SETTLED for x in changes.values())
-        if settled or not end.stationary or done == _FRANCIS_ROUNDS:
+        settled = end.minimum and all(abs(x - 1) < _FRANCIS_SETTLED for x in changes.values())
+        if settled or not end.minimum or done == _FRANCIS_ROUNDS:
             break
         factors = {name: factors[name] * change for name, change in changes.items()}
         data = {

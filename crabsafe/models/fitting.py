@@ -12,13 +12,13 @@ from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.model import Model
 from crabsafe.models.objective import Objective
-from crabsafe.models.optimize import Optimum, hessian, optimize, point
+from crabsafe.models.optimize import FLAT, Optimum, curved, hessian, optimize, point
 from crabsafe.models.replicates import replicate, stream
 from crabsafe.series import Floats, Lengths, Series
 from crabsafe.version import __version__
 
+_REVISION = 2
 _JITTER = 0.3
-_FLAT = 1e-4  # less curvature counts as none: it means a standard error over 100
 
 
 @dataclass
@@ -38,12 +38,14 @@ class Fit:
     @cached_property
     def curvature(self) -> tuple[Floats, Floats]:
         """The Hessian's eigenvalues and eigenvectors, away from bounds."""
-        return tuple(np.linalg.eigh(hessian(self.objective, self.best.x, self.best.inside)))  # type: ignore[return-value]
+        return self.best.curvature or tuple(
+            np.linalg.eigh(hessian(self.objective, self.best.x, self.best.inside))
+        )  # type: ignore[return-value]
 
     @property
     def flat_directions(self) -> Floats:
         values, vectors = self.curvature
-        return vectors[:, values < _FLAT]
+        return vectors[:, values < FLAT]
 
     @property
     def positive_definite(self) -> bool:
@@ -59,13 +61,14 @@ class Fit:
         values, vectors = self.curvature
         full = np.zeros((len(self.best.x),) * 2)
         full[np.ix_(self.best.inside, self.best.inside)] = (
-            vectors / np.maximum(values, _FLAT)
+            vectors / np.maximum(values, FLAT)
         ) @ vectors.T
         return full
 
     def saved(self) -> SavedFit:
         return SavedFit.model_construct(
             crabsafe_fit=1,
+            revision=_REVISION,
             version=__version__,
             fingerprint=fingerprint(self.model),
             parameters=self.model.parameters.names,
@@ -128,19 +131,14 @@ def search(objective: Objective, options: Options) -> Fit:
 
     ends = replicate(attempt, range(options.starts or model.spec.starts), options, "Starts")
     ends.sort(key=lambda end: end.objective)
-    optima: list[tuple[Optimum, int]] = []
-    for end in (end for end in ends if end.stationary):
-        if optima and end.objective - optima[-1][0].objective < SAME_OPTIMUM:
-            optima[-1] = (optima[-1][0], optima[-1][1] + 1)
-        else:
-            optima.append((end, 1))
+    optima = _distinct([(end, 1) for end in ends])
     best = optima[0][0] if optima else ends[0]
     if ends[0].objective < best.objective - SAME_OPTIMUM:
         warnings.append(
             f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, so "
             "a better optimum may exist. Try more starts."
         )
-    return Fit(objective, best, optima, sum(not end.stationary for end in ends), warnings=warnings)
+    return Fit(objective, best, optima, sum(not end.minimum for end in ends), warnings=warnings)
 
 
 def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
@@ -154,10 +152,42 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
         )
         for o in saved.optima
     ]
-    if not optima or not optima[0][0].stationary:
+    chains, warnings = np.array(saved.chains) if saved.chains else None, []
+    moved = saved.revision < _REVISION and objective.model.known_catch is not None
+    if not optima or not (moved or optima[0][0].stationary):
         return None
-    chains = np.array(saved.chains) if saved.chains else None
-    return Fit(objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences)
+    optima = [(curved(objective, end), n) for end, n in optima]
+    if not all(end.minimum for end, _ in optima):
+        ends = [(end if end.minimum else optimize(objective, end.x, False), n) for end, n in optima]
+        if not (optima := _distinct(ends)):
+            return None
+        warnings.append(
+            "The saved fit was carried on to the nearest optimum, since it came from a release "
+            "that counted saddles, or too few dead discards. Save it again."
+        )
+    if (
+        chains is not None
+        and saved.revision < _REVISION
+        and (warnings or parameters.stretched.any())
+    ):
+        warnings.append(
+            "The saved draws are from a release whose posterior for this model was wrong. Run "
+            "'crabsafe mcmc' again."
+        )
+    return Fit(
+        objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences, warnings
+    )
+
+
+def _distinct(ends: list[tuple[Optimum, int]]) -> list[tuple[Optimum, int]]:
+    """The minima, the best first, each with the starts that found it."""
+    optima: list[tuple[Optimum, int]] = []
+    for end, starts in sorted((e for e in ends if e[0].minimum), key=lambda e: e[0].objective):
+        if optima and end.objective - optima[-1][0].objective < SAME_OPTIMUM:
+            optima[-1] = (optima[-1][0], optima[-1][1] + starts)
+        else:
+            optima.append((end, starts))
+    return optima
 
 
 def carried(source: Model, x: Floats, target: Model) -> Floats:

@@ -1,4 +1,4 @@
-"""The posterior, by the No-U-Turn sampler. Priors are flat on the vector, within its bounds."""
+"""The posterior, by the No-U-Turn sampler. With no prior, the vector is flat within its bounds."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -59,8 +59,12 @@ def _preconditioner(fit: Fit) -> tuple[Unbounded, Floats, Floats]:
     scale = Unbounded(low, high, np.minimum(spread, (high - low) / 4))
 
     def potential(u: Floats) -> tuple[float, Floats]:
-        value, gradient = fit.objective(scale.vector(u))
-        return value - scale.log_slope(u).sum(), gradient * scale.slope(u) - scale.pull(u)
+        x = scale.vector(u)
+        value, gradient = fit.objective(x)
+        return (
+            value - x @ parameters.stretched - scale.log_slope(u).sum(),
+            (gradient - parameters.stretched) * scale.slope(u) - scale.pull(u),
+        )
 
     every, far = np.ones(len(low), bool), np.full(len(low), np.inf)
     mode = descend(potential, best.x, every, -far, far).x
@@ -74,8 +78,13 @@ def sample(fit: Fit, sampling: Sampling, options: Options) -> tuple[Floats, int]
 
     def potential(z: Array) -> Array:
         u = mode + root @ z
-        parts = components(fit.model, scale.vector(u), fit.objective.arrays)
-        return sum(parts.values()) - scale.log_slope(u).sum()
+        x = scale.vector(u)
+        parts = components(fit.model, x, fit.objective.arrays)
+        return (
+            sum(parts.values())
+            - (x * fit.model.parameters.stretched).sum()
+            - scale.log_slope(u).sum()
+        )
 
     begin, advance = hmc(potential, algo="NUTS")
 

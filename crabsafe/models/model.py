@@ -8,7 +8,7 @@ from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.base import walk
 from crabsafe.inputs.schema.model import Fleet, SizeStructuredSpec, Survey
 from crabsafe.inputs.schema.parameter import CurveSpec
-from crabsafe.models.backend import Array, stack
+from crabsafe.models.backend import Array, keep_out_of_cache, stack
 from crabsafe.models.curves import curve
 from crabsafe.models.fleets import Gear
 from crabsafe.models.growth import growth_matrix
@@ -61,6 +61,19 @@ class Model:
             self.bins,
             release,
         )
+        if stock.spec.confidential:
+            keep_out_of_cache()
+
+    @property
+    def revealing(self) -> str | None:
+        """Why the results are not for publication, if they are not."""
+        spec = self.stock.spec
+        if years := set(spec.confidential) & set(self.years[:-1]):
+            return (
+                f"the confidential catch of {spec.season.span(years)} can be worked out from the "
+                "model's estimates"
+            )
+        return None
 
     def data_key(self, component: str) -> str:
         return (

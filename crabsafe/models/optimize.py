@@ -1,7 +1,7 @@
 """From one starting point to an optimum: quasi-Newton in phases, then Newton's method."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -10,6 +10,9 @@ from crabsafe.models.objective import Mask, Objective
 from crabsafe.series import Floats
 
 LARGEST_GRADIENT = 1e-3  # of a converged fit
+FLAT = 1e-4  # less curvature counts as none: it means a standard error over 100
+_SADDLES = 4
+_OFF_A_SADDLE = (1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01)
 _POLISHED = 1e-6
 _STEP = 1e-6
 _ROUNDS = 15
@@ -27,10 +30,16 @@ class Optimum:
     gradient: Floats
     max_gradient: float  # away from bounds
     inside: Mask  # estimated, and not held by a bound
+    curvature: tuple[Floats, Floats] | None = None  # the Hessian's eigenvalues and vectors, inside
 
     @property
     def stationary(self) -> bool:
         return bool(np.isfinite(self.objective) and self.max_gradient < LARGEST_GRADIENT)
+
+    @property
+    def minimum(self) -> bool:
+        """Whether it is stationary, and no saddle."""
+        return self.stationary and not (self.curvature and np.any(self.curvature[0] < -FLAT))
 
 
 def hessian(function: Function, x: Floats, chosen: Mask, central: bool = True) -> Floats:
@@ -53,7 +62,24 @@ def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimu
     x = np.where(free, np.clip(start, low, high), start)
     for phase in sorted(set(parameters.phases[free]))[:-1] if phases else ():
         x = _quasi_newton(objective, x, free & (parameters.phases <= phase), low, high)
-    return descend(objective, x, free, low, high)
+    end = curved(objective, descend(objective, x, free, low, high))
+    for _ in range(_SADDLES):
+        if end.minimum or not end.curvature:
+            break
+        downhill = np.zeros(len(x))
+        downhill[end.inside] = end.curvature[1][:, 0]
+        trials = (np.clip(end.x + size * downhill, low, high) for size in _OFF_A_SADDLE)
+        x = min((np.where(free, x, end.x) for x in trials), key=lambda x: objective(x)[0])
+        end = curved(objective, descend(objective, x, free, low, high))
+    return end
+
+
+def curved(function: Function, at: Optimum) -> Optimum:
+    """A stationary point with its curvature, which tells a minimum from a saddle."""
+    if not at.stationary:
+        return at
+    values, vectors = np.linalg.eigh(hessian(function, at.x, at.inside))
+    return replace(at, curvature=(values, vectors))
 
 
 def descend(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Optimum:

@@ -108,6 +108,8 @@ class Parameters:
         ]
         self.first_years = np.concatenate([slot.first_years for slot in self.free])
         self.logged = np.array([slot.logged for slot in self.owners])
+        # A normal prior is on the parameter itself, so sampling its logarithm needs a Jacobian.
+        self.stretched = self.logged & [bool(s.spec.prior and s.spec.prior.sd) for s in self.owners]
         self.released = np.array([slot.spec.fixed for slot in self.owners])
         self.phases = np.array([slot.spec.phase for slot in self.owners])
         self.low, self.high = np.array([slot.bounds() for slot in self.owners]).T

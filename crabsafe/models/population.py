@@ -111,8 +111,6 @@ def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> 
         return Population(rates, each_year(step, initial, inputs, rates.growth, years))
 
     name, gear = next(iter(rates.gears.items()))
-    # The catch-survey equations discount the discards' mortality by a year of natural mortality.
-    gear = replace(gear, handling_mortality=gear.handling_mortality * rates.surviving(1.0))
     exploitable = gear.selectivity * gear.retention * rates.surviving(rates.fishery_time)
 
     def fished_step(

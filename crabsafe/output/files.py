@@ -39,11 +39,16 @@ def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
                 stream.writelines(pieces)
             return
         target = path.resolve()
+        # Replacing a file needs no leave from the file itself, and root needs none at all.
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise InputError(f"{path} is write-protected, and is not replaced. Use another name.")
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = _beside(target)
         try:
             with partial.open("wb") as stream:
                 stream.writelines(pieces)
+            if target.exists():
+                shutil.copymode(target, partial)
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)

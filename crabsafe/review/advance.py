@@ -26,16 +26,17 @@ class Needed:
     add: str  # the seasons
 
 
+def _weight(tonnes: float, unit: Unit) -> str:
+    return f"{round(tonnes / unit.size, 0 if unit.imperial else 4):.15g} {unit.name}"
+
+
 def _record(result: Assessment, unit: Unit) -> dict[str, Any]:
     """This season's limits and their basis, as the history keeps them."""
     now, basis, season = result.performance[-1], result.basis[-1], result.stock.spec.season
-    weights = {key: getattr(now, key) for key in ("msst", "mmb", "ofl", "abc")}
+    # The season's MMB is only projected. Next year's assessment estimates it.
+    weights = {key: getattr(now, key) for key in ("msst", "ofl", "abc")}
     record = {
-        **{
-            key: f"{round(value / unit.size, 0 if unit.imperial else 4):.15g} {unit.name}"
-            for key, value in weights.items()
-            if value is not None
-        },
+        **{key: _weight(value, unit) for key, value in weights.items() if value is not None},
         "ofl_covers": now.ofl_covers if now.ofl_covers != "total" else None,
         "tier": basis.tier,
         "years": season.span(basis.years or ()) or None,
@@ -55,8 +56,14 @@ def next_spec(spec: SpecFile, result: Assessment, unit: Unit) -> str:
             f"These limits are for {season}, not the spec's season. Omit what changes it."
         )
     recorded = (old.get("history") or {}).get("seasons") or {}
-    name = next((key for key in recorded if parse_season(key).year == season.year), str(season))
-    record, following = _record(result, unit), season.label(season.year + 1)
+    names = {parse_season(key).year: key for key in recorded}
+    records, following = {season.year: _record(result, unit)}, season.label(season.year + 1)
+    status = result.status
+    if status and status.last_year and isinstance(status.last_mmb, float):
+        past = result.stock.spec.history.by_year.get(status.last_year)
+        if past and not past.mmb:
+            records[status.last_year] = {"mmb": _weight(status.last_mmb, unit)}
+    rows = {names.get(year, season.label(year)): record for year, record in records.items()}
     yaml, stream = YAML(), io.StringIO()
     yaml.representer.add_representer(type(None), _null)
     yaml.preserve_quotes, yaml.width = True, 4096
@@ -65,17 +72,16 @@ def next_spec(spec: SpecFile, result: Assessment, unit: Unit) -> str:
         document = yaml.load(spec.text.replace("\u00a0", " ").replace("\r\n", "\n"))
         document["season"] = int(following) if season.calendar else following
         document.pop("published", None)
-        row = _child(_child(_child(document, "history"), "seasons"), name)
-        row.update(record)
-        row.fa.set_flow_style()
+        for name, record in rows.items():
+            row = _child(_child(_child(document, "history"), "seasons"), name)
+            row.update(record)
+            row.fa.set_flow_style()
         yaml.dump(document, stream)
     except (YAMLError, ValueError) as error:
         raise InputError(f"{spec.path} can't be rewritten ({error}). Advance it by hand.") from None
     # The rewrite must have changed nothing else.
-    row = {key: str(value) for key, value in record.items()}
-    wanted = merge(
-        old, {"season": following, "published": None, "history": {"seasons": {name: row}}}
-    )
+    texts = {name: {key: str(x) for key, x in row.items()} for name, row in rows.items()}
+    wanted = merge(old, {"season": following, "published": None, "history": {"seasons": texts}})
     if merge({}, parse_yaml(stream.getvalue(), str(spec.path)).data) != merge({}, wanted):
         raise InputError(
             f"Rewriting {spec.path} would change one of its values. Advance it by hand."
@@ -108,7 +114,7 @@ def data_to_add(result: Assessment) -> list[Needed]:
         if isinstance(data, Series | Lengths):
             years, file = list(data.values if isinstance(data, Series) else data.shares), block.file
         else:
-            years, file = data.years, f"{block.hauls.file}, {block.specimens.files[-1]}"
+            years, file = data.years, f"{block.hauls.file}, {block.specimens.names[-1]}"
         if missing := range(
             max(years, default=season.year - 1) + 1, season.year + 1 + bool(survey)
         ):

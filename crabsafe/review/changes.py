@@ -22,10 +22,21 @@ _READING = {
     "specimens",
     "strata",
     "groups",
+    "leave_out",
+    "retows",
     "years",
 }
 _NOT_COMPARED = ("scenarios", "published")
-_NO_EFFECT = ("name", "species", "description", "notes", "rebuilding", "history", "confidential")
+_NO_EFFECT = (
+    "name",
+    "species",
+    "description",
+    "notes",
+    "rebuilding",
+    "history",
+    "confidential",
+    "preliminary",
+)
 
 
 @dataclass(frozen=True)
@@ -91,7 +102,7 @@ def data_changes(first: Stock[Any], second: Stock[Any], hidden: Collection[int])
             )
             yield from (Datum(key, year, how, "lengths") for year, how in _yearly(*rows))
         elif not all(
-            np.array_equal(a, b)
+            np.array_equal(a, b, equal_nan=getattr(a, "dtype", None) == np.float64)
             for a, b in zip(vars(old).values(), vars(new).values(), strict=True)
         ):
             yield Datum(key, None, "revised", "hauls")

@@ -7,14 +7,14 @@ from functools import reduce
 from itertools import combinations
 from typing import Any
 
-from crabsafe.assessment import Assessment
+from crabsafe.assessment import CONF, Assessment, Value
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.document import Document
 from crabsafe.inputs.scenarios import merge
 from crabsafe.inputs.schema.base import walk
 from crabsafe.inputs.validation import Origin, validate_stock
 from crabsafe.review.changes import Change, Datum, Setting, data_changes, setting_changes, steps
-from crabsafe.review.disclosure import reveals
+from crabsafe.review.disclosure import Ledger
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -26,9 +26,9 @@ class Span:
     """One step of the bridge."""
 
     label: str
-    ofl: Weight
-    change: Weight
-    abc: Weight | None
+    ofl: Value
+    change: Value
+    abc: Value
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Comparison:
     settings: list[Setting]
     data: list[Datum]
     bridge: list[Span]
+    withheld: bool = False  # the second result's limits, which would give a catch away
 
 
 def compare(
@@ -49,9 +50,15 @@ def compare(
     settings = list(setting_changes(first.stock.settings, second.stock.settings))
     data = list(data_changes(first.stock, second.stock, hidden))
     changes = steps(first.stock, second.stock, settings, data)
+    ledger = Ledger(first)
+    ledger.hidden |= hidden
+    if not ledger.admits(second):
+        withheld = Span("Withheld, to protect confidential seasons", CONF, CONF, CONF)
+        return Comparison(first, second, settings, data, [withheld], withheld=True)
     path = [("", first), *_path(first.stock, second, changes, assess)]
-    exposed = any(change.years & hidden for change in changes) or any(
-        reveals(path[i][1], path[i + 1][1], hidden) for i in range(len(path) - 1)
+    exposed = any(change.years & hidden for change in changes) or not all(
+        ledger.admits(step) and step.not_for_publication in (None, first.not_for_publication)
+        for _, step in path[1:-1]
     )
     if exposed and len(path) > 2:
         path[1:] = [("All changes together, to protect confidential seasons", second)]

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 from typing import Any
 
-from crabsafe.assessment import DEFAULT_DRAWS, Assessment
+from crabsafe.assessment import CONF, DEFAULT_DRAWS, Assessment
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.scenarios import flatten
 from crabsafe.methods.bootstrap import Bootstrap, bootstrap
@@ -57,6 +57,8 @@ class Quantities:
         if name.startswith("distribution"):
             summary = {key: getattr(self.sample, key) for key in ("mean", "sd", "cv", "quantiles")}
             known = flatten({"distribution": summary})
+            if self.result.distribution.confidential:
+                known = dict.fromkeys(known, CONF)
         present = {key: value for key, value in known.items() if value is not None and value != {}}
         key = re.sub(r"(?<=\.\d{4})/\d{2,4}\b", "", name)
         if key in present:

@@ -9,7 +9,7 @@ from crabsafe.errors import InputError, quote
 from crabsafe.inputs.document import parse_yaml
 from crabsafe.inputs.scenarios import as_text
 from crabsafe.inputs.schema.base import walk
-from crabsafe.review.disclosure import reveals
+from crabsafe.review.disclosure import Ledger
 from crabsafe.seasons import span
 
 LEAVE_OUT = "Leave out one year"
@@ -85,6 +85,7 @@ def respond(
     variant: Variant,
     assess: Callable[[Mapping[str, Any]], Assessment],
     strict: bool,
+    ledger: Ledger,
 ) -> Response:
     """strict: whether a variant that can't be assessed is an error, or only a row that says so."""
     try:
@@ -95,7 +96,7 @@ def respond(
         return Response(variant.key, variant.value, problem=error.problems[0].partition(": ")[2])
     if result.ofl is None:
         return Response(variant.key, variant.value, problem="the fit did not converge.")
-    if reveals(base, result, base.hidden_years):
+    if not ledger.admits(result) or (result.not_for_publication and not base.not_for_publication):
         return Response(variant.key, variant.value, CONF, CONF)
     return Response(
         variant.key,

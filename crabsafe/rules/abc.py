@@ -7,8 +7,8 @@ import numpy as np
 
 from crabsafe.series import Floats
 
-DEFAULT_P_STAR = 0.49
-DEFAULT_TIER_5_FRACTION = 0.9
+LARGEST_P_STAR = 0.49  # that the plan allows
+LARGEST_TIER_5_FRACTION = 0.9
 _GRID_POINTS = 20_001
 
 

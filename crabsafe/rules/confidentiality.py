@@ -1,17 +1,60 @@
-"""Which seasons to withhold, so that no published mean gives a confidential one away."""
+"""What may be printed, so that no confidential catch can be worked out from it.
 
-from collections.abc import Collection, Iterable
+Each mean in print is an equation in the catches that are withheld. A season is exposed if the
+equations together fix any of its catches, or any sum of them.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from crabsafe.series import Cell, Statement
 
 
-def seasons_to_withhold(
-    confidential: Collection[int], averaged: Iterable[Collection[int]]
+@dataclass(frozen=True)
+class Withholding:
+    seasons: frozenset[int] = frozenset()  # the confidential ones, and those that cover for them
+    statements: frozenset[str] = frozenset()  # by name
+    exposed: frozenset[int] = frozenset()  # by the limits themselves, whatever else is withheld
+
+
+def exposed(
+    statements: Iterable[Statement], confidential: Collection[int], hidden: Collection[int]
 ) -> frozenset[int]:
-    """The confidential years, and a second year from any mean that has only one of them.
+    """The confidential seasons that these give away, if all but the `hidden` ones are known."""
+    rows = [statement.slopes for statement in statements]
+    cells: list[Cell] = sorted({cell for row in rows for cell in row if cell[0] in hidden})
+    if not cells:
+        return frozenset()
+    # Each equation and each unknown is scaled to 1, so that units decide nothing.
+    matrix = np.array([[row.get(cell, 0.0) for cell in cells] for row in rows])
+    matrix /= np.abs(matrix).max(axis=0) + 1e-300
+    matrix /= np.abs(matrix).max(axis=1, keepdims=True) + 1e-300
+    years = np.array([year for year, _ in cells])
 
-    A mean with all but one of its values in print reveals the last (complementary suppression).
-    """
-    hidden = set(confidential)
-    groups = [set(years) for years in averaged if len(years) > 1]
-    while exposed := next((years for years in groups if len(years & hidden) == 1), None):
-        hidden.add(min(exposed - hidden))
-    return frozenset(hidden)
+    def rank(columns: np.ndarray) -> int:
+        return int(np.linalg.matrix_rank(matrix[:, columns], tol=1e-9)) if columns.any() else 0
+
+    whole = rank(years > 0)
+    return frozenset(year for year in confidential if year in years and rank(years != year) < whole)
+
+
+def withholding(statements: Sequence[Statement], confidential: Collection[int]) -> Withholding:
+    """Cover each confidential season with others; failing that, drop what the limits don't need."""
+    printed = [statement for statement in statements if statement.essential]
+    years = {year for statement in statements for year, _ in statement.slopes}
+    lost = exposed(printed, confidential, {*years, *confidential})
+    safe, dropped = set(confidential) - lost, set()
+    for statement in (each for each in statements if not each.essential):
+        alone = exposed([statement], confidential, years)
+        if alone or exposed([*printed, statement], safe, years):
+            dropped.add(statement.name)
+        else:
+            printed.append(statement)
+    # With every season hidden the rest are safe. Show as many as can be, the latest first.
+    hidden = {*years, *confidential}
+    for year in sorted(years - set(confidential), reverse=True):
+        if not exposed(printed, safe, hidden - {year}):
+            hidden.remove(year)
+    return Withholding(frozenset(hidden), frozenset(dropped), lost)

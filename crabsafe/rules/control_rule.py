@@ -3,7 +3,7 @@
 Each function takes one value or an array of draws.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,8 +60,9 @@ class ControlRule:
         """Whether a solved F was held back by the jump at beta."""
         return bool(self.directed_f(mmb) - f > 1e-9)
 
-    def status(self, f: float, mmb: float) -> Status:
-        msst = MSST_SHARE * self.bmsy
+    def status(self, f: float, mmb: float, completed: Mapping[int, float]) -> Status:
+        """mmb: projected. completed: MMB at mating in past seasons, of which the last is judged."""
+        msst, year = MSST_SHARE * self.bmsy, max(completed, default=None)
         return Status(
             level=self.level(mmb),
             mmb=Weight(mmb),
@@ -70,7 +71,10 @@ class ControlRule:
             ratio=float(mmb / self.bmsy),
             f_msy=float(self.f_msy),
             f_ofl=float(f),
-            overfished=bool(mmb < msst),
+            overfished=None if year is None else bool(completed[year] < msst),
+            projected_below_msst=bool(mmb < msst),
+            last_year=year,
+            last_mmb=None if year is None else Weight(completed[year]),
         )
 
     def corners(self) -> list[tuple[float, float]]:

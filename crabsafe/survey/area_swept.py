@@ -61,20 +61,20 @@ def stratum_total(densities: Floats, area: float) -> tuple[Floats, Floats]:
 def area_swept(survey: Hauls, spec: AreaSwept) -> SurveyEstimates:
     midpoints, densities, measured = _haul_densities(survey, spec)
     index = pd.MultiIndex.from_arrays([survey.year, survey.stratum, survey.station])
-    stations = pd.DataFrame(densities, index).groupby(level=[0, 1, 2]).mean()
+    stations = pd.DataFrame(densities, index).groupby(level=[0, 1, 2])
+    stations = stations.mean().where(stations.count().eq(stations.size(), axis=0))
     by_stratum = {key: rows.to_numpy() for key, rows in stations.groupby(level=[0, 1])}
     counts = pd.DataFrame({"hauls": 1, "crab": measured}, index).groupby(level=[0, 1]).sum()
     estimates = []
     thin: dict[tuple[int, str], set[int]] = {}  # years, by the stations in a stratum
     for year in survey.years:
         for group, strata in survey.groups.items():
-            for stratum in strata:
+            strata = [stratum for stratum in strata if (year, stratum) in survey.stratum_km2]
+            for stratum in (name for name in strata if survey.stratum_km2[year, name]):
                 if (n := len(by_stratum.get((year, stratum), ()))) < 2:
                     thin.setdefault((n, stratum), set()).add(year)
             if towed := [(year, stratum) for stratum in strata if (year, stratum) in by_stratum]:
-                parts = [
-                    stratum_total(by_stratum[key], survey.stratum_km2[key[1]]) for key in towed
-                ]
+                parts = [stratum_total(by_stratum[key], survey.stratum_km2[key]) for key in towed]
                 total, variance = np.sum(parts, axis=0)
                 cv = (np.sqrt(variance) / np.where(total > 0, total, 1)).tolist()
                 biomass, numbers, *at_length = total.tolist()
@@ -98,8 +98,9 @@ def area_swept(survey: Hauls, spec: AreaSwept) -> SurveyEstimates:
 
 def _haul_densities(survey: Hauls, spec: AreaSwept) -> tuple[list[float], Floats, Any]:
     """Bin midpoints; t, crab and crab at length per km2 in each haul; and the crab measured."""
+    weighed = np.isnan(survey.specimen_length)
     crab = survey.sampling_factor * share_mature(survey.specimen_length, spec.maturity)
-    counted = crab > 0
+    counted = (crab > 0) & ~weighed
     haul, length, crab = (
         survey.specimen_haul[counted],
         survey.specimen_length[counted],
@@ -111,8 +112,13 @@ def _haul_densities(survey: Hauls, spec: AreaSwept) -> tuple[list[float], Floats
         raise SpecError("survey.area_swept.bin_width", "this gives too many bins. Widen it.")
     at_length = np.zeros((hauls, int(width)))
     np.add.at(at_length, (haul, (bins - first).astype(int)), crab)
-    tonnes = np.bincount(haul, crab * weight_at_length(length, spec.weight.a, spec.weight.b), hauls)
-    catches = np.column_stack([tonnes, at_length.sum(axis=1), at_length])
+    each = weight_at_length(length, spec.weight.a, spec.weight.b) if spec.weight else 0.0
+    whole_tonnes, whole_crab = (
+        np.bincount(survey.specimen_haul[weighed], values[weighed], hauls)
+        for values in (survey.catch_weight, survey.sampling_factor)
+    )
+    tonnes = np.bincount(haul, crab * each, hauls) + whole_tonnes
+    catches = np.column_stack([tonnes, at_length.sum(axis=1) + whole_crab, at_length])
     midpoints = (first + np.arange(width) + 0.5) * spec.bin_width
     return midpoints.tolist(), catches / survey.swept_km2[:, None], np.bincount(haul, None, hauls)
 

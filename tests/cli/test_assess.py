@@ -95,3 +95,14 @@ def test_version_and_completion(cli, monkeypatch):
     monkeypatch.setenv("COMP_WORDS", "crabsafe ofl aig")
     monkeypatch.setenv("COMP_CWORD", "2")
     assert "aigkc" in cli().out.split()
+
+
+def test_figures_of_the_summary_and_of_no_spread(cli, tmp_path):
+    assert cli("ofl", "pirkc", "--plot", "ofl.png").code == 0
+    assert "no spread" in cli("bootstrap", "pibkc", "--plot", "none.png").out
+    assert [path.name for path in tmp_path.iterdir()] == ["ofl.png"]
+
+
+def test_the_help_s_examples_are_found_outside_a_clone(cli):
+    assert cli("observer", "examples/made-up-pots/observer.yaml").code == 0
+    assert cli("survey", "examples/made-up-survey").code == 0

@@ -191,7 +191,7 @@ def test_without_the_extra_a_model_says_how_to_install_it():
         [sys.executable, "-c", code, "fit", STAGES], capture_output=True, text=True
     )
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
-    assert 'pip install ".[models]"' in run.stderr
+    assert 'pip install "crabsafe[models]"' in run.stderr
 
 
 @pytest.mark.parametrize("growth", [16, {"start": 12}])

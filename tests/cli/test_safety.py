@@ -116,7 +116,7 @@ def test_a_full_disk_leaves_the_old_file():
     assert (failed.returncode, "out.json was not written" in failed.stderr) == (2, True)
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("out.json", "old")]
     with Path("/dev/full").open("w") as full:
-        failed = run("ofl", "aigkc", stdout=full)
+        failed = run("ofl", "aigkc", "-q", stdout=full)
     assert (failed.returncode, failed.stderr.count("\n")) == (2, 1)
 
 
@@ -133,7 +133,7 @@ def test_a_folder_that_can_t_be_written_to(cli):
 def test_a_closed_pipe():
     reader, writer = os.pipe()
     os.close(reader)
-    ended = run("ofl", "aigkc", stdout=writer)
+    ended = run("ofl", "aigkc", "-q", stdout=writer)
     os.close(writer)
     assert (ended.returncode, ended.stderr) == (0, "")
 
@@ -154,7 +154,7 @@ def test_ctrl_c_leaves_no_part_of_a_file():
             time.sleep(0.01)
 
     assert interrupted(
-        ["bootstrap", "aigkc", "--draws", 5_000_000, "--save-draws", "d.csv"], writing
+        ["bootstrap", "aigkc", "-q", "--draws", 5_000_000, "--save-draws", "d.csv"], writing
     ) == ("", 130)
     assert not any(Path().iterdir())
 

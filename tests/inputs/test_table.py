@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import Files
+from crabsafe.inputs.lengths import read_lengths
 from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec
-from crabsafe.inputs.yearly import read_lengths, read_series
+from crabsafe.inputs.yearly import read_series
 from crabsafe.series import Lengths
 
 CLEAN = "season,catch,note\n1999/00,1319666,x\n2000/01,6.29,é\n"
@@ -86,7 +87,7 @@ REFUSED = {
     "both called": "season,catch,catch\n1999,1,2\n",
     "not closed": 'season,catch\n1999,"1\n2000,2\n2001,3\n',
     "Choose one with 'sheet'": workbook(a=SHEET, b=SHEET),
-    "old or encrypted": b"\xd0\xcf\x11\xe0 and so on",
+    "with no password": b"\xd0\xcf\x11\xe0 and so on",
     "workbook": b"PK\x03\x04 cut short",
     "is empty": "",
     "no rows": "season,catch\n",
@@ -191,3 +192,56 @@ def test_a_mistyped_bin_is_not_dropped_unseen():
     assert "'6S' is not read" in read_lengths_from(LENGTHS.replace("65", "6S"))[1][0]
     with pytest.raises(InputError, match="blank cell"):
         read_lengths_from(LENGTHS.replace("1,1", "1,"))
+
+
+def warnings_of(content, **keys):
+    Path("data").write_bytes(content if isinstance(content, bytes) else content.encode())
+    files = Files([Path()])
+    spec = SeriesSpec.model_validate({"file": "data", "column": "catch", "unit": "t", **keys})
+    return read_series(files, spec).values, " ".join(files.warnings)
+
+
+def test_no_number_is_dropped_in_silence():
+    assert "line 3" in warnings_of("year,catch\n2001,1\n# 2002,400\n")[1]
+    assert "line 3" in warnings_of("year,catch\n2001,1\nMean,1\n")[1]
+    with pytest.raises(InputError, match="line 3"):
+        read("year,catch\n2001,1\n* 2002-03,400\n")
+    with pytest.raises(InputError, match="not a number"):
+        read("year,catch\n2001,10⁶\n")
+    assert read("year,catch\n2001,100000¹\n").values == {2001: 100000}
+
+
+def test_a_number_stored_as_text_in_a_workbook():
+    values, said = warnings_of(workbook(a=[["year", "catch"], [2001, "295,000"], [2002, 1.125]]))
+    assert (values, "row 2" in said) == ({2001: 295000, 2002: 1.125}, True)
+
+
+def test_an_xls_file():
+    import xlwt
+
+    sheet = (book := xlwt.Workbook()).add_sheet("data")
+    for i, row in enumerate([["season", "catch"], ["1999/00"], [2000, 6.29]]):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    sheet.write_rich_text(1, 1, ["1319666", ("2", xlwt.easyfont("escapement superscript"))])
+    book.save(stream := io.BytesIO())
+    assert read(stream.getvalue()).values == VALUES
+
+
+def test_a_units_row_is_held_against_the_spec():
+    assert "says thousand lb" in warnings_of("year,catch\n,(1000 lb)\n2001,1\n")[1]
+
+
+def test_single_records_are_added():
+    records = "year,catch\n2001,1\n2001,2\n2003,4\n"
+    assert read(records, sum_rows=True, absent_years="zero").values == {2001: 3, 2002: 0, 2003: 4}
+    with_totals = "year,catch\n2001,1\n2001,2\n2001,3\n2002,2\n2002,4\n2002,6\n"
+    assert "sum of the others" in warnings_of(with_totals, sum_rows=True)[1]
+
+
+def test_one_stray_byte_garbles_nothing(cli, copy_of):
+    spec = copy_of("starter-average-catch") / "stock.yaml"
+    spec.write_bytes(spec.read_bytes() + "\nnotes: Île Saint-Paul\n".encode() + b"# \x92\n")
+    run = cli("ofl", spec, "--format", "json")
+    assert run.json["notes"] == ["Île Saint-Paul"]
+    assert "a byte is not UTF-8" in run.err

@@ -91,4 +91,4 @@ def test_a_year_with_no_retained_catch_has_no_ratio():
 
 
 def test_an_abc_above_the_maximum_is_flagged():
-    assert "above the maximum" in assess("aigkc", abc__buffer=0.05).warnings[0]
+    assert "above the maximum" in assess("aigkc", abc__buffer=0.05).warnings[-1]

@@ -134,7 +134,8 @@ def test_p_star_is_exact_and_agrees_with_draws():
         "2018,10,0.3 2024,3000,0.3", abc={"p_star": 0.25, "extra_sigma": 0.2, "buffer": 0.1}
     )
     quantile = result.ofl * exp(NormalDist().inv_cdf(0.25) * sqrt(log(1.09) + 0.04))
-    assert (result.max_abc, result.abc) == approx((quantile, 0.9 * quantile))
+    maximum = result.ofl * exp(NormalDist().inv_cdf(0.49) * sqrt(log(1.09)))
+    assert (result.max_abc, result.abc) == approx((maximum, 0.9 * quantile))
     assert crabsafe.bootstrap(result).quantiles[0.25] == approx(quantile, rel=0.01)
 
 
@@ -235,7 +236,7 @@ def test_against_rema(reference):
             "handling_mortality": 0.8,
         },
     )
-    assert step(result, "process_sd") == approx(0.44572, abs=1e-5)
+    assert step(result, "process_sd") == approx(0.44572, abs=5e-6)
     for ours, rema in zip(result.biomass, rows(reference / "expected/pibkc_rema.csv"), strict=True):
         assert ours.estimate == approx(float(rema["pred"]), rel=1e-4)
         assert (ours.low, ours.high) == approx(

@@ -98,9 +98,7 @@ def test_the_catch_survey_equations():
     population = at_start(model_of("simulated-catch-survey"))
     catch = float(rows(EXAMPLES / "simulated-catch-survey/known_catch.csv")[0]["value"])
     p2, p1, r, p, m, y, m2, m1 = 600e3, 500e3, 300e3, 900e3, 0.18, 0.25, 0.9, 0.7
-    p2, p1 = (
-        n * (1 - 0.2 * h * catch / (r + p) * exp((y - 1) * m)) for n, h in ((p2, 0.3), (p1, 0.6))
-    )
+    p2, p1 = (n * (1 - 0.2 * h * catch / (r + p) * exp(y * m)) for n, h in ((p2, 0.3), (p1, 0.6)))
     assert population.numbers[1, 0] == approx(
         [
             p2 * (1 - m2 + m2 * 0.1) * exp(-m) + 500e3,

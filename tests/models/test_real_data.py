@@ -21,11 +21,11 @@ def test_two_sex(reference, scenario, tier):
     assert fit.converged
     assert fit.objective <= 15140.65
     assert (len(fit.parameters), fit.at_bounds) == (86, ["recruitment.mean"])
-    assert fit.components == approx(expected["components"], abs=0.05)
+    assert fit.components == approx(expected["components"], abs=0.001)
     mmb = {str(row.year): row.estimate for row in result.biomass if row.year >= 1975}
-    assert mmb == approx(expected["mmb_t"], rel=0.005)
+    assert mmb == approx(expected["mmb_t"], rel=0.0003)
     found = (status.f_msy, status.bmsy, status.f_ofl, status.mmb, result.retained_ofl, result.ofl)
-    assert dict(zip(expected[tier], found, strict=True)) == approx(expected[tier], rel=0.005)
+    assert dict(zip(expected[tier], found, strict=True)) == approx(expected[tier], rel=0.0003)
 
 
 def test_males_only(reference):
@@ -45,7 +45,7 @@ def test_aleutian_males(reference, area):
     fit, retained = result.fit, result.fit.series[0]
     assert fit.max_gradient < 1e-3
     assert fit.positive_definite
-    assert retained.predicted == approx(retained.observed, rel=0.1)
+    assert retained.predicted == approx(retained.observed, rel=0.013)
     gmacs = {int(row["year"]): float(row["mmb_t"]) for row in rows(data / f"{area}_gmacs_mmb.csv")}
     assert 0.5 < median(row.estimate / gmacs[row.year] for row in result.biomass) < 2
     assert (
@@ -74,6 +74,12 @@ def test_catch_survey(reference, scenario):
     assert result.fit.max_gradient < 1e-3
     assert result.fit.positive_definite
     assert result.ofl > result.retained_ofl > 0
+
+
+def test_a_saddle_is_stepped_off(cli, reference):
+    example, data = EXAMPLES / "pirkc-catch-survey", reference / "public/pirkc"
+    one = cli("fit", example, "--data", data, "--starts", 1, "--format", "json").json["fit"]
+    assert (one["converged"], one["positive_definite"]) == (True, True)
 
 
 def test_the_admb_converter():

@@ -1,6 +1,9 @@
 """A planted value, and every total that would give it away, is sought in every output."""
 
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -110,14 +113,10 @@ def test_no_figure_draws_a_confidential_season(stock):
 def test_a_mean_does_not_give_one_season_away(cli, stock):
     result = cli("ofl", stock, "--set", "confidential=2017", "--format", "json").json
     retained = result["terms"][0]
-    # 2016 covers for 2017, and 2018 then covers for 2016 in the trawl term.
-    assert [y for y, value in retained["values"].items() if value is None] == [
-        "2016",
-        "2017",
-        "2018",
-    ]
+    assert [y for y, value in retained["values"].items() if value is None] == ["2016", "2017"]
     assert retained["sem"] is None
-    assert cli("ofl", stock, "--set", "ofl.retained_years=2017").refused("would reveal it")
+    alone = cli("ofl", stock, "--set", "ofl.retained_years=2017", "--format", "json").json
+    assert "2017 can be worked out from the OFL" in alone["not_for_publication"]
     assert cli("bootstrap", stock, "--save-draws", "d.csv").refused("confidential")
 
 
@@ -131,7 +130,9 @@ def test_differences_do_not_give_a_season_away(cli, stock):
 def test_a_model_hides_the_fishery_of_a_confidential_season(cli, copy_of):
     folder = copy_of("simulated-male")
     edit(folder / "stock.yaml", "tier: 4", "tier: 4\nconfidential: 2015")
-    fit = cli("fit", folder, "--starts", 1, "--format", "json").json["fit"]
+    result = cli("fit", folder, "--starts", 1, "--format", "json").json
+    fit = result["fit"]
+    assert "model's estimates" in result["not_for_publication"]
     (row,) = (row for row in fit["population"] if row["year"] == 2015)
     assert (row["f"], row["harvest_rate"]) == (None, None)
     assert {"name": "directed.f[2015]", "value": None, "se": None, "bound": None} in fit[
@@ -139,3 +140,14 @@ def test_a_model_hides_the_fishery_of_a_confidential_season(cli, copy_of):
     ]
     assert all(2015 not in series.years for series in assess(folder).fit.series)
     assert cli("simulate", folder, "-o", "new").refused("confidential")
+
+
+def test_nothing_of_a_confidential_model_is_cached(copy_of, tmp_path):
+    folder = copy_of("simulated-catch-survey")
+    for name, setting in (("open", []), ("closed", ["--set", "confidential=2010"])):
+        command = [sys.executable, "-m", "crabsafe", "ofl", folder, "--starts", "1", *setting]
+        subprocess.run(
+            command, env=os.environ | {"CRABSAFE_CACHE": name}, check=True, capture_output=True
+        )
+    assert list(tmp_path.glob("open/*"))
+    assert not list(tmp_path.glob("closed/*"))

@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from crabsafe.rules.confidentiality import seasons_to_withhold
+from crabsafe.rules.confidentiality import withholding
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.rules.overfishing import overfishing
+from crabsafe.series import Statement
 
 RULE = ControlRule(f_msy=0.18, bmsy=1000, alpha=0.1, beta=0.25)
 rules = st.builds(
@@ -25,7 +26,7 @@ rules = st.builds(
     ],
 )
 def test_levels(mmb, level, f, overfished):
-    status = RULE.status(RULE.directed_f(mmb), mmb)
+    status = RULE.status(RULE.directed_f(mmb), mmb, {2000: mmb})
     assert (status.level, status.f_ofl, status.overfished) == (level, approx(f), overfished)
     assert status.msst == 500
 
@@ -57,5 +58,13 @@ def test_overfishing_with_a_part_unknown():
     assert overfishing([5, 5], 10) is False
 
 
-def test_a_mean_never_has_one_hidden_season():
-    assert seasons_to_withhold({3}, [[1, 2, 3], [1, 5], [7, 8]]) == {1, 3, 5}
+def test_which_seasons_are_withheld():
+    def mean(*years, essential=True):
+        return Statement(str(years), {(year, 5.0): 1.0 for year in years}, essential)
+
+    assert withholding([mean(1, 2, 3)], [2]).seasons == {1, 2}
+    assert withholding([mean(1, 2, 3)], [2, 3]).seasons == {2, 3}
+    assert withholding([mean(1, 2, 3), mean(1, 4)], [2]).seasons == {2, 3}
+    assert withholding([mean(1, 2, 3), mean(1, 3)], [2]).exposed == {2}
+    optional = withholding([mean(1, 2, 3), mean(1, 3, essential=False)], [2])
+    assert (optional.exposed, optional.statements) == (set(), {"(1, 3)"})

@@ -105,3 +105,15 @@ def test_hauls_as_windows_saves_them(cli):
         },
     )
     assert cli(*OPTIONS, "--format", "csv").out == clean
+
+
+def test_crabpack_headers(cli):
+    write(
+        ".",
+        hauls_csv="HAULJOIN,YEAR,STATION_ID,HAUL_TYPE,AREA_SWEPT,STRATUM,TOTAL_AREA\n"
+        "-1,2024,A-01,3,0.01,BB,800\n-2,2024,A-02,3,0.02,BB,800\n",
+        crab_csv="HAULJOIN,SPECIES,YEAR,SEX,SIZE,SAMPLING_FACTOR\n-1,RKC,2024,1,100,2\n",
+    )
+    options = [x.replace("strata.csv", "hauls.csv") for x in OPTIONS]
+    (found,) = cli(*options, "--format", "json").json["estimates"]
+    assert found["numbers"] == approx(800 * (2 / 0.01 + 0) / 2)

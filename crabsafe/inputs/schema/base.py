@@ -44,13 +44,34 @@ def known(name: str, choices: Any, key: str) -> None:
         )
 
 
+class Filter(Block):
+    """Which rows to keep, by one column. A plain value or list in its place is `is`."""
+
+    among: v.Names | None = Field(None, alias="is")
+    other_than: v.Names = Field([], alias="not")
+    min: v.Bound | None = None
+    max: v.Bound | None = None
+
+
+Where = dict[
+    str,
+    Annotated[
+        Filter,
+        BeforeValidator(
+            lambda given: given if isinstance(given, dict | Filter) else {"is": given},
+            json_schema_input_type=Filter | float | str | bool | list[float | str | bool],
+        ),
+    ],
+]
+
+
 class Source(Block):
     """A table in a file."""
 
     file: v.FileName
     sheet: v.Text | None = None
     decimal: Literal["point", "comma"] | None = None
-    where: dict[str, v.Names] = {}
+    where: Where = {}
 
 
 class YearlySource(Source):
@@ -64,9 +85,31 @@ class SeriesSpec(YearlySource):
     column: v.Text
     unit: v.AnyUnit
     cv_column: v.Text | None = None
+    se_column: v.Text | None = None  # in the series' unit
+    variance_column: v.Text | None = None
+    log_sd_column: v.Text | None = None
     cv: v.Cv | None = None
     sum_over: v.Text | None = None
+    sum_rows: bool = False  # add every row of a year, as in an export of single records
+    absent_years: Literal["missing", "zero"] = "missing"
+    closed: Literal["zero", "missing"] | None = None  # what Closed and NE mean
     prefer: dict[str, v.Text] = Field({}, max_length=1)
+
+    @property
+    def spreads(self) -> dict[str, str]:
+        """The column that gives the uncertainty, by its key."""
+        keys = ("cv_column", "se_column", "variance_column", "log_sd_column")
+        return {key: name for key in keys if (name := getattr(self, key))}
+
+    @property
+    def number_columns(self) -> list[str]:
+        return [self.column, *self.spreads.values()]
+
+    @model_validator(mode="after")
+    def _check_spread(self) -> Self:
+        if len(self.spreads) > 1:
+            raise ValueError(f"give one of {' and '.join(self.spreads)}. Remove the other.")
+        return self
 
 
 class WeightSeries(SeriesSpec):
@@ -78,6 +121,8 @@ class LengthsSpec(YearlySource):
 
     sample_size_column: v.Text | None = None
     sample_size: v.Positive | None = None
+    length_column: v.Text | None = None  # of a file with a row for each size
+    count_column: v.Text | None = None
 
 
 class Bycatch(WeightSeries):
@@ -176,6 +221,7 @@ class StockSpec(Block):
     natural_mortality: v.Rate | None = None
     catch: Catch = Field(default_factory=Catch)
     confidential: v.Years = ()
+    preliminary: v.Years = ()  # seasons whose catch is not yet complete
     abc: Abc | None = None
     history: History = Field(default_factory=History)
     notes: v.Names = []

@@ -1,11 +1,11 @@
 """Raw samples: trawl hauls, observer samples and pot lifts."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, Source, known, one_of
+from crabsafe.inputs.schema.base import Block, Source, Where, known, one_of
 
 
 class Records(Source):
@@ -14,26 +14,62 @@ class Records(Source):
     columns: dict[str, v.Text] = {}
 
 
+AreaUnit = Literal["km2", "nmi2", "ha"]
+
+
 class HaulRecords(Records):
     distance_unit: Literal["km", "m", "nmi"] | None = None
     width_unit: Literal["m", "km", "ft"] | None = None
+    swept_unit: AreaUnit | None = None
 
 
 class StrataRecords(Records):
-    area_unit: Literal["km2", "nmi2", "ha"] | None = None
+    area_unit: AreaUnit | None = None
 
 
-class SpecimenRecords(Block):
-    files: v.FileNames
+class SpecimenSettings(Block):
     sheet: v.Text | None = None
     decimal: Literal["point", "comma"] | None = None
-    where: dict[str, v.Names] = {}
+    where: Where = {}
     columns: dict[str, v.Text] = {}
+    year: v.SeasonValue | None = None  # of a file with no column for it
+    sampling_factor: v.Positive | None = None  # the same
+    sex_codes: dict[Literal["male", "female", "unsexed"], v.Names] = {}
+    weight_unit: Literal["g", "kg", "t", "lb"] | None = None  # of catch weights by haul
+
+
+class SpecimenFile(SpecimenSettings, Records):
+    """One file of crab, whose own settings go over those of all the files."""
+
+
+class SpecimenRecords(SpecimenSettings):
+    files: Annotated[
+        list[
+            Annotated[
+                SpecimenFile,
+                BeforeValidator(
+                    lambda given: given if isinstance(given, dict) else {"file": given}
+                ),
+            ]
+        ],
+        BeforeValidator(v.listed),
+        Field(min_length=1),
+        WithJsonSchema({"type": ["string", "array"]}),
+    ]
 
     @property
-    def each(self) -> list[Records]:
-        shared = {key: value for key, value in self if key != "files"}
-        return [Records(file=name, **shared) for name in self.files]
+    def names(self) -> list[str]:
+        return [each.file for each in self.files]
+
+    @property
+    def each(self) -> list[SpecimenFile]:
+        shared = self.model_fields_set - {"files"}
+        return [
+            own.model_copy(
+                update={key: getattr(self, key) for key in shared - own.model_fields_set}
+            )
+            for own in self.files
+        ]
 
 
 class Allometry(Block):
@@ -62,15 +98,19 @@ class AreaSwept(Block):
     specimens: SpecimenRecords
     strata: StrataRecords
     sex: Literal["male", "female", "all"] = "male"
-    weight: Allometry
+    weight: Allometry | None = None  # needed for crab that were measured
     maturity: Maturity | None = None
     years: v.Years | None = None
     groups: dict[str, v.Names] = {}  # strata, or ranges of them
     use: v.Text | None = None  # the group that gives the stock's biomass
+    retows: Literal["replace", "leave-out"] | None = None  # for females
+    leave_out: list[dict[Literal["year", "vessel", "cruise", "haul", "haul_id"], v.Text]] = []
     bin_width: v.Positive = 5.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if any(not {"haul", "haul_id"} & set(haul) for haul in self.leave_out):
+            raise ValueError("each of 'leave_out' names one haul, as in {year: 2016, haul: 5}.")
         if self.use:
             known(self.use, self.groups, "'use'")
         return self

@@ -15,6 +15,7 @@ class SavedOptimum(Block):
 
 class SavedFit(Block):
     crabsafe_fit: Literal[1]  # the version of this format
+    revision: int = 1  # of the equations. 2 has the corrected discards and Jacobian
     version: str
     fingerprint: str  # of the model's spec and data
     parameters: list[str]

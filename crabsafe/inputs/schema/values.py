@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
 from crabsafe.errors import quote
 from crabsafe.inputs.numbers import parse_number, readings
@@ -52,6 +52,12 @@ def _integer(value: Any) -> int:
 
 def _years(value: Any) -> tuple[int, ...]:
     return parse_years(", ".join(map(text, listed(value))))
+
+
+def _bound(spelled: str) -> float:
+    """A number; or a season, which counts as the year in which it starts."""
+    season = re.fullmatch(r"\d{4} ?[/-] ?\d{2,4}", spelled.strip())
+    return parse_season(spelled).year if season else parse_number(spelled)
 
 
 def _weight_unit(spelled: str) -> Unit:
@@ -111,8 +117,8 @@ def _amount(spelled: str) -> Figure:
 Text = Annotated[str, _reads(str), _SCALAR]
 Names = Annotated[list[Text], BeforeValidator(listed), _SCALARS]
 FileName = Annotated[str, _reads(_file), _SCALAR]
-FileNames = Annotated[list[FileName], BeforeValidator(listed), Field(min_length=1), _SCALARS]
 Number = Annotated[float, _reads(parse_number), _SCALAR]
+Bound = Annotated[float, _reads(_bound), _SCALAR]
 Positive = Annotated[float, _number(lambda x: x > 0, "above 0"), _SCALAR]
 NotNegative = Annotated[float, _number(lambda x: x >= 0, "0 or more"), _SCALAR]
 Share = Annotated[float, _number(lambda x: 0 <= x <= 1, "from 0 to 1", True), _SCALAR]

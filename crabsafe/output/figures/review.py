@@ -1,7 +1,7 @@
 """Figures of `crabsafe compare` and `crabsafe sensitivity`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Figure
@@ -33,7 +33,7 @@ def bridge(comparison: Comparison) -> Figure:
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
         size = _ofl_rows(axes, ["A", *(span.label for span in spans)], start, "Step")
-        ofls = [start / size, *(span.ofl / size for span in spans)]
+        ofls = [start / size, *(cast(float, span.ofl) / size for span in spans)]
         axes.hlines(range(1, len(ofls)), ofls[:-1], ofls[1:], color=style.SKY, linewidth=7)
         axes.plot(ofls, range(len(ofls)), "o", color=style.BLACK, markersize=4)
 

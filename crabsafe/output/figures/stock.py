@@ -129,3 +129,10 @@ def control_rule_figure(result: Assessment) -> Figure:
         style.legend_below(canvas, axes)
 
     return Figure("control-rule", "The stock's place on the control rule.", draw, 2.8)
+
+
+def stock_figures(result: Assessment) -> list[Figure]:
+    """Those that go with the executive summary."""
+    figures = [biomass_figure(result)] if result.biomass else []
+    figures += [control_rule_figure(result)] if result.status else []
+    return figures + catch_figures(result)

@@ -7,15 +7,14 @@ from typing import Any
 from crabsafe.assessment import Assessment
 from crabsafe.inputs.schema.base import walk
 from crabsafe.methods.bootstrap import Bootstrap
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table
+from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table
 from crabsafe.output.figures import stock as figures
-from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
 from crabsafe.output.tables import fit as fit_tables
 from crabsafe.output.tables import summary, working
-from crabsafe.output.tables.distribution import distribution_table
+from crabsafe.output.tables.distribution import distribution_pictures, distribution_table
 from crabsafe.series import Lengths, Series
 from crabsafe.version import __version__
 
@@ -122,12 +121,10 @@ def _recruitment(result: Assessment) -> list[Block]:
 
 
 def _distribution(sample: Bootstrap) -> list[Block]:
+    pictures = [b for b in distribution_pictures(sample) if not isinstance(b, Histogram)]
     if sample.sd:
-        return [distribution_table(sample), distribution_figure(sample)]
-    text = (
-        f"The OFL has no spread to show: all {len(sample.draws):,} draws give {both(sample.mean)}."
-    )
-    return [Paragraph(f"{text} {sample.assessment.distribution.description}")]
+        return [distribution_table(sample), *pictures]
+    return [*pictures, Paragraph(sample.assessment.distribution.description)]
 
 
 def _abc(result: Assessment) -> str:
@@ -136,7 +133,9 @@ def _abc(result: Assessment) -> str:
     if not abc:
         return f"No ABC is set. {maximum}"
     base = (
-        f"the {abc.p_star:g} quantile (P*) of the OFL's distribution" if abc.p_star else "the OFL"
+        f"the lesser of the OFL and the {abc.p_star:g} quantile (P*) of its distribution"
+        if abc.p_star
+        else "the OFL"
     )
     return (
         f"The ABC is {both(result.abc)}: {base}, less a buffer of {percent(abc.buffer)}. {maximum}"
@@ -158,7 +157,7 @@ def _sources(result: Assessment) -> Block:
         elif isinstance(data, Lengths):
             source, years = block.file, list(data.shares)
         else:
-            source, years = ", ".join(block.specimens.files), data.years
+            source, years = ", ".join(block.specimens.names), data.years
         handling = number(getattr(block, "handling_mortality", None))
         rows.append([key, source, stock.spec.season.span(years) or MISSING, handling])
     if not rows:

@@ -1,6 +1,6 @@
 """The result of `crabsafe compare`."""
 
-from crabsafe.assessment import CONF
+from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table
 from crabsafe.output.figures import review as figures
@@ -25,20 +25,26 @@ _MOST_DATA_ROWS = 100
 def compare_result(comparison: Comparison) -> Result:
     first, second, bridge = comparison.first, comparison.second, comparison.bridge
     assert first.ofl is not None and second.ofl is not None
-    change, unit = Weight(second.ofl - first.ofl), working_unit(second)
-    share = f", or {percent(abs(change) / first.ofl)}" if first.ofl else ""
+    moved, unit = Weight(second.ofl - first.ofl), working_unit(second)
+    share = f", or {percent(abs(moved) / first.ofl)}" if first.ofl else ""
     moves = (
-        f"{'rises' if change > 0 else 'falls'} by {both(abs(change))}{share}, to"
-        if change
+        f"{'rises' if moved > 0 else 'falls'} by {both(abs(moved))}{share}, to"
+        if moved
         else "stays at"
     )
+    verdict = f"From A to B the OFL {moves} {both(second.ofl)}."
+    last: tuple[Value, ...] = (second.ofl, moved, second.abc)
+    if comparison.withheld:
+        verdict = "B's limits are withheld: beside A's, they would reveal a confidential catch."
+        last = (CONF, CONF, CONF)
+    ofl, change, abc = last
     blocks: list[Block] = [
         Heading("Comparison"),
         *(
             Paragraph(f"{side}: {summary.title(r.stock)}. {summary.source(r.stock).text}")
             for side, r in (("A", first), ("B", second))
         ),
-        Paragraph(f"From A to B the OFL {moves} {both(second.ofl)}.", strong=True),
+        Paragraph(verdict, strong=True),
     ]
     settings = [{"key": ".".join(s.key), "old": s.old, "new": s.new} for s in comparison.settings]
     rows = [[s["key"], *(as_text(s[x], MISSING, 150) for x in ("old", "new"))] for s in settings]
@@ -71,11 +77,11 @@ def compare_result(comparison: Comparison) -> Result:
         else Paragraph("No shared data differ.")
     )
     labels = ["A", *(span.label for span in bridge), "B, and the whole change"]
-    for scale in scales(max(first.ofl, second.ofl)):
+    for scale in scales(max(first.ofl, ofl if isinstance(ofl, float) else 0.0)):
         columns = (
-            scale.column([first.ofl, *(span.ofl for span in bridge), second.ofl]),
+            scale.column([first.ofl, *(span.ofl for span in bridge), ofl]),
             scale.column([None, *(span.change for span in bridge), change]),
-            scale.column([first.abc, *(span.abc for span in bridge), second.abc]),
+            scale.column([first.abc, *(span.abc for span in bridge), abc]),
         )
         blocks.append(
             Table(
@@ -86,19 +92,20 @@ def compare_result(comparison: Comparison) -> Result:
         )
     blocks += [
         Paragraph("Each step includes those above it, so its size depends on their order."),
-        figures.bridge(comparison),
+        *([] if comparison.withheld else [figures.bridge(comparison)]),
     ]
     json = {
         **{
             side: {
                 **identity(r.stock),
-                "ofl": r.ofl,
-                "abc": r.abc,
+                "ofl": limits[0],
+                "abc": limits[1],
                 "provenance": provenance(r.stock, r.seed),
             }
-            for side, r in (("a", first), ("b", second))
+            for side, r, limits in (("a", first, (first.ofl, first.abc)), ("b", second, (ofl, abc)))
         },
         "change": change,
+        "confidential": comparison.withheld,
         "settings": settings,
         "data": [{**as_record(d), "confidential": CONF in (d.old, d.new)} for d in comparison.data],
         "bridge": bridge,

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from crabsafe.assessment import CONF
 from crabsafe.methods.bootstrap import Bootstrap
 from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Result, Table
 from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.formats.data import weights
-from crabsafe.output.numbers import fixed, number, percent, scales
+from crabsafe.output.numbers import both, fixed, number, percent, scales
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.units import TONNES_PER_LB
@@ -18,28 +20,45 @@ _BARS = 12
 _ROWS_AT_ONCE = 100_000
 
 
+def _summaries(run: Bootstrap) -> dict[str, Any]:
+    found = {"mean": run.mean, "sd": run.sd, "cv": run.cv, "quantiles": run.quantiles}
+    if run.assessment.distribution.confidential:
+        return dict.fromkeys(found, CONF) | {"quantiles": dict.fromkeys(run.quantiles, CONF)}
+    return found
+
+
 def distribution_table(run: Bootstrap) -> Table:
-    result = run.assessment
-    rows: dict[str, float | None] = {
+    result, shown = run.assessment, _summaries(run)
+    rows = {
         "OFL": result.ofl,
-        "Mean": run.mean,
-        "SD": run.sd,
-        **{f"{percent(p)} quantile": value for p, value in run.quantiles.items()},
+        "Mean": shown["mean"],
+        "SD": shown["sd"],
+        **{f"{percent(p)} quantile": value for p, value in shown["quantiles"].items()},
         "Maximum ABC": result.max_abc,
         "ABC": result.abc,
     }
     title = f"Distribution of the OFL ({len(run.draws):,} draws, seed {run.seed})"
-    note = f"CV {fixed(run.cv, 3)}. {result.distribution.description}"
+    note = f"CV {fixed(shown['cv'], 3)}. {result.distribution.description}"
     return replace(summary.weight_table(title, rows, result.ofl), notes=[note])
 
 
+def distribution_pictures(run: Bootstrap, title: str = "") -> list[Block]:
+    """The histogram and the figure, or why there are none."""
+    if run.assessment.distribution.confidential:
+        return [Paragraph("The distribution is withheld, as it would reveal confidential catches.")]
+    low, high = run.central_range
+    if high - low > 1e-12 * high:
+        return [_histogram(run), distribution_figure(run, title)]
+    how_many = "nearly all" if run.sd else f"all {len(run.draws):,}"
+    return [Paragraph(f"The OFL has no spread to show: {how_many} draws give {both(high)}.")]
+
+
 def bootstrap_result(run: Bootstrap) -> Result:
-    result = run.assessment
+    result, shown = run.assessment, _summaries(run)
     blocks: list[Block] = [
         Heading(summary.title(result.stock)),
         distribution_table(run),
-        _histogram(run),
-        distribution_figure(run, summary.title(result.stock)),
+        *distribution_pictures(run, summary.title(result.stock)),
         summary.source(result.stock),
     ]
     head = {**identity(result.stock), "draws": len(run.draws), "seed": run.seed}
@@ -47,24 +66,20 @@ def bootstrap_result(run: Bootstrap) -> Result:
     json = {
         **head,
         **limits,
-        "mean": run.mean,
-        "sd": run.sd,
-        "cv": run.cv,
-        "quantiles": run.quantiles,
+        **shown,
+        "confidential": result.distribution.confidential,
         "method": result.distribution.description,
         "warnings": result.warnings,
         "provenance": provenance(result.stock, result.seed),
     }
-    quantiles = {f"q{p}": value for p, value in run.quantiles.items()}
-    record = {**head, **weights(**limits, mean=run.mean, sd=run.sd, **quantiles), "cv": run.cv}
-    return Result(blocks, json, [record])
+    quantiles = {f"q{p}": value for p, value in shown["quantiles"].items()}
+    summaries = weights(**limits, mean=shown["mean"], sd=shown["sd"], **quantiles)
+    return Result(blocks, json, [{**head, **summaries, "cv": shown["cv"]}])
 
 
 def _histogram(run: Bootstrap) -> Block:
     scale = scales(run.assessment.ofl)[0]
     low, high = run.central_range
-    if high <= low:
-        return Paragraph("Nearly every draw is the same, so there is no histogram.")
     # Round edges, so that the labels are easy to read.
     rough = (high - low) / scale.unit.size / _BARS
     power = 10 ** np.floor(np.log10(rough))

@@ -5,6 +5,7 @@ from typing import Any
 
 from crabsafe.assessment import CONF, Assessment, Step
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table, combine
+from crabsafe.output.figures.stock import stock_figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
@@ -12,11 +13,12 @@ from crabsafe.stock import Stock
 from crabsafe.version import __version__
 
 
-def ofl_result(result: Assessment, explain: bool) -> Result:
+def ofl_result(result: Assessment, explain: bool, figures: bool = False) -> Result:
     blocks = summary.summary(result)
     blocks[-1:-1] = working.level_c_rules(result)
     if explain:
         blocks += working.explanation(result)
+    blocks += stock_figures(result) if figures else ()
     return Result(blocks, ofl_json(result), _records(result))
 
 
@@ -57,6 +59,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "fit": result.fit and result.fit.summary(),
         "terms": [{**as_record(term), "n": len(term.values)} for term in result.terms],
         "steps": list(map(_step, result.steps)),
+        "not_for_publication": result.not_for_publication,
         "notes": result.notes,
         "warnings": result.warnings,
         "provenance": provenance(result.stock, result.seed),
@@ -96,7 +99,9 @@ def _records(result: Assessment) -> list[Record]:
     return records
 
 
-def scenarios_result(groups: Sequence[Sequence[Assessment]], explain: bool) -> Result:
+def scenarios_result(
+    groups: Sequence[Sequence[Assessment]], explain: bool, figures: bool = False
+) -> Result:
     """Each stock's scenarios side by side."""
     blocks: list[Block] = []
     for results in groups:
@@ -112,6 +117,7 @@ def scenarios_result(groups: Sequence[Sequence[Assessment]], explain: bool) -> R
         blocks.append(summary.source(first.stock))
         for result in results if explain else ():
             blocks += [Heading(summary.title(result.stock)), *working.explanation(result)]
+        blocks += [f for result in results if figures for f in stock_figures(result)]
     each = combine([ofl_result(result, False) for results in groups for result in results])
     return Result(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
 

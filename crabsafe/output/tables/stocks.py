@@ -42,6 +42,8 @@ def advance_result(result: Assessment, folder: str, needed: Sequence[Any]) -> Re
     notes = [
         f"Add the TAC for {season} to the history, and review the reference years and the buffer."
     ]
+    if spec.preliminary:
+        notes.append("Take each season out of 'preliminary' once its catch is complete.")
     if spec.published:
         notes.append(f"The printed figures of {season} stay in the old folder.")
     blocks: list[Block] = [

@@ -110,6 +110,8 @@ def _remarks(row: Performance, current: bool) -> list[str]:
     remarks = {
         "Computed here. Earlier limits are as recorded; all catches are computed.": current,
         "The OFL covers retained catch only.": row.ofl_covers == "retained",
+        "This season's MMB is projected.": current and row.mmb,
+        "The catch is preliminary, so overfishing is not judged.": row.preliminary,
         "Overfishing occurred.": row.overfishing,
         row.note or "": row.note,
     }
@@ -134,7 +136,11 @@ def basis(result: Assessment) -> list[Table]:
         return tables
     now, tier3 = result.basis[-1], result.stock.spec.tier == 3
     pounds, tonnes = scales(status.bmsy)
-    weights = {"B_35%" if tier3 else "B_MSY": status.bmsy, "MMB": status.mmb, "MSST": status.msst}
+    weights = {
+        "B_35%" if tier3 else "B_MSY": status.bmsy,
+        "Projected MMB": status.mmb,
+        "MSST": status.msst,
+    }
     items = {
         **{name: f"{pounds.labelled(x)} ({tonnes.labelled(x)})" for name, x in weights.items()},
         "MMB / B_MSY": fixed(status.ratio, 2 if status.ratio >= 0.1 else 3),
@@ -158,6 +164,8 @@ def _overfishing_sentence(result: Assessment) -> str:
     label = result.stock.spec.season.label
     past = result.performance[:-1]
     judged = [row for row in past if row.overfishing is not None]
+    if not judged and past and past[-1].preliminary:
+        return f"Overfishing is not judged for {label(past[-1].year)}: its catch is preliminary."
     if not judged:
         return (
             "Overfishing can't be judged: no past season has both a recorded OFL and a full catch."
@@ -171,14 +179,27 @@ def _overfishing_sentence(result: Assessment) -> str:
         f"the OFL of {both(row.ofl)}."
     )
     if row is not past[-1]:
-        text += f" {label(past[-1].year)} can't be judged: its catch or OFL is not known."
+        why = "is preliminary" if past[-1].preliminary else "or OFL is not known"
+        text += f" {label(past[-1].year)} can't be judged: its catch {why}."
     return text
 
 
 def status_sentence(result: Assessment) -> str:
     if not (status := result.status):
         return ""
-    return (
-        f"The stock is {'' if status.overfished else 'not '}overfished: MMB of {both(status.mmb)} "
-        f"is {'below' if status.overfished else 'not below'} the MSST of {both(status.msst)}."
-    )
+    season, msst = result.stock.spec.season, both(status.msst)
+    if status.last_year is None:
+        text = "Whether the stock is overfished can't be judged: no past season has an MMB."
+    else:
+        amount = f", {both(status.last_mmb)}," if isinstance(status.last_mmb, float) else ""
+        text = (
+            f"The stock is {'' if status.overfished else 'not '}overfished: MMB at mating in "
+            f"{season.label(status.last_year)}{amount} was "
+            f"{'below' if status.overfished else 'not below'} the MSST of {msst}."
+        )
+    if status.projected_below_msst != bool(status.overfished):
+        text += (
+            f" The MMB projected for {season}, {both(status.mmb)}, is "
+            f"{'below' if status.projected_below_msst else 'not below'} the MSST."
+        )
+    return text

@@ -1,0 +1,34 @@
+"""The mark on an output from which a confidential catch can be worked out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from crabsafe.output.blocks import Block, Figure, Paragraph, Result
+from crabsafe.output.figures.style import RED
+
+
+def notice(reason: str) -> str:
+    return f"This output is not for publication: {reason}."
+
+
+def _stamp(figure: Figure, canvas: Any) -> None:
+    figure.draw(canvas)
+    canvas.text(0.5, 0.5, "Not for publication", color=RED, alpha=0.4, size=24, ha="center")
+
+
+def marked_blocks(blocks: Sequence[Block], reason: str) -> list[Block]:
+    stamped = [replace(b, draw=partial(_stamp, b)) if isinstance(b, Figure) else b for b in blocks]
+    return [*stamped[:1], Paragraph(notice(reason), strong=True), *stamped[1:]]
+
+
+def marked(result: Result, reason: str) -> Result:
+    """The result with the mark in each of its shapes."""
+    mark = {"not_for_publication": notice(reason)}
+    json = result.json
+    return Result(
+        marked_blocks(result.blocks, reason),
+        [each | mark for each in json] if isinstance(json, list) else json | mark,
+        [record | mark for record in result.records],
+    )
