@@ -71,6 +71,15 @@ class Status:
 
 
 @dataclass(frozen=True)
+class FleetLimit:
+    """A fleet's part of a model's OFL. A fleet that is not directed keeps its recent F."""
+
+    f_msy: float
+    f_ofl: float
+    ofl: Weight  # dead catch
+
+
+@dataclass(frozen=True)
 class Estimate:
     """A year's biomass with its 95% interval, and the survey that it rests on."""
 
@@ -143,6 +152,7 @@ class Distribution:
     warning: str | None = None
     confidential: bool = False  # its draws and their summaries could give a catch away
     within: "Distribution | None" = None  # the same without `extra_sigma`, if that widens it
+    known: bool = True  # false for a model that was not fitted
 
     def draw(self, draws: int, seed: int) -> Floats:
         if not 2 <= draws <= limits.DRAWS:
@@ -219,3 +229,4 @@ class Assessment:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     seed: int = DEFAULT_SEED
+    fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)

@@ -38,6 +38,7 @@ class PopulationYear:
     f: Value
     harvest_rate: Value  # retained catch over legal, or else retainable, biomass at the fishery
     new_shell_share: float | None
+    recruits_se: float | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class LengthsFit:
     observed: Floats
     predicted: Floats
     sample_sizes: Floats
+    joined: str | None = None  # the name of all those whose shares sum to 1 together
 
 
 @dataclass(frozen=True)
@@ -102,11 +104,15 @@ class FitReport:
     increments: dict[str, Floats]  # mean growth at a molt, mm, by sex
     posterior: Posterior | None
     saved: SavedFit = field(repr=False)
+    fitted: bool = True  # or else only evaluated, at parameters that were given
+    # Of every parameter, fixed or not, by its key and then by its year or bin.
+    values: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
 
     def summary(self) -> dict[str, Any]:
         """The part that goes into JSON."""
-        left_out = ("series", "lengths", "midpoints", "curves", "increments", "saved")
+        left_out = ("series", "lengths", "midpoints", "curves", "increments", "saved", "values")
         found = {name: value for name, value in vars(self).items() if name not in left_out}
+        found["max_gradient"] = self.max_gradient if self.fitted else None
         if self.posterior:
             found["posterior"] = {k: x for k, x in vars(self.posterior).items() if k != "draws"}
         return found

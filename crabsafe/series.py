@@ -131,6 +131,23 @@ class Lengths:
     midpoints: tuple[float, ...]  # mm
     shares: dict[int, tuple[float, ...]]
     sample_sizes: dict[int, float]
+    totals: dict[int, float] = field(default_factory=dict, compare=False)  # of each row as typed
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A row of numbers for each year that has one."""
+
+    headers: tuple[str, ...]
+    rows: dict[int, tuple[float, ...]]
+
+
+@dataclass(frozen=True)
+class Records:
+    """Columns by their role, with where each row was read."""
+
+    columns: dict[str, list[Any]]
+    places: list[str] = field(default_factory=list, compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from crabsafe.inputs.schema.base import StockSpec
-from crabsafe.series import Hauls, Lengths, Series
+from crabsafe.series import Grid, Hauls, Lengths, Records, Series
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
-Data = Series | Lengths | Hauls
+Data = Series | Lengths | Hauls | Grid | Records
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Stock(Generic[Spec]):
     provenance: Provenance
     warnings: list[str] = field(default_factory=list)
     place: Callable[[str], str] = str  # from a dotted key to where it was written
+    at: str | None = None  # the file whose parameters are to be taken as they are, with no fit
+    near_optimum: bool = False  # its starts are, so a fit needs no phases
 
     def series(self, key: str) -> Series:
         series = self.data[key]

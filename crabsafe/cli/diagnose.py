@@ -11,7 +11,7 @@ from crabsafe.errors import InputError, NotConvergedError
 
 if TYPE_CHECKING:
     from crabsafe.cli.run import Run
-    from crabsafe.models.fitting import Fit
+    from crabsafe.models.estimation.fitting import Fit
     from crabsafe.output.blocks import Result
 
 _CHECKS = ("retrospective", "jitter", "profile", "self_test", "francis")
@@ -23,11 +23,11 @@ def _count(help: str) -> Any:
 
 
 def _converged_fit(run: "Run", stock: Any) -> "Fit":
-    from crabsafe.models import fitting
+    from crabsafe.models.estimation import fitting
     from crabsafe.models.model import Model
 
     with run.options() as options:
-        fit = fitting.fit(Model(run.model(stock)), options)
+        fit = fitting.fit(Model(run.to_fit(stock)), options)
     run.warn(stock.warnings + fit.model.warnings + fit.warnings, stock.id)
     run.restrict(fit.model.revealing)
     if not fit.converged:
@@ -95,7 +95,7 @@ def diagnose(
             )
         else:
             fit = _converged_fit(run, loaded)
-            from crabsafe.models import diagnostics
+            from crabsafe.models.diagnostics import refits as diagnostics
             from crabsafe.models.model import Model
 
             if not (peels or of_models):
@@ -154,9 +154,9 @@ def simulate(
       crabsafe simulate examples/simulated-male -o trial --seed 7
     """
     from crabsafe import methods
-    from crabsafe.models import simulate as simulation
+    from crabsafe.models.diagnostics import simulate as simulation
+    from crabsafe.models.estimation.replicates import stream
     from crabsafe.models.model import Model
-    from crabsafe.models.replicates import stream
     from crabsafe.output.files import write_folder
     from crabsafe.output.simulated import simulated_folder
 
@@ -169,7 +169,7 @@ def simulate(
         raise InputError("--process-sd goes with --no-fit. Add that, or omit it.")
     noise = stream(run.seed, 4)
     with methods.placed(loaded):
-        if no_fit:
+        if no_fit or loaded.at:
             model = Model(loaded)
             x = simulation.varied(model, process_sd, noise)
         else:
@@ -177,7 +177,7 @@ def simulate(
             model, x = fit.model, fit.best.x
     data = simulation.simulate(model, x, None if noise_free else noise)
     how = (
-        f"They come from the model's {'starting values' if no_fit else 'estimates'}, "
+        f"They come from the model's {'starting values' if no_fit or loaded.at else 'estimates'}, "
         f"{'without noise' if noise_free else 'with noise'} "
         f"(seed {run.seed}, process SD {process_sd:g})."
     )

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli import assess, diagnose, models, report, review, samples, seasons, stocks
+from crabsafe.cli import assess, diagnose, gmacs, models, report, review, samples, seasons, stocks
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
@@ -25,6 +25,7 @@ for command in (
     stocks.list_stocks,
     stocks.check,
     seasons.init,
+    gmacs.import_model,
     seasons.advance,
     review.sensitivity,
     review.compare,

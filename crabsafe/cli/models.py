@@ -22,7 +22,12 @@ def _save(run: "Run", result: "Assessment", path: Path | None) -> None:
     if not path:
         return
     if not result.fit.converged:
-        run.warn([f"{path} was not written, because the fit did not converge."])
+        run.warn(
+            [
+                f"{path} was not written, because "
+                f"{'the fit did not converge' if result.fit.fitted else 'nothing was fitted'}."
+            ]
+        )
         return
     if result.stock.spec.confidential:
         run.warn([f"{path} holds the F of confidential seasons. Keep it as private as the data."])
@@ -30,7 +35,14 @@ def _save(run: "Run", result: "Assessment", path: Path | None) -> None:
 
 
 @with_options(*SPEC, "all_scenarios", *RESULT, "plot", "explain", *METHOD)
-def fit(run: "Run", stock: Stock, save: Save = None) -> None:
+def fit(
+    run: "Run",
+    stock: Stock,
+    save: Save = None,
+    save_pin: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the parameters as a GMACS .pin file.")
+    ] = None,
+) -> None:
     """Fit a size-structured model from several starts.
 
     Exits 1, with no OFL, if the fit does not converge.
@@ -43,10 +55,16 @@ def fit(run: "Run", stock: Stock, save: Save = None) -> None:
     from crabsafe.output.blocks import combine
     from crabsafe.output.tables.fit import fit_result
 
-    if save and run.all_scenarios:
-        raise InputError("--save keeps one fit. Name one scenario.")
-    results = run.assess_all(map(run.model, run.load(run.open(stock))))
+    if (save or save_pin) and run.all_scenarios:
+        raise InputError("--save and --save-pin keep one fit. Name one scenario.")
+    spec = run.open(stock)
+    order = spec.pin_order() if save_pin else None
+    results = run.assess_all(map(run.model, run.load(spec)))
     _save(run, results[0], save)
+    if save_pin and order:
+        from crabsafe.inputs.gmacs.pins import pin_text
+
+        run.write(save_pin, pin_text(order, results[0].fit.values).encode())
     run.emit(combine([fit_result(result, run.explain) for result in results]))
 
 
@@ -82,7 +100,7 @@ def mcmc(
     from crabsafe.output.tables.fit import draw_records, mcmc_result
 
     run.sampling = Sampling(chains, draws, warmup, acceptance)
-    result = run.assess(run.model(run.stock(stock)))
+    result = run.assess(run.to_fit(run.stock(stock)))
     _save(run, result, save)
     if save_draws and result.fit.posterior:
         run.write(save_draws, to_csv(draw_records(result.fit.posterior)).encode())

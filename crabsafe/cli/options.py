@@ -23,7 +23,8 @@ def _stock_names(incomplete: str) -> list[str]:
 
 
 _STOCK = typer.Argument(
-    help="A spec, its folder, or a name from 'crabsafe list'.", autocompletion=_stock_names
+    help="A spec, its folder, a GMACS folder, or a name from 'crabsafe list'.",
+    autocompletion=_stock_names,
 )
 Stock = Annotated[str, _STOCK]
 Stocks = Annotated[list[str], _STOCK]
@@ -43,6 +44,22 @@ _SHARED: dict[str, tuple[Any, Any]] = {
         None,
     ),
     "data": (option(Path | None, metavar="DIR", help="Look here first for data files."), None),
+    "weight_unit": (
+        option(str | None, metavar="UNIT", help="GMACS: the true unit of the model's weights."),
+        None,
+    ),
+    "gmacs_version": (
+        option(str | None, metavar="VERSION", help="GMACS: take this version's arithmetic."),
+        None,
+    ),
+    "at": (
+        option(
+            Path | None,
+            metavar="FILE",
+            help="Take the parameters of this GMACS .par or .pin file, or 'start', with no fit.",
+        ),
+        None,
+    ),
     "format": (
         option(Format | None, help="Default: table, or what the suffix of --output says."),
         None,
@@ -83,9 +100,9 @@ _SHARED: dict[str, tuple[Any, Any]] = {
     ),
     "quiet": (option(bool, "--quiet", "-q", help="No warnings or progress bars."), False),
 }
-SPEC = ("scenario", "settings", "data")
+SPEC = ("scenario", "settings", "data", "weight_unit", "gmacs_version")
 RESULT = ("format", "output", "quiet")
-METHOD = ("seed", "jobs", "starts", "fit")
+METHOD = ("seed", "jobs", "starts", "fit", "at")
 
 
 def with_options(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from crabsafe.cli.gmacs import verify_model
 from crabsafe.cli.options import METHOD, RESULT, SPEC, MaybeStock, Stock, with_options
 from crabsafe.errors import InputError, NotConvergedError
 
@@ -21,8 +22,8 @@ Side = Annotated[str, typer.Argument(help="STOCK, STOCK:SCENARIO, or a scenario'
 def verify(run: "Run", stock: MaybeStock = None) -> None:
     """Hold a report's printed figures against the computation.
 
-    Exits 1 on a difference that the spec does not explain. With no STOCK: the stock in this
-    folder, else every stock found.
+    For a GMACS folder, those of its Gmacsall.out. Exits 1 on a difference that the spec does not
+    explain. With no STOCK: the stock in this folder, else every stock found.
 
     \b
     Example:
@@ -35,6 +36,10 @@ def verify(run: "Run", stock: MaybeStock = None) -> None:
 
     results, cited = [], []
     for spec in run.open_default(stock):
+        if spec.folder:
+            results.append(verify_model(run, spec))
+            run.failed |= not results[-1].json["passed"]
+            continue
 
         def assess(
             scenario: str | None, overrides: Mapping[str, Any], spec: "SpecFile" = spec

@@ -44,6 +44,9 @@ class Run:
     fit: Path | None = None
     quiet: bool = False
     sampling: Sampling | None = None
+    weight_unit: str | None = None
+    gmacs_version: str | None = None
+    at: Path | None = None
     failed: bool = False  # a check did not hold, or a fit did not converge
     restriction: str | None = None  # why the output is not for publication
     inputs: list[Path] = field(default_factory=list)
@@ -53,6 +56,10 @@ class Run:
     def __post_init__(self) -> None:
         if self.scenario and self.all_scenarios:
             raise InputError("--scenario and --all-scenarios conflict. Give one of them.")
+        if self.at and (self.fit or self.starts):
+            raise InputError(
+                "--at fits nothing, so it conflicts with --fit and --starts. Omit one."
+            )
         if self.plot and self.plot.suffix:
             check_image_format(self.plot.suffix[1:].lower())
         self.inputs += [self.fit] if self.fit else []
@@ -62,7 +69,10 @@ class Run:
         return parse_overrides(self.settings or ())
 
     def open(self, stock: str | Path) -> SpecFile:
-        spec = SpecFile.open(find_spec(stock), self.data)
+        spec = SpecFile.open(find_spec(stock), self.data, self.weight_unit, self.gmacs_version)
+        if self.at:
+            self.inputs.append(spec.find_pin(self.at))
+            spec = spec.with_pin(self.at)
         self.protect(spec, self.overrides)
         return spec
 
@@ -71,7 +81,8 @@ class Run:
         named = (
             path for name in spec.file_names(overrides) for path in spec.files().candidates(name)
         )
-        self.inputs = list(dict.fromkeys([*self.inputs, spec.path, *named]))
+        read = spec.folder.files.paths.values() if spec.folder else ()
+        self.inputs = list(dict.fromkeys([*self.inputs, spec.path, *read, *named]))
         for path in filter(None, (self.output, self.plot)):
             refuse_inputs(path, self.inputs)  # now, not after a long fit
 
@@ -82,10 +93,17 @@ class Run:
 
     def load(self, spec: SpecFile) -> list[Stock[Any]]:
         names = [None, *spec.scenarios] if self.all_scenarios else [self.scenario]
-        return [spec.load(name, self.overrides) for name in names]
+        stocks = [spec.load(name, self.overrides) for name in names]
+        return list(map(self.model, stocks)) if self.at else stocks
 
     def stock(self, name: str) -> Stock[Any]:
         return self.load(self.open(name))[0]
+
+    def to_fit(self, stock: Stock[Any]) -> Stock[Any]:
+        """For work that needs an optimum, which is sought from the parameters of any --at."""
+        if stock.at:
+            self.warn([f"This needs a fit, which starts from the parameters of {stock.at}."])
+        return replace(self.model(stock), at=None, near_optimum=bool(stock.at))
 
     def model(self, stock: Stock[Any]) -> Stock[Any]:
         if not methods.is_model(stock):

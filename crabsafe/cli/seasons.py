@@ -40,7 +40,7 @@ def _copy(run: "Run", spec: "SpecFile", folder: Path, own: dict[str, str]) -> No
         )
 
 
-@with_options("quiet")
+@with_options("weight_unit", "gmacs_version", "quiet")
 def init(
     run: "Run",
     folder: Folder = None,
@@ -73,7 +73,7 @@ def init(
     if (method := method or "average-catch") not in STARTERS:
         raise InputError(f"--method {quote(method)} is not a method. {suggest(method, STARTERS)}")
     folder = folder or output or Path("my-stock")
-    spec = run.open(source or bundled_folder("examples") / STARTERS[method])
+    spec = run.open(source or bundled_folder("examples") / STARTERS[method]).as_yaml()
     text = _SCHEMA_LINE + spec.text.removeprefix(_SCHEMA_LINE)
     _copy(run, spec, folder, {"stock.yaml": text, _SCHEMA_FILE: _schema()})
     run.tell(f"Wrote {folder}. Edit its stock.yaml and data, then run: crabsafe check {folder}")
@@ -93,7 +93,7 @@ def advance(run: "Run", stock: Stock, folder: Folder = None, output: Output = No
     from crabsafe.output.tables.stocks import advance_result
     from crabsafe.review.advance import data_to_add, next_spec
 
-    spec = run.open(stock)
+    spec = run.open(stock).as_yaml()
     result = run.assess(run.load(spec)[0])
     year = result.stock.spec.season.year
     folder = folder or output or Path(f"{result.stock.id.removesuffix(f'-{year}')}-{year + 1}")

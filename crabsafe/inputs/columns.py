@@ -108,13 +108,15 @@ class Columns:
         self._warn_of_footnotes(role)
         return years
 
-    def numbers(self, role: str, *, required: bool = False, positive: bool = False) -> Floats:
-        """Numbers that are not negative, with NaN for a missing or confidential cell."""
+    def numbers(
+        self, role: str, *, required: bool = False, positive: bool = False, signed: bool = False
+    ) -> Floats:
+        """Numbers, not negative unless `signed`, with NaN for a missing or confidential cell."""
         read = self.reader(role)
 
         def parse(cell: str) -> float:
             value = read(bare(cell))
-            if value < 0:
+            if value < 0 and not signed:
                 raise ValueError(
                     f"{quote(cell)} is negative. Correct it. If it is a code for a missing value, "
                     f"leave those rows out with 'where: {{{self.headers[role]}: {{min: 0}}}}'."

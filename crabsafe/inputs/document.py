@@ -161,3 +161,23 @@ class _Builder:
             else:
                 own[name] = value
         return inherited | own
+
+
+class _Dumper(yaml.SafeDumper):
+    """A spec's values are all text, so only what would read as null needs quotes."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        first: [pair for pair in pairs if pair[0].endswith(":null")]
+        for first, pairs in yaml.SafeDumper.yaml_implicit_resolvers.items()
+    }
+
+
+def dump_yaml(settings: Any) -> str:
+    return yaml.dump(
+        settings,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        allow_unicode=True,
+        width=100,
+    )

@@ -103,6 +103,7 @@ class Files:
     # By file: the columns that any series of the spec reads as numbers.
     number_columns: dict[str, list[str]] = field(default_factory=dict)
     crab_years: bool = False  # whether the spec's seasons span two calendar years
+    made: dict[str, str] = field(default_factory=dict)  # tables that are not on disk, by name
 
     def candidates(self, name: str) -> list[Path]:
         return [folder / name.replace("\\", "/") for folder in self.folders]
@@ -118,6 +119,8 @@ class Files:
         )
 
     def read(self, name: str, limit: int) -> tuple[Path, bytes]:
+        if name in self.made:
+            return Path(name), self.made[name].encode()
         path = self.paths[name] = self.find(name)
         content = read_bytes(path, limit)
         self.hashes[name] = hashlib.sha256(content).hexdigest()
@@ -127,5 +130,5 @@ class Files:
 def exists(path: Path) -> bool:
     try:
         return path.exists()
-    except OSError:  # a name that is too long, or a folder that is closed to us
+    except (OSError, ValueError):  # a name that is too long, or a folder that is closed to us
         return False

@@ -19,6 +19,8 @@ STARTERS = {
 
 def folder_files(spec: SpecFile) -> tuple[dict[str, bytes], list[str]]:
     """The files to copy beside a spec; and the data files that it names which are elsewhere."""
+    if spec.folder:
+        return {name: text.encode() for name, text in spec.folder.tables.items()}, []
     folder, elsewhere = spec.path.parent, []
     paths: dict[str, Path] = {}
     if spec_in(folder) == spec.path:  # else the spec may share its folder with anything

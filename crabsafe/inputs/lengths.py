@@ -18,7 +18,7 @@ from crabsafe.inputs.yearly import refuse_repeats, year_column
 from crabsafe.series import Lengths
 
 if TYPE_CHECKING:
-    from crabsafe.inputs.schema.model import Bins
+    from crabsafe.inputs.schema.population import Bins
 
 LENGTH_NAMES = (
     *("length", "length mm", "carapace length", "carapace length mm", "size", "cl", "size mm"),
@@ -76,6 +76,7 @@ def read_lengths(files: Files, spec: LengthsSpec, bins: "Bins | None" = None) ->
             )
         lengths.shares[year] = tuple(count / sum(counts) for count in counts)
         lengths.sample_sizes[year] = size
+        lengths.totals[year] = sum(counts)
     return lengths
 
 
@@ -100,12 +101,13 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
     years, sizes = np.array(table.years("year")), np.array(_sample_sizes(table, spec))
     length, count = (table.numbers(role, required=True) for role in ("length", "count"))
     last, header = len(bins.midpoints) - 1, table.headers["length"]
-    position = np.floor((length - bins.first) / bins.width + 0.5 + 1e-9).astype(int)
+    position = np.searchsorted(bins.breaks, length + 1e-9) - 1
+    width = np.diff(bins.breaks).min()
     table.warn(
         np.flatnonzero(((position < 0) | (position > last)) & (count > 0)),
         "length",
         "this size is outside the model's bins, and counts in the end bin. To leave such crab "
-        f"out, give 'where: {{{header}: {{min: {bins.first - bins.width / 2:g}}}}}', or a 'max'.",
+        f"out, give 'where: {{{header}: {{min: {bins.breaks[0]:g}}}}}', or a 'max'.",
     )
     first: dict[tuple[int, float], int] = {}
     pairs = enumerate(zip(years.tolist(), length.tolist(), strict=True))
@@ -115,10 +117,10 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
         "rows of the same year and size are added. If they are of different sexes or fisheries, "
         "or one is a total, choose with 'where'.",
     )
-    if len(steps := np.diff(np.unique(length))) > 3 and steps.min() > 1.5 * bins.width:
+    if len(steps := np.diff(np.unique(length))) > 3 and steps.min() > 1.5 * width:
         raise InputError(
             f"{table.name}: its sizes are {steps.min():g} mm apart, too far for the model's "
-            f"{bins.width:g} mm bins. Widen those, or give the file a column for each midpoint."
+            f"{width:g} mm bins. Widen those, or give the file a column for each midpoint."
         )
     for year in np.unique(years).tolist():
         rows = np.flatnonzero(years == year)

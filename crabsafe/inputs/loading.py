@@ -1,23 +1,31 @@
 """From a spec file to a `Stock`."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from crabsafe import limits
 from crabsafe.errors import InputError, Problems, quote, suggest
-from crabsafe.inputs.document import Document, parse_yaml
-from crabsafe.inputs.files import Files, decode
+from crabsafe.inputs.document import Document, dump_yaml, parse_yaml
+from crabsafe.inputs.files import Files, decode, exists, read_bytes
 from crabsafe.inputs.lengths import read_lengths
-from crabsafe.inputs.lookup import stock_id
+from crabsafe.inputs.lookup import file_in, is_gmacs, stock_id
+from crabsafe.inputs.model_tables import RECORDS, read_grid, read_model_records
 from crabsafe.inputs.scenarios import BASE, flatten, lookup, merge, override
-from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, StockSpec, walk
+from crabsafe.inputs.schema.base import GridSpec, LengthsSpec, SeriesSpec, Source, StockSpec, walk
 from crabsafe.inputs.slips import find_slips
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_series
+from crabsafe.series import Records
 from crabsafe.stock import Data, Provenance, Stock
+from crabsafe.units import Unit, find_unit
 
+if TYPE_CHECKING:
+    from crabsafe.inputs.gmacs.folder import Folder
+
+START = "start"  # in place of a file of parameters
 _WITH_CVS = ("survey.mmb", ".series")
 
 
@@ -31,11 +39,36 @@ class SpecFile:
     document: Document
     data_folder: Path | None = None
     warnings: tuple[str, ...] = ()
+    folder: "Folder | None" = None  # the GMACS model that it was made from
+    at: str | None = None  # the file whose parameters it has taken
+    hashes: dict[str, str] = field(default_factory=dict)  # of that file
 
     @classmethod
-    def open(cls, path: Path, data_folder: Path | None = None) -> "SpecFile":
+    def open(
+        cls,
+        path: Path,
+        data_folder: Path | None = None,
+        weight_unit: str | None = None,
+        gmacs_version: str | None = None,
+    ) -> "SpecFile":
+        """weight_unit, gmacs_version: of a GMACS model, where its files leave them in doubt."""
         if data_folder and not data_folder.is_dir():
             raise InputError(f"--data {data_folder} is not a folder. Check the path.")
+        if is_gmacs(path):
+            from crabsafe.inputs.gmacs.folder import read_folder
+
+            folder = read_folder(path, _weight_unit(weight_unit), gmacs_version)
+            document, read = Document(str(path), folder.settings), folder.files
+            spec = cls(
+                path,
+                "",
+                read.hashes[path.name],
+                document,
+                data_folder,
+                tuple(read.warnings),
+                folder,
+            )
+            return spec._with_stray_pin()
         files = Files([path.parent])
         text = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
         document = parse_yaml(text, str(path))
@@ -56,7 +89,60 @@ class SpecFile:
     def files(self) -> Files:
         folders = [folder for folder in (self.data_folder, self.path.parent) if folder]
         hashes = {self.path.name: self.sha256} if self.sha256 else {}
-        return Files(folders, hashes, warnings=list(self.warnings))
+        hashes |= self.folder.files.hashes if self.folder else {}
+        hashes |= self.hashes
+        made = self.folder.tables if self.folder else {}
+        return Files(folders, hashes, warnings=list(self.warnings), made=made)
+
+    def pin_order(self) -> Records:
+        if lookup(self.document.data, "gmacs.pin_order") is None:
+            raise InputError(
+                f"{self.path} did not come from GMACS, so a .par or .pin file says nothing of it. "
+                "Use 'crabsafe fit --save' and --fit instead."
+            )
+        source = self.block("gmacs.pin_order", Source, None, {})
+        return read_model_records(self.files(), source, "gmacs.pin_order")
+
+    def with_values(self, values: Sequence[float], source: str) -> "SpecFile":
+        """With GMACS's parameters, in its order, in place of the spec's own."""
+        from crabsafe.inputs.gmacs.pins import with_pin
+
+        settings = with_pin(self.document.data, self.pin_order(), values, source)
+        return replace(self, document=replace(self.document, data=settings), at=source)
+
+    def with_pin(self, path: Path) -> "SpecFile":
+        """path: of a .par or .pin file, which may be relative to the spec's folder."""
+        from crabsafe.inputs.gmacs.pins import read_pin
+        from crabsafe.inputs.gmacs.tokens import Tokens
+
+        path = self.find_pin(path)
+        if str(path) == START and not exists(path):
+            return replace(self, at="the spec's start values")
+        content = read_bytes(path, limits.GMACS_FILE_BYTES)
+        values = read_pin(Tokens(path, content.decode("utf-8-sig", "replace")), self.pin_order())
+        pinned = self.with_values(values, str(path))
+        return replace(pinned, hashes={path.name: hashlib.sha256(content).hexdigest()})
+
+    def _with_stray_pin(self) -> "SpecFile":
+        """ADMB starts from a gmacs.pin whenever there is one, whatever gmacs.dat says."""
+        if not (path := file_in(self.path.parent, "gmacs.pin")):
+            return self
+        try:
+            spec = replace(self.with_pin(path), at=None)
+            note = (
+                f"{path} replaces the .ctl's start values, and its fixed values too, as in GMACS. "
+                "If that is not meant, remove it. --at overrides it."
+            )
+        except InputError as error:
+            spec, note = self, f"GMACS would read gmacs.pin, but it is not used here. {error}"
+        return replace(spec, warnings=(*self.warnings, note))
+
+    def as_yaml(self) -> "SpecFile":
+        """With a text, even if it was made from a GMACS model."""
+        return replace(self, text=dump_yaml(self.document.data)) if self.folder else self
+
+    def find_pin(self, path: Path) -> Path:
+        return path if exists(path) else file_in(self.path.parent, str(path)) or path
 
     @property
     def scenarios(self) -> dict[str, dict[str, Any]]:
@@ -117,7 +203,17 @@ class SpecFile:
             provenance=Provenance(str(self.path), dict(overrides), files.hashes),
             warnings=list(dict.fromkeys(files.warnings + find_slips(spec, data))),
             place=origin.place,
+            at=self.at,
         )
+
+
+def _weight_unit(text: str | None) -> Unit | None:
+    if text and not ((unit := find_unit(text)) and unit.kind == "weight"):
+        raise InputError(
+            f"--weight-unit {quote(text)} is not a unit of weight. Use lb, thousand_lb, "
+            "million_lb, kg, t or kt."
+        )
+    return find_unit(text) if text else None
 
 
 def _file_names(data: Any) -> Iterator[str]:
@@ -142,6 +238,10 @@ def read_data(spec: StockSpec, files: Files, origin: Origin) -> dict[str, Data]:
                 data[key] = read_series(files, block, find_cv=key.endswith(_WITH_CVS))
             elif isinstance(block, LengthsSpec):
                 data[key] = read_lengths(files, block, cast(Any, blocks.get("model.bins")))
+            elif isinstance(block, GridSpec):
+                data[key] = read_grid(files, block, signed=key.endswith(".covariate"))
+            elif key in RECORDS:
+                data[key] = read_model_records(files, cast(Any, block), key)
             elif key == "survey.area_swept":
                 from crabsafe.inputs.hauls import read_hauls
 

@@ -1,12 +1,14 @@
 """From a STOCK argument to its spec file."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import exists
 
 _SPEC_NAMES = ("stock.yaml", "stock.yml")
+_GMACS = "gmacs.dat"
 
 
 def bundled_folder(name: str = "stocks") -> Path:
@@ -16,7 +18,24 @@ def bundled_folder(name: str = "stocks") -> Path:
 
 
 def spec_in(folder: Path) -> Path | None:
-    return next((folder / name for name in _SPEC_NAMES if exists(folder / name)), None)
+    spec = next((folder / name for name in _SPEC_NAMES if exists(folder / name)), None)
+    return spec or file_in(folder, _GMACS)
+
+
+def file_in(folder: Path, name: str) -> Path | None:
+    """The file of this name in any letter case, as Windows would find it."""
+    path = folder / name.replace("\\", "/")
+    if exists(path):
+        return path
+    with suppress(OSError, ValueError):
+        return min(
+            (p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()), default=None
+        )
+    return None
+
+
+def is_gmacs(spec: Path) -> bool:
+    return spec.name.lower() == _GMACS
 
 
 def known_stocks() -> dict[str, Path]:
@@ -51,7 +70,9 @@ def find_spec(stock: str | Path) -> Path:
         return spec
     path = Path(stock)
     if exists(path):
-        raise InputError(f"{path} holds no stock.yaml. Start one with 'crabsafe init'.")
+        raise InputError(
+            f"{path} holds no stock.yaml or gmacs.dat. Start one with 'crabsafe init'."
+        )
     raise InputError(
         f"{quote(stock, 200)} is neither a spec, a stock's folder nor a known stock. "
         f"{suggest(str(stock), known_stocks())}"
@@ -59,4 +80,4 @@ def find_spec(stock: str | Path) -> Path:
 
 
 def stock_id(spec: Path) -> str:
-    return spec.resolve().parent.name if spec.name in _SPEC_NAMES else spec.stem
+    return spec.resolve().parent.name if spec.name in _SPEC_NAMES or is_gmacs(spec) else spec.stem

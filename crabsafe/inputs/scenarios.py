@@ -80,3 +80,14 @@ def as_text(value: Any, absent: str = "null", width: int = 1000) -> str:
     else:
         text = absent if value is None else str(value)
     return text if len(text) <= width else f"{text[:width]}..."
+
+
+def holder(data: Any, key: str) -> tuple[Any, Any]:
+    """What holds a dotted key, and its name or position there. KeyError if nothing does."""
+    try:
+        for part in key.split("."):
+            parent, name = data, int(part) if isinstance(data, list) else part
+            data = parent[name]
+    except (IndexError, TypeError, ValueError):
+        raise KeyError(key) from None
+    return parent, name

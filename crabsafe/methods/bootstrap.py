@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.errors import NotConvergedError
+from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
@@ -27,6 +27,8 @@ class Bootstrap:
 def bootstrap(assessment: Assessment, draws: int, seed: int) -> Bootstrap:
     if assessment.ofl is None:
         raise NotConvergedError("The fit did not converge, so its OFL has no distribution.")
+    if not assessment.distribution.known:
+        raise InputError("With nothing fitted, the OFL has no distribution. Omit --at.")
     values = assessment.distribution.draw(draws, seed)
     mean = float(values.mean())
     sd = float(values.std(ddof=1)) if np.ptp(values) else 0.0

@@ -22,7 +22,11 @@ def add_abc(result: Assessment) -> None:
         return
     spec, distribution = result.stock.spec, result.distribution
     abc, limit, name = spec.abc or Abc(), ofl, "OFL"
-    if abc.p_star or spec.tier < 5:
+    if abc.p_star and not distribution.known:
+        result.warnings.append(
+            "With no fit there is no P* quantile, so the ABC is taken from the OFL."
+        )
+    elif distribution.known and (abc.p_star or spec.tier < 5):
         probability = abc.p_star or LARGEST_P_STAR
         quantile = distribution.quantile(probability, result.seed)
         label = f"The {probability:g} quantile of the OFL's distribution"
@@ -39,7 +43,7 @@ def add_abc(result: Assessment) -> None:
         if used and revealing and not result.not_for_publication:
             result.not_for_publication = "its ABC is a quantile of confidential catches"
         result.warnings += [distribution.warning] if abc.p_star and distribution.warning else []
-    result.steps.append(_maximum(result, ofl, abc))
+    result.steps += [_maximum(result, ofl, abc)] if distribution.known else []
     for key, given, most in (
         ("p_star", abc.p_star or 0, LARGEST_P_STAR),
         ("max_fraction", abc.max_fraction if spec.tier == 5 else 0, LARGEST_TIER_5_FRACTION),

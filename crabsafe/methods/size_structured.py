@@ -5,19 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from crabsafe import limits
-from crabsafe.assessment import Assessment, Distribution, Options, Step
+from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, Options, Step
 from crabsafe.errors import InputError, SpecError
 from crabsafe.fits import Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.methods.faults import fault_warnings
 from crabsafe.methods.lognormal import lognormal_distribution
 from crabsafe.methods.status import add_status
 from crabsafe.methods.surveys import estimate
-from crabsafe.models import fitting
-from crabsafe.models.cautions import cautions
-from crabsafe.models.describe import describe
+from crabsafe.models.diagnostics.cautions import cautions
+from crabsafe.models.diagnostics.describe import describe
+from crabsafe.models.estimation import fitting
+from crabsafe.models.estimation.uncertainty import Delta
 from crabsafe.models.model import Model
-from crabsafe.models.projection import LARGEST_F, Outcome, project
-from crabsafe.models.uncertainty import Delta
+from crabsafe.models.outlook.reference_points import Outcome, largest_f, project
+from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.series import Floats
 from crabsafe.stock import Stock
@@ -40,13 +42,18 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
             f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
             "Lower --draws."
         )
-    fit = fitting.fit(model, options)
+    fit = fitting.evaluate(model) if stock.at else fitting.fit(model, options)
     if options.sampling and fit.converged:
-        from crabsafe.models.mcmc import sample
+        from crabsafe.models.estimation.mcmc import sample
 
         fit.chains, fit.divergences = sample(fit, options.sampling, options)
     delta = Delta.of(fit) if fit.converged else None
-    report = describe(fit, delta)
+    outcome = project(model, fit.best.x[None]) if delta or stock.at else None
+    if stock.at and not np.isfinite(fit.best.objective):
+        raise InputError(
+            f"The objective is not a number at the parameters of {stock.at}. Check them."
+        )
+    report = describe(fit, outcome, delta)
     result = Assessment(
         stock,
         ofl=None,
@@ -54,7 +61,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
         distribution=Distribution("There is none.", lambda generator, n: np.zeros(n)),
         reference_years=(spec.ofl.bmsy_years if spec.tier == 4 else spec.ofl.recruitment_years)
         or (),
-        natural_mortality=float(model.parameters.values(fit.best.x)(spec.natural_mortality)[-1]),
+        natural_mortality=float(basic_mortality(model, model.parameters.values(fit.best.x))[-1]),
         gamma=spec.ofl.gamma if spec.tier == 4 else None,
         fit=report,
         hidden_years=options.withholding.seasons if options.withholding else frozenset(),
@@ -74,14 +81,20 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
         )
         result.notes.append(caution)
         result.warnings.append(caution)
-    if delta:
-        _add_limits(result, delta)
+    if stock.at:
+        result.notes.insert(
+            0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
+        )
+        result.warnings.append(result.notes[0])
+    if outcome:
+        _add_limits(result, model, outcome, delta)
+        result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
     return result
 
 
-def _add_limits(result: Assessment, delta: Delta) -> None:
-    spec, outcome, report = result.stock.spec, delta.outcome, result.fit
-    if spec.tier == 3 and outcome.f_msy[0] >= LARGEST_F:
+def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta | None) -> None:
+    spec, report = result.stock.spec, result.fit
+    if spec.tier == 3 and outcome.f_msy[0] >= largest_f(model):
         raise SpecError(
             "tier", "no F brings MMB per recruit down to the target, as too few mature crab are "
             "selected. Check selectivity and maturity, or use Tier 4."
@@ -91,10 +104,19 @@ def _add_limits(result: Assessment, delta: Delta) -> None:
     ofl = result.ofl = Weight(outcome.ofl[0])
     result.retained_ofl = Weight(outcome.retained[0])
     result.biomass = [
-        estimate(row.year, row.mmb, row.mmb and row.mmb_se / row.mmb) for row in report.population
+        estimate(row.year, row.mmb, row.mmb and row.mmb_se / row.mmb)
+        if delta
+        else Estimate(row.year, row.mmb)
+        for row in report.population
     ]
     if report.posterior:
         result.distribution = _posterior_distribution(report.posterior, spec)
+    elif not delta:
+        result.distribution = Distribution(
+            "With no fit, the OFL has no distribution.",
+            lambda generator, n: np.full(n, ofl),
+            known=False,
+        )
     elif not ofl:
         result.distribution = Distribution(
             "The OFL is 0: the directed fishery is closed, and the model has no other fleet's "
@@ -103,7 +125,7 @@ def _add_limits(result: Assessment, delta: Delta) -> None:
         )
         result.warnings.append("The OFL is 0.")
     else:
-        sigma = float(delta.se(outcome.ofl)) / ofl
+        sigma = float(delta.se(delta.outcome.ofl)) / ofl
         subject = "From the Hessian's normal approximation, not MCMC: the OFL"
         result.distribution = lognormal_distribution(lambda x: x, ofl, sigma, spec, "MCMC", subject)
     result.notes.append(result.distribution.description)
@@ -126,6 +148,11 @@ def _add_limits(result: Assessment, delta: Delta) -> None:
         Step("ofl", "Total-catch OFL", ofl, "retained + discards + other", "{} + {} + {}", parts),
     ]
     result.ofl_parts = result.steps[-3:-1]
+    columns = (outcome.fleet_f_msy[0], outcome.fleet_f_ofl[0], outcome.fleet_ofl[0])
+    result.fleets = {
+        name: FleetLimit(float(f_msy), float(f_ofl), Weight(catch))
+        for name, f_msy, f_ofl, catch in zip(spec.model.fleets, *columns, strict=True)
+    }
 
 
 def _reference_steps(

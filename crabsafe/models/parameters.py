@@ -1,23 +1,47 @@
 """The spec's parameters as one vector, and back."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf, log
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crabsafe import limits
-from crabsafe.errors import SpecError
+from crabsafe.errors import SpecError, quote, suggest
 from crabsafe.inputs.schema.base import Block, walk
-from crabsafe.inputs.schema.parameter import Parameter
-from crabsafe.models.backend import Array, space
-from crabsafe.series import Floats, log_variance
+from crabsafe.inputs.schema.parameter import Change, Parameter
+from crabsafe.models.backend import Array, space, stack, take
+from crabsafe.series import Floats
+
+Positions = NDArray[np.intp]
+Element = tuple[str, int]  # its label, and the first year in which it applies
 
 _LOG_REACH = 20.0  # how far a logarithm may move where the spec sets no bound
-_CONTAINERS = ("model", "sexes", "fleets", "surveys", "values", "numbers")
+_CONTAINERS = (
+    "model",
+    "sexes",
+    "fleets",
+    "surveys",
+    "values",
+    "numbers",
+    "data",
+    "by_bin",
+    "parameters",
+)
+_EFFECTS: dict[str, Callable[[Any, Array, Array], Array]] = {
+    "value": lambda xp, base, amount: amount + 0 * base,
+    "add": lambda xp, base, amount: base + amount,
+    "factor": lambda xp, base, amount: base * amount,
+    "log-factor": lambda xp, base, amount: base * xp.exp(amount),
+    "power": lambda xp, base, amount: xp.exp(xp.log(base) * amount),
+    "log-power": lambda xp, base, amount: xp.exp(xp.log(base) * xp.exp(amount)),
+}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Slot:
     """One parameter of the spec, with an element for each of its blocks, years or bins."""
 
@@ -25,8 +49,9 @@ class Slot:
     spec: Parameter
     labels: Sequence[str]
     first_years: Sequence[int]  # in which each element applies
-    spread: Floats | None  # from elements to years
+    of_year: Positions  # each year's element, or -1 for none; of length 1 if it is constant
     where: slice  # in the vector; empty if the parameter is fixed
+    positions: Positions = field(init=False)  # of the elements, in the table of all values
 
     @property
     def name(self) -> str:
@@ -34,20 +59,23 @@ class Slot:
 
     @property
     def logged(self) -> bool:
-        return self.spec.bounds[0] >= 0 and min(self.spec.start) > 0
+        spec = self.spec
+        return spec.scale != "natural" and spec.bounds[0] >= 0 and min(spec.start) > 0
 
     @property
     def in_vector(self) -> bool:
         return self.where.stop > self.where.start
 
-    @property
+    @cached_property
     def start(self) -> Floats:
-        return np.broadcast_to(self.spec.start, len(self.labels)).astype(float)
+        usual = np.broadcast_to(self.spec.start, len(self.labels))
+        given = self.spec.start_by_year
+        return np.array([given.get(*pair) for pair in zip(self.labels, usual, strict=True)], float)
 
-    def natural(self, x: Array) -> Array:
-        if not self.in_vector:
-            return self.start
-        return space(x).exp(x[..., self.where]) if self.logged else x[..., self.where]
+    @cached_property
+    def by_year(self) -> Positions:
+        """Positions in the table, whose first entry is 0."""
+        return np.append(self.positions, 0)[self.of_year]
 
     def bounds(self) -> tuple[float, float]:
         low, high = self.spec.bounds
@@ -59,18 +87,6 @@ class Slot:
         )
 
 
-class Values:
-    """Each parameter's value by year (the last axis, of length 1 if it is constant)."""
-
-    def __init__(self, slots: Mapping[int, Slot], x: Array) -> None:
-        self.slots, self.x = slots, x
-
-    def __call__(self, parameter: Parameter | None) -> Array:
-        slot = self.slots[id(parameter)]
-        value = slot.natural(self.x)
-        return value if slot.spread is None else value @ slot.spread
-
-
 class Parameters:
     """The vector holds the logarithm of each parameter that can't be negative."""
 
@@ -78,91 +94,175 @@ class Parameters:
         self,
         spec: Block,
         years: range,
-        own_years: Mapping[str, Sequence[int]],
+        own: Mapping[str, Sequence[Element]],
         bins: Sequence[str],
+        covariate: Callable[[str], Floats],
         release: str,
     ) -> None:
-        """own_years: by key, the years of parameters that are always yearly, and else zero."""
+        """own: by key, the elements of parameters that are always yearly, and else zero."""
+        self.years = np.array(years)
         self.slots: dict[int, Slot] = {}
-        size = 0
-        for key, parameter in walk(spec):
-            if not isinstance(parameter, Parameter):
+        self.covariates: dict[int, Floats] = {}
+        size, found = 0, {key: p for key, p in walk(spec) if isinstance(p, Parameter)}
+        for key, parameter in found.items():
+            if parameter.same_as:
                 continue
-            labels, first_years, spread = _elements(key, parameter, years, own_years.get(key), bins)
-            if len(parameter.start) not in (1, len(labels)):
-                raise SpecError(
-                    key, f"give one value, or {len(labels)}: {', '.join(labels[:5])}..."
-                )
+            labels, first_years, of_year = _elements(key, parameter, years, own.get(key), bins)
             held = parameter.fixed and key != release
             where = slice(size, size := size + (0 if held else len(labels)))
-            self.slots[id(parameter)] = Slot(key, parameter, labels, first_years, spread, where)
+            self.slots[id(parameter)] = Slot(key, parameter, labels, first_years, of_year, where)
+            if isinstance(parameter, Change) and parameter.covariate:
+                self.covariates[id(parameter)] = covariate(f"{key}.covariate")
         if not 0 < size <= limits.PARAMETERS:
             raise SpecError(
                 "model",
                 f"it estimates {size:,} parameters; the limit is 1 to {limits.PARAMETERS:,}.",
             )
-        self.free = [slot for slot in self.slots.values() if slot.in_vector]
+        self.all = list(self.slots.values())
+        self._share(found)
+        self._lay_out()
+
+    def _share(self, found: Mapping[str, Parameter]) -> None:
+        by_key = {slot.key: slot for slot in self.all} | {slot.name: slot for slot in self.all}
+        for key, parameter in found.items():
+            if other := parameter.same_as:
+                if other not in by_key:
+                    raise SpecError(
+                        f"{key}.same_as",
+                        f"{quote(other)} is not a parameter with values of its own. "
+                        f"{suggest(other, by_key)}",
+                    )
+                self.slots[id(parameter)] = by_key[other]
+
+    def _lay_out(self) -> None:
+        self.free = [slot for slot in self.all if slot.in_vector]
+        held = [slot for slot in self.all if not slot.in_vector]
+        self.constants = np.concatenate([[0.0], *(slot.start for slot in held)])
+        end = 1
+        for slot in (*held, *self.free):
+            slot.positions = np.arange(end, end := end + len(slot.labels))
         self.owners = [slot for slot in self.free for _ in slot.labels]
         self.names = [
             f"{s.name}[{label}]" if label else s.name for s in self.free for label in s.labels
         ]
         self.first_years = np.concatenate([slot.first_years for slot in self.free])
         self.logged = np.array([slot.logged for slot in self.owners])
-        # A normal prior is on the parameter itself, so sampling its logarithm needs a Jacobian.
-        self.stretched = self.logged & [bool(s.spec.prior and s.spec.prior.sd) for s in self.owners]
         self.released = np.array([slot.spec.fixed for slot in self.owners])
         self.phases = np.array([slot.spec.phase for slot in self.owners])
         self.low, self.high = np.array([slot.bounds() for slot in self.owners]).T
         self.start = self.vector(np.concatenate([slot.start for slot in self.free]))
 
-    def natural(self, x: Floats) -> Floats:
-        return np.where(self.logged, np.exp(np.where(self.logged, x, 0)), x)
+    def natural(self, x: Array) -> Array:
+        xp = space(x)
+        return xp.where(self.logged, xp.exp(xp.where(self.logged, x, 0)), x)
 
     def vector(self, natural: Floats) -> Floats:
         return np.where(self.logged, np.log(np.where(self.logged, natural, 1)), natural)
 
-    def values(self, x: Array) -> Values:
-        return Values(self.slots, x)
+    def values(self, x: Array) -> "Values":
+        return Values(self, x)
 
-    def penalties(self, x: Array, weights: Array) -> dict[str, Array]:
-        """Priors and penalties. weights: for each element, 0 if it is out of the fit."""
-        found = {}
-        for slot in self.free:
-            spec, name = slot.spec, slot.name.replace(".", "_")
-            if not (spec.smoothness or spec.deviation or spec.prior):
-                continue
-            own, weight = x[slot.where], weights[slot.where]
-            if spec.smoothness:
-                found[f"smooth_{name}"] = (
-                    spec.smoothness * (weight[1:] * (own[1:] - own[:-1]) ** 2).sum()
-                )
-            if spec.deviation:
-                mean = (weight * own).sum() / (weight.sum() + 1e-300)
-                found[f"deviation_{name}"] = spec.deviation * (weight * (own - mean) ** 2).sum()
-            if prior := spec.prior:
-                if prior.median:
-                    score = (own - log(prior.median)) ** 2 / log_variance(prior.cv)
-                else:
-                    score = ((slot.natural(x) - prior.mean) / prior.sd) ** 2
-                found[f"prior_{name}"] = (weight * score).sum() / 2
-        return found
+    def of(self, parameter: Parameter | None) -> Slot:
+        return self.slots[id(parameter)]
+
+    def applies(self, change: Change) -> NDArray[np.bool_]:
+        return np.isin(self.years, change.during)
+
+    def resolved(self, parameter: Parameter) -> tuple[Positions, list[Change]]:
+        """Each year's position in the table, and the changes that are more than a replacement."""
+        slot = self.of(parameter)
+        positions, changes = slot.by_year, list(slot.spec.changes)
+        while changes and changes[0].effect == "value" and not changes[0].covariate:
+            change = changes.pop(0)
+            positions = np.where(self.applies(change), self.of(change).by_year, positions)
+        return positions, changes
+
+    def patterns(self, parameters: Sequence[Parameter]) -> tuple[Positions, Positions]:
+        """One year for each distinct set of values, and which of those each year has."""
+        marks = [np.zeros(len(self.years))]
+        for positions, changes in map(self.resolved, parameters):
+            marks.append(positions + marks[0])
+            marks += [
+                np.where(self.applies(c), self.of(c).by_year + self.covariates.get(id(c), 0), -1e9)
+                for c in changes
+            ]
+        _, firsts, which = np.unique(marks, True, True, axis=1)
+        return firsts, which.ravel()
+
+
+class Values:
+    """The parameters' values, at one vector or at a row of vectors for each draw."""
+
+    def __init__(self, parameters: Parameters, x: Array) -> None:
+        self.parameters, self.x = parameters, x
+        self.memo: dict[Any, Any] = {}  # what has been worked out from these values
+        constants = np.broadcast_to(
+            parameters.constants, (*x.shape[:-1], len(parameters.constants))
+        )
+        self.table = space(x).concatenate([constants, parameters.natural(x)], axis=-1)
+
+    def at(self, positions: Positions) -> Array:
+        constants = self.parameters.constants
+        if positions.max(initial=0) < len(constants):
+            return constants[positions]
+        return take(self.table, positions, -1)
+
+    def elements(self, parameter: Parameter | None) -> Array:
+        return self.at(self.parameters.of(parameter).positions)
+
+    def base(self, parameter: Parameter | None) -> Array:
+        """By year, without its changes."""
+        return self.at(self.parameters.of(parameter).by_year)
+
+    def __call__(self, parameter: Parameter | None) -> Array:
+        """By year: the last axis, of length 1 if it is constant."""
+        assert parameter
+        positions, changes = self.parameters.resolved(parameter)
+        return self.changed(self.at(positions), changes)
+
+    def changed(self, base: Array, changes: Sequence[Change], axes: int = 0) -> Array:
+        """axes: how many follow the year's."""
+        wide = (..., *[None] * axes)
+        for change in changes:
+            amount = (self.base(change) * self.parameters.covariates.get(id(change), 1.0))[wide]
+            xp, applies = space(base, amount), self.parameters.applies(change)[wide]
+            base = xp.where(applies, _EFFECTS[change.effect](xp, base, amount), base)
+        return base
+
+    def columns(self, parameters: Sequence[Parameter], years: Positions) -> Array:
+        """By year, for those at these positions, and by parameter."""
+        found = [self.parameters.resolved(parameter) for parameter in parameters]
+        if not any(changes for _, changes in found):
+            return self.at(np.array([p[years * (len(p) > 1)] for p, _ in found]).T)
+        each = map(self, parameters)
+        return stack([take(x, years * (x.shape[-1] > 1), -1) for x in each], -1)
 
 
 def _elements(
-    key: str, spec: Parameter, years: range, own_years: Sequence[int] | None, bins: Sequence[str]
-) -> tuple[Sequence[str], Sequence[int], Floats | None]:
+    key: str, spec: Parameter, years: range, own: Sequence[Element] | None, bins: Sequence[str]
+) -> tuple[Sequence[str], Sequence[int], Positions]:
     varies = spec.blocks or spec.yearly or spec.years
-    if varies and (".growth." in key or key.endswith(".initial_numbers")):
+    by_bin = key.endswith(".initial_numbers")
+    if (varies or spec.changes) and (by_bin or key.startswith("model.initial.")):
         raise SpecError(key, "this can't vary over time. Remove 'blocks', 'yearly' and 'years'.")
     if outside := [year for year in (*spec.blocks, *(spec.years or ())) if year not in years]:
         raise SpecError(key, f"{outside[0]} is outside the model's years, {years[0]}-{years[-1]}.")
-    if key.endswith(".initial_numbers"):
-        return bins, [years[0]] * len(bins), None
-    if own_years is None and not varies:
-        return [""], [years[0]], None
-    firsts = sorted({years[0], *spec.blocks}) if spec.blocks else spec.years or own_years or years
-    spread = np.zeros((len(firsts), len(years)))
-    spread[np.maximum(np.searchsorted(firsts, years, "right") - 1, 0), range(len(years))] = 1
-    if own_years is not None:
-        spread *= np.isin(years, spec.years or own_years)
-    return list(map(str, firsts)), firsts, spread
+    during = [y for y in spec.during if y in years] if isinstance(spec, Change) else list(years)
+    labels, of_year = list(bins if by_bin else [""]), np.zeros(1, int)
+    firsts = (during or [years[-1] + 1])[:1] * len(labels)
+    if own is not None and not spec.years and not spec.blocks:
+        labels, firsts = [label for label, _ in own], [year for _, year in own]
+    elif varies:
+        firsts = sorted({years[0], *spec.blocks}) if spec.blocks else list(spec.years or during)
+        labels = list(map(str, firsts))
+    if own is not None or varies:
+        of_year = np.maximum(np.searchsorted(firsts, years, "right") - 1, 0)
+    if own is not None:
+        of_year = np.where(np.isin(years, spec.years or [year for _, year in own]), of_year, -1)
+    if len(spec.start) not in (1, len(labels)):
+        raise SpecError(key, f"give one value, or {len(labels)}: {', '.join(labels[:5])}...")
+    if stray := [label for label in spec.start_by_year if label not in labels]:
+        raise SpecError(
+            f"{key}.start_by_year", f"the parameter has no value for {stray[0]}. Remove that one."
+        )
+    return labels, firsts, of_year

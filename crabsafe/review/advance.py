@@ -14,7 +14,7 @@ from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.scenarios import merge
 from crabsafe.inputs.schema.base import walk
 from crabsafe.seasons import parse_season
-from crabsafe.series import Lengths, Series
+from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.units import Unit
 
 
@@ -113,6 +113,8 @@ def data_to_add(result: Assessment) -> list[Needed]:
         survey = key.startswith("survey.") or (owner and not stock.spec.model.in_fishery(owner.of))
         if isinstance(data, Series | Lengths):
             years, file = list(data.values if isinstance(data, Series) else data.shares), block.file
+        elif not isinstance(data, Hauls):
+            continue  # rows that hold until the next, or growth data
         else:
             years, file = data.years, f"{block.hauls.file}, {block.specimens.names[-1]}"
         if missing := range(

@@ -13,17 +13,37 @@ from crabsafe.assessment import Status
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
-_BISECTIONS = 48
+_STEPS = 120
+_SETTLED = 1e-14
 MSST_SHARE = 0.5
 
 
-def largest_feasible(feasible: Callable[[Floats], Any], high: Floats) -> Floats:
-    """The largest value from 0 to `high` that is feasible, by bisection; 0 if none is."""
-    low = np.where(feasible(high), high, 0.0)
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        passes = feasible(middle)
-        low, high = np.where(passes, middle, low), np.where(passes, high, middle)
+def largest_feasible(slack: Callable[[Floats], Any], high: Floats) -> Floats:
+    """The largest value from 0 to `high` whose slack is not negative; 0 if there is none.
+
+    The slack must fall as the value rises. This is false position, in the Illinois form.
+    """
+    low = 0 * high
+    above, below = slack(low) + low, slack(high) + low
+    low = np.where(below >= 0, high, low)
+    unsettled, last_passed = (above > 0) & (below < 0), low < 0
+    for step in range(_STEPS):
+        if not unsettled.any():
+            break
+        share = above / np.where(unsettled, above - below, 1)
+        # Halving now and then bounds the work, however the slack bends.
+        share = 0.5 if step > 12 and step % 2 else np.clip(share, _SETTLED, 1 - _SETTLED)
+        trial = np.where(unsettled, low + share * (high - low), low)
+        found = slack(trial)
+        passes = found >= 0
+        damping = np.where((passes == last_passed) & (step > 0), 0.5, 1)
+        low, high = np.where(passes, trial, low), np.where(passes, high, trial)
+        above, below = (
+            np.where(passes, found, above * damping),
+            np.where(passes, below * damping, found),
+        )
+        unsettled &= (high - low > _SETTLED * high) & ~(passes & (found < _SETTLED))
+        last_passed = passes
     return low
 
 
@@ -53,8 +73,13 @@ class ControlRule:
 
         Where the jump at beta leaves no such F, this is the largest that keeps MMB above beta.
         """
-        high = self.f_msy * np.ones_like(mmb_after(0.0))
-        return largest_feasible(lambda f: self.directed_f(mmb_after(f)) >= f, high)
+
+        def slack(f: Any) -> Floats:
+            ratio = mmb_after(f) / self.bmsy
+            allowed = self.f_msy * np.minimum((ratio - self.alpha) / (1 - self.alpha), 1.0)
+            return np.minimum(allowed - f, ratio - self.beta - _SETTLED)
+
+        return largest_feasible(slack, self.f_msy * np.ones_like(mmb_after(0.0)))
 
     def at_jump(self, f: float, mmb: float) -> bool:
         """Whether a solved F was held back by the jump at beta."""

@@ -83,7 +83,7 @@ def test_short_chains_are_flagged_and_jobs_change_nothing(cli):
 
 
 def test_the_sampler_s_scale_respects_bounds():
-    from crabsafe.models.mcmc import Unbounded
+    from crabsafe.models.estimation.mcmc import Unbounded
 
     scale, u = Unbounded(np.array(0.0), np.array(2.0), np.array(0.3)), np.linspace(-4, 6, 21)
     assert ((scale.vector(u) > 0) & (scale.vector(u) < 2)).all()
@@ -162,7 +162,7 @@ def test_every_check_gives_the_same_for_any_jobs(cli):
 
 def test_francis_by_hand():
     from crabsafe.fits import LengthsFit
-    from crabsafe.models.diagnostics import francis_multiplier
+    from crabsafe.models.diagnostics.refits import francis_multiplier
 
     # The model's mean is 5 with an SE of 0.5, and the residuals are -2, 0 and 2 of those.
     observed = np.array([[0.6, 0.4], [0.5, 0.5], [0.4, 0.6]])
@@ -175,7 +175,7 @@ def test_francis_by_hand():
 def test_a_failed_replicate_is_counted_and_shown(cli, monkeypatch):
     from dataclasses import replace
 
-    from crabsafe.models import diagnostics
+    from crabsafe.models.diagnostics import refits as diagnostics
 
     real, calls = diagnostics.optimize, iter([0.0, 1.0, 0.0])
     monkeypatch.setattr(

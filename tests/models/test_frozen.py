@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import crabsafe
+
 from helpers import EXAMPLES, load
 
 FROZEN = json.loads(Path(__file__).with_name("frozen.json").read_text())
@@ -22,4 +23,4 @@ def test_results_have_not_moved(name):
     assert found == approx([frozen[key] for key in ("ofl", "bmsy", "f_ofl", "max_abc")], rel=1e-5)
     for row, key in ((0, "first_year"), (-1, "last_year")):
         year = {name: getattr(result.fit.population[row], name) for name in frozen[key]}
-        assert year == approx(frozen[key], rel=1e-3)
+        assert year == {k: x and approx(x, rel=1e-3) for k, x in frozen[key].items()}

@@ -20,12 +20,11 @@ def at_start(model):
 
 @pytest.mark.parametrize("example", MODELS)
 def test_numbers_are_conserved_with_no_mortality(example):
-    from crabsafe.models.population import run
+    from crabsafe.models.population.year import run
 
     rates = at_start(model_of(example)).rates
-    gears = {name: replace(gear, f=0.0, harvest_rate=None) for name, gear in rates.gears.items()}
-    rates = replace(rates, natural_mortality=0 * rates.natural_mortality, gears=gears)
-    initial = np.full(rates.growth.shape[:2], 1000.0)
+    rates = replace(rates, natural_mortality=0 * rates.natural_mortality, gears={})
+    initial = np.full(rates.recruits.shape[1:], 1000.0)
     totals = run(rates, initial, len(rates.recruits)).numbers.sum(axis=-1)
     assert np.diff(totals, axis=0) == approx(
         rates.recruits.sum(axis=-1)[:-1] * np.ones_like(totals[1:])
@@ -35,7 +34,7 @@ def test_numbers_are_conserved_with_no_mortality(example):
 @pytest.mark.parametrize("form", ["gamma_density", "gamma_integrated"])
 @pytest.mark.parametrize(("increment", "scale"), [(14.4, 2), (60, 0.1), (-5, 3), (0.5, 10)])
 def test_transition_rows_sum_to_1(form, increment, scale):
-    from crabsafe.models import growth
+    from crabsafe.models.population import growth
 
     matrix = getattr(growth, form)(LENGTH, 5, np.full(17, increment), np.array([scale]))
     assert matrix.sum(axis=1) == approx(np.ones(17))
@@ -45,7 +44,7 @@ def test_transition_rows_sum_to_1(form, increment, scale):
 
 @pytest.mark.parametrize("scale", [0.3, 2, 14])
 def test_the_integrated_gamma_agrees_with_scipy(scale):
-    from crabsafe.models.growth import gamma_integrated
+    from crabsafe.models.population.growth import gamma_integrated
 
     edges = np.append(LENGTH - 2.5, 185.5)
     exact = np.diff(stats.gamma.cdf(edges - LENGTH[:, None], 14.4 / scale, scale=scale), axis=1)
@@ -55,7 +54,7 @@ def test_the_integrated_gamma_agrees_with_scipy(scale):
 
 @pytest.mark.parametrize("example", MODELS)
 def test_gradients_agree_with_finite_differences(example):
-    from crabsafe.models.objective import Objective
+    from crabsafe.models.estimation.objective import Objective
 
     penalty = (
         {"model__fleets__directed__harvest_rate_penalty": 50} if example == "simulated-male" else {}
@@ -74,8 +73,8 @@ def test_gradients_agree_with_finite_differences(example):
 
 @pytest.mark.parametrize("example", MODELS)
 def test_f35_gives_35_percent(example):
-    from crabsafe.models.population import run
-    from crabsafe.models.projection import Season, project
+    from crabsafe.models.outlook.reference_points import Season, project
+    from crabsafe.models.population.year import run
 
     model = model_of(
         example,
@@ -84,10 +83,11 @@ def test_f35_gives_35_percent(example):
         model__fleets__directed__handling_mortality=0.5,
     )
     x = model.parameters.start
-    outcome, season = project(model, x[None]), Season(model, model.parameters.values(x))
+    value = model.parameters.values(x)
+    outcome, season = project(model, x[None]), Season(model, value, model.rates(value))
 
     def after_400_years(rates):
-        return run(rates, np.zeros(rates.growth.shape[:2]), 400).mmb[-1]
+        return run(rates, np.zeros(model.shape), 400).mmb[-1]
 
     fished = after_400_years(season.fished(outcome.f_msy[0]))
     assert fished / after_400_years(season.unfished()) == approx(0.35)
@@ -99,7 +99,7 @@ def test_the_catch_survey_equations():
     catch = float(rows(EXAMPLES / "simulated-catch-survey/known_catch.csv")[0]["value"])
     p2, p1, r, p, m, y, m2, m1 = 600e3, 500e3, 300e3, 900e3, 0.18, 0.25, 0.9, 0.7
     p2, p1 = (n * (1 - 0.2 * h * catch / (r + p) * exp(y * m)) for n, h in ((p2, 0.3), (p1, 0.6)))
-    assert population.numbers[1, 0] == approx(
+    assert population.numbers[1, 0, 0] == approx(
         [
             p2 * (1 - m2 + m2 * 0.1) * exp(-m) + 500e3,
             (p1 * (1 - m1 + m1 * 0.1) + p2 * m2 * 0.8) * exp(-m),
@@ -117,11 +117,11 @@ def test_abundance_stays_positive_under_an_impossible_catch():
 
 
 def test_the_male_model_equations():
-    from crabsafe.models.fleets import harvest_rate_gap
+    from crabsafe.models.likelihood.penalties import harvest_rate_gap
 
     model = model_of("simulated-male", model__fleets__directed__availability=0.5)
     population = at_start(model)
-    n, y = population.numbers[0, 0], model.fishery_time[0]
+    n, y = population.numbers[0, 0, 0], model.shares[0, 0]
     selected, kept = stats.logistic.cdf(LENGTH, 125, 1 / 0.12), stats.logistic.cdf(LENGTH, 137, 2)
     caught = 0.5 * n * exp(-0.22 * y) * (1 - np.exp(-0.5 * selected))
     left = n * exp(-0.22 * y) - caught * kept - 0.2 * caught * (1 - kept)
@@ -135,16 +135,16 @@ def test_the_male_model_equations():
         (left * tonnes)[LENGTH >= 121].sum() * exp(-0.22 * (7.5 / 12 - y))
     )
     old_shell = left * exp(-0.22 * (1 - y)) * stats.logistic.cdf(LENGTH, 139, 1 / 0.13)
-    assert (population.numbers * population.old_shell_share)[1, 0] == approx(old_shell)
+    assert population.old_shell(0)[1, 0, 0] == approx(old_shell)
     implied = -log(1 - caught.sum() / (0.5 * n.sum() * exp(-0.22 * y))) / np.average(
         selected, weights=n
     )
-    gap = harvest_rate_gap(population.rates.gears["directed"], population.at_fishery["directed"])
+    gap = harvest_rate_gap(population, "directed")
     assert gap[0] == approx(log(implied / 0.5))
 
 
 def test_the_robust_normal_by_hand():
-    from crabsafe.models.likelihoods import robust_normal
+    from crabsafe.models.likelihood.lengths import robust_normal
 
     found = robust_normal(np.array([[0.2, 0.8]]), np.array([[0.3, 0.7]]), np.array([50.0]))
     assert found == approx(-2 * log(exp(-0.01 / (2 * (0.16 + 0.05) / 50)) + 0.01))
@@ -169,7 +169,7 @@ def test_the_catch_survey_growth_matrix_follows_from_table_a2():
 
 
 def test_priors_weights_and_cv_overrides():
-    from crabsafe.models.objective import Objective
+    from crabsafe.models.estimation.objective import Objective
 
     def parts(**overrides):
         objective = Objective.of(model_of("simulated-catch-survey", **overrides))

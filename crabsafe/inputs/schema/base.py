@@ -125,6 +125,10 @@ class LengthsSpec(YearlySource):
     count_column: v.Text | None = None
 
 
+class GridSpec(YearlySource):
+    """A row of numbers for each year, which holds until the next row."""
+
+
 class Bycatch(WeightSeries):
     handling_mortality: v.Share
     mature_male_share: v.Share = 1.0

@@ -2,187 +2,27 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
 
 from crabsafe import limits
 from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import (
-    Block,
-    LengthsSpec,
-    RuleSpec,
-    SeriesSpec,
-    StockSpec,
-    known,
-    one_of,
+from crabsafe.inputs.schema.base import Block, RuleSpec, Source, StockSpec, known, one_of
+from crabsafe.inputs.schema.conventions import Conventions, Faults
+from crabsafe.inputs.schema.curve import Curve
+from crabsafe.inputs.schema.fishing import Component, Fleet, Increments, Survey, Tags
+from crabsafe.inputs.schema.population import (
+    Bins,
+    Initial,
+    ModelTiming,
+    Mortality,
+    Recruitment,
+    Seasons,
+    Sex,
+    SexName,
 )
-from crabsafe.inputs.schema.samples import Allometry
 
-SexName = Literal["male", "female"]
-
-
-class Bins(Block):
-    """Length bins, by their first and last midpoints, in mm."""
-
-    first: v.Positive
-    last: v.Positive
-    width: v.Positive
-
-    @property
-    def midpoints(self) -> list[float]:
-        return [
-            self.first + i * self.width
-            for i in range(round((self.last - self.first) / self.width) + 1)
-        ]
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        steps = (self.last - self.first) / self.width
-        if not 1 <= steps < limits.BINS:
-            raise ValueError(f"the limit is 2 to {limits.BINS} bins. Change 'width' or 'last'.")
-        if abs(steps - round(steps)) > 1e-6:
-            raise ValueError("'last' must be a whole number of widths above 'first'.")
-        return self
-
-
-class Growth(Block):
-    """Of a crab that molts. Its mean length afterwards is a + b x its length before."""
-
-    form: Literal["gamma", "integrated-gamma", "matrix"] = "gamma"
-    a: p.Real | None = None
-    b: p.Positive = p.fixed_at(1)
-    scale: p.Positive | None = None
-    matrix: list[list[v.Share]] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        needed = {"matrix"} if self.form == "matrix" else {"a", "scale"}
-        if {key for key in ("a", "scale", "matrix") if getattr(self, key)} != needed:
-            raise ValueError(f"the form '{self.form}' takes {' and '.join(sorted(needed))}.")
-        for i, row in enumerate(self.matrix or ()):
-            if abs(sum(row) - 1) > 0.005 or any(row[:i]):
-                raise ValueError(f"row {i + 1} of 'matrix' must sum to 1, with no crab shrinking.")
-        return self
-
-
-class Sex(Block):
-    weight: Allometry
-    maturity: p.Curve
-    molting: p.Curve = p.fixed_at(1)
-    growth: Growth
-    initial_numbers: p.Positive | None = None  # in each bin; without it, the model starts empty
-
-
-class Recruitment(Block):
-    """Recruits of each sex: spread by a gamma, or over the first two bins."""
-
-    numbers: p.Positive
-    mean: p.Positive | None = None  # mm above the first bin's lower edge
-    scale: p.Positive | None = None
-    first_bin_share: p.Share = p.fixed_at(1)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if bool(self.mean) != bool(self.scale) or (
-            self.mean and "first_bin_share" in self.model_fields_set
-        ):
-            raise ValueError("give 'mean' and 'scale', or else 'first_bin_share'.")
-        return self
-
-
-class ModelTiming(Block):
-    """In years after the survey."""
-
-    fishery: v.YearPart | None = None
-    fishery_by_year: SeriesSpec | None = None
-    projected_fishery: v.YearPart | None = None
-    mating: v.YearPart
-    growth: Literal["after-fishery", "year-end"] = "year-end"
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        one_of(self, "fishery", "fishery_by_year")
-        return self
-
-
-class Fleet(Block):
-    """One pulse of fishing. The fleet with a `retention` is the directed fishery."""
-
-    f: p.Positive | None = None
-    follows: v.Text | None = None  # an earlier fleet, whose F this one shares
-    known_catch: SeriesSpec | None = None  # retained, and taken without error
-    f_factor: v.Positive = 1.0
-    sexes: Annotated[
-        list[SexName], BeforeValidator(v.listed), WithJsonSchema({"type": ["string", "array"]})
-    ] = ["male", "female"]
-    selectivity: p.Curve
-    retention: p.Curve | None = None
-    handling_mortality: v.Share = 1.0
-    availability: p.Share = p.fixed_at(1)
-    harvest_rate_penalty: v.NotNegative = 0.0
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        one_of(self, "f", "follows", "known_catch")
-        if self.known_catch and (not self.retention or self.known_catch.unit.kind != "count"):
-            raise ValueError("'known_catch' needs a 'retention', and a unit that counts crab.")
-        return self
-
-
-class Survey(Block):
-    """An index: of a survey at the start of the year, or of a fleet at mid-fishery."""
-
-    selectivity: p.Curve | None = None
-    selectivity_of: v.Text | None = None  # a fleet whose gear the survey uses
-    fleet: v.Text | None = None
-    q: p.Positive = p.fixed_at(1)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        one_of(self, "selectivity", "selectivity_of", "fleet")
-        return self
-
-
-class Adjustment(Block):
-    years: v.Years
-    weight: v.NotNegative = 1.0
-    cv: v.Positive | None = None
-
-
-class Component(Block):
-    """Data to fit: a series or length compositions, of a survey or a fleet."""
-
-    of: v.Text
-    catch: Literal["retained", "discarded", "dead-discards", "total", "dead"] | None = None
-    sex: SexName | None = None
-    stage: v.Text | None = None
-    shell: Literal["new", "old"] | None = None
-    series: SeriesSpec | None = None
-    lengths: LengthsSpec | None = None
-    weight: v.NotNegative = 1.0
-    adjust: list[Adjustment] = []
-    extra_cv: v.Cv = 0.0
-    zero_cv: v.Positive | None = None  # for rows whose CV is 0
-    add: v.NotNegative = 0.0  # to observed and predicted, in the series' unit
-    likelihood: Literal["multinomial", "robust-normal"] = "multinomial"
-    largest_sample_size: v.Positive | None = None
-
-    @property
-    def constant(self) -> float:
-        """`add`, in tonnes, crab or the index."""
-        return self.add * self.series.unit.size if self.series else 0.0
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        one_of(self, "series", "lengths")
-        others = (
-            {"likelihood", "largest_sample_size"}
-            if self.series
-            else {"stage", "extra_cv", "zero_cv", "add"}
-        )
-        if misplaced := sorted(others & self.model_fields_set):
-            raise ValueError(f"'{misplaced[0]}' does not apply to this kind of data. Remove it.")
-        return self
+_OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harvest_rate_penalty"}
 
 
 class ModelSpec(Block):
@@ -191,42 +31,86 @@ class ModelSpec(Block):
     stages: Annotated[dict[str, v.Positive], Field(min_length=2, max_length=limits.BINS)] | None = (
         None
     )
-    timing: ModelTiming
+    numbers_unit: v.AnyUnit = Field("crab", validate_default=True)
+    timing: ModelTiming | None = None
+    seasons: Seasons | None = None
     sexes: dict[SexName, Sex]
-    legal: p.Curve | None = None
+    terminal_molt: bool = False
+    mortality: dict[str, Mortality] = {}
+    legal: Curve | None = None
     recruitment: Recruitment
-    fleets: dict[str, Fleet]
+    initial: Initial | None = None
+    fleets: Annotated[dict[str, Fleet], Field(max_length=limits.FLEETS)]
     surveys: dict[str, Survey] = {}
     data: Annotated[dict[str, Component], Field(min_length=1)]
+    tags: Tags | None = None
+    increments: Increments | None = None
+    parameters: dict[str, p.Real] = {}  # for `same_as` to name
+    conventions: Conventions = Field(default_factory=Conventions)
+    faults: Faults = Field(default_factory=Faults)
     starts: Annotated[int, v.WHOLE, Field(ge=1, le=limits.REPLICATES)] = 8
 
     @property
     def directed(self) -> str:
+        """The first fleet that keeps crab."""
         return next(name for name, fleet in self.fleets.items() if fleet.retention)
+
+    @property
+    def gears(self) -> dict[str, Fleet | Survey]:
+        return {**self.fleets, **self.surveys}
+
+    @property
+    def maturities(self) -> tuple[str, ...]:
+        return ("mature", "immature") if self.sexes["male"].maturing else ("",)
+
+    @property
+    def groups(self) -> list[str]:
+        """The name of each sex and maturity."""
+        return [f"{m}_{sex}".lstrip("_") for sex in self.sexes for m in self.maturities]
 
     def in_fishery(self, source: str) -> bool:
         """Whether the fleet or survey of this name sees the stock at the fishery."""
         return source in self.fleets or bool(self.surveys[source].fleet)
 
+    def at_year_start(self, data: Component) -> bool:
+        """Whether these data can be had for the coming season, before any fishing."""
+        if not self.seasons:
+            return not self.in_fishery(data.of)
+        return not data.catch and data.season in (None, self.seasons.names[0])
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         one_of(self, "bins", "stages")
+        one_of(self, "timing", "seasons")
         if "male" not in self.sexes:
             raise ValueError("sexes.male is missing. Add it: the OFL rests on mature males.")
-        if sum(bool(fleet.retention) for fleet in self.fleets.values()) != 1:
+        keeping = sum(bool(fleet.retention) for fleet in self.fleets.values())
+        if keeping != 1 and (self.timing or not keeping):
             raise ValueError("exactly one fleet, the directed fishery, must have a 'retention'.")
         if both := set(self.fleets) & set(self.surveys):
             raise ValueError(f"'{both.pop()}' names both a fleet and a survey. Rename one.")
-        if self.stages and any(sex.growth.form != "matrix" for sex in self.sexes.values()):
+        if self.stages and any(not sex.growth.matrix for sex in self.sexes.values()):
             raise ValueError("a model with stages needs growth of 'form: matrix'.")
         if self.stages and (self.recruitment.mean or any(d.lengths for d in self.data.values())):
             raise ValueError("a model with stages takes no length data and no gamma of recruits.")
-        self._check_names()
+        if len({bool(sex.maturing) for sex in self.sexes.values()}) > 1:
+            raise ValueError("give 'maturing' for both sexes, or for neither.")
+        if self.terminal_molt and len(self.maturities) == 1:
+            raise ValueError("'terminal_molt' needs each sex's 'maturing'. Add it.")
+        if self.numbers_unit.kind != "count":
+            raise ValueError("'numbers_unit' must be crab, thousand crab or million crab.")
+        self._check_gears()
+        self._check_groups()
+        self._check_data()
         return self
 
-    def _check_names(self) -> None:
+    def _check_gears(self) -> None:
         with_f: list[str] = []
         for i, (name, fleet) in enumerate(self.fleets.items()):
+            given = {key for key in fleet.model_fields_set if getattr(fleet, key) is not None}
+            if stray := sorted(given & (_OF_PULSES if self.seasons else {"log_f"})):
+                year = "timing" if self.seasons else "seasons"
+                raise ValueError(f"fleets.{name}.{stray[0]} goes with model.{year}. Remove it.")
             if fleet.follows:
                 known(fleet.follows, with_f, f"fleets.{name}.follows")
             if (fleet.known_catch and i) or (fleet.follows and fleet.retention):
@@ -236,14 +120,55 @@ class ModelSpec(Block):
             for key in ("fleet", "selectivity_of"):
                 if other := getattr(survey, key):
                     known(other, self.fleets, f"surveys.{name}.{key}")
+            if survey.fleet and self.seasons:
+                raise ValueError(f"surveys.{name}.fleet goes with model.timing. Use 'selected'.")
+        for name, gear in self.gears.items():
+            kind = "fleets" if name in self.fleets else "surveys"
+            curves = (
+                gear.selectivity,
+                gear.female_selectivity,
+                gear.retention,
+                gear.female_retention,
+            )
+            for other in filter(None, (gear.within, *(c.same_as for c in curves if c))):
+                known(other, self.gears, f"{kind}.{name}")
+
+    def _check_groups(self) -> None:
+        for i, (name, mortality) in enumerate(self.mortality.items()):
+            known(name, self.groups, f"mortality.{name}")
+            for other in (mortality.relative_to, mortality.same_as, mortality.changes_with):
+                if other and other not in set(self.groups) - set(list(self.mortality)[i:]):
+                    raise ValueError(
+                        f"mortality.{name} names '{other}', which must be a group that comes "
+                        f"before it. The groups are {', '.join(self.groups)}."
+                    )
+        shelled = [f"{group}{shell}" for group in self.groups for shell in ("", "_old_shell")]
+        for name in self.initial.log_numbers if self.initial else ():
+            known(name, shelled, f"initial.log_numbers.{name}")
+        if self.initial and any(sex.initial_numbers for sex in self.sexes.values()):
+            raise ValueError("give 'initial', or each sex's 'initial_numbers'. Remove one.")
+
+    def _check_data(self) -> None:
         for name, data in self.data.items():
-            known(data.of, [*self.surveys, *self.fleets], f"data.{name}.of")
-            if data.sex:
-                known(data.sex, self.sexes, f"data.{name}.sex")
-            if data.stage:
-                known(data.stage, self.stages or (), f"data.{name}.stage")
-            if bool(data.catch) != (data.of in self.fleets):
+            known(data.of, self.gears, f"data.{name}.of")
+            for key, choices in (
+                ("sex", self.sexes),
+                ("stage", self.stages or ()),
+                ("season", self.seasons.names if self.seasons else ()),
+                ("maturity", {"mature", *self.maturities}),
+            ):
+                if chosen := getattr(data, key):
+                    known(chosen, choices, f"data.{name}.{key}")
+            of_fleet = data.of in self.fleets
+            if self.seasons and data.catch and not data.season:
+                raise ValueError(f"data.{name}.season is needed for a catch. Add it.")
+            if (
+                not (self.seasons and (data.selected or data.lengths))
+                and bool(data.catch) != of_fleet
+            ):
                 raise ValueError(f"data.{name}.catch is needed for a fleet, and only for a fleet.")
+            if data.joined in self.data:
+                raise ValueError(f"data.{name}.joined is the name of other data. Choose another.")
 
 
 class ModelOfl(RuleSpec):
@@ -251,6 +176,20 @@ class ModelOfl(RuleSpec):
     recruitment_years: v.Years | None = None
     spawning_share: v.Probability = 0.35  # Tier 3: of unfished MMB per recruit
     recent_years: Annotated[int, v.WHOLE, Field(ge=1)] = 6  # of mean F in the other fleets
+    f_years: v.Years | None = None  # in place of recent_years
+    directed: v.Names | None = None  # the fleets that F_MSY is shared among
+    # The conditions of the coming season are means over these years, by default the latest.
+    selectivity_years: v.Years | None = None
+    mortality_years: v.Years | None = None
+    timing_years: v.Years | None = None
+    growth_year: v.SeasonValue | None = None
+
+
+class GmacsLink(Block):
+    """Where an imported model came from."""
+
+    version: v.Text | None = None
+    pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
 
 
 class SizeStructuredSpec(StockSpec):
@@ -258,6 +197,7 @@ class SizeStructuredSpec(StockSpec):
     natural_mortality: p.Positive  # type: ignore[assignment]
     model: ModelSpec
     ofl: ModelOfl
+    gmacs: GmacsLink | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -274,6 +214,10 @@ class SizeStructuredSpec(StockSpec):
             raise ValueError(f"model.{shape} key is needed by {self.method}. Add it.")
         if not all(0 < m <= 3 for m in self.natural_mortality.start):
             raise ValueError("natural_mortality must be above 0 and at most 3 a year. Correct it.")
+        for name in self.ofl.directed or ():
+            known(name, self.model.fleets, "ofl.directed")
+        if self.ofl.directed is not None and not (self.ofl.directed and self.model.seasons):
+            raise ValueError("ofl.directed needs a fleet, and goes with model.seasons.")
         return self
 
 

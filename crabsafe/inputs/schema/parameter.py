@@ -1,30 +1,58 @@
-"""A model's parameters, and the curves over length that are made of them."""
+"""A model's parameters: their starts, bounds, priors, and changes over time."""
 
 from math import inf
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, one_of
+from crabsafe.inputs.schema.base import Block, GridSpec
+
+_PRIORS = {
+    "uniform": set(),
+    "normal": {"mean", "sd"},
+    "lognormal": {"median", "cv"},
+    "lognormal by its SD": {"median", "log_sd"},
+    "beta": {"alpha", "beta"},
+    "gamma": {"shape", "rate"},
+}
 
 
 class Prior(Block):
-    """Normal, by its mean and SD; or lognormal, by its median and CV."""
+    """Normal, lognormal, gamma, or beta between the bounds. The word uniform may stand for it."""
 
     mean: v.Number | None = None
     sd: v.Positive | None = None
     median: v.Positive | None = None
     cv: v.Positive | None = None
+    log_sd: v.Positive | None = None
+    alpha: v.Positive | None = None
+    beta: v.Positive | None = None
+    shape: v.Positive | None = None
+    rate: v.Positive | None = None
+
+    @property
+    def kind(self) -> str:
+        given = {key for key, value in self if value is not None}
+        return next((name.split()[0] for name, keys in _PRIORS.items() if keys == given), "")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if {key for key, value in self if value is not None} not in (
-            {"mean", "sd"},
-            {"median", "cv"},
-        ):
-            raise ValueError("give 'mean' and 'sd', or 'median' and 'cv'.")
+        if not self.kind:
+            raise ValueError(
+                "give 'mean' and 'sd', or 'median' and 'cv' (or 'log_sd'), or 'alpha' and 'beta', "
+                "or 'shape' and 'rate'."
+            )
         return self
+
+
+class Penalty(Block):
+    """On a parameter's values by year, whether or not they are estimated."""
+
+    mean: v.NotNegative = 0.0  # weight on the square of their mean
+    squares: v.NotNegative = 0.0  # weight on the sum of their squares
+    sd: v.Positive | None = None  # of a normal density about zero
+    weight: v.NotNegative = 1.0  # of that density
 
 
 class Parameter(Block):
@@ -37,17 +65,31 @@ class Parameter(Block):
         BeforeValidator(v.listed),
         Field(min_length=1),
         WithJsonSchema({"type": ["number", "string", "array"]}),
-    ]
+    ] = []
+    same_as: v.Text | None = None  # the dotted key of another parameter
+    start_by_year: dict[str, v.Number] = {}  # where it differs from `start`
     fixed: bool = False
     min: v.Number | None = None
     max: v.Number | None = None
-    phase: Annotated[int, v.WHOLE, Field(ge=1, le=20)] = 1
-    prior: Prior | None = None
+    scale: Literal["log", "natural"] | None = None  # on which it is estimated
+    phase: Annotated[int, v.WHOLE, Field(ge=1, le=99)] = 1
+    prior: (
+        Annotated[
+            Prior,
+            BeforeValidator(
+                lambda given: {} if given == "uniform" else given,
+                json_schema_input_type=Prior | Literal["uniform"],
+            ),
+        ]
+        | None
+    ) = None
     blocks: v.Years = ()  # the first year of each block after the first
     yearly: bool = False
     years: v.Years | None = None  # those with a value of their own
     smoothness: v.NotNegative = 0.0  # weight on squared first differences
     deviation: v.NotNegative = 0.0  # weight on squared differences from the mean
+    penalty: Penalty | None = None
+    changes: list["Change"] = []
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -56,21 +98,42 @@ class Parameter(Block):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.same_as:
+            if self.model_fields_set != {"same_as"}:
+                raise ValueError("'same_as' takes no other key. Remove them, or it.")
+            return self
+        if not self.start:
+            raise ValueError("'start' is missing. Add it.")
         low, high = self.bounds
-        if not self.domain[0] <= low < high <= self.domain[1]:
+        if not low < high or not (
+            self.scale == "natural" or self.domain[0] <= low < high <= self.domain[1]
+        ):
             raise ValueError(
                 f"'min' must be below 'max', both from {self.domain[0]:g} to {self.domain[1]:g}."
             )
-        for start in self.start:
+        for start in (*self.start, *self.start_by_year.values()):
             if not low <= start <= high:
                 raise ValueError(f"{start:g} must be from {low:g} to {high:g}. Correct it.")
-            if start == low == 0 and not self.fixed:
+            if start == low == 0 and not self.fixed and self.scale != "natural":
                 raise ValueError("this is estimated as a logarithm, so 'start' must be above 0.")
+        if self.scale == "log" and low < 0:
+            raise ValueError("'scale: log' needs a positive parameter. Add 'min: 0'.")
         if self.blocks and (self.yearly or self.years):
             raise ValueError("a parameter has blocks or is yearly, not both. Remove one.")
-        if self.prior and self.prior.median and low < 0:
-            raise ValueError("a lognormal prior needs a positive parameter. Add 'min: 0'.")
+        kind = self.prior.kind if self.prior else ""
+        if kind in ("lognormal", "gamma") and low < 0 and self.scale != "natural":
+            raise ValueError(f"a {kind} prior needs a positive parameter. Add 'min: 0'.")
+        if kind in ("uniform", "beta") and high - low == inf:
+            raise ValueError(f"a {kind} prior lies between 'min' and 'max'. Give both.")
         return self
+
+
+class Change(Parameter):
+    """What replaces or alters a parameter in some years."""
+
+    during: v.OpenYears
+    effect: Literal["value", "add", "factor", "log-factor", "power", "log-power"] = "value"
+    covariate: GridSpec | None = None  # which the estimate multiplies
 
 
 class PositiveParameter(Parameter):
@@ -81,7 +144,7 @@ class ShareParameter(Parameter):
     domain = (0.0, 1.0)
 
 
-def _or_number(kind: type[Block], expand: Any) -> BeforeValidator:
+def or_number(kind: type[Block], expand: Any) -> BeforeValidator:
     return BeforeValidator(
         lambda given: given if given is None or isinstance(given, dict | Block) else expand(given),
         json_schema_input_type=kind | float | str | list[float | str],
@@ -97,37 +160,6 @@ def fixed_at(number: float) -> Any:
     return Field(number, validate_default=True)
 
 
-Real = Annotated[Parameter, _or_number(Parameter, _fixed)]
-Positive = Annotated[PositiveParameter, _or_number(PositiveParameter, _fixed)]
-Share = Annotated[ShareParameter, _or_number(ShareParameter, _fixed)]
-
-
-class Line(Block):
-    intercept: v.Number
-    slope: v.Number
-    up_to: v.Positive | None = None
-
-
-class CurveSpec(Block):
-    """A share at each length: logistic, knife-edged, made of lines, or given for each bin."""
-
-    l50: Positive | None = None
-    l95: Positive | None = None
-    slope: Real | None = None  # of the logit, per mm; negative for a falling curve
-    from_length: v.NotNegative | None = None
-    lines: Annotated[list[Line], Field(min_length=1)] | None = None
-    values: Annotated[list[Share], Field(min_length=1)] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        one_of(self, "l50", "from_length", "lines", "values")
-        if self.l50:
-            one_of(self, "l95", "slope")
-        elif self.l95 or self.slope:
-            raise ValueError("'l95' and 'slope' go with 'l50'. Remove them, or set them to null.")
-        if self.l50 and self.l95 and set(self.l50.start) & set(self.l95.start):
-            raise ValueError("'l95' must differ from 'l50'. For a knife edge, use 'from_length'.")
-        return self
-
-
-Curve = Annotated[CurveSpec, _or_number(CurveSpec, lambda number: {"values": v.listed(number)})]
+Real = Annotated[Parameter, or_number(Parameter, _fixed)]
+Positive = Annotated[PositiveParameter, or_number(PositiveParameter, _fixed)]
+Share = Annotated[ShareParameter, or_number(ShareParameter, _fixed)]

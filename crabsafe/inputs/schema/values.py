@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
+from crabsafe import limits
 from crabsafe.errors import quote
 from crabsafe.inputs.numbers import parse_number, readings
 from crabsafe.seasons import Season, parse_season, parse_years
@@ -52,6 +53,13 @@ def _integer(value: Any) -> int:
 
 def _years(value: Any) -> tuple[int, ...]:
     return parse_years(", ".join(map(text, listed(value))))
+
+
+def _open_years(value: Any) -> tuple[int, ...]:
+    """Years, of which the last range may have no end: 2005-."""
+    return parse_years(
+        re.sub(r"[-–]\s*$", f"-{limits.LAST_YEAR}", ", ".join(map(text, listed(value))))
+    )
 
 
 def _bound(spelled: str) -> float:
@@ -133,6 +141,7 @@ YearPart = Annotated[
 WHOLE = BeforeValidator(_integer)
 SeasonValue = Annotated[Season, _reads(parse_season), _SCALAR]
 Years = Annotated[tuple[int, ...], PlainValidator(_years), _SCALARS]
+OpenYears = Annotated[tuple[int, ...], PlainValidator(_open_years), _SCALARS]
 AnyUnit = Annotated[Unit, _reads(parse_unit), _SCALAR]
 WeightUnit = Annotated[Unit, _reads(_weight_unit), _SCALAR]
 Amount = Annotated[Figure, _reads(_amount), _SCALAR]

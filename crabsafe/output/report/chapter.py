@@ -15,7 +15,7 @@ from crabsafe.output.numbers import MISSING, both, by_column, number, percent, s
 from crabsafe.output.tables import fit as fit_tables
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.distribution import distribution_pictures, distribution_table
-from crabsafe.series import Lengths, Series
+from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.version import __version__
 
 Sections = Mapping[str, Sequence[Block]]
@@ -156,6 +156,8 @@ def _sources(result: Assessment) -> Block:
             source, years = f"{block.file}: {block.column} ({block.unit.name})", list(data.values)
         elif isinstance(data, Lengths):
             source, years = block.file, list(data.shares)
+        elif not isinstance(data, Hauls):
+            source, years = block.file, list(getattr(data, "rows", ()))
         else:
             source, years = ", ".join(block.specimens.names), data.years
         handling = number(getattr(block, "handling_mortality", None))

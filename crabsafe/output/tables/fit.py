@@ -37,10 +37,12 @@ def _quantity_rows(result: Assessment, name: str, values: list[Value]) -> list[l
 def fit_tables(result: Assessment) -> list[Block]:
     fit: FitReport = result.fit
     facts = {
-        "Converged": yes_no(fit.converged),
+        "Converged": yes_no(fit.converged) if fit.fitted else "not fitted",
         "Objective": fixed(fit.objective, 3),
         "Largest gradient": f"{fit.max_gradient:.1e}" if isfinite(fit.max_gradient) else MISSING,
-        "Hessian positive definite": yes_no(fit.positive_definite and isfinite(fit.objective)),
+        "Hessian positive definite": yes_no(fit.positive_definite and isfinite(fit.objective))
+        if fit.fitted
+        else MISSING,
         "Parameters": str(len(fit.parameters)),
         "On a bound": ", ".join(fit.at_bounds) or "none",
         "Poorly identified": ", ".join(fit.poorly_identified) or "none",
@@ -57,7 +59,8 @@ def fit_tables(result: Assessment) -> list[Block]:
     parts = [[name, fixed(value, 3)] for name, value in fit.components.items()]
     blocks: list[Block] = [
         Table("Convergence", ["", "Value"], list(facts.items())),
-        Table("Optima", ["Objective", "Starts", f"OFL ({pounds.name})", "OFL (t)"], optima),
+        *[Table("Optima", ["Objective", "Starts", f"OFL ({pounds.name})", "OFL (t)"], optima)]
+        * fit.fitted,
         Table("Likelihood components", ["Component", "Value"], parts),
     ]
     if estimates:

@@ -15,11 +15,23 @@ from crabsafe.version import __version__
 
 def ofl_result(result: Assessment, explain: bool, figures: bool = False) -> Result:
     blocks = summary.summary(result)
-    blocks[-1:-1] = working.level_c_rules(result)
+    blocks[-1:-1] = [*working.level_c_rules(result), *fleet_table(result)]
     if explain:
         blocks += working.explanation(result)
     blocks += stock_figures(result) if figures else ()
     return Result(blocks, ofl_json(result), _records(result))
+
+
+def fleet_table(result: Assessment) -> list[Table]:
+    if not result.fleets or not result.stock.spec.model.seasons:
+        return []
+    fleets = result.fleets.values()
+    columns = {
+        "Fleet": list(result.fleets),
+        "F at F_MSY": [number(fleet.f_msy) for fleet in fleets],
+        "F at F_OFL": [number(fleet.f_ofl) for fleet in fleets],
+    } | {f"OFL ({s.name})": s.column(fleet.ofl for fleet in fleets) for s in scales(result.ofl)}
+    return [Table.of_columns("The OFL by fleet", columns)]
 
 
 def identity(stock: Stock[Any]) -> Record:
@@ -48,6 +60,8 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "method": spec.method,
         "ofl": result.ofl,
         "retained_ofl": result.retained_ofl,
+        "ofl_by_fleet": {name: fleet.ofl for name, fleet in result.fleets.items()} or None,
+        "fleets": result.fleets or None,
         "abc": result.abc,
         "max_abc": result.max_abc,
         "status": result.status,

@@ -1,0 +1,1 @@
+"""A folder of GMACS files, as a spec and its tables."""

@@ -1,0 +1,166 @@
+"""A spec in the making: settings whose leaves may be parameters, and the tables that they name."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from crabsafe import limits
+from crabsafe.errors import InputError
+from crabsafe.inputs.gmacs.ctl import Ctl
+from crabsafe.inputs.gmacs.dat import Dat
+from crabsafe.inputs.gmacs.rows import Par, Span
+from crabsafe.inputs.gmacs.tokens import Unsupported
+from crabsafe.seasons import span
+from crabsafe.units import Unit
+
+_PRIOR_KEYS = {
+    1: ("mean", "sd"),
+    2: ("median", "log_sd"),
+    3: ("alpha", "beta"),
+    4: ("shape", "rate"),
+}
+Settings = dict[str, Any]
+
+
+def text(value: Any) -> str:
+    """As a spec or a CSV spells it, with no digit lost."""
+    if not isinstance(value, float):
+        return str(value).lower() if isinstance(value, bool) else str(value)
+    value = min(max(value, -limits.LARGEST_NUMBER), limits.LARGEST_NUMBER)
+    return f"{value + 0.0:.15g}" if abs(value) >= limits.SMALLEST_NUMBER else "0"
+
+
+def years(period: Span) -> str:
+    return span(range(period[0], period[1] + 1))
+
+
+def unique(name: str, taken: Iterable[str]) -> str:
+    """A name that can be a key and a file's name."""
+    base = name = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")[:80] or "unnamed"
+    used, i = {each.casefold() for each in taken}, 1
+    while name.casefold() in used:
+        name = f"{base}_{(i := i + 1)}"
+    return name
+
+
+@dataclass
+class Draft:
+    dat: Dat
+    ctl: Ctl
+    version: int  # of 2.20
+    last: int  # the last year, after any peel
+    last_phase: int
+    weight: Unit
+    numbers: Unit
+    names: list[str] = field(default_factory=list)  # of the gears
+    tables: dict[str, str] = field(default_factory=dict)
+    faults: dict[str, bool] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    keys: dict[Par, str] = field(default_factory=dict)  # where each parameter is defined
+    # The components that make up each of GMACS's series, by kind.
+    series: dict[str, list[list[str]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in self.dat.names:
+            self.names.append(unique(name, self.names))
+
+    def estimates(self, par: Par) -> bool:
+        return 0 < par.phase <= self.last_phase
+
+    def fault(self, name: str, touched: object) -> None:
+        if touched:
+            self.faults[name] = True
+
+    def table(self, name: str, headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Settings:
+        file = unique(name, (each.removesuffix(".csv") for each in self.tables)) + ".csv"
+        self.tables[file] = "".join(",".join(map(text, row)) + "\n" for row in (headers, *rows))
+        return {"file": file}
+
+    def grid(
+        self, name: str, rows: Mapping[int, Sequence[float]], headers: Sequence[Any] = ()
+    ) -> Settings:
+        """A table by year, with a row only where the values change. By default, of the bins."""
+        kept = [(y, *row) for y, row in sorted(rows.items()) if row != rows.get(y - 1)]
+        return self.table(name, ["year", *(headers or self.dat.midpoints)], kept)
+
+    def leave_open(self, pars: Iterable[Par]) -> None:
+        """Let blocks that end with the data go on, so that a new year needs only its rows."""
+        for change in (change for par in pars for change in par.changes):
+            if (
+                change.elements is None
+                and not change.covariate
+                and change.during[-1][1] == self.last
+            ):
+                change.during = [*change.during[:-1], (change.during[-1][0], self.last + 1)]
+
+    def plain(self, node: Any, key: str = "") -> Any:
+        """The settings as text. A parameter is defined where it first comes."""
+        if isinstance(node, Par):
+            if node in self.keys:
+                return {"same_as": self.keys[node]}
+            self.keys[node] = key
+            node = self._parameter(node)
+        if isinstance(node, dict):
+            given = ((name, child) for name, child in node.items() if child is not None)
+            return {
+                str(name): self.plain(child, f"{key}.{name}".lstrip(".")) for name, child in given
+            }
+        if isinstance(node, list):
+            return [self.plain(child, f"{key}.{i}") for i, child in enumerate(node)]
+        return text(node)
+
+    def _parameter(self, par: Par) -> Any:
+        found: Settings = {}
+        if par.during:
+            last = par.during[-1]
+            endless = last[1] > self.last and par.elements is None and not par.covariate
+            periods = [years(p) for p in par.during[: -1 if endless else None] if p[0] <= p[1]]
+            found["during"] = ", ".join(periods + [f"{last[0]}-"] * endless) or str(
+                limits.FIRST_YEAR
+            )
+            found["effect"] = None if par.effect == "value" else par.effect
+        if par.covariate:
+            found["covariate"] = self.table(
+                "covariate", ["year", "value"], sorted(par.covariate.items())
+            )
+        found |= (
+            self._estimated(par) if self.estimates(par) else {"start": par.start, "fixed": True}
+        )
+        found |= par.more | ({"changes": par.changes} if par.changes else {})
+        return par.start if list(found) == ["start", "fixed"] else found
+
+    def _estimated(self, par: Par) -> Settings:
+        (kind, *numbers), low, high = par.prior, par.low, par.high
+        if not low < high or (par.logged and (low < 0 or par.start <= 0)):
+            needed = (
+                "0 or more, a start above 0, and an upper bound above it"
+                if par.logged
+                else "less than its upper bound"
+            )
+            raise InputError(
+                f"{par.place}: the lower bound of {par.what} must be {needed}. Correct it."
+            )
+        if kind == 3 and par.logged:
+            raise Unsupported(par.place, "a beta prior on a parameter that GMACS logs")
+        if not low <= par.start <= high:
+            self.warnings.append(
+                f"{par.place}: the start of {par.what} is outside its bounds, and is moved to the "
+                "nearer."
+            )
+        prior = (
+            "uniform"
+            if kind == 0
+            else None
+            if kind < 0
+            else dict(zip(_PRIOR_KEYS[kind], numbers, strict=True))
+        )
+        natural = not par.logged and (low >= 0 or par.positive or kind in (2, 4))
+        return {
+            "start": min(max(par.start, low), high),
+            "min": low,
+            "max": high,
+            "scale": "natural" if natural else None,
+            "phase": par.phase if par.phase > 1 else None,
+            "prior": prior,
+        }

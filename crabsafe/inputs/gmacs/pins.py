@@ -1,0 +1,119 @@
+"""GMACS's .par and .pin files, through the table that says which parameter is at each place."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from math import exp, log
+
+from crabsafe.errors import InputError
+from crabsafe.inputs.gmacs.draft import Draft, Settings, text
+from crabsafe.inputs.gmacs.tokens import Tokens
+from crabsafe.inputs.numbers import parse_number
+from crabsafe.inputs.scenarios import holder
+from crabsafe.series import Records
+
+_ORDER = (
+    *("main", "growth", "mortality", "selectivity", "mean F", "F", "female mean F", "female F"),
+    *("recruitment", "sample size", "catchability", "added CV", "deviations"),
+)
+UNUSED, DUMMY = "unused", "dummy"
+_ROUNDING = 1e-6  # how far past a bound a printed value may be
+
+
+def pin_order(draft: Draft) -> Settings:
+    rows: list[tuple[str, str, str, str]] = []
+    for par in (par for kind in _ORDER for par in draft.ctl.vectors[kind]):
+        key, scale = draft.keys.get(par, UNUSED), "log" if par.logged else "natural"
+        dummy = key == UNUSED and par.elements == [""]
+        rows += (
+            [(key, DUMMY, scale, "0")]
+            if dummy
+            else [(key, label, scale, text(float(par.start))) for label in par.elements or [""]]
+        )
+    return draft.table("gmacs_pin_order", ("parameter", "element", "scale", "value"), rows)
+
+
+def _rows(order: Records) -> Iterator[tuple[str, str, str, str]]:
+    return zip(
+        *(order.columns[key] for key in ("parameter", "element", "scale", "value")), strict=True
+    )
+
+
+def read_pin(tokens: Tokens, order: Records) -> list[float]:
+    names = [f"{key} {element}".strip() for key, element, _, _ in _rows(order)]
+    if len(tokens.words) != len(names):
+        raise InputError(
+            f"{tokens.path} holds {len(tokens.words):,} values, and this model has {len(names):,} "
+            "parameters, counting the fixed. Give the .par or .pin of a run of this model."
+        )
+    return [tokens.number(f"the value of {name}") for name in names]
+
+
+def with_dummies(listed: list[float], order: Records) -> list[float] | None:
+    """Values as a .par has them, from a list that may leave out the dummies of empty vectors."""
+    elements = order.columns["element"]
+    if len(listed) == len(elements):
+        return listed
+    if len(listed) + elements.count(DUMMY) != len(elements):
+        return None
+    values = iter(listed)
+    return [0.0 if element == DUMMY else next(values) for element in elements]
+
+
+def with_pin(settings: Settings, order: Records, values: Sequence[float], source: str) -> Settings:
+    """The settings with these values as their starts, and as the values of what is fixed."""
+    settings = deepcopy(settings)
+    for (key, element, scale, _), value in zip(_rows(order), values, strict=True):
+        if key == UNUSED:
+            continue
+        try:
+            parent, name = holder(settings, key)
+        except KeyError:
+            raise _changed(key) from None
+        value = exp(min(value, 100)) if scale == "log" else value
+        node = parent[name]
+        if isinstance(node, dict):
+            low, high = (
+                parse_number(node.get(end, usual))
+                for end, usual in (("min", "-1e15"), ("max", "1e15"))
+            )
+            if not low - _ROUNDING * (1 + abs(low)) <= value <= high + _ROUNDING * (1 + abs(high)):
+                raise InputError(
+                    f"{source} gives {key} {element} the value {value:g}, outside its bounds, "
+                    f"{low:g} to {high:g}. Widen them, or correct it."
+                )
+            value = min(max(value, low), high)
+        elif element:
+            node = parent[name] = {"start": node, "fixed": "true"}
+        if element:
+            node.setdefault("start_by_year", {})[element] = text(value)
+        elif isinstance(node, dict):
+            node["start"] = text(value)
+        else:
+            parent[name] = text(value)
+    return settings
+
+
+def _changed(key: str) -> InputError:
+    return InputError(
+        f"gmacs.pin_order names {key}, which the spec no longer has, so GMACS's parameters are "
+        "not this model's. Use 'crabsafe fit --save' and --fit instead."
+    )
+
+
+def pin_text(order: Records, values: Mapping[str, Mapping[str, float]]) -> str:
+    """values: by key and element."""
+    lines = ["# Parameters for GMACS, from crabsafe. Name this file gmacs.pin."]
+    placed = {(key, element) for key, element, _, _ in _rows(order)}
+    for key, element, scale, usual in _rows(order):
+        if key != UNUSED and (
+            key not in values
+            or {(key, each) for each in values[key]} - placed
+            or element not in values[key]
+        ):
+            raise _changed(f"{key} {element}".strip())
+        value = float(usual) if key == UNUSED else values[key][element]
+        lines += [
+            f"# {key} {element}".strip(),
+            repr(log(max(value, 1e-30)) if scale == "log" else value),
+        ]
+    return "\n".join(lines) + "\n"

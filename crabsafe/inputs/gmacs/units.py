@@ -1,0 +1,85 @@
+"""GMACS's units are labels that it never checks. The weight of a crab shows what they must be."""
+
+import re
+from math import log10
+from statistics import median
+
+from crabsafe.errors import InputError, quote
+from crabsafe.inputs.gmacs.ctl import Ctl
+from crabsafe.inputs.gmacs.dat import Dat
+from crabsafe.inputs.gmacs.starter import Starter
+from crabsafe.units import Unit, find_unit, parse_unit, weight_at_length
+
+_USUAL_A = 5e-4  # g per cubic mm: within a factor of 3 for every king, snow and Tanner crab
+_PLAUSIBLE = 1.0  # powers of ten
+_COUNTS = [parse_unit(name) for name in ("crab", "thousand crab", "million crab")]
+_METRIC = [parse_unit(name) for name in ("kg", "t", "kt")]
+_IMPERIAL = [parse_unit(name) for name in ("lb", "thousand lb", "million lb")]
+
+
+def _labelled(label: str, kind: str) -> Unit | None:
+    spelled = re.sub(r"^(1,?000'?s?)$", "thousands", label, flags=re.IGNORECASE)
+    return unit if (unit := find_unit(spelled)) and unit.kind == kind else None
+
+
+def settle_units(
+    starter: Starter, dat: Dat, ctl: Ctl, given: Unit | None, place: str, warnings: list[str]
+) -> tuple[Unit, Unit]:
+    """Of weights and of numbers. given: the user's unit of weight."""
+    row, lengths = ctl.weights[0][0], dat.midpoints
+    weights = [row[0] * x ** min(row[1], 9) for x in lengths] if ctl.weight_form == 1 else row
+    if not (pairs := [(w, x) for w, x in zip(weights, lengths, strict=True) if w > 0]):
+        raise InputError(f"{ctl.t.path}: every male weighs 0. Correct the weights at length.")
+    ratio = median(w / weight_at_length(x, _USUAL_A, 3) for w, x in pairs)
+
+    def misfit(weight: Unit, count: Unit) -> float:
+        return abs(log10(ratio * weight.size / count.size))
+
+    def crab(weight: Unit, count: Unit) -> str:
+        kg = pairs[-1][0] * weight.size / count.size * 1000
+        return f"in {weight.name} and {count.name}, a {pairs[-1][1]:g} mm male weighs {kg:,.4g} kg"
+
+    count = _labelled(starter.numbers_label, "count")
+    weight = given or _labelled(starter.weight_label, "weight")
+    family = _IMPERIAL if weight and weight.imperial else _METRIC
+    others = [unit for unit in family if count and misfit(unit, count) < _PLAUSIBLE]
+    if not weight:
+        hint = (
+            f" With the numbers as labelled, {others[0].name} fits the crab's weights."
+            if others
+            else ""
+        )
+        raise InputError(
+            f"{place}: {quote(starter.weight_label)} is not a unit of weight. Give the unit of "
+            f"the catches with --weight-unit.{hint}"
+        )
+    nearest = min(_COUNTS, key=lambda unit: misfit(weight, unit))
+    if count and misfit(weight, count) < _PLAUSIBLE:
+        return weight, count
+    possible = misfit(weight, nearest) < _PLAUSIBLE
+    if not given and (others or not possible):
+        readings = [f"As labelled, {crab(weight, count or nearest)}."]
+        readings += [
+            f"If the weights are really {unit.name}: {crab(unit, count or nearest)}, and every "
+            f"limit is {unit.size / weight.size:,g} times as large."
+            for unit in others
+        ]
+        readings += [
+            f"If the numbers are really {nearest.name}: {crab(weight, nearest)}."
+        ] * possible
+        raise InputError(
+            f"{place}: the unit labels {quote(starter.weight_label)} and "
+            f"{quote(starter.numbers_label)} imply an impossible crab. "
+            f"{' '.join(readings)} Give the unit of the catches with --weight-unit, as in "
+            f"--weight-unit {(others or [weight])[0].name.replace(' ', '_')}."
+        )
+    if not possible:
+        warnings.append(f"{place}: check --weight-unit. At best, {crab(weight, nearest)}.")
+    elif not given or count:
+        warnings.append(
+            f"{place}: the numbers are labelled {quote(starter.numbers_label)}, and are read as "
+            f"{nearest.name}: "
+            f"{crab(weight, nearest)}. The limits are in {weight.name}; if that is wrong, give "
+            "--weight-unit."
+        )
+    return weight, nearest

@@ -1,0 +1,1 @@
+"""What a fit says, and the checks that reviewers ask of it."""

@@ -1,0 +1,253 @@
+"""A fit, laid out for people: estimates, predictions beside the data, and curves."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from crabsafe.assessment import CONF, Value
+from crabsafe.fits import (
+    Estimated,
+    FitReport,
+    LengthsFit,
+    Peak,
+    PopulationYear,
+    Posterior,
+    SeriesFit,
+)
+from crabsafe.inputs.schema.base import walk
+from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
+from crabsafe.models.model import Model
+from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.models.population.curves import curve
+from crabsafe.models.population.recruitment import recruit_numbers
+from crabsafe.models.population.year import CRAB
+from crabsafe.series import Floats
+from crabsafe.units import Weight
+
+_YEARLY_F = re.compile(r"\.(f|log_f\.\w*deviations)$")
+# By their names in Outcome.
+QUANTITIES = {"mmb": Weight, "bmsy": Weight, "f_msy": float, "f_ofl": float, "ofl": Weight}
+
+
+def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitReport:
+    """outcome: None if the fit did not converge. delta: None if there are no standard errors."""
+    model, best = fit.model, fit.best
+    hidden = model.stock.spec.confidential
+    parameters = _parameters(fit, hidden)
+    ofls: list[Weight | None] = [None] * len(fit.optima)
+    if outcome and fit.optima:
+        others = np.array([optimum.x for optimum, _ in fit.optima[1:]])
+        ofls = list(
+            map(Weight, [outcome.ofl[0], *(project(model, others).ofl if len(others) else ())])
+        )
+    with np.errstate(all="ignore"):
+        series, lengths = data_fits(model, best.x, hidden)
+        population = _population(model, best.x, delta, hidden)
+        curves, increments = _curves(model, best.x)
+    return FitReport(
+        objective=best.objective,
+        components=fit.objective.components(best.x),
+        max_gradient=best.max_gradient,
+        positive_definite=fit.fitted and fit.positive_definite,
+        converged=fit.converged,
+        at_bounds=[row.name for row in parameters if row.bound],
+        poorly_identified=poorly_identified(fit, delta) if fit.fitted else [],
+        optima=[Peak(o.objective, n, ofl) for (o, n), ofl in zip(fit.optima, ofls, strict=True)],
+        failed_starts=fit.failed_starts,
+        estimates=[
+            Estimated(
+                name, kind(rows[0]), kind(delta.se(getattr(delta.outcome, name))) if delta else None
+            )
+            for name, kind in QUANTITIES.items()
+            if outcome
+            for rows in [getattr(outcome, name)]
+        ],
+        parameters=parameters,
+        population=population,
+        series=series,
+        lengths=lengths,
+        midpoints=model.length,
+        curves=curves,
+        increments=increments,
+        posterior=_posterior(fit, hidden) if delta else None,
+        saved=fit.saved(),
+        fitted=fit.fitted,
+        values=parameter_values(model, best.x),
+    )
+
+
+def _revealing(model: Model, hidden: Collection[int]) -> list[bool]:
+    """For each parameter, whether it is the F of a confidential season."""
+    pairs = zip(model.parameters.owners, model.parameters.first_years, strict=True)
+    return [bool(_YEARLY_F.search(slot.key)) and year in hidden for slot, year in pairs]
+
+
+def parameter_values(model: Model, x: Floats) -> dict[str, dict[str, float]]:
+    """By key and element. The sex ratio's logits are centred, as the model takes them."""
+    x, logits = x.copy(), model.parameters.of(model.spec.recruitment.male_logits)
+    x[logits.where] -= x[logits.where].mean() if logits.in_vector else 0
+    value = model.parameters.values(x)
+    return {
+        key: dict(zip(slot.labels, value.at(slot.positions).tolist(), strict=True))
+        for key, block in walk(model.stock.spec)
+        if (slot := model.parameters.slots.get(id(block)))
+    }
+
+
+def _parameters(fit: Fit, hidden: Collection[int]) -> list[Estimated]:
+    parameters, x = fit.model.parameters, fit.best.x
+    natural = parameters.natural(x)
+    errors = np.sqrt(np.diag(fit.covariance)) if fit.converged else 0 * x
+    errors = errors * np.where(parameters.logged, natural, 1)
+    rows = []
+    for i, (name, withheld) in enumerate(
+        zip(parameters.names, _revealing(fit.model, hidden), strict=True)
+    ):
+        bound = (
+            "min" if x[i] <= parameters.low[i] else "max" if x[i] >= parameters.high[i] else None
+        )
+        se = float(errors[i]) if fit.converged and fit.best.inside[i] else None
+        rows.append(
+            Estimated(name, CONF, CONF)
+            if withheld
+            else Estimated(name, float(natural[i]), se, bound)
+        )
+    return rows
+
+
+def _population(
+    model: Model, x: Floats, delta: Delta | None, hidden: Collection[int]
+) -> list[PopulationYear]:
+    value, spec = model.parameters.values(x), model.spec
+    population, males = model.population(value), model.of_sex("male")
+    directed = (model.stock.spec.ofl.directed or [spec.directed])[0]
+    gear = population.rates.gears[directed]
+    legal = gear.selects("landed")
+    if spec.legal:
+        legal = curve(spec.legal, value, model, "model.legal")[:, None, None] * males
+    retained = population.biomass(population.catch(directed, "landed"))
+    rates = retained / population.biomass(population.at(min(gear.f)) * legal)
+    f = np.sum(list(gear.f.values()), axis=0)[
+        :, model.sexes.index("male") * bool(spec.seasons), 0, 0
+    ] * np.ones(len(model.years))
+    f = -np.log1p(-f) if gear.known else f
+    legal_biomass = population.biomass(population.numbers * legal)
+    old = (
+        (population.old_shell(0) * males).sum(CRAB) / (population.numbers * males).sum(CRAB)
+        if spec.bins
+        else np.nan * f
+    )
+    errors = delta.se(delta.outcome.history) if delta else None
+    recruit_errors = delta.se(delta.outcome.recruits) if delta else None
+    recruits = recruit_numbers(value, model).mean(axis=-1) * spec.numbers_unit.size
+
+    def shown(number: float, year: int) -> Value:
+        return CONF if year in hidden else float(number) if np.isfinite(number) else None
+
+    return [
+        PopulationYear(
+            year,
+            float(recruits[i]),
+            Weight(population.mmb[i]),
+            None if errors is None else Weight(errors[i]),
+            Weight(legal_biomass[i]) if spec.legal else None,
+            shown(f[i], year),
+            shown(rates[i], year),
+            float(1 - old[i]) if np.isfinite(old[i]) else None,
+            None if recruit_errors is None else float(recruit_errors[i]),
+        )
+        for i, year in enumerate(model.years[:-1])
+    ]
+
+
+def data_fits(
+    model: Model, x: Floats, hidden: Collection[int] = ()
+) -> tuple[list[SeriesFit], list[LengthsFit]]:
+    series, lengths = [], []
+    for name, predicted in model.predictions(x).items():
+        data = model.observations[name]
+        # Where effort stands for a catch, nothing was observed.
+        rows = (
+            data.used
+            & (
+                data.observed.reshape(len(data.years), -1).sum(axis=1) > 0
+                if data.spec.series
+                else True
+            )
+            & ~(np.isin(data.years, list(hidden)) & model.spec.in_fishery(data.spec.of))
+        )
+        years, observed, predicted = (
+            np.array(data.years)[rows].tolist(),
+            data.observed[rows],
+            predicted[rows],
+        )
+        if not years:
+            continue
+        if data.spec.series:
+            unit, sigma = (
+                data.spec.series.unit,
+                (1 / data.information + model.added_variances(x)[name])[rows] ** 0.5,
+            )
+            residuals = np.log(observed / predicted) / sigma
+            observed, predicted = (
+                (x - data.spec.constant) / unit.size for x in (observed, predicted)
+            )
+            series.append(SeriesFit(name, unit.name, years, observed, predicted, sigma, residuals))
+        else:
+            assert data.midpoints is not None
+            sizes = (data.information * data.weights)[rows]
+            lengths.append(
+                LengthsFit(
+                    name, years, data.midpoints, observed, predicted, sizes, data.spec.joined
+                )
+            )
+    return series, lengths
+
+
+def _curves(model: Model, x: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    rates, spec = model.rates(model.parameters.values(x)), model.spec
+    own = [name for name in (*spec.surveys, *spec.fleets) if spec.gears[name].selectivity]
+    arrays = {f"{name} selectivity": rates.gears[name].selectivity for name in own}
+    arrays |= {f"{name} retention": rates.gears[name].kept for name in spec.fleets}
+    tables: dict[str, Floats] = {}
+    for name, array in arrays.items():
+        # The sexes get a curve each only where both have one, and they differ.
+        each = {
+            sex: array[:, i, 0]
+            for i, sex in enumerate(model.sexes[: array.shape[1]])
+            if array[:, i].any()
+        }
+        differ = len(each) > 1 and not np.array_equal(*each.values())
+        tables |= {f"{name}, {sex}" if differ else name: rows for sex, rows in each.items()}
+    tables |= {f"{sex} molting": rates.molt.molting[:, i, -1] for i, sex in enumerate(model.sexes)}
+    curves = {}
+    for name, rows in tables.items():
+        rows = rows[: len(model.years) - bool(spec.seasons)]
+        changes = [0, *(np.flatnonzero(np.diff(rows, axis=0).any(axis=1)) + 1)]
+        for i in changes if len(changes) <= 4 else (0, changes[-1]):
+            if np.ptp(rows[i]):
+                curves[name + (f", from {model.years[i]}" if len(changes) > 1 else "")] = rows[i]
+    growth = rates.molt.growth[-1]
+    increments = np.where(growth.any(axis=-1), growth @ model.length - model.length, np.nan)
+    return curves, dict(zip(spec.sexes, increments, strict=True))
+
+
+def _posterior(fit: Fit, hidden: Collection[int]) -> Posterior | None:
+    if fit.chains is None:
+        return None
+    from crabsafe.models.estimation.mcmc import marginal
+
+    model, shape = fit.model, fit.chains.shape[:2]
+    outcome: Outcome = project(model, fit.chains.reshape(-1, fit.chains.shape[2]))
+    quantities = {name: getattr(outcome, name).reshape(shape) for name in QUANTITIES}
+    columns = np.moveaxis(model.parameters.natural(fit.chains), 2, 0)
+    named = zip(model.parameters.names, columns, _revealing(model, hidden), strict=True)
+    parameters = {name: draws for name, draws, withheld in named if not withheld}
+    return Posterior(
+        fit.divergences,
+        [marginal(name, draws, QUANTITIES[name]) for name, draws in quantities.items()],
+        [marginal(name, draws) for name, draws in parameters.items()],
+        quantities | parameters,
+    )

@@ -1,0 +1,212 @@
+"""The checks that reviewers ask of a fit. Every refit reuses the compiled objective."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from crabsafe.assessment import Options
+from crabsafe.checks import Jitter, Peel, Profile, Refit, Retrospective, Reweighting, SelfTest
+from crabsafe.errors import InputError, quote, suggest
+from crabsafe.fits import LengthsFit
+from crabsafe.models.diagnostics.describe import data_fits
+from crabsafe.models.diagnostics.simulate import simulate
+from crabsafe.models.estimation.fitting import Fit, carried, jittered, search
+from crabsafe.models.estimation.objective import Objective
+from crabsafe.models.estimation.optimize import Optimum, optimize
+from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.likelihood.observations import groups, observe
+from crabsafe.models.model import Model
+from crabsafe.models.outlook.reference_points import project
+from crabsafe.series import Floats
+from crabsafe.units import Weight
+
+_PROFILE_POINTS = 9
+_FRANCIS_ROUNDS = 10
+_FRANCIS_SETTLED = 0.02
+# Exact data have no error, so the penalties must not outvote them.
+_PENALTY_WITHOUT_NOISE = 1e-4
+
+
+def _refit(model: Model, end: Optimum) -> Refit:
+    if not end.minimum:
+        return Refit(False, end.objective, end.max_gradient, None, None)
+    outcome = project(model, end.x[None])
+    return Refit(
+        True,
+        end.objective,
+        end.max_gradient,
+        Weight(outcome.history[0, -1]),
+        Weight(outcome.ofl[0]),
+    )
+
+
+def retrospective(fit: Fit, peels: int, options: Options) -> Retrospective:
+    """Each peel is the assessment as it would have stood one more season ago."""
+    model = fit.model
+    if peels > len(model.years) - 3:
+        raise InputError(
+            f"The model's years allow at most {len(model.years) - 3} peels. Lower --peels."
+        )
+
+    def peel(season: int) -> Peel:
+        end = optimize(fit.objective.on(last_year=season), fit.best.x, phases=False)
+        return Peel(season - 1, model.past_mmb(end.x, season) if end.minimum else None)
+
+    seasons = [model.years[-1] - k for k in range(1, peels + 1)]
+    return Retrospective(model.past_mmb(fit.best.x), replicate(peel, seasons, options, "Peels"))
+
+
+def jitter(fit: Fit, starts: int, options: Options) -> Jitter:
+    """Refits from starts scattered about the estimates."""
+
+    def attempt(i: int) -> Refit:
+        return _refit(
+            fit.model,
+            optimize(fit.objective, jittered(fit.model, fit.best.x, stream(options.seed, 2, i))),
+        )
+
+    return Jitter(_refit(fit.model, fit.best), replicate(attempt, range(starts), options, "Jitter"))
+
+
+def profile(fit: Fit, name: str, values: Sequence[float], options: Options) -> Profile:
+    """Refits with one parameter held at each of `values`. It may be one that the spec fixes."""
+    objective, slots = fit.objective, fit.model.parameters.slots.values()
+    head, bracket, label = name.partition("[")
+    slot = next((slot for slot in slots if head in (slot.name, slot.key)), None)
+    if slot and slot.spec.fixed:
+        objective = Objective.of(Model(fit.model.stock, release=slot.key))
+    model, parameters = objective.model, objective.model.parameters
+    name = (slot.name if slot else head) + bracket + label
+    if name not in parameters.names:
+        choices = [*parameters.names, *(slot.name for slot in slots if slot.spec.fixed)]
+        raise InputError(f"--profile {quote(name)} is not one parameter. {suggest(name, choices)}")
+    i, start = parameters.names.index(name), carried(fit.model, fit.best.x, model)
+    low, high, logged = parameters.low[i], parameters.high[i], parameters.logged[i]
+    if values:
+        with np.errstate(all="ignore"):
+            grid = np.log(values) if logged else np.array(values)
+        if not np.all((grid >= low - 1e-12) & (grid <= high + 1e-12)):
+            raise InputError(
+                f"--values go outside the bounds of {name}. Widen them, or change the values."
+            )
+    else:
+        se = 0.0 if objective is not fit.objective else np.sqrt(fit.covariance[i, i])
+        reach = min(3 * se, 2.0 if logged else np.inf) or 0.4 * (
+            1 if logged else abs(start[i]) or 1
+        )
+        grid = np.linspace(max(low, start[i] - reach), min(high, start[i] + reach), _PROFILE_POINTS)
+    pinned = np.arange(len(start)) == i
+    held = replace(objective, free=objective.free & ~pinned & ~parameters.released)
+
+    def attempt(value: float) -> tuple[Refit, dict[str, float] | None]:
+        end = optimize(held, np.where(pinned, value, start), phases=False)
+        return _refit(model, end), held.components(end.x) if end.minimum else None
+
+    refits, components = zip(*replicate(attempt, grid.tolist(), options, "Profile"), strict=True)
+    return Profile(
+        name, (np.exp(grid) if logged else grid).tolist(), list(refits), list(components)
+    )
+
+
+def self_test(fit: Fit, replicates: int | None, other: Model | None, options: Options) -> SelfTest:
+    """Simulate from the fit and refit, with `other` if it is given.
+
+    Noisy replicates start from the truth. With no `replicates`, exact data are fitted once, from
+    the spec's own starts.
+    """
+    objective = Objective.of(other) if other else fit.objective
+    model, truth = objective.model, _refit(fit.model, fit.best)
+
+    def on_simulated(noise: np.random.Generator | None, penalty_weight: float) -> Objective:
+        data = simulate(fit.model, fit.best.x, noise)
+        observations = (
+            observe(model, data, [])
+            if set(map(model.data_key, model.spec.data)) <= set(data)
+            else {}
+        )
+        if {n: o.observed.shape for n, o in observations.items()} != {
+            n: o.observed.shape for n, o in model.observations.items()
+        }:
+            raise InputError(
+                "--refit-scenario must fit the same data, in the same years. Name another."
+            )
+        return objective.on(observations, penalty_weight=penalty_weight, data=data)
+
+    if not replicates:
+        best = search(on_simulated(None, _PENALTY_WITHOUT_NOISE), options).best
+        return SelfTest(truth, [_refit(model, best)], noisy=False)
+    start = carried(fit.model, fit.best.x, model)
+
+    def attempt(i: int) -> Refit:
+        return _refit(
+            model, optimize(on_simulated(stream(options.seed, 3, i), 1.0), start, phases=False)
+        )
+
+    return SelfTest(truth, replicate(attempt, range(replicates), options, "Self-test"), noisy=True)
+
+
+def _compositions(model: Model, x: Floats) -> list[LengthsFit]:
+    """With those that are joined set end to end."""
+    parts: dict[str, list[LengthsFit]] = {}
+    for each in data_fits(model, x)[1]:
+        parts.setdefault(each.joined or each.name, []).append(each)
+    keys = ("midpoints", "observed", "predicted")
+    return [
+        replace(own[0], name=name, **{k: np.hstack([getattr(p, k) for p in own]) for k in keys})  # type: ignore[arg-type]
+        for name, own in parts.items()
+    ]
+
+
+def _mean_lengths(fit: LengthsFit) -> tuple[Floats, Floats, Floats]:
+    """By year: the observed mean length, the expected one, and its standard error, all in mm."""
+    expected = fit.predicted @ fit.midpoints
+    variance = fit.predicted @ fit.midpoints**2 - expected**2
+    return fit.observed @ fit.midpoints, expected, np.sqrt(variance / fit.sample_sizes)
+
+
+def francis_multiplier(fit: LengthsFit) -> float:
+    """What makes the residuals of mean length have a variance of 1 (Francis 2011, method TA1.8)."""
+    observed, expected, error = _mean_lengths(fit)
+    return float(1 / np.var((observed - expected) / error, ddof=1))
+
+
+def francis(fit: Fit, options: Options) -> Reweighting:
+    """Reweight the length data and refit, until the weights settle."""
+    model, end = fit.model, fit.best
+    usable = [each.name for each in _compositions(model, end.x) if len(each.years) > 2]
+    if not usable:
+        raise InputError(
+            "Francis reweighting needs lengths from three years or more. Omit --francis."
+        )
+    members = groups(model.spec.data)
+    factors = dict.fromkeys(usable, 1.0)
+    weights, refits, settled = [], [], False
+    for done in range(_FRANCIS_ROUNDS + 1):
+        options.progress("Reweighting", done, _FRANCIS_ROUNDS)
+        weights.append(
+            {
+                name: factor * model.spec.data[members[name][0]].weight
+                for name, factor in factors.items()
+            }
+        )
+        refits.append(_refit(model, end))
+        fits = [
+            replace(f, sample_sizes=f.sample_sizes * factors[f.name])
+            for f in _compositions(model, end.x)
+            if f.name in usable
+        ]
+        changes = {each.name: francis_multiplier(each) for each in fits}
+        settled = end.minimum and all(abs(x - 1) < _FRANCIS_SETTLED for x in changes.values())
+        if settled or not end.minimum or done == _FRANCIS_ROUNDS:
+            break
+        factors = {name: factors[name] * change for name, change in changes.items()}
+        data = {
+            n: replace(o, weights=o.weights * factors.get(o.spec.joined or n, 1))
+            for n, o in model.observations.items()
+        }
+        end = optimize(fit.objective.on(data), end.x, phases=False)
+    means = {
+        f.name: dict(zip(f.years, zip(*_mean_lengths(f), strict=True), strict=True)) for f in fits
+    }
+    return Reweighting(weights, refits, settled, means)

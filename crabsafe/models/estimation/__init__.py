@@ -1,0 +1,1 @@
+"""Optimizing, the Hessian and MCMC."""

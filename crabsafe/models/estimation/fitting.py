@@ -1,0 +1,222 @@
+"""A fit: several starts, their distinct optima, and the curvature at the best."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from crabsafe.assessment import Options
+from crabsafe.fits import SAME_OPTIMUM
+from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
+from crabsafe.models.estimation.objective import Objective
+from crabsafe.models.estimation.optimize import FLAT, Optimum, curved, hessian, optimize, point
+from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.model import Model
+from crabsafe.series import Floats, Grid, Lengths, Records, Series
+from crabsafe.version import __version__
+
+_REVISION = 2
+_JITTER = 0.3
+
+
+@dataclass
+class Fit:
+    objective: Objective
+    best: Optimum
+    optima: list[tuple[Optimum, int]]  # with the number of starts that found each
+    failed_starts: int
+    chains: Floats | None = None  # posterior draws, by chain
+    divergences: int = 0
+    warnings: list[str] = field(default_factory=list)
+    fitted: bool = True  # or else only evaluated, at parameters that were given
+
+    @property
+    def model(self) -> Model:
+        return self.objective.model
+
+    @cached_property
+    def curvature(self) -> tuple[Floats, Floats]:
+        """The Hessian's eigenvalues and eigenvectors, away from bounds."""
+        return self.best.curvature or tuple(
+            np.linalg.eigh(hessian(self.objective, self.best.x, self.best.inside))
+        )  # type: ignore[return-value]
+
+    @property
+    def flat_directions(self) -> Floats:
+        values, vectors = self.curvature
+        return vectors[:, values < FLAT]
+
+    @property
+    def positive_definite(self) -> bool:
+        return not self.flat_directions.size
+
+    @property
+    def converged(self) -> bool:
+        return self.fitted and self.best.stationary and self.positive_definite
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the vector. It is zero for parameters on a bound."""
+        values, vectors = self.curvature
+        full = np.zeros((len(self.best.x),) * 2)
+        full[np.ix_(self.best.inside, self.best.inside)] = (
+            vectors / np.maximum(values, FLAT)
+        ) @ vectors.T
+        return full
+
+    def saved(self) -> SavedFit:
+        return SavedFit.model_construct(
+            crabsafe_fit=1,
+            revision=_REVISION,
+            version=__version__,
+            fingerprint=fingerprint(self.model),
+            parameters=self.model.parameters.names,
+            optima=[
+                SavedOptimum(objective=o.objective, starts=n, vector=o.x.tolist())
+                for o, n in self.optima
+            ],
+            failed_starts=self.failed_starts,
+            chains=[] if self.chains is None else self.chains.tolist(),
+            divergences=self.divergences,
+        )
+
+
+def fingerprint(model: Model) -> str:
+    """Of all that the fit depends on, which leaves out the tier and the OFL's settings."""
+    settings = model.stock.settings
+    spec = {key: value for key, value in settings["model"].items() if key != "starts"}
+    data = [
+        [x.values, x.cvs] if isinstance(x, Series) else [x.midpoints, x.shares, x.sample_sizes]
+        for key, x in model.stock.data.items()
+        if key.startswith("model.") and isinstance(x, Series | Lengths)
+    ]
+    # Saved fits hold this hash, so what goes into it must never change.
+    inputs = [spec, settings["natural_mortality"], model.years[-1], data]
+    tables = [
+        x.rows if isinstance(x, Grid) else x.columns if isinstance(x, Records) else x.totals
+        for key, x in model.stock.data.items()
+        if key.startswith("model.")
+        and (isinstance(x, Grid | Records) or (isinstance(x, Lengths) and _joined(model)))
+    ]
+    inputs += [tables] if tables else []
+    return hashlib.sha256(json.dumps(inputs, default=str).encode()).hexdigest()
+
+
+def _joined(model: Model) -> bool:
+    return any(data.joined for data in model.spec.data.values())
+
+
+def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
+    """Each parameter moved by a share of itself, and by less where its bounds are close."""
+    parameters = model.parameters
+    size = np.where(parameters.logged, 1, np.maximum(np.abs(x), 0.1))
+    spread = _JITTER * np.minimum(size, (parameters.high - parameters.low) / 3)
+    return x + spread * noise.standard_normal(len(x))
+
+
+def fit(model: Model, options: Options) -> Fit:
+    """Scenarios that differ only in how the OFL is set share one fit."""
+    key = fingerprint(model)
+    if key not in options.fits:
+        objective, saved = Objective.of(model), options.saved_fit
+        reused = _reuse(objective, saved) if saved else None
+        options.fits[key] = reused or search(objective, options)
+        if saved and not reused:
+            options.fits[key].warnings.append(
+                "The saved fit is of another spec or other data, so it was not used."
+            )
+    found: Fit = options.fits[key]
+    return replace(found, objective=replace(found.objective, model=model))
+
+
+def evaluate(model: Model) -> Fit:
+    """The model at its starting values, with nothing fitted or compiled."""
+    objective, x = Objective.of(model), model.parameters.start
+    value = sum(objective.components(x).values())
+    return Fit(objective, Optimum(x, value, 0 * x, np.nan, ~objective.free), [], 0, fitted=False)
+
+
+def search(objective: Objective, options: Options) -> Fit:
+    """From the spec's starting values, and from others scattered about them."""
+    model, warnings = objective.model, []
+    start = model.parameters.start
+
+    def attempt(i: int) -> Optimum:
+        return optimize(
+            objective,
+            jittered(model, start, stream(options.seed, 0, i)) if i else start,
+            bool(i) or not model.stock.near_optimum,
+        )
+
+    ends = replicate(attempt, range(options.starts or model.spec.starts), options, "Starts")
+    ends.sort(key=lambda end: end.objective)
+    optima = _distinct([(end, 1) for end in ends])
+    best = optima[0][0] if optima else ends[0]
+    if ends[0].objective < best.objective - SAME_OPTIMUM:
+        warnings.append(
+            f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, so "
+            "a better optimum may exist. Try more starts."
+        )
+    return Fit(objective, best, optima, sum(not end.minimum for end in ends), warnings=warnings)
+
+
+def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
+    parameters = objective.model.parameters
+    if (saved.fingerprint, saved.parameters) != (fingerprint(objective.model), parameters.names):
+        return None
+    optima = [
+        (
+            point(objective, np.array(o.vector), objective.free, parameters.low, parameters.high),
+            o.starts,
+        )
+        for o in saved.optima
+    ]
+    chains, warnings = np.array(saved.chains) if saved.chains else None, []
+    moved = saved.revision < _REVISION and objective.model.known_catch is not None
+    if not optima or not (moved or optima[0][0].stationary):
+        return None
+    optima = [(curved(objective, end), n) for end, n in optima]
+    if not all(end.minimum for end, _ in optima):
+        ends = [(end if end.minimum else optimize(objective, end.x, False), n) for end, n in optima]
+        if not (optima := _distinct(ends)):
+            return None
+        warnings.append(
+            "The saved fit was carried on to the nearest optimum, since it came from a release "
+            "that counted saddles, or too few dead discards. Save it again."
+        )
+    if (
+        chains is not None
+        and saved.revision < _REVISION
+        and (warnings or objective.model.priors.stretched.any())
+    ):
+        warnings.append(
+            "The saved draws are from a release whose posterior for this model was wrong. Run "
+            "'crabsafe mcmc' again."
+        )
+    return Fit(
+        objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences, warnings
+    )
+
+
+def _distinct(ends: list[tuple[Optimum, int]]) -> list[tuple[Optimum, int]]:
+    """The minima, the best first, each with the starts that found it."""
+    optima: list[tuple[Optimum, int]] = []
+    for end, starts in sorted((e for e in ends if e[0].minimum), key=lambda e: e[0].objective):
+        if optima and end.objective - optima[-1][0].objective < SAME_OPTIMUM:
+            optima[-1] = (optima[-1][0], optima[-1][1] + starts)
+        else:
+            optima.append((end, starts))
+    return optima
+
+
+def carried(source: Model, x: Floats, target: Model) -> Floats:
+    """A start for another model: the values of the parameters that they share by name."""
+    known = dict(zip(source.parameters.names, x, strict=True))
+    return np.array(
+        [
+            known.get(*pair)
+            for pair in zip(target.parameters.names, target.parameters.start, strict=True)
+        ]
+    )

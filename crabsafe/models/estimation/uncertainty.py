@@ -1,0 +1,58 @@
+"""Standard errors by the delta method, and the parameters that the data do not settle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.series import Floats
+
+_STEP = 1e-6
+_LOOSE = 1.0  # a standard error, relative to the estimate
+_LOOSE_SCALE = 0.5  # the same, of the latest MMB
+_SHARE_OF_FLAT = 0.05
+
+
+@dataclass(frozen=True)
+class Delta:
+    """An outcome whose first row is at the estimates, and whose others are each one step away."""
+
+    outcome: Outcome
+    covariance: Floats
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Delta":
+        x, inside = fit.best.x, fit.best.inside
+        vectors = np.vstack([x, x + _STEP * np.eye(len(x))[inside]])
+        return cls(project(fit.model, vectors), fit.covariance[np.ix_(inside, inside)])
+
+    def se(self, rows: Floats) -> Floats:
+        slopes = (rows[1:] - rows[0]) / _STEP
+        return np.sqrt(np.maximum((slopes * (self.covariance @ slopes)).sum(axis=0), 0))
+
+    def correlations(self, rows: Floats) -> Floats:
+        """Of one quantity with each parameter."""
+        together = self.covariance @ ((rows[1:] - rows[0]) / _STEP)
+        return together / np.sqrt(np.diag(self.covariance)) / (self.se(rows) + 1e-300)
+
+
+def poorly_identified(fit: Fit, delta: Delta | None) -> list[str]:
+    parameters, inside = fit.model.parameters, fit.best.inside
+    if not np.isfinite(fit.best.objective):
+        return []
+    names = np.array([slot.name for slot in parameters.owners])[inside]
+    if delta is None:  # only the flat directions mean anything
+        loadings = (fit.flat_directions**2).sum(axis=1)
+        loose = np.array([loadings[names == name].sum() > _SHARE_OF_FLAT for name in names], bool)
+    else:
+        size = np.where(parameters.logged, 1, np.abs(fit.best.x))[inside]
+        # One year's or bin's value is often vague, and that does no harm.
+        single = np.array(
+            [len(slot.labels) == 1 or bool(slot.spec.blocks) for slot in parameters.owners]
+        )[inside]
+        loose = single & (np.sqrt(np.diag(delta.covariance)) > _LOOSE * size)
+        mmb = delta.outcome.history[:, -1]
+        if delta.se(mmb) > _LOOSE_SCALE * mmb[0]:
+            loose |= np.abs(delta.correlations(mmb)) > 0.8
+    return list(dict.fromkeys(names[loose].tolist()))

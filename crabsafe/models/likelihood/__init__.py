@@ -1,0 +1,1 @@
+"""The objective: a file for each kind of data, the priors and the penalties."""

@@ -1,0 +1,139 @@
+"""Reference points and the OFL, for each row of a table of parameter vectors."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from crabsafe.models.backend import Array
+from crabsafe.models.outlook.season import Season
+from crabsafe.models.population.dynamics import Dynamics
+from crabsafe.models.population.equilibrium import equilibrium
+from crabsafe.models.population.initial import years_to_run
+from crabsafe.models.population.mortality import basic_mortality
+from crabsafe.models.population.recruitment import recruit_numbers
+from crabsafe.models.population.year import Population
+from crabsafe.rules.control_rule import ControlRule, largest_feasible
+from crabsafe.series import Floats
+
+_CELLS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Weights are in t. Each array has a row for each parameter vector."""
+
+    history: Floats  # MMB at mating in each year before the season
+    recruits: Floats  # the mean of the sexes, in each of those years
+    natural_mortality: Floats
+    mean_recruits: Floats
+    unfished: Floats  # MMB at equilibrium with that recruitment
+    f_msy: Floats
+    bmsy: Floats
+    f_ofl: Floats
+    mmb: Floats  # at mating in the season, after the catch at F_OFL
+    retained: Floats
+    discards: Floats  # dead, in the directed fishery
+    bycatch: Floats  # dead, in the other fleets
+    ofl: Floats
+    # By fleet, in the spec's order.
+    fleet_f_msy: Floats
+    fleet_f_ofl: Floats
+    fleet_ofl: Floats
+
+
+def largest_f(model: Dynamics) -> float:
+    """Past which F35% is not sought. A capture rate can be far above the death rate."""
+    return 2000.0 if model.spec.seasons else 20.0
+
+
+def batches(model: Dynamics, vectors: Floats) -> Iterator[Floats]:
+    cells = np.prod(model.shape) * (len(model.years) + len(model.length))
+    size = max(1, _CELLS_AT_ONCE // int(cells))
+    return (vectors[i : i + size] for i in range(0, len(vectors), size))
+
+
+def project(model: Dynamics, vectors: Floats, peeled: int = 0) -> Outcome:
+    with np.errstate(all="ignore"):
+        parts = [Outlook(model, part, peeled).outcome() for part in batches(model, vectors)]
+    return Outcome(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Outcome)))
+
+
+class Outlook:
+    """The stock at the season's start, and the control rule that applies to it."""
+
+    def __init__(self, model: Dynamics, vectors: Floats, peeled: int = 0) -> None:
+        spec, value = model.stock.spec, model.parameters.values(vectors)
+        self.model, self.ones, past = model, np.ones(len(vectors)), model.population(value)
+        season = self.season = Season(model, value, past.rates, peeled)
+        self.history = past.mmb[..., : season.now] * self.ones[:, None]
+        self.numbers = past.numbers[..., season.now : season.now + 1, :, :, :]
+        m = basic_mortality(model, value)
+        self.natural_mortality = m[..., min(season.now, m.shape[-1] - 1)] * self.ones
+        years = years_to_run(model, less=1)
+        self.unfished = equilibrium(season.unfished(), years).mmb[..., 0] * self.ones
+        if spec.tier == 3:
+
+            def steady(f: Floats) -> Floats:
+                return equilibrium(season.fished(f, steady=True), years).mmb[..., 0]
+
+            # On these scales the slack is nearly straight, so a few steps find its root.
+            target, most = spec.ofl.spawning_share * self.unfished, largest_f(model)
+            root = largest_feasible(
+                lambda u: np.log(steady(np.expm1(u)) / target), np.log1p(most) * self.ones
+            )
+            f_msy = np.where(root < np.log1p(most), np.expm1(root), most)
+            bmsy = steady(f_msy)
+        else:
+            f_msy = spec.ofl.gamma * self.natural_mortality
+            bmsy = self.history[
+                :, season.positions(spec.ofl.bmsy_years or (), "ofl.bmsy_years")
+            ].mean(axis=1)
+        self.rule = ControlRule(f_msy, bmsy, spec.ofl.alpha, spec.ofl.beta)
+
+    def limit(self, numbers: Array) -> tuple[Floats, Population]:
+        """F_OFL for these numbers at a season's start, and that season at it."""
+
+        def coming(f: Any) -> Population:
+            return Population(self.season.fished(f * self.ones), numbers)
+
+        f_ofl = self.rule.solve(lambda f: coming(f).mmb[..., 0])
+        return f_ofl, coming(f_ofl)
+
+    def catches(self, fished: Population, part: str) -> Floats:
+        """t, by fleet."""
+        swapped = self.model.faults.ofl_swaps_capture_and_death_rates
+        each = (fished.biomass(fished.catch(name, part, swapped)) for name in self.season.gears)
+        return np.stack([x[..., 0] * self.ones for x in each], -1)
+
+    def outcome(self) -> Outcome:
+        season, (f_ofl, fished) = self.season, self.limit(self.numbers)
+        dead, landed = self.catches(fished, "dead"), self.catches(fished, "landed")
+        directed = np.isin(list(season.gears), season.directed)
+
+        def by_fleet(f: Floats) -> Floats:
+            return np.stack(
+                [x[..., 0, 0, 0, 0] * self.ones for x in season.f_by_fleet(f).values()], -1
+            )
+
+        recruits = recruit_numbers(season.value, self.model).mean(axis=-1)[..., : season.now]
+        unit = self.model.spec.numbers_unit.size
+        return Outcome(
+            self.history,
+            recruits * self.ones[:, None] * unit,
+            self.natural_mortality,
+            season.mean_recruits.mean(axis=-1) * self.ones * unit,
+            self.unfished,
+            self.rule.f_msy,
+            self.rule.bmsy,
+            f_ofl,
+            fished.mmb[..., 0] * self.ones,
+            landed.sum(axis=-1),
+            (dead - landed) @ directed,
+            (dead - landed) @ ~directed,
+            dead.sum(axis=-1),
+            by_fleet(self.rule.f_msy),
+            by_fleet(f_ofl),
+            dead,
+        )

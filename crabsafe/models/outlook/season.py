@@ -1,0 +1,133 @@
+"""The conditions of the seasons to come: mean recruitment, recent curves, and any directed F."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from crabsafe.models.backend import Array
+from crabsafe.models.parameters import Values
+from crabsafe.models.population.dynamics import Dynamics
+from crabsafe.models.population.fishing import Gear
+from crabsafe.models.population.layout import by_year
+from crabsafe.models.population.recruitment import recruit_numbers, recruit_shares
+from crabsafe.models.population.year import Rates, mean_over, over_years
+
+_IDLE_F = 1e-10  # keeps a share for a directed fleet that has been closed
+
+
+class Season:
+    """Arrays may start with an axis of draws."""
+
+    def __init__(self, model: Dynamics, value: Values, rates: Rates, peeled: int = 0) -> None:
+        """peeled: how many seasons earlier this one is than the spec's."""
+        self.model, self.value, self.peeled, ofl = model, value, peeled, model.stock.spec.ofl
+        spec = model.spec
+        self.now = len(model.years) - 1 - peeled  # the coming season's position
+        # A year of pulses has its curves for the coming season too.
+        latest = np.array([self.now - bool(spec.seasons)])
+
+        def chosen(key: str) -> Any:
+            years = getattr(ofl, key)
+            return self.positions(years, f"ofl.{key}") if years else latest
+
+        self.growth_year = (
+            self.positions([ofl.growth_year.year], "ofl.growth_year") if ofl.growth_year else latest
+        )
+        self.recruit_lengths = mean_over(recruit_shares(value, model), self.growth_year)
+        years = ofl.recruitment_years or model.recruit_years[:-1]
+        self.mean_recruits = self.recruits_in(years, "ofl.recruitment_years").mean(axis=-2)
+        projected = spec.timing.projected_fishery if spec.timing else None
+        shares = model.mortality_shares(projected)
+        self.rates = over_years(
+            rates,
+            lambda array: mean_over(array, self.growth_year),
+            natural_mortality=mean_over(rates.natural_mortality, chosen("mortality_years")),
+            mortality_shares=mean_over(shares[..., None, None], chosen("timing_years"))[..., 0, 0],
+            recruits=self.recruits(self.mean_recruits),
+        )
+        self.directed = ofl.directed or [
+            name for name, fleet in spec.fleets.items() if spec.directed in (name, fleet.follows)
+        ]
+        recent = chosen("f_years") if ofl.f_years else np.arange(self.now)[-ofl.recent_years :]
+        self.recent_f: dict[str, Array] = {}
+        self.gears: dict[str, Gear] = {}  # with the F by season and sex for each unit of theirs
+        for name in spec.fleets:
+            gear, curves = rates.gears[name], chosen("selectivity_years")
+            self.recent_f[name], per_unit = self._fishing(name, gear, recent)
+            means = (
+                mean_over(x, curves)
+                for x in (gear.selectivity, gear.retention, gear.kept, gear.lethal)
+            )
+            self.gears[name] = Gear(
+                *means, f=per_unit, availability=mean_over(gear.availability, curves)
+            )  # type: ignore[misc]
+        total = sum(self.recent_f[name] for name in self.directed)
+        whole = model.faults.whole_tier_4_f_for_each_fleet and model.stock.spec.tier == 4
+        self.shares = {
+            name: spec.fleets[name].f_factor
+            if spec.timing or whole
+            else self.recent_f[name] / total
+            for name in self.directed
+        }
+
+    def positions(self, years: Sequence[int], key: str, allowed: range | None = None) -> Any:
+        """Of these years; in a peel, of those that end as much earlier."""
+        positions = self.model.positions(years, key, allowed or self.model.years[:-1])
+        last = max(positions.max() - self.peeled, 0)
+        return positions[positions <= last] if positions.min() <= last else np.array([last])
+
+    def recruits_in(self, years: Sequence[int], key: str) -> Array:
+        """By year and sex."""
+        positions = self.positions(
+            years, key, self.model.recruit_years[: -1 if self.model.spec.seasons else None]
+        )
+        return recruit_numbers(self.value, self.model)[..., positions, :]
+
+    def recruits(self, numbers: Array) -> Array:
+        """By year, sex, maturity and bin, from the numbers of each sex."""
+        return numbers[..., None, :, None, None] * self.recruit_lengths
+
+    def _fishing(self, name: str, gear: Gear, years: Any) -> tuple[Array, dict[int, Array]]:
+        model, log_f = self.model, self.model.spec.fleets[name].log_f
+        if not log_f:
+            ((season, f),) = gear.f.items()
+            return mean_over(f, years), {season: 1.0}
+        male = model.sexes.index("male")
+        males = {season: f[..., male : male + 1, :, :] for season, f in gear.f.items()}
+        sexes = np.exp(
+            mean_over(by_year(self.value(log_f.female_offset)), years) * model.of_sex("female")
+        )
+        if model.faults.mean_f_in_every_season:
+            last: Array = 0.0
+            for f in males.values():
+                last = np.where(f > 0, f, last)
+            return mean_over(last, years) + _IDLE_F / len(years), dict.fromkeys(males, sexes)
+        means = {season: mean_over(f, years) + _IDLE_F / len(years) for season, f in males.items()}
+        total = sum(means.values())
+        return total, {season: sexes * mean / total for season, mean in means.items()}
+
+    def f_by_fleet(self, f: Any, bycatch: float = 1.0) -> dict[str, Array]:
+        """f: of the directed fleets together. bycatch: a multiple of the others' recent F."""
+        f = by_year(np.asarray(f)[..., None])
+        return {
+            name: f * self.shares[name] if name in self.shares else bycatch * recent
+            for name, recent in self.recent_f.items()
+        }
+
+    def fished(self, f: Any, bycatch: float = 1.0, steady: bool = False) -> Rates:
+        """steady: for an equilibrium."""
+        gears, model = {}, self.model
+        some = steady and model.faults.equilibrium_fleets_of_growth_year
+        for name, rate in self.f_by_fleet(f, bycatch).items():
+            by_season = {
+                season: rate * share
+                for season, share in self.gears[name].f.items()
+                if not some or (model.years[self.growth_year[0]], season) in model.openings.of[name]
+            }
+            gears[name] = replace(self.gears[name], f=by_season)
+        return replace(self.rates, gears=gears)
+
+    def unfished(self) -> Rates:
+        return self.rates

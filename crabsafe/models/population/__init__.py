@@ -1,0 +1,1 @@
+"""The processes that move crab through their years."""

@@ -1,0 +1,73 @@
+"""The processes, joined: from a vector of parameters to a population."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.models.backend import Array
+from crabsafe.models.parameters import Parameters, Values
+from crabsafe.models.population.fishing import Openings, gears
+from crabsafe.models.population.initial import initial_numbers
+from crabsafe.models.population.layout import Layout, by_year
+from crabsafe.models.population.maturity import share_in_mmb
+from crabsafe.models.population.molt import Molt
+from crabsafe.models.population.mortality import natural_mortality
+from crabsafe.models.population.recruitment import recruit_numbers, recruit_shares
+from crabsafe.models.population.year import Population, Rates, run
+from crabsafe.series import Floats
+from crabsafe.stock import Stock
+
+
+class Dynamics(Layout):
+    def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
+        """release: the key of a fixed parameter to put in the vector, so that it can be varied."""
+        super().__init__(stock)
+        spec = self.spec
+        self.shares = self.mortality_shares()
+        self.known_catch = self._known_catch()
+        # Recruits who join at the end of a year of pulses belong to the next year.
+        self.recruits_late = bool(spec.timing and spec.timing.growth == "year-end")
+        self.recruit_years = self.years[self.recruits_late :]
+        self.openings = Openings(self)
+        yearly = [(str(year), year) for year in self.recruit_years]
+        own = self.openings.elements() | {
+            f"model.recruitment.{key}": yearly if key == "numbers" else yearly[:-1]
+            for key in ("numbers", "deviations", "male_logits")
+        }
+        self.parameters = Parameters(
+            stock.spec, self.years, own, self.bins, lambda key: self.held(key)[:, 0], release
+        )
+
+    def rates(self, value: Values) -> Rates:
+        numbers = recruit_numbers(value, self)
+        if self.recruits_late:
+            numbers = np.eye(len(self.years), k=1) @ numbers
+        return Rates(
+            calendar=self.calendar,
+            natural_mortality=natural_mortality(value, self),
+            mortality_shares=self.shares,
+            molt=Molt.of(value, self),
+            recruits=numbers[..., None, None] * recruit_shares(value, self),
+            gears=gears(value, self, self.openings),
+            weight=self.weight,
+            share_in_mmb=share_in_mmb(value, self),
+        )
+
+    def population(self, value: Values) -> Population:
+        rates = self.rates(value)
+        numbers, old_shell = initial_numbers(rates, value, self)
+        return replace(
+            run(rates, numbers, len(self.years), self.known_catch), first_old_shell=old_shell
+        )
+
+    def past_mmb(self, x: Floats, season: int | None = None) -> dict[int, float]:
+        """MMB at mating, t, in each year before the season."""
+        mmb = self.population(self.parameters.values(x)).mmb.tolist()
+        return dict(zip(range(self.years[0], season or self.years[-1]), mmb, strict=False))
+
+    def _known_catch(self) -> Array:
+        if not self.spec.fleets[self.spec.directed].known_catch:
+            return None
+        catch = self.yearly(f"model.fleets.{self.spec.directed}.known_catch")
+        return by_year(np.append(catch, 0.0)) / self.spec.numbers_unit.size

@@ -1,0 +1,35 @@
+"""The population that constant rates lead to."""
+
+import numpy as np
+
+from crabsafe.models.backend import Array, space, stack
+from crabsafe.models.population.year import Population, Rates, run
+
+
+def equilibrium(rates: Rates, years: int | None = None) -> Population:
+    """years: how long to run from no crab, in place of solving for the end of that."""
+    if years:
+        shape = np.broadcast_shapes(rates.staying.shape[-3:], rates.recruits.shape[-3:])
+        return Population(rates, run(rates, np.zeros(shape), years + 1).numbers[..., -1:, :, :, :])
+    molt = rates.molt
+    parts = (rates.staying, rates.moving, rates.after_molt, rates.recruits_at_year_end)
+    xp = space(*parts, molt.growth, molt.maturing)
+    stay, move, after, inflow = xp.broadcast_arrays(*parts)
+    identity = np.eye(stay.shape[-1])
+
+    def moves(state: int) -> Array:
+        """To each bin, from each bin."""
+        return xp.swapaxes(molt.growth, -1, -2) * move[..., state, None, :]
+
+    def settled(state: int, share: Array, joining: Array) -> Array:
+        carried = stay[..., state, :, None] * identity + (after[..., state, :] * share)[
+            ..., None
+        ] * moves(state)
+        return xp.linalg.solve(identity - carried, joining[..., None])[..., 0]
+
+    if molt.maturing is None:
+        return Population(rates, settled(0, 1.0, inflow[..., 0, :])[..., None, :])
+    maturing = molt.maturing[..., 0, :]
+    immature = settled(1, 1 - maturing, inflow[..., 1, :])
+    matured = (moves(1) @ immature[..., None])[..., 0] * maturing * after[..., 0, :]
+    return Population(rates, stack([settled(0, 1.0, inflow[..., 0, :] + matured), immature], -2))

@@ -1,0 +1,225 @@
+"""Fishing: what each gear catches, keeps and kills, and its F in each season.
+
+Arrays end in the axes year, sex, maturity and bin.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from crabsafe.errors import SpecError
+from crabsafe.inputs.schema.fishing import Fleet, Survey
+from crabsafe.models.backend import Array, space, stack
+from crabsafe.models.parameters import Element, Values
+from crabsafe.models.population.curves import curve
+from crabsafe.models.population.layout import Layout, by_year
+from crabsafe.seasons import span
+
+LARGEST_HARVEST_RATE = 0.95
+_EXCESS_PENALTY = 1000.0
+Opening = tuple[int, int]  # a year, and a season's position
+
+
+@dataclass(frozen=True)
+class Gear:
+    selectivity: Array
+    retention: Array  # as the data see it
+    kept: Array  # the share of crab on deck that are landed
+    lethal: Array  # selectivity x the share of crab on deck that die
+    f: dict[int, Array] = field(default_factory=dict)  # the capture rate, by season
+    availability: Array = None
+    known: bool = False  # the catch is known, and `f` is the share of crab that it takes
+
+    def selects(self, part: str) -> Array:
+        """The selectivity of one part of the catch."""
+        return {
+            "total": lambda: self.selectivity,
+            "retained": lambda: self.selectivity * self.retention,
+            "discarded": lambda: self.selectivity * (1 - self.retention),
+            "landed": lambda: self.selectivity * self.kept,
+            "dead": lambda: self.lethal,
+            "dead-discards": lambda: self.lethal - self.selectivity * self.kept,
+        }[part]()
+
+
+class Openings:
+    """When each fleet has an F: where the spec says so, and else where it has a catch."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, spec = layout, layout.spec
+        self.of = {name: self._find(name) for name, x in spec.fleets.items() if x.f or x.log_f}
+        self.of_females = {name: self._rows(name, "female") for name in self.of}
+
+    def elements(self) -> dict[str, list[Element]]:
+        """By key, the elements of each parameter that has one for each opening."""
+        found, seasons = {}, self.layout.spec.seasons
+        for name, openings in self.of.items():
+            if not seasons:
+                found[f"model.fleets.{name}.f"] = [(str(year), year) for year, _ in openings]
+                continue
+            several = len({year for year, _ in openings}) < len(openings)
+            for key, each in (("", openings), ("female_", self.of_females[name])):
+                found[f"model.fleets.{name}.log_f.{key}deviations"] = [
+                    (f"{year} {seasons.names[s]}" if several else str(year), year)
+                    for year, s in each
+                ]
+        return found
+
+    def _rows(self, fleet: str, sex: str | None = None, closed: bool = False) -> list[Opening]:
+        layout, found = self.layout, set()
+        for name, data in layout.spec.data.items():
+            if not (data.series and data.catch and data.of == fleet and sex in (None, data.sex)):
+                continue
+            effort = layout.stock.series(f"model.data.{name}.effort").values if data.effort else {}
+            found |= {
+                (year, layout.season_of(data))
+                for year, catch in layout.stock.series(f"model.data.{name}.series").values.items()
+                if year in layout.years[:-1]
+                and (catch or effort.get(year) or closed or layout.conventions.zero_catch_is_fished)
+            }
+        return sorted(found)
+
+    def _find(self, fleet: str) -> list[Opening]:
+        layout, f = self.layout, self.layout.spec.fleets[fleet].f
+        if f and f.years:
+            return [(year, 0) for year in f.years]
+        if not (openings := self._rows(fleet)):
+            raise SpecError(
+                f"model.fleets.{fleet}.{'f' if f else 'log_f'}",
+                f"no catch series is of this fleet. Add one{', or give years' if f else ''}.",
+            )
+        known = {year for year, _ in self._rows(fleet, closed=True)}
+        if f and (unknown := set(range(openings[0][0], layout.years[-1])) - known):
+            layout.warnings.append(
+                f"model.fleets.{fleet}: there is no catch for {span(unknown)}, so F is 0 there. "
+                "To estimate it, name the years in f.years."
+            )
+        return openings
+
+
+def gears(value: Values, layout: Layout, openings: Openings) -> dict[str, Gear]:
+    """Of the fleets, in the spec's order, and then of the surveys."""
+    found = {name: _fleet(name, value, layout, openings) for name in layout.spec.fleets}
+    for name, survey in layout.spec.surveys.items():
+        if other := survey.fleet or survey.selectivity_of:
+            found[name] = Gear(found[other].selectivity, found[other].retention, 0.0, 0.0)
+        else:
+            retention = _by_sex(name, "retention", value, layout)
+            found[name] = Gear(_selectivity(name, value, layout), retention, 0.0, 0.0)
+    return found
+
+
+def _by_sex(name: str, kind: str, value: Values, layout: Layout) -> Array:
+    """A gear's own selectivity or retention."""
+
+    def of(name: str, sex: str, seen: tuple[str, ...]) -> Array:
+        gear = layout.spec.gears[name]
+        key = f"female_{kind}" if sex == "female" and getattr(gear, f"female_{kind}") else kind
+        place = f"model.{'fleets' if isinstance(gear, Fleet) else 'surveys'}.{name}.{key}"
+        if not (spec := getattr(gear, key)):
+            return np.zeros((1, 1))
+        if name in seen:
+            raise SpecError(place, "these curves are the same as each other. Give one a form.")
+        return (
+            of(spec.same_as, sex, (*seen, name))
+            if spec.same_as
+            else curve(spec, value, layout, place)
+        )
+
+    curves = [of(name, sex, ()) for sex in layout.sexes]
+    same = all(each is curves[0] for each in curves)
+    return (curves[0][..., None, :] if same else stack(curves, -2))[..., None, :]
+
+
+def _selectivity(name: str, value: Values, layout: Layout) -> Array:
+    selectivity, seen = _by_sex(name, "selectivity", value, layout), [name]
+    gear: Fleet | Survey = layout.spec.gears[name]
+    while outer := gear.within:
+        if outer in seen:
+            raise SpecError("model", f"the gear '{outer}' is within itself. Remove one 'within'.")
+        selectivity = selectivity * _by_sex(outer, "selectivity", value, layout)
+        seen, gear = [*seen, outer], layout.spec.gears[outer]
+    return selectivity
+
+
+def _fleet(name: str, value: Values, layout: Layout, openings: Openings) -> Gear:
+    fleet, faults = layout.spec.fleets[name], layout.faults
+    selectivity = _selectivity(name, value, layout)
+    if set(layout.sexes) - set(fleet.sexes):
+        selectivity = selectivity * layout.of_sex(*fleet.sexes)
+    retention = _by_sex(name, "retention", value, layout)
+    kept = (
+        retention * layout.of_sex(*fleet.keeps)
+        if set(layout.sexes) - set(fleet.keeps)
+        else retention
+    )
+    handling = np.array([fleet.handling_mortality])
+    if fleet.handling_mortality_by_year:
+        key = f"model.fleets.{name}.handling_mortality_by_year"
+        if (handling := layout.held(key)[:, 0]).max() > 1:
+            raise SpecError(key, "each value must be from 0 to 1.")
+    if faults.no_handling_mortality_in_closed_years and fleet.log_f:
+        handling = handling * np.isin(layout.years, [year for year, _ in openings.of[name]])
+    whole = (
+        fleet.availability.fixed
+        and fleet.availability.start == [1]
+        and not fleet.availability.changes
+    )
+    return Gear(
+        selectivity,
+        retention if faults.retention_of_sexes_not_kept else kept,
+        kept,
+        selectivity * (kept + (1 - kept) * by_year(handling)),
+        _seasonal_f(name, value, layout, openings)
+        if fleet.log_f
+        else _pulse_f(name, value, layout),
+        None
+        if whole and not value.parameters.of(fleet.availability).in_vector
+        else by_year(value(fleet.availability)),
+    )
+
+
+def _pulse_f(name: str, value: Values, layout: Layout) -> dict[int, Array]:
+    fleets = layout.spec.fleets
+    f = fleets[fleets[name].follows or name].f
+    rate = fleets[name].f_factor * value(f) if f else np.zeros(1)
+    return {1 + list(fleets).index(name): by_year(rate)}
+
+
+def _seasonal_f(name: str, value: Values, layout: Layout, openings: Openings) -> dict[int, Array]:
+    spec, found = layout.spec.fleets[name].log_f, {}
+    assert spec
+
+    def spread(parameter: object, each: list[Opening], season: int) -> tuple[Array, Array]:
+        slot = value.parameters.of(parameter)  # type: ignore[arg-type]
+        if len(slot.labels) != len(each):
+            raise SpecError(slot.key, "this has a value for each row of catch. Remove its years.")
+        at = {year: p for (year, s), p in zip(each, slot.positions, strict=True) if s == season}
+        positions = np.array([at.get(year, 0) for year in layout.years])
+        return value.at(positions), 1.0 * (positions > 0)
+
+    for season in sorted({season for _, season in openings.of[name]}):
+        deviations, fished = spread(spec.deviations, openings.of[name], season)
+        logs = by_year(value(spec.mean) + deviations)
+        if "female" in layout.sexes:
+            own = spread(spec.female_deviations, openings.of_females[name], season)[0]
+            logs = logs + by_year(value(spec.female_offset) + own) * layout.of_sex("female")
+        found[season] = space(logs).exp(logs) * by_year(fished)
+    return found
+
+
+def needed_rate(catch: Array, exploitable: Array) -> Array:
+    """The harvest rate that takes a known catch from the exploitable numbers by sex and bin."""
+    return catch / (exploitable.sum(axis=(-3, -2, -1), keepdims=True) + 1e-9)
+
+
+def capped(rate: Array) -> Array:
+    """A harvest rate bent smoothly to stay under 1, so that abundance stays positive."""
+    room, excess = 1 - LARGEST_HARVEST_RATE, space(rate).maximum(rate - LARGEST_HARVEST_RATE, 0)
+    return rate - excess + room * excess / (room + excess)
+
+
+def excess_penalty(rate: Array) -> Array:
+    """What the objective pays, each year, for a known catch that the stock could not supply."""
+    xp = space(rate)
+    return _EXCESS_PENALTY * xp.log(xp.maximum(rate / LARGEST_HARVEST_RATE, 1)) ** 2

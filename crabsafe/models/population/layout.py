@@ -1,0 +1,186 @@
+"""A model's years, bins, groups and seasons, with the inputs that it takes as known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from crabsafe.errors import SpecError
+from crabsafe.inputs.schema.base import walk
+from crabsafe.inputs.schema.fishing import Component
+from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.inputs.schema.population import Sex
+from crabsafe.models.backend import Array
+from crabsafe.seasons import span
+from crabsafe.series import Floats, Grid, Series
+from crabsafe.stock import Stock
+from crabsafe.units import weight_at_length
+
+
+def by_year(values: Array) -> Array:
+    """Yearly values, with axes added for sex, maturity and bin."""
+    return values[..., None, None, None]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Seasons by their position. Crab are counted at a season's start, and molt at its end."""
+
+    count: int
+    pulses: frozenset[int]  # whose fishing is instantaneous
+    growth: int
+    recruitment: int
+    mating: int
+
+
+class Layout:
+    """Its last year is the spec's season, which has a survey but no fishery yet."""
+
+    def __init__(self, stock: Stock[SizeStructuredSpec]) -> None:
+        self.stock, self.spec = stock, stock.spec.model
+        spec = self.spec
+        self.faults, self.conventions = spec.faults, spec.conventions
+        self.warnings: list[str] = []
+        self.years = range(spec.first_year.year, stock.spec.season.year + 1)
+        self.sexes = list(spec.sexes)
+        self.length = np.array(
+            spec.bins.midpoints if spec.bins else list((spec.stages or {}).values())
+        )
+        self.edges = np.array(spec.bins.breaks if spec.bins else [*self.length, np.inf])
+        self.bins = list(spec.stages or (f"{x:g}" for x in self.length))
+        self.shape = (len(self.sexes), len(spec.maturities), len(self.length))
+        self._check_sizes()
+        self.weight = self._weights()  # t, of one unit of the model's numbers
+        self.calendar = self._calendar()
+
+    def sex(self, name: str) -> Sex:
+        return next(sex for key, sex in self.spec.sexes.items() if key == name)
+
+    def of_sex(self, *names: str) -> Floats:
+        """1 for each of these sexes and 0 for the other, by sex, maturity and bin."""
+        return np.array([[[float(sex in names)]] for sex in self.sexes])
+
+    def bins_to(self, length: float | None) -> int:
+        """How many bins there are up to the one that holds this length; by default, all."""
+        if length is None:
+            return len(self.length)
+        return int(np.clip(np.searchsorted(self.edges, length, "right"), 1, len(self.length)))
+
+    def season_of(self, data: Component) -> int:
+        if seasons := self.spec.seasons:
+            return seasons.names.index(data.season) if data.season else 0
+        fleet = data.of if data.of in self.spec.fleets else self.spec.surveys[data.of].fleet
+        return 1 + list(self.spec.fleets).index(fleet) if fleet else 0
+
+    def positions(self, years: Sequence[int], key: str, allowed: range) -> Any:
+        if outside := [year for year in years if year not in allowed]:
+            raise SpecError(
+                key, f"{span(outside)} is outside the model's {span(allowed)}. Change the years."
+            )
+        return np.array(years) - self.years[0]
+
+    def held(self, key: str, columns: int = 1) -> Floats:
+        """A table by year and column. Each row holds until the next, and the first before it."""
+        data = self.stock.data[key]
+        assert isinstance(data, Grid)
+        if not (rows := data.rows):
+            raise SpecError(key, "this has no values. Check the file and 'where'.")
+        table = np.array(list(rows.values())).reshape(len(rows), -1)
+        if table.shape[1] != columns:
+            raise SpecError(
+                key, f"this has {table.shape[1]} columns beside the year. It needs {columns}."
+            )
+        which = np.maximum(np.searchsorted(list(rows), self.years, "right") - 1, 0)
+        return table[which if len(rows) > 1 else [0]]
+
+    def yearly(self, key: str) -> Floats:
+        """A series that must have a value in every year before the season."""
+        series = self.stock.data[key]
+        assert isinstance(series, Series)
+        if absent := [year for year in self.years[:-1] if year not in series.values]:
+            raise SpecError(
+                key, f"there is no value for {span(absent)}. Add it, or start the model later."
+            )
+        return np.array([series.values[year] for year in self.years[:-1]])
+
+    def mortality_shares(self, fishery_time: float | None = None) -> Floats:
+        """Of the year's natural mortality, by year and season. fishery_time: of pulses, years."""
+        spec = self.spec
+        if spec.seasons:
+            key = "model.seasons.mortality_shares"
+            given = spec.seasons.mortality_shares
+            table = np.array([given]) if given else self.held(f"{key}_by_year", self.calendar.count)
+            if table.shape[1] != self.calendar.count or np.abs(table.sum(axis=1) - 1).max() > 1e-3:
+                raise SpecError(key, "give a share for each season, and make them sum to 1.")
+            if table[:, sorted(self.calendar.pulses)].any():
+                raise SpecError(key, "an instantaneous season must have a share of 0.")
+            return table
+        assert spec.timing
+        times = self._fishery_time() if fishery_time is None else np.array([fishery_time])
+        table = np.zeros((len(times), self.calendar.count))
+        table[:, 0], table[:, -2], table[:, -1] = (
+            times,
+            spec.timing.mating - times,
+            1 - spec.timing.mating,
+        )
+        return table
+
+    def _fishery_time(self) -> Floats:
+        assert self.spec.timing
+        if self.spec.timing.fishery is not None:
+            return np.array([self.spec.timing.fishery])
+        times = self.yearly("model.timing.fishery_by_year")
+        if times.max() > 1:
+            raise SpecError(
+                "model.timing.fishery_by_year", "each time must be in years, from 0 to 1."
+            )
+        return np.append(times, times[-1])
+
+    def _calendar(self) -> Calendar:
+        if seasons := self.spec.seasons:
+            at = seasons.names.index
+            events = map(at, (seasons.growth, seasons.recruitment, seasons.mating))
+            return Calendar(len(seasons.names), frozenset(map(at, seasons.instantaneous)), *events)
+        # The wait for the fishery, a pulse for each fleet, the wait for mating, and the rest.
+        assert self.spec.timing
+        fleets = len(self.spec.fleets)
+        molt = fleets if self.spec.timing.growth == "after-fishery" else fleets + 2
+        return Calendar(fleets + 3, frozenset(range(1, fleets + 1)), molt, molt, fleets + 2)
+
+    def _weights(self) -> Floats:
+        tables = []
+        for name, sex in self.spec.sexes.items():
+            for maturity in self.spec.maturities:
+                key = (
+                    "immature_weight"
+                    if maturity == "immature" and sex.immature_weight
+                    else "weight"
+                )
+                given = getattr(sex, key)
+                if not given.unit:
+                    tables.append(weight_at_length(self.length, given.a, given.b)[None])
+                    continue
+                place = f"model.sexes.{name}.{key}.by_year"
+                rows = [given.by_bin] if given.by_bin else self.held(place, len(self.length))
+                tables.append(np.array(rows) * given.unit.size)
+        weights = np.stack(np.broadcast_arrays(*tables), 1).reshape(-1, *self.shape)
+        return weights * self.spec.numbers_unit.size
+
+    def _check_sizes(self) -> None:
+        n = len(self.length)
+        for place, block in walk(self.spec, "model"):
+            values, matrix = getattr(block, "values", None), getattr(block, "matrix", None)
+            if isinstance(values, list) and len(values) not in (1, n):
+                raise SpecError(place, f"give one value, or one for each of the {n} bins.")
+            if matrix and {len(matrix), *map(len, matrix)} != {n}:
+                raise SpecError(place, f"'matrix' must have {n} rows of {n} values.")
+            each = (
+                [getattr(block, "increments", None), *getattr(block, "log_numbers", {}).values()]
+                if place == "model.initial" or place.endswith(".growth")
+                else []
+            )
+            each += [getattr(block, "by_bin", None)] if place.endswith("weight") else []
+            most = [getattr(block, key, None) or () for key in ("by_bin", "first_bins")]
+            if any(isinstance(x, list) and len(x) != n for x in each) or max(map(len, most)) > n:
+                raise SpecError(place, f"give one value for each of the {n} bins.")

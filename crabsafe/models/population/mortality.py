@@ -1,0 +1,52 @@
+"""Natural mortality, per year, for each sex and maturity."""
+
+import numpy as np
+
+from crabsafe.inputs.schema.population import Mortality
+from crabsafe.models.backend import Array, space, stack
+from crabsafe.models.parameters import Values
+from crabsafe.models.population.layout import Layout, by_year
+
+_USUAL = Mortality()
+
+
+def natural_mortality(value: Values, layout: Layout) -> Array:
+    """By year, sex, maturity and bin."""
+    spec, usual = layout.spec, layout.stock.spec.natural_mortality
+    if not spec.mortality:
+        return by_year(value(usual))
+    bases: dict[str, Array] = {}  # by year and bin, before any changes
+    rates: dict[str, Array] = {}
+    for name in (*(group for group in spec.groups if group not in spec.mortality), *spec.mortality):
+        own = spec.mortality.get(name, _USUAL)
+        if own.same_as:
+            bases[name], rates[name] = bases[own.same_as], rates[own.same_as]
+            continue
+        changes = own.changes
+        if own.relative_to:
+            base = bases[own.relative_to] * _exp(value(own.log_offset))
+        else:
+            base = value.base(own.rate or usual)[..., None]
+            changes = [*value.parameters.of(own.rate or usual).spec.changes, *changes]
+        for larger in own.larger:
+            rate = (
+                value(larger.rate)[..., None]
+                if larger.rate
+                else base * _exp(value(larger.log_offset))
+            )
+            applies = np.arange(len(layout.length)) >= layout.bins_to(larger.from_length) - 1
+            base = space(rate, base).where(applies, rate, base)
+        bases[name], rates[name] = base, value.changed(base, changes, 1)
+        if own.changes_with:
+            rates[name] = rates[name] * rates[own.changes_with] / bases[own.changes_with]
+    each = stack([rates[name] for name in spec.groups], -2)
+    return each.reshape(*each.shape[:-2], *layout.shape[:2], -1)
+
+
+def basic_mortality(layout: Layout, value: Values) -> Array:
+    """The M of Tier 4's F_MSY, by year. In a year of seasons, it leaves out any changes."""
+    return (value.base if layout.spec.seasons else value)(layout.stock.spec.natural_mortality)
+
+
+def _exp(logs: Array) -> Array:
+    return space(logs).exp(logs)[..., None]

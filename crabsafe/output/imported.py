@@ -1,0 +1,75 @@
+"""A stock folder made from a GMACS model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from crabsafe.inputs.document import dump_yaml
+from crabsafe.inputs.schema.conventions import Faults
+from crabsafe.output.formats.markdown import escape
+from crabsafe.stock import Stock
+
+_COMMENTS = {
+    "natural_mortality": "A plain number is fixed. One with a start and bounds is estimated.",
+    "ofl": "The years that the reference points average over.",
+    "  seasons": "Crab are counted at a season's start. Growth and recruits come at its end.",
+    "  recruitment": "Recruits of each sex are exp(log_numbers + a deviation for each year).",
+    "  initial": "The crab at the start of the first year.",
+    "  fleets": "A fleet has an F in each year and season in which it has a row of catch.",
+    "  data": "What is fitted. Each file has a row for each year.",
+    "  parameters": "GMACS estimates these although nothing uses them, and counts their priors.",
+    "  conventions": "GMACS's own way, where there is a choice.",
+    "  faults": "GMACS's mistakes, kept so that its results are reproduced. Remove one to mend it.",
+    "gmacs": "Only for --at and --save-pin.",
+}
+_README = """# {name}
+
+Imported from a GMACS model, with the arithmetic of version {version}. `stock.yaml` is the model,
+and the CSV files are its data. The start values are {starts}.
+
+    crabsafe fit .              # fit it, and give the OFL
+    crabsafe ofl . --at start   # the OFL at the start values, with no fit
+
+## Adding a year
+
+1. Move `season` on by one in `stock.yaml`, or run `crabsafe advance`.
+2. Add the year's row to each file of catch, index and lengths. Its F and recruitment get
+   parameters of their own. In a table of weights, shares or curves, the last row holds.
+3. Decide whether the years under `ofl`, and any `years` or `during` that ends, move on too.
+
+## The data
+
+| Component | Of | File | Unit |
+| --- | --- | --- | --- |
+{data}
+
+## GMACS's faults that are kept
+
+{faults}
+"""
+
+
+def imported_folder(stock: Stock[Any], tables: Mapping[str, str]) -> dict[str, bytes]:
+    """The folder's files by name."""
+    lines = []
+    for line in dump_yaml(stock.settings).splitlines():
+        if comment := _COMMENTS.get(key := line.partition(":")[0]):
+            lines += ["", f"{key[: -len(key.lstrip())]}# {comment}"]
+        lines.append(line)
+    model = stock.spec.model
+    readme = _README.format(
+        name=escape(stock.spec.name),
+        version=stock.spec.gmacs.version,
+        starts="those of the file given to `--at`" if stock.at else "GMACS's own",
+        data="\n".join(
+            f"| `{name}` | `{x.of}` | `{(x.series or x.lengths).file}` | "
+            f"{x.series.unit.name if x.series else 'shares'} |"
+            for name, x in model.data.items()
+        ),
+        faults="\n".join(
+            f"- `{name}`: {Faults.model_fields[name].description}."
+            for name, on in model.faults
+            if on
+        ),
+    )
+    files = {**tables, "stock.yaml": "\n".join(lines) + "\n", "README.md": readme}
+    return {name: text.encode() for name, text in files.items()}

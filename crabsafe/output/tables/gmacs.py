@@ -1,0 +1,91 @@
+"""The result of `crabsafe verify` for a GMACS model."""
+
+from collections.abc import Callable
+
+from crabsafe.assessment import Assessment
+from crabsafe.inputs.schema.conventions import Faults
+from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table
+from crabsafe.output.numbers import fixed, number, scales
+from crabsafe.output.tables import summary
+from crabsafe.review.gmacs import Check, Comparison
+from crabsafe.review.verify import AGREES, DIFFERS
+
+
+def _outcome(check: Check) -> str:
+    return AGREES if check.agrees else DIFFERS
+
+
+def _table(title: str, checks: list[Check], show: Callable[[float], str], note: str) -> Table:
+    rows = [
+        [c.quantity, show(c.printed), show(c.computed), AGREES if c.agrees else DIFFERS.upper()]
+        for c in checks
+    ]
+    return Table(title, ["", "GMACS", "crabsafe", "Result"], rows, [note])
+
+
+def comparison_result(result: Assessment, found: Comparison) -> Result:
+    assert result.ofl is not None
+    checks, fields = found.objective + found.limits, Faults.model_fields
+    faults = [
+        {
+            "name": name,
+            "description": fields[name].description if name in fields else "All of them together",
+            "ofl": ofl,
+            "ofl_change": ofl / result.ofl - 1 if result.ofl else None,
+            "objective_change": objective - result.fit.objective,
+        }
+        for name, (ofl, objective) in found.faults.items()
+    ]
+    tonnes = scales(result.ofl)[1]
+    columns = {
+        "Option under model.faults": list(found.faults),
+        "OFL (t)": tonnes.column(ofl for ofl, _ in found.faults.values()),
+        "Change": [f"{ofl / (result.ofl or 1) - 1:+.2%}" for ofl, _ in found.faults.values()],
+        "Objective's change": [
+            fixed(x - result.fit.objective, 3) for _, x in found.faults.values()
+        ],
+    }
+    notes = [f"{name}: {fields[name].description}." for name in found.faults if name in fields]
+    notes += [
+        "The parameters are held. A fault that changes the objective would move them too: refit "
+        "with it off to see that."
+    ]
+    differing = sum(not check.agrees for check in checks)
+    blocks: list[Block] = [
+        Heading(summary.title(result.stock)),
+        _table(
+            "The objective",
+            found.objective,
+            lambda x: fixed(x, 4),
+            "To agree is to be within 0.01.",
+        ),
+        _table(
+            f"Biomass and limits ({found.unit})",
+            found.limits,
+            lambda x: number(x, 7),
+            "To agree is to be within 0.01%.",
+        ),
+        *[Table.of_columns("The OFL with each of GMACS's faults mended", columns, *notes)]
+        * bool(faults),
+        Paragraph(f"{len(checks) - differing} agree, {differing} differ.", strong=True),
+        *map(Paragraph, result.notes[:2]),
+        summary.source(result.stock),
+    ]
+    figures = [
+        {
+            "quantity": c.quantity,
+            "printed": c.printed,
+            "computed": c.computed,
+            "outcome": _outcome(c),
+        }
+        for c in checks
+    ]
+    stock = result.stock
+    json = {
+        "stock": stock.id,
+        "passed": found.passed,
+        "gmacs_version": stock.spec.gmacs.version,
+        "figures": figures,
+        "faults": faults,
+    }
+    return Result(blocks, json, [{"stock": stock.id, **figure} for figure in figures])
