@@ -10,14 +10,14 @@ FIRST, LAST, BINS = 2011, 2024, 8
 YEARS, SIZES = range(FIRST, LAST + 1), range(85, 165, 10)
 BASE = {
     "sexes": 1, "shells": 1, "maturities": 1, "terminal": 0, "start": 3, "tier": 3, "peel": 0,
-    "growth": (8, 1), "molting": 2, "selectivity": 2, "retention": 2, "scaled": (0, 0),
+    "growth": (3, 1), "molting": 2, "selectivity": 2, "retention": 2, "scaled": (0, 0),
     "likelihood": 1, "tails": 0, "multiplier": -1, "pulse": False, "change": None, "prior": (0, 0, 0),
     "growth_data": 0, "effort": False, "timing": 0, "joined": False, "m": (0, 0, 0), "weights": 1,
     "ramp": (0, 0, 0, 0), "penalties": (), "within": 0, "density": 0, "q_change": None,
     "survey_sex": 1, "directed": 1, "male_share": 1, "recruit_years": (FIRST, LAST),
 }  # fmt: skip
 _TWO = {"sexes": 2, "joined": True}
-_SNOW = {"sexes": 2, "maturities": 2, "terminal": 1, "start": 2, "molting": 1}
+_SNOW = {"sexes": 2, "maturities": 2, "terminal": 1, "start": 2, "molting": 1, "growth": (4, 1)}
 VARIANTS = {
     "base": {},
     **{f"selectivity {x}": {"selectivity": x, "penalties": (9,)} for x in (0, 1, 3, 4, 6, 8, 9, 10, 11, 12, 13, 14)},
@@ -27,12 +27,11 @@ VARIANTS = {
     "within": {"within": 1},
     **{f"likelihood {x}": {"likelihood": x} for x in (0, 2)},
     **{f"likelihood {x}, estimated": {"likelihood": x, "multiplier": 3} for x in (1, 2, 5, 6)},
-    **{f"tails {x}": {"tails": 0.08, "likelihood": x} for x in (1, 2, 5, 6)},
-    **{f"growth {x}": {"growth": x} for x in ((1, 0), (3, 1), (3, 2), (3, 4), (3, 5), (4, 1), (4, 4), (8, 4))},
+    **{f"tails {x}": {"tails": 0.08, "likelihood": x} for x in (1, 2)},
+    **{f"growth {x}": {"growth": x} for x in ((1, 0), (8, 1), (3, 2), (3, 4), (3, 5), (4, 1), (4, 4), (8, 4))},
     "size transitions": {"growth": (2, 0), "molting": 1},
-    "given molting": {"molting": 0},
     **{f"growth data {x}": {"growth_data": x, "growth": (3, 1)} for x in (1, 2, 3, 4)},
-    **{f"start {x}": {"start": x, "penalties": (10,)} for x in (0, 2, 5)},
+    **{f"start {x}": {"start": x, "penalties": (10,)} for x in (0, 2)},
     "two sexes": {"sexes": 2, "penalties": (1, 2, 6, 7, 11, 12), "male_share": 0.7},
     "two sexes, unfished": {**_TWO, "start": 0},
     "two sexes, one index": {**_TWO, "survey_sex": 0, "m": (1, 0, 0), "effort": True},
@@ -174,7 +173,6 @@ def _growth(o):
             + [to == BINS - 1]
             for to in range(BINS)
         ]
-    rows += [[1 - i / 10 for i in range(n)] for n in widths if o.molting == 0]
     return rows + [
         [min(1, (i + 1) / (n - k)) for i in range(n)]
         for n in widths

@@ -30,11 +30,11 @@ def normal_limb(length: Floats, peak: Array, sd: Array, side: int) -> Array:
 
 
 def spline_basis(length: Floats, knots: list[float], flat_ends: bool) -> Floats:
-    """From values at the knots to a natural cubic spline's at each length."""
+    """From values at the knots to those of a cubic spline that is level at its end knots."""
     from scipy.interpolate import CubicSpline
 
     at = np.clip(length, knots[0], knots[-1]) if flat_ends else length
-    return CubicSpline(knots, np.eye(len(knots)), bc_type="natural")(at).T
+    return CubicSpline(knots, np.eye(len(knots)), bc_type="clamped")(at).T
 
 
 def parameters_of(block: object) -> list[Parameter]:
