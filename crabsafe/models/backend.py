@@ -6,11 +6,13 @@ leading axis of draws, and never import JAX.
 
 import sys
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 Array = Any  # of NumPy or of JAX
+_DOUBLINGS = 11  # 2,048 years
 
 
 def space(*arrays: Array) -> Any:
@@ -85,3 +87,25 @@ def each_year(
         own = (x[..., year * v, :, :, :] for x, v in zip(inputs, varies, strict=True))
         states.append(step(states[-1], *own))
     return stack(states, -4)
+
+
+def fold(step: Callable[[Array, Array], Array], first: Array, items: Array) -> Array:
+    """The state after a step with each item in turn."""
+    if space(first) is np:
+        return reduce(step, items, first)
+    return sys.modules["jax"].lax.scan(lambda state, item: (step(state, item), None), first, items)[
+        0
+    ]
+
+
+def steady_state(carried: Array, joining: Array) -> Array:
+    """The x for which x = carried @ x + joining.
+
+    JAX sums the series by doubling, since a cached program can't call LAPACK.
+    """
+    if space(carried, joining) is np:
+        return np.linalg.solve(np.eye(carried.shape[-1]) - carried, joining[..., None])[..., 0]
+    total = joining[..., None]
+    for _ in range(_DOUBLINGS):
+        total, carried = total + carried @ total, carried @ carried
+    return total[..., 0]

@@ -67,7 +67,10 @@ def sexes(draft: Draft) -> Settings:
         weights = c.weights[i * d.maturities : (i + 1) * d.maturities]
         share = 1 if c.male_share < 0 else 1 - c.male_share if i else c.male_share
         if c.growth[i].form == 8 and d.bins_by_sex[i] < d.bins and not (i and c.shared_growth):
-            raise Unsupported(c.growth[i].pars[0].place, "normal growth for a sex with fewer bins, where GMACS loses crab")
+            raise Unsupported(
+                c.growth[i].pars[0].place,
+                "normal growth for a sex with fewer bins, where GMACS loses crab",
+            )
         found[sex] = {
             "weight": _weight(draft, weights[0], f"{sex}_weight"),
             "immature_weight": None

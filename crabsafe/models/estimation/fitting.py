@@ -1,7 +1,5 @@
 """A fit: several starts, their distinct optima, and the curvature at the best."""
 
-import hashlib
-import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,11 +8,12 @@ import numpy as np
 from crabsafe.assessment import Options
 from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
+from crabsafe.models.estimation.fingerprint import fingerprint
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import FLAT, Optimum, curved, hessian, optimize, point
-from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.estimation.replicates import cores, replicate, stream
 from crabsafe.models.model import Model
-from crabsafe.series import Floats, Grid, Lengths, Records, Series
+from crabsafe.series import Floats
 from crabsafe.version import __version__
 
 _REVISION = 2
@@ -83,31 +82,6 @@ class Fit:
         )
 
 
-def fingerprint(model: Model) -> str:
-    """Of all that the fit depends on, which leaves out the tier and the OFL's settings."""
-    settings = model.stock.settings
-    spec = {key: value for key, value in settings["model"].items() if key != "starts"}
-    data = [
-        [x.values, x.cvs] if isinstance(x, Series) else [x.midpoints, x.shares, x.sample_sizes]
-        for key, x in model.stock.data.items()
-        if key.startswith("model.") and isinstance(x, Series | Lengths)
-    ]
-    # Saved fits hold this hash, so what goes into it must never change.
-    inputs = [spec, settings["natural_mortality"], model.years[-1], data]
-    tables = [
-        x.rows if isinstance(x, Grid) else x.columns if isinstance(x, Records) else x.totals
-        for key, x in model.stock.data.items()
-        if key.startswith("model.")
-        and (isinstance(x, Grid | Records) or (isinstance(x, Lengths) and _joined(model)))
-    ]
-    inputs += [tables] if tables else []
-    return hashlib.sha256(json.dumps(inputs, default=str).encode()).hexdigest()
-
-
-def _joined(model: Model) -> bool:
-    return any(data.joined for data in model.spec.data.values())
-
-
 def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
     """Each parameter moved by a share of itself, and by less where its bounds are close."""
     parameters = model.parameters
@@ -141,16 +115,17 @@ def evaluate(model: Model) -> Fit:
 def search(objective: Objective, options: Options) -> Fit:
     """From the spec's starting values, and from others scattered about them."""
     model, warnings = objective.model, []
-    start = model.parameters.start
+    start, count = model.parameters.start, options.starts or model.spec.starts
+    alone = replace(objective, threads=cores(options)) if count == 1 else objective
 
     def attempt(i: int) -> Optimum:
         return optimize(
-            objective,
+            alone,
             jittered(model, start, stream(options.seed, 0, i)) if i else start,
             bool(i) or not model.stock.near_optimum,
         )
 
-    ends = replicate(attempt, range(options.starts or model.spec.starts), options, "Starts")
+    ends = replicate(attempt, range(count), options, "Starts")
     ends.sort(key=lambda end: end.objective)
     optima = _distinct([(end, 1) for end in ends])
     best = optima[0][0] if optima else ends[0]

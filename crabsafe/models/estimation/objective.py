@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
+from threading import Lock
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crabsafe.models.backend import Array
+from crabsafe.models.estimation.fingerprint import fingerprint
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Arrays, Model
 from crabsafe.series import Floats
@@ -20,27 +22,15 @@ Mask = NDArray[np.bool_]
 @dataclass(frozen=True, eq=False)
 class Objective:
     model: Model
-    compiled: Callable[[], Callable[..., Any]]  # on first use
+    compiled: "_Compiled"
     arrays: Arrays
     free: Mask  # the elements to estimate
+    threads: int = 1  # among which a Hessian's rows may be shared
 
     @classmethod
     def of(cls, model: Model) -> Self:
         arrays = model.arrays()
-
-        @cache
-        def compiled() -> Callable[..., Any]:
-            from crabsafe.models.estimation.compiler import compile_for, jax, jnp, keep_out_of_cache
-
-            def value_and_gradient(x: Array, arrays: Arrays) -> Array:
-                value, gradient = jax.value_and_grad(model.objective)(x, arrays)
-                return jnp.append(gradient, value)  # one array is quicker to fetch than two
-
-            if model.stock.spec.confidential:
-                keep_out_of_cache()
-            return compile_for(value_and_gradient, model.parameters.start, arrays)
-
-        return cls(model, compiled, arrays, _free(model, arrays))
+        return cls(model, _Compiled(model, arrays), arrays, _free(model, arrays))
 
     def on(
         self,
@@ -69,6 +59,36 @@ class Objective:
 
     def components(self, x: Floats) -> dict[str, float]:
         return self.model.components(x, self.arrays)
+
+
+class _Compiled:
+    """The value and gradient, compiled on first use."""
+
+    def __init__(self, model: Model, arrays: Arrays) -> None:
+        self.model, self.arrays, self.lock = model, arrays, Lock()
+        self.function: Callable[..., Any] | None = None
+
+    def __call__(self) -> Callable[..., Any]:
+        with self.lock:
+            self.function = self.function or self._compile()
+        return self.function
+
+    def _compile(self) -> Callable[..., Any]:
+        from crabsafe.models.estimation.compiler import compile_for, jax, jnp
+
+        model = self.model
+
+        def value_and_gradient(x: Array, arrays: Arrays) -> Array:
+            value, gradient = jax.value_and_grad(model.objective)(x, arrays)
+            return jnp.append(gradient, value)  # one array is quicker to fetch than two
+
+        # A compiled model holds some of its data, so a confidential one is not cached.
+        key = (
+            ""
+            if model.stock.spec.confidential
+            else repr((fingerprint(model), model.parameters.names))
+        )
+        return compile_for(value_and_gradient, model.parameters.start, self.arrays, key=key)
 
 
 def _free(model: Model, arrays: Arrays) -> Mask:

@@ -1,10 +1,10 @@
 """From one starting point to an optimum: quasi-Newton in phases, then Newton's method."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
 from crabsafe.models.estimation.objective import Mask, Objective
 from crabsafe.series import Floats
@@ -15,6 +15,7 @@ _SADDLES = 4
 _OFF_A_SADDLE = (1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01)
 _POLISHED = 1e-6
 _STEP = 1e-6
+_FEW = 80  # parameters, for which threads cost more than they save
 _ROUNDS = 15
 _QUASI_NEWTON_STEPS = 60
 _NEWTON_STEPS = 100
@@ -31,6 +32,7 @@ class Optimum:
     max_gradient: float  # away from bounds
     inside: Mask  # estimated, and not held by a bound
     curvature: tuple[Floats, Floats] | None = None  # the Hessian's eigenvalues and vectors, inside
+    idle: Mask | None = None  # estimated, but with no effect
 
     @property
     def stationary(self) -> bool:
@@ -46,13 +48,17 @@ def hessian(function: Function, x: Floats, chosen: Mask, central: bool = True) -
     """Differences of the exact gradient, which cost less than compiling second derivatives."""
     steps = (10 if central else 1) * _STEP * np.eye(len(x))[chosen]
     base = None if central else function(x)[1]
-    rows = np.array(
-        [
-            (function(x + h)[1] - (function(x - h)[1] if base is None else base))[chosen]
-            / (h.sum() * (2 if central else 1))
-            for h in steps
-        ]
-    ).reshape(len(steps), len(steps))
+
+    def row(h: Floats) -> Floats:
+        change = function(x + h)[1] - (function(x - h)[1] if base is None else base)
+        return change[chosen] / (h.sum() * (2 if central else 1))
+
+    if (threads := getattr(function, "threads", 1)) > 1 and len(steps) > _FEW:
+        with ThreadPoolExecutor(threads) as pool:
+            parts = pool.map(lambda part: list(map(row, part)), np.array_split(steps, threads))
+            rows = np.concatenate(list(filter(None, parts)))
+    else:
+        rows = np.array(list(map(row, steps))).reshape(len(steps), len(steps))
     return (rows + rows.T) / 2
 
 
@@ -74,12 +80,17 @@ def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimu
     return end
 
 
-def curved(function: Function, at: Optimum) -> Optimum:
+def curved(function: Objective, at: Optimum) -> Optimum:
     """A stationary point with its curvature, which tells a minimum from a saddle."""
     if not at.stationary:
         return at
-    values, vectors = np.linalg.eigh(hessian(function, at.x, at.inside))
-    return replace(at, curvature=(values, vectors))
+    matrix, inside = hessian(function, at.x, at.inside), at.inside.copy()
+    if function.model.spec.seasons:
+        # Such a model often estimates what nothing depends on, such as the curve of an empty bin.
+        matters = np.abs(matrix).max(axis=1, initial=0) > FLAT
+        matrix, inside[at.inside] = matrix[np.ix_(matters, matters)], matters
+    values, vectors = np.linalg.eigh(matrix)
+    return replace(at, curvature=(values, vectors), inside=inside, idle=at.inside & ~inside)
 
 
 def descend(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Optimum:
@@ -105,6 +116,8 @@ def point(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) 
 
 def _quasi_newton(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Floats:
     """L-BFGS-B, on parameters scaled by their curvature, which spans many powers of ten."""
+    from scipy.optimize import Bounds, minimize
+
     value = function(x)[0]
     if not np.isfinite(value) or not free.any():
         return x

@@ -1,5 +1,6 @@
 """Running one job many times, on all cores."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from threading import Condition
 from typing import Any, TypeVar
@@ -49,6 +50,11 @@ def replicate(job: Callable[[T], R], items: Sequence[T], options: Options, task:
             stopped = True
             idle.wait_for(lambda: not running)
     return done
+
+
+def cores(options: Options) -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return options.jobs or usable or 1
 
 
 def stream(seed: int, *replicate: int) -> np.random.Generator:

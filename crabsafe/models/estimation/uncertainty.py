@@ -55,4 +55,5 @@ def poorly_identified(fit: Fit, delta: Delta | None) -> list[str]:
         mmb = delta.outcome.history[:, -1]
         if delta.se(mmb) > _LOOSE_SCALE * mmb[0]:
             loose |= np.abs(delta.correlations(mmb)) > 0.8
-    return list(dict.fromkeys(names[loose].tolist()))
+    idle = [] if fit.best.idle is None else np.array(parameters.names)[fit.best.idle].tolist()
+    return list(dict.fromkeys(names[loose].tolist() + idle))

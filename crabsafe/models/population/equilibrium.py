@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crabsafe.models.backend import Array, space, stack
+from crabsafe.models.backend import Array, space, stack, steady_state
 from crabsafe.models.population.year import Population, Rates, run
 
 
@@ -25,7 +25,7 @@ def equilibrium(rates: Rates, years: int | None = None) -> Population:
         carried = stay[..., state, :, None] * identity + (after[..., state, :] * share)[
             ..., None
         ] * moves(state)
-        return xp.linalg.solve(identity - carried, joining[..., None])[..., 0]
+        return steady_state(carried, joining)
 
     if molt.maturing is None:
         return Population(rates, settled(0, 1.0, inflow[..., 0, :])[..., None, :])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.inputs.schema.population import Growth
-from crabsafe.models.backend import Array, shares, space, special
+from crabsafe.models.backend import Array, fold, shares, space, special
 from crabsafe.models.parameters import Positions, Values
 from crabsafe.models.population.curves import by_pattern, parameters_of
 from crabsafe.models.population.layout import Layout
@@ -81,11 +81,16 @@ def gamma_increment(length: Floats, edges: Floats, increment: Array, scale: Arra
     shape, scale = xp.maximum(increment, 1e-3) / scale, scale * np.ones(n)
     log_gamma, reach = special(shape).gammaln(shape), np.maximum(edges - length[:, None], 0)
     # The density may be infinite at 0, so a crab's own bin is taken by its series.
-    x, steps = (edges[1:] - length) / scale, np.arange(_TERMS)
-    terms = xp.cumsum(xp.log(x[..., None] / (shape[..., None] + steps)), axis=-1)
-    own = xp.exp(terms + ((shape - 1) * xp.log(x) - x - log_gamma)[..., None]).sum(axis=-1)
-    own = xp.where(x - shape > _TERMS / 3, 1, own)
-    logs = gamma_between(reach, shape, scale) - (log_gamma + shape * xp.log(scale))[..., None, None]
+    x = (edges[1:] - length) / scale
+    near = xp.minimum(x, shape + _TERMS / 3)
+    series = fold(
+        lambda rest, k: 1 + near / (shape + k) * rest, 1 + 0 * near, np.arange(_TERMS, 0.0, -1)
+    )
+    own = xp.where(x > near, 1, series * xp.exp(shape * xp.log(near) - near - log_gamma) / shape)
+    logs = (
+        gamma_between(reach, shape, scale, _SIZE_NODES)
+        - (log_gamma + shape * xp.log(scale))[..., None, None]
+    )
     moved = xp.exp(logs).sum(axis=-1) * (1 - np.tri(n)) + own[..., None] * np.eye(n)
     moved = moved * (np.arange(n) < n - 1)
     return moved + xp.maximum(1 - moved.sum(axis=-1, keepdims=True), 0) * np.eye(n)[-1]
