@@ -32,13 +32,15 @@ TARGETS = {"smbkc": 4, "nsrkc": 8, "eag": 20, "wag": 20, "bbrkc": 20, "snow": 20
 _MEMORY_CAP = 8 << 30  # GMACS 2.20.32b can otherwise fill the machine
 
 
-def timed(command, folder=None, **settings):
+def timed(command, folder=None, memory=None, **settings):
     """Seconds, peak memory in MB, and what was printed."""
     with tempfile.TemporaryFile() as out:
         start = time.perf_counter()
         process = subprocess.Popen(
             command, cwd=folder, stdout=out, stderr=subprocess.DEVNULL, **settings
         )
+        if memory:
+            resource.prlimit(process.pid, resource.RLIMIT_AS, (memory, memory))
         usage = os.wait4(process.pid, 0)[2]
         seconds = time.perf_counter() - start
         out.seek(0)
@@ -57,11 +59,7 @@ def run_gmacs(executable, source, work, with_errors):
     (folder / "gmacs.dat").chmod(0o644)
     (folder / "gmacs.dat").write_text("\n".join(words) + "\n")
     start = time.time()
-    seconds = timed(
-        [executable, "-nox", "-iprint", "0"],
-        folder,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_CAP, _MEMORY_CAP)),
-    )[0]
+    seconds = timed([executable, "-nox", "-iprint", "0"], folder, _MEMORY_CAP)[0]
     fitted, curved = (
         (folder / name).stat().st_mtime - start for name in ("gmacs.par", "admodel.hes")
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -192,6 +193,9 @@ class Options:
     progress: Callable[[str, int, int], None] = lambda task, done, total: None
     fits: dict[str, Any] = field(default_factory=dict)  # those made so far, by fingerprint
     withholding: Any = None  # a Withholding for several results; by default each has its own
+    cluster: str | None = None  # a Dask scheduler's address
+    kept: list[Path] | None = None  # the refits kept for resuming; with None, none is
+    tell: Callable[[str], None] = lambda message: None
 
 
 @dataclass

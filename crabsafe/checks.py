@@ -10,6 +10,7 @@ from crabsafe.units import Weight
 class Peel:
     year: int  # the last of its estimates
     mmb: dict[int, float] | None  # t, by year
+    ofl: Weight | None = None  # for the season after that
 
 
 @dataclass(frozen=True)

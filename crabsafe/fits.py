@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from crabsafe.assessment import Value
 from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats
@@ -18,6 +20,8 @@ class Peak:
     objective: float
     starts: int
     ofl: Weight | None
+    # Each component less the best optimum's, where they differ, the largest first.
+    differences: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,20 @@ class LengthsFit:
 
 
 @dataclass(frozen=True)
+class Residuals:
+    """One step ahead: standard normal and independent, if the model is right."""
+
+    name: str
+    years: list[int]
+    values: Floats  # by year, and for lengths by bin too, with NaN where nothing is left to tell
+    midpoints: Floats | None = None
+
+    @property
+    def known(self) -> Floats:
+        return self.values[np.isfinite(self.values)]
+
+
+@dataclass(frozen=True)
 class Marginal:
     """One quantity's posterior."""
 
@@ -72,7 +90,8 @@ class Marginal:
     low: float  # 2.5%
     high: float
     r_hat: float | None  # None for a quantity that never moves
-    ess: float | None
+    ess: float | None  # in the bulk
+    tail_ess: float | None = None
 
 
 @dataclass(frozen=True)
@@ -105,12 +124,26 @@ class FitReport:
     posterior: Posterior | None
     saved: SavedFit = field(repr=False)
     fitted: bool = True  # or else only evaluated, at parameters that were given
+    residuals: list[Residuals] = field(default_factory=list, repr=False)
+    f: dict[str, dict[int, Value]] = field(default_factory=dict, repr=False)  # by fleet and year
+    numbers: dict[str, Floats] = field(default_factory=dict, repr=False)  # by sex, year and bin
     # Of every parameter, fixed or not, by its key and then by its year or bin.
     values: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
 
     def summary(self) -> dict[str, Any]:
         """The part that goes into JSON."""
-        left_out = ("series", "lengths", "midpoints", "curves", "increments", "saved", "values")
+        left_out = (
+            "series",
+            "lengths",
+            "midpoints",
+            "curves",
+            "increments",
+            "saved",
+            "values",
+            "residuals",
+            "f",
+            "numbers",
+        )
         found = {name: value for name, value in vars(self).items() if name not in left_out}
         found["max_gradient"] = self.max_gradient if self.fitted else None
         if self.posterior:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from crabsafe.models.estimation.fitting import Fit
     from crabsafe.output.blocks import Result
 
-_CHECKS = ("retrospective", "jitter", "profile", "self_test", "francis")
+_CHECKS = ("retrospective", "jitter", "profile", "self_test", "francis", "residuals")
 _USUAL_PEELS, _USUAL_JITTER = 5, 10
 
 
@@ -55,10 +55,13 @@ def diagnose(
         str | None, typer.Option(metavar="NAME", help="Refit the self-test with this scenario.")
     ] = None,
     francis: Annotated[bool, typer.Option("--francis", help="Reweight the length data.")] = False,
+    residuals: Annotated[
+        bool, typer.Option("--residuals", help="One-step-ahead residuals, with QQ plots.")
+    ] = False,
 ) -> None:
     """A review panel's checks of a model or a survey smoother.
 
-    With no check named: five peels and, for a model, ten jittered starts.
+    With no check named: five peels, residuals and, for a model, ten jittered starts.
 
     \b
     Examples:
@@ -68,7 +71,7 @@ def diagnose(
     """
     from crabsafe import methods
     from crabsafe.inputs.numbers import parse_number
-    from crabsafe.methods.retrospective import smoother_peels
+    from crabsafe.methods.retrospective import smoother_peels, smoother_residuals
     from crabsafe.output.tables import diagnostics as tables
 
     if (
@@ -88,17 +91,27 @@ def diagnose(
     loaded = run.load(spec)[0]
     of_models = jitter or profile or self_test or noise_free or francis
     found: dict[str, Result] = {}
+    usual = not (peels or of_models or residuals)
     with methods.placed(loaded):
         if not of_models and not methods.is_model(loaded):
-            found["retrospective"] = tables.retrospective_result(
-                smoother_peels(loaded, peels or _USUAL_PEELS)
-            )
+            if peels or usual:
+                found["retrospective"] = tables.retrospective_result(
+                    smoother_peels(loaded, peels or _USUAL_PEELS)
+                )
+            if residuals or usual:
+                found["residuals"] = tables.residuals_result(smoother_residuals(loaded))
+        elif loaded.at and not (peels or of_models or usual):
+            found["residuals"] = tables.residuals_result(run.assess(loaded).fit.residuals)
         else:
             fit = _converged_fit(run, loaded)
             from crabsafe.models.diagnostics import refits as diagnostics
+            from crabsafe.models.diagnostics.residuals import residuals as one_step_ahead
             from crabsafe.models.model import Model
 
-            if not (peels or of_models):
+            if residuals or usual:
+                steps = one_step_ahead(fit.model, fit.best.x, loaded.spec.confidential)
+                found["residuals"] = tables.residuals_result(steps)
+            if usual:
                 peels, jitter = _USUAL_PEELS, _USUAL_JITTER
             other = (
                 Model(run.model(spec.load(refit_scenario, run.overrides)))

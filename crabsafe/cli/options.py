@@ -92,6 +92,12 @@ _SHARED: dict[str, tuple[Any, Any]] = {
         ),
         None,
     ),
+    "cluster": (
+        option(
+            str | None, metavar="ADDRESS", help="Models: refit on this Dask scheduler's workers."
+        ),
+        None,
+    ),
     "fit": (
         option(
             Path | None, metavar="FILE", help="Models: reuse this saved fit if it is still current."
@@ -102,7 +108,7 @@ _SHARED: dict[str, tuple[Any, Any]] = {
 }
 SPEC = ("scenario", "settings", "data", "weight_unit", "gmacs_version")
 RESULT = ("format", "output", "quiet")
-METHOD = ("seed", "jobs", "starts", "fit", "at")
+METHOD = ("seed", "jobs", "starts", "fit", "at", "cluster")
 
 
 def with_options(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -115,6 +121,7 @@ def with_options(*shared: str) -> Callable[[Callable[..., None]], Callable[..., 
 
             run = Run(**{name: values.pop(name) for name in shared})
             command(run, **values)
+            run.finish()
             if run.failed:
                 raise typer.Exit(1)
 

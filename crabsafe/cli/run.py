@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -47,6 +47,8 @@ class Run:
     weight_unit: str | None = None
     gmacs_version: str | None = None
     at: Path | None = None
+    cluster: str | None = None
+    kept: list[Path] = field(default_factory=list)
     failed: bool = False  # a check did not hold, or a fit did not converge
     restriction: str | None = None  # why the output is not for publication
     inputs: list[Path] = field(default_factory=list)
@@ -122,8 +124,23 @@ class Run:
         saved = self._saved_fit
         with console.progress_bars(self.quiet or quiet) as progress:
             yield Options(
-                self.seed, self.starts, self.jobs, saved, self.sampling, progress, self._fits
+                self.seed,
+                self.starts,
+                self.jobs,
+                saved,
+                self.sampling,
+                progress,
+                self._fits,
+                cluster=self.cluster,
+                kept=self.kept,
+                tell=self.tell,
             )
+
+    def finish(self) -> None:
+        """The command has run to its end, so there is nothing to resume."""
+        for path in self.kept:
+            with suppress(OSError):
+                path.unlink()
 
     def assess(self, stock: Stock[Any]) -> Assessment:
         return self.assess_all([stock])[0]

@@ -32,3 +32,7 @@ def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
             return Peel(last, None)
 
     return Retrospective(up_to(years[-1]), [peel(years[-1 - k]) for k in range(1, peels + 1)])
+
+
+def smoother_residuals(stock: Stock[Any]) -> list[Any]:
+    return []

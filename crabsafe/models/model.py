@@ -25,6 +25,7 @@ Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 class Model(Dynamics):
     def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
         super().__init__(stock, release)
+        self.release = release
         self.observations = observe(self, stock.data, self.warnings)
         kinds = (("series", AllSeries), ("lengths", AllLengths))
         self.stacks: dict[str, Any] = {
@@ -42,6 +43,10 @@ class Model(Dynamics):
         self.first_seasons = np.zeros(len(self.parameters.constants) + len(self.parameters.names))
         for slot in self.parameters.all:
             self.first_seasons[slot.positions] = np.array(slot.first_years) + self._late(slot)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Parameters are looked up by identity, so a copy must be built afresh.
+        return Model, (self.stock, self.release)
 
     def _late(self, slot: Slot) -> bool:
         """Whether a year's value shows only after that year's start."""

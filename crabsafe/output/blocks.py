@@ -140,3 +140,9 @@ def numbered(blocks: Sequence[Block]) -> list[Block]:
 def printable(text: str) -> str:
     """Text on one line, with nothing that could steer a terminal or break a document."""
     return _CONTROL.sub(" ", text)
+
+
+def readable(name: str) -> str:
+    """A name from the spec as words: pot_legal_male becomes Pot legal male."""
+    words = " ".join(name.replace("_", " ").split()) or name
+    return words[:1].upper() + words[1:]

@@ -52,7 +52,9 @@ def _sampler_warnings(posterior: Posterior) -> list[str]:
         row.name for row in rows if row.r_hat is not None and not row.r_hat <= _LARGEST_R_HAT
     ]
     thin = [
-        row.name for row in rows if row.ess is not None and not row.ess >= _FEWEST_EFFECTIVE_DRAWS
+        row.name
+        for row in rows
+        if row.ess is not None and not min(row.ess, row.tail_ess or 0) >= _FEWEST_EFFECTIVE_DRAWS
     ]
     found = {
         f"The chains disagree (R-hat above {_LARGEST_R_HAT})": unmixed,

@@ -7,6 +7,7 @@ import numpy as np
 
 from crabsafe.assessment import CONF, Value
 from crabsafe.fits import (
+    SAME_OPTIMUM,
     Estimated,
     FitReport,
     LengthsFit,
@@ -16,6 +17,7 @@ from crabsafe.fits import (
     SeriesFit,
 )
 from crabsafe.inputs.schema.base import walk
+from crabsafe.models.diagnostics.residuals import residuals
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
 from crabsafe.models.model import Model
@@ -44,7 +46,9 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         )
     with np.errstate(all="ignore"):
         series, lengths = data_fits(model, best.x, hidden)
-        population = _population(model, best.x, delta, hidden)
+        f, numbers = _by_fleet_and_size(model, best.x, hidden)
+        steps = residuals(model, best.x, hidden) if np.isfinite(best.objective) else []
+        population = _population(model, best.x, f, delta, hidden)
         curves, increments = _curves(model, best.x)
     return FitReport(
         objective=best.objective,
@@ -54,7 +58,10 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         converged=fit.converged,
         at_bounds=[row.name for row in parameters if row.bound],
         poorly_identified=poorly_identified(fit, delta) if fit.fitted else [],
-        optima=[Peak(o.objective, n, ofl) for (o, n), ofl in zip(fit.optima, ofls, strict=True)],
+        optima=[
+            Peak(o.objective, n, ofl, _differences(fit, o.x))
+            for (o, n), ofl in zip(fit.optima, ofls, strict=True)
+        ],
         failed_starts=fit.failed_starts,
         estimates=[
             Estimated(
@@ -74,8 +81,41 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         posterior=_posterior(fit, hidden) if delta else None,
         saved=fit.saved(),
         fitted=fit.fitted,
+        residuals=steps,
+        f=f,
+        numbers=numbers,
         values=parameter_values(model, best.x),
     )
+
+
+def _differences(fit: Fit, x: Floats) -> dict[str, float]:
+    if x is fit.best.x:
+        return {}
+    best, own = (fit.objective.components(each) for each in (fit.best.x, x))
+    changes = sorted(
+        ((own[name] - best[name], name) for name in best), key=lambda pair: -abs(pair[0])
+    )
+    return {name: change for change, name in changes if abs(change) > SAME_OPTIMUM}
+
+
+def _by_fleet_and_size(
+    model: Model, x: Floats, hidden: Collection[int]
+) -> tuple[dict[str, dict[int, Value]], dict[str, Floats]]:
+    """Males' F by fleet and year; and crab by sex, year and bin."""
+    population = model.population(model.parameters.values(x))
+    f: dict[str, dict[int, Value]] = {}
+    for name in model.spec.fleets:
+        gear = population.rates.gears[name]
+        rates = np.sum(list(gear.f.values()), axis=0)[
+            :, model.sexes.index("male") * bool(model.spec.seasons), 0, 0
+        ]
+        rates = (-np.log1p(-rates) if gear.known else rates) * np.ones(len(model.years))
+        f[name] = {
+            y: CONF if y in hidden else float(rate)
+            for y, rate in zip(model.years[:-1], rates, strict=False)
+        }
+    numbers = population.numbers.sum(axis=2) * model.spec.numbers_unit.size
+    return f, {sex: numbers[:, i] for i, sex in enumerate(model.sexes)}
 
 
 def _revealing(model: Model, hidden: Collection[int]) -> list[bool]:
@@ -118,7 +158,11 @@ def _parameters(fit: Fit, hidden: Collection[int]) -> list[Estimated]:
 
 
 def _population(
-    model: Model, x: Floats, delta: Delta | None, hidden: Collection[int]
+    model: Model,
+    x: Floats,
+    f: dict[str, dict[int, Value]],
+    delta: Delta | None,
+    hidden: Collection[int],
 ) -> list[PopulationYear]:
     value, spec = model.parameters.values(x), model.spec
     population, males = model.population(value), model.of_sex("male")
@@ -129,15 +173,11 @@ def _population(
         legal = curve(spec.legal, value, model, "model.legal")[:, None, None] * males
     retained = population.biomass(population.catch(directed, "landed"))
     rates = retained / population.biomass(population.at(min(gear.f)) * legal)
-    f = np.sum(list(gear.f.values()), axis=0)[
-        :, model.sexes.index("male") * bool(spec.seasons), 0, 0
-    ] * np.ones(len(model.years))
-    f = -np.log1p(-f) if gear.known else f
     legal_biomass = population.biomass(population.numbers * legal)
     old = (
         (population.old_shell(0) * males).sum(CRAB) / (population.numbers * males).sum(CRAB)
         if spec.bins
-        else np.nan * f
+        else np.nan * rates
     )
     errors = delta.se(delta.outcome.history) if delta else None
     recruit_errors = delta.se(delta.outcome.recruits) if delta else None
@@ -153,7 +193,7 @@ def _population(
             Weight(population.mmb[i]),
             None if errors is None else Weight(errors[i]),
             Weight(legal_biomass[i]) if spec.legal else None,
-            shown(f[i], year),
+            f[directed][year],
             shown(rates[i], year),
             float(1 - old[i]) if np.isfinite(old[i]) else None,
             None if recruit_errors is None else float(recruit_errors[i]),
@@ -237,17 +277,18 @@ def _curves(model: Model, x: Floats) -> tuple[dict[str, Floats], dict[str, Float
 def _posterior(fit: Fit, hidden: Collection[int]) -> Posterior | None:
     if fit.chains is None:
         return None
-    from crabsafe.models.estimation.mcmc import marginal
+    from crabsafe.models.diagnostics.mixing import marginal
 
     model, shape = fit.model, fit.chains.shape[:2]
     outcome: Outcome = project(model, fit.chains.reshape(-1, fit.chains.shape[2]))
     quantities = {name: getattr(outcome, name).reshape(shape) for name in QUANTITIES}
+    quantities["last_mmb"] = outcome.history[:, -1].reshape(shape)
     columns = np.moveaxis(model.parameters.natural(fit.chains), 2, 0)
     named = zip(model.parameters.names, columns, _revealing(model, hidden), strict=True)
     parameters = {name: draws for name, draws, withheld in named if not withheld}
     return Posterior(
         fit.divergences,
-        [marginal(name, draws, QUANTITIES[name]) for name, draws in quantities.items()],
+        [marginal(name, draws, QUANTITIES.get(name, Weight)) for name, draws in quantities.items()],
         [marginal(name, draws) for name, draws in parameters.items()],
         quantities | parameters,
     )

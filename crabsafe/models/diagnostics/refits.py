@@ -50,23 +50,34 @@ def retrospective(fit: Fit, peels: int, options: Options) -> Retrospective:
         )
 
     def peel(season: int) -> Peel:
-        end = optimize(fit.objective.on(last_year=season), fit.best.x, phases=False)
-        return Peel(season - 1, model.past_mmb(end.x, season) if end.minimum else None)
+        objective, start = fit.objective.on(last_year=season), fit.best.x.copy()
+        # The sex ratio's logits are centred, so those of later years must not count.
+        logits = model.parameters.of(model.spec.recruitment.male_logits).where
+        start[logits] *= objective.free[logits]
+        if not (end := optimize(objective, start, phases=False)).minimum:
+            return Peel(season - 1, None)
+        outcome = project(model, end.x[None], model.years[-1] - season)
+        return Peel(season - 1, model.past_mmb(end.x, season), Weight(outcome.ofl[0]))
 
     seasons = [model.years[-1] - k for k in range(1, peels + 1)]
-    return Retrospective(model.past_mmb(fit.best.x), replicate(peel, seasons, options, "Peels"))
+    found = replicate(peel, seasons, options, "Peels", fit.objective.key(fit.best.x))
+    return Retrospective(model.past_mmb(fit.best.x), found)
 
 
 def jitter(fit: Fit, starts: int, options: Options) -> Jitter:
     """Refits from starts scattered about the estimates."""
+    seed = options.seed
 
     def attempt(i: int) -> Refit:
         return _refit(
             fit.model,
-            optimize(fit.objective, jittered(fit.model, fit.best.x, stream(options.seed, 2, i))),
+            optimize(fit.objective, jittered(fit.model, fit.best.x, stream(seed, 2, i))),
         )
 
-    return Jitter(_refit(fit.model, fit.best), replicate(attempt, range(starts), options, "Jitter"))
+    return Jitter(
+        _refit(fit.model, fit.best),
+        replicate(attempt, range(starts), options, "Jitter", fit.objective.key(fit.best.x)),
+    )
 
 
 def profile(fit: Fit, name: str, values: Sequence[float], options: Options) -> Profile:
@@ -103,7 +114,9 @@ def profile(fit: Fit, name: str, values: Sequence[float], options: Options) -> P
         end = optimize(held, np.where(pinned, value, start), phases=False)
         return _refit(model, end), held.components(end.x) if end.minimum else None
 
-    refits, components = zip(*replicate(attempt, grid.tolist(), options, "Profile"), strict=True)
+    refits, components = zip(
+        *replicate(attempt, grid.tolist(), options, "Profile", held.key(start)), strict=True
+    )
     return Profile(
         name, (np.exp(grid) if logged else grid).tolist(), list(refits), list(components)
     )
@@ -136,14 +149,15 @@ def self_test(fit: Fit, replicates: int | None, other: Model | None, options: Op
     if not replicates:
         best = search(on_simulated(None, _PENALTY_WITHOUT_NOISE), options).best
         return SelfTest(truth, [_refit(model, best)], noisy=False)
-    start = carried(fit.model, fit.best.x, model)
+    start, seed = carried(fit.model, fit.best.x, model), options.seed
+    key = fit.objective.key(fit.best.x, objective.key())
 
     def attempt(i: int) -> Refit:
-        return _refit(
-            model, optimize(on_simulated(stream(options.seed, 3, i), 1.0), start, phases=False)
-        )
+        return _refit(model, optimize(on_simulated(stream(seed, 3, i), 1.0), start, phases=False))
 
-    return SelfTest(truth, replicate(attempt, range(replicates), options, "Self-test"), noisy=True)
+    return SelfTest(
+        truth, replicate(attempt, range(replicates), options, "Self-test", key), noisy=True
+    )
 
 
 def _compositions(model: Model, x: Floats) -> list[LengthsFit]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crabsafe.models.diagnostics.residuals import information, multiplier
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
 from crabsafe.series import Floats, Lengths, Records, Series
@@ -20,14 +21,17 @@ def simulate(model: Model, x: Floats, noise: Noise) -> dict[str, Data]:
         if spec.series:
             simulated[model.data_key(name)] = _series(model, name, expected[name], x, noise)
         elif (joined := members[spec.joined or name])[0] == name:
-            simulated |= _lengths(model, joined, expected, noise)
+            simulated |= _lengths(model, joined, expected, x, noise)
     return simulated | _growth(model, x, noise)
 
 
 def _series(model: Model, name: str, expected: Floats, x: Floats, noise: Noise) -> Series:
     data, real = model.observations[name], model.stock.series(model.data_key(name))
     if noise:
-        variance = 1 / data.information + model.added_variances(x)[name]
+        variance = (
+            1 / np.where(data.used, information(model, data, x), data.information)
+            + model.added_variances(x)[name]
+        )
         expected = expected * np.exp(noise.standard_normal(len(expected)) * np.sqrt(variance))
     values = dict(
         zip(data.years, np.maximum(expected - data.spec.constant, 0).tolist(), strict=True)
@@ -38,12 +42,20 @@ def _series(model: Model, name: str, expected: Floats, x: Floats, noise: Noise) 
 
 
 def _lengths(
-    model: Model, names: list[str], expected: dict[str, Floats], noise: Noise
+    model: Model, names: list[str], expected: dict[str, Floats], x: Floats, noise: Noise
 ) -> dict[str, Data]:
     first, shares = model.observations[names[0]], np.hstack([expected[name] for name in names])
     if noise:
-        sizes = np.maximum(np.round(first.information), 1).astype(int)
-        shares = noise.multinomial(sizes, shares * (1 - 1e-12)) / sizes[:, None]
+        size, likelihood = (
+            np.where(first.used, information(model, first, x), first.information),
+            first.spec.likelihood,
+        )
+        if likelihood.startswith("dirichlet"):
+            spread = size * (multiplier(model, first, x) if likelihood != "dirichlet" else 1)
+            shares = np.array([noise.dirichlet(row + 1e-12) for row in shares * spread[:, None]])
+        if likelihood != "dirichlet":
+            sizes = np.maximum(np.round(size), 1).astype(int)
+            shares = noise.multinomial(sizes, shares * (1 - 1e-12)) / sizes[:, None]
     found: dict[str, Data] = {}
     for name in names:
         data, real = model.observations[name], model.stock.data[model.data_key(name)]

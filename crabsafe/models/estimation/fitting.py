@@ -1,7 +1,8 @@
 """A fit: several starts, their distinct optima, and the curvature at the best."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from crabsafe.series import Floats
 from crabsafe.version import __version__
 
 _REVISION = 2
+_ROUND = 16  # starts
 _JITTER = 0.3
 
 
@@ -113,19 +115,20 @@ def evaluate(model: Model) -> Fit:
 
 
 def search(objective: Objective, options: Options) -> Fit:
-    """From the spec's starting values, and from others scattered about them."""
-    model, warnings = objective.model, []
+    """From the spec's starting values, and from others scattered about them.
+
+    After the first round, half of the starts are scattered about the best optimum so far.
+    """
+    model, seed, warnings = objective.model, options.seed, []
     start, count = model.parameters.start, options.starts or model.spec.starts
     alone = replace(objective, threads=cores(options)) if count == 1 else objective
-
-    def attempt(i: int) -> Optimum:
-        return optimize(
-            alone,
-            jittered(model, start, stream(options.seed, 0, i)) if i else start,
-            bool(i) or not model.stock.near_optimum,
-        )
-
-    ends = replicate(attempt, range(count), options, "Starts")
+    ends: list[Optimum] = []
+    for first in range(0, count, _ROUND):
+        near = min(ends, key=lambda end: (not end.minimum, end.objective)).x if ends else None
+        batch = range(first, min(first + _ROUND, count))
+        within = replace(options, progress=partial(_overall, options.progress, first, count))
+        key = objective.key(near, model.stock.near_optimum) if count > 1 else ""
+        ends += replicate(partial(_attempt, alone, start, near, seed), batch, within, "Starts", key)
     ends.sort(key=lambda end: end.objective)
     optima = _distinct([(end, 1) for end in ends])
     best = optima[0][0] if optima else ends[0]
@@ -135,6 +138,25 @@ def search(objective: Objective, options: Options) -> Fit:
             "a better optimum may exist. Try more starts."
         )
     return Fit(objective, best, optima, sum(not end.minimum for end in ends), warnings=warnings)
+
+
+def _overall(
+    progress: Callable[[str, int, int], None], before: int, total: int, task: str, done: int, _: int
+) -> None:
+    progress(task, before + done, total)
+
+
+def _attempt(
+    objective: Objective, start: Floats, near: Floats | None, seed: int, i: int
+) -> Optimum:
+    model, noise = objective.model, stream(seed, 0, i)
+    if near is not None and i % 2:
+        return optimize(objective, jittered(model, near, noise), phases=False)
+    return optimize(
+        objective,
+        jittered(model, start, noise) if i else start,
+        bool(i) or not model.stock.near_optimum,
+    )
 
 
 def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:

@@ -4,11 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer.hmc import hmc
 
 from crabsafe.assessment import Options, Sampling
-from crabsafe.fits import Marginal
 from crabsafe.models.backend import Array, space
 from crabsafe.models.estimation.compiler import compile_for, jax, jnp
 from crabsafe.models.estimation.fitting import Fit
@@ -16,6 +14,7 @@ from crabsafe.models.estimation.optimize import descend, hessian
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.series import Floats
 
+_SPREAD = 1.5  # of the chains' starts, in the posterior's SDs
 _BATCH = 50  # iterations between progress reports
 
 
@@ -107,13 +106,14 @@ def sample(fit: Fit, sampling: Sampling, options: Options) -> tuple[Floats, int]
 
     starts = [stream(options.seed, 1, chain) for chain in range(sampling.chains)]
     seeds = [
-        (s.standard_normal(len(mode)) / 2, jax.random.PRNGKey(s.integers(2**31))) for s in starts
+        (_SPREAD * s.standard_normal(len(mode)), jax.random.PRNGKey(s.integers(2**31)))
+        for s in starts
     ]
     initial = compile_for(first_state, *seeds[0])
     states = [jax.tree.map(jnp.asarray, initial(*seed)) for seed in seeds]
     run = compile_for(batch, states[0])
     length, kept = sampling.warmup + sampling.draws, []
-    silent = replace(options, progress=Options.progress)
+    silent = replace(options, progress=Options.progress, cluster=None)
     for done in range(0, length, _BATCH):
         options.progress("Iterations", done, length)
         ends = replicate(lambda state: jax.block_until_ready(run(state)), states, silent, "")
@@ -126,13 +126,3 @@ def sample(fit: Fit, sampling: Sampling, options: Options) -> tuple[Floats, int]
         for i in (0, 1)
     )
     return scale.vector(mode + z @ root.T), int(diverging.sum())
-
-
-def marginal(name: str, draws: Floats, kind: type = float) -> Marginal:
-    """draws: a row for each chain."""
-    median, low, high = map(kind, np.quantile(draws, (0.5, 0.025, 0.975)))
-    if np.ptp(draws) <= 1e-9 * abs(median):
-        return Marginal(name, median, low, high, None, None)
-    with np.errstate(all="ignore"):
-        r_hat, ess = float(split_gelman_rubin(draws)), float(effective_sample_size(draws))
-    return Marginal(name, median, low, high, r_hat, ess)

@@ -1,5 +1,7 @@
 """The objective, compiled once. Data are its arguments, so peels and replicates reuse it."""
 
+import hashlib
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -43,6 +45,18 @@ class Objective:
         arrays = self.model.arrays(observations, last_year, penalty_weight, data)
         return replace(self, arrays=arrays, free=_free(self.model, arrays))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "placed"}
+
+    def key(self, *more: object) -> str:
+        """What its refits depend on, to keep them under; nothing if it is confidential."""
+        if self.model.stock.spec.confidential:
+            return ""
+        stock = self.model.stock
+        parts = [self.free, self.arrays, stock.settings["ofl"], stock.spec.tier, more]
+        text = json.dumps(parts, default=lambda array: array.tolist())
+        return fingerprint(self.model) + hashlib.sha256(text.encode()).hexdigest()
+
     @cached_property
     def placed(self) -> Arrays:
         """The arrays, as JAX holds them."""
@@ -67,6 +81,9 @@ class _Compiled:
     def __init__(self, model: Model, arrays: Arrays) -> None:
         self.model, self.arrays, self.lock = model, arrays, Lock()
         self.function: Callable[..., Any] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Compiled, (self.model, self.arrays)
 
     def __call__(self) -> Callable[..., Any]:
         with self.lock:

@@ -1,55 +1,81 @@
-"""Running one job many times, on all cores."""
+"""Running one job many times, on all cores or on a cluster."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
-from threading import Condition
-from typing import Any, TypeVar
+import pickle
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from threading import Lock
+from typing import TypeVar
 
 import numpy as np
 
 from crabsafe.assessment import Options
+from crabsafe.models.estimation import cache
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 
-def replicate(job: Callable[[T], R], items: Sequence[T], options: Options, task: str) -> list[R]:
+def replicate(
+    job: Callable[[T], R], items: Sequence[T], options: Options, task: str, key: str = ""
+) -> list[R]:
+    """The results, in the items' order.
+
+    key: all that they depend on beside the item. With one, each is kept as it finishes.
+    """
+    paths = (
+        [cache.path_of((key, task, options.seed, item)) for item in items]
+        if key and options.kept is not None
+        else []
+    )
+    done: dict[int, R] = {
+        i: pickle.loads(x) for i, path in enumerate(paths) if (x := cache.fetch(path))
+    }
+    if paths and options.kept is not None:
+        options.kept.extend(paths)
+    if done and len(done) < len(items):
+        options.tell(f"{task}: {len(done)} of {len(items)} are kept from an earlier run.")
+
+    def finished(i: int, result: R) -> None:
+        done[i] = result
+        if paths:
+            cache.keep(paths[i], pickle.dumps(result))
+        options.progress(task, len(done), len(items))
+
+    options.progress(task, len(done), len(items))
+    if left := {i: item for i, item in enumerate(items) if i not in done}:
+        if options.cluster:
+            from crabsafe.models.estimation.cluster import on_cluster
+
+            on_cluster(options.cluster, job, left, finished)
+        else:
+            _in_threads(job, left, finished, cores(options))
+    return [done[i] for i in range(len(items))]
+
+
+def _in_threads(
+    job: Callable[[T], R], items: Mapping[int, T], finished: Callable[[int, R], None], threads: int
+) -> None:
     """Threads share the compiled model, and JAX lets them run at once."""
+    lock = Lock()
 
-    running, stopped, idle = 0, False, Condition()
+    def run(i: int) -> None:
+        with np.errstate(all="ignore"):  # a start that overflows is reported as failed
+            result = job(items[i])
+        with lock:
+            finished(i, result)
 
-    def guarded(item: T) -> Any:
-        nonlocal running
-        with idle:
-            if stopped:
-                return None
-            running += 1
-        try:
-            with np.errstate(all="ignore"):  # a start that overflows is reported as failed
-                return job(item)
-        finally:
-            with idle:
-                running -= 1
-                idle.notify()
-
-    done: list[R] = []
+    if min(threads, len(items)) == 1:
+        for i in items:
+            run(i)
+        return
+    pool = ThreadPoolExecutor(threads)
     try:
-        results: Iterable[R] = map(guarded, items)
-        if len(items) > 1 and options.jobs != 1:
-            from joblib import Parallel, delayed
-
-            run = Parallel(options.jobs or -1, backend="threading", return_as="generator")
-            results = run(delayed(guarded)(item) for item in items)
-        options.progress(task, 0, len(items))
-        for result in results:
-            done.append(result)
-            options.progress(task, len(done), len(items))
+        for future in [pool.submit(run, i) for i in items]:
+            future.result()
     finally:
         # After Ctrl-C, Python would abort if it exited with a thread still inside JAX.
-        with idle:
-            stopped = True
-            idle.wait_for(lambda: not running)
-    return done
+        pool.shutdown(cancel_futures=True)
 
 
 def cores(options: Options) -> int:

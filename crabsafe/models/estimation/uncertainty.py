@@ -1,5 +1,6 @@
 """Standard errors by the delta method, and the parameters that the data do not settle."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from crabsafe.series import Floats
 _STEP = 1e-6
 _LOOSE = 1.0  # a standard error, relative to the estimate
 _LOOSE_SCALE = 0.5  # the same, of the latest MMB
+_OF_YEARS_OR_BINS = re.compile(r"\.log_f\.|\.(log_numbers|by_bin|increments|changes)\.")
 _SHARE_OF_FLAT = 0.05
 
 
@@ -46,10 +48,18 @@ def poorly_identified(fit: Fit, delta: Delta | None) -> list[str]:
         loadings = (fit.flat_directions**2).sum(axis=1)
         loose = np.array([loadings[names == name].sum() > _SHARE_OF_FLAT for name in names], bool)
     else:
-        size = np.where(parameters.logged, 1, np.abs(fit.best.x))[inside]
+        size = np.where(
+            parameters.logged | [".log_" in slot.key for slot in parameters.owners],
+            1,
+            np.abs(fit.best.x),
+        )[inside]
         # One year's or bin's value is often vague, and that does no harm.
         single = np.array(
-            [len(slot.labels) == 1 or bool(slot.spec.blocks) for slot in parameters.owners]
+            [
+                (len(slot.labels) == 1 or bool(slot.spec.blocks))
+                and not _OF_YEARS_OR_BINS.search(slot.key)
+                for slot in parameters.owners
+            ]
         )[inside]
         loose = single & (np.sqrt(np.diag(delta.covariance)) > _LOOSE * size)
         mmb = delta.outcome.history[:, -1]

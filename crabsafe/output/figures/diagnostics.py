@@ -1,11 +1,14 @@
 """A figure for each check of `crabsafe diagnose`."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from crabsafe.checks import Jitter, Profile, Retrospective, Reweighting, SelfTest
+from crabsafe.fits import Residuals
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 
@@ -105,3 +108,23 @@ def mean_lengths(check: Reweighting) -> Figure:
 
     caption = "Mean lengths with 95% intervals at the last weights, and the model's line."
     return Figure("francis", caption, draw, 2.1 * len(check.mean_lengths))
+
+
+def quantiles(found: Sequence[Residuals]) -> list[Figure]:
+    def draw(part: Sequence[Residuals], canvas: Any) -> None:
+        for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
+            values = np.sort(each.known)
+            normal = [NormalDist().inv_cdf((i + 0.5) / len(values)) for i in range(len(values))]
+            axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
+            axes.plot(normal, values, ".", color=style.BLUE, markersize=3)
+            axes.text(0.04, 0.88, f"SD {values.std():.2f}", transform=axes.transAxes, fontsize=8)
+            style.title(axes, each.name, 30)
+        canvas.supxlabel("Quantile of the standard normal", fontsize=9)
+        canvas.supylabel("One-step-ahead residual", fontsize=9)
+
+    caption = "One-step-ahead residuals against the standard normal, which is the line."
+    parts = [found[i : i + 12] for i in range(0, len(found), 12)]
+    return [
+        Figure("residuals", caption, partial(draw, part), 0.4 + 1.8 * -(-len(part) // 3))
+        for part in parts
+    ]

@@ -1,6 +1,7 @@
 """The look of every figure, and its conversion to an image."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.errors import InputError
-from crabsafe.output.blocks import Figure, printable
+from crabsafe.output.blocks import Figure, printable, readable
 from crabsafe.output.numbers import number
 from crabsafe.units import Unit
 
@@ -64,6 +65,21 @@ def line_style(i: int) -> dict[str, str]:
 def plain_text(text: str, width: int = 60) -> str:
     text = printable(text).lstrip("_")  # Matplotlib drops a legend label that starts with _
     return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
+def panels(canvas: Any, count: int, columns: int, **shared: Any) -> list[Any]:
+    columns = min(columns, count)
+    grid = canvas.subplots(-(-count // columns), columns, squeeze=False, **shared).ravel().tolist()
+    for spare in grid[count:]:
+        spare.remove()
+    return grid[:count]
+
+
+def title(axes: Any, name: str, width: int) -> None:
+    """A name from the spec, as words on up to three lines."""
+    axes.set_title(
+        textwrap.fill(plain_text(readable(name), 3 * width), width), loc="left", fontsize=8
+    )
 
 
 def label_axes(axes: Any, x: str, y: str, title: str = "") -> None:

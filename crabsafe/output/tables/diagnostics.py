@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crabsafe.checks import Jitter, Profile, Refit, Retrospective, Reweighting, SelfTest
-from crabsafe.fits import SAME_OPTIMUM
+from crabsafe.fits import SAME_OPTIMUM, Residuals
 from crabsafe.output.blocks import Heading, Record, Result, Table
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights
@@ -50,6 +50,7 @@ def retrospective_result(check: Retrospective) -> Result:
             "year": peel.year,
             "mmb": Weight(peel.mmb[peel.year]) if peel.mmb and peel.year in peel.mmb else None,
             "difference": check.difference(peel),
+            "ofl": peel.ofl,
         }
         for i, peel in enumerate(check.peels, 1)
     ]
@@ -62,12 +63,18 @@ def retrospective_result(check: Retrospective) -> Result:
         "Full MMB (t)": _TONNES.column(check.full.get(peel.year) for peel in check.peels),
         "Difference": [percent(row["difference"], 1, signed=True) for row in rows],
     }
+    if any(peel.ofl is not None for peel in check.peels):
+        columns["Its OFL (t)"] = _TONNES.column(peel.ofl for peel in check.peels)
     note = f"Mohn's rho, the mean difference: {fixed(check.mohns_rho, 3)}. "
     note += _failures(failed, len(rows))
     return Result(
         [Table.of_columns("Retrospective", columns, note), figures.peels(check)],
         {"mohns_rho": check.mohns_rho, "failed": failed, "peels": rows},
-        [{k: x for k, x in row.items() if k != "mmb"} | weights(mmb=row["mmb"]) for row in rows],
+        [
+            {k: x for k, x in row.items() if k not in ("mmb", "ofl")}
+            | weights(mmb=row["mmb"], ofl=row["ofl"])
+            for row in rows
+        ],
     )
 
 
@@ -148,6 +155,36 @@ def francis_result(check: Reweighting) -> Result:
         figures.mean_lengths(check),
     ]
     return _result(blocks, json, check.refits, extras)
+
+
+def residuals_result(found: Sequence[Residuals]) -> Result:
+    found = [each for each in found if each.known.size]
+    rows: list[Record] = [
+        {
+            "name": x.name,
+            "n": x.known.size,
+            "mean": float(x.known.mean()),
+            "sd": float(x.known.std()),
+        }
+        for x in found
+    ]
+    columns = {
+        "Data": [row["name"] for row in rows],
+        "Residuals": [f"{row['n']:,}" for row in rows],
+        **{
+            label: [fixed(row[key], 2) for row in rows]
+            for key, label in (("mean", "Mean"), ("sd", "SD"))
+        },
+    }
+    note = "If the model and its weights are right, each mean is near 0 and each SD near 1."
+    json = [
+        row | {"years": x.years, "values": x.values} for row, x in zip(rows, found, strict=True)
+    ]
+    blocks = [
+        Table.of_columns("One-step-ahead residuals", columns, note),
+        *figures.quantiles(found),
+    ]
+    return Result(blocks, {"components": json, "failed": 0}, rows)  # type: ignore[arg-type]
 
 
 def diagnose_result(stock: Stock[Any], seed: int, checks: Mapping[str, Result | None]) -> Result:

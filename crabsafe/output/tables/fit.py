@@ -23,6 +23,7 @@ def labels(result: Assessment) -> dict[str, str]:
         "f_msy": f"F_{proxy}",
         "f_ofl": "F_OFL",
         "ofl": "OFL",
+        "last_mmb": "Last MMB",
     }
 
 
@@ -53,13 +54,27 @@ def fit_tables(result: Assessment) -> list[Block]:
     ]
     if fit.failed_starts:
         optima.append(["Did not converge", str(fit.failed_starts), MISSING, MISSING])
+    differences = [
+        f"At {fixed(o.objective, 3)}, against the best: "
+        + ", ".join(f"{name} {change:+.2f}" for name, change in list(o.differences.items())[:4])
+        + "."
+        for o in fit.optima
+        if o.differences
+    ]
     estimates = [
         row for e in fit.estimates for row in _quantity_rows(result, e.name, [e.value, e.se])
     ]
     parts = [[name, fixed(value, 3)] for name, value in fit.components.items()]
     blocks: list[Block] = [
         Table("Convergence", ["", "Value"], list(facts.items())),
-        *[Table("Optima", ["Objective", "Starts", f"OFL ({pounds.name})", "OFL (t)"], optima)]
+        *[
+            Table(
+                "Optima",
+                ["Objective", "Starts", f"OFL ({pounds.name})", "OFL (t)"],
+                optima,
+                differences,
+            )
+        ]
         * fit.fitted,
         Table("Likelihood components", ["Component", "Value"], parts),
     ]
@@ -90,7 +105,7 @@ def estimate_tables(result: Assessment) -> list[Block]:
 
 def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
     rows = [
-        [*row, fixed(q.r_hat, 3), fixed(q.ess, 0)]
+        [*row, fixed(q.r_hat, 3), fixed(q.ess, 0), fixed(q.tail_ess, 0)]
         for q in posterior.quantities
         for row in _quantity_rows(result, q.name, [q.median, q.low, q.high])
     ]
@@ -101,7 +116,14 @@ def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
         f"{chains} chains of {draws:,} draws, with {posterior.divergences} divergences. Over all "
         f"parameters, R-hat is at most {fixed(worst, 3)} and ESS at least {fixed(fewest, 0)}."
     )
-    return [Table("Posterior", ["", "Median", "2.5%", "97.5%", "R-hat", "ESS"], rows, [note])]
+    return [
+        Table(
+            "Posterior",
+            ["", "Median", "2.5%", "97.5%", "R-hat", "Bulk ESS", "Tail ESS"],
+            rows,
+            [note],
+        )
+    ]
 
 
 def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]:
