@@ -19,12 +19,12 @@ import time
 from pathlib import Path
 from statistics import median
 
-from gmacs_models import opened
-from speed import BASELINE
-
 from crabsafe.inputs.gmacs.tokens import Tokens
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.model import Model
+
+from gmacs_models import opened
+from speed import BASELINE
 
 CRABSAFE = [sys.executable, "-m", "crabsafe"]
 # Times faster for the whole job. The Tanner model starts at its optimum, so it has no such target.

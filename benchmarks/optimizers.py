@@ -12,12 +12,13 @@ from pathlib import Path
 
 import fides
 import numpy as np
-from gmacs_models import opened
 from scipy.optimize import minimize
 
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import hessian, optimize, point
 from crabsafe.models.model import Model
+
+from gmacs_models import opened
 
 _MOST = 20_000  # gradients
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import Value
+from crabsafe.assessment import Estimate, Value
 from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats
 from crabsafe.units import Weight
@@ -149,3 +149,31 @@ class FitReport:
         if self.posterior:
             found["posterior"] = {k: x for k, x in vars(self.posterior).items() if k != "draws"}
         return found
+
+
+@dataclass(frozen=True)
+class Stratum:
+    name: str
+    biomass: list[Estimate]
+    apportionment: dict[int, float]  # its share of the total, by year
+
+
+@dataclass(frozen=True)
+class IndexFit:
+    name: str
+    years: list[int]
+    predicted: Floats
+    observed: dict[int, tuple[float, float]]  # with its CV
+
+
+@dataclass(frozen=True)
+class SmootherFit:
+    """Of the random-effects smoother."""
+
+    objective: float
+    aic: float
+    converged: bool
+    parameters: list[Estimated]
+    strata: list[Stratum]
+    indices: list[IndexFit]
+    residuals: list[Residuals]

@@ -24,4 +24,6 @@ MCMC_DRAWS = 50_000  # in each chain
 CHAINS = 16
 MCMC_VALUES = 8_000_000  # chains x iterations x parameters
 REPLICATES = 5_000  # also starts, and the points of a profile
+STRATEGIES = 20  # of each kind
+PROJECTED_VALUES = 25_000_000  # draws x years x strategies
 YEARS_AT_LIBERTY = 30

@@ -38,6 +38,7 @@ class Series:
     places: dict[int, str] = field(default_factory=dict, compare=False)  # where each was read
     # How each value moves with the catches behind it, for the check of confidentiality.
     slopes: dict[int, dict[Cell, float]] = field(default_factory=dict, compare=False, repr=False)
+    strata: dict[str, "Series"] = field(default_factory=dict, repr=False)  # if it is their sum
 
     @property
     def years(self) -> list[int]:
@@ -82,6 +83,7 @@ class Series:
             values={year: value for year, value in self.values.items() if wanted(year)},
             cvs={year: cv for year, cv in self.cvs.items() if wanted(year)},
             gaps=self.gaps | {year: reason for year in self.years if not wanted(year)},
+            strata={name: part.keep(wanted, reason) for name, part in self.strata.items()},
         )
 
 

@@ -98,8 +98,12 @@ def diagnose(
                 found["retrospective"] = tables.retrospective_result(
                     smoother_peels(loaded, peels or _USUAL_PEELS)
                 )
-            if residuals or usual:
-                found["residuals"] = tables.residuals_result(smoother_residuals(loaded))
+            if steps := smoother_residuals(loaded) if residuals or usual else []:
+                found["residuals"] = tables.residuals_result(steps)
+            elif residuals:
+                raise InputError(
+                    "A running average and Tweedie errors have no such residuals. Omit --residuals."
+                )
         elif loaded.at and not (peels or of_models or usual):
             found["residuals"] = tables.residuals_result(run.assess(loaded).fit.residuals)
         else:

@@ -9,7 +9,18 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli import assess, diagnose, gmacs, models, report, review, samples, seasons, stocks
+from crabsafe.cli import (
+    assess,
+    diagnose,
+    gmacs,
+    models,
+    outlook,
+    report,
+    review,
+    samples,
+    seasons,
+    stocks,
+)
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
@@ -36,6 +47,8 @@ for command in (
     samples.cpue,
     models.fit,
     models.mcmc,
+    outlook.project,
+    outlook.tac,
     diagnose.diagnose,
     diagnose.simulate,
     seasons.schema,

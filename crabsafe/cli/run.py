@@ -95,8 +95,7 @@ class Run:
 
     def load(self, spec: SpecFile) -> list[Stock[Any]]:
         names = [None, *spec.scenarios] if self.all_scenarios else [self.scenario]
-        stocks = [spec.load(name, self.overrides) for name in names]
-        return list(map(self.model, stocks)) if self.at else stocks
+        return [spec.load(name, self.overrides) for name in names]
 
     def stock(self, name: str) -> Stock[Any]:
         return self.load(self.open(name))[0]

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from crabsafe.inputs.gmacs.folder import Folder
 
 START = "start"  # in place of a file of parameters
-_WITH_CVS = ("survey.mmb", ".series")
+_WITH_CVS = ("survey.mmb", "survey.index", ".series")
 
 
 @dataclass(frozen=True)
@@ -187,11 +187,14 @@ class SpecFile:
             raise InputError(f"{self.path} has no '{key}' block. Add one, or name another spec.")
         return validate(kind, data, Origin(self.document, scenario, overrides), key)
 
-    def load(self, scenario: str | None = None, overrides: Mapping[str, Any] = {}) -> Stock[Any]:
+    def load(
+        self, scenario: str | None = None, overrides: Mapping[str, Any] = {}, kind: Any = None
+    ) -> Stock[Any]:
+        """kind: of a spec that has no method."""
         scenario = None if scenario == BASE else scenario
         settings = self.settings(scenario, overrides)
         origin = Origin(self.document, scenario, overrides)
-        spec = validate_stock(settings, origin)
+        spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         files = self.files()
         data = read_data(spec, files, origin)
         return Stock(
@@ -201,9 +204,9 @@ class SpecFile:
             settings=settings,
             data=data,
             provenance=Provenance(str(self.path), dict(overrides), files.hashes),
-            warnings=list(dict.fromkeys(files.warnings + find_slips(spec, data))),
+            warnings=list(dict.fromkeys(files.warnings + ([] if kind else find_slips(spec, data)))),
             place=origin.place,
-            at=self.at,
+            at=self.at if "model" in settings else None,
         )
 
 

@@ -11,7 +11,7 @@ from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.columns import Columns, label
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.filters import where
-from crabsafe.inputs.numbers import bare, gap_reason
+from crabsafe.inputs.numbers import bare, gap_reason, tidy
 from crabsafe.inputs.schema.base import Filter, SeriesSpec, YearlySource
 from crabsafe.inputs.slips import check_unit
 from crabsafe.inputs.table import YEAR_NAMES, Wanted, read_table
@@ -44,12 +44,37 @@ def read_series(files: Files, spec: SeriesSpec, find_cv: bool = False) -> Series
         wanted["spread"] = Wanted(names, "cv_column", required=False, numeric=True)
     if spec.sum_over:
         wanted["part"] = Wanted([spec.sum_over], "sum_over")
+    if column := getattr(spec, "strata_column", None):
+        wanted["stratum"] = Wanted([column], "strata_column")
     for name in spec.prefer:
         wanted["prefer"] = Wanted([name], "prefer")
     table = read_table(files, spec, wanted)
     for value in spec.prefer.values():
         table = _preferred(table, value)
     check_unit(table, spec.unit)
+    if "stratum" not in table:
+        return _series(table, spec)
+    names = table.convert("stratum", _stratum)
+    strata = {
+        name: _series(table.subset([x == name for x in names]), spec) for name in sorted(set(names))
+    }
+    if twins := [
+        name for name in strata if sum(name.casefold() == x.casefold() for x in strata) > 1
+    ]:
+        raise InputError(
+            f"{table.name}: the strata {' and '.join(map(quote, twins[:2]))} differ only in "
+            "letter case. Spell them alike."
+        )
+    return replace(total(strata.values()), strata=strata)
+
+
+def _stratum(cell: str) -> str:
+    if not (name := tidy(cell)):
+        raise ValueError("the stratum is blank. Name it, or leave the row out with 'where'.")
+    return name
+
+
+def _series(table: Columns, spec: SeriesSpec) -> Series:
     rows = _rows(table, spec)
     series = _summed(table, rows, spec) if spec.sum_over or spec.sum_rows else _joined(rows)
     if spec.absent_years == "zero":

@@ -7,8 +7,9 @@ import numpy as np
 
 from crabsafe.assessment import Assessment, Options, Step
 from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
+from crabsafe.methods.estimates import estimate
 from crabsafe.methods.lognormal import lognormal_distribution
-from crabsafe.methods.surveys import estimate, survey_mmb
+from crabsafe.methods.surveys import survey_mmb
 from crabsafe.methods.terms import Averages
 from crabsafe.series import Floats, cv_of_mean, log_variance
 from crabsafe.stock import Stock

@@ -49,6 +49,8 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
         rate = 1 - exp(-spec.ofl.gamma * spec.natural_mortality)
         label = f"Ceiling: F_MSY on the total biomass of {latest}, at the fishery"
         rules["ceiling"] = Step("ceiling", label, Weight(rate * mmb_at_fishery(now, spec)))
+    if chosen and chosen.amount:
+        rules["fixed"] = Step("fixed", "A fixed amount", Weight(chosen.amount.value))
     if chosen and chosen.rule not in rules:
         raise SpecError(
             "ofl.level_c.rule", f"'{chosen.rule}' needs {_NEEDS[chosen.rule]}. Add the data."

@@ -4,26 +4,32 @@ from typing import Any
 
 from crabsafe.checks import Peel, Retrospective
 from crabsafe.errors import SpecError
-from crabsafe.methods.surveys import smooth, survey_mmb
+from crabsafe.fits import Residuals
+from crabsafe.methods.surveys import smooth, survey_mmb, surveyed
+from crabsafe.series import Series
 from crabsafe.stock import Stock
 
 
-def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
-    """Each peel drops one more of the latest surveys."""
+def _survey(stock: Stock[Any]) -> Series:
     if stock.spec.method != "survey-biomass" or stock.spec.survey.smoothing == "none":
         raise SpecError(
             "method", "there is no model or smoother to diagnose. Name a --scenario that has one, "
             "or try 'crabsafe sensitivity'."
         )  # fmt: skip
-    survey = survey_mmb(stock, [])
-    years = sorted(survey.values)
+    return survey_mmb(stock, [])
+
+
+def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
+    """Each peel drops one more of the latest surveys."""
+    survey = _survey(stock)
+    years = surveyed(survey)
     if peels >= len(years):
         raise SpecError(
             "survey", f"{len(years)} surveys are too few for {peels} peels. Lower --peels."
         )
 
     def up_to(last: int) -> dict[int, float]:
-        return smooth(survey.keep(lambda year: year <= last), stock.spec.survey, last, []).estimates
+        return smooth(stock, survey.keep(lambda year: year <= last), last, []).estimates
 
     def peel(last: int) -> Peel:
         try:
@@ -34,5 +40,7 @@ def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
     return Retrospective(up_to(years[-1]), [peel(years[-1 - k]) for k in range(1, peels + 1)])
 
 
-def smoother_residuals(stock: Stock[Any]) -> list[Any]:
-    return []
+def smoother_residuals(stock: Stock[Any]) -> list[Residuals]:
+    """There are none for a running average, or for Tweedie errors."""
+    fit = smooth(stock, _survey(stock), stock.spec.season.year, []).fit
+    return fit.residuals if fit else []

@@ -9,10 +9,10 @@ from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, 
 from crabsafe.errors import InputError, SpecError
 from crabsafe.fits import Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.methods.estimates import estimate
 from crabsafe.methods.faults import fault_warnings
 from crabsafe.methods.lognormal import lognormal_distribution
 from crabsafe.methods.status import add_status
-from crabsafe.methods.surveys import estimate
 from crabsafe.models.diagnostics.cautions import cautions
 from crabsafe.models.diagnostics.describe import describe
 from crabsafe.models.estimation import fitting
@@ -32,6 +32,13 @@ def check(stock: Stock[SizeStructuredSpec]) -> list[str]:
     return model.warnings
 
 
+def fit_of(
+    stock: Stock[SizeStructuredSpec], options: Options, model: Model | None = None
+) -> fitting.Fit:
+    model = model or Model(stock)
+    return fitting.evaluate(model) if stock.at else fitting.fit(model, options)
+
+
 def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
     spec, model = stock.spec, Model(stock)
     if (asked := options.sampling) and (
@@ -42,7 +49,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
             f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
             "Lower --draws."
         )
-    fit = fitting.evaluate(model) if stock.at else fitting.fit(model, options)
+    fit = fit_of(stock, options, model)
     if options.sampling and fit.converged:
         from crabsafe.models.estimation.mcmc import sample
 
@@ -130,9 +137,7 @@ def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta
         result.distribution = lognormal_distribution(lambda x: x, ofl, sigma, spec, "MCMC", subject)
     result.notes.append(result.distribution.description)
     result.steps += _reference_steps(spec, outcome, result.reference_years)
-    rule = ControlRule(
-        float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl.alpha, spec.ofl.beta
-    )
+    rule = ControlRule.of(float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl)
     add_status(
         result,
         rule,

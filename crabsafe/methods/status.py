@@ -18,7 +18,14 @@ def add_status(
     result.status = status
     result.control_rule = rule.corners()
     label, ratio = f"Directed F at level {status.level}", status.ratio
-    if rule.at_jump(f, mmb):
+    if rule.flat:
+        step = Step("f_ofl", "Directed F by the flat rule", f, "F_OFL = F_MSY")
+        if status.level == "c":
+            result.warnings.append(
+                "The stock is at level c, where the plan closes the directed fishery, but the "
+                "flat rule keeps F_MSY."
+            )
+    elif rule.at_jump(f, mmb):
         step = Step("f_ofl", "The largest F that keeps x above beta", f, "F_OFL")
         result.warnings.append(
             "Fishing at the level b rate would itself push MMB to beta x B_MSY or below, so F_OFL "

@@ -1,5 +1,6 @@
 """Tier 4 from a survey: the control rule applied to smoothed mature male biomass."""
 
+import re
 from dataclasses import dataclass, replace
 from math import sqrt
 from typing import Any
@@ -9,13 +10,15 @@ import numpy as np
 from crabsafe.assessment import Assessment, Distribution, Options, Step
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
+from crabsafe.methods.estimates import estimate
 from crabsafe.methods.level_c import level_c_rules, shown_rules
 from crabsafe.methods.lognormal import lognormal_distribution
 from crabsafe.methods.past_seasons import PastSeasons, mmb_at_fishery, mmb_at_mating
 from crabsafe.methods.status import add_status
-from crabsafe.methods.surveys import estimate, smooth, survey_mmb
+from crabsafe.methods.surveys import smooth, survey_mmb, surveyed, treatments_of_zeros
 from crabsafe.methods.terms import Averages
 from crabsafe.rules.abc import LARGEST_P_STAR
+from crabsafe.rules.catch_equations import CATCH_EQUATIONS
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.series import Floats, Series, log_variance, total
 from crabsafe.stock import Stock
@@ -33,14 +36,17 @@ class Projection:
     mature_share: float  # the same, of mature males alone
     level_c_ofl: float | None
 
+    def harvest_rate(self, f: Any) -> Any:
+        return CATCH_EQUATIONS[self.spec.ofl.catch_equation].share(f, self.spec.natural_mortality)
+
     def directed_catch(self, biomass: Any, f: Any) -> Any:
-        return -np.expm1(-f) * mmb_at_fishery(biomass, self.spec)
+        return self.harvest_rate(f) * mmb_at_fishery(biomass, self.spec)
 
     def mature_catch(self, biomass: Any, f: Any) -> Any:
         """The catch that the status counts."""
         if self.spec.ofl.status_at == "before-catch":
             return 0.0
-        return (self.mature_share - np.expm1(-f)) * mmb_at_fishery(biomass, self.spec)
+        return (self.mature_share + self.harvest_rate(f)) * mmb_at_fishery(biomass, self.spec)
 
     def mmb(self, biomass: Any, f: Any) -> Floats:
         at_fishery = mmb_at_fishery(biomass, self.spec)
@@ -63,12 +69,13 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
     spec, averages = stock.spec, Averages(stock, options)
     warnings = averages.warnings
     survey = survey_mmb(stock, warnings)
-    smoothed = smooth(survey, spec.survey, spec.season.year, warnings)
+    smoothed = smooth(stock, survey, spec.season.year, warnings)
+    treatments = treatments_of_zeros(stock, survey, smoothed, warnings)
     year = max(smoothed.estimates)
     biomass = Weight(smoothed.estimates[year])
     past = PastSeasons(stock, smoothed.estimates)
     bmsy = _bmsy(past, averages)
-    rule = ControlRule(spec.ofl.gamma * spec.natural_mortality, bmsy, spec.ofl.alpha, spec.ofl.beta)
+    rule = ControlRule.of(spec.ofl.gamma * spec.natural_mortality, bmsy, spec.ofl)
     rules = level_c_rules(stock, averages)
     default = "mean" if "mean" in rules and not spec.ofl.projected_bycatch else None
     used = spec.ofl.level_c.rule if spec.ofl.level_c else default
@@ -87,25 +94,26 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
         Weight(coming.ofl(biomass)),
         Weight(coming.directed_catch(biomass, f)),
         distribution,
-        reference_years=spec.ofl.bmsy_years,
+        reference_years=spec.ofl.bmsy_years or (),
+        smoother=smoothed.fit,
         gamma=spec.ofl.gamma,
         biomass=[
             estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()
         ],
         exploitation=past.exploitation(averages.withheld.seasons),
-        steps=_projection_steps(coming, smoothed, f),
+        steps=[*treatments, *_projection_steps(coming, smoothed, f)],
         warnings=warnings,
     )
     add_status(
         averages.record(result), rule, f, float(coming.mmb(biomass, f)), past.at_mating.values
     )
     assert result.status
-    if result.status.level == "c":
+    if result.status.level == "c" and not rule.flat:
         result.level_c_rules = shown_rules(rules, used, averages)
         if not spec.ofl.level_c:
             result.warnings.append(_default_at_level_c(spec, used))
     result.steps += [*_ofl_steps(coming, result, biomass, used), *production]
-    if (latest := max(survey.values)) < spec.season.year or year < latest:
+    if (latest := max(surveyed(survey))) < spec.season.year or year < latest:
         result.notes.append(
             f"The latest survey is from {latest}, and the OFL for {spec.season} rests on the "
             f"estimate for {year}."
@@ -127,10 +135,12 @@ def _limits(coming: Projection, biomass: float, distribution: Distribution) -> l
 
 def _bmsy(past: PastSeasons, averages: Averages) -> float:
     spec = past.stock.spec.ofl
+    if spec.bmsy:
+        return spec.bmsy.value
     mating = spec.bmsy_at == "mating"
     series = past.at_mating if mating else Series(past.mmb)
     names = ("bmsy", "B_MSY", f"Mean MMB at {'mating' if mating else 'the survey'}")
-    mean = averages.take(series, spec.bmsy_years, "ofl.bmsy_years", names)
+    mean = averages.take(series, spec.bmsy_years or (), "ofl.bmsy_years", names)
     averages.warnings += past.warnings(mean.values if mating else ())
     if not mean.mean:
         raise SpecError(
@@ -187,9 +197,20 @@ def _projection_steps(coming: Projection, smoothed: Smoothed, f: float) -> list[
     )
     return [
         *([Step("process_sd", "Process SD of the smoother", sd)] if sd is not None else []),
-        Step("biomass", f"Survey MMB in {year} (smoothing: {spec.survey.smoothing})", biomass, "B"),
         Step(
-            "bmsy", f"Mean MMB, {spec.season.span(spec.ofl.bmsy_years)}", Weight(rule.bmsy), "B_MSY"
+            "biomass",
+            f"Survey MMB in {year} "
+            f"({'as given' if spec.survey.amount else f'smoothing: {spec.survey.smoothing}'})",
+            biomass,
+            "B",
+        ),
+        Step(
+            "bmsy",
+            f"Mean MMB, {spec.season.span(years)}"
+            if (years := spec.ofl.bmsy_years)
+            else "B_MSY, as given",
+            Weight(rule.bmsy),
+            "B_MSY",
         ),
         Step("f_msy", "F_MSY", rule.f_msy, "gamma x M", "{} x {}", (spec.ofl.gamma, m)),
         Step(
@@ -215,19 +236,26 @@ def _ofl_steps(
     coming: Projection, result: Assessment, biomass: float, used: str | None
 ) -> list[Step]:
     assert result.status
-    if result.status.level == "c" and used:
+    if result.status.level == "c" and used and not coming.rule.flat:
         return [Step("ofl", f"Bycatch-only OFL, by the rule '{used}'", result.ofl)]
     at_fishery = Weight(mmb_at_fishery(biomass, coming.spec))
+    equation, rates = (
+        CATCH_EQUATIONS[coming.spec.ofl.catch_equation],
+        {"f": result.status.f_ofl, "m": coming.spec.natural_mortality},
+    )
+    chosen = f" (catch equation: {coming.spec.ofl.catch_equation})" * (
+        "catch_equation" in coming.spec.ofl.model_fields_set
+    )
     directed = Step(
         "retained_ofl",
-        "Directed OFL",
+        f"Directed OFL{chosen}",
         result.retained_ofl,
-        "(1 - exp(-F_OFL)) x B_f",
-        "(1 - exp(-{})) x {}",
-        (result.status.f_ofl, at_fishery),
+        f"{equation.written('F_OFL', 'M')} x B_f",
+        equation.written("{}", "{}") + " x {}",
+        (*(rates[name] for name in re.findall("{(.)}", equation.formula)), at_fishery),
     )
     if not coming.bycatch_share:
-        return [replace(directed, key="ofl", label="OFL")]
+        return [replace(directed, key="ofl", label=f"OFL{chosen}")]
     numbers = (result.retained_ofl, coming.bycatch_share, at_fishery)
     formula = "directed OFL + S x B_f"
     return [directed, Step("ofl", "Total-catch OFL", result.ofl, formula, "{} + {} x {}", numbers)]

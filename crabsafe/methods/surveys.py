@@ -1,24 +1,26 @@
 """The survey series that an assessment rests on, and what is done where it is ragged."""
 
 from dataclasses import replace
-from math import exp, sqrt
-from statistics import NormalDist
+from math import sqrt
 from typing import Any
 
-from crabsafe.assessment import Estimate
-from crabsafe.errors import SpecError
+from crabsafe.assessment import Step
+from crabsafe.errors import SpecError, quote
 from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
+from crabsafe.inputs.schema.values import Figure
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Series, log_variance
 from crabsafe.stock import Stock
-from crabsafe.survey.smoothers import Smoothed, random_effects, running_average
-from crabsafe.units import Weight
+from crabsafe.survey.smoothers import Smoothed, running_average
+from crabsafe.units import TONNE, Weight
 
-_Z_95 = NormalDist().inv_cdf(0.975)
+_DECISIVE = 1.25  # a factor between two treatments of zeros
 
 
 def survey_mmb(stock: Stock[Any], warnings: list[str]) -> Series:
     """Survey MMB up to the spec's season, from a series or from raw hauls."""
+    if amount := getattr(stock.spec.survey, "amount", None):
+        return Series({stock.spec.season.year: amount.value})
     if spec := stock.spec.survey.area_swept:
         from crabsafe.survey.area_swept import area_swept
 
@@ -33,77 +35,178 @@ def survey_mmb(stock: Stock[Any], warnings: list[str]) -> Series:
     else:
         series = stock.series("survey.mmb")
     season = stock.spec.season
-    if later := [year for year in series.values if year > season.year]:
+    if later := [year for year in surveyed(series) if year > season.year]:
         warnings.append(
             f"survey: the estimates for {span(later)} are after {season}, and are not used."
         )
         series = series.keep(lambda year: year <= season.year, "after the season")
-    if not series.values and getattr(stock.spec.survey.mmb, "sum_over", None):
+    if first := getattr(stock.spec.survey, "first_year", None):
+        series = series.keep(lambda year: year >= first.year, "before the first year")
+    if not surveyed(series) and getattr(stock.spec.survey.mmb, "sum_over", None):
         raise SpecError(
             "survey.mmb.sum_over",
-            "the parts were surveyed in different years, so no year has them all to add. Choose "
-            "parts that were surveyed together with 'where'.",
+            "the parts were surveyed in different years, so no year has them all to add. To "
+            "smooth each and then add, write 'strata_column' in place of 'sum_over'.",
         )
-    if not series.values:
+    if not surveyed(series):
         raise SpecError(
             "survey", f"there is no estimate up to {season}. Check 'season' and the data."
         )
     return series
 
 
-def smooth(survey: Series, spec: SmoothedSurvey, season: int, warnings: list[str]) -> Smoothed:
-    zeros = [year for year, value in survey.values.items() if value == 0]
-    if zeros and spec.add_to_zeros:
-        warnings.append(
-            f"survey: the zero in {span(zeros)} is replaced by {spec.add_to_zeros.text}, "
-            f"with a CV of {spec.zero_cv:g}."
-        )
-        values = survey.values | dict.fromkeys(zeros, spec.add_to_zeros.value)
-        survey, zeros = Series(values, survey.cvs | dict.fromkeys(zeros, spec.zero_cv)), []
-    if spec.smoothing == "none":
-        if zeros:
-            warnings.append(f"survey: the zero in {span(zeros)} is taken at face value.")
-        sigmas = {y: sqrt(log_variance(cv)) for y, cv in survey.cvs.items() if cv}
-        return Smoothed(survey.values, sigmas)
+def parts(survey: Series) -> dict[str, Series]:
+    return survey.strata or {"": survey}
 
+
+def surveyed(survey: Series) -> list[int]:
+    """The years in which any stratum has an estimate."""
+    return sorted({year for part in parts(survey).values() for year in part.values})
+
+
+def _with_constant(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[str]) -> Series:
+    if (
+        not (zeros := [year for year, value in survey.values.items() if value == 0])
+        or not spec.add_to_zeros
+    ):
+        return survey
+    warnings.append(
+        f"{what}: the zero in {span(zeros)} is replaced by {spec.add_to_zeros.text}, with a CV of "
+        f"{spec.zero_cv:g}."
+    )
+    values = survey.values | dict.fromkeys(zeros, spec.add_to_zeros.value)
+    return Series(values, survey.cvs | dict.fromkeys(zeros, spec.zero_cv))
+
+
+def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[str]) -> Series:
+    """The years that a smoother can fit."""
+    zeros = [year for year, value in survey.values.items() if value == 0]
     usable = survey.keep(lambda year: bool(survey.values.get(year) and survey.cvs.get(year)))
     if not usable.values:
         raise SpecError(
             "survey.smoothing",
-            f"{spec.smoothing} needs estimates and CVs above zero, and there are none. Give "
+            f"{spec.smoothing} needs estimates and CVs above zero, and there are none"
+            f"{what.removeprefix('survey').replace(',', ' in', 1).replace('.', ' in ', 1)}. Give "
             "survey.mmb a 'cv_column' or a 'cv', or set 'smoothing: none'.",
         )
-    first, last = min(survey.values), max(survey.values)
     left_out = {
-        "there is no estimate": set(range(first, last)) - set(survey.values),
-        "the estimate is zero": zeros,
+        "there is no estimate": set(range(min(survey.values), max(survey.values)))
+        - set(survey.values)
+        if what == "survey"
+        else (),
+        "the estimate is zero": [] if spec.zeros == "tweedie" else zeros,
         "the CV is zero or missing": set(survey.values) - set(usable.values) - set(zeros),
     }
     if spec.smoothing == "running-average":
         left_out["the estimate is zero"] = [year for year in zeros if not survey.cvs.get(year)]
     warnings += [
-        f"survey: {reason} in {span(years)}, which the smoother treats as missing."
+        f"{what}: {reason} in {span(years)}, which the smoother treats as missing."
         for reason, years in left_out.items()
         if years
     ]
-    if spec.smoothing == "running-average":
-        return running_average(survey, spec.weights == "log-variance")
-    smoothed = random_effects(usable, first, season)
-    if smoothed.process_sd == 0:
-        warnings.append(
-            "survey: the process SD is estimated at 0, so every year gets the same biomass, the "
-            "weighted geometric mean of the surveys."
+    if spec.zeros == "tweedie":
+        return Series(
+            usable.values | dict.fromkeys(zeros, 0.0),
+            usable.cvs | dict.fromkeys(zeros, spec.zero_cv),
         )
-    return smoothed
+    return usable
 
 
-def estimate(
-    year: int, value: float, sigma: float | None, survey: Series | None = None
-) -> Estimate:
-    """A year's biomass with its lognormal 95% interval."""
-    low, high = (Weight(value * exp(z * sigma)) if sigma else None for z in (-_Z_95, _Z_95))
-    seen = survey.values.get(year) if survey else None
-    observed = None if seen is None else Weight(seen)
-    return Estimate(
-        year, Weight(value), low, high, observed, survey.cvs.get(year) if survey else None
+def smooth(
+    stock: Stock[Any], survey: Series, season: int, warnings: list[str], **changes: Any
+) -> Smoothed:
+    """changes: to the spec's `survey`."""
+    spec: SmoothedSurvey = stock.spec.survey.model_copy(update=changes)
+    if spec.amount:
+        return Smoothed(survey.values)
+    if spec.smoothing == "random-effects":
+        return _random_effects(stock, spec, survey, season, warnings)
+    if not survey.values:
+        raise SpecError(
+            "survey.smoothing",
+            "no year has every stratum to add. Use random-effects, which needs none to.",
+        )
+    if partial := set(surveyed(survey)) - set(survey.values):
+        warnings.append(
+            f"survey: not every stratum was surveyed in {span(partial)}, so that is not used."
+        )
+    survey = _with_constant(survey, spec, "survey", warnings)
+    if spec.smoothing == "running-average":
+        _usable(survey, spec, "survey", warnings)
+        return running_average(survey, spec.weights == "log-variance")
+    if zeros := [year for year, value in survey.values.items() if value == 0]:
+        warnings.append(f"survey: the zero in {span(zeros)} is taken at face value.")
+    return Smoothed(
+        survey.values, {y: sqrt(log_variance(cv)) for y, cv in survey.cvs.items() if cv}
     )
+
+
+def _random_effects(
+    stock: Stock[Any], spec: SmoothedSurvey, survey: Series, season: int, warnings: list[str]
+) -> Smoothed:
+    from crabsafe.methods.strata import random_effects
+
+    mmb, index, first = {}, {}, spec.first_year.year if spec.first_year else None
+    for name, part in parts(survey).items():
+        what = f"survey, stratum {quote(name)}" if name else "survey"
+        mmb[name] = _usable(_with_constant(part, spec, what, warnings), spec, what, warnings)
+    if spec.index:
+        other = stock.series("survey.index").keep(lambda year: (first or year) <= year <= season)
+        for name, part in parts(other).items():
+            if part.values:  # a peel may leave none
+                index[name] = _usable(
+                    part,
+                    spec,
+                    f"survey.index, stratum {quote(name)}" if name else "survey.index",
+                    warnings,
+                )
+        covers = spec.index.covers
+        if isinstance(covers, dict):
+            idle = {name for name, part in parts(other).items() if not part.values}
+            spec = spec.model_copy(
+                update={
+                    "index": spec.index.model_copy(
+                        update={"covers": {k: x for k, x in covers.items() if k not in idle}}
+                    )
+                }
+            )
+    first = first or min(
+        surveyed(survey) + [year for part in index.values() for year in part.values]
+    )
+    return random_effects(spec, mmb, index, range(first, season + 1), warnings)
+
+
+def treatments_of_zeros(
+    stock: Stock[Any], survey: Series, smoothed: Smoothed, warnings: list[str]
+) -> list[Step]:
+    """This season's biomass under each treatment of zeros, if the choice decides it."""
+    spec, year = stock.spec.survey, stock.spec.season.year
+    values = [x for part in parts(survey).values() for x in part.values.values()]
+    if not smoothed.fit or all(values):
+        return []
+    least, usual = min(filter(None, values)), {"zeros": "drop", "add_to_zeros": None}
+    amounts = [
+        Figure(f"{x:.2g} t", float(f"{x:.2g}"), 0, TONNE) for x in (least / 10, least / 1000)
+    ]
+    treatments: dict[str, Any] = {
+        "dropped": usual,
+        "as Tweedie": usual | {"zeros": "tweedie", "extra_cv": []},
+        **{
+            f"replaced by {x.text}": usual | {"add_to_zeros": x}
+            for x in filter(None, (spec.add_to_zeros, *amounts))
+        },
+    }
+    found = {
+        label: Weight(smooth(stock, survey, year, [], **changes).estimates[year])
+        for label, changes in treatments.items()
+    }
+    if max(found.values()) < _DECISIVE * min(found.values()):
+        return []
+    each = "; ".join(f"{label}, {x:,.4g} t" for label, x in found.items())
+    warnings.append(
+        f"survey: the treatment of zeros decides the biomass of {year}. With zeros {each}."
+    )
+    return [
+        Step(f"zeros.{i}", f"For comparison: biomass with zeros {label}", x)
+        for i, (label, x) in enumerate(found.items(), 1)
+    ]

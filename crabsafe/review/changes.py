@@ -9,7 +9,7 @@ import numpy as np
 
 from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, walk
-from crabsafe.series import Lengths, Series
+from crabsafe.series import Grid, Lengths, Records, Series
 from crabsafe.stock import Data, Stock
 from crabsafe.units import Weight
 
@@ -80,7 +80,13 @@ def data_changes(first: Stock[Any], second: Stock[Any], hidden: Collection[int])
     blocks: Mapping[str, Any] = dict(walk(second.spec))
     for key in (key for key in second.data if key in first.data):
         old, new = first.data[key], second.data[key]
-        if isinstance(old, Series) and isinstance(new, Series):
+        if isinstance(old, Series) and isinstance(new, Series) and (old.strata or new.strata):
+            yield from _by_stratum(
+                key, old, new, Weight if blocks[key].unit.kind == "weight" else float
+            )
+        elif isinstance(old, Grid | Records):
+            yield from [Datum(key, None, "revised", "table")] * (old != new)
+        elif isinstance(old, Series) and isinstance(new, Series):
             kind = Weight if blocks[key].unit.kind == "weight" else float
             secret = () if key.startswith("survey.") else hidden
             for year, how in _yearly(old.values, new.values):
@@ -106,6 +112,23 @@ def data_changes(first: Stock[Any], second: Stock[Any], hidden: Collection[int])
             for a, b in zip(vars(old).values(), vars(new).values(), strict=True)
         ):
             yield Datum(key, None, "revised", "hauls")
+
+
+def _by_stratum(key: str, old: Series, new: Series, kind: type) -> Iterator[Datum]:
+    for name in {**old.strata, **new.strata}:
+        a, b = (each.strata.get(name, Series({})) for each in (old, new))
+        for year, how in _yearly(a.values, b.values):
+            pair = (x if x is None else kind(x) for x in (a.values.get(year), b.values.get(year)))
+            yield Datum(
+                key,
+                year,
+                "revised" if how == "added" and year in old.years else how,
+                f"value, {name}",
+                *pair,
+            )
+        for year, _ in _yearly(a.cvs, b.cvs):
+            if year in a.values and year in b.values:
+                yield Datum(key, year, "revised", f"CV, {name}", a.cvs.get(year), b.cvs.get(year))
 
 
 def _yearly(old: Mapping[int, Any], new: Mapping[int, Any]) -> Iterator[tuple[int, str]]:

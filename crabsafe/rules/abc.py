@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ LARGEST_TIER_5_FRACTION = 0.9
 _GRID_POINTS = 20_001
 
 
-def buffered(limit: float, buffer: float) -> float:
+def buffered(limit: Any, buffer: float) -> Any:
     """The ABC: the OFL, or its P* quantile, less a buffer given as a fraction."""
     return (1 - buffer) * limit
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Status
+from crabsafe.inputs.schema.base import RuleSpec
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
@@ -55,24 +56,33 @@ class ControlRule:
     bmsy: Any
     alpha: float
     beta: float
+    flat: bool = False  # F_MSY at any biomass
+
+    @classmethod
+    def of(cls, f_msy: Any, bmsy: Any, spec: RuleSpec) -> "ControlRule":
+        return cls(f_msy, bmsy, spec.alpha, spec.beta, spec.control_rule == "flat")
 
     def directed_f(self, mmb: Any) -> Floats:
         """F_OFL, per year, for an MMB at mating in t."""
+        if self.flat:
+            return self.f_msy + 0.0 * np.asarray(mmb)
         slope = np.minimum((mmb / self.bmsy - self.alpha) / (1 - self.alpha), 1.0)
         return np.where(self.closed(mmb), 0.0, self.f_msy * slope)
 
     def closed(self, mmb: Any) -> Any:
         """Whether the directed fishery is closed: level c."""
-        return mmb / self.bmsy <= self.beta
+        return (mmb / self.bmsy <= self.beta) & (not self.flat)
 
     def level(self, mmb: float) -> str:
-        return "c" if self.closed(mmb) else "a" if mmb > self.bmsy else "b"
+        return "c" if mmb / self.bmsy <= self.beta else "a" if mmb > self.bmsy else "b"
 
     def solve(self, mmb_after: Callable[[Any], Floats]) -> Floats:
         """The F that the rule allows for the MMB which that same F leaves.
 
         Where the jump at beta leaves no such F, this is the largest that keeps MMB above beta.
         """
+        if self.flat:
+            return self.directed_f(mmb_after(0.0))
 
         def slack(f: Any) -> Floats:
             ratio = mmb_after(f) / self.bmsy
@@ -104,5 +114,7 @@ class ControlRule:
 
     def corners(self) -> list[tuple[float, float]]:
         """The rule as a line through points (MMB / B_MSY, F), up to B_MSY."""
+        if self.flat:
+            return [(0.0, float(self.f_msy)), (1.0, float(self.f_msy))]
         ratios = (0.0, self.beta * (1 - 1e-9), self.beta + 1e-9, 1.0)
         return [(x, float(self.directed_f(x * self.bmsy))) for x in ratios]

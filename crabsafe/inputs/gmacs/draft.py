@@ -9,7 +9,7 @@ from crabsafe import limits
 from crabsafe.errors import InputError
 from crabsafe.inputs.gmacs.ctl import Ctl
 from crabsafe.inputs.gmacs.dat import Dat
-from crabsafe.inputs.gmacs.rows import Par, Span
+from crabsafe.inputs.gmacs.rows import NO_PRIOR, Par, Span
 from crabsafe.inputs.gmacs.tokens import Unsupported
 from crabsafe.seasons import span
 from crabsafe.units import Unit
@@ -58,6 +58,7 @@ class Draft:
     faults: dict[str, bool] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     keys: dict[Par, str] = field(default_factory=dict)  # where each parameter is defined
+    index_years: dict[str, Span] = field(default_factory=dict)  # by component
     # The components that make up each of GMACS's series, by kind.
     series: dict[str, list[list[str]]] = field(default_factory=dict)
 
@@ -112,6 +113,11 @@ class Draft:
 
     def _parameter(self, par: Par) -> Any:
         found: Settings = {}
+        if (start := par.admb_start) != par.start and par.prior[0] != NO_PRIOR and not self.estimates(par):
+            self.warnings.append(
+                f"{par.place}: {par.what} is fixed at {par.start:g}, which is not strictly between its bounds, so GMACS takes their middle, {start:g}, and so does crabsafe. Widen the bounds."
+            )
+        par.start = start
         if par.during:
             last = par.during[-1]
             endless = last[1] > self.last and par.elements is None and not par.covariate
@@ -143,11 +149,6 @@ class Draft:
             )
         if kind == 3 and par.logged:
             raise Unsupported(par.place, "a beta prior on a parameter that GMACS logs")
-        if not low <= par.start <= high:
-            self.warnings.append(
-                f"{par.place}: the start of {par.what} is outside its bounds, and is moved to the "
-                "nearer."
-            )
         prior = (
             "uniform"
             if kind == 0
@@ -157,7 +158,7 @@ class Draft:
         )
         natural = not par.logged and (low >= 0 or par.positive or kind in (2, 4))
         return {
-            "start": min(max(par.start, low), high),
+            "start": par.start,
             "min": low,
             "max": high,
             "scale": "natural" if natural else None,

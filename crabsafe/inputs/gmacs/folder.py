@@ -11,6 +11,7 @@ from crabsafe.inputs.gmacs import crab
 from crabsafe.inputs.gmacs.ctl import Ctl, read_ctl
 from crabsafe.inputs.gmacs.dat import Dat, read_dat
 from crabsafe.inputs.gmacs.draft import Draft, Settings, unique, years
+from crabsafe.inputs.gmacs.fallback import fallbacks
 from crabsafe.inputs.gmacs.gear import catch_rows, gears, openings
 from crabsafe.inputs.gmacs.observations import Observations, growth_data
 from crabsafe.inputs.gmacs.pins import pin_order
@@ -170,13 +171,14 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
             "natural_mortality": natural,
             "ofl": _ofl(draft, prj, fleets),
             "abc": {"buffer": 1 - prj.abc_share} if prj.abc_share else None,
+            "projection": _projection(draft, prj),
             "notes": [note],
             "model": model,
         }
     )
     _add_idle_parameters(draft, settings["model"])
     settings["gmacs"] = {"version": f"2.20.{draft.version}", "pin_order": pin_order(draft)}
-    return settings
+    return settings | fallbacks(draft, settings)
 
 
 def _add_idle_parameters(draft: Draft, model: Settings) -> None:
@@ -190,6 +192,29 @@ def _add_idle_parameters(draft: Draft, model: Settings) -> None:
                 [],
             )
             model.setdefault("parameters", {})[name] = draft.plain(par, f"model.parameters.{name}")
+
+
+def _projection(draft: Draft, prj: Prj) -> Settings:
+    given, peeled = prj.forecast, draft.dat.last - draft.last
+    first, last = given.recruitment_years
+    usable = (
+        draft.dat.first <= first <= last - peeled <= draft.last
+        and given.recruitment_years != prj.periods.recruitment
+    )
+    curve = given.recruitment in (2, 3)
+    return {
+        "years": min(given.last_year - draft.dat.last, limits.MODEL_YEARS) or None,
+        "recent_f" if given.of_recent_f else "f": given.levels[: limits.STRATEGIES] or None,
+        "at_most": ["abc"] if given.within_abc and given.levels else None,
+        "bycatch": None if given.bycatch else 0,
+        "recruitment": (None, "ricker", "beverton-holt", "mean")[given.recruitment - 1],
+        "resampled_years": years((first, last - peeled)) if usable else None,
+        "lag": min(given.lag, 30) or None,
+        "log_sd": min(given.log_sd, 5) if curve else None,
+        "autocorrelation": given.autocorrelation
+        if curve and 0 < abs(given.autocorrelation) < 1
+        else None,
+    }
 
 
 def _ofl(draft: Draft, prj: Prj, fleets: Settings) -> Settings:

@@ -159,6 +159,7 @@ class Observations:
                 "weight": None if weight == 1 else weight,
                 "emphasis": None if emphasis == 1 else emphasis,
             }
+            draft.index_years[name] = min(by_year), max(by_year)
             draft.fault("female_gear_for_both_sexes", draft.dat.sexes > 1 and not kind.sex)
             draft.fault("mature_mortality_for_all_crab", draft.dat.maturities > 1 and any(timings))
             draft.fault("added_cv_prior_unused", draft.estimates(added) and added.prior[0] > 0)

@@ -31,6 +31,7 @@ class Forecast:
     recruitment_years: Span
     log_sd: float
     autocorrelation: float
+    within_abc: bool
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,6 @@ def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
     t.whole("the flag for a yield curve", 0, 2)
     forecast = _forecast(t, d)
     if not economics:  # whose settings bear on nothing here
-        t.whole("the flag for the control rule", 0, 1)
         t.whole("the flag for the State's rule", 0, 99)
         t.row(t.count("the number of the State's parameters"), "the State's parameters")
         t.whole("the most draws", high=1e9)
@@ -119,4 +119,15 @@ def _forecast(t: Tokens, d: Dat) -> Forecast:
     log_sd, rho = t.number("the SD of recruitment", 0), t.number("its autocorrelation", -1, 1)
     t.number("its first deviation")
     span = years[0] or d.first, years[1] or d.last
-    return Forecast(last, kind == 2, levels, bool(bycatch), option, lag, span, log_sd, rho)
+    return Forecast(
+        last,
+        kind == 2,
+        levels,
+        bool(bycatch),
+        option,
+        lag,
+        span,
+        log_sd,
+        rho,
+        bool(t.whole("the flag for the control rule", 0, 1)),
+    )

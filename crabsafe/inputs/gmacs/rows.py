@@ -36,6 +36,13 @@ class Par:
     covariate: dict[int, float] | None = None
     more: dict[str, Any] = field(default_factory=dict)  # other keys of the spec
 
+    @property
+    def admb_start(self) -> float:
+        """ADMB moves a start that is not strictly between its bounds to their middle."""
+        if self.low < self.start < self.high or self.low > self.high or (self.logged and self.low <= 0):
+            return self.start
+        return (self.low * self.high) ** 0.5 if self.logged else (self.low + self.high) / 2
+
 
 @dataclass(frozen=True)
 class Variation:

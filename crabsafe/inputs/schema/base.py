@@ -30,6 +30,13 @@ def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:
             yield from walk(child, f"{key}.{name}" if key else str(name))
 
 
+def or_number(kind: type[Block], expand: Any) -> BeforeValidator:
+    return BeforeValidator(
+        lambda given: given if given is None or isinstance(given, dict | Block) else expand(given),
+        json_schema_input_type=kind | float | str | list[float | str],
+    )
+
+
 def one_of(block: Block, *keys: str) -> None:
     """Require exactly one of the keys."""
     if sum(getattr(block, key) is not None for key in keys) != 1:
@@ -152,6 +159,7 @@ class RuleSpec(Block):
     gamma: v.Rate = 1.0
     alpha: v.Buffer = 0.1
     beta: v.Buffer = 0.25
+    control_rule: Literal["sloped", "flat"] = "sloped"
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, StockSpec, one_of
+from crabsafe.inputs.schema.base import Block, one_of
+from crabsafe.inputs.schema.harvest import HarvestedSpec
 from crabsafe.inputs.schema.survey_biomass import SurveySpec
 
 
@@ -57,11 +58,15 @@ class OtherFishery(Block):
 
 class BiomassTimesMOfl(Block):
     biomass: Biomass
-    directed: Discards
+    directed: Discards = Field(
+        default_factory=lambda: Discards(
+            handling_mortality=0, mature_discard_ratio=0, total_discard_ratio=0
+        )
+    )
     bycatch: dict[str, OtherFishery] = {}
 
 
-class BiomassTimesMSpec(StockSpec):
+class BiomassTimesMSpec(HarvestedSpec):
     method: Literal["biomass-times-m"]
     tier: Annotated[Literal[5], v.WHOLE]
     natural_mortality: v.Rate

@@ -36,7 +36,8 @@ class Faults(Block):
         "Every later year takes the second year's recruitment bias correction"
     )
     equilibrium_fleets_of_growth_year: bool = _fault(
-        "F35% counts only the fleets that fished in the reference year of growth"
+        "F35% and the years after the coming one count only the fleets that fished in the "
+        "reference year of growth"
     )
     mean_f_in_every_season: bool = _fault(
         "A fleet takes its whole mean F in each season in which it ever fished"

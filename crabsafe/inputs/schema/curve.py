@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, GridSpec, one_of
+from crabsafe.inputs.schema.base import Block, GridSpec, one_of, or_number
 
 # The key that picks each form, and the others that go with it.
 _FORMS = {
@@ -87,4 +87,4 @@ class CurveSpec(Block):
         return self
 
 
-Curve = Annotated[CurveSpec, p.or_number(CurveSpec, lambda number: {"values": v.listed(number)})]
+Curve = Annotated[CurveSpec, or_number(CurveSpec, lambda number: {"values": v.listed(number)})]

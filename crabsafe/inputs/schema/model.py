@@ -7,10 +7,11 @@ from pydantic import Field, model_validator
 from crabsafe import limits
 from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, RuleSpec, Source, StockSpec, known, one_of
+from crabsafe.inputs.schema.base import Block, RuleSpec, Source, known, one_of
 from crabsafe.inputs.schema.conventions import Conventions, Faults
 from crabsafe.inputs.schema.curve import Curve
 from crabsafe.inputs.schema.fishing import Component, Fleet, Increments, Survey, Tags
+from crabsafe.inputs.schema.harvest import HarvestedSpec
 from crabsafe.inputs.schema.population import (
     Bins,
     Initial,
@@ -21,6 +22,7 @@ from crabsafe.inputs.schema.population import (
     Sex,
     SexName,
 )
+from crabsafe.inputs.schema.projection import ProjectionSpec
 
 _OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harvest_rate_penalty"}
 
@@ -192,11 +194,12 @@ class GmacsLink(Block):
     pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
 
 
-class SizeStructuredSpec(StockSpec):
+class SizeStructuredSpec(HarvestedSpec):
     tier: Annotated[Literal[3, 4], v.WHOLE]
     natural_mortality: p.Positive  # type: ignore[assignment]
     model: ModelSpec
     ofl: ModelOfl
+    projection: ProjectionSpec = Field(default_factory=ProjectionSpec)
     gmacs: GmacsLink | None = None
 
     @model_validator(mode="after")

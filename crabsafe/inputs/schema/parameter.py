@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, GridSpec
+from crabsafe.inputs.schema.base import Block, GridSpec, or_number
 
 _PRIORS = {
     "uniform": set(),
@@ -142,13 +142,6 @@ class PositiveParameter(Parameter):
 
 class ShareParameter(Parameter):
     domain = (0.0, 1.0)
-
-
-def or_number(kind: type[Block], expand: Any) -> BeforeValidator:
-    return BeforeValidator(
-        lambda given: given if given is None or isinstance(given, dict | Block) else expand(given),
-        json_schema_input_type=kind | float | str | list[float | str],
-    )
 
 
 def _fixed(number: Any) -> dict[str, Any]:

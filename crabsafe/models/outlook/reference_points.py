@@ -6,17 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.errors import SpecError
+from crabsafe.inputs.schema.harvest import Abundance
 from crabsafe.models.backend import Array
 from crabsafe.models.outlook.season import Season
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.equilibrium import equilibrium
 from crabsafe.models.population.initial import years_to_run
+from crabsafe.models.population.maturity import maturity_curves
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.models.population.recruitment import recruit_numbers
-from crabsafe.models.population.year import Population
+from crabsafe.models.population.year import CRAB, Population, mean_over
 from crabsafe.rules.control_rule import ControlRule, largest_feasible
 from crabsafe.series import Floats
 
+_MOST_F = 5.0  # times 1 + F_MSY, to take a set catch
 _CELLS_AT_ONCE = 500_000
 
 
@@ -66,6 +70,7 @@ class Outlook:
     def __init__(self, model: Dynamics, vectors: Floats, peeled: int = 0) -> None:
         spec, value = model.stock.spec, model.parameters.values(vectors)
         self.model, self.ones, past = model, np.ones(len(vectors)), model.population(value)
+        self.past = past
         season = self.season = Season(model, value, past.rates, peeled)
         self.history = past.mmb[..., : season.now] * self.ones[:, None]
         self.numbers = past.numbers[..., season.now : season.now + 1, :, :, :]
@@ -90,7 +95,7 @@ class Outlook:
             bmsy = self.history[
                 :, season.positions(spec.ofl.bmsy_years or (), "ofl.bmsy_years")
             ].mean(axis=1)
-        self.rule = ControlRule(f_msy, bmsy, spec.ofl.alpha, spec.ofl.beta)
+        self.rule = ControlRule.of(f_msy, bmsy, spec.ofl)
 
     def limit(self, numbers: Array) -> tuple[Floats, Population]:
         """F_OFL for these numbers at a season's start, and that season at it."""
@@ -106,6 +111,51 @@ class Outlook:
         swapped = self.model.faults.ofl_swaps_capture_and_death_rates
         each = (fished.biomass(fished.catch(name, part, swapped)) for name in self.season.gears)
         return np.stack([x[..., 0] * self.ones for x in each], -1)
+
+    def count(
+        self, what: Abundance, numbers: Array, old_shell: Array, position: int
+    ) -> tuple[Floats, Floats]:
+        """Crab and their biomass, t. position: of the year whose weights and maturity apply."""
+        model = self.model
+        if what.sex and what.sex not in model.sexes:
+            raise SpecError(
+                "harvest_strategy.inputs",
+                "the model has no females to count. Give a series or an amount.",
+            )
+        counted = (numbers - (1 - what.old_shell_share) * old_shell) * (
+            model.length >= what.from_length
+        )
+        counted = counted * model.of_sex(*([what.sex] if what.sex else model.sexes))
+        if what.mature:
+            states = np.array([[float(state != "immature")] for state in model.spec.maturities])
+            counted = (
+                counted * states * mean_over(maturity_curves(self.season.value, model), [position])
+            )
+        biomass = (counted * mean_over(model.weight, [position])).sum(axis=CRAB)
+        return counted.sum(axis=CRAB)[..., 0] * model.spec.numbers_unit.size * self.ones, biomass[
+            ..., 0
+        ] * self.ones
+
+    def count_past(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
+        (i,) = self.model.positions([year], "harvest_strategy.inputs", self.model.years)
+        old_shell = mean_over(self.past.old_shell(0), [i]) if what.old_shell_share < 1 else 0.0
+        return self.count(what, mean_over(self.past.numbers, [i]), old_shell, i)
+
+    def f_for(self, numbers: Array, catch: Any, part: str, bycatch: float = 1.0) -> Floats:
+        """The directed F that takes a catch, t; or the largest F, where there are too few crab."""
+
+        def slack(u: Floats) -> Floats:
+            fished = Population(self.season.fished(np.expm1(u), bycatch), numbers)
+            return (catch - self.catches(fished, part).sum(axis=-1)) / self.rule.bmsy
+
+        return np.expm1(largest_feasible(slack, np.log1p(_MOST_F * (1 + self.rule.f_msy))))
+
+    def bycatch_with(self, retained: float) -> float:
+        """The dead discards and bycatch, t, of the coming season with this retained catch."""
+        fished = Population(
+            self.season.fished(self.f_for(self.numbers, retained, "landed")), self.numbers
+        )
+        return float((self.catches(fished, "dead") - self.catches(fished, "landed")).sum())
 
     def outcome(self) -> Outcome:
         season, (f_ofl, fished) = self.season, self.limit(self.numbers)

@@ -117,7 +117,7 @@ class Season:
         }
 
     def fished(self, f: Any, bycatch: float = 1.0, steady: bool = False) -> Rates:
-        """steady: for an equilibrium."""
+        """steady: for an equilibrium, or the years that lead to it."""
         gears, model = {}, self.model
         some = steady and model.faults.equilibrium_fleets_of_growth_year
         for name, rate in self.f_by_fleet(f, bycatch).items():

@@ -108,6 +108,49 @@ def biomass_figure(result: Assessment) -> Figure:
     return Figure("biomass", caption, draw)
 
 
+def strata_figures(result: Assessment) -> list[Figure]:
+    """Each stratum's biomass and each index, if there is more than one series."""
+    fit = result.smoother
+    if not fit or len(fit.strata) + len(fit.indices) < 2:
+        return []
+
+    def stratum(each: Any, axes: Any) -> None:
+        rows, years = each.biomass, [row.year for row in each.biomass]
+        low, middle, high, seen, cvs = (
+            _drawn(getattr(row, key) for row in rows)
+            for key in ("low", "estimate", "high", "observed", "cv")
+        )
+        axes.fill_between(years, low, high, color=style.SKY, alpha=0.35, linewidth=0)
+        panel(axes, years, middle, years, seen, cvs, f"{each.name or 'MMB'} (t)")
+
+    def index(each: Any, axes: Any) -> None:
+        seen, cvs = np.array(list(each.observed.values())).T
+        panel(
+            axes, each.years, each.predicted, list(each.observed), seen, cvs, f"Index {each.name}"
+        )
+
+    def panel(
+        axes: Any, years: Any, line: Floats, when: Any, seen: Floats, cvs: Floats, name: str
+    ) -> None:
+        axes.plot(years, line, color=style.BLUE)
+        style.points_with_intervals(axes, when, seen, np.sqrt(log_variance(cvs)))
+        axes.set_ylim(0, 1.5 * np.nanmax([*line, *seen]))
+        style.label_axes(axes, "Year", "")
+        axes.locator_params(axis="x", nbins=3)
+        style.title(axes, name, 30)
+
+    def draw(part: list[Any], canvas: Any) -> None:
+        for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
+            each(axes)
+
+    panels = [*(partial(stratum, x) for x in fit.strata), *(partial(index, x) for x in fit.indices)]
+    caption = "The smoother's fit to each series. Bars and bands are 95% intervals."
+    parts = [panels[i : i + 12] for i in range(0, len(panels), 12)]
+    return [
+        Figure("strata", caption, partial(draw, part), 1.9 * -(-len(part) // 3)) for part in parts
+    ]
+
+
 def control_rule_figure(result: Assessment) -> Figure:
     status = result.status
     assert status
@@ -134,5 +177,6 @@ def control_rule_figure(result: Assessment) -> Figure:
 def stock_figures(result: Assessment) -> list[Figure]:
     """Those that go with the executive summary."""
     figures = [biomass_figure(result)] if result.biomass else []
+    figures += strata_figures(result)
     figures += [control_rule_figure(result)] if result.status else []
     return figures + catch_figures(result)

@@ -9,15 +9,16 @@ from crabsafe.output.figures.stock import stock_figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
+from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.stock import Stock
 from crabsafe.version import __version__
 
 
 def ofl_result(result: Assessment, explain: bool, figures: bool = False) -> Result:
     blocks = summary.summary(result)
-    blocks[-1:-1] = [*working.level_c_rules(result), *fleet_table(result)]
+    blocks[-1:-1] = [*working.level_c_rules(result), *fleet_table(result), *apportionment(result)]
     if explain:
-        blocks += working.explanation(result)
+        blocks += [*working.explanation(result), *smoother_parameters(result)]
     blocks += stock_figures(result) if figures else ()
     return Result(blocks, ofl_json(result), _records(result))
 
@@ -71,6 +72,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "exploitation": by_season(result.exploitation) or None,
         "level_c_rules": list(map(_step, result.level_c_rules)) or None,
         "fit": result.fit and result.fit.summary(),
+        "smoother": result.smoother,
         "terms": [{**as_record(term), "n": len(term.values)} for term in result.terms],
         "steps": list(map(_step, result.steps)),
         "not_for_publication": result.not_for_publication,

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from crabsafe.assessment import CONF, Assessment, Performance
 from crabsafe.inputs.scenarios import as_text
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, readable
 from crabsafe.output.numbers import (
     MISSING,
     Scale,
@@ -141,6 +141,8 @@ def basis(result: Assessment) -> list[Table]:
         "Projected MMB": status.mmb,
         "MSST": status.msst,
     }
+    level_c = getattr(result.stock.spec.ofl, "level_c", None)
+    fixed_ofl = level_c.amount if level_c and level_c.rule == "fixed" else None
     items = {
         **{name: f"{pounds.labelled(x)} ({tonnes.labelled(x)})" for name, x in weights.items()},
         "MMB / B_MSY": fixed(status.ratio, 2 if status.ratio >= 0.1 else 3),
@@ -149,6 +151,12 @@ def basis(result: Assessment) -> list[Table]:
         "M": number(now.natural_mortality),
         "F_OFL": number(status.f_ofl),
         "Years of mean recruitment" if tier3 else "Years of B_MSY": rows[-1][2],
+        **{
+            readable(key): getattr(result.stock.spec.ofl, key)
+            for key in ("control_rule", "catch_equation")
+            if key in result.stock.spec.ofl.model_fields_set
+        },
+        **({"OFL at level c": f"fixed, {fixed_ofl.text}"} if fixed_ofl else {}),
         "P*": number(now.p_star),
         "Buffer": percent(now.buffer),
     }

@@ -1,0 +1,87 @@
+"""What projections and the State's rule give, as plain data."""
+
+from dataclasses import dataclass, field
+
+from crabsafe.units import Weight
+
+
+@dataclass(frozen=True)
+class Band:
+    median: Weight
+    low: Weight  # 2.5%
+    high: Weight
+
+
+@dataclass(frozen=True)
+class ProjectedYear:
+    year: int
+    mmb: Band
+    catch: Band  # dead, in all fleets
+    retained: Band
+    ofl: Band
+    f: float  # the median, of the directed fleets
+    p_above_bmsy: float
+    p_below_msst: float
+    p_rebuilt: float  # as the setting defines it
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of one strategy."""
+
+    name: str
+    f: float | None  # if it is constant
+    year_rebuilt: int | None
+    approaching_overfished: bool
+    years: list[ProjectedYear]
+
+
+@dataclass(frozen=True)
+class Rebuilding:
+    """In years, the coming season being the first. None is never, within `horizon`."""
+
+    needed: bool  # whether the last completed season was below B_MSY
+    tmin: int | None
+    generation_time: float
+    tmax: dict[str, float | None]  # by its three forms
+    horizon: int
+
+
+@dataclass(frozen=True)
+class Projection:
+    uncertainty: str  # posterior, hessian or none
+    draws: int
+    recruitment: str
+    bmsy: Weight
+    msst: Weight
+    approaching_overfished: bool  # when the whole OFL is caught
+    rebuilding: Rebuilding
+    strategies: list[Outcome]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An input of a harvest strategy."""
+
+    name: str
+    kind: str  # weight, count or index
+    value: float  # t, or crab
+    source: str
+
+
+@dataclass(frozen=True)
+class Tac:
+    inputs: list[Measure]
+    closed_by: list[str]  # the inputs that are below their thresholds
+    rate: float
+    limits: dict[str, Weight]  # from the rate, and from each cap
+    working: dict[
+        str, tuple[float, Measure, Weight | None]
+    ]  # its share, of what, and each crab's weight
+    binding: str
+    tac: Weight
+    abc: Weight | None
+    expected_bycatch: Weight | None
+    warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,129 @@
+"""The result of `crabsafe project`."""
+
+from crabsafe.assessment import Assessment
+from crabsafe.forecasts import Band, Outcome, Projection
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
+from crabsafe.output.figures.projection import projection_figures
+from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.numbers import MISSING, Scale, both, fixed, number, percent, scales, yes_no
+from crabsafe.output.tables import summary
+from crabsafe.output.tables.ofl import identity, provenance
+
+_FORMS = ("Tmax: Tmin and a generation", "Tmax: twice Tmin", "Tmax: at 75% of F_OFL")
+_BANDS = ("mmb", "catch", "retained", "ofl")
+
+
+def _banded(scale: Scale, bands: list[Band]) -> list[str]:
+    cells = iter(scale.column(x for band in bands for x in (band.median, band.low, band.high)))
+    return [
+        m if low == high else f"{m} ({low}-{high})"
+        for m, low, high in zip(cells, cells, cells, strict=True)
+    ]
+
+
+def _by_year(result: Assessment, outcome: Outcome) -> Table:
+    rows, tonnes = outcome.years, scales(result.ofl)[1]
+    columns = {
+        "Season": [result.stock.spec.season.label(row.year) for row in rows],
+        "MMB (t)": _banded(tonnes, [row.mmb for row in rows]),
+        "Catch (t)": tonnes.column(row.catch.median for row in rows),
+        "OFL (t)": tonnes.column(row.ofl.median for row in rows),
+        "F": [fixed(row.f, 3) for row in rows],
+        "Above B_MSY": [percent(row.p_above_bmsy, 0) for row in rows],
+        "Below MSST": [percent(row.p_below_msst, 0) for row in rows],
+    }
+    return Table.of_columns(outcome.name, columns)
+
+
+def projection_blocks(result: Assessment, found: Projection, by_year: bool = True) -> list[Block]:
+    label, outcomes, times = result.stock.spec.season.label, found.strategies, found.rebuilding
+    last = [each.years[-1] for each in outcomes]
+    blocks: list[Block] = [
+        Table.of_columns(
+            f"In {label(last[0].year)} ({scale.name})",
+            {"Strategy": [each.name for each in outcomes]}
+            | {
+                name: _banded(scale, [getattr(row, key) for row in last])
+                for key, name in (("mmb", "MMB"), ("catch", "Catch"))
+            },
+        )
+        for scale in scales(found.bmsy)
+    ]
+    columns = {
+        "Strategy": [each.name for each in outcomes],
+        f"Above B_MSY in {label(last[0].year)}": [percent(row.p_above_bmsy, 0) for row in last],
+        "First rebuilt": [
+            label(x.year_rebuilt) if x.year_rebuilt else "not by then" for x in outcomes
+        ],
+        "Approaching overfished": [yes_no(each.approaching_overfished) for each in outcomes],
+    }
+    twice = " for the second year running" * (result.stock.spec.projection.rebuilt_after == 2)
+    blocks += [
+        Table.of_columns(
+            "Status", columns, f"Rebuilt is an even chance or better of being at B_MSY{twice}."
+        ),
+        Paragraph(
+            f"B_MSY is {both(found.bmsy)}. If the whole OFL is caught, the stock "
+            f"is{'' if found.approaching_overfished else ' not'} approaching overfished, which is "
+            "more than an even chance of falling below the MSST within two years."
+        ),
+    ]
+    if times.needed:
+        never = f"over {times.horizon}"
+        rows = [
+            ["Tmin, with no directed fishing", str(times.tmin or never)],
+            ["Generation time", number(times.generation_time)],
+        ]
+        rows += [
+            [name, number(x) if x else never if times.tmin else MISSING]
+            for name, x in zip(_FORMS, times.tmax.values(), strict=True)
+        ]
+        note = f"{result.stock.spec.season} is year 1. Where Tmin is 10 years or less, Tmax is 10."
+        blocks.append(Table("Rebuilding times", ["", "Years"], rows, [note]))
+    blocks += [_by_year(result, each) for each in outcomes if by_year]
+    spread = (
+        f"Figures are medians of {found.draws:,} paths, with 95% intervals."
+        if found.draws > 1
+        else "There is one path."
+    )
+    return [
+        *blocks,
+        Paragraph(" ".join([spread, *found.notes])),
+        *projection_figures(result, found),
+    ]
+
+
+def projection_result(result: Assessment, found: Projection) -> Result:
+    stock, label = result.stock, result.stock.spec.season.label
+    strategies = [
+        as_record(x) | {"years": [{"season": label(y.year), **as_record(y)} for y in x.years]}
+        for x in found.strategies
+    ]
+    json = (
+        identity(stock)
+        | as_record(found)
+        | {
+            "strategies": strategies,
+            "warnings": result.warnings + found.warnings,
+            "not_for_publication": result.not_for_publication,
+            "provenance": provenance(stock, result.seed),
+        }
+    )
+    records: list[Record] = [
+        {**identity(stock), "strategy": each.name, "season": label(row.year)}
+        | weights(
+            **{
+                f"{key}_{end}": x
+                for key in _BANDS
+                for end, x in as_record(getattr(row, key)).items()
+            }
+        )
+        | {key: x for key, x in as_record(row).items() if key not in _BANDS}
+        for each in found.strategies
+        for row in each.years
+    ]
+    return Result(
+        [Heading(summary.title(stock)), *projection_blocks(result, found), summary.source(stock)],
+        json,
+        records,
+    )

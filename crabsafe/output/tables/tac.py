@@ -1,0 +1,97 @@
+"""The result of `crabsafe tac`."""
+
+from typing import Any
+
+from crabsafe.forecasts import Measure, Tac
+from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table, readable
+from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.numbers import both, number, scales
+from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+_CEILING = "This is the rule's ceiling. The State may set less."
+
+
+def _shown(x: Measure) -> str:
+    if x.kind == "count":
+        return f"{number(x.value / 1e6, 4)} million crab"
+    return both(x.value) if x.kind == "weight" else number(x.value, 4)
+
+
+def tac_blocks(stock: Stock[Any], found: Tac) -> list[Block]:
+    spec, values = stock.spec.harvest_strategy, {x.name: x for x in found.inputs}
+    steps = [
+        [
+            f"{readable(name)} at least {least.text}",
+            "no: closed" if name in found.closed_by else "yes",
+        ]
+        for name, least in spec.closed_below.items()
+    ]
+    by = " and ".join(
+        f"{readable(x.by).lower()} of {_shown(values[x.by])}"
+        for x in (spec.rate, spec.rate.top)
+        if x
+    )
+    steps.append([f"Rate, at {by}", number(found.rate, 4)])
+    for name, (share, of, each) in found.working.items():
+        weight = f" x {number(each.lb, 4)} lb" if each else ""
+        label = "At that rate" if name == "rate" else f"Cap, {readable(name).lower()}"
+        steps.append(
+            [
+                f"{label}: {number(share, 4)} x {_shown(of)}{weight}",
+                both(found.limits[name]) + ", which binds" * (name == found.binding),
+            ]
+        )
+    amounts = {
+        "TAC, at most": found.tac,
+        "Expected bycatch mortality": found.expected_bycatch,
+        "ABC": found.abc,
+    }
+    amounts = {name: x for name, x in amounts.items() if x is not None}
+    columns = {
+        scale.name: scale.column(amounts.values())
+        for scale in scales(max(x or 0 for x in amounts.values()))
+    }
+    return [
+        Table.of_columns("Total allowable catch", {"": list(amounts), **columns}, _CEILING),
+        Table(
+            "Inputs",
+            ["", "Value", "From"],
+            [[readable(x.name), _shown(x), x.source] for x in found.inputs],
+        ),
+        Table("Steps", ["", "Result"], steps),
+        *(
+            Paragraph(f"{label}: {text}")
+            for label, text in (("Source", spec.source), ("How sure", spec.certainty))
+            if text
+        ),
+    ]
+
+
+def tac_result(stock: Stock[Any], found: Tac, seed: int) -> Result:
+    head = identity(stock) | {"season": str(stock.spec.season)}
+    inputs = [
+        as_record(x) | {"value": Weight(x.value) if x.kind == "weight" else x.value}
+        for x in found.inputs
+    ]
+    json = {key: x for key, x in as_record(found).items() if key != "working"}
+    json |= {
+        "closed": bool(found.closed_by),
+        "inputs": inputs,
+        "notes": [_CEILING],
+        "provenance": provenance(stock, seed),
+    }
+    record = (
+        head
+        | {"rate": found.rate, "binding": found.binding}
+        | weights(tac=found.tac, abc=found.abc, expected_bycatch=found.expected_bycatch)
+    )
+    title = f"{stock.spec.name}, {stock.spec.season}" + (
+        f", scenario {stock.scenario}" if stock.scenario else ""
+    )
+    return Result(
+        [Heading(title), *tac_blocks(stock, found), Paragraph(f"Spec: {stock.provenance.spec}")],
+        head | json,
+        [record],
+    )

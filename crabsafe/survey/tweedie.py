@@ -1,0 +1,46 @@
+"""The Tweedie density, as a Poisson number of gamma lumps (Dunn and Smyth 2005)."""
+
+from math import log, pi
+
+import numpy as np
+
+from crabsafe.series import Floats
+
+_TERMS = 65  # of the series, about its largest
+_SHIFT = 8
+
+
+def log_gamma(x: Floats) -> Floats:
+    """Stirling's series, good to 1e-11. NumPy has none, and the base install has no SciPy."""
+    z, rising = x + _SHIFT, x
+    for i in range(1, _SHIFT):
+        rising = rising * (x + i)
+    tail = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / 1680 / z**2) / z**2) / z**2) / z
+    return (z - 0.5) * np.log(z) - z + log(2 * pi) / 2 + tail - np.log(rising)
+
+
+def tweedie(
+    y: Floats, log_mean: Floats, cv: Floats, power: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """-ln density, with its slope and curvature in the log mean, at a fixed CV."""
+    lumps, shape = 1 / (cv**2 * (2 - power)), (2 - power) / (power - 1)
+    log_y = np.log(np.where(y > 0, y, 1))
+    u = np.where(y > 0, log_y - log_mean - np.log(cv**2 * (power - 1)), 0)
+    peak = lumps * np.exp((2 - power) * (log_y - log_mean) * (y > 0))
+    # The terms are a smooth bell, so where it is wide, every few of them give its sum.
+    stride = np.maximum(np.floor(np.sqrt(peak * (power - 1)) / 2), 1)
+    first = np.maximum(np.round(peak) - stride * (_TERMS // 2), 1)
+    j = first[:, None] + stride[:, None] * np.arange(_TERMS)
+    logs = (
+        j * (np.log(lumps) + shape * u)[:, None] - log_gamma(j + 1) - log_gamma(j * shape[:, None])
+    )
+    weights = np.exp(logs - (top := logs.max(axis=1))[:, None])
+    whole = weights.sum(axis=1)
+    mean = (weights * j).sum(axis=1) / whole
+    spread = (weights * (j - mean[:, None]) ** 2).sum(axis=1) / whole
+    cost = np.exp(u) + log_y - top - np.log(whole * stride)
+    return (
+        lumps + (y > 0) * cost,
+        (y > 0) * (shape * mean - np.exp(u)),
+        (y > 0) * (np.exp(u) - shape**2 * spread),
+    )

@@ -1,0 +1,132 @@
+"""crabsafe against GMACS 2.20.32b: the seven assessments, and made-up models of its other options."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from crabsafe.inputs.loading import SpecFile
+from crabsafe.models.model import Model
+
+import gmacs_variants
+from helpers import LB, ROOT
+
+JSON = ("--format", "json")
+TONNES = {
+    "smbkc": 1,
+    "nsrkc": 1000 * LB,
+    "eag": 1,
+    "wag": 1,
+    "bbrkc": 1,
+    "snow": 1000,
+    "tanner": 1000,
+}
+MADE_UP = json.loads((ROOT / "tests/gmacs_variants.json").read_text())
+
+
+def model(reference, name):
+    folder = reference / "public/gmacs" / name
+    return [folder, *(("--weight-unit", "t") if name == "smbkc" else ())], json.loads(
+        (folder / "expected.json").read_text()
+    )
+
+
+def holds(found, expected, unit):
+    assert found["fit"]["objective"] == approx(expected["objective"], abs=0.01)
+    assert {str(row["year"]): row["estimate"]["t"] / unit for row in found["biomass"]} == approx(
+        expected["mmb"], rel=1e-4, abs=1e-7
+    )
+    ours = (found["status"]["bmsy"]["t"] / unit, found["status"]["ratio"], found["ofl"]["t"] / unit)
+    assert ours == approx(
+        (expected["bmsy"], expected["mmb_over_bmsy"], expected["ofl"]["total"]), rel=1e-4
+    )
+    for name, fleet in found["fleets"].items():
+        theirs = (
+            expected["f_msy"][name],
+            expected["f_ofl"][name],
+            expected["ofl"]["by_fleet"][name],
+        )
+        assert (fleet["f_msy"], fleet["f_ofl"], found["ofl_by_fleet"][name]["t"] / unit) == approx(
+            theirs, rel=1e-4, abs=1e-7
+        )
+
+
+@pytest.mark.parametrize("name", TONNES)
+def test_at_gmacs_s_parameters_and_after_import(cli, reference, name):
+    stock, expected = model(reference, name)
+    run = cli("ofl", *stock, "--at", "gmacs.par", *JSON)
+    holds(run.json, expected, TONNES[name])
+    assert "Nothing was fitted" in run.err
+    assert cli("verify", *stock, *JSON).json["passed"]  # each component, within 0.01
+    assert cli("import", *stock, "-o", "new", "--at", "gmacs.par").code == 0
+    assert {path.suffix for path in Path("new").iterdir()} == {".csv", ".md", ".yaml"}
+    for at in ("start", stock[0] / "gmacs.par"):
+        imported = cli("ofl", "new", "--at", at, *JSON).json
+        assert imported["fit"]["components"] == approx(run.json["fit"]["components"])
+        holds(imported, expected, TONNES[name])
+
+
+@pytest.mark.parametrize("name", TONNES)
+def test_the_agencies_own_layouts(cli, reference, name):
+    (folder, *unit), expected = model(reference, name)
+    shutil.copytree(
+        folder, "own", ignore=shutil.ignore_patterns("*.out"), copy_function=shutil.copyfile
+    )
+    Path("own").chmod(0o755)
+    for path in (folder / "upstream").iterdir():
+        shutil.copyfile(path, Path("own") / path.name)
+    found = cli("ofl", "own", *unit, "--at", "gmacs.par", *JSON).json["fit"]["objective"]
+    # Norton Sound's own .dat gives three periods one catchability.
+    assert found == approx(4226.86 if name == "nsrkc" else expected["objective"], abs=0.01)
+
+
+@pytest.mark.parametrize("name", list(TONNES)[:-1])  # the Tanner model's pin replaces them
+def test_fixed_values_are_those_that_gmacs_takes(reference, name):
+    spec = SpecFile.open(reference / "public/gmacs" / name / "gmacs.dat", weight_unit="t" if name == "smbkc" else None)
+    ours, theirs = (Model(each.load()).parameters.constants for each in (spec, spec.with_pin(Path("gmacs.par"))))
+    assert ours == approx(theirs, rel=1e-7, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["smbkc", "nsrkc", "eag", "wag", "bbrkc"])
+def test_a_fit_reaches_gmacs_s_optimum_and_standard_errors(cli, reference, name):
+    stock, expected = model(reference, name)
+    found = cli("fit", *stock, *JSON).json
+    assert found["fit"]["objective"] < expected["objective"] + 0.01
+    errors = {row["name"]: row["se"] for row in found["fit"]["estimates"]}
+    for key in ("bmsy", "ofl"):
+        assert errors[key]["t"] / TONNES[name] == approx(expected["standard_errors"][key], rel=0.02)
+    lines = (stock[0] / "Gmacsall.out").read_text().splitlines()
+    first = 1 + next(i for i, line in enumerate(lines) if line.startswith("Year SSB"))
+    for row, line in zip(found["fit"]["population"], lines[first:], strict=False):
+        if float(line.split()[3]):  # the golden king crab runs did not ask for these
+            assert row["mmb_se"]["t"] / row["mmb"]["t"] == approx(float(line.split()[3]), rel=0.02)
+
+
+def test_the_swapped_rates_lower_bristol_bay_s_ofl(cli, reference):
+    stock = [*model(reference, "bbrkc")[0], "--at", "gmacs.par", *JSON]
+    assert "1.0% higher" in cli("ofl", *stock).err
+    mended = cli("ofl", *stock, "--set", "model.faults.ofl_swaps_capture_and_death_rates=false")
+    assert mended.json["ofl_by_fleet"]["Pot_Fishery"]["t"] == approx(5839.4, abs=0.06)
+    assert "faults of GMACS" not in mended.err
+
+
+def test_st_matthew_s_label_is_refused(cli, reference):
+    run = cli("ofl", reference / "public/gmacs/smbkc", "--at", "gmacs.par")
+    assert run.refused("impossible crab", "As labelled", "really t", "--weight-unit t")
+
+
+@pytest.mark.parametrize("name", gmacs_variants.VARIANTS)
+def test_other_options_away_from_the_optimum(cli, name):
+    folder, expected = gmacs_variants.write(Path("made-up"), name), MADE_UP[name]
+    Path("at.pin").write_text(gmacs_variants.scattered(SpecFile.open(folder / "gmacs.dat")))
+    found = cli("ofl", folder, "--at", "at.pin", *JSON).json
+    assert found["fit"]["objective"] == approx(expected["objective"], abs=0.01)
+    ours = {
+        "last_mmb": found["biomass"][-1]["estimate"],
+        "bmsy": found["status"]["bmsy"],
+        "ofl": found["ofl"],
+    }
+    for key in expected.keys() - {"objective"}:
+        assert ours[key]["t"] == approx(expected[key], rel=1e-4)
