@@ -195,6 +195,7 @@ class Options:
     withholding: Any = None  # a Withholding for several results; by default each has its own
     cluster: str | None = None  # a Dask scheduler's address
     kept: list[Path] | None = None  # the refits kept for resuming; with None, none is
+    keep_results: bool = False  # fits and projections stay in the cache, for later runs
     tell: Callable[[str], None] = lambda message: None
 
 

@@ -127,6 +127,7 @@ class FitReport:
     residuals: list[Residuals] = field(default_factory=list, repr=False)
     f: dict[str, dict[int, Value]] = field(default_factory=dict, repr=False)  # by fleet and year
     numbers: dict[str, Floats] = field(default_factory=dict, repr=False)  # by sex, year and bin
+    data_digest: str = field(default="", repr=False)  # the same where objectives can be compared
     # Of every parameter, fixed or not, by its key and then by its year or bin.
     values: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
 
@@ -143,6 +144,7 @@ class FitReport:
             "residuals",
             "f",
             "numbers",
+            "data_digest",
         )
         found = {name: value for name, value in vars(self).items() if name not in left_out}
         found["max_gradient"] = self.max_gradient if self.fitted else None

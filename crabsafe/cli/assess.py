@@ -71,7 +71,7 @@ def bootstrap(
         if save_draws and result.distribution.confidential:
             raise InputError("Single draws could reveal a confidential season. Omit --save-draws.")
         if save_draws:
-            run.write(save_draws, draws_csv(sample))
+            run.write_table(save_draws, draws_csv(sample))
         results.append(bootstrap_result(sample))
         results[-1].blocks.extend(explanation(result) if run.explain else ())
     run.emit(combine(results))

@@ -103,5 +103,5 @@ def mcmc(
     result = run.assess(run.to_fit(run.stock(stock)))
     _save(run, result, save)
     if save_draws and result.fit.posterior:
-        run.write(save_draws, to_csv(draw_records(result.fit.posterior)).encode())
+        run.write_table(save_draws, to_csv(draw_records(result.fit.posterior)).encode())
     run.emit(mcmc_result(result, run.explain))

@@ -59,20 +59,6 @@ def verify(run: "Run", stock: MaybeStock = None) -> None:
     run.emit(combine(results))
 
 
-def _side(run: "Run", text: str, others: list[str]) -> "tuple[SpecFile, str | None]":
-    """A name that is no stock is a scenario, of the first of `others` that is one."""
-    from crabsafe.inputs.lookup import is_stock
-
-    stock, _, scenario = text.rpartition(":")
-    if not is_stock(text) and stock and is_stock(stock):
-        return run.open(stock), scenario
-    if not is_stock(text) and (owner := next(filter(is_stock, filter(None, others)), None)):
-        spec = run.open(owner)
-        if text in ("base", *spec.scenarios):
-            return spec, text
-    return run.open(text), run.scenario
-
-
 @with_options(*SPEC, *RESULT, "plot", *METHOD)
 def compare(
     run: "Run",
@@ -94,7 +80,7 @@ def compare(
     from crabsafe.review import compare as review
 
     others = [stock or "", a, b, a.rpartition(":")[0], b.rpartition(":")[0], str(Path())]
-    sides = (_side(run, text, others) for text in (a, b))
+    sides = (run.side(text, others) for text in (a, b))
     first, second = (run.assess(spec.load(scenario, run.overrides)) for spec, scenario in sides)
     run.emit(compare_result(review.compare(first, second, run.assess_quietly)))
 

@@ -1,7 +1,7 @@
 """One run of a command: its shared options, the files that it read, and its output."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cli import console
 from crabsafe.errors import InputError
 from crabsafe.inputs.loading import SpecFile
-from crabsafe.inputs.lookup import find_spec, known_stocks, spec_in
+from crabsafe.inputs.lookup import find_spec, is_stock, known_stocks, spec_in
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.scenarios import parse_overrides
 from crabsafe.inputs.schema.saved_fit import SavedFit
@@ -25,7 +25,13 @@ from crabsafe.output.restriction import marked, notice
 from crabsafe.review.disclosure import protected
 from crabsafe.stock import Stock
 
-_SUFFIXES = {".json": Format.json, ".csv": Format.csv, ".md": Format.markdown, ".tex": Format.latex}
+_SUFFIXES = {
+    ".json": Format.json,
+    ".csv": Format.csv,
+    ".md": Format.markdown,
+    ".tex": Format.latex,
+    ".xlsx": Format.xlsx,
+}
 
 
 @dataclass
@@ -49,6 +55,7 @@ class Run:
     at: Path | None = None
     cluster: str | None = None
     kept: list[Path] = field(default_factory=list)
+    keep_results: bool = False
     failed: bool = False  # a check did not hold, or a fit did not converge
     restriction: str | None = None  # why the output is not for publication
     inputs: list[Path] = field(default_factory=list)
@@ -58,6 +65,8 @@ class Run:
     def __post_init__(self) -> None:
         if self.scenario and self.all_scenarios:
             raise InputError("--scenario and --all-scenarios conflict. Give one of them.")
+        if self.format == Format.xlsx and not self.output:
+            raise InputError("A workbook can't be printed. Add -o FILE.xlsx.")
         if self.at and (self.fit or self.starts):
             raise InputError(
                 "--at fits nothing, so it conflicts with --fit and --starts. Omit one."
@@ -87,6 +96,17 @@ class Run:
         self.inputs = list(dict.fromkeys([*self.inputs, spec.path, *read, *named]))
         for path in filter(None, (self.output, self.plot)):
             refuse_inputs(path, self.inputs)  # now, not after a long fit
+
+    def side(self, text: str, others: Sequence[str | None]) -> tuple[SpecFile, str | None]:
+        """STOCK, STOCK:SCENARIO, or a scenario of the first of `others` that is a stock."""
+        stock, _, scenario = text.rpartition(":")
+        if not is_stock(text) and stock and is_stock(stock):
+            return self.open(stock), scenario
+        if not is_stock(text) and (owner := next(filter(is_stock, filter(None, others)), None)):
+            spec = self.open(owner)
+            if text in ("base", *spec.scenarios):
+                return spec, text
+        return self.open(text), self.scenario
 
     def open_default(self, stock: str | None) -> list[SpecFile]:
         """The stock named, else the one in this folder, else every stock found."""
@@ -133,11 +153,12 @@ class Run:
                 cluster=self.cluster,
                 kept=self.kept,
                 tell=self.tell,
+                keep_results=self.keep_results,
             )
 
     def finish(self) -> None:
         """The command has run to its end, so there is nothing to resume."""
-        for path in self.kept:
+        for path in () if self.keep_results else self.kept:
             with suppress(OSError):
                 path.unlink()
 
@@ -186,9 +207,10 @@ class Run:
         result = marked(result, self.restriction) if self.restriction else result
         suffix = self.output.suffix.lower() if self.output else ""
         form = self.format or _SUFFIXES.get(suffix, Format.table)
-        if form == Format.table and suffix in (".xlsx", ".docx", ".html", ".pdf", ".png"):
+        if form == Format.table and suffix in (".docx", ".html", ".pdf", ".png"):
             raise InputError(
-                f"This command can't write {suffix}. Use .csv, .json, .md, .tex or .txt; for Word "
+                f"This command can't write {suffix}. Use .csv, .xlsx, .json, .md, .tex or .txt; "
+                "for Word "
                 "or HTML, use 'crabsafe report'."
             )
         figures = [block for block in result.blocks if isinstance(block, Figure)]
@@ -198,7 +220,20 @@ class Run:
             self.write(self.plot, image(figures, self.plot.suffix[1:].lower()))
         elif self.plot:
             self.save_figures(figures, self.plot)
-        self.put(self._render(result, form), for_people=form == Format.table)
+        if form == Format.xlsx and self.output:
+            from crabsafe.output.formats import workbook
+
+            self.write(self.output, workbook.render(result.blocks, result.records))
+        else:
+            self.put(self._render(result, form), for_people=form == Format.table)
+
+    def write_table(self, path: Path, csv: bytes | Iterable[bytes]) -> None:
+        """As CSV, or as a workbook if the name says so."""
+        if path.suffix.lower() == ".xlsx":
+            from crabsafe.output.formats import workbook
+
+            csv = workbook.from_csv(csv if isinstance(csv, bytes) else b"".join(csv))
+        self.write(path, csv)
 
     def put(self, text: str, for_people: bool = False) -> None:
         if self.output:

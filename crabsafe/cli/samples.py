@@ -97,7 +97,7 @@ def survey(
         raise InputError("No group has a haul. Check the groups' strata.")
     about = _about(run, files, estimates.warnings)
     if lengths:
-        run.write(lengths, to_csv(length_records(estimates)).encode())
+        run.write_table(lengths, to_csv(length_records(estimates)).encode())
     run.emit(survey_result(estimates, about))
 
 

@@ -13,6 +13,7 @@ from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.forecasts import Band, Outcome, ProjectedYear, Projection, Rebuilding
 from crabsafe.inputs.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured import fit_of
+from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.outlook.paths import Strategy, Year, generation_time, years_ahead
@@ -118,6 +119,21 @@ class Runs:
 
 
 def project(result: Assessment, options: Options) -> Projection:
+    stock = result.stock
+    if not (options.keep_results and result.status) or stock.spec.confidential:
+        return _project(result, options)
+    fit, rule = (
+        fit_of(stock, options),
+        [x for key, x in stock.data.items() if key.startswith("harvest_strategy.")],
+    )
+    settings = [
+        stock.settings.get(key) for key in ("projection", "harvest_strategy", "abc", "season")
+    ]
+    key = (fit.objective.key(fit.best.x, fit.chains, fit.fitted), settings, rule, options.seed)
+    return cache.remembered(key, lambda: _project(result, options))
+
+
+def _project(result: Assessment, options: Options) -> Projection:
     stock = result.stock
     spec: ProjectionSpec = stock.spec.projection
     chosen = strategies(spec)

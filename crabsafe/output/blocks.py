@@ -1,6 +1,7 @@
 """What a command shows, as data. Each renderer takes these blocks and nothing else."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -9,6 +10,7 @@ from typing import Any, Self
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+SYMBOL = re.compile(r"(?<![\w.])([BF])_(MSY|OFL|f|\d+(?:\.\d+)?%)(?!\w)")  # with its subscript
 _PAGE_CHARACTERS = 74  # beside the first column
 _NUMERIC = re.compile(r"[-+<]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
 
@@ -17,6 +19,7 @@ _NUMERIC = re.compile(r"[-+<]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
 class Heading:
     text: str
     level: int = 1
+    anchor: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Table:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
+    verbatim: bool = False  # its cells are names of files, or the author's own
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:
@@ -80,6 +84,8 @@ class Figure:
     caption: str
     draw: Callable[[Any], None]  # on a Matplotlib figure
     height: float = 3.2  # inches
+    anchor: str = ""
+    relabel: Callable[[str], str] = str  # for each text in it
 
 
 @dataclass(frozen=True)
@@ -88,7 +94,8 @@ class Span:
     bold: bool = False
     italic: bool = False
     code: bool = False
-    link: str = ""
+    link: str = ""  # an address, or # and an anchor
+    figure: str = ""  # the name of the figure that it refers to
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,15 @@ class Prose:
     spans: Sequence[Span]
     marker: str = ""  # "-", or a number and a full stop
     depth: int = 0
+
+    @property
+    def bullet(self) -> str:
+        """A line of the contents needs none, where it can be indented without one."""
+        return (
+            ""
+            if self.spans and self.spans[0].link.startswith("#")
+            else self.marker.replace("-", "•")
+        )
 
 
 Block = Heading | Paragraph | Table | Histogram | Figure | Prose
@@ -125,16 +141,45 @@ def combine(results: Sequence[Result]) -> Result:
 
 
 def numbered(blocks: Sequence[Block]) -> list[Block]:
-    """The blocks with their tables and figures numbered, as in a report."""
-    tables, figures = count(1), count(1)
+    """The blocks with their tables and figures numbered, and references to figures filled in."""
+    tables, figures, found = count(1), count(1), []
+    first: dict[str, int] = {}
+    for block in blocks:
+        if isinstance(block, Table) and block.title:
+            block = replace(block, title=f"Table {next(tables)}. {block.title}")
+        elif isinstance(block, Figure):
+            first.setdefault(block.name, i := next(figures))
+            block = replace(block, caption=f"Figure {i}. {block.caption}", anchor=f"figure-{i}")
+        found.append(block)
+
+    def filled(span: Span) -> Span:
+        return (
+            Span(f"Figure {first[span.figure]}", link=f"#figure-{first[span.figure]}")
+            if span.figure
+            else span
+        )
+
     return [
-        replace(block, title=f"Table {next(tables)}. {block.title}")
-        if isinstance(block, Table) and block.title
-        else replace(block, caption=f"Figure {next(figures)}. {block.caption}")
-        if isinstance(block, Figure)
-        else block
-        for block in blocks
+        replace(b, spans=list(map(filled, b.spans))) if isinstance(b, Prose) else b for b in found
     ]
+
+
+def with_contents(blocks: Sequence[Block]) -> list[Block]:
+    """With a linked list of the sections. Anchors are named as GitHub names them."""
+    taken: Counter[str] = Counter({"contents": 1})
+    found: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            slug = re.sub(r"[^\w -]", "", printable(block.text).strip().lower()).replace(" ", "-")
+            block = replace(
+                block, anchor=f"{slug}-{taken[slug]}" if taken[slug] or not slug else slug
+            )
+            taken[slug] += 1
+        found.append(block)
+    headings = [b for b in found if isinstance(b, Heading) and b.level in (2, 3)]
+    links = [Prose([Span(b.text, link=f"#{b.anchor}")], "-", b.level - 1) for b in headings]
+    at = found.index(headings[0]) if headings else len(found)
+    return [*found[:at], Heading("Contents", 2), *links, *found[at:]]
 
 
 def printable(text: str) -> str:

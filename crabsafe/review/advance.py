@@ -106,6 +106,8 @@ def data_to_add(result: Assessment) -> list[Needed]:
     blocks: dict[str, Any] = dict(walk(stock.spec))
     season = stock.spec.season
     for key, data in stock.data.items():
+        if key.startswith("report."):
+            continue
         block, owner = (
             blocks[key],
             blocks[key.rpartition(".")[0]] if key.startswith("model.data.") else None,

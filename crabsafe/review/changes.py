@@ -28,6 +28,10 @@ _READING = {
 }
 _NOT_COMPARED = ("scenarios", "published")
 _NO_EFFECT = (
+    "report",
+    "projection",
+    "harvest_strategy",
+    "gmacs",
     "name",
     "species",
     "description",

@@ -84,8 +84,13 @@ def test_the_agencies_own_layouts(cli, reference, name):
 
 @pytest.mark.parametrize("name", list(TONNES)[:-1])  # the Tanner model's pin replaces them
 def test_fixed_values_are_those_that_gmacs_takes(reference, name):
-    spec = SpecFile.open(reference / "public/gmacs" / name / "gmacs.dat", weight_unit="t" if name == "smbkc" else None)
-    ours, theirs = (Model(each.load()).parameters.constants for each in (spec, spec.with_pin(Path("gmacs.par"))))
+    spec = SpecFile.open(
+        reference / "public/gmacs" / name / "gmacs.dat",
+        weight_unit="t" if name == "smbkc" else None,
+    )
+    ours, theirs = (
+        Model(each.load()).parameters.constants for each in (spec, spec.with_pin(Path("gmacs.par")))
+    )
     assert ours == approx(theirs, rel=1e-7, abs=1e-9)
 
 

@@ -54,8 +54,8 @@ def test_every_stock_gives_every_report(cli, stock, ofl, suffix):
 
 def test_a_model_s_report_has_its_fits(cli):
     assert cli("report", EXAMPLES / "simulated-male", "-o", "r.html", "--starts", 1).code == 0
-    assert "Fit to lengths_total" in text_of("r.html")
-    assert not re.search('(src|href)="(?!data:)', Path("r.html").read_text())
+    assert "Fit to Lengths total" in text_of("r.html")
+    assert not re.search('(src|href)="(?!data:|#)', Path("r.html").read_text())
 
 
 def test_an_ofl_with_no_spread_gets_a_sentence_and_no_histogram(cli):

@@ -113,9 +113,15 @@ class Draft:
 
     def _parameter(self, par: Par) -> Any:
         found: Settings = {}
-        if (start := par.admb_start) != par.start and par.prior[0] != NO_PRIOR and not self.estimates(par):
+        if (
+            (start := par.admb_start) != par.start
+            and par.prior[0] != NO_PRIOR
+            and not self.estimates(par)
+        ):
             self.warnings.append(
-                f"{par.place}: {par.what} is fixed at {par.start:g}, which is not strictly between its bounds, so GMACS takes their middle, {start:g}, and so does crabsafe. Widen the bounds."
+                f"{par.place}: {par.what} is fixed at {par.start:g}, which is not strictly "
+                f"between its bounds, so GMACS takes their middle, {start:g}, and so does "
+                "crabsafe. Widen the bounds."
             )
         par.start = start
         if par.during:

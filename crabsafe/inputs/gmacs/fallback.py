@@ -8,7 +8,9 @@ def fallbacks(draft: Draft, settings: Settings) -> Settings:
     model, rate = settings["model"], draft.ctl.deaths[0].pars[0]
     found: Settings = {}
     # An estimated M's start may be anywhere, but its prior is what is assumed of it.
-    m = text(rate.prior[1] if draft.estimates(rate) and rate.prior[0] in (1, 2) else rate.admb_start)
+    m = text(
+        rate.prior[1] if draft.estimates(rate) and rate.prior[0] in (1, 2) else rate.admb_start
+    )
     for name, (first, last) in draft.index_years.items():
         data = model["data"][name]
         of_males = data.get("sex") != "female" and data.get("maturity") != "immature"

@@ -27,7 +27,9 @@ def pin_order(draft: Draft) -> Settings:
         rows += (
             [(key, DUMMY, scale, "0")]
             if dummy
-            else [(key, label, scale, text(float(par.admb_start))) for label in par.elements or [""]]
+            else [
+                (key, label, scale, text(float(par.admb_start))) for label in par.elements or [""]
+            ]
         )
     return draft.table("gmacs_pin_order", ("parameter", "element", "scale", "value"), rows)
 

@@ -39,7 +39,11 @@ class Par:
     @property
     def admb_start(self) -> float:
         """ADMB moves a start that is not strictly between its bounds to their middle."""
-        if self.low < self.start < self.high or self.low > self.high or (self.logged and self.low <= 0):
+        if (
+            self.low < self.start < self.high
+            or self.low > self.high
+            or (self.logged and self.low <= 0)
+        ):
             return self.start
         return (self.low * self.high) ** 0.5 if self.logged else (self.low + self.high) / 2
 

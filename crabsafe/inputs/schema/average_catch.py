@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from crabsafe.inputs.schema import values as v
+from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import Block, known
-from crabsafe.inputs.schema.harvest import HarvestedSpec
 
 
 class BycatchTerm(Block):
@@ -21,7 +21,7 @@ class AverageCatchOfl(Block):
     bycatch: dict[str, BycatchTerm] = {}
 
 
-class AverageCatchSpec(HarvestedSpec):
+class AverageCatchSpec(AssessedSpec):
     method: Literal["average-catch"]
     tier: Annotated[Literal[5], v.WHOLE]
     ofl: AverageCatchOfl

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from crabsafe.inputs.schema import values as v
+from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import Block, one_of
-from crabsafe.inputs.schema.harvest import HarvestedSpec
 from crabsafe.inputs.schema.survey_biomass import SurveySpec
 
 
@@ -66,7 +66,7 @@ class BiomassTimesMOfl(Block):
     bycatch: dict[str, OtherFishery] = {}
 
 
-class BiomassTimesMSpec(HarvestedSpec):
+class BiomassTimesMSpec(AssessedSpec):
     method: Literal["biomass-times-m"]
     tier: Annotated[Literal[5], v.WHOLE]
     natural_mortality: v.Rate

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, SeriesSpec, StockSpec, known, one_of, or_number
+from crabsafe.inputs.schema.base import Block, SeriesSpec, known, one_of, or_number
 
 
 class Abundance(Block):
@@ -101,12 +101,6 @@ class HarvestStrategy(Block):
         ).items():
             known(name, self.inputs, key)
         return self
-
-
-class HarvestedSpec(StockSpec):
-    """The keys of a stock of any method, with the State's rule."""
-
-    harvest_strategy: HarvestStrategy | None = None
 
 
 class StrategyOnlySpec(Block):

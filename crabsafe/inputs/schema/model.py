@@ -7,11 +7,11 @@ from pydantic import Field, model_validator
 from crabsafe import limits
 from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
+from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import Block, RuleSpec, Source, known, one_of
 from crabsafe.inputs.schema.conventions import Conventions, Faults
 from crabsafe.inputs.schema.curve import Curve
 from crabsafe.inputs.schema.fishing import Component, Fleet, Increments, Survey, Tags
-from crabsafe.inputs.schema.harvest import HarvestedSpec
 from crabsafe.inputs.schema.population import (
     Bins,
     Initial,
@@ -194,7 +194,7 @@ class GmacsLink(Block):
     pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
 
 
-class SizeStructuredSpec(HarvestedSpec):
+class SizeStructuredSpec(AssessedSpec):
     tier: Annotated[Literal[3, 4], v.WHOLE]
     natural_mortality: p.Positive  # type: ignore[assignment]
     model: ModelSpec

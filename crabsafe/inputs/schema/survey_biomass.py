@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from crabsafe.inputs.schema import values as v
+from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import Block, RuleSpec, SeriesSpec, WeightSeries, one_of
-from crabsafe.inputs.schema.harvest import HarvestedSpec
 from crabsafe.inputs.schema.samples import AreaSwept
 
 
@@ -160,7 +160,7 @@ class SurveyBiomassOfl(RuleSpec):
         return self
 
 
-class SurveyBiomassSpec(HarvestedSpec):
+class SurveyBiomassSpec(AssessedSpec):
     method: Literal["survey-biomass"]
     tier: Annotated[Literal[4], v.WHOLE]
     natural_mortality: v.Rate

@@ -18,6 +18,7 @@ from crabsafe.fits import (
 )
 from crabsafe.inputs.schema.base import walk
 from crabsafe.models.diagnostics.residuals import residuals
+from crabsafe.models.estimation.fingerprint import data_digest
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
 from crabsafe.models.model import Model
@@ -83,6 +84,7 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         fitted=fit.fitted,
         residuals=steps,
         f=f,
+        data_digest=data_digest(model),
         numbers=numbers,
         values=parameter_values(model, best.x),
     )

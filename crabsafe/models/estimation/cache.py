@@ -1,13 +1,17 @@
-"""Work that is kept between runs: compiled models, and the refits of an interrupted run."""
+"""Work that is kept between runs: compiled models, a chapter's results, and refits."""
 
 import hashlib
 import os
+import pickle
 import platform
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
+T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
 
 
@@ -51,3 +55,11 @@ def keep(path: Path, content: bytes) -> None:
         for each in sorted(path.parent.glob("*.kept"), key=lambda p: -p.stat().st_mtime):
             if (used := used + each.stat().st_size) > _MOST_BYTES:
                 each.unlink()
+
+
+def remembered(key: object, work: Callable[[], T]) -> T:
+    """The work's result, from an earlier run if there was one."""
+    if stored := fetch(path := path_of(key)):
+        return pickle.loads(stored)
+    keep(path, pickle.dumps(result := work()))
+    return result

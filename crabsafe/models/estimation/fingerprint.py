@@ -28,5 +28,28 @@ def fingerprint(model: Model) -> str:
     return hashlib.sha256(json.dumps(inputs, default=str).encode()).hexdigest()
 
 
+def data_digest(model: Model) -> str:
+    """Of the data as they are fitted, with their weights and likelihoods."""
+    rows = sorted(
+        repr(
+            (
+                x.years,
+                x.spec.likelihood,
+                x.spec.emphasis,
+                x.observed.round(9).tolist(),
+                (x.information * x.weights).round(6).tolist(),
+            )
+        )
+        for x in model.observations.values()
+    )
+    growth = [
+        (model.stock.data.get(f"model.{key}"), getattr(getattr(model.spec, key), "emphasis", 0))
+        for key in ("tags", "increments")
+    ]
+    return hashlib.sha256(
+        repr((rows, growth, model.conventions.likelihood_constants)).encode()
+    ).hexdigest()
+
+
 def _joined(model: Model) -> bool:
     return any(data.joined for data in model.spec.data.values())

@@ -1,14 +1,17 @@
 """A fit: several starts, their distinct optima, and the curvature at the best."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any, cast
 
 import numpy as np
 
 from crabsafe.assessment import Options
 from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
+from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fingerprint import fingerprint
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import FLAT, Optimum, curved, hessian, optimize, point
@@ -97,12 +100,26 @@ def fit(model: Model, options: Options) -> Fit:
     key = fingerprint(model)
     if key not in options.fits:
         objective, saved = Objective.of(model), options.saved_fit
-        reused = _reuse(objective, saved) if saved else None
-        options.fits[key] = reused or search(objective, options)
-        if saved and not reused:
-            options.fits[key].warnings.append(
-                "The saved fit is of another spec or other data, so it was not used."
+
+        def work() -> Fit:
+            found = (reused := _reuse(objective, saved) if saved else None) or search(
+                objective, options
             )
+            if saved and not reused:
+                found.warnings.append(
+                    "The saved fit is of another spec or other data, so it was not used."
+                )
+            return found
+
+        if options.keep_results and not model.stock.spec.confidential:
+            given = saved and hashlib.sha256(saved.model_dump_json().encode()).hexdigest()
+            how = (key, options.starts or model.spec.starts, options.seed, given)
+            options.fits[key] = replace(
+                cache.remembered(how, lambda: replace(work(), objective=cast(Any, None))),
+                objective=objective,
+            )
+        else:
+            options.fits[key] = work()
     found: Fit = options.fits[key]
     return replace(found, objective=replace(found.objective, model=model))
 

@@ -118,7 +118,7 @@ def quantiles(found: Sequence[Residuals]) -> list[Figure]:
             axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
             axes.plot(normal, values, ".", color=style.BLUE, markersize=3)
             axes.text(0.04, 0.88, f"SD {values.std():.2f}", transform=axes.transAxes, fontsize=8)
-            style.title(axes, each.name, 30)
+            style.title(axes, each.name, 24)
         canvas.supxlabel("Quantile of the standard normal", fontsize=9)
         canvas.supylabel("One-step-ahead residual", fontsize=9)
 

@@ -1,5 +1,6 @@
 """A model beside its data."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -25,7 +26,7 @@ def fit_figures(result: Assessment) -> list[Figure]:
             "selectivity-and-growth",
             "Selectivity, retention and molting, and the mean growth of a crab that molts.",
             partial(_curves, fit),
-            3.6,
+            0.3 + 1.9 * -(-(len(_by_owner(fit)) + 1) // 3),
         ),
         *(
             Figure(
@@ -55,18 +56,31 @@ def _recruitment(fit: FitReport, canvas: Any) -> None:
     style.label_axes(axes, "Year", "Recruits (millions)")
 
 
+def _by_owner(fit: FitReport) -> dict[str, dict[str, Any]]:
+    """The curves of each gear; and molting, which is of a sex."""
+    found: dict[str, dict[str, Any]] = {}
+    for name, curve in fit.curves.items():
+        match = re.fullmatch(r"(.*) ((?:selectivity|retention|molting).*)", name, re.DOTALL)
+        assert match
+        owner, label = match.groups()
+        if label.startswith("molting"):
+            owner, label = "Molting", label.replace("molting", owner)
+        found.setdefault(owner, {})[label.replace(", from ", " ")] = curve
+    return found
+
+
 def _curves(fit: FitReport, canvas: Any) -> None:
-    shares, growth = canvas.subplots(1, 2, width_ratios=(3, 2))
-    for i, (name, curve) in enumerate(fit.curves.items()):
-        shares.plot(fit.midpoints, curve, label=style.plain_text(name, 34), **style.line_style(i))
-    for i, (sex, increments) in enumerate(fit.increments.items()):
-        growth.plot(
-            fit.midpoints, increments, label=sex, color=style.BLACK, linestyle=style.DASHES[i]
-        )
-    growth.legend()
-    style.label_axes(shares, _LENGTH, "Share")
-    style.label_axes(growth, _LENGTH, "Mean increment (mm)")
-    style.legend_below(canvas, shares, 3)
+    groups = {**_by_owner(fit), "Mean increment (mm)": fit.increments}
+    for axes, (owner, curves) in zip(
+        style.panels(canvas, len(groups), 3), groups.items(), strict=True
+    ):
+        for i, (label, curve) in enumerate(curves.items()):
+            axes.plot(fit.midpoints, curve, label=label, linewidth=1.2, **style.line_style(i))
+        # The legend has room of its own above the curves.
+        axes.set_ylim(0, max(np.nanmax(list(curves.values())), 1e-9) * (1.1 + 0.2 * len(curves)))
+        axes.legend(fontsize=6, loc="upper left", borderaxespad=0.1, labelspacing=0.15)
+        style.title(axes, owner, 24)
+    canvas.supxlabel(_LENGTH, fontsize=9)
 
 
 def _series(fit: SeriesFit, canvas: Any) -> None:
@@ -84,8 +98,8 @@ def _series(fit: SeriesFit, canvas: Any) -> None:
         values,
         "Year",
         unit[0].upper() + unit[1:] if len(unit) > 2 else f"Weight ({unit})",
-        fit.name,
     )
+    style.title(values, fit.name, 55)
     style.label_axes(residuals, "Year", "Standardized residual")
     residuals.locator_params(axis="x", nbins=4)
 
@@ -102,9 +116,10 @@ def _lengths(fit: LengthsFit, canvas: Any) -> None:
     lengths, years = (grid.ravel() for grid in np.meshgrid(fit.midpoints, fit.years))
     for sign, face, edge in ((1, style.BLUE, "none"), (-1, "none", style.RED)):
         rows = sign * pearson > 0
-        areas = 7 * np.minimum(np.abs(pearson[rows]), 4)
+        areas = 7 * min(1, 900 / pearson.size) * np.minimum(np.abs(pearson[rows]), 4)
         residuals.scatter(
             years[rows], lengths[rows], areas, facecolors=face, edgecolors=edge, linewidths=0.5
         )
-    style.label_axes(overall, _LENGTH, "Share", fit.name)
+    style.label_axes(overall, _LENGTH, "Share")
+    style.title(overall, fit.name, 38)
     style.label_axes(residuals, "Year", _LENGTH, "Residuals (largest circle: 4 or more)")

@@ -69,7 +69,7 @@ def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
             )
         style.label_axes(axes, "Year", "")
         axes.locator_params(axis="x", nbins=3)
-        style.title(axes, outcome.name, 30)
+        style.title(axes, outcome.name, 24)
     grid[0].set_ylim(bottom=0)
     canvas.supylabel("MMB (t)" if key == "mmb" else "Catch (t)", fontsize=9)
 

@@ -14,7 +14,7 @@ from crabsafe.series import Floats, log_variance
 from crabsafe.units import TONNE
 
 
-def _drawn(values: Iterable[Value]) -> Floats:
+def drawn(values: Iterable[Value]) -> Floats:
     """Missing and confidential values become gaps."""
     return np.array([value if isinstance(value, float) else np.nan for value in values])
 
@@ -27,9 +27,9 @@ def _in_pounds_too(axes: Any, quantity: str) -> None:
 def catch_figures(result: Assessment) -> list[Figure]:
     rows, spec = result.catches, result.stock.spec
     years = [row.year for row in rows]
-    retained = _drawn(row.retained for row in rows)
+    retained = drawn(row.retained for row in rows)
     mortality, ratios = (
-        {name: _drawn(getattr(row, key)[name] for row in rows) for name in spec.catch.bycatch}
+        {name: drawn(getattr(row, key)[name] for row in rows) for name in spec.catch.bycatch}
         for key in ("bycatch_mortality", "bycatch_ratio")
     )
 
@@ -78,20 +78,20 @@ def catch_figures(result: Assessment) -> list[Figure]:
 
 def biomass_figure(result: Assessment) -> Figure:
     rows, status = result.biomass, result.status
-    years, estimates = [row.year for row in rows], _drawn(row.estimate for row in rows)
-    observed = _drawn(row.observed for row in rows)
+    years, estimates = [row.year for row in rows], drawn(row.estimate for row in rows)
+    observed = drawn(row.observed for row in rows)
     smoothed = not np.array_equal(observed, estimates)
 
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
-        low, high = _drawn(row.low for row in rows), _drawn(row.high for row in rows)
+        low, high = drawn(row.low for row in rows), drawn(row.high for row in rows)
         if smoothed and np.isfinite(high).any():
             axes.fill_between(
                 years, low, high, color=style.SKY, alpha=0.35, linewidth=0, label="95% interval"
             )
         axes.plot(years, estimates, color=style.BLUE, label="Estimate" if smoothed else None)
         if np.isfinite(observed).any():
-            sigmas = np.sqrt(log_variance(_drawn(row.cv for row in rows)))
+            sigmas = np.sqrt(log_variance(drawn(row.cv for row in rows)))
             style.points_with_intervals(axes, years, observed, sigmas, "Survey")
         if status:
             axes.axhline(status.bmsy, color=style.GREEN, linestyle="--", label="B_MSY")
@@ -103,7 +103,7 @@ def biomass_figure(result: Assessment) -> Figure:
         style.legend_below(canvas, axes, 5)
 
     caption = f"Mature male biomass at {'mating' if result.fit else 'the survey'}."
-    if np.isfinite(_drawn(row.cv for row in rows)).any():
+    if np.isfinite(drawn(row.cv for row in rows)).any():
         caption += " Bars are the survey's 95% intervals, cut off at the top of the figure."
     return Figure("biomass", caption, draw)
 
@@ -117,7 +117,7 @@ def strata_figures(result: Assessment) -> list[Figure]:
     def stratum(each: Any, axes: Any) -> None:
         rows, years = each.biomass, [row.year for row in each.biomass]
         low, middle, high, seen, cvs = (
-            _drawn(getattr(row, key) for row in rows)
+            drawn(getattr(row, key) for row in rows)
             for key in ("low", "estimate", "high", "observed", "cv")
         )
         axes.fill_between(years, low, high, color=style.SKY, alpha=0.35, linewidth=0)
@@ -137,7 +137,7 @@ def strata_figures(result: Assessment) -> list[Figure]:
         axes.set_ylim(0, 1.5 * np.nanmax([*line, *seen]))
         style.label_axes(axes, "Year", "")
         axes.locator_params(axis="x", nbins=3)
-        style.title(axes, name, 30)
+        style.title(axes, name, 24)
 
     def draw(part: list[Any], canvas: Any) -> None:
         for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):

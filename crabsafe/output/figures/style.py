@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.errors import InputError
-from crabsafe.output.blocks import Figure, printable, readable
+from crabsafe.output.blocks import SYMBOL, Figure, printable, readable
 from crabsafe.output.numbers import number
 from crabsafe.units import Unit
 
@@ -44,6 +44,7 @@ def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
     """One image with the figures one above another."""
     import matplotlib
     from matplotlib.figure import Figure as Canvas
+    from matplotlib.text import Text
 
     heights = [figure.height for figure in figures]
     stream = io.BytesIO()
@@ -53,8 +54,20 @@ def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
         parts = canvas.subfigures(len(figures), squeeze=False, height_ratios=heights)
         for figure, part in zip(figures, parts[:, 0], strict=True):
             figure.draw(part)
+            for text in part.findobj(Text):
+                _set(text, figure)
         canvas.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
     return stream.getvalue()
+
+
+def _set(text: Any, figure: Figure) -> None:
+    """Only our symbols are ever read as mathematics."""
+    words = figure.relabel(text.get_text())
+    if SYMBOL.search(words) and not set(words) & set("$\\"):
+        words = SYMBOL.sub(lambda m: f"${m[1]}_\\mathrm{{{m[2]}}}$".replace("%", "\\%"), words)
+        text.set_parse_math(True)
+    if words != text.get_text():
+        text.set_text(words)
 
 
 def line_style(i: int) -> dict[str, str]:

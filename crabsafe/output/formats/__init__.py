@@ -9,3 +9,4 @@ class Format(StrEnum):
     csv = "csv"
     markdown = "markdown"
     latex = "latex"
+    xlsx = "xlsx"

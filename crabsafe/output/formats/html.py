@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from crabsafe.output.blocks import (
+    SYMBOL,
     Block,
     Figure,
     Heading,
@@ -33,6 +34,8 @@ td.number, td.short { white-space: nowrap }
 .note, figcaption { font-size: .85rem; color: #444; margin: .3rem 0 }
 .marker { display: inline-block; width: 1.5rem; margin-left: -1.5rem }
 figure { margin: 1.2rem 0; break-inside: avoid }
+sub { font-size: .72em; line-height: 0 }
+a { color: #005a8d }
 img { width: 100%; max-width: 44rem }
 @media print { body { font-size: 10pt } table { font-size: 8pt }
   h2, h3, .title { break-after: avoid } }
@@ -41,6 +44,10 @@ img { width: 100%; max-width: 44rem }
 
 def _text(text: str) -> str:
     return escape(printable(text))
+
+
+def _set(text: str) -> str:
+    return SYMBOL.sub(r"<i>\1</i><sub>\2</sub>", _text(text))
 
 
 def render(blocks: list[Block]) -> bytes:
@@ -58,35 +65,36 @@ def render(blocks: list[Block]) -> bytes:
 def _lines(block: Block) -> Iterator[str]:
     match block:
         case Heading():
-            yield f"<h{block.level}>{_text(block.text)}</h{block.level}>"
+            yield (
+                f'<h{block.level} id="{_text(block.anchor)}">'
+                if block.anchor
+                else f"<h{block.level}>"
+            )
+            yield f"{_set(block.text)}</h{block.level}>"
         case Paragraph():
             yield f"<p>{_span(Span(block.text, bold=block.strong))}</p>"
         case Prose():
-            marker = (
-                f'<span class="marker">{block.marker.replace("-", "•")}</span>'
-                if block.marker
-                else ""
-            )
+            marker = f'<span class="marker">{block.bullet}</span>' if block.bullet else ""
             indent = f' style="margin: .3rem 0 .3rem {2 * block.depth}rem"' if block.depth else ""
             yield f"<p{indent}>{marker}{''.join(map(_span, block.spans))}</p>"
         case Table():
             yield '<div class="table">'
-            yield from [f'<p class="title">{_text(block.title)}</p>'] if block.title else ()
+            yield from [f'<p class="title">{_set(block.title)}</p>'] if block.title else ()
             for part in block.split():
                 numeric = part.numeric
                 yield f"<table>\n<thead>{_row('th', part.headers, numeric)}</thead>\n<tbody>"
                 yield from (_row("td", row, numeric) for row in part.rows)
                 yield "</tbody>\n</table>"
-            yield from (f'<p class="note">{_text(note)}</p>' for note in block.notes)
+            yield from (f'<p class="note">{_set(note)}</p>' for note in block.notes)
             yield "</div>"
         case Figure():
             source = f"data:image/png;base64,{b64encode(image([block])).decode()}"
-            yield f'<figure><img alt="{_text(block.caption)}" src="{source}">'
-            yield f"<figcaption>{_text(block.caption)}</figcaption></figure>"
+            yield f'<figure id="{block.anchor}"><img alt="{_text(block.caption)}" src="{source}">'
+            yield f"<figcaption>{_set(block.caption)}</figcaption></figure>"
 
 
 def _span(span: Span) -> str:
-    text = _text(span.text)
+    text = _text(span.text) if span.code else _set(span.text)
     for tag, wanted in (("code", span.code), ("em", span.italic), ("strong", span.bold)):
         text = f"<{tag}>{text}</{tag}>" if wanted else text
     return f'<a href="{_text(span.link)}">{text}</a>' if span.link else text
@@ -97,4 +105,4 @@ def _row(tag: str, cells: Sequence[str], numeric: list[bool]) -> str:
         return ' class="number"' if right else ' class="short"' if len(cell) <= 16 else ""
 
     pairs = zip(cells, numeric, strict=True)
-    return f"<tr>{''.join(f'<{tag}{kind(c, right)}>{_text(c)}</{tag}>' for c, right in pairs)}</tr>"
+    return f"<tr>{''.join(f'<{tag}{kind(c, right)}>{_set(c)}</{tag}>' for c, right in pairs)}</tr>"

@@ -57,5 +57,9 @@ def _span(span: Span, first: bool) -> str:
     if span.code and "`" not in span.text:
         text = f"`{printable(span.text).strip()}`"
     stars = "*" * (2 * span.bold + span.italic)
-    text = f"[{stars}{text}{stars}](<{span.link}>)" if span.link else f"{stars}{text}{stars}"
+    text = (
+        f"[{stars}{text}{stars}](<{span.link}>)"
+        if span.link and not span.link.startswith("#figure-")
+        else f"{stars}{text}{stars}"
+    )
     return " " * (span.text[0].isspace() and not first) + text + " " * span.text[-1].isspace()

@@ -1,7 +1,7 @@
 """Blocks as a Word document, with real tables."""
 
 import io
-import zipfile
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +12,7 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
 from crabsafe.output.blocks import (
+    SYMBOL,
     Block,
     Figure,
     Heading,
@@ -23,6 +24,7 @@ from crabsafe.output.blocks import (
     printable,
 )
 from crabsafe.output.figures.style import WIDTH, image
+from crabsafe.output.formats.archives import undated
 
 _INCHES_A_CHARACTER = 0.072
 _PADDING = 0.17
@@ -34,33 +36,34 @@ def render(blocks: list[Block]) -> bytes:
     for block in numbered(blocks):
         match block:
             case Heading():
-                document.add_heading(printable(block.text), block.level)
+                heading = document.add_heading("", block.level)
+                _add_text(heading, block.text)
+                _bookmark(heading, block.anchor)
             case Paragraph():
                 _add_spans(document.add_paragraph(), [Span(block.text, bold=block.strong)])
             case Prose():
-                paragraph = document.add_paragraph(
-                    block.marker.replace("-", "•") + "\t" * bool(block.marker)
-                )
+                paragraph = document.add_paragraph(block.bullet + "\t" * bool(block.bullet))
                 paragraph.paragraph_format.left_indent = Inches(0.3 * block.depth)
-                paragraph.paragraph_format.first_line_indent = Inches(-0.25 * bool(block.marker))
+                paragraph.paragraph_format.first_line_indent = Inches(-0.25 * bool(block.bullet))
+                paragraph.paragraph_format.space_after = Pt(2) if block.marker else None
                 _add_spans(paragraph, block.spans)
             case Table():
                 if block.title:
-                    document.add_paragraph(
-                        printable(block.title), "Caption"
-                    ).paragraph_format.keep_with_next = True
+                    _add_text(title := document.add_paragraph(style="Caption"), block.title)
+                    title.paragraph_format.keep_with_next = True
                 for part in block.split():
                     _add_table(document, part)
                     document.add_paragraph(style="Table Text")
                 for note in block.notes:
-                    document.add_paragraph(printable(note), "Table Note")
+                    _add_text(document.add_paragraph(style="Table Note"), note)
             case Figure():
                 picture = document.add_picture(io.BytesIO(image([block])), width=Inches(WIDTH))
                 picture._inline.docPr.set("descr", printable(block.caption))
-                document.paragraphs[-1].paragraph_format.keep_with_next = True
-                document.add_paragraph(printable(block.caption), "Caption")
+                (holder := document.paragraphs[-1]).paragraph_format.keep_with_next = True
+                _bookmark(holder, block.anchor)
+                _add_text(document.add_paragraph(style="Caption"), block.caption)
     document.save(stream := io.BytesIO())
-    return _undated(stream)
+    return undated(stream)
 
 
 def _blank(title: str) -> Any:
@@ -77,12 +80,48 @@ def _blank(title: str) -> Any:
     return document
 
 
+def _add_text(paragraph: Any, text: str) -> list[Any]:
+    """Its runs, with each symbol's letter in italics and its subscript lowered."""
+    runs = []
+    for i, part in enumerate(SYMBOL.split(printable(text))):
+        if part:
+            runs.append(run := paragraph.add_run(part))
+            if i % 3 == 1:
+                run.italic = True
+            elif i % 3:
+                run.font.subscript = True
+    return runs
+
+
+def _mark(anchor: str) -> str:
+    """Word takes only short, plain names."""
+    return f"_Ref{zlib.crc32(anchor.encode())}"
+
+
+def _bookmark(paragraph: Any, anchor: str) -> None:
+    if anchor:
+        number = {qn("w:id"): str(zlib.crc32(anchor.encode()) >> 1)}
+        paragraph._p.append(OxmlElement("w:bookmarkStart", number | {qn("w:name"): _mark(anchor)}))
+        paragraph._p.append(OxmlElement("w:bookmarkEnd", number))
+
+
 def _add_spans(paragraph: Any, spans: Sequence[Span]) -> None:
     for span in spans:
-        address = f" ({span.link})" if span.link not in ("", span.text) else ""
-        run = paragraph.add_run(printable(span.text + address))
-        run.bold, run.italic = span.bold, span.italic
-        run.font.name = "Consolas" if span.code else None
+        inner = span.link.startswith("#")
+        runs = _add_text(
+            paragraph,
+            span.text + f" ({span.link})" * (span.link not in ("", span.text) and not inner),
+        )
+        for run in runs:
+            run.bold, run.italic = span.bold, span.italic or run.italic
+            run.font.name = "Consolas" if span.code else None
+        if inner:
+            paragraph._p.append(
+                link := OxmlElement("w:hyperlink", {qn("w:anchor"): _mark(span.link[1:])})
+            )
+            for run in runs:
+                run.font.color.rgb = RGBColor(0, 0x5A, 0x8D)
+                link.append(run._r)
 
 
 def _widths(table: Table) -> list[float]:
@@ -112,14 +151,7 @@ def _add_table(document: Any, table: Table) -> None:
         for cell, text, right in zip(row.cells, cells, numeric, strict=True):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style  # by name, python-docx searches every style for each cell
-            paragraph.add_run(printable(text)).bold = not i
+            for run in _add_text(paragraph, text):
+                run.bold = None if i else True
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
             paragraph.paragraph_format.keep_with_next = i < 2 or i < len(table.rows) <= _SHORT_TABLE
-
-
-def _undated(stream: io.BytesIO) -> bytes:
-    """The same inputs give the same bytes, once the archive has no clock in it."""
-    with zipfile.ZipFile(stream) as dated, zipfile.ZipFile(clean := io.BytesIO(), "w") as archive:
-        for name in dated.namelist():
-            archive.writestr(zipfile.ZipInfo(name), dated.read(name), zipfile.ZIP_DEFLATED)
-    return clean.getvalue()

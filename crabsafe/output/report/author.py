@@ -111,7 +111,7 @@ def _blocks(
                 for part in node.children
                 for row in part.children
             )
-            yield Table("", head, rows)
+            yield Table("", head, rows, verbatim=True)
         elif node.type.endswith("_list"):
             for i, item in enumerate(node.children, int(node.attrs.get("start", 1))):
                 yield from _blocks(

@@ -1,29 +1,67 @@
 """One stock's chapter: the SAFE executive summary, then the data and the working."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crabsafe.assessment import Assessment
 from crabsafe.inputs.schema.base import walk
 from crabsafe.methods.bootstrap import Bootstrap
-from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table
+from crabsafe.output.blocks import (
+    Block,
+    Heading,
+    Histogram,
+    Paragraph,
+    Prose,
+    Span,
+    Table,
+    readable,
+    with_contents,
+)
+from crabsafe.output.figures import history
 from crabsafe.output.figures import stock as figures
 from crabsafe.output.figures.fit import fit_figures
-from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
-from crabsafe.output.tables import fit as fit_tables
+from crabsafe.output.report import judgement
+from crabsafe.output.report.labels import relabelled, relabeller
+from crabsafe.output.report.model import model_fit, population, with_guide
+from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.distribution import distribution_pictures, distribution_table
+from crabsafe.output.tables.ofl import fleet_table
+from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.version import __version__
 
-Sections = Mapping[str, Sequence[Block]]
+_CONTAINERS = (
+    "model",
+    "data",
+    "series",
+    "lengths",
+    "sexes",
+    "fleets",
+    "surveys",
+    "by_year",
+    "report",
+)
+_RECENT = 5  # seasons
 
 
-def chapter(sample: Bootstrap, author: Sections, text_files: Mapping[str, str]) -> list[Block]:
-    """author: the author's text by heading. text_files: the SHA-256 of its file, by name."""
-    result = sample.assessment
+def chapter(
+    result: Assessment,
+    sample: Bootstrap | None,
+    author: Sections,
+    extras: Sections,
+    text_files: Mapping[str, str],
+    others: Sequence[Assessment] = (),
+) -> list[Block]:
+    """author: the author's text by heading. text_files: the SHA-256 of its file, by name.
+
+    extras: the sections that took work of their own. others: the models that they compare.
+    """
+    report = result.stock.spec.report
+    spread: list[Block] = (
+        _distribution(sample) if sample else [Paragraph(result.distribution.description)]
+    )
     summary_sections: Sections = {
         "Stock": _stock(result),
         "Catches": _catches(result),
@@ -36,55 +74,76 @@ def chapter(sample: Bootstrap, author: Sections, text_files: Mapping[str, str]) 
         "Basis of the OFL": [
             *summary.basis(result),
             *working.level_c_rules(result),
+            *fleet_table(result),
             *([figures.control_rule_figure(result)] if result.status else []),
         ],
-        "Distribution of the OFL": _distribution(sample),
+        "Distribution of the OFL": spread,
         "Basis of the ABC": [Paragraph(_abc(result))],
         "Rebuilding status": [Paragraph(_rebuilding(result))],
     }
+    lettered = report.outline == "safe"
     later: Sections = {
-        "Data": [_sources(result), *(working.biomass(result) if result.biomass else [])],
-        "Calculation": [*(working.means(result) if result.terms else []), *working.steps(result)],
+        "Data": [
+            _sources(result),
+            *(
+                [history.coverage(result.fit)]
+                if result.fit
+                else working.biomass(result)
+                if result.biomass
+                else []
+            ),
+        ],
+        "Calculation": [
+            *(working.means(result) if result.terms else []),
+            *working.steps(result),
+            *smoother_parameters(result),
+        ],
         "Mortality by source": _mortality(result),
-        "Model fit": _model(result),
+        "Models compared": extras.get("Models compared", ()),
+        "Model fit": model_fit(result),
+        "Population and fishing": population(result),
+        "Diagnostics": extras.get("Diagnostics", ()),
+        "Past assessments": judgement.past_assessments(result),
+        "Projections": extras.get("Projections", ()),
+        "Risk table": [
+            *[judgement.risk_table(result)] * bool(report.risk_table or lettered),
+            *judgement.buffers(result),
+        ],
+        "Total allowable catch": extras.get("Total allowable catch", ()),
     }
-    own = {_simple(title): blocks for title, blocks in author.items()}
-    blocks: list[Block] = [Heading(summary.title(result.stock)), *own.pop("", ())]
-    blocks += [
-        Heading("Executive summary", 2),
-        *own.pop("executive summary", ()),
-        summary.limits(result),
-    ]
-    blocks += map(Paragraph, result.notes)
-    for i, (title, body) in enumerate(summary_sections.items(), 1):
-        blocks += [Heading(f"{i}. {title}", 3), *own.pop(_simple(title), ()), *body]
-    for title, body in later.items():
-        if body := [*own.pop(_simple(title), ()), *body]:
-            blocks += [Heading(title, 2), *body]
-    for title, body in author.items():
-        if _simple(title) in own:
-            blocks += [Heading(title, 2), *body]
+    opening = [summary.limits(result), *map(Paragraph, result.notes)]
+    blocks = arranged(
+        opening,
+        summary_sections,
+        {title: with_guide(body) for title, body in later.items()},
+        author,
+        lettered,
+    )
     if result.warnings:
         blocks += [Heading("Warnings", 2), *map(Paragraph, result.warnings)]
-    return blocks + provenance([result], text_files)
-
-
-def _simple(title: str) -> str:
-    return re.sub(r"^\d+\.\s*", "", title).casefold().strip()
+    blocks = relabelled(blocks, relabeller([*others, result]))
+    return with_contents(
+        [Heading(summary.title(result.stock)), *blocks, *provenance([result, *others], text_files)]
+    )
 
 
 def _stock(result: Assessment) -> list[Block]:
     spec = result.stock.spec
-    species = f" ({spec.species})" if spec.species else ""
-    text = f"{spec.name}{species} is assessed in Tier {spec.tier}, by the {spec.method} method."
-    return [Paragraph(f"{text} {spec.description or ''}".strip())]
+    species = [Span(" ("), Span(spec.species, italic=True), Span(")")] if spec.species else []
+    text = (
+        f" is assessed in Tier {spec.tier}, by the {spec.method} method. {spec.description or ''}"
+    )
+    return [Prose([Span(spec.name), *species, Span(text.rstrip())])]
 
 
 def _catches(result: Assessment) -> list[Block]:
     label = result.stock.spec.season.label
     rows = [row for row in result.catches if isinstance(row.retained, float)]
     if not result.catches:
-        return [Paragraph("The spec gives no catch history.")]
+        fitted = result.fit and any(data.catch for data in result.stock.spec.model.data.values())
+        return (
+            _fitted_catches(result) if fitted else [Paragraph("The spec gives no catch history.")]
+        )
     text = []
     if any(row.retained for row in rows):
         peak = max(rows, key=lambda row: row.retained)  # type: ignore[arg-type, return-value]
@@ -103,13 +162,50 @@ def _catches(result: Assessment) -> list[Block]:
     return [*([Paragraph(" ".join(text))] if text else []), *figures.catch_figures(result)]
 
 
+def _fitted_catches(result: Assessment) -> list[Block]:
+    """The latest seasons of the catches that a model fits."""
+    spec = result.stock.spec
+    series = [x for x in result.fit.series if spec.model.data[x.name].catch]
+    years = sorted({year for each in series for year in each.years})[-_RECENT:]
+    rows = [
+        [
+            x.name,
+            x.unit,
+            *(
+                number(dict(zip(x.years, x.observed.tolist(), strict=True)).get(y), 4)
+                for y in years
+            ),
+        ]
+        for x in series
+    ]
+    note = (
+        "Discards and total catches are before handling mortality, unless they are named as dead."
+    )
+    return [
+        Table(
+            "Recent catches, as they are fitted",
+            ["Catch", "Unit", *map(spec.season.label, years)],
+            rows,
+            [note],
+        )
+    ]
+
+
 def _biomass(result: Assessment) -> list[Block]:
     text = summary.status_sentence(result)
     if not result.status:
         given = [step.value for step in result.steps if step.key == "biomass"]
         text = f"The OFL rests on a mature male biomass of {both(given[0])}. " if given else ""
         text += "Tier 5 has no B_MSY or MSST, so whether the stock is overfished is not determined."
-    return [Paragraph(text), *([figures.biomass_figure(result)] if result.biomass else [])]
+    if not result.biomass:
+        return [Paragraph(text)]
+    trend = Prose([Span(f"{text} "), Span("", figure="biomass"), Span(" shows the trend.")])
+    return [
+        trend,
+        figures.biomass_figure(result),
+        *apportionment(result),
+        *figures.strata_figures(result),
+    ]
 
 
 def _recruitment(result: Assessment) -> list[Block]:
@@ -129,7 +225,7 @@ def _distribution(sample: Bootstrap) -> list[Block]:
 
 def _abc(result: Assessment) -> str:
     abc = result.stock.spec.abc
-    maximum = f"The maximum ABC is {both(result.max_abc)}."
+    maximum = f"The maximum ABC is {both(result.max_abc)}." * (result.max_abc is not None)
     if not abc:
         return f"No ABC is set. {maximum}"
     base = (
@@ -151,22 +247,37 @@ def _sources(result: Assessment) -> Block:
     stock, rows = result.stock, []
     blocks: dict[str, Any] = dict(walk(stock.spec))
     for key, data in stock.data.items():
-        block = blocks[key]
+        block, names = blocks[key], [x for x in key.split(".") if x not in _CONTAINERS]
+        if key == "gmacs.pin_order":
+            continue
         if isinstance(data, Series):
-            source, years = f"{block.file}: {block.column} ({block.unit.name})", list(data.values)
+            years = sorted({year for part in (data, *data.strata.values()) for year in part.values})
+            source = f"{block.file}: {block.column} ({block.unit.name})"
         elif isinstance(data, Lengths):
             source, years = block.file, list(data.shares)
         elif not isinstance(data, Hauls):
             source, years = block.file, list(getattr(data, "rows", ()))
         else:
             source, years = ", ".join(block.specimens.names), data.years
+        source = (
+            source
+            if getattr(block, "file", None) in (None, *stock.provenance.inputs)
+            else "The GMACS files"
+        )
         handling = number(getattr(block, "handling_mortality", None))
-        rows.append([key, source, stock.spec.season.span(years) or MISSING, handling])
+        rows.append(
+            [
+                readable(", ".join(stock.spec.report.labels.get(x, x) for x in names)),
+                source,
+                stock.spec.season.span(years) or MISSING,
+                handling,
+            ]
+        )
     if not rows:
         return Paragraph("Every input is an amount in the spec.")
-    return Table(
-        "Sources", ["Series", "File and column", "Seasons with data", "Handling mortality"], rows
-    )
+    width = 3 + any(row[3] != MISSING for row in rows)
+    headers = ["Series", "File and column", "Seasons with data", "Handling mortality"]
+    return Table("Sources", headers[:width], [row[:width] for row in rows], verbatim=True)
 
 
 def _mortality(result: Assessment) -> list[Block]:
@@ -190,21 +301,6 @@ def _mortality(result: Assessment) -> list[Block]:
     ]
 
 
-def _model(result: Assessment) -> list[Block]:
-    if not (fit := result.fit):
-        return []
-    return [
-        *fit_tables.fit_tables(result),
-        *(
-            figure
-            for figure in fit_figures(result)
-            if figure.name not in ("biomass", "recruitment")
-        ),
-        *(posterior_figures(fit.posterior, fit_tables.labels(result)) if fit.posterior else []),
-        *fit_tables.estimate_tables(result),
-    ]
-
-
 def provenance(results: Sequence[Assessment], text_files: Mapping[str, str]) -> list[Block]:
     blocks: list[Block] = [
         Heading("Provenance", 2),
@@ -222,6 +318,7 @@ def provenance(results: Sequence[Assessment], text_files: Mapping[str, str]) -> 
                 ["File", "SHA-256"],
                 list(hashes.items()),
                 [summary.source(result.stock).text],
+                verbatim=True,
             )
         )
     return blocks

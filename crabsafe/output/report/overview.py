@@ -6,11 +6,29 @@ from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table
 from crabsafe.output.numbers import MISSING, yes_no
 from crabsafe.output.report.chapter import provenance
+from crabsafe.output.report.labels import relabelled, relabeller
+from crabsafe.output.report.model import with_guide
+from crabsafe.output.report.models import models_side_by_side
 from crabsafe.output.tables.ofl import side_by_side
 
 
-def overview(results: Sequence[Assessment]) -> list[Block]:
-    names = [" ".join(filter(None, (r.stock.id, r.stock.scenario))) for r in results]
+def names_of(results: Sequence[Assessment]) -> list[str]:
+    """Numbered, where two would be the same."""
+    stocks = [result.stock for result in results]
+    names = [" ".join(filter(None, (stock.id, stock.scenario))) for stock in stocks]
+    return [f"{name} ({i})" if names.count(name) > 1 else name for i, name in enumerate(names, 1)]
+
+
+def overview(results: Sequence[Assessment], preferred: int | None = None) -> list[Block]:
+    names = names_of(results)
+    models = {name: result for name, result in zip(names, results, strict=True) if result.fit}
+    compared: list[Block] = []
+    if len(models) > 1:
+        blocks = models_side_by_side(models, None if preferred is None else names[preferred])
+        compared = [
+            Heading("Models compared", 2),
+            *relabelled(with_guide(blocks), relabeller(models.values())),
+        ]
     rows = []
     for name, result in zip(names, results, strict=True):
         judged = [row for row in result.performance if row.overfishing is not None][-1:]
@@ -29,6 +47,7 @@ def overview(results: Sequence[Assessment]) -> list[Block]:
         Heading("Overview of stock status and catch limits"),
         Table("Stocks", ["Stock", "Name", "Overfished", "Overfishing"], rows, [note]),
         *side_by_side(results, "Stock", names),
+        *compared,
         *cautions,
         *provenance(results, {}),
     ]

@@ -1,10 +1,11 @@
 """The results of `crabsafe fit` and `crabsafe mcmc`."""
 
+from collections import Counter
 from dataclasses import replace
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
-from crabsafe.fits import FitReport, Posterior
+from crabsafe.fits import Estimated, FitReport, Posterior
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
@@ -13,6 +14,8 @@ from crabsafe.output.numbers import MISSING, Scale, fixed, number, scales, yes_n
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
 from crabsafe.units import TONNE, Weight
+
+_FEW = 5  # values of one parameter, which are then blocks and not years
 
 
 def labels(result: Assessment) -> dict[str, str]:
@@ -84,7 +87,17 @@ def fit_tables(result: Assessment) -> list[Block]:
     return blocks + (posterior_tables(result, fit.posterior) if fit.posterior else [])
 
 
-def estimate_tables(result: Assessment) -> list[Block]:
+def main_parameters(fit: FitReport) -> list[Estimated]:
+    """Without the many that are of one year or one size."""
+    counts = Counter(row.name.partition("[")[0] for row in fit.parameters)
+    return [
+        row
+        for row in fit.parameters
+        if counts[row.name.partition("[")[0]] <= _FEW and ".log_numbers." not in row.name
+    ]
+
+
+def estimate_tables(result: Assessment, every_parameter: bool = True) -> list[Block]:
     fit: FitReport = result.fit
     rows, tonnes = fit.population, Scale(TONNE, 0)
     columns = {
@@ -96,9 +109,17 @@ def estimate_tables(result: Assessment) -> list[Block]:
         "Harvest rate": [fixed(row.harvest_rate, 3) for row in rows],
         "New-shell share": [fixed(row.new_shell_share, 2) for row in rows],
     }
-    parameters = [[p.name, number(p.value, 4), number(p.se), p.bound or ""] for p in fit.parameters]
+    parameters = [
+        [p.name, number(p.value, 4), number(p.se), p.bound or ""]
+        for p in (fit.parameters if every_parameter else main_parameters(fit))
+    ]
+    notes = (
+        []
+        if len(parameters) == len(fit.parameters)
+        else ["Those by year or size are left out. 'crabsafe fit' lists them."]
+    )
     return [
-        Table("Parameters", ["Parameter", "Estimate", "SE", "Bound"], parameters),
+        Table("Parameters", ["Parameter", "Estimate", "SE", "Bound"], parameters, notes),
         working.by_year("Population", "Year", [str(row.year) for row in rows], columns),
     ]
 

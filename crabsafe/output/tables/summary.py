@@ -38,7 +38,7 @@ def title(stock: Stock[Any]) -> str:
 
 def source(stock: Stock[Any]) -> Paragraph:
     text = f"Tier {stock.spec.tier}, {stock.spec.method}. Spec: {stock.provenance.spec}"
-    if overrides := stock.provenance.overrides:
+    if overrides := {k: x for k, x in stock.provenance.overrides.items() if x != []}:
         settings = (f"{key}={as_text(x)}" for key, x in overrides.items())
         text += f", with {', '.join(settings)}"
     return Paragraph(text)

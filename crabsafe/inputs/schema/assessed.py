@@ -1,0 +1,12 @@
+"""The keys that every method's spec has, with the blocks that rest on the basic ones."""
+
+from pydantic import Field
+
+from crabsafe.inputs.schema.base import StockSpec
+from crabsafe.inputs.schema.harvest import HarvestStrategy
+from crabsafe.inputs.schema.report import ReportSpec
+
+
+class AssessedSpec(StockSpec):
+    harvest_strategy: HarvestStrategy | None = None
+    report: ReportSpec = Field(default_factory=ReportSpec)

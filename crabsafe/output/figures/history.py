@@ -1,0 +1,213 @@
+"""A model's history: its status, fishing, data, sizes and recruits."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from crabsafe.assessment import Assessment
+from crabsafe.fits import FitReport
+from crabsafe.output.blocks import Figure, readable
+from crabsafe.output.figures import style
+from crabsafe.output.figures.stock import drawn
+from crabsafe.series import Series
+
+
+def kobe(result: Assessment) -> Figure:
+    def draw(canvas: Any) -> None:
+        axes, status, rows = canvas.subplots(), result.status, result.fit.population
+        assert status
+        directed = result.stock.spec.ofl.directed or [result.stock.spec.model.directed]
+        x = drawn(row.mmb for row in rows) / status.bmsy
+        y: Any = sum(drawn(result.fit.f[name].values()) for name in directed) / (
+            status.f_msy or np.nan
+        )
+        right, top = 1.08 * max(x.max(), 1.5), 1.08 * np.nanmax([*y, 1.5])
+        axes.fill_between([0, 1], 1, top, color=style.RED, alpha=0.18, linewidth=0)
+        axes.fill_between([1, right], 0, 1, color=style.GREEN, alpha=0.12, linewidth=0)
+        corners = [*result.control_rule, (right, status.f_msy)]
+        axes.plot(
+            [c[0] for c in corners],
+            [c[1] / (status.f_msy or 1) for c in corners],
+            "--",
+            color=style.BLACK,
+            label="Control rule",
+        )
+        axes.axvline(0.5, color=style.GREY, linestyle=":", label="MSST")
+        axes.plot(x, y, "o-", color=style.BLUE, markersize=2.5, linewidth=0.6, label="Each season")
+        shown = np.flatnonzero(np.isfinite(y))
+        for i in {*shown[:1], *shown[-1:], *shown[np.argsort(-y[shown])[:1]]}:
+            axes.plot(x[i], y[i], "s", color=style.BLACK, markersize=4)
+            axes.annotate(
+                str(rows[i].year), (x[i], y[i]), (4, 4), textcoords="offset points", fontsize=8
+            )
+        axes.set(xlim=(0, right), ylim=(0, top))
+        style.label_axes(axes, "MMB / B_MSY", "Directed F / F_MSY")
+        style.legend_below(canvas, axes)
+
+    return Figure(
+        "kobe", "Each season's directed F and MMB, against this year's reference points.", draw, 3.6
+    )
+
+
+def fishing(fit: FitReport) -> Figure:
+    def draw(canvas: Any) -> None:
+        for axes, (name, rates) in zip(
+            style.panels(canvas, len(fit.f), 2), fit.f.items(), strict=True
+        ):
+            axes.plot(
+                list(rates),
+                drawn(rates.values()),
+                ".-",
+                color=style.BLUE,
+                markersize=3,
+                linewidth=1,
+            )
+            axes.set_ylim(bottom=0)
+            style.label_axes(axes, "Year", "F")
+            axes.locator_params(axis="x", nbins=5)
+            style.title(axes, name, 45)
+
+    return Figure(
+        "fishing", "Fully selected F on males, by fleet.", draw, 1.8 * -(-len(fit.f) // 2)
+    )
+
+
+def coverage(fit: FitReport) -> Figure:
+    rows = [(x.name, x.years, "o") for x in fit.series] + [
+        (x.name, x.years, "s") for x in fit.lengths
+    ]
+
+    def draw(canvas: Any) -> None:
+        axes = canvas.subplots()
+        for i, (name, years, marker) in enumerate(rows):
+            axes.plot(
+                years,
+                [-i] * len(years),
+                marker,
+                color=style.BLUE if marker == "o" else style.GREY,
+                markersize=3,
+            )
+            axes.annotate(
+                style.plain_text(readable(name), 50),
+                (-0.01, -i),
+                xycoords=("axes fraction", "data"),
+                ha="right",
+                va="center",
+                fontsize=7,
+            )
+        style.label_axes(axes, "Year", "")
+        axes.set(yticks=[], ylim=(0.3 - len(rows), 0.7))
+
+    caption = (
+        "The years of each catch and index (circles), and of each length composition (squares)."
+    )
+    return Figure("coverage", caption, draw, 0.8 + 0.16 * len(rows))
+
+
+def numbers_at_size(fit: FitReport) -> Figure:
+    def draw(canvas: Any) -> None:
+        from matplotlib.colors import PowerNorm
+
+        for axes, (sex, numbers) in zip(
+            style.panels(canvas, len(fit.numbers), 1), fit.numbers.items(), strict=True
+        ):
+            years = fit.population[0].year + np.arange(len(numbers))
+            mesh = axes.pcolormesh(
+                years,
+                fit.midpoints,
+                numbers.T / 1e6,
+                cmap="Blues",
+                norm=PowerNorm(0.5, 0),
+                shading="nearest",
+            )
+            canvas.colorbar(mesh, ax=axes, label="Million crab")
+            style.label_axes(axes, "Year", "Carapace length (mm)", f"{sex.capitalize()}s")
+
+    return Figure(
+        "numbers-at-size",
+        "Crab in each size bin at the start of the year.",
+        draw,
+        2.2 * len(fit.numbers),
+    )
+
+
+def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
+    pairs = list(zip(fit.population, fit.population[lag:], strict=False))
+
+    def draw(canvas: Any) -> None:
+        axes = canvas.subplots()
+        axes.plot(
+            [a.mmb for a, _ in pairs],
+            [b.recruits / 1e6 for _, b in pairs],
+            "o",
+            color=style.BLUE,
+            markersize=3.5,
+        )
+        for a, b in {pairs[-1], *sorted(pairs, key=lambda pair: -pair[1].recruits)[:3]}:
+            axes.annotate(
+                str(a.year),
+                (a.mmb, b.recruits / 1e6),
+                (4, 2),
+                textcoords="offset points",
+                fontsize=7,
+            )
+        axes.set_xlim(left=0)
+        axes.set_ylim(bottom=0)
+        style.label_axes(axes, "MMB (t)", "Recruits (millions)")
+
+    caption = (
+        f"Recruits of each sex against the MMB of {lag} years before. Labels are years of mating."
+    )
+    return [Figure("stock-and-recruits", caption, draw, 2.8)] if pairs else []
+
+
+def sample_sizes(fit: FitReport) -> list[Figure]:
+    groups: dict[str, list[Any]] = {}
+    for each in fit.lengths:
+        groups.setdefault(each.joined or each.name, []).append(each)
+
+    def draw(canvas: Any) -> None:
+        for axes, (name, parts) in zip(
+            style.panels(canvas, len(groups), 3), groups.items(), strict=True
+        ):
+            observed, predicted = (
+                np.hstack([getattr(p, key) for p in parts]) for key in ("observed", "predicted")
+            )
+            effective = (predicted * (1 - predicted)).sum(axis=1) / (
+                ((observed - predicted) ** 2).sum(axis=1) + 1e-12
+            )
+            axes.plot(parts[0].sample_sizes, effective, "o", color=style.BLUE, markersize=2.5)
+            axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
+            axes.set(xlim=(0, None), ylim=(0, None))
+            style.title(axes, name, 24)
+        canvas.supxlabel("Input sample size", fontsize=9)
+        canvas.supylabel("Effective sample size", fontsize=9)
+
+    caption = (
+        "Each year's effective sample size (McAllister and Ianelli 1997) against its input. They "
+        "are equal on the line."
+    )
+    return (
+        [Figure("sample-sizes", caption, draw, 0.4 + 1.8 * -(-len(groups) // 3))] if groups else []
+    )
+
+
+def lines(name: str, caption: str, y: str, series: dict[str, Series], size: float = 1.0) -> Figure:
+    """The first series is the bold one."""
+    return Figure(name, caption, partial(_lines, y, series, size), 2.8 + 0.15 * (len(series) // 3))
+
+
+def _lines(y: str, series: dict[str, Series], size: float, canvas: Any) -> None:
+    axes = canvas.subplots()
+    for i, (label, each) in enumerate(series.items()):
+        look = style.line_style(i) if i else {"color": style.BLACK, "linewidth": 2}
+        axes.plot(
+            list(each.values),
+            np.array(list(each.values.values())) / size,
+            label=style.plain_text(label, 36),
+            **look,
+        )
+    axes.set_ylim(bottom=0)
+    style.label_axes(axes, "Year", y)
+    style.legend_below(canvas, axes, 3)

@@ -1,0 +1,144 @@
+"""Several models side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from crabsafe.assessment import Assessment
+from crabsafe.output.blocks import Block, Figure, Paragraph, Table
+from crabsafe.output.figures import history, style
+from crabsafe.output.numbers import MISSING, fixed, number, yes_no
+from crabsafe.output.tables.fit import main_parameters
+from crabsafe.output.tables.ofl import side_by_side
+from crabsafe.series import Series
+
+
+def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None) -> list[Block]:
+    """results: by name. Those that are not models have only their limits and biomass."""
+    named = {
+        name + " (preferred)" * (name == preferred): result
+        for name, result in sorted(results.items(), key=lambda pair: pair[0] != preferred)
+    }
+    fits = {name: result.fit for name, result in named.items() if result.fit}
+    mmb = {
+        name: Series({row.year: row.estimate for row in result.biomass})
+        for name, result in named.items()
+        if result.biomass
+    }
+    blocks: list[Block] = [
+        Paragraph(
+            f"The author's preferred model is {preferred}."
+            if preferred
+            else "No model is marked as preferred."
+        ),
+        *side_by_side(list(named.values()), "Model", list(named)),
+        *(
+            [history.lines("models-mmb", "Mature male biomass in each model.", "MMB (t)", mmb)]
+            if mmb
+            else []
+        ),
+    ]
+    if len(fits) < 2:
+        return blocks
+    recruits = {
+        name: Series({row.year: row.recruits for row in fit.population})
+        for name, fit in fits.items()
+    }
+    return [
+        *blocks,
+        history.lines(
+            "models-recruits",
+            "Recruits of each sex in each model.",
+            "Recruits (millions)",
+            recruits,
+            1e6,
+        ),
+        _components(fits),
+        _table(
+            "Estimated parameters, other than those by year or size",
+            {
+                name: {row.name: number(row.value, 4) for row in main_parameters(fit)}
+                for name, fit in fits.items()
+            },
+            "A dash is fixed, or not in that model.",
+        ),
+        *_fits(fits),
+    ]
+
+
+def _table(title: str, cells: Mapping[str, Mapping[str, str]], *notes: str) -> Table:
+    names = list(dict.fromkeys(name for column in cells.values() for name in column))
+    return Table(
+        title,
+        ["", *cells],
+        [[name, *(column.get(name, MISSING) for column in cells.values())] for name in names],
+        notes,
+    )
+
+
+def _components(fits: Mapping[str, Any]) -> Table:
+    parts = dict.fromkeys(name for fit in fits.values() for name in fit.components)
+    sets: dict[str, list[str]] = {}
+    cells = {}
+    for name, fit in fits.items():
+        sets.setdefault(fit.data_digest, []).append(name)
+        cells[name] = {part: fixed(fit.components.get(part), 2) for part in parts} | {
+            "Total objective": fixed(fit.objective, 2),
+            "Parameters estimated": str(len(fit.parameters)),
+            "Converged": yes_no(fit.converged) if fit.fitted else "not fitted",
+        }
+    note = (
+        "All fit the same data with the same weights, so their objectives can be compared. "
+        "Priors and penalties may differ."
+    )
+    if len(sets) > 1:
+        alike = "; ".join(" and ".join(names) for names in sets.values() if len(names) > 1)
+        note = "The objectives can't be compared, because the data or their weights differ" + (
+            f". The exceptions are {alike}." if alike else "."
+        )
+    return _table("Likelihood components", cells, note)
+
+
+def _fits(fits: Mapping[str, Any]) -> list[Figure]:
+    shared: dict[tuple[str, str], dict[int, Any]] = {}
+    for i, fit in enumerate(fits.values()):
+        for each in (*fit.series, *fit.lengths):
+            shared.setdefault((each.name, getattr(each, "unit", "")), {})[i] = each
+    panels, names = [(key, x) for key, x in shared.items() if len(x) > 1], list(fits)
+
+    def line(each: Any, key: str) -> tuple[Any, Any]:
+        if hasattr(each, "unit"):
+            return each.years, getattr(each, key)
+        return each.midpoints, np.average(getattr(each, key), 0, each.sample_sizes)
+
+    def figure(part: list[Any]) -> Figure:
+        def draw(canvas: Any) -> None:
+            legend = {}
+            for axes, ((name, unit), models) in zip(
+                style.panels(canvas, len(part), 3), part, strict=True
+            ):
+                axes.plot(
+                    *line(next(iter(models.values())), "observed"),
+                    "o",
+                    color=style.GREY,
+                    markersize=2,
+                )
+                for i, each in models.items():
+                    look = style.line_style(i) if i else {"color": style.BLACK}
+                    (legend[style.plain_text(names[i], 36)],) = axes.plot(
+                        *line(each, "predicted"), linewidth=1, **look
+                    )
+                axes.set_ylim(bottom=0)
+                style.label_axes(axes, "Year" if unit else "Length (mm)", unit or "Share")
+                axes.locator_params(axis="x", nbins=3)
+                style.title(axes, name, 22)
+            canvas.legend(legend.values(), legend, loc="outside lower center", ncols=3)
+
+        caption = (
+            "Each model's fit to the data that they share. Points are the first model's data, "
+            "and lengths are for all years together."
+        )
+        return Figure("models-fits", caption, draw, 0.4 + 1.9 * -(-len(part) // 3))
+
+    return [figure(panels[i : i + 12]) for i in range(0, len(panels), 12)]

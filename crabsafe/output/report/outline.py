@@ -1,0 +1,74 @@
+"""The order of a chapter's sections, with the author's text in its places."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from crabsafe.output.blocks import Block, Heading
+from crabsafe.output.report.judgement import to_fill
+
+Sections = Mapping[str, Sequence[Block]]
+
+# The SAFE's lettered parts, each with the sections that it holds. One with none is the author's.
+_LETTERED: dict[str, tuple[str, ...]] = {
+    "Summary of major changes": (),
+    "Responses to review comments": (),
+    "Introduction": (),
+    "Data": ("Data", "Mortality by source"),
+    "Analytic approach": (
+        "Models compared",
+        "Model fit",
+        "Population and fishing",
+        "Diagnostics",
+        "Past assessments",
+    ),
+    "Calculation of the OFL": ("Calculation",),
+    "Calculation of the ABC": ("Risk table", "Total allowable catch"),
+    "Rebuilding analyses": ("Projections",),
+    "Data gaps and research priorities": (),
+    "Ecosystem considerations": (),
+    "Literature cited": (),
+}
+_ALSO_CALLED = {
+    "major changes": "summary of major changes",
+    "responses to comments": "responses to review comments",
+    "response to comments": "responses to review comments",
+    "responses to ssc and cpt comments": "responses to review comments",
+    "data gaps": "data gaps and research priorities",
+}
+
+
+def _simple(title: str) -> str:
+    bare = re.sub(r"^(\d+|[A-K])\.\s*", "", title.strip()).casefold()
+    return _ALSO_CALLED.get(bare, bare)
+
+
+def arranged(
+    opening: Sequence[Block], summary: Sections, later: Sections, author: Sections, lettered: bool
+) -> list[Block]:
+    """Everything after the title. opening: of the executive summary."""
+    own: dict[str, list[Block]] = {}
+    for title, body in author.items():
+        own.setdefault(_simple(title), []).extend(body)
+
+    def section(title: str, level: int) -> list[Block]:
+        body = [*own.pop(_simple(title), ()), *later[title]]
+        return [Heading(title, level), *body] if body else []
+
+    blocks = [
+        *own.pop("", ()),
+        Heading("Executive summary", 2),
+        *own.pop("executive summary", ()),
+        *opening,
+    ]
+    for i, (title, body) in enumerate(summary.items(), 1):
+        blocks += [Heading(f"{i}. {title}", 3), *own.pop(_simple(title), ()), *body]
+    for i, (title, parts) in enumerate(_LETTERED.items() if lettered else ()):
+        inner = [
+            *own.pop(_simple(title), ()),
+            *(b for part in parts for b in section(part, 3)[part == title :]),
+        ]
+        blocks += [Heading(f"{chr(ord('A') + i)}. {title}", 2), *(inner or [to_fill(title)])]
+    blocks += [block for title in (() if lettered else later) for block in section(title, 2)]
+    for title in author:
+        blocks += [Heading(title, 2), *own.pop(_simple(title))] if _simple(title) in own else []
+    return blocks
