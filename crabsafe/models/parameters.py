@@ -152,6 +152,11 @@ class Parameters:
         self.low, self.high = np.array([slot.bounds() for slot in self.owners]).T
         self.start = self.vector(np.concatenate([slot.start for slot in self.free]))
 
+    def run_away(self, x: Floats) -> NDArray[np.bool_]:
+        """Which elements are at the end of their reach, where the spec sets no bound."""
+        low, high = np.array([slot.spec.bounds for slot in self.owners]).T
+        return self.logged & (((x <= self.low) & (low == 0)) | ((x >= self.high) & (high == inf)))
+
     def natural(self, x: Array) -> Array:
         xp = space(x)
         return xp.where(self.logged, xp.exp(xp.where(self.logged, x, 0)), x)

@@ -7,6 +7,10 @@ season: 2008/09
 tier: 4
 method: length-based
 natural_mortality: 0.22
+notes:
+  - >-
+    These data barely set the scale of recent biomass, and so of the OFL: nothing ties the CPUE since
+    2005 to that before it. To see how little, run diagnose with --profile 'observers.q[2005]'.
 
 model:
   first_year: 1990
@@ -28,15 +32,15 @@ model:
       initial_numbers: {start: 300000, smoothness: 1}
 
   recruitment:
-    numbers: {start: 2000000, deviation: 3.5}
+    numbers: {start: 2000000, deviation: 2}    # an SD of 0.5, as in today's assessment
     first_bin_share: {start: 0.5, min: 0.01, phase: 2}
 
   fleets:
     directed:
       f: {start: 0.5, max: 10}
-      selectivity:
-        l50: {start: 125, min: 90, max: 180, phase: 2}
-        slope: {start: 0.1, min: 0.01, max: 2, phase: 2}
+      selectivity:    # it changed when the fishery was rationalized
+        l50: {start: 125, min: 90, max: 180, blocks: [2005], phase: 2}
+        slope: {start: 0.1, min: 0.01, max: 2, blocks: [2005], phase: 2}
       retention:
         l50: {start: 136, min: 120, max: 160, blocks: [1999, 2005], phase: 2}
         slope: {start: 0.5, min: 0.05, max: 3, blocks: [1999, 2005], phase: 2}
@@ -70,7 +74,7 @@ model:
     cpue_tickets:
       of: tickets
       series: {file: east_cpue.csv, column: cpue_index, unit: index, where: {series: fish_tickets}}
-      extra_cv: 0.15
+      added_cv: {start: 0.1, min: 0.01, max: 0.5}
     cpue_observers:
       of: observers
       series:
@@ -78,7 +82,7 @@ model:
         column: cpue_index
         unit: index
         where: {series: [observer_1995_2004, observer_2005_on]}
-      extra_cv: 0.15
+      added_cv: {start: 0.1, min: 0.01, max: 0.5}
 
 ofl:
   bmsy_years: 1990-2007
@@ -93,7 +97,11 @@ scenarios:
           molting:
             l50: {start: 139, min: 50, max: 200, phase: 3}
             slope: {start: -0.1, min: -0.5, max: -0.005, phase: 3}
-      fleets: {directed: {harvest_rate_penalty: 200}}
+      recruitment: {numbers: {deviation: 3.5}}
+      fleets:
+        directed:
+          harvest_rate_penalty: 200
+          selectivity: {l50: {blocks: null}, slope: {blocks: null}}
       surveys:
         tickets: null
         observers: null

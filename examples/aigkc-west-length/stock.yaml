@@ -28,15 +28,15 @@ model:
       initial_numbers: {start: 300000, smoothness: 1}
 
   recruitment:
-    numbers: {start: 2000000, deviation: 2}
+    numbers: {start: 2000000, deviation: 2}    # an SD of 0.5, as in today's assessment
     first_bin_share: {start: 0.5, min: 0.01, phase: 2}
 
   fleets:
     directed:
       f: {start: 0.5, max: 10}
-      selectivity:
-        l50: {start: 125, min: 90, max: 180, phase: 2}
-        slope: {start: 0.1, min: 0.01, max: 2, phase: 2}
+      selectivity:    # it changed when the fishery was rationalized
+        l50: {start: 125, min: 90, max: 180, blocks: [2005], phase: 2}
+        slope: {start: 0.1, min: 0.01, max: 2, blocks: [2005], phase: 2}
       retention:
         l50: {start: 136, min: 120, max: 160, blocks: [1999, 2005], phase: 2}
         slope: {start: 0.5, min: 0.05, max: 3, blocks: [1999, 2005], phase: 2}
@@ -70,7 +70,7 @@ model:
     cpue_tickets:
       of: tickets
       series: {file: west_cpue.csv, column: cpue_index, unit: index, where: {series: fish_tickets}}
-      extra_cv: 0.15
+      added_cv: {start: 0.1, min: 0.01, max: 0.5}
     cpue_observers:
       of: observers
       series:
@@ -78,7 +78,7 @@ model:
         column: cpue_index
         unit: index
         where: {series: [observer_1995_2004, observer_2005_on]}
-      extra_cv: 0.15
+      added_cv: {start: 0.1, min: 0.01, max: 0.5}
 
 ofl:
   bmsy_years: 1989-2007
@@ -93,7 +93,10 @@ scenarios:
           molting:
             l50: {start: 139, min: 50, max: 200, phase: 3}
             slope: {start: -0.1, min: -0.5, max: -0.005, phase: 3}
-      fleets: {directed: {harvest_rate_penalty: 800}}
+      fleets:
+        directed:
+          harvest_rate_penalty: 800
+          selectivity: {l50: {blocks: null}, slope: {blocks: null}}
       surveys:
         tickets: null
         observers: null

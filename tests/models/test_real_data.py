@@ -68,6 +68,21 @@ def test_as_published_says_what_is_not_identified(cli, reference, area):
     )
 
 
+def test_a_stock_that_grows_without_limit_gets_no_ofl(reference):
+    # With no index, F runs to 1e-9 and MMB to 1e12 t. Only the reach of a logarithm stops them.
+    result = assess(EXAMPLES / "aigkc-west-length", "as-published", reference / "public/aigkc")
+    assert (result.fit.converged, result.ofl) == (False, None)
+
+
+@pytest.mark.parametrize("area", ["east", "west"])
+def test_the_penalties_do_not_pull_the_aleutian_models_off_exact_data(cli, reference, area):
+    example = (EXAMPLES / f"aigkc-{area}-length", "--data", reference / "public/aigkc")
+    cli("simulate", *example, "--starts", 1, "--noise-free", "-o", "exact")
+    found = cli("fit", "exact", "--starts", 1, "--format", "json").json["biomass"][-1]
+    *_, truth = rows("exact/truth.csv")[-1].values()
+    assert found["estimate"]["t"] == approx(float(truth), rel=0.1)
+
+
 @pytest.mark.parametrize("scenario", [None, "estimate-m", "estimate-q"])
 def test_catch_survey(reference, scenario):
     result = assess(EXAMPLES / "pirkc-catch-survey", scenario, reference / "public/pirkc")

@@ -84,12 +84,15 @@ def curved(function: Objective, at: Optimum) -> Optimum:
     """A stationary point with its curvature, which tells a minimum from a saddle."""
     if not at.stationary:
         return at
-    matrix, inside = hessian(function, at.x, at.inside), at.inside.copy()
-    if function.model.spec.seasons:
-        # Such a model often estimates what nothing depends on, such as the curve of an empty bin.
-        matters = np.abs(matrix).max(axis=1, initial=0) > FLAT
-        matrix, inside[at.inside] = matrix[np.ix_(matters, matters)], matters
-    values, vectors = np.linalg.eigh(matrix)
+    # The spec's bounds may settle a fit, but our own must not: an F of 1e-9 would pass for one.
+    adrift = function.free & function.model.parameters.run_away(at.x)
+    inside = at.inside | (adrift & (np.abs(at.gradient) < LARGEST_GRADIENT))
+    matrix = hessian(function, at.x, inside)
+    # A year of seasons often estimates what nothing depends on, such as the curve of an empty bin.
+    spared = ~at.inside[inside] | bool(function.model.spec.seasons)
+    matters = ~spared | (np.abs(matrix).max(axis=1, initial=0) > FLAT)
+    inside[inside.copy()] = matters
+    values, vectors = np.linalg.eigh(matrix[np.ix_(matters, matters)])
     return replace(at, curvature=(values, vectors), inside=inside, idle=at.inside & ~inside)
 
 
