@@ -3,7 +3,8 @@
     python benchmarks/gmacs.py GMACS_EXECUTABLE MODELS [NAME ...] [--mcmc]
 
 MODELS holds a folder for each model. The job is one fit from the .ctl's start, the Hessian, and
-standard errors of MMB, recruitment, the reference points and the OFL.
+standard errors of MMB, recruitment, the reference points and the OFL. GMACS is charged its CPU
+time and crabsafe its elapsed time, so that a busy machine can only lower the ratios.
 """
 
 import argparse
@@ -33,7 +34,7 @@ _MEMORY_CAP = 8 << 30  # GMACS 2.20.32b can otherwise fill the machine
 
 
 def timed(command, folder=None, memory=None, **settings):
-    """Seconds, peak memory in MB, and what was printed."""
+    """Seconds, peak memory in MB, what was printed, and CPU seconds."""
     with tempfile.TemporaryFile() as out:
         start = time.perf_counter()
         process = subprocess.Popen(
@@ -44,7 +45,7 @@ def timed(command, folder=None, memory=None, **settings):
         usage = os.wait4(process.pid, 0)[2]
         seconds = time.perf_counter() - start
         out.seek(0)
-        return seconds, usage.ru_maxrss / 1024, out.read()
+        return seconds, usage.ru_maxrss / 1024, out.read(), usage.ru_utime + usage.ru_stime
 
 
 def run_gmacs(executable, source, work, with_errors):
@@ -59,9 +60,10 @@ def run_gmacs(executable, source, work, with_errors):
     (folder / "gmacs.dat").chmod(0o644)
     (folder / "gmacs.dat").write_text("\n".join(words) + "\n")
     start = time.time()
-    seconds = timed([executable, "-nox", "-iprint", "0"], folder, _MEMORY_CAP)[0]
+    elapsed, *_, seconds = timed([executable, "-nox", "-iprint", "0"], folder, _MEMORY_CAP)
     fitted, curved = (
-        (folder / name).stat().st_mtime - start for name in ("gmacs.par", "admodel.hes")
+        ((folder / name).stat().st_mtime - start) * seconds / elapsed
+        for name in ("gmacs.par", "admodel.hes")
     )
     count, objective = re.findall(r"= (-?[\d.]+)", (folder / "gmacs.par").read_text())[:2]
     # ADMB takes four gradients for each row of the Hessian.
@@ -119,7 +121,7 @@ def main():
             print(f"  --at        {at / baseline:.1f} times the import baseline, target under 8")
             print(f"  memory      {max(first[1], later[1]):.0f} MB, target 2,000", flush=True)
             if arguments.mcmc:
-                seconds, memory, text = timed([*CRABSAFE, "mcmc", *stock], **cache)
+                seconds, memory, text, _ = timed([*CRABSAFE, "mcmc", *stock], **cache)
                 rows = {q["name"]: q for q in json.loads(text)["fit"]["posterior"]["quantities"]}
                 mixing = [
                     f"{key} R-hat {rows[key]['r_hat']:.3f}, ESS {rows[key]['ess']:.0f}"

@@ -1,5 +1,7 @@
 """Large simulated inputs for the benchmarks."""
 
+import csv
+import json
 import random
 import subprocess
 import sys
@@ -61,3 +63,42 @@ def long_model(folder: Path, years: int, width: float) -> None:
     command += ["--set", f"model.first_year={first}"]
     command += ["--set", f"model.bins={{first: {bins[0]}, last: {bins[-1]}, width: {width}}}"]
     subprocess.run(command, check=True)
+
+
+def strata(folder: Path, source: Path, copies: int) -> None:
+    """rema's nine strata and two surveys, as copies that each have their own noise."""
+    folder.mkdir()
+    draw, areas = random.Random(1), {}
+    for name in ("biomass", "cpue"):
+        given = list(csv.DictReader((source / f"{name}.csv").read_text().splitlines()))
+        rows = []
+        for i, row in ((i, row) for i in range(copies) for row in given if row[name]):
+            value = float(row[name]) * draw.lognormvariate(0, 0.1 * bool(i))
+            rows.append(f"{i} {row['strata']},{row['year']},{value},{row['cv']}")
+            if name == "biomass":
+                area = f"{i} {row['strata'].split()[0]}"
+                areas[area] = sorted({*areas.get(area, ()), f"{i} {row['strata']}"})
+        _write(folder / f"{name}.csv", f"strata,year,{name},cv", rows)
+    first, last = json.loads((source / "expected.json").read_text())["model_years"]
+    by = {"strata_column": "strata"}
+    index = {"file": "cpue.csv", "column": "cpue", "unit": "index", "covers": areas, "q": "shared"}
+    spec = {
+        "format": 1,
+        "name": "Strata",
+        "season": last,
+        "tier": 4,
+        "method": "survey-biomass",
+        "natural_mortality": 0.2,
+        "survey": {
+            "mmb": {"file": "biomass.csv", "column": "biomass", "unit": "t"} | by,
+            "index": index | by,
+            "process_error": areas,
+            "extra_cv": ["mmb", "index"],
+        },
+        "ofl": {
+            "bmsy_years": f"{first}-{last}",
+            "bmsy_at": "survey",
+            "timing": {"survey_to_fishery": 0, "fishery_to_mating": 0},
+        },
+    }
+    (folder / "stock.yaml").write_text(json.dumps(spec))

@@ -2,7 +2,8 @@
 
     python benchmarks/speed.py [--rounds N] [NAME ...]
 
-The two-sex cases need CRABSAFE_REFERENCE_DATA. It exits 1 if a target is missed. Linux or macOS.
+The cases on agency data need CRABSAFE_REFERENCE_DATA. It exits 1 if a target is missed.
+Linux or macOS.
 """
 
 import argparse
@@ -17,19 +18,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from made_up import long_model, survey_files
+from made_up import long_model, strata, survey_files
 
 ROOT = Path(__file__).resolve().parents[1]
 BASELINE = [sys.executable, "-c", "import pandas, typer, rich.table, yaml"]
 CRABSAFE = Path(sys.executable).with_name("crabsafe")
 REFERENCE = os.environ.get("CRABSAFE_REFERENCE_DATA")
-TWO_SEX = shlex.join(
-    [
-        str(ROOT / "examples/pirkc-two-sex"),
-        "--data",
-        f"{Path(REFERENCE or '').resolve()}/public/pirkc",
-    ]
-)
+PUBLIC = Path(REFERENCE or "no-reference-data").resolve() / "public"
+TWO_SEX = shlex.join([str(ROOT / "examples/pirkc-two-sex"), "--data", str(PUBLIC / "pirkc")])
+BRISTOL_BAY = shlex.quote(str(PUBLIC / "gmacs/bbrkc"))
+PROJECT = f"project {BRISTOL_BAY} --fit bbrkc.json --years 50 --f 0,0.1,0.2 --rules abc,ofl"
+NINE_STRATA = PUBLIC / "rema/goa_thornyhead_nested_strata"
 
 
 @dataclass(frozen=True)
@@ -39,19 +38,22 @@ class Case:
     megabytes: int | None = None
     cold: bool = False  # with an empty compilation cache
     slow: bool = False  # timed at most three times
+    grows: tuple[str, int] | None = None  # a smaller case, and the most times as long as it
 
 
 CASES = {
     "help": Case("--help", 0.7),
     "ofl": Case("ofl aigkc", 1.6),
     "draws-1e6": Case("bootstrap aigkc --draws 1000000", 2.5, 300),
-    "draws-1e7": Case("bootstrap aigkc --draws 10000000", None, 500),
-    "random-effects": Case("ofl pirkc --scenario random-effects", 2.2),
+    "draws-1e7": Case("bootstrap aigkc --draws 10000000", None, 500, grows=("draws-1e6", 10)),
+    "random-effects": Case("ofl pirkc --scenario random-effects", 1),
+    "strata-9": Case("ofl strata-1", 2.5),
+    "strata-90": Case("ofl strata-10", grows=("strata-9", 15)),
     "tier4-draws": Case(
         "bootstrap pirkc --scenario random-effects --set ofl.status_at=after-catch", 3
     ),
     "survey-250k": Case("survey survey-250000"),
-    "survey-1e6": Case("survey survey-1000000", 12, 1000),
+    "survey-1e6": Case("survey survey-1000000", 12, 1000, grows=("survey-250k", 4)),
     "report": Case("report aigkc -o report.html", 8),
     "fit-warm": Case(f"fit {TWO_SEX} --starts 1", 6, 1500),
     "fit-cold": Case(f"fit {TWO_SEX} --starts 1", 12, 1500, cold=True),
@@ -61,6 +63,9 @@ CASES = {
     "model-46x35": Case("fit model-46-5 --starts 1", slow=True),
     "model-460x35": Case("fit model-460-5 --starts 1", slow=True),
     "model-46x70": Case("fit model-46-2.5 --starts 1", slow=True),
+    "project-1e3": Case(PROJECT, 40, 1000, slow=True),
+    "project-1e4": Case(f"{PROJECT} --draws 10000", slow=True, grows=("project-1e3", 10)),
+    "chapter": Case(f"report {BRISTOL_BAY} --fit bbrkc.json -o chapter.html", 60, slow=True),
 }
 
 
@@ -83,6 +88,10 @@ def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
     kind, *sizes = arguments[-1 if arguments[0] != "fit" else 1].split("-")
     if kind == "survey":
         survey_files(Path(arguments[1]), int(sizes[0]))
+    elif kind == "strata":
+        strata(Path(arguments[1]), NINE_STRATA, int(sizes[0]))
+    elif "--fit" in arguments and not Path("bbrkc.json").exists():
+        measure([str(CRABSAFE), "fit", arguments[1], "--save", "bbrkc.json", "-q"], "cache")
     elif kind == "model":
         long_model(Path(arguments[1]), int(sizes[0]), float(sizes[1]))
     command = [str(CRABSAFE), *arguments, *(["--quiet"] if len(arguments) > 1 else [])]
@@ -107,13 +116,12 @@ def main() -> None:
     print("| Case | Ratio | Target | Seconds | Peak MB | Limit MB |\n| --- |" + " ---: |" * 5)
     for name in arguments.names or CASES:
         case = CASES[name]
-        if TWO_SEX in case.command and not REFERENCE:
+        if not REFERENCE and (str(PUBLIC) in case.command or name.startswith("strata")):
             print(f"| {name} | skipped: no reference data |")
             continue
         ratio, seconds, peak = time_case(case, arguments.rounds)
         ratios[name] = ratio
-        # Ten times the draws, or four times the rows, may take that many times as long.
-        smaller = {"draws-1e7": ("draws-1e6", 10), "survey-1e6": ("survey-250k", 4)}.get(name)
+        smaller = case.grows
         linear = ratios[smaller[0]] * smaller[1] if smaller and smaller[0] in ratios else None
         target = min(filter(None, (case.ratio, linear)), default=None)
         if ratio > (target or ratio) or peak > (case.megabytes or peak):
@@ -128,6 +136,10 @@ def main() -> None:
         ofl = json.loads(Path("mcmc.json").read_text())["fit"]["posterior"]["quantities"][-1]
         print(f"\nMCMC: the OFL has an ESS of {ofl['ess']:.0f} and an R-hat of {ofl['r_hat']:.3f}.")
         missed += ["mcmc"] if ofl["ess"] < 1000 or ofl["r_hat"] > 1.01 else []
+    if "chapter" in ratios:
+        megabytes = Path("chapter.html").stat().st_size / 1e6
+        print(f"\nThe chapter is one file of {megabytes:.1f} MB.")
+        missed += ["chapter"] if megabytes > 10 else []
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# One season's work, from last year's folder to a report. Usage: annual-cycle.sh [NEW_FOLDER]
+# One season's work, for a Tier 5 stock and a GMACS model. Usage: annual-cycle.sh [NEW_FOLDER]
 set -euo pipefail
 stock=${1:-aigkc-2016}
 
@@ -26,3 +26,16 @@ crabsafe bootstrap "$stock" --plot "$stock/out/distribution.png"
 crabsafe compare aigkc "$stock"
 crabsafe report "$stock" -o "$stock/out/chapter.html"
 crabsafe report "$stock" -o "$stock/out/chapter.docx"
+
+# The GMACS model, whose data are simulated.
+if [[ $(crabsafe check examples/simulated-gmacs 2>&1) == *"[models]"* ]]; then
+    echo "The GMACS model is skipped: it needs crabsafe's models extra." >&2
+    exit
+fi
+model=$stock-gmacs
+crabsafe verify examples/simulated-gmacs
+crabsafe import examples/simulated-gmacs --at gmacs.par -o "$model"
+crabsafe fit "$model" --save "$model/out/fit.json" --save-pin "$model/out/gmacs.pin"
+crabsafe project "$model" --fit "$model/out/fit.json" --f 0,0.1,0.2 --plot "$model/out/fans.png"
+crabsafe report "$model" --fit "$model/out/fit.json" --compare tier4 --peels 5 --outline safe \
+    -o "$model/out/chapter.html"

@@ -41,7 +41,7 @@ def test_a_format_1_saved_fit(cli):
 
 
 OFL_KEYS = {
-    "": "stock scenario name season tier method ofl retained_ofl abc max_abc status biomass performance catches exploitation level_c_rules fit terms steps notes warnings provenance",
+    "": "stock scenario name season tier method ofl retained_ofl abc max_abc status biomass performance catches exploitation level_c_rules ofl_by_fleet fleets fit smoother terms steps notes not_for_publication warnings provenance",
     "ofl": "lb t",
     "status": "level mmb bmsy msst ratio f_msy f_ofl overfished",
     "biomass": "year estimate low high observed cv",
@@ -50,7 +50,7 @@ OFL_KEYS = {
     "provenance": "version seed spec overrides inputs",
 }
 FIT_KEYS = OFL_KEYS | {
-    "fit": "objective components max_gradient converged at_bounds positive_definite poorly_identified optima failed_starts estimates parameters population posterior"
+    "fit": "fitted objective components max_gradient converged at_bounds positive_definite poorly_identified optima failed_starts estimates parameters population posterior"
 }
 LIMITS = "ofl_lb ofl_t abc_lb abc_t"
 RESULTS = [
@@ -113,10 +113,35 @@ RESULTS = [
     (
         ["diagnose", TIER_4, "--peels", 1],
         {
-            "": "stock scenario retrospective jitter profile self_test francis",
+            "": "stock scenario retrospective jitter profile self_test francis residuals",
             "retrospective": "mohns_rho failed peels",
         },
         "stock scenario check replicate converged year difference mmb_lb mmb_t",
+    ),
+    (
+        ["verify", EXAMPLES / "simulated-gmacs"],
+        {
+            "": "stock passed figures gmacs_version faults",
+            "figures": "quantity label scenario printed computed units_agree outcome reason",
+            "faults": "name description ofl ofl_change objective_change",
+        },
+        "stock quantity label scenario printed computed units_agree outcome reason",
+    ),
+    (
+        ["project", EXAMPLES / "simulated-gmacs", "--at", "gmacs.par", "--draws", 9],
+        {
+            "": "stock scenario uncertainty draws recruitment bmsy msst approaching_overfished rebuilding strategies notes warnings provenance",
+            "rebuilding": "needed tmin generation_time tmax horizon",
+            "strategies": "name f year_rebuilt approaching_overfished years",
+        },
+        "stock scenario strategy season",
+    ),
+    (
+        ["tac", EXAMPLES / "tac/bristol-bay.yaml"],
+        {
+            "": "stock scenario inputs closed closed_by rate limits binding tac abc expected_bycatch warnings provenance"
+        },
+        "stock scenario season rate binding tac_lb tac_t abc_lb abc_t",
     ),
     (
         ["survey", EXAMPLES / "made-up-survey"],
@@ -172,9 +197,10 @@ def test_exit_codes(cli, code, command):
     assert cli(*command).code == code
 
 
-SPEC, RESULT, METHOD = "scenario set data", "format output quiet", "seed jobs starts fit"
+SPEC, RESULT = "scenario set data weight-unit gmacs-version", "format output quiet"
+METHOD = "seed jobs starts fit at cluster"
 OPTIONS = {
-    "ofl": f"{SPEC} {RESULT} {METHOD} all-scenarios explain",
+    "ofl": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot",
     "bootstrap": f"{SPEC} {RESULT} {METHOD} all-scenarios explain draws plot save-draws",
     "list": RESULT,
     "check": f"{SPEC} {RESULT} all-scenarios",
@@ -183,15 +209,18 @@ OPTIONS = {
     "sensitivity": f"{SPEC} {RESULT} {METHOD} plot vary",
     "compare": f"{SPEC} {RESULT} {METHOD} plot stock",
     "verify": f"{SPEC} {RESULT} {METHOD}",
-    "report": f"{SPEC} {METHOD} output quiet all-scenarios text draws",
+    "report": f"{SPEC} {METHOD} output quiet all-scenarios text draws compare preferred outline peels jitter",
     "survey": f"{SPEC} {RESULT} hauls specimens strata weight sex from-length group lengths",
     "observer": f"{SPEC} {RESULT}",
     "cpue": f"{SPEC} {RESULT}",
-    "fit": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot save",
+    "fit": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot save save-pin",
     "mcmc": f"{SPEC} {RESULT} {METHOD} explain plot chains draws warmup acceptance save save-draws",
-    "diagnose": f"{SPEC} {RESULT} {METHOD} plot peels jitter profile values self-test noise-free refit-scenario francis",
+    "diagnose": f"{SPEC} {RESULT} {METHOD} plot peels jitter profile values self-test noise-free refit-scenario francis residuals",
     "simulate": f"{SPEC} {METHOD} output quiet noise-free no-fit process-sd",
     "schema": "output quiet",
+    "import": "output quiet weight-unit gmacs-version at",
+    "project": f"{SPEC} {RESULT} {METHOD} plot years f recent-f catch rules strategy at-most bycatch recruitment recruitment-years lag autocorrelation rebuilt-after draws",
+    "tac": f"{SPEC} {RESULT} {METHOD}",
 }
 
 

@@ -74,9 +74,13 @@ def comparison_result(result: Assessment, found: Comparison) -> Result:
     figures = [
         {
             "quantity": c.quantity,
+            "label": None,
+            "scenario": None,
             "printed": c.printed,
             "computed": c.computed,
+            "units_agree": True,
             "outcome": _outcome(c),
+            "reason": None,
         }
         for c in checks
     ]
