@@ -9,6 +9,7 @@ from pytest import approx
 
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.models.model import Model
+from crabsafe.models.outlook.reference_points import Outlook
 
 import gmacs_variants
 from helpers import LB, ROOT
@@ -115,6 +116,19 @@ def test_the_swapped_rates_lower_bristol_bay_s_ofl(cli, reference):
     mended = cli("ofl", *stock, "--set", "model.faults.ofl_swaps_capture_and_death_rates=false")
     assert mended.json["ofl_by_fleet"]["Pot_Fishery"]["t"] == approx(5839.4, abs=0.06)
     assert "faults of GMACS" not in mended.err
+
+
+def test_mended_snow_crab_s_catch_is_what_its_population_loses(reference):
+    spec = SpecFile.open(reference / "public/gmacs/snow/gmacs.dat").with_pin(Path("gmacs.par"))
+    model = Model(spec.load(None, {"model.faults.ofl_swaps_capture_and_death_rates": False}))
+    outlook = Outlook(model, model.parameters.start[None])
+    fished = outlook.limit(outlook.numbers)[1]
+    (season,) = fished.rates.gears["Pot_Fishery"].f
+    crab = fished.at(season)
+    lost = fished.biomass(crab * (1 - fished.rates.survival(season, season + 1))).item()
+    natural = fished.biomass(crab * fished.rates.natural(season, season + 1)).item()
+    assert lost - natural < outlook.outcome().ofl[0] < lost
+    assert (lost - natural) / 44293.5 == approx(1.29, abs=0.02)  # over GMACS's OFL
 
 
 def test_st_matthew_s_label_is_refused(cli, reference):

@@ -71,9 +71,9 @@ class Observations:
         sex = SEXES[kind.sex - 1] if kind.sex and draft.dat.sexes > 1 else None
         maturity, shell = _MATURITIES[kind.maturity], _SHELLS[kind.shell]
         said = of_catch or kind.part or gear in self.fleets
-        name = self._name(
-            gear, part if said else None, maturity, sex, shell and f"{shell}_shell", noun
-        )
+        # A survey keeps nothing, so all that it sees may be coded as discards.
+        word = part if of_catch or gear in self.fleets or part == "retained" else None
+        name = self._name(gear, word, maturity, sex, shell and f"{shell}_shell", noun)
         season = season_name(kind.season) if of_catch or kind.season > 1 else None
         seen = {"catch" if of_catch else "selected": part if said else None}
         return name, {

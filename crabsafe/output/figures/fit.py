@@ -12,8 +12,6 @@ from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import biomass_figure
 
-_LENGTH = "Carapace length (mm)"
-
 
 def fit_figures(result: Assessment) -> list[Figure]:
     fit: FitReport = result.fit
@@ -80,7 +78,7 @@ def _curves(fit: FitReport, canvas: Any) -> None:
         axes.set_ylim(0, max(np.nanmax(list(curves.values())), 1e-9) * (1.1 + 0.2 * len(curves)))
         axes.legend(fontsize=6, loc="upper left", borderaxespad=0.1, labelspacing=0.15)
         style.title(axes, owner, 24)
-    canvas.supxlabel(_LENGTH, fontsize=9)
+    canvas.supxlabel(style.SIZE, fontsize=9)
 
 
 def _series(fit: SeriesFit, canvas: Any) -> None:
@@ -120,6 +118,6 @@ def _lengths(fit: LengthsFit, canvas: Any) -> None:
         residuals.scatter(
             years[rows], lengths[rows], areas, facecolors=face, edgecolors=edge, linewidths=0.5
         )
-    style.label_axes(overall, _LENGTH, "Share")
+    style.label_axes(overall, style.SIZE, "Share")
     style.title(overall, fit.name, 38)
-    style.label_axes(residuals, "Year", _LENGTH, "Residuals (largest circle: 4 or more)")
+    style.label_axes(residuals, "Year", style.SIZE, "Residuals (largest circle: 4 or more)")

@@ -122,7 +122,7 @@ def numbers_at_size(fit: FitReport) -> Figure:
                 shading="nearest",
             )
             canvas.colorbar(mesh, ax=axes, label="Million crab")
-            style.label_axes(axes, "Year", "Carapace length (mm)", f"{sex.capitalize()}s")
+            style.label_axes(axes, "Year", style.SIZE, f"{sex.capitalize()}s")
 
     return Figure(
         "numbers-at-size",
@@ -188,9 +188,8 @@ def sample_sizes(fit: FitReport) -> list[Figure]:
         "Each year's effective sample size (McAllister and Ianelli 1997) against its input. They "
         "are equal on the line."
     )
-    return (
-        [Figure("sample-sizes", caption, draw, 0.4 + 1.8 * -(-len(groups) // 3))] if groups else []
-    )
+    height = min(0.4 + 1.8 * -(-len(groups) // 3), style.TALLEST)
+    return [Figure("sample-sizes", caption, draw, height)] if groups else []
 
 
 def lines(name: str, caption: str, y: str, series: dict[str, Series], size: float = 1.0) -> Figure:

@@ -21,7 +21,8 @@ GREY, BLACK = "#777777", "#000000"
 DASHES = ("-", "--", "-.", ":")
 MARKERS = "os^Dv"
 IMAGE_FORMATS = ("png", "svg", "pdf")
-WIDTH = 6.5  # inches: the text width of a letter page
+WIDTH, TALLEST = 6.5, 8.2  # inches: the text of a letter page, with room for a caption
+SIZE = "Carapace size (mm)"  # length in king crab, and width in snow and Tanner crab
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -63,6 +64,8 @@ def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
 def _set(text: Any, figure: Figure) -> None:
     """Only our symbols are ever read as mathematics."""
     words = figure.relabel(text.get_text())
+    if width := getattr(text, "line_width", None):
+        words = textwrap.fill(words, width, max_lines=3, placeholder="...")
     if SYMBOL.search(words) and not set(words) & set("$\\"):
         words = SYMBOL.sub(lambda m: f"${m[1]}_\\mathrm{{{m[2]}}}$".replace("%", "\\%"), words)
         text.set_parse_math(True)
@@ -90,9 +93,8 @@ def panels(canvas: Any, count: int, columns: int, **shared: Any) -> list[Any]:
 
 def title(axes: Any, name: str, width: int) -> None:
     """A name from the spec, as words on up to three lines."""
-    axes.set_title(
-        textwrap.fill(plain_text(readable(name), 3 * width), width), loc="left", fontsize=8
-    )
+    text = axes.set_title(plain_text(readable(name), 3 * width), loc="left", fontsize=8)
+    text.line_width = width  # it is wrapped once it has its label
 
 
 def label_axes(axes: Any, x: str, y: str, title: str = "") -> None:

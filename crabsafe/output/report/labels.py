@@ -44,7 +44,7 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
     pattern = re.compile(rf"(?<![\w./=-])({'|'.join(map(re.escape, coined))})(?![\w/=\[]|\.\w)")
 
     def relabel(text: str) -> str:
-        return labels.get(text.replace("\n", " ")) or (
+        return labels.get(text) or (
             pattern.sub(lambda match: labels[match[0]], text) if coined else text
         )
 

@@ -1,5 +1,6 @@
 """The results of `crabsafe fit` and `crabsafe mcmc`."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from math import isfinite
@@ -89,11 +90,12 @@ def fit_tables(result: Assessment) -> list[Block]:
 
 def main_parameters(fit: FitReport) -> list[Estimated]:
     """Without the many that are of one year or one size."""
-    counts = Counter(row.name.partition("[")[0] for row in fit.parameters)
+    kinds = [re.sub(r"\[.*|(?<!changes)\.\d+$", "", row.name) for row in fit.parameters]
+    counts = Counter(kinds)
     return [
         row
-        for row in fit.parameters
-        if counts[row.name.partition("[")[0]] <= _FEW and ".log_numbers." not in row.name
+        for row, kind in zip(fit.parameters, kinds, strict=True)
+        if counts[kind] <= _FEW and ".log_numbers." not in kind
     ]
 
 
