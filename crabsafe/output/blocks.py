@@ -187,7 +187,12 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def spaced(name: str) -> str:
+    """Underscores that join words become spaces. Any other is the author's own text."""
+    return re.sub(r"(?<=[^\W_])_+(?=[^\W_])", " ", name)
+
+
 def readable(name: str) -> str:
     """A name from the spec as words: pot_legal_male becomes Pot legal male."""
-    words = " ".join(name.replace("_", " ").split()) or name
+    words = spaced(name)
     return words[:1].upper() + words[1:]

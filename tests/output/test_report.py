@@ -40,14 +40,14 @@ def test_every_stock_gives_every_report(cli, stock, ofl, suffix):
     assert cli("report", stock, "-o", f"a b.{suffix}", "--draws", 1000).code == 0
     text = text_of(f"a b.{suffix}")
     places = [
-        text.index(title)
+        text.rindex(title)  # past the contents
         for title in (*(f"{i}. {s}" for i, s in enumerate(SECTIONS, 1)), "Provenance")
     ]
     assert places == sorted(places)
     assert ofl in text
     assert not re.search(r"\bnan\b|\d\.\d{8}", text)
     if suffix == "md":
-        images = re.findall(r"\]\((.*)\)", Path("a b.md").read_text())
+        images = re.findall(r"!\[.*\]\((.*)\)", Path("a b.md").read_text())
         assert images
         assert all(Path(image.replace("%20", " ")).is_file() for image in images)
 
@@ -79,12 +79,12 @@ def test_the_author_cites_computed_numbers(cli, suffix):
     assert cli("report", "aigkc", "--text", "mine.md", "-o", f"r.{suffix}").code == 0
     text = text_of(f"r.{suffix}")
     assert (
-        text.index("2. Catches")
+        text.rindex("2. Catches")
         < text.index("OFL 12.53 million lb (5,685 t); 4,264 t; 12.534 million lb")
-        < text.index("3. Stock")
+        < text.rindex("3. Stock")
     )
     assert "25% <b>0.36" in text
-    assert text.index("Outlook") < text.index("6,379,553 lb") < text.index("Provenance")
+    assert text.rindex("Outlook") < text.index("6,379,553 lb") < text.rindex("Provenance")
 
 
 def test_a_bad_citation(cli):
@@ -117,7 +117,7 @@ def nasty():
 @pytest.mark.parametrize("suffix", ["html", "docx", "md"])
 def test_text_stays_text_in_reports(cli, nasty, suffix):
     assert cli("report", nasty, "-o", f"r.{suffix}").code == 0
-    assert text_of(f"r.{suffix}").count(NASTY) >= 4
+    assert text_of(f"r.{suffix}").count(NASTY) == text_of(f"r.{suffix}").count("=1+1") >= 4
     assert "\x1b" not in text_of(f"r.{suffix}")
 
 

@@ -15,6 +15,7 @@ from crabsafe.output.blocks import (
     Span,
     Table,
     readable,
+    spaced,
     with_contents,
 )
 from crabsafe.output.figures import history
@@ -267,7 +268,10 @@ def _sources(result: Assessment) -> Block:
         handling = number(getattr(block, "handling_mortality", None))
         rows.append(
             [
-                readable(", ".join(stock.spec.report.labels.get(x, x) for x in names)),
+                ", ".join(
+                    stock.spec.report.labels.get(x) or (spaced(x) if i else readable(x))
+                    for i, x in enumerate(names)
+                ),
                 source,
                 stock.spec.season.span(years) or MISSING,
                 handling,
@@ -285,7 +289,7 @@ def _mortality(result: Assessment) -> list[Block]:
     columns = [
         ("Retained", [row.retained for row in rows]),
         *(
-            (name.replace("_", " "), [row.bycatch_mortality[name] for row in rows])
+            (spaced(name), [row.bycatch_mortality[name] for row in rows])
             for name in spec.catch.bycatch
         ),
         ("Total catch", [row.total_catch for row in rows]),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Block, Figure, Paragraph, Table, readable
+from crabsafe.output.blocks import Block, Figure, Paragraph, Table, readable, spaced
 
 _WORDS = {"f": "F", "log_f": "log F", "l50": "L50", "l95": "L95", "sd": "SD", "cv": "CV", "q": "q"}
 
@@ -15,7 +15,7 @@ def _parameter(name: str, label: Callable[[str], str]) -> str:
     head = re.sub(r"changes\.(\d+)", lambda match: f"change {int(match[1]) + 1}", head)
     head = re.sub(r"(?<=\.)\d+$", lambda match: f"bin {int(match[0]) + 1}", head)
     first, *rest = head.split(".")
-    words = [_WORDS.get(part, part.replace("_", " ")) for part in rest]
+    words = [_WORDS.get(part, spaced(part)) for part in rest]
     return ", ".join(filter(None, [label(first), " ".join(words), element]))
 
 
@@ -38,7 +38,7 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
             labels |= {name: _parameter(name, label) for name in own}
         labels |= {name: label(name) for name in names} | given
         labels |= {readable(name): text for name, text in given.items()} | {
-            name.replace("_", " "): label(name) for name in names
+            spaced(name): label(name) for name in names
         }
     coined = sorted((name for name in labels if re.search(r"[_.]", name)), key=len, reverse=True)
     pattern = re.compile(rf"(?<![\w./=-])({'|'.join(map(re.escape, coined))})(?![\w/=\[]|\.\w)")
