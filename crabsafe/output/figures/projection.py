@@ -12,18 +12,18 @@ _PAST_YEARS = 15
 
 
 def projection_figures(result: Assessment, found: Projection) -> list[Figure]:
-    height = 0.4 + 1.8 * -(-len(found.strategies) // 3)
+    height = 0.7 + 1.8 * -(-len(found.strategies) // 3)
     fan = "under each strategy: the median and its 95% interval."
     return [
         Figure(
             "projected-mmb",
-            f"MMB {fan} B_MSY is dashed, and the MSST dotted.",
+            f"MMB {fan}",
             partial(_fans, result, found, "mmb"),
             height,
         ),
         Figure(
             "projected-catch",
-            f"Total catch {fan} The median OFL is dashed.",
+            f"Total catch {fan}",
             partial(_fans, result, found, "catch"),
             height,
         ),
@@ -52,13 +52,14 @@ def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
             [x.high for x in bands],
             color=style.SKY,
             alpha=0.45,
+            label="95% interval",
             linewidth=0,
         )
-        axes.plot(years, [x.median for x in bands], color=style.BLUE)
+        axes.plot(years, [x.median for x in bands], color=style.BLUE, label="Median")
         if key == "mmb":
             axes.plot([row.year for row in past], [row.estimate for row in past], color=style.BLACK)
-            for level, dash in ((found.bmsy, "--"), (found.msst, ":")):
-                axes.axhline(level, color=style.GREY, linestyle=dash, linewidth=0.9)
+            for level, dash, name in ((found.bmsy, "--", "B_MSY"), (found.msst, ":", "MSST")):
+                axes.axhline(level, color=style.GREY, linestyle=dash, linewidth=0.9, label=name)
         else:
             axes.plot(
                 years,
@@ -66,12 +67,14 @@ def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
                 "--",
                 color=style.BLACK,
                 linewidth=0.9,
+                label="Median OFL",
             )
         style.label_axes(axes, "Year", "")
         axes.locator_params(axis="x", nbins=3)
         style.title(axes, outcome.name, 24)
     grid[0].set_ylim(bottom=0)
     canvas.supylabel("MMB (t)" if key == "mmb" else "Catch (t)", fontsize=9)
+    style.legend_below(canvas, grid[0], 4)
 
 
 def _chances(found: Projection, canvas: Any) -> None:
