@@ -110,6 +110,17 @@ def test_a_fit_reaches_gmacs_s_optimum_and_standard_errors(cli, reference, name)
             assert row["mmb_se"]["t"] / row["mmb"]["t"] == approx(float(line.split()[3]), rel=0.02)
 
 
+@pytest.mark.parametrize("name", ["snow", "tanner"])
+def test_standard_errors_at_gmacs_s_own_optimum(cli, reference, name):
+    (folder,), expected = model(reference, name)
+    shutil.copytree(folder, name, ignore=shutil.ignore_patterns("gmacs.pin"))
+    Path(name).chmod(0o755)
+    shutil.copy(folder / "gmacs.par", Path(name, "gmacs.pin"))
+    errors = {row["name"]: row["se"] for row in cli("fit", name, *JSON).json["fit"]["estimates"]}
+    for key in ("bmsy", "ofl"):
+        assert errors[key]["t"] / TONNES[name] == approx(expected["standard_errors"][key], rel=0.02)
+
+
 def test_the_swapped_rates_lower_bristol_bay_s_ofl(cli, reference):
     stock = [*model(reference, "bbrkc")[0], "--at", "gmacs.par", *JSON]
     assert "1.0% higher" in cli("ofl", *stock).err

@@ -112,6 +112,16 @@ def test_a_year_is_added_by_adding_rows(cli):
     assert cli("fit", "new", "--save-pin", "x.pin").refused("not this model's")
 
 
+def test_a_catch_left_blank_or_forgotten_is_reported(cli):
+    cli("import", EXAMPLE, "-o", "new")
+    assert "is missing" not in cli("ofl", "new", "--at", "start").err
+    edit("new/Trawl_discarded_catch.csv", "2006,68.3", "2006,NA")
+    edit("new/stock.yaml", "season: 2025/26", "season: 2026/27")
+    said = " ".join(cli("ofl", "new", "--at", "start").err.split())
+    assert "Trawl: the catch of 2006, 2025 is missing, so F is 0" in said
+    assert "Pot: the catch of 2025 is missing" in said
+
+
 @pytest.mark.parametrize(
     "command",
     [

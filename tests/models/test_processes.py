@@ -52,6 +52,17 @@ def test_the_integrated_gamma_agrees_with_scipy(scale):
     assert found == approx(exact / exact.sum(axis=1, keepdims=True), abs=1e-6)
 
 
+@pytest.mark.parametrize(("increment", "scale"), [(8, 0.27), (15, 0.75), (0.6, 1.5)])
+def test_a_gamma_increment_spills_no_error_into_the_last_bin(increment, scale):
+    from crabsafe.models.population.growth import gamma_increment
+
+    edges = np.append(LENGTH - 2.5, LENGTH[-1] + 2.5)
+    below = stats.gamma.cdf(edges - LENGTH[:, None], increment / scale, scale=scale)
+    below[:, -1] = 1
+    found = gamma_increment(LENGTH, edges, np.full(17, float(increment)), np.array([scale]))
+    assert found == approx(np.diff(below), abs=1e-12)
+
+
 @pytest.mark.parametrize("example", MODELS)
 def test_gradients_agree_with_finite_differences(example):
     from crabsafe.models.estimation.objective import Objective

@@ -14,6 +14,7 @@ from crabsafe.models.parameters import Element, Values
 from crabsafe.models.population.curves import curve
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.seasons import span
+from crabsafe.series import CLOSED
 
 LARGEST_HARVEST_RATE = 0.95
 _EXCESS_PENALTY = 1000.0
@@ -94,7 +95,23 @@ class Openings:
                 f"model.fleets.{fleet}: there is no catch for {span(unknown)}, so F is 0 there. "
                 "To estimate it, name the years in f.years."
             )
+        elif not f and (unknown := self._unknown(fleet, known)):
+            layout.warnings.append(
+                f"model.fleets.{fleet}: the catch of {span(unknown)} is missing, so F is 0 there. "
+                "If the fleet fished, give its catch or its effort."
+            )
         return openings
+
+    def _unknown(self, fleet: str, known: set[int]) -> set[int]:
+        """Years with a blank catch, and a last year whose row seems to be forgotten."""
+        layout = self.layout
+        last = layout.years[-2]
+        years = {last} if last - 1 in known else set()
+        for name, data in layout.spec.data.items():
+            if data.series and data.catch and data.of == fleet:
+                gaps = layout.stock.series(f"model.data.{name}.series").gaps
+                years |= {year for year, why in gaps.items() if why != CLOSED}
+        return years.intersection(layout.years[:-1]) - known
 
 
 def gears(value: Values, layout: Layout, openings: Openings) -> dict[str, Gear]:

@@ -12,6 +12,7 @@ from crabsafe.models.population.layout import Layout
 from crabsafe.series import Floats
 
 _NODES, _SIZE_NODES = 16, 10
+_INCREMENT_NODES = 13  # its error lands in the last bin, where a stray large crab would feel it
 _TERMS = 90
 _NEVER = -1e30  # the logarithm of a move that can't happen
 
@@ -88,7 +89,7 @@ def gamma_increment(length: Floats, edges: Floats, increment: Array, scale: Arra
     )
     own = xp.where(x > near, 1, series * xp.exp(shape * xp.log(near) - near - log_gamma) / shape)
     logs = (
-        gamma_between(reach, shape, scale, _SIZE_NODES)
+        gamma_between(reach, shape, scale, _INCREMENT_NODES)
         - (log_gamma + shape * xp.log(scale))[..., None, None]
     )
     moved = xp.exp(logs).sum(axis=-1) * (1 - np.tri(n)) + own[..., None] * np.eye(n)
