@@ -55,11 +55,14 @@ def check_unit(table: Columns, unit: Unit) -> None:
 
 
 def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[str]:
-    series = {key: item for key, item in data.items() if isinstance(item, Series) and item.values}
+    series = {key: item for key, item in data.items() if isinstance(item, Series)}
+    # Strata are surveyed in different years, so their sum may skip most of the data.
+    parts = {key: list(item.strata.values()) or [item] for key, item in series.items()}
     warnings = [
         f"{key}: {spec.season.label(year)} is hundreds of times {direction} than its neighbours. "
         f"Check its unit and its decimal mark ({item.places.get(year)})."
-        for key, item in series.items()
+        for key, items in parts.items()
+        for item in items
         for year, direction in _outliers(item)
     ]
     for name, fishery in spec.catch.bycatch.items():
@@ -69,10 +72,11 @@ def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[str]:
                 f"dead bycatch, and handling mortality {fishery.handling_mortality:g} would "
                 "discount it twice. If so, set handling_mortality to 1."
             )
-    for key, item in series.items():
-        if spec.season.year - max(item.values) > _STALE_YEARS and not key.startswith("model."):
+    for key, items in parts.items():
+        last = max((year for item in items for year in item.values), default=spec.season.year)
+        if spec.season.year - last > _STALE_YEARS and not key.startswith("model."):
             warnings.append(
-                f"{key}: the data end in {spec.season.label(max(item.values))}, long before "
+                f"{key}: the data end in {spec.season.label(last)}, long before "
                 f"the season {spec.season}. Add the later years, or check 'season'."
             )
     return warnings

@@ -219,6 +219,17 @@ def test_strata_are_matched_by_name(cli):
     assert cli("ofl", spec_of({"index": {}}, 2001, 2005), *JSON).json["ofl"] == approx(renamed)
 
 
+def test_slips_are_sought_in_each_stratum(cli):
+    rows = [
+        f"N,{year},{100_000 if year == 2010 else 100 + year % 7},0.2" for year in range(2001, 2015)
+    ]
+    rows += [f"S,{year},{year - 1950},0.2" for year in (2001, 2002, 2003)]
+    write(".", biomass_csv="\n".join(["strata,year,biomass,cv", *rows]))
+    said = " ".join(cli("ofl", spec_of({"process_error": "shared"}, 2001, 2014)).err.split())
+    assert "2010 is hundreds of times" in said
+    assert "the data end" not in said
+
+
 def test_a_gmacs_folder_s_fallback(cli):
     found = cli("ofl", EXAMPLES / "simulated-gmacs", "--scenario", "tier4", *JSON).json
     rows = [

@@ -8,7 +8,7 @@ import numpy as np
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table
 from crabsafe.output.figures import history, style
-from crabsafe.output.numbers import MISSING, fixed, number, yes_no
+from crabsafe.output.numbers import MISSING, fixed, number
 from crabsafe.output.tables.fit import main_parameters
 from crabsafe.output.tables.ofl import side_by_side
 from crabsafe.series import Series
@@ -86,7 +86,6 @@ def _components(fits: Mapping[str, Any]) -> Table:
         cells[name] = {part: fixed(fit.components.get(part), 2) for part in parts} | {
             "Total objective": fixed(fit.objective, 2),
             "Parameters estimated": str(len(fit.parameters)),
-            "Converged": yes_no(fit.converged) if fit.fitted else "not fitted",
         }
     note = (
         "All fit the same data with the same weights, so their objectives can be compared. "
@@ -97,7 +96,12 @@ def _components(fits: Mapping[str, Any]) -> Table:
         note = "The objectives can't be compared, because the data or their weights differ" + (
             f". The exceptions are {alike}." if alike else "."
         )
-    return _table("Likelihood components", cells, note)
+    doubts = [
+        f"{name} {'did not converge' if fit.fitted else 'was not fitted'}."
+        for name, fit in fits.items()
+        if not (fit.fitted and fit.converged)
+    ]
+    return _table("Likelihood components", cells, note, *(doubts or ["Every fit converged."]))
 
 
 def _fits(fits: Mapping[str, Any]) -> list[Figure]:
