@@ -32,6 +32,8 @@ class Stock(Generic[Spec]):
     place: Callable[[str], str] = str  # from a dotted key to where it was written
     at: str | None = None  # the file whose parameters are to be taken as they are, with no fit
     near_optimum: bool = False  # its starts are, so a fit needs no phases
+    # Those of the gmacs.par beside a GMACS model, by key and element, to hold a fit against.
+    gmacs_estimates: dict[tuple[str, str], float] = field(default_factory=dict)
 
     def series(self, key: str) -> Series:
         series = self.data[key]

@@ -113,14 +113,12 @@ class SpecFile:
     def with_pin(self, path: Path) -> "SpecFile":
         """path: of a .par or .pin file, which may be relative to the spec's folder."""
         from crabsafe.inputs.gmacs.pins import read_pin
-        from crabsafe.inputs.gmacs.tokens import Tokens
 
         path = self.find_pin(path)
         if str(path) == START and not exists(path):
             return replace(self, at="the spec's start values")
         content = read_bytes(path, limits.GMACS_FILE_BYTES)
-        values = read_pin(Tokens(path, content.decode("utf-8-sig", "replace")), self.pin_order())
-        pinned = self.with_values(values, str(path))
+        pinned = self.with_values(read_pin(path, content, self.pin_order()), str(path))
         return replace(pinned, hashes={path.name: hashlib.sha256(content).hexdigest()})
 
     def _with_stray_pin(self) -> "SpecFile":
@@ -136,6 +134,17 @@ class SpecFile:
         except InputError as error:
             spec, note = self, f"GMACS would read gmacs.pin, but it is not used here. {error}"
         return replace(spec, warnings=(*self.warnings, note))
+
+    def _gmacs_estimates(self) -> dict[tuple[str, str], float]:
+        if self.at or not (self.folder and (path := file_in(self.path.parent, "gmacs.par"))):
+            return {}
+        from crabsafe.inputs.gmacs.pins import by_parameter, read_pin
+
+        try:
+            content, order = read_bytes(path, limits.GMACS_FILE_BYTES), self.pin_order()
+            return by_parameter(read_pin(path, content, order), order)
+        except InputError:  # it is left from another model, and nothing rests on it
+            return {}
 
     def as_yaml(self) -> "SpecFile":
         """With a text, even if it was made from a GMACS model."""
@@ -207,6 +216,7 @@ class SpecFile:
             warnings=list(dict.fromkeys(files.warnings + ([] if kind else find_slips(spec, data)))),
             place=origin.place,
             at=self.at if "model" in settings else None,
+            gmacs_estimates=self._gmacs_estimates(),
         )
 
 

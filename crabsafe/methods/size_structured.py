@@ -11,6 +11,7 @@ from crabsafe.fits import Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
 from crabsafe.methods.estimates import estimate
 from crabsafe.methods.faults import fault_warnings
+from crabsafe.methods.local_optimum import local_optimum
 from crabsafe.methods.lognormal import lognormal_distribution
 from crabsafe.methods.status import add_status
 from crabsafe.models.diagnostics.cautions import cautions
@@ -88,6 +89,9 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
         )
         result.notes.append(caution)
         result.warnings.append(caution)
+    if fit.converged and (better := local_optimum(fit)):
+        result.notes.append(better)
+        result.warnings.append(better)
     if stock.at:
         result.notes.insert(
             0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."

@@ -100,6 +100,7 @@ def test_a_fit_reaches_gmacs_s_optimum_and_standard_errors(cli, reference, name)
     stock, expected = model(reference, name)
     found = cli("fit", *stock, *JSON).json
     assert found["fit"]["objective"] < expected["objective"] + 0.01
+    assert not any("local optimum" in warning for warning in found["warnings"])
     errors = {row["name"]: row["se"] for row in found["fit"]["estimates"]}
     for key in ("bmsy", "ofl"):
         assert errors[key]["t"] / TONNES[name] == approx(expected["standard_errors"][key], rel=0.02)
@@ -119,6 +120,15 @@ def test_standard_errors_at_gmacs_s_own_optimum(cli, reference, name):
     errors = {row["name"]: row["se"] for row in cli("fit", name, *JSON).json["fit"]["estimates"]}
     for key in ("bmsy", "ofl"):
         assert errors[key]["t"] / TONNES[name] == approx(expected["standard_errors"][key], rel=0.02)
+
+
+def test_a_fit_that_is_worse_than_gmacs_s_says_so(cli, reference):
+    (folder,), expected = model(reference, "snow")
+    found = cli("fit", folder, *JSON).json
+    gain = found["fit"]["objective"] - expected["objective"]
+    said = [note for note in found["notes"] if "local optimum" in note]
+    assert len(said) == (gain > 0.01)
+    assert all(f"{gain:.2f} lower" in note and "OFL is 44,294 t" in note for note in said)
 
 
 def test_the_swapped_rates_lower_bristol_bay_s_ofl(cli, reference):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from math import exp, log
+from pathlib import Path
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.gmacs.draft import Draft, Settings, text
@@ -40,7 +41,8 @@ def _rows(order: Records) -> Iterator[tuple[str, str, str, str]]:
     )
 
 
-def read_pin(tokens: Tokens, order: Records) -> list[float]:
+def read_pin(path: Path, content: bytes, order: Records) -> list[float]:
+    tokens = Tokens(path, content.decode("utf-8-sig", "replace"))
     names = [f"{key} {element}".strip() for key, element, _, _ in _rows(order)]
     if len(tokens.words) != len(names):
         raise InputError(
@@ -48,6 +50,15 @@ def read_pin(tokens: Tokens, order: Records) -> list[float]:
             "parameters, counting the fixed. Give the .par or .pin of a run of this model."
         )
     return [tokens.number(f"the value of {name}") for name in names]
+
+
+def by_parameter(values: Sequence[float], order: Records) -> dict[tuple[str, str], float]:
+    """On their natural scale, by key and element."""
+    return {
+        (key, element): exp(min(value, 100)) if scale == "log" else value
+        for (key, element, scale, _), value in zip(_rows(order), values, strict=True)
+        if key != UNUSED
+    }
 
 
 def with_dummies(listed: list[float], order: Records) -> list[float] | None:
@@ -64,14 +75,11 @@ def with_dummies(listed: list[float], order: Records) -> list[float] | None:
 def with_pin(settings: Settings, order: Records, values: Sequence[float], source: str) -> Settings:
     """The settings with these values as their starts, and as the values of what is fixed."""
     settings = deepcopy(settings)
-    for (key, element, scale, _), value in zip(_rows(order), values, strict=True):
-        if key == UNUSED:
-            continue
+    for (key, element), value in by_parameter(values, order).items():
         try:
             parent, name = holder(settings, key)
         except KeyError:
             raise _changed(key) from None
-        value = exp(min(value, 100)) if scale == "log" else value
         node = parent[name]
         if isinstance(node, dict):
             low, high = (
