@@ -202,7 +202,7 @@ def treatments_of_zeros(
     }
     if max(found.values()) < _DECISIVE * min(found.values()):
         return []
-    each = "; ".join(f"{label}, {x:,.4g} t" for label, x in found.items())
+    each = "; ".join(f"{label}, {float(f'{x:.4g}'):,.10g} t" for label, x in found.items())
     warnings.append(
         f"survey: the treatment of zeros decides the biomass of {year}. With zeros {each}."
     )

@@ -1,7 +1,7 @@
 """The random-effects smoother of the R package rema: strata, a second survey, and zeros."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import log, pi
 
@@ -108,18 +108,25 @@ class Smoother:
     def scan(self) -> None:
         """Start each process SD at the best of a grid, which can't be the lesser of two peaks."""
         sds = sorted({i for block in self.blocks for i in block.uses[SDS:] if self.free[i]})
-        grid = (
-            _GRID[_GRID < 1]
-            if self.tweedie or any(len(b.strata) > 1 for b in self.blocks)
-            else _GRID
-        )
+        if self.tweedie:
+            # A lognormal without the zeros ends close by, at a small part of the cost.
+            blocks = [
+                replace(b, biomass=_positive(*b.biomass), index=_positive(*b.index))
+                for b in self.blocks
+            ]
+            plain = Smoother(blocks, self.parameters, self.weights, tweedie=False)
+            plain.scan()
+            plain.move_to_best(plain.theta[None])
+            self.theta, self.modes = plain.theta, plain.modes
+            return
+        grid = _GRID[_GRID < 1] if any(len(b.strata) > 1 for b in self.blocks) else _GRID
         trials = np.tile(self.theta, (len(grid), 1))
         trials[:, sds] = grid[:, None]
         costs = self.prior_cost(trials)
         for block, mode in zip(
             self.blocks, self.evaluate([trials[:, b.uses] for b in self.blocks]), strict=True
         ):
-            costs[:, np.unique(block.uses[SDS:])] += mode.cost[:, None]
+            costs[:, sorted(set(block.uses[SDS:]))] += mode.cost[:, None]
         # With other parameters still to settle, a start at zero could not leave it.
         least = FLOOR if self.free.sum() == 1 else -4
         self.theta[sds] = np.maximum(grid[costs[:, sds].argmin(axis=0)], least)
@@ -131,7 +138,7 @@ class Smoother:
         """
         n, used, points = len(self.theta), [], []
         for block in self.blocks:
-            used.append(np.unique(block.uses[self.free[block.uses]]))
+            used.append(np.array(sorted(set(block.uses[self.free[block.uses]])), int))
             steps = _STEP * (block.uses == used[-1][:, None])
             pairs = np.array([a + b for a, b in combinations(steps, 2)]).reshape(
                 -1, len(block.uses)
@@ -231,6 +238,10 @@ class Solution:
 
 def power_of(logit: Floats) -> Floats:
     return 1.05 + 0.95 / (1 + np.exp(-logit))
+
+
+def _positive(values: Floats, cvs: Floats) -> tuple[Floats, Floats]:
+    return np.where(values > 0, values, np.nan), cvs
 
 
 def _flat(block: Block) -> Floats:

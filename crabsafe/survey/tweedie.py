@@ -7,6 +7,7 @@ import numpy as np
 from crabsafe.series import Floats
 
 _TERMS = 65  # of the series, about its largest
+_REACH = 9  # SDs of the bell, past which no term counts
 _SHIFT = 8
 
 
@@ -30,7 +31,9 @@ def tweedie(
     # The terms are a smooth bell, so where it is wide, every few of them give its sum.
     stride = np.maximum(np.floor(np.sqrt(peak * (power - 1)) / 2), 1)
     first = np.maximum(np.round(peak) - stride * (_TERMS // 2), 1)
-    j = first[:, None] + stride[:, None] * np.arange(_TERMS)
+    last = peak + _REACH * (np.sqrt(peak * (power - 1)) + 1)
+    terms = np.fmin(((last - first) / stride).max() + 1, _TERMS)
+    j = first[:, None] + stride[:, None] * np.arange(int(terms))
     logs = (
         j * (np.log(lumps) + shape * u)[:, None] - log_gamma(j + 1) - log_gamma(j * shape[:, None])
     )
