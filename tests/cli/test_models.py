@@ -185,10 +185,11 @@ def test_a_failed_replicate_is_counted_and_shown(cli, monkeypatch):
     assert "1 of 3 did not converge. They are not in the medians: 2." in run.out
 
 
-def test_without_the_extra_a_model_says_how_to_install_it():
-    code = "import sys; sys.modules['jax'] = None; from crabsafe.cli.main import main; main()"
+@pytest.mark.parametrize("command", ["fit", "project", "diagnose --peels 1", "mcmc"])
+def test_without_the_extra_a_model_says_how_to_install_it(command):
+    code = "import sys; sys.modules.update(jax=None, scipy=None); import crabsafe.__main__"
     run = subprocess.run(
-        [sys.executable, "-c", code, "fit", STAGES], capture_output=True, text=True
+        [sys.executable, "-c", code, *command.split(), STAGES], capture_output=True, text=True
     )
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert 'pip install "crabsafe[models]"' in run.stderr

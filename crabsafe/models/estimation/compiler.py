@@ -1,12 +1,10 @@
 """JAX, set up for these models, with a cache of what it compiles."""
 
 import os
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from crabsafe.errors import InputError
 from crabsafe.models.estimation import cache
 
 # Compile the loop over years whole, which is much quicker for arrays this small.
@@ -14,15 +12,9 @@ os.environ.setdefault(
     "XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=10000000"
 )
 
-try:
-    import jax
-    import jax.numpy as jnp
-    from jax.experimental.serialize_executable import deserialize_and_load, serialize
-except ImportError:
-    raise InputError(
-        "Fitting a size-structured model needs the 'models' extra. Add it to this installation "
-        f'with: {sys.executable} -m pip install "crabsafe[models]"'
-    ) from None
+import jax
+import jax.numpy as jnp
+from jax.experimental.serialize_executable import deserialize_and_load, serialize
 
 __all__ = ["compile_for", "jax", "jnp"]
 
