@@ -117,9 +117,13 @@ def test_standard_errors_at_gmacs_s_own_optimum(cli, reference, name):
     shutil.copytree(folder, name, ignore=shutil.ignore_patterns("gmacs.pin"))
     Path(name).chmod(0o755)
     shutil.copy(folder / "gmacs.par", Path(name, "gmacs.pin"))
-    errors = {row["name"]: row["se"] for row in cli("fit", name, *JSON).json["fit"]["estimates"]}
+    fit = cli("fit", name, *JSON).json["fit"]
+    errors = {row["name"]: row["se"] for row in fit["estimates"] + fit["parameters"]}
     for key in ("bmsy", "ofl"):
         assert errors[key]["t"] / TONNES[name] == approx(expected["standard_errors"][key], rel=0.02)
+    if name == "tanner":  # a knife edge in one bin, whose log width GMACS gives an error of 574
+        for each in ("TCF.retention.l50.changes.1", "TCF.retention.sd.changes.1"):
+            assert errors[each] is None and each in fit["poorly_identified"]
 
 
 def test_a_fit_that_is_worse_than_gmacs_s_says_so(cli, reference):

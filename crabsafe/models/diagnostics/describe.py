@@ -143,6 +143,7 @@ def _parameters(fit: Fit, hidden: Collection[int]) -> list[Estimated]:
     natural = parameters.natural(x)
     errors = np.sqrt(np.diag(fit.covariance)) if fit.converged else 0 * x
     errors = errors * np.where(parameters.logged, natural, 1)
+    settled = fit.best.inside if fit.best.ridge is None else fit.best.inside & ~fit.best.ridge
     rows = []
     for i, (name, withheld) in enumerate(
         zip(parameters.names, _revealing(fit.model, hidden), strict=True)
@@ -150,7 +151,7 @@ def _parameters(fit: Fit, hidden: Collection[int]) -> list[Estimated]:
         bound = (
             "min" if x[i] <= parameters.low[i] else "max" if x[i] >= parameters.high[i] else None
         )
-        se = float(errors[i]) if fit.converged and fit.best.inside[i] else None
+        se = float(errors[i]) if fit.converged and settled[i] else None
         rows.append(
             Estimated(name, CONF, CONF)
             if withheld

@@ -15,6 +15,7 @@ _SADDLES = 4
 _OFF_A_SADDLE = (1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01)
 _POLISHED = 1e-6
 _STEP = 1e-6
+_STIFF = 1e6  # a curvature that may change within a step
 _FEW = 80  # parameters, for which threads cost more than they save
 _ROUNDS = 15
 _QUASI_NEWTON_STEPS = 60
@@ -33,6 +34,7 @@ class Optimum:
     inside: Mask  # estimated, and not held by a bound
     curvature: tuple[Floats, Floats] | None = None  # the Hessian's eigenvalues and vectors, inside
     idle: Mask | None = None  # estimated, but with no effect
+    ridge: Mask | None = None  # with no standard error but what the Hessian's step gives
 
     @property
     def stationary(self) -> bool:
@@ -92,8 +94,34 @@ def curved(function: Objective, at: Optimum) -> Optimum:
     spared = ~at.inside[inside] | bool(function.model.spec.seasons)
     matters = ~spared | (np.abs(matrix).max(axis=1, initial=0) > FLAT)
     inside[inside.copy()] = matters
-    values, vectors = np.linalg.eigh(matrix[np.ix_(matters, matters)])
-    return replace(at, curvature=(values, vectors), inside=inside, idle=at.inside & ~inside)
+    matrix = matrix[np.ix_(matters, matters)]
+    values, vectors = np.linalg.eigh(matrix)
+    return replace(
+        at,
+        curvature=(values, vectors),
+        inside=inside,
+        idle=at.inside & ~inside,
+        ridge=on_a_ridge(function, at.x, inside, matrix),
+    )
+
+
+def on_a_ridge(function: Function, x: Floats, inside: Mask, matrix: Floats) -> Mask:
+    """Those whose variance grows as the Hessian's step shrinks.
+
+    Differences make a narrow ridge, such as a knife edge that cuts one bin, look like a peak.
+    """
+    found, stiff = np.zeros_like(inside), np.diag(matrix) > _STIFF
+    if stiff.any():
+        steps, finer = _STEP * np.eye(len(x))[inside][stiff], matrix.copy()
+        rows = np.array([function(x + h)[1] - function(x - h)[1] for h in steps])[:, inside]
+        finer[stiff] = rows / (2 * _STEP)
+        finer[:, stiff] = finer[stiff].T
+        before, after = (
+            vectors**2 @ (1 / np.maximum(values, FLAT))
+            for values, vectors in map(np.linalg.eigh, (matrix, finer))
+        )
+        found[inside] = after > 2 * before
+    return found
 
 
 def descend(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Optimum:

@@ -65,5 +65,10 @@ def poorly_identified(fit: Fit, delta: Delta | None) -> list[str]:
         mmb = delta.outcome.history[:, -1]
         if delta.se(mmb) > _LOOSE_SCALE * mmb[0]:
             loose |= np.abs(delta.correlations(mmb)) > 0.8
-    idle = [] if fit.best.idle is None else np.array(parameters.names)[fit.best.idle].tolist()
-    return list(dict.fromkeys(names[loose].tolist() + idle))
+    singly = [
+        parameters.names[i]
+        for mask in (fit.best.idle, fit.best.ridge)
+        if mask is not None
+        for i in np.flatnonzero(mask)
+    ]
+    return list(dict.fromkeys(names[loose].tolist() + singly))
