@@ -196,10 +196,11 @@ def treatments_of_zeros(
             for x in filter(None, (spec.add_to_zeros, *amounts))
         },
     }
-    found = {
-        label: Weight(smooth(stock, survey, year, [], **changes).estimates[year])
-        for label, changes in treatments.items()
-    }
+    found = {}
+    for label, changes in treatments.items():
+        own = all(getattr(spec, key) == value for key, value in changes.items())
+        fit = smoothed if own else smooth(stock, survey, year, [], **changes)
+        found[label] = Weight(fit.estimates[year])
     if max(found.values()) < _DECISIVE * min(found.values()):
         return []
     each = "; ".join(f"{label}, {float(f'{x:.4g}'):,.10g} t" for label, x in found.items())

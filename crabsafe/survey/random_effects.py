@@ -80,7 +80,7 @@ class Smoother:
                 surveys.append(
                     Survey(values, cvs, self.weights[k], np.exp(own[:, MMB_CV + k]), power)
                 )
-            starts = [self.modes.get(i, _flat(self.blocks[i])) for i in chosen]
+            starts = [self.modes[i] if self.modes else _flat(self.blocks[i]) for i in chosen]
             near = bool(self.modes) and all(np.ptp(points[i], axis=0).max() < 0.1 for i in chosen)
             mode = laplace(
                 Cases(surveys[0], surveys[1], own[:, Q], np.exp(own[:, SDS:])),

@@ -4,8 +4,10 @@ Strata that an index joins are one block. Arrays are by case, year and stratum, 
 block at one set of parameters, so that all the points of a derivative are worked out at once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import log, pi
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -57,11 +59,13 @@ class Cases:
 
     def observed(self, x: Floats, exact: bool) -> tuple[Floats, Floats, Floats]:
         """The surveys' -ln L by case, with its gradient and Hessian in each year's log biomass."""
+        own, which, identity = self.biomass.terms(x), 2 if exact else 3, np.eye(x.shape[-1])
+        if np.isnan(self.index.values).all():
+            return own[0].sum(axis=(1, 2)), own[1], own[which][..., None] * identity
         top = x.max(axis=-1, keepdims=True)
         total = top + np.log(np.exp(x - top).sum(axis=-1, keepdims=True))
-        shares, identity = np.exp(x - total), np.eye(x.shape[-1])
-        own, index = self.biomass.terms(x), self.index.terms(total + self.log_q[:, None, None])
-        outer, which = shares[..., None] * shares[..., None, :], 2 if exact else 3
+        shares, index = np.exp(x - total), self.index.terms(total + self.log_q[:, None, None])
+        outer = shares[..., None] * shares[..., None, :]
         hessian = own[which][..., None] * identity + index[which][..., None] * outer
         if exact:
             hessian += index[1][..., None] * (shares[..., None] * identity - outer)
@@ -79,34 +83,44 @@ class Mode:
     covariance: Floats  # within each year
 
 
-def _inverse(matrices: Floats) -> Any:
-    return 1 / matrices if matrices.shape[-1] == 1 else np.linalg.inv(matrices)
-
-
-def _smooth(hessian: Floats, pull: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
+def _smooth(
+    hessian: Floats, pull: Floats, variance: Floats
+) -> tuple[Floats, Callable[[], tuple[Floats, Floats]]]:
     """An information filter and its smoother, which stay exact as a process SD goes to 0.
 
-    Gives the mode, its covariance, and the log determinant of the curvature over that of the walk.
+    Gives the mode, and a function for what only the last Newton step needs: the covariance, and
+    the log determinant of the curvature over that of the walk.
     """
-    years, identity = hessian.shape[1], np.eye(hessian.shape[-1])
-    noise, precision, known = variance[..., None], hessian[:, 0], pull[:, 0, :, None]
-    gains, carried = [], []
-    for year in range(1, years):
-        gains.append(_inverse(identity + noise * precision))
+    shape, width = hessian.shape, hessian.shape[-1]
+    curvatures, pulls, noise = hessian.swapaxes(0, 1), pull.swapaxes(0, 1), variance[..., None]
+    algebra: tuple[Any, ...] = (np.matmul, np.linalg.inv, methodcaller("swapaxes", 1, 2))
+    if width == 1:  # plain numbers, which take a quarter of the time
+        curvatures, pulls, noise = curvatures[..., 0, 0], pulls[..., 0], variance[:, 0]
+        algebra, identity = (np.multiply, np.reciprocal, np.asarray), np.ones(len(noise))
+    else:
+        pulls, identity = pulls[..., None], np.eye(width)
+    dot, inverse, transposed = algebra
+    precision, known, gains, carried = curvatures[0], pulls[0], [], []
+    for curvature, more in zip(curvatures[1:], pulls[1:], strict=True):
+        gains.append(gain := inverse(identity + noise * precision))
         carried.append(known)
-        precision = precision @ gains[-1] + hessian[:, year]
-        known = gains[-1].swapaxes(1, 2) @ known + pull[:, year, :, None]
-    covariances = [_inverse(precision)]
-    modes = [covariances[0] @ known]
+        precision = dot(precision, gain) + curvature
+        known = dot(transposed(gain), known) + more
+    modes = [dot(last := inverse(precision), known)]
     for gain, earlier in zip(gains[::-1], carried[::-1], strict=True):
-        modes.append(gain @ (modes[-1] + noise * earlier))
-        covariances.append(gain * variance[:, None] + gain @ covariances[-1] @ gain.swapaxes(1, 2))
-    determinants = np.linalg.det(np.stack([covariances[0], *gains], 1))
-    return (
-        np.stack(modes[::-1], 1)[..., 0],
-        np.stack(covariances[::-1], 1),
-        -np.log(determinants).sum(axis=1),
-    )
+        modes.append(dot(gain, modes[-1] + noise * earlier))
+
+    def by_case(years: list[Floats]) -> Floats:
+        return np.array(years[::-1]).swapaxes(0, 1)
+
+    def spread() -> tuple[Floats, Floats]:
+        covariances, walk = [last], identity * noise
+        for gain in gains[::-1]:
+            covariances.append(dot(gain, walk + dot(covariances[-1], transposed(gain))))
+        determinants = np.linalg.det(by_case([last, *gains]).reshape(shape))
+        return by_case(covariances).reshape(shape), -np.log(determinants).sum(axis=1)
+
+    return by_case(modes).reshape(shape[:-1]), spread
 
 
 def laplace(cases: Cases, x: Floats, near: bool) -> Mode:
@@ -119,14 +133,13 @@ def laplace(cases: Cases, x: Floats, near: bool) -> Mode:
     settled: Any = False
     for _ in range(_STEPS):
         _, gradient, hessian = cases.observed(x, exact)
-        mode, covariance, log_determinant = _smooth(
-            hessian, (hessian @ x[..., None])[..., 0] - gradient, variance
-        )
-        size = np.nan_to_num(np.abs(mode - x).max(axis=(1, 2)))
+        mode, spread = _smooth(hessian, (hessian @ x[..., None])[..., 0] - gradient, variance)
+        size = np.fmax(np.abs(mode - x).max(axis=(1, 2)), 0)
         x = mode if normal else x + (mode - x) / np.maximum(size, 1)[:, None, None]
         if normal or settled or (exact and size.max() < _SETTLED**2):
             break
         settled, exact = exact and size.max() < _SETTLED, exact or size.max() < 0.02
+    covariance, log_determinant = spread()
     steps = np.diff(x, axis=1) ** 2 / variance[:, None]
     first = ((x[:, 0] - FIRST_MEAN) / FIRST_SD) ** 2 / 2 + log(FIRST_SD)
     cost = (

@@ -9,6 +9,7 @@ from crabsafe.series import Floats
 _TERMS = 65  # of the series, about its largest
 _REACH = 9  # SDs of the bell, past which no term counts
 _SHIFT = 8
+_NEGLIGIBLE = -50  # of a term's logarithm, below the largest's; underflow is slow
 
 
 def log_gamma(x: Floats) -> Floats:
@@ -33,14 +34,19 @@ def tweedie(
     first = np.maximum(np.round(peak) - stride * (_TERMS // 2), 1)
     last = peak + _REACH * (np.sqrt(peak * (power - 1)) + 1)
     terms = np.fmin(((last - first) / stride).max() + 1, _TERMS)
-    j = first[:, None] + stride[:, None] * np.arange(int(terms))
-    logs = (
-        j * (np.log(lumps) + shape * u)[:, None] - log_gamma(j + 1) - log_gamma(j * shape[:, None])
-    )
-    weights = np.exp(logs - (top := logs.max(axis=1))[:, None])
-    whole = weights.sum(axis=1)
-    mean = (weights * j).sum(axis=1) / whole
-    spread = (weights * (j - mean[:, None]) ** 2).sum(axis=1) / whole
+    # Most observations share their terms' constants, which are most of the work.
+    kinds: dict[tuple[float, ...], int] = {}
+    keys = zip(first.tolist(), stride.tolist(), shape.tolist(), strict=True)
+    kind = np.array([kinds.setdefault(key, len(kinds)) for key in keys])
+    firsts, strides, shapes = np.array(list(kinds)).T
+    k, rate = np.arange(int(terms), dtype=float), np.log(lumps) + shape * u
+    j = firsts + strides * k[:, None]
+    logs = k[:, None] * (stride * rate) - (log_gamma(j + 1) + log_gamma(j * shapes))[:, kind]
+    weights = np.exp(np.maximum(logs - (top := logs.max(axis=0)), _NEGLIGIBLE))
+    whole = weights.sum(axis=0)
+    middle = k @ weights / whole
+    mean, top = first + stride * middle, top + first * rate
+    spread = stride**2 * (k**2 @ weights / whole - middle**2)
     cost = np.exp(u) + log_y - top - np.log(whole * stride)
     return (
         lumps + (y > 0) * cost,
