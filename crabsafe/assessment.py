@@ -148,7 +148,7 @@ class Distribution:
     """The OFL's distribution, in tonnes."""
 
     description: str
-    sample: Callable[[np.random.Generator, int], Floats]
+    sample: Callable[["np.random.Generator", int], Floats]
     exact_quantile: Callable[[float], float] | None = None
     warning: str | None = None
     confidential: bool = False  # its draws and their summaries could give a catch away

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal
 
 from crabsafe import limits
@@ -10,6 +11,7 @@ from crabsafe.series import BLANK, CLOSED, CONFIDENTIAL
 
 Decimal = Literal["point", "comma"]
 
+_REMEMBERED = 4096  # cells, since each series of a file reads its headers and years again
 _MISSING = {
     "",
     "na",
@@ -64,6 +66,7 @@ def tidy(cell: str) -> str:
     return text.removeprefix("'")
 
 
+@lru_cache(_REMEMBERED)
 def bare(cell: str) -> str:
     """A tidy cell without its footnote marks."""
     text = tidy(cell).replace("−", "-")

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, GetPydanticSchema, WithJsonSchema
+from pydantic_core.core_schema import no_info_plain_validator_function
 
 from crabsafe import limits
 from crabsafe.errors import quote
@@ -29,11 +30,18 @@ def listed(value: Any) -> Any:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def _reads(parse: Callable[[str], Any]) -> PlainValidator:
-    return PlainValidator(lambda value: parse(text(value)))
+def _plain(read: Callable[[Any], Any]) -> GetPydanticSchema:
+    """As PlainValidator, which would inspect the function and its type again for every key."""
+    return GetPydanticSchema(lambda *_: no_info_plain_validator_function(read))
 
 
-def _number(accepts: Callable[[float], bool], rule: str, percent: bool = False) -> PlainValidator:
+def _reads(parse: Callable[[str], Any]) -> GetPydanticSchema:
+    return _plain(lambda value: parse(text(value)))
+
+
+def _number(
+    accepts: Callable[[float], bool], rule: str, percent: bool = False
+) -> GetPydanticSchema:
     def parse(spelled: str) -> float:
         number = parse_number(spelled)
         if accepts(number):
@@ -146,8 +154,8 @@ YearPart = Annotated[
 ]
 WHOLE = BeforeValidator(_integer)
 SeasonValue = Annotated[Season, _reads(parse_season), _SCALAR]
-Years = Annotated[tuple[int, ...], PlainValidator(_years), _SCALARS]
-OpenYears = Annotated[tuple[int, ...], PlainValidator(_open_years), _SCALARS]
+Years = Annotated[tuple[int, ...], _plain(_years), _SCALARS]
+OpenYears = Annotated[tuple[int, ...], _plain(_open_years), _SCALARS]
 AnyUnit = Annotated[Unit, _reads(parse_unit), _SCALAR]
 WeightUnit = Annotated[Unit, _reads(_weight_unit), _SCALAR]
 Amount = Annotated[Figure, _reads(_amount), _SCALAR]

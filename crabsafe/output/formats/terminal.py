@@ -1,13 +1,10 @@
-"""Blocks for a terminal or a pipe."""
+"""Blocks for a terminal or a pipe. Rich's own tables would add a tenth to a short run."""
 
-import io
 import re
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text
+from rich.cells import cell_len, chop_cells
 
 from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table, printable
 
@@ -15,42 +12,37 @@ _GAP = 2
 _LONGEST_WORD = 36
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(t|lb|million|thousand)\b)|(?<=million|housand) (?=lb)")
 _GLUE = "\ue000"  # stands for a space at which no line may break
-# Only a rule under the header, in characters that every console has.
-_RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def render(blocks: list[Block], width: int = 80, colour: bool = False) -> str:
-    stream = io.StringIO()
-    console = Console(
-        file=stream,
-        width=width,
-        height=25,
-        force_terminal=colour,
-        force_jupyter=False,
-        legacy_windows=False,
-        color_system="standard" if colour else None,
-    )
+    lines: list[str] = []
 
-    def say(text: str, style: str = "") -> None:
-        console.print(Text(_BEFORE_UNIT.sub(_GLUE, printable(text)), style), overflow="fold")
+    def add(line: str, bold: bool = False) -> None:
+        line = line.replace(_GLUE, " ").rstrip()
+        lines.append(f"\x1b[1m{line}\x1b[0m" if bold and colour and line else line)
+
+    def say(text: str, bold: bool = False) -> None:
+        for line in _wrap(_BEFORE_UNIT.sub(_GLUE, printable(text)), width):
+            add(line, bold)
 
     for block in blocks:
         match block:
             case Heading():
-                say(block.text, "bold")
-                say("=-"[block.level > 1] * min(width, cell_len(block.text)))
+                say(block.text, bold=True)
+                add("=-"[block.level > 1] * min(width, cell_len(block.text)))
             case Paragraph():
-                say(block.text, "bold" if block.strong else "")
+                say(block.text, block.strong)
             case Table():
                 if block.title:
-                    say(block.title, "bold")
+                    say(block.title, bold=True)
                 for i, columns in enumerate(_parts(block, width)):
-                    console.line(min(i, 1))
-                    console.print(_grid(block, columns, width))
+                    lines += [""] * min(i, 1)
+                    for line, bold in _grid(block, columns, width):
+                        add(line, bold)
                 for note in block.notes:
                     say(note)
             case Histogram():
-                say(block.title, "bold")
+                say(block.title, bold=True)
                 room = max(map(len, block.labels))
                 for label, share in zip(block.labels, block.shares, strict=True):
                     bar = "#" * round(
@@ -60,9 +52,23 @@ def render(blocks: list[Block], width: int = 80, colour: bool = False) -> str:
             case _:
                 continue
         if not isinstance(block, Heading):
-            console.line()
-    lines = stream.getvalue().replace(_GLUE, " ").split("\n")
-    return "\n".join(map(str.rstrip, lines)).rstrip() + "\n"
+            add("")
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    """By the room that characters take on a screen. A word longer than a line is folded."""
+    if cell_len(text) <= width:
+        return [text.rstrip()]
+    lines = [""]
+    for word in re.findall(r"\s*\S+\s*", text):
+        if cell_len(lines[-1] + word.rstrip()) <= width:
+            lines[-1] += word
+        else:
+            pieces = chop_cells(word.rstrip(), width)
+            pieces[-1] += word[len(word.rstrip()) :]
+            lines = (lines if lines[-1] else []) + pieces
+    return [line.rstrip() for line in lines]
 
 
 def _widths(table: Table) -> list[tuple[int, int, int]]:
@@ -90,23 +96,30 @@ def _parts(table: Table, width: int) -> list[list[int]]:
     return parts
 
 
-def _grid(table: Table, columns: list[int], width: int) -> RichTable:
+def _grid(table: Table, columns: list[int], width: int) -> Iterator[tuple[str, bool]]:
+    """Its lines, each with whether it is of the header."""
     wanted = _widths(table)
     widths = {i: wanted[i][0] for i in columns}
     spare = width - sum(widths.values()) - _GAP * (len(columns) - 1)
+    for _ in range(-spare):
+        widths[max(columns, key=widths.__getitem__)] -= 1
     for goal in (1, 2):
         while spare > 0 and (short := [i for i in columns if widths[i] < wanted[i][goal]]):
             widths[min(short, key=widths.__getitem__)] += 1
             spare -= 1
-    grid = RichTable(box=_RULED, show_edge=False, padding=(0, _GAP - 1, 0, 0), pad_edge=False)
     numeric = table.numeric
-    for i in columns:
-        grid.add_column(
-            Text(printable(table.headers[i])),
-            width=widths[i],
-            justify="right" if numeric[i] else "left",
-            overflow="fold",
-        )
+
+    def padded(text: str, i: int) -> str:
+        space = " " * (widths[i] - cell_len(text))
+        return space + text if numeric[i] else text + space
+
+    def lines(row: Sequence[str], header: bool) -> Iterator[tuple[str, bool]]:
+        up = slice(None, None, -1 if header else 1)  # a short header sits on the rule
+        cells = [_wrap(printable(row[i]), widths[i])[up] for i in columns]
+        for texts in list(zip_longest(*cells, fillvalue=""))[up]:
+            yield (" " * _GAP).join(map(padded, texts, columns)), header
+
+    yield from lines(table.headers, header=True)
+    yield "-" * (sum(widths.values()) + _GAP * (len(columns) - 1)), False
     for row in table.rows:
-        grid.add_row(*(Text(printable(row[i])) for i in columns))
-    return grid
+        yield from lines(row, header=False)
