@@ -234,5 +234,5 @@ class Assessment:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     seed: int = DEFAULT_SEED
-    smoother: Any = field(default=None, repr=False)  # a crabsafe.fits.SmootherFit
+    smoother: Any = field(default=None, repr=False)  # a crabsafe.estimates.SmootherFit
     fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)

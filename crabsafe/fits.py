@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from crabsafe.assessment import Estimate, Value
+from crabsafe.assessment import Value
+from crabsafe.estimates import Estimated, Residuals
 from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats
 from crabsafe.units import Weight
@@ -22,14 +21,6 @@ class Peak:
     ofl: Weight | None
     # Each component less the best optimum's, where they differ, the largest first.
     differences: dict[str, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Estimated:
-    name: str
-    value: Value
-    se: Value
-    bound: str | None = None  # "min" or "max", if it is on one
 
 
 @dataclass(frozen=True)
@@ -65,20 +56,6 @@ class LengthsFit:
     predicted: Floats
     sample_sizes: Floats
     joined: str | None = None  # the name of all those whose shares sum to 1 together
-
-
-@dataclass(frozen=True)
-class Residuals:
-    """One step ahead: standard normal and independent, if the model is right."""
-
-    name: str
-    years: list[int]
-    values: Floats  # by year, and for lengths by bin too, with NaN where nothing is left to tell
-    midpoints: Floats | None = None
-
-    @property
-    def known(self) -> Floats:
-        return self.values[np.isfinite(self.values)]
 
 
 @dataclass(frozen=True)
@@ -151,31 +128,3 @@ class FitReport:
         if self.posterior:
             found["posterior"] = {k: x for k, x in vars(self.posterior).items() if k != "draws"}
         return found
-
-
-@dataclass(frozen=True)
-class Stratum:
-    name: str
-    biomass: list[Estimate]
-    apportionment: dict[int, float]  # its share of the total, by year
-
-
-@dataclass(frozen=True)
-class IndexFit:
-    name: str
-    years: list[int]
-    predicted: Floats
-    observed: dict[int, tuple[float, float]]  # with its CV
-
-
-@dataclass(frozen=True)
-class SmootherFit:
-    """Of the random-effects smoother."""
-
-    objective: float
-    aic: float
-    converged: bool
-    parameters: list[Estimated]
-    strata: list[Stratum]
-    indices: list[IndexFit]
-    residuals: list[Residuals]

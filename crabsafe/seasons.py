@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from crabsafe import limits
 from crabsafe.errors import quote
@@ -48,6 +49,7 @@ def span(years: Iterable[int]) -> str:
     return Season(0, calendar=True).span(years)
 
 
+@lru_cache(1024)
 def parse_season(text: str) -> Season:
     """Read 1999/00, 1999/2000, 1999-00 or 1999."""
     spelled = _DASH.sub("-", text.strip()[:100])

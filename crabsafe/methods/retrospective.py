@@ -4,7 +4,7 @@ from typing import Any
 
 from crabsafe.checks import Peel, Retrospective
 from crabsafe.errors import SpecError
-from crabsafe.fits import Residuals
+from crabsafe.estimates import Residuals
 from crabsafe.methods.surveys import smooth, survey_mmb, surveyed
 from crabsafe.series import Series
 from crabsafe.stock import Stock

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.errors import SpecError, quote, suggest
-from crabsafe.fits import Estimated, IndexFit, Residuals, SmootherFit, Stratum
+from crabsafe.estimates import Estimated, IndexFit, Residuals, SmootherFit, Stratum
 from crabsafe.inputs.schema.survey_biomass import Grouping, SmoothedSurvey
 from crabsafe.methods.estimates import estimate
 from crabsafe.series import Floats, Series

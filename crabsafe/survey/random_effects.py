@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from math import log, pi
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,7 @@ _LENGTHS = np.array([1, 2, 0.5, 0.2, 0.05, 0.005])  # of a Newton step, tried to
 Q, MMB_CV, INDEX_CV, MMB_POWER, INDEX_POWER, SDS = range(6)
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(NamedTuple):
     """On the scale on which it is estimated: a logarithm, or the Tweedie power's logit."""
 
     name: str
@@ -211,8 +211,7 @@ class Smoother:
         return trials[[0, -1]] if np.abs(step).max() < 0.02 else trials
 
 
-@dataclass(frozen=True)
-class Solution:
+class Solution(NamedTuple):
     smoother: Smoother
     objective: float
     converged: bool

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import log, pi
 from operator import methodcaller
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ _SETTLED = 1e-6  # a Newton step, after which the next would be its square
 _STEPS = 60
 
 
-@dataclass(frozen=True)
-class Survey:
+class Survey(NamedTuple):
     values: Floats  # NaN where there is none
     cvs: Floats
     weight: float
@@ -76,8 +75,7 @@ class Cases:
         )
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(NamedTuple):
     cost: Floats  # the marginal -ln L, by case
     x: Floats
     covariance: Floats  # within each year
@@ -94,11 +92,12 @@ def _smooth(
     shape, width = hessian.shape, hessian.shape[-1]
     curvatures, pulls, noise = hessian.swapaxes(0, 1), pull.swapaxes(0, 1), variance[..., None]
     algebra: tuple[Any, ...] = (np.matmul, np.linalg.inv, methodcaller("swapaxes", 1, 2))
+    identity: Any = np.eye(width)
     if width == 1:  # plain numbers, which take a quarter of the time
         curvatures, pulls, noise = curvatures[..., 0, 0], pulls[..., 0], variance[:, 0]
         algebra, identity = (np.multiply, np.reciprocal, np.asarray), np.ones(len(noise))
     else:
-        pulls, identity = pulls[..., None], np.eye(width)
+        pulls = pulls[..., None]
     dot, inverse, transposed = algebra
     precision, known, gains, carried = curvatures[0], pulls[0], [], []
     for curvature, more in zip(curvatures[1:], pulls[1:], strict=True):
@@ -132,20 +131,19 @@ def laplace(cases: Cases, x: Floats, near: bool) -> Mode:
     exact: Any = near or normal
     settled: Any = False
     for _ in range(_STEPS):
-        _, gradient, hessian = cases.observed(x, exact)
+        surveys, gradient, hessian = cases.observed(x, exact)
         mode, spread = _smooth(hessian, (hessian @ x[..., None])[..., 0] - gradient, variance)
+        if settled:
+            break
         size = np.fmax(np.abs(mode - x).max(axis=(1, 2)), 0)
         x = mode if normal else x + (mode - x) / np.maximum(size, 1)[:, None, None]
-        if normal or settled or (exact and size.max() < _SETTLED**2):
+        if normal:
             break
         settled, exact = exact and size.max() < _SETTLED, exact or size.max() < 0.02
+    if not settled:
+        surveys = cases.observed(x, exact)[0]
     covariance, log_determinant = spread()
     steps = np.diff(x, axis=1) ** 2 / variance[:, None]
     first = ((x[:, 0] - FIRST_MEAN) / FIRST_SD) ** 2 / 2 + log(FIRST_SD)
-    cost = (
-        cases.observed(x, exact)[0]
-        + steps.sum(axis=(1, 2)) / 2
-        + first.sum(axis=1)
-        + log_determinant / 2
-    )
+    cost = surveys + steps.sum(axis=(1, 2)) / 2 + first.sum(axis=1) + log_determinant / 2
     return Mode(np.where(np.isfinite(cost), cost, np.inf), x, covariance)

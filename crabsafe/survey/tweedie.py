@@ -34,11 +34,10 @@ def tweedie(
     first = np.maximum(np.round(peak) - stride * (_TERMS // 2), 1)
     last = peak + _REACH * (np.sqrt(peak * (power - 1)) + 1)
     terms = np.fmin(((last - first) / stride).max() + 1, _TERMS)
-    # Most observations share their terms' constants, which are most of the work.
-    kinds: dict[tuple[float, ...], int] = {}
-    keys = zip(first.tolist(), stride.tolist(), shape.tolist(), strict=True)
-    kind = np.array([kinds.setdefault(key, len(kinds)) for key in keys])
-    firsts, strides, shapes = np.array(list(kinds)).T
+    # Neighbours mostly share their terms' constants, which are most of the work.
+    keys, new = np.array([first, stride, shape]), np.ones(len(y), bool)
+    new[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
+    (firsts, strides, shapes), kind = keys[:, new], np.cumsum(new) - 1
     k, rate = np.arange(int(terms), dtype=float), np.log(lumps) + shape * u
     j = firsts + strides * k[:, None]
     logs = k[:, None] * (stride * rate) - (log_gamma(j + 1) + log_gamma(j * shapes))[:, kind]

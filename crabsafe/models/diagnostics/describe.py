@@ -6,9 +6,9 @@ from collections.abc import Collection
 import numpy as np
 
 from crabsafe.assessment import CONF, Value
+from crabsafe.estimates import Estimated
 from crabsafe.fits import (
     SAME_OPTIMUM,
-    Estimated,
     FitReport,
     LengthsFit,
     Peak,

@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 from scipy.special import bdtr, betainc, betaln, gammaln, ndtri
 
-from crabsafe.fits import Residuals
+from crabsafe.estimates import Residuals
 from crabsafe.models.likelihood.observations import Observations, groups
 from crabsafe.models.model import Model
 from crabsafe.series import Floats

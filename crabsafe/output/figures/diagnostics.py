@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.checks import Jitter, Profile, Retrospective, Reweighting, SelfTest
-from crabsafe.fits import Residuals
+from crabsafe.estimates import Residuals
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crabsafe.checks import Jitter, Profile, Refit, Retrospective, Reweighting, SelfTest
-from crabsafe.fits import SAME_OPTIMUM, Residuals
+from crabsafe.estimates import Residuals
+from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.output.blocks import Heading, Record, Result, Table
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights

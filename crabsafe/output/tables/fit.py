@@ -6,7 +6,8 @@ from dataclasses import replace
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
-from crabsafe.fits import Estimated, FitReport, Posterior
+from crabsafe.estimates import Estimated
+from crabsafe.fits import FitReport, Posterior
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures

@@ -1,7 +1,7 @@
 """The random-effects smoother's parameters, and its apportionment among strata."""
 
 from crabsafe.assessment import Assessment
-from crabsafe.fits import SmootherFit
+from crabsafe.estimates import SmootherFit
 from crabsafe.output.blocks import Table
 from crabsafe.output.numbers import fixed, number, percent, scales
 
