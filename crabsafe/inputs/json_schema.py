@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from crabsafe.inputs.validation import SPEC_CLASSES, spec_class
+from crabsafe.inputs.validation import SPEC_CLASSES
 
 
 class _WithoutTitles(GenerateJsonSchema):
@@ -13,7 +13,7 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def json_schema() -> dict[str, Any]:
-    classes = {method: spec_class(method) for method in SPEC_CLASSES}
+    classes = {method: each.kind for method, each in SPEC_CLASSES.items()}
     references, shared = models_json_schema(
         [(kind, "validation") for kind in classes.values()], schema_generator=_WithoutTitles
     )

@@ -3,30 +3,24 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.document import Document
-from crabsafe.inputs.schema.base import StockSpec
+from crabsafe.inputs.schema.base import Deferred, StockSpec
 
 B = TypeVar("B", bound=BaseModel)
 
 # Each class is imported only for a spec that names its method.
 SPEC_CLASSES = {
-    "average-catch": ("average_catch", "AverageCatchSpec"),
-    "biomass-times-m": ("biomass_times_m", "BiomassTimesMSpec"),
-    "survey-biomass": ("survey_biomass", "SurveyBiomassSpec"),
-    "length-based": ("model", "LengthBasedSpec"),
-    "catch-survey": ("model", "CatchSurveySpec"),
+    "average-catch": Deferred("average_catch", "AverageCatchSpec"),
+    "biomass-times-m": Deferred("biomass_times_m", "BiomassTimesMSpec"),
+    "survey-biomass": Deferred("survey_biomass", "SurveyBiomassSpec"),
+    "length-based": Deferred("model", "LengthBasedSpec"),
+    "catch-survey": Deferred("model", "CatchSurveySpec"),
 }
-
-
-def spec_class(method: str) -> type[StockSpec]:
-    module, name = SPEC_CLASSES[method]
-    return getattr(import_module(f"crabsafe.inputs.schema.{module}"), name)
 
 
 @dataclass(frozen=True)
@@ -59,7 +53,7 @@ def validate_stock(data: dict[str, Any], origin: Origin) -> StockSpec:
     if not isinstance(method, str) or method not in SPEC_CLASSES:
         what = "this key is missing" if method is None else f"{quote(method)} is not a method"
         raise InputError(f"{origin.place('method')}: {what}. {suggest(str(method), SPEC_CLASSES)}")
-    return validate(spec_class(method), data, origin)
+    return validate(SPEC_CLASSES[method].kind, data, origin)
 
 
 def validate(block: type[B], data: Any, origin: Origin, key: str = "") -> B:
@@ -98,6 +92,9 @@ def _keys_at(annotation: Any, names: list[str]) -> list[str]:
         fields = {info.alias or name: info for name, info in annotation.model_fields.items()}
         if not names:
             return list(fields)
-        return _keys_at(fields[names[0]].annotation, names[1:]) if names[0] in fields else []
+        if not (info := fields.get(names[0])):
+            return []
+        deferred = (mark.kind for mark in info.metadata if isinstance(mark, Deferred))
+        return _keys_at(next(deferred, info.annotation), names[1:])
     steps = getattr(annotation, "__origin__", None) in (dict, list)
     return [key for part in get_args(annotation) for key in _keys_at(part, names[steps:])]

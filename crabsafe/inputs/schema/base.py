@@ -1,6 +1,7 @@
 """The blocks that every spec shares."""
 
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -8,9 +9,11 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    TypeAdapter,
     WithJsonSchema,
     model_validator,
 )
+from pydantic_core.core_schema import no_info_plain_validator_function
 
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.schema import values as v
@@ -19,6 +22,25 @@ from crabsafe.seasons import parse_season
 
 class Block(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Deferred:
+    """A block by name, so that only the specs which have it wait for its classes to be built."""
+
+    def __init__(self, module: str, name: str) -> None:
+        self.module, self.name = module, name
+
+    @property
+    def kind(self) -> Any:
+        return getattr(import_module(f"{__package__}.{self.module}"), self.name)
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> Any:
+        return no_info_plain_validator_function(
+            lambda given: None if given is None else self.kind.model_validate(given)
+        )
+
+    def __get_pydantic_json_schema__(self, _: Any, handler: Any) -> Any:
+        return handler(TypeAdapter(self.kind | None).core_schema)
 
 
 def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:
@@ -231,11 +253,11 @@ class StockSpec(Block):
     tier: Annotated[int, v.WHOLE]
     method: str
     natural_mortality: v.Rate | None = None
-    catch: Catch = Field(default_factory=Catch)
+    catch: Catch = Field(default_factory=Catch.model_construct)
     confidential: v.Years = ()
     preliminary: v.Years = ()  # seasons whose catch is not yet complete
     abc: Abc | None = None
-    history: History = Field(default_factory=History)
+    history: History = Field(default_factory=History.model_construct)
     notes: v.Names = []
     rebuilding: v.Text | None = None
     published: list[PublishedFigure] = []

@@ -6,8 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.assessed import AssessedSpec
-from crabsafe.inputs.schema.base import Block, RuleSpec, SeriesSpec, WeightSeries, one_of
-from crabsafe.inputs.schema.samples import AreaSwept
+from crabsafe.inputs.schema.base import Block, Deferred, RuleSpec, SeriesSpec, WeightSeries, one_of
 
 
 class StratifiedWeights(WeightSeries):
@@ -18,7 +17,7 @@ class SurveySpec(Block):
     """Mature male biomass, as a series or from raw hauls."""
 
     mmb: StratifiedWeights | None = None
-    area_swept: AreaSwept | None = None
+    area_swept: Annotated[Any, Deferred("samples", "AreaSwept")] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -83,7 +82,7 @@ class SmoothedSurvey(SurveySpec):
     process_error: Annotated[
         ProcessError,
         BeforeValidator(_process_error, json_schema_input_type=ProcessError | Grouping | float),
-    ] = Field(default_factory=ProcessError)
+    ] = Field(default_factory=ProcessError.model_construct)
     extra_cv: Annotated[list[Literal["mmb", "index"]], BeforeValidator(v.listed)] = []
     mmb_weight: v.Positive = 1.0  # of its likelihood
     zeros: Literal["drop", "tweedie"] = "drop"
