@@ -4,10 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 from crabsafe import limits
 from crabsafe.errors import InputError, quote, suggest
@@ -21,8 +21,7 @@ _ADMB_START = re.compile(
 _ADMB_VALUE = re.compile(r"[-+]?(?:[\d.]+(?:e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """One way to split a file into cells: one delimiter, or one sheet."""
 
     name: str

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
+from typing import NamedTuple
 from unicodedata import normalize
 
 from crabsafe import limits
@@ -27,8 +27,7 @@ YEAR_NAMES = (
 )
 
 
-@dataclass(frozen=True)
-class Wanted:
+class Wanted(NamedTuple):
     """A column to look for, under any of its names."""
 
     names: Sequence[str]

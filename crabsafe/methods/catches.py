@@ -1,8 +1,7 @@
 """Catch accounting."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from crabsafe.assessment import CONF, CatchYear, Value
 from crabsafe.series import CONFIDENTIAL, Series, total
@@ -10,8 +9,7 @@ from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
 
-@dataclass(frozen=True)
-class Catches:
+class Catches(NamedTuple):
     """Retained catch, and each fishery's bycatch times its handling mortality, in t."""
 
     retained: Series | None

@@ -1,9 +1,9 @@
 """Tier 4 from a survey: the control rule applied to smoothed mature male biomass."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,8 +26,7 @@ from crabsafe.survey.smoothers import Smoothed
 from crabsafe.units import Weight
 
 
-@dataclass(frozen=True)
-class Projection:
+class Projection(NamedTuple):
     """The coming season, for one survey MMB or an array of draws. Weights are in t."""
 
     spec: SurveyBiomassSpec

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import sqrt
 from statistics import fmean, stdev
-from typing import Any
+from typing import Any, NamedTuple
 
 from crabsafe.assessment import CONF, Assessment, Options, Term, Value
 from crabsafe.errors import SpecError
@@ -16,8 +16,7 @@ from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
 
-@dataclass(frozen=True)
-class Average:
+class Average(NamedTuple):
     name: str
     symbol: str
     label: str

@@ -1,10 +1,9 @@
 """Numbers as the tables print them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from math import floor, inf, isfinite, log10
-from typing import Any
+from typing import Any, NamedTuple
 
 from crabsafe.assessment import CONF, Assessment, Value
 from crabsafe.units import LB, MILLION_LB, THOUSAND_LB, TONNE, Unit, Weight
@@ -46,8 +45,7 @@ def yes_no(flag: bool | None) -> str:
     return MISSING if flag is None else "yes" if flag else "no"
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     """A unit of weight, and the decimals that suit one stock."""
 
     unit: Unit
