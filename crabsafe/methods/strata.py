@@ -148,7 +148,7 @@ def random_effects(
     smoother, indexed = _smoother(spec, mmb, index, years)
     solution, unit = smoother.fit(), spec.mmb.unit.size if spec.mmb else 1.0
     biomass = np.exp(solution.log_biomass) * unit
-    if not np.isfinite(biomass).all():
+    if not (np.isfinite(biomass).all() and solution.at_modes):
         raise SpecError(
             "survey",
             "the smoother can't be fitted to these data. Check them, or fix 'process_error'.",
@@ -241,11 +241,10 @@ def _residuals(solution: Solution, indexed: list[str], years: list[int]) -> list
 
 def _cautions(solution: Solution, several: bool) -> list[str]:
     smoother = solution.smoother
-    found = (
-        []
-        if solution.converged
-        else ["survey: the smoother did not converge. Share or fix some of its parameters."]
-    )
+    # Near a power of 1 the Tweedie's density is a comb, with a peak at each count of lumps.
+    advice = "Give 'tweedie_power: 1.6', or share" if smoother.tweedie else "Share"
+    failure = f"survey: the smoother did not converge. {advice} or fix some of its parameters."
+    found = [] if solution.converged else [failure]
     for each, zero in zip(smoother.parameters, smoother.collapsed & smoother.free, strict=True):
         if zero and each.name.startswith("extra_cv"):
             found.append(f"survey: {each.name} is estimated at 0, so it adds nothing.")

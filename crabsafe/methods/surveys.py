@@ -1,5 +1,6 @@
 """The survey series that an assessment rests on, and what is done where it is ragged."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
 from typing import Any
@@ -199,9 +200,11 @@ def treatments_of_zeros(
     found = {}
     for label, changes in treatments.items():
         own = all(getattr(spec, key) == value for key, value in changes.items())
-        fit = smoothed if own else smooth(stock, survey, year, [], **changes)
-        found[label] = Weight(fit.estimates[year])
-    if max(found.values()) < _DECISIVE * min(found.values()):
+        with suppress(SpecError):  # one that can't be fitted says nothing of the spec's own
+            other = smoothed if own else smooth(stock, survey, year, [], **changes)
+            doubt = "" if other.fit and other.fit.converged else " (not converged)"
+            found[label + doubt] = Weight(other.estimates[year])
+    if not found or max(found.values()) < _DECISIVE * min(found.values()):
         return []
     each = "; ".join(f"{label}, {float(f'{x:.4g}'):,.10g} t" for label, x in found.items())
     warnings.append(

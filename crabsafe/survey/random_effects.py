@@ -184,7 +184,7 @@ class Smoother:
                 step = -covariance @ gradient
                 if np.abs(step).max() < 1e-6:
                     break
-                before, cost = self.theta, self.move_to_best(self._trials(step, gradient))
+                before, cost = self.theta, self._search(step, gradient, cost)
                 if np.array_equal(self.theta, before):
                     break
         return Solution(
@@ -196,8 +196,12 @@ class Smoother:
             slopes,
         )
 
-    def _trials(self, step: Floats, gradient: Floats) -> Floats:
-        """Newton's method only creeps towards a logarithm's floor, so one trial jumps there."""
+    def _search(self, step: Floats, gradient: Floats, cost: float) -> float:
+        """Take Newton's step if it gains what it promised, and else the best of other lengths.
+
+        The method only creeps towards a logarithm's floor, so one trial jumps there.
+        """
+        promised, modes = -gradient @ step / 2, self.modes
         step = step / max(1, np.abs(step).max() / 1.5)
         sinking = self.spread & (step < -0.3) & (gradient > 0) & (self.theta < -3)
         trials = np.vstack(
@@ -208,7 +212,11 @@ class Smoother:
             ]
         )
         trials = np.where(self.spread & self.free, np.clip(trials, FLOOR, _CEILING), trials)
-        return trials[[0, -1]] if np.abs(step).max() < 0.02 else trials
+        if np.abs(step).max() < 1 and not sinking.any():
+            if abs(cost - (found := self.move_to_best(trials[:1])) - promised) < promised / 4:
+                return found
+            self.modes = modes
+        return self.move_to_best(trials)
 
 
 class Solution(NamedTuple):
@@ -218,6 +226,11 @@ class Solution(NamedTuple):
     covariance: Floats  # of the parameters
     modes: list[Mode]
     slopes: list[Floats]  # by block: parameter, year and stratum
+
+    @property
+    def at_modes(self) -> bool:
+        """Whether each block's biomass is at a peak of its density, as Laplace's method needs."""
+        return all(np.isfinite(mode.cost[0]) for mode in self.modes)
 
     @property
     def log_biomass(self) -> Floats:

@@ -207,6 +207,15 @@ def test_every_command_takes_strata(cli):
     assert (change["year"], "value, S" in change.values()) == (2004, True)
 
 
+def test_a_treatment_of_zeros_that_did_not_converge_says_so(cli, monkeypatch):
+    rows = [f"N,{2001 + i},{x},0.3" for i, x in enumerate([100, 180, 90, 140, 260, 120, 0])]
+    write(".", biomass_csv="\n".join(["strata,year,biomass,cv", *rows]))
+    assert "converge" not in cli("ofl", spec_of({}, 2001, 2007)).err
+    monkeypatch.setattr("crabsafe.survey.random_effects._ROUNDS", 1)
+    assert "as Tweedie (not converged)" in cli("ofl", spec_of({}, 2001, 2007)).err
+    assert "Give 'tweedie_power: 1.6'" in cli("ofl", spec_of({"zeros": "tweedie"}, 2001, 2007)).err
+
+
 def test_strata_are_matched_by_name(cli):
     write(".", **DATA | {"cpue_csv": DATA["cpue_csv"].replace("N,", "North,")})
     assert cli("ofl", spec_of({"index": {}}, 2001, 2005)).refused(
