@@ -1,3 +1,3 @@
-from crabsafe.cli.main import main
+from crabsafe.cli.start import start
 
-main()
+start()

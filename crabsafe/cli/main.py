@@ -1,8 +1,5 @@
 """The `crabsafe` program. Commands import what they need only when they run."""
 
-import atexit
-import gc
-import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -82,18 +79,8 @@ def crabsafe(
     """
 
 
-def _tune_process() -> None:
-    # The matrices are small, so BLAS threads would only fight the fits for the cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every package for them
-    # Imports and rows make many objects and few cycles, and none needs collecting at exit.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
-        _tune_process()
         # Typer builds every command's options, which takes a tenth of a short run.
         named = [each for each in app.registered_commands if [each.name] == sys.argv[1:2]]
         app.registered_commands = named or app.registered_commands

@@ -56,6 +56,7 @@ _TO_FLOAT = {
 }
 
 
+@lru_cache(_REMEMBERED)
 def tidy(cell: str) -> str:
     """A cell without odd spaces, or the wrappers that keep Excel from changing it."""
     text = " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())

@@ -3,9 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -15,21 +14,18 @@ _PAGE_CHARACTERS = 74  # beside the first column
 _NUMERIC = re.compile(r"[-+<]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
 
 
-@dataclass(frozen=True)
-class Heading:
+class Heading(NamedTuple):
     text: str
     level: int = 1
     anchor: str = ""
 
 
-@dataclass(frozen=True)
-class Paragraph:
+class Paragraph(NamedTuple):
     text: str
     strong: bool = False
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -69,8 +65,7 @@ class Table:
         ]
 
 
-@dataclass(frozen=True)
-class Histogram:
+class Histogram(NamedTuple):
     """Bars for the terminal. The other formats leave it out."""
 
     title: str
@@ -78,8 +73,7 @@ class Histogram:
     shares: Sequence[float]
 
 
-@dataclass(frozen=True)
-class Figure:
+class Figure(NamedTuple):
     name: str
     caption: str
     draw: Callable[[Any], None]  # on a Matplotlib figure
@@ -88,8 +82,7 @@ class Figure:
     relabel: Callable[[str], str] = str  # for each text in it
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     text: str
     bold: bool = False
     italic: bool = False
@@ -98,8 +91,7 @@ class Span:
     figure: str = ""  # the name of the figure that it refers to
 
 
-@dataclass(frozen=True)
-class Prose:
+class Prose(NamedTuple):
     """A paragraph of the author's own, which may be an item of a list."""
 
     spans: Sequence[Span]
@@ -120,13 +112,12 @@ Block = Heading | Paragraph | Table | Histogram | Figure | Prose
 Record = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     """One result in its three shapes: for people, for JSON and for CSV."""
 
     blocks: list[Block]
     json: Any
-    records: list[Record] = field(default_factory=list)
+    records: Sequence[Record] = ()
 
 
 def combine(results: Sequence[Result]) -> Result:
@@ -146,10 +137,10 @@ def numbered(blocks: Sequence[Block]) -> list[Block]:
     first: dict[str, int] = {}
     for block in blocks:
         if isinstance(block, Table) and block.title:
-            block = replace(block, title=f"Table {next(tables)}. {block.title}")
+            block = block._replace(title=f"Table {next(tables)}. {block.title}")
         elif isinstance(block, Figure):
             first.setdefault(block.name, i := next(figures))
-            block = replace(block, caption=f"Figure {i}. {block.caption}", anchor=f"figure-{i}")
+            block = block._replace(caption=f"Figure {i}. {block.caption}", anchor=f"figure-{i}")
         found.append(block)
 
     def filled(span: Span) -> Span:
@@ -160,7 +151,7 @@ def numbered(blocks: Sequence[Block]) -> list[Block]:
         )
 
     return [
-        replace(b, spans=list(map(filled, b.spans))) if isinstance(b, Prose) else b for b in found
+        b._replace(spans=list(map(filled, b.spans))) if isinstance(b, Prose) else b for b in found
     ]
 
 
@@ -171,8 +162,8 @@ def with_contents(blocks: Sequence[Block]) -> list[Block]:
     for block in blocks:
         if isinstance(block, Heading):
             slug = re.sub(r"[^\w -]", "", printable(block.text).strip().lower()).replace(" ", "-")
-            block = replace(
-                block, anchor=f"{slug}-{taken[slug]}" if taken[slug] or not slug else slug
+            block = block._replace(
+                anchor=f"{slug}-{taken[slug]}" if taken[slug] or not slug else slug
             )
             taken[slug] += 1
         found.append(block)

@@ -1,7 +1,6 @@
 """The mark on an output from which a confidential catch can be worked out."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,7 +18,7 @@ def _stamp(figure: Figure, canvas: Any) -> None:
 
 
 def marked_blocks(blocks: Sequence[Block], reason: str) -> list[Block]:
-    stamped = [replace(b, draw=partial(_stamp, b)) if isinstance(b, Figure) else b for b in blocks]
+    stamped = [b._replace(draw=partial(_stamp, b)) if isinstance(b, Figure) else b for b in blocks]
     return [*stamped[:1], Paragraph(notice(reason), strong=True), *stamped[1:]]
 
 

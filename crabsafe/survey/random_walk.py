@@ -6,8 +6,9 @@ block at one set of parameters, so that all the points of a derivative are worke
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import log, pi
-from operator import methodcaller
+from operator import matmul, methodcaller, mul, truediv
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,13 +92,18 @@ def _smooth(
     """
     shape, width = hessian.shape, hessian.shape[-1]
     curvatures, pulls, noise = hessian.swapaxes(0, 1), pull.swapaxes(0, 1), variance[..., None]
-    algebra: tuple[Any, ...] = (np.matmul, np.linalg.inv, methodcaller("swapaxes", 1, 2))
-    identity: Any = np.eye(width)
-    if width == 1:  # plain numbers, which take a quarter of the time
-        curvatures, pulls, noise = curvatures[..., 0, 0], pulls[..., 0], variance[:, 0]
-        algebra, identity = (np.multiply, np.reciprocal, np.asarray), np.ones(len(noise))
-    else:
-        pulls = pulls[..., None]
+    if width > 1:
+        algebra: tuple[Any, ...] = (matmul, np.linalg.inv, methodcaller("swapaxes", 1, 2))
+        pulls, identity = pulls[..., None], np.eye(width)
+    else:  # plain numbers take a small part of the time
+        cases: Any = slice(None) if shape[0] > 1 else 0
+        identity = np.ones(shape[0])[cases]
+        algebra = (mul, partial(truediv, identity), lambda x: x)
+        curvatures, pulls, noise = (
+            curvatures[:, cases, 0, 0],
+            pulls[:, cases, 0],
+            noise[cases, 0, 0],
+        )
     dot, inverse, transposed = algebra
     precision, known, gains, carried = curvatures[0], pulls[0], [], []
     for curvature, more in zip(curvatures[1:], pulls[1:], strict=True):
@@ -110,7 +116,7 @@ def _smooth(
         modes.append(dot(gain, modes[-1] + noise * earlier))
 
     def by_case(years: list[Floats]) -> Floats:
-        return np.array(years[::-1]).swapaxes(0, 1)
+        return np.reshape(years[::-1], (len(years), shape[0], -1)).swapaxes(0, 1)
 
     def spread() -> tuple[Floats, Floats]:
         covariances, walk = [last], identity * noise

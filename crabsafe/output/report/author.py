@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -83,7 +82,7 @@ def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, l
             sections.setdefault(title, [])
         else:
             sections.setdefault(title, []).append(
-                replace(block, level=4) if isinstance(block, Heading) else block
+                block._replace(level=4) if isinstance(block, Heading) else block
             )
     return sections
 
@@ -125,13 +124,12 @@ def _blocks(
 def _spans(node: Any, style: Span, fill: Callable[[str], str]) -> Iterator[Span]:
     if node.type in ("text", "code_inline"):
         if node.content:
-            yield replace(style, text=fill(node.content), code=node.type == "code_inline")
+            yield style._replace(text=fill(node.content), code=node.type == "code_inline")
     elif node.type.endswith("break"):
-        yield replace(style, text=" ")
+        yield style._replace(text=" ")
     address = str(node.attrs["href"]) if node.type == "link" else style.link
     safe = address if re.match(r"(https?|mailto):", address) else ""
-    style = replace(
-        style,
+    style = style._replace(
         bold=style.bold or node.type == "strong",
         italic=style.italic or node.type == "em",
         link=safe,

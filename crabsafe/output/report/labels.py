@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table, readable, spaced
@@ -57,9 +56,9 @@ def relabelled(blocks: Sequence[Block], relabel: Callable[[str], str]) -> list[B
     def one(block: Block) -> Block:
         match block:
             case Paragraph():
-                return replace(block, text=relabel(block.text))
+                return block._replace(text=relabel(block.text))
             case Figure():
-                return replace(block, caption=relabel(block.caption), relabel=relabel)
+                return block._replace(caption=relabel(block.caption), relabel=relabel)
             case Table(verbatim=False):
                 headers, *rows = (
                     [relabel(cell) for cell in row] for row in (block.headers, *block.rows)

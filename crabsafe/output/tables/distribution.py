@@ -1,7 +1,6 @@
 """The result of `crabsafe bootstrap`."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ def distribution_table(run: Bootstrap) -> Table:
     }
     title = f"Distribution of the OFL ({len(run.draws):,} draws, seed {run.seed})"
     note = f"CV {fixed(shown['cv'], 3)}. {result.distribution.description}"
-    return replace(summary.weight_table(title, rows, result.ofl), notes=[note])
+    return summary.weight_table(title, rows, result.ofl)._replace(notes=[note])
 
 
 def distribution_pictures(run: Bootstrap, title: str = "") -> list[Block]:
