@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from crabsafe import limits
 from crabsafe.errors import InputError
-from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.series import Floats, Statement
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
+
+if TYPE_CHECKING:
+    from crabsafe.inputs.schema.saved_fit import SavedFit
 
 DEFAULT_SEED = 1
 DEFAULT_DRAWS = 100_000
@@ -188,7 +190,7 @@ class Options:
     seed: int = DEFAULT_SEED
     starts: int | None = None
     jobs: int | None = None
-    saved_fit: SavedFit | None = None
+    saved_fit: "SavedFit | None" = None
     sampling: Sampling | None = None
     progress: Callable[[str, int, int], None] = lambda task, done, total: None
     fits: dict[str, Any] = field(default_factory=dict)  # those made so far, by fingerprint

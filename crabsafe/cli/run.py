@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crabsafe import methods
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
@@ -14,16 +14,17 @@ from crabsafe.cli import console
 from crabsafe.errors import InputError
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import find_spec, is_stock, known_stocks, spec_in
-from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.scenarios import parse_overrides
-from crabsafe.inputs.schema.saved_fit import SavedFit
 from crabsafe.output.blocks import Block, Figure, Result
 from crabsafe.output.figures.style import check_image_format, image
 from crabsafe.output.files import refuse_inputs, write_file
-from crabsafe.output.formats import Format, data, latex, markdown, terminal
+from crabsafe.output.formats import Format, data, terminal
 from crabsafe.output.restriction import marked, notice
 from crabsafe.review.disclosure import protected
 from crabsafe.stock import Stock
+
+if TYPE_CHECKING:
+    from crabsafe.inputs.schema.saved_fit import SavedFit
 
 _SUFFIXES = {
     ".json": Format.json,
@@ -34,7 +35,7 @@ _SUFFIXES = {
 }
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Run:
     scenario: str | None = None
     all_scenarios: bool = False
@@ -135,8 +136,12 @@ class Run:
         return stock
 
     @cached_property
-    def _saved_fit(self) -> SavedFit | None:
-        return read_fit(self.fit) if self.fit else None
+    def _saved_fit(self) -> "SavedFit | None":
+        if not self.fit:
+            return None
+        from crabsafe.inputs.saved_fit import read_fit
+
+        return read_fit(self.fit)
 
     @contextmanager
     def options(self, quiet: bool = False) -> Iterator[Options]:
@@ -256,8 +261,12 @@ class Run:
             case Format.csv:
                 return data.to_csv(result.records)
             case Format.markdown:
+                from crabsafe.output.formats import markdown
+
                 return markdown.render(result.blocks)
             case Format.latex:
+                from crabsafe.output.formats import latex
+
                 return latex.render(result.blocks)
         if self.output:
             return terminal.render(result.blocks)

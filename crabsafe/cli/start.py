@@ -3,15 +3,30 @@
 import atexit
 import gc
 import os
+import sys
+from contextlib import suppress
 
 
 def start() -> None:
     # The matrices are small, so BLAS threads would only fight the fits for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every package for them
-    # Imports and rows make many objects and few cycles, and none needs collecting at exit.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(200_000)  # imports and rows make many objects and few cycles
+    codes: list[int] = []
+    atexit.register(_leave, codes)  # before any library's, so that it runs after them
     from crabsafe.cli.main import main
 
-    main()
+    try:
+        main()
+    except SystemExit as end:
+        codes += [end.code] if isinstance(end.code, int) else []
+        raise
+
+
+def _leave(codes: list[int]) -> None:
+    """End without freeing every object first. After anything unusual, Python ends as it would."""
+    if codes:
+        with suppress(OSError, ValueError, AttributeError):  # a full, closed or absent stream
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(codes[0])

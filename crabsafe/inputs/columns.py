@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import compress
 from math import nan
 from typing import Self, TypeVar
@@ -34,6 +34,7 @@ def label(cell: str) -> str:
     return str(int(value)) if value is not None and value.is_integer() and len(text) < 16 else text
 
 
+@lru_cache(1024)
 def is_season(cell: str) -> bool:
     try:
         parse_season(bare(cell))
@@ -42,7 +43,7 @@ def is_season(cell: str) -> bool:
     return True
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Columns:
     """Columns by their role. Each distinct cell is converted once, however long the file."""
 

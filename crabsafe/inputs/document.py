@@ -65,7 +65,7 @@ def _syntax_error(error: yaml.YAMLError, text: str, name: str) -> InputError:
     return InputError(f"{name}, line {mark.line + 1}: {quote(line.strip())}: {problem}. {fix}")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Builder:
     document: Document
     events: Iterator[Any]

@@ -92,7 +92,7 @@ def decode(content: bytes, path: Path, warnings: list[str]) -> str:
     return content.decode(detect_encoding(content, path, warnings), STRAY)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Files:
     """The folders in which a spec's files are sought, and the files read from them."""
 

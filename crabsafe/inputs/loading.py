@@ -29,7 +29,7 @@ START = "start"  # in place of a file of parameters
 _WITH_CVS = ("survey.mmb", "survey.index", ".series")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SpecFile:
     """A parsed spec, from which any scenario can be loaded."""
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
@@ -36,6 +37,7 @@ class Wanted(NamedTuple):
     numeric: bool = False  # so its cells can show the file's decimal mark
 
 
+@lru_cache(1024)
 def simplify(name: str) -> str:
     """A header without case, spacing or punctuation."""
     return re.sub(r"[\W_]+", "", normalize("NFKC", name).casefold())

@@ -23,7 +23,7 @@ SPEC_CLASSES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Origin:
     """Where each key of a merged spec was written."""
 

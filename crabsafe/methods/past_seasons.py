@@ -28,7 +28,7 @@ def mmb_at_mating(at_fishery: Any, catch: Any, spec: SurveyBiomassSpec) -> Any:
     return np.maximum(at_fishery - catch, 0.0) * survival
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class PastSeasons:
     stock: Stock[SurveyBiomassSpec]
     mmb: dict[int, float]  # at the survey, smoothed

@@ -40,7 +40,7 @@ class Average(NamedTuple):
         return Term(self.name, self.symbol, self.label, values, self.left_out, self.mean, sem, cv)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Averages:
     """The means of one assessment, which together settle what it must withhold."""
 

@@ -33,7 +33,7 @@ class Parameter(NamedTuple):
     penalty: float | None = None  # c, in (x + c)^2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Block:
     """Strata that one index joins. Tables are by year and stratum, with NaN for no survey."""
 
@@ -43,7 +43,7 @@ class Block:
     uses: NDArray[np.intp]  # the position of each of its parameters
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Smoother:
     blocks: list[Block]
     parameters: list[Parameter]

@@ -50,7 +50,7 @@ class Survey(NamedTuple):
         return cost, slope, curvature, safe
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Cases:
     biomass: Survey
     index: Survey  # with one stratum

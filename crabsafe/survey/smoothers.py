@@ -8,7 +8,7 @@ from crabsafe.estimates import SmootherFit
 from crabsafe.series import Series, log_variance
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Smoothed:
     estimates: dict[int, float]
     sigmas: dict[int, float] = field(default_factory=dict)  # SDs of the estimates' logarithms
