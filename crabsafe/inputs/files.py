@@ -56,7 +56,7 @@ def detect_encoding(content: bytes, path: Path, warnings: list[str]) -> str:
         name = marked or next((n for n, half in halves if half.count(0) > len(head) / 4), None)
         if name and _fits(content, name):
             return name
-    elif _fits(content, "utf-8-sig"):
+    elif content.isascii() or _fits(content, "utf-8-sig"):
         return "utf-8-sig"
     else:
         text = content.decode("utf-8", "surrogateescape")

@@ -44,7 +44,7 @@ def grids(path: Path, content: bytes, sheet: str | None, warnings: list[str]) ->
         return [Grid(f"{path}, sheet {quote(name)}", sheets[name]) for name in chosen]
     if sheet:
         raise InputError(f"{path} is text and has no sheet {quote(sheet)}. Remove 'sheet'.")
-    if max(content.count(b"\n"), content.count(b"\r")) > limits.ROWS:
+    if any(end in content and content.count(end) > limits.ROWS for end in (b"\n", b"\r")):
         raise too_many_rows(str(path))
     encoding = detect_encoding(content, path, warnings)
     return [
