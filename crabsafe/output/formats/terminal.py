@@ -56,16 +56,20 @@ def render(blocks: list[Block], width: int = 80, colour: bool = False) -> str:
     return "\n".join(lines).rstrip() + "\n"
 
 
+def _room(text: str) -> int:
+    return cell_len(text.replace(_GLUE, " "))  # plain text needs no table of widths
+
+
 def _wrap(text: str, width: int) -> list[str]:
     """By the room that characters take on a screen. A word longer than a line is folded."""
-    if cell_len(text) <= width:
+    if _room(text) <= width:
         return [text.rstrip()]
     lines = [""]
     for word in re.findall(r"\s*\S+\s*", text):
-        if cell_len(lines[-1] + word.rstrip()) <= width:
+        if _room(lines[-1] + word.rstrip()) <= width:
             lines[-1] += word
         else:
-            pieces = chop_cells(word.rstrip(), width)
+            pieces = chop_cells(word.rstrip(), width) if _room(word) > width else [word.rstrip()]
             pieces[-1] += word[len(word.rstrip()) :]
             lines = (lines if lines[-1] else []) + pieces
     return [line.rstrip() for line in lines]
