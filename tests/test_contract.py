@@ -1,6 +1,7 @@
 """What users' scripts and files rely on. Add to these lists freely; never remove or rename."""
 
 import inspect
+from importlib import import_module
 from math import exp
 
 import pytest
@@ -243,3 +244,21 @@ def test_the_python_interface():
     assert arguments["bootstrap"][:3] == ["assessment", "draws", "seed"]
     with pytest.raises(crabsafe.InputError):
         crabsafe.load("no-such-stock")
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        (
+            "assessment",
+            "Withheld Step Term Status Estimate CatchYear Exploitation Performance Basis Distribution Sampling Options Assessment",
+        ),
+        ("fits", "Peak Estimated PopulationYear SeriesFit LengthsFit Marginal Posterior FitReport"),
+        ("stock", "Provenance Stock"),
+        ("series", "Series Lengths Hauls"),
+        ("units", "Weight Unit"),
+        ("methods.bootstrap", "Bootstrap"),
+    ],
+)
+def test_the_types_of_results_keep_their_import_paths(module, names):
+    assert set(names.split()) <= set(dir(import_module(f"crabsafe.{module}")))
