@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.outlook.reference_points import project
-
-_BETTER = 0.01
 
 
 def local_optimum(fit: Fit) -> str | None:
@@ -17,7 +16,9 @@ def local_optimum(fit: Fit) -> str | None:
     with np.errstate(all="ignore"):
         x = parameters.vector(np.array([stored[key] for key in keys]))
     x = np.clip(x, parameters.low, parameters.high)
-    if not (gain := fit.best.objective - fit.objective(x)[0]) > _BETTER:
+    # By its components, since a fit that was kept needs no compiled model.
+    gain = fit.best.objective - sum(fit.objective.components(x).values())
+    if not gain > SAME_OPTIMUM:
         return None
     return (
         f"This fit is a local optimum: the objective is {gain:,.2f} lower at the estimates in "
