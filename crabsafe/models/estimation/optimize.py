@@ -49,19 +49,23 @@ class Optimum:
 def hessian(function: Function, x: Floats, chosen: Mask, central: bool = True) -> Floats:
     """Differences of the exact gradient, which cost less than compiling second derivatives."""
     steps = (10 if central else 1) * _STEP * np.eye(len(x))[chosen]
+    rows = _slopes(function, x, steps, central)[:, chosen]
+    return (rows + rows.T) / 2
+
+
+def _slopes(function: Function, x: Floats, steps: Floats, central: bool) -> Floats:
+    """Of the gradient, with a row for each step."""
     base = None if central else function(x)[1]
 
     def row(h: Floats) -> Floats:
         change = function(x + h)[1] - (function(x - h)[1] if base is None else base)
-        return change[chosen] / (h.sum() * (2 if central else 1))
+        return change / (h.sum() * (2 if central else 1))
 
     if (threads := getattr(function, "threads", 1)) > 1 and len(steps) > _FEW:
         with ThreadPoolExecutor(threads) as pool:
             parts = pool.map(lambda part: list(map(row, part)), np.array_split(steps, threads))
-            rows = np.concatenate(list(filter(None, parts)))
-    else:
-        rows = np.array(list(map(row, steps))).reshape(len(steps), len(steps))
-    return (rows + rows.T) / 2
+            return np.concatenate(list(filter(None, parts)))
+    return np.array(list(map(row, steps))).reshape(steps.shape)
 
 
 def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimum:
@@ -113,8 +117,7 @@ def on_a_ridge(function: Function, x: Floats, inside: Mask, matrix: Floats) -> M
     found, stiff = np.zeros_like(inside), np.diag(matrix) > _STIFF
     if stiff.any():
         steps, finer = _STEP * np.eye(len(x))[inside][stiff], matrix.copy()
-        rows = np.array([function(x + h)[1] - function(x - h)[1] for h in steps])[:, inside]
-        finer[stiff] = rows / (2 * _STEP)
+        finer[stiff] = _slopes(function, x, steps, central=True)[:, inside]
         finer[:, stiff] = finer[stiff].T
         before, after = (
             vectors**2 @ (1 / np.maximum(values, FLAT))
