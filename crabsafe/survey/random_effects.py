@@ -257,5 +257,5 @@ def _positive(values: Floats, cvs: Floats) -> tuple[Floats, Floats]:
 
 
 def _flat(block: Block) -> Floats:
-    values = block.biomass[0]
-    return np.nanmean(np.log(np.where(values > 0, values, np.nan)), axis=0) + np.zeros_like(values)
+    values, _ = _positive(*block.biomass)
+    return np.nanmean(np.log(values), axis=0) + np.zeros_like(values)

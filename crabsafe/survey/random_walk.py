@@ -6,7 +6,7 @@ block at one set of parameters, so that all the points of a derivative are worke
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from math import log, pi
 from operator import matmul, methodcaller, mul, truediv
 from typing import Any, NamedTuple
@@ -57,10 +57,14 @@ class Cases:
     log_q: Floats  # by case
     sd: Floats  # by case and stratum
 
+    @cached_property
+    def indexed(self) -> bool:
+        return not np.isnan(self.index.values).all()
+
     def observed(self, x: Floats, exact: bool) -> tuple[Floats, Floats, Floats]:
         """The surveys' -ln L by case, with its gradient and Hessian in each year's log biomass."""
         own, which, identity = self.biomass.terms(x), 2 if exact else 3, np.eye(x.shape[-1])
-        if np.isnan(self.index.values).all():
+        if not self.indexed:
             return own[0].sum(axis=(1, 2)), own[1], own[which][..., None] * identity
         top = x.max(axis=-1, keepdims=True)
         total = top + np.log(np.exp(x - top).sum(axis=-1, keepdims=True))
@@ -131,9 +135,7 @@ def _smooth(
 def laplace(cases: Cases, x: Floats, near: bool) -> Mode:
     """x: where to start. near: whether that is close to the mode."""
     variance = cases.sd**2
-    normal = cases.biomass.power is None and (
-        x.shape[-1] == 1 or np.isnan(cases.index.values).all()
-    )
+    normal = cases.biomass.power is None and (x.shape[-1] == 1 or not cases.indexed)
     exact: Any = near or normal
     settled: Any = False
     for _ in range(_STEPS):
