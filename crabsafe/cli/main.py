@@ -80,10 +80,6 @@ def crabsafe(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    if arguments is None:
-        # Typer builds every command's options, which takes a tenth of a short run.
-        named = [each for each in app.registered_commands if [each.name] == sys.argv[1:2]]
-        app.registered_commands = named or app.registered_commands
     try:
         app(arguments, prog_name="crabsafe")
     except (InputError, NotConvergedError) as error:

@@ -14,8 +14,11 @@ def start() -> None:
     gc.set_threshold(200_000)  # imports and rows make many objects and few cycles
     codes: list[int] = []
     atexit.register(_leave, codes)  # before any library's, so that it runs after them
-    from crabsafe.cli.main import main
+    from crabsafe.cli.main import app, main
 
+    # Typer builds every command's options, which takes a tenth of a short run.
+    named = [each for each in app.registered_commands if [each.name] == sys.argv[1:2]]
+    app.registered_commands = named or app.registered_commands
     try:
         main()
     except SystemExit as end:
