@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.series import Floats, Statement
 from crabsafe.stock import Stock
@@ -152,7 +153,7 @@ class Distribution:
     description: str
     sample: Callable[["np.random.Generator", int], Floats]
     exact_quantile: Callable[[float], float] | None = None
-    warning: str | None = None
+    warning: Caution | None = None
     confidential: bool = False  # its draws and their summaries could give a catch away
     within: "Distribution | None" = None  # the same without `extra_sigma`, if that widens it
     known: bool = True  # false for a model that was not fitted
@@ -234,7 +235,19 @@ class Assessment:
     not_for_publication: str | None = None  # why, if the output gives a confidential catch away
     fit: Any = field(default=None, repr=False)  # a crabsafe.fits.FitReport
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     seed: int = DEFAULT_SEED
     smoother: Any = field(default=None, repr=False)  # a crabsafe.estimates.SmootherFit
     fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)
+    accepted_warnings: list[Caution] = field(default_factory=list, repr=False)
+
+    def warn(self, *cautions: Caution) -> None:
+        """Add warnings. One that the spec accepts becomes a note."""
+        for caution in self.stock.review(cautions):
+            if caution in self.warnings or caution in self.accepted_warnings:
+                continue
+            if caution.reason is None:
+                self.warnings.append(caution)
+            else:
+                self.accepted_warnings.append(caution)
+                self.notes.append(caution.as_note)

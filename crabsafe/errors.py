@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from crabsafe.cautions import Caution
+
 
 class InputError(Exception):
     """Bad usage, spec or data. Each problem names the place, the value and the fix."""
@@ -11,7 +13,7 @@ class InputError(Exception):
     def __init__(self, *problems: str) -> None:
         super().__init__("\n".join(problems))
         self.problems = list(problems)
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
 
 
 class SpecError(InputError):
@@ -32,6 +34,7 @@ class Problems:
 
     def __init__(self) -> None:
         self.found: list[str] = []
+        self.warnings: list[Caution] = []  # that came with them, and may be their cause
 
     def add(self, problem: str) -> None:
         self.found.append(problem)
@@ -42,10 +45,13 @@ class Problems:
             yield
         except InputError as error:
             self.found.extend(error.problems)
+            self.warnings.extend(error.warnings)
 
     def raise_any(self) -> None:
         if self.found:
-            raise InputError(*dict.fromkeys(self.found))
+            error = InputError(*dict.fromkeys(self.found))
+            error.warnings = list(dict.fromkeys(self.warnings))
+            raise error
 
 
 def quote(value: object, width: int = 60) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from crabsafe.cautions import Caution
 from crabsafe.units import Weight
 
 
@@ -58,7 +59,7 @@ class Projection:
     rebuilding: Rebuilding
     strategies: list[Outcome]
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -84,4 +85,4 @@ class Tac:
     tac: Weight
     abc: Weight | None
     expected_bycatch: Weight | None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)

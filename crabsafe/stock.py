@@ -1,10 +1,11 @@
 """A stock as the methods see it: a validated spec and its typed data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from crabsafe.inputs.schema.base import StockSpec
+from crabsafe.cautions import Caution
+from crabsafe.inputs.schema.base import StockSpec, with_reason
 from crabsafe.series import Grid, Hauls, Lengths, Records, Series
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
@@ -28,12 +29,24 @@ class Stock(Generic[Spec]):
     settings: dict[str, Any]  # the spec as plain data, with scenario and overrides merged in
     data: dict[str, Data]  # by the dotted key of the block that names the file
     provenance: Provenance
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     place: Callable[[str], str] = str  # from a dotted key to where it was written
     at: str | None = None  # the file whose parameters are to be taken as they are, with no fit
     near_optimum: bool = False  # its starts are, so a fit needs no phases
     # Those of the gmacs.par beside a GMACS model, by key and element, to hold a fit against.
     gmacs_estimates: dict[tuple[str, str], float] = field(default_factory=dict)
+
+    def review(self, cautions: Iterable[Caution]) -> list[Caution]:
+        """Each warning once, with its line in the spec and any reason for accepting it."""
+        reviewed = []
+        for caution in cautions:
+            if caution.key and not caution.where:
+                caution = caution.changed(where=self.place(caution.key))
+            elif not (caution.place or caution.years):
+                # It is about this season's result, so next season's must be looked at afresh.
+                caution = caution.changed(years=[self.spec.season.year])
+            reviewed.append(with_reason(caution, self.spec.accepted_warnings))
+        return list(dict.fromkeys(reviewed))
 
     def series(self, key: str) -> Series:
         series = self.data[key]

@@ -66,7 +66,7 @@ def bootstrap(
     results = []
     for result in run.assess_all(stocks):
         if warning := result.distribution.warning:
-            result.warnings = list(dict.fromkeys([*result.warnings, warning]))
+            result.warn(warning)
         sample = method.bootstrap(run.noted(result), draws, run.seed)
         if save_draws and result.distribution.confidential:
             raise InputError("Single draws could reveal a confidential season. Omit --save-draws.")

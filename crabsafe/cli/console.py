@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.output.blocks import printable
 
@@ -33,6 +34,10 @@ def say(message: str) -> None:
         )
     with suppress(OSError):
         print(text, file=sys.stderr)
+
+
+def warning_line(caution: Caution, about: str = "") -> str:
+    return f"Warning{f' ({about})' if about else ''}: {caution} [{caution.name}]"
 
 
 def show(text: str, for_people: bool = True) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import METHOD, RESULT, SPEC, Stock, with_options
 from crabsafe.errors import InputError, NotConvergedError
 
@@ -28,8 +29,8 @@ def _converged_fit(run: "Run", stock: Any) -> "Fit":
 
     with run.options() as options:
         fit = fitting.fit(Model(run.to_fit(stock)), options)
-    run.warn(stock.warnings + fit.model.warnings + fit.warnings, stock.id)
-    run.restrict(fit.model.revealing)
+    run.warn(stock.warnings + fit.model.warnings + fit.warnings, stock)
+    run.restrict(fit.model.revealing, stock)
     if not fit.converged:
         raise NotConvergedError("The fit did not converge. Run 'crabsafe fit' to see why.")
     return fit
@@ -94,6 +95,7 @@ def diagnose(
     usual = not (peels or of_models or residuals)
     with methods.placed(loaded):
         if not of_models and not methods.is_model(loaded):
+            run.warn(loaded.warnings, loaded)
             if peels or usual:
                 found["retrospective"] = tables.retrospective_result(
                     smoother_peels(loaded, peels or _USUAL_PEELS)
@@ -139,11 +141,9 @@ def diagnose(
                     )
                 if francis:
                     found["francis"] = tables.francis_result(diagnostics.francis(fit, options))
-    run.warn(
-        f"{name}: {result.json['failed']} did not converge."
-        for name, result in found.items()
-        if result.json["failed"]
-    )
+    for name, result in found.items():
+        if failed := result.json["failed"]:
+            run.warn([Caution("not-converged", f"{name}: {failed} did not converge.")], loaded)
     run.emit(tables.diagnose_result(loaded, run.seed, {name: found.get(name) for name in _CHECKS}))
 
 

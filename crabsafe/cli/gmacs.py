@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import with_options
 from crabsafe.errors import InputError
 
@@ -49,13 +50,12 @@ def verify_model(run: "Run", spec: "SpecFile") -> "Result":
 
     spec, report = stored_run(spec)
     result = run.assess_quietly(run.load(spec)[0])
-    run.warn(result.stock.warnings, result.stock.id)
+    run.warn(result.stock.warnings, result.stock)
     assert spec.folder
     found = compare(result, spec.folder, report)
     if not found.passed and not run.gmacs_version and (version := _matching_version(run, spec)):
-        run.warn(
-            [f"The output agrees with --gmacs-version {version}, whatever its first line says."]
-        )
+        message = f"The output agrees with --gmacs-version {version}, whatever its first line says."
+        run.warn([Caution("gmacs-version", message)])
     return comparison_result(result, found)
 
 

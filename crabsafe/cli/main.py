@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from crabsafe.cautions import unaccepted
 from crabsafe.cli import (
     assess,
     diagnose,
@@ -83,10 +84,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="crabsafe")
     except (InputError, NotConvergedError) as error:
-        from crabsafe.cli.console import say
+        from crabsafe.cli.console import say, warning_line
 
-        for warning in getattr(error, "warnings", ()):
-            say(f"Warning: {warning}")
+        for warning in unaccepted(getattr(error, "warnings", ())):
+            say(warning_line(warning))
         for problem in getattr(error, "problems", [str(error)]):
             say(f"Error: {problem}")
         sys.exit(2 if isinstance(error, InputError) else 1)

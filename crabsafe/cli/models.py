@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import METHOD, RESULT, SPEC, Stock, with_options
 from crabsafe.errors import InputError
 
@@ -22,15 +23,12 @@ def _save(run: "Run", result: "Assessment", path: Path | None) -> None:
     if not path:
         return
     if not result.fit.converged:
-        run.warn(
-            [
-                f"{path} was not written, because "
-                f"{'the fit did not converge' if result.fit.fitted else 'nothing was fitted'}."
-            ]
-        )
+        why = "the fit did not converge" if result.fit.fitted else "nothing was fitted"
+        run.warn([Caution("not-written", f"{path} was not written, because {why}.")])
         return
     if result.stock.spec.confidential:
-        run.warn([f"{path} holds the F of confidential seasons. Keep it as private as the data."])
+        message = f"{path} holds the F of confidential seasons. Keep it as private as the data."
+        run.warn([Caution("not-for-publication", message)], result.stock)
     run.write(path, result.fit.saved.model_dump_json().encode())
 
 

@@ -104,6 +104,7 @@ _SHARED: dict[str, tuple[Any, Any]] = {
         ),
         None,
     ),
+    "strict": (option(bool, "--strict", help="Exit 1 on any warning that is not accepted."), False),
     "quiet": (option(bool, "--quiet", "-q", help="No warnings or progress bars."), False),
 }
 SPEC = ("scenario", "settings", "data", "weight_unit", "gmacs_version")
@@ -113,6 +114,8 @@ METHOD = ("seed", "jobs", "starts", "fit", "at", "cluster")
 
 def with_options(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Add shared options to a command, which gets them as its first argument, a `Run`."""
+
+    shared += ("strict",) if "quiet" in shared else ()
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)

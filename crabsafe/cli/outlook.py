@@ -72,8 +72,8 @@ def project(
     result = run.assess(spec.load(run.scenario, _overrides(given) | run.overrides))
     with methods.placed(result.stock), run.options() as options:
         found = projection.project(result, options)
-    run.warn(found.warnings)
-    run.emit(projection_result(result, found))
+    result.warn(*found.warnings)
+    run.emit(projection_result(run.noted(result), found))
 
 
 def _overrides(given: dict[str, Any]) -> dict[str, Any]:
@@ -114,5 +114,5 @@ def tac(run: "Run", stock: Stock) -> None:
     result = run.assess(loaded) if "method" in settings else None
     with methods.placed(loaded), run.options() as options:
         found = compute(loaded, result, options)
-    run.warn(found.warnings if result else loaded.warnings + found.warnings)
+    run.warn(loaded.warnings + found.warnings, loaded)
     run.emit(tac_result(loaded, found, run.seed))

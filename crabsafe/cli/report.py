@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import METHOD, SPEC, Stocks, with_options
 from crabsafe.errors import InputError, NotConvergedError
 
@@ -48,16 +49,16 @@ def _extras(run: "Run", result: "Assessment") -> "dict[str, list[Block]]":
             try:
                 projection = project(result, options)
                 found["Projections"] = projection_blocks(result, projection, by_year=False)
-                result.warnings += projection.warnings
+                result.warn(*projection.warnings)
             except NotConvergedError as error:
-                result.warnings.append(f"There is no projection. {error}")
+                result.warn(Caution("projection", f"There is no projection. {error}"))
         elif asked.peels:
             found["Diagnostics"] += tables.retrospective_result(
                 smoother_peels(stock, asked.peels)
             ).blocks
         if stock.spec.harvest_strategy:
             found["Total allowable catch"] = tac_blocks(stock, limit := tac(stock, result, options))
-            result.warnings += limit.warnings
+            result.warn(*limit.warnings)
     run.noted(result)
     return found
 
@@ -81,7 +82,7 @@ def _chapter(
 
         run.inputs.append(path)
         content = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
-        run.warn(files.warnings)
+        run.warn(files.warnings, result.stock)
         sections = author_sections(content, str(path), quantities)
     extras, labels = _extras(run, result), result.stock.spec.report.labels
     if len(results) > 1:

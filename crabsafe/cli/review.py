@@ -48,14 +48,14 @@ def verify(run: "Run", stock: MaybeStock = None) -> None:
             return cited[-1]
 
         loaded = run.load(spec)[0]
-        run.warn(loaded.warnings, loaded.id)
+        run.warn(loaded.warnings, loaded)
         results.append(verify_result(loaded, review.verify(loaded, assess)))
         run.failed |= not results[-1].json["passed"]
     # A figure that one scenario shows may be the cover that another needs.
     for alone, joint in zip(cited, protected(cited, run.assess_quietly), strict=True):
-        run.restrict(joint.not_for_publication)
+        run.restrict(joint.not_for_publication, joint.stock)
         if joint.hidden_years - alone.hidden_years:
-            run.restrict("its scenarios together may reveal a confidential catch")
+            run.restrict("its scenarios together may reveal a confidential catch", joint.stock)
     run.emit(combine(results))
 
 

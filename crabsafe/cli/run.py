@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from crabsafe import methods
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
+from crabsafe.cautions import Caution, unaccepted
 from crabsafe.cli import console
 from crabsafe.errors import InputError
+from crabsafe.inputs.document import dump_flow
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import find_spec, is_stock, known_stocks, spec_in
 from crabsafe.inputs.scenarios import parse_overrides
@@ -21,6 +23,7 @@ from crabsafe.output.files import refuse_inputs, write_file
 from crabsafe.output.formats import Format, data, terminal
 from crabsafe.output.restriction import marked, notice
 from crabsafe.review.disclosure import protected
+from crabsafe.seasons import span
 from crabsafe.stock import Stock
 
 if TYPE_CHECKING:
@@ -50,6 +53,7 @@ class Run:
     starts: int | None = None
     fit: Path | None = None
     quiet: bool = False
+    strict: bool = False
     sampling: Sampling | None = None
     weight_unit: str | None = None
     gmacs_version: str | None = None
@@ -60,6 +64,7 @@ class Run:
     failed: bool = False  # a check did not hold, or a fit did not converge
     restriction: str | None = None  # why the output is not for publication
     inputs: list[Path] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)  # all so far, accepted or not
     _fits: dict[str, Any] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
 
@@ -124,7 +129,7 @@ class Run:
     def to_fit(self, stock: Stock[Any]) -> Stock[Any]:
         """For work that needs an optimum, which is sought from the parameters of any --at."""
         if stock.at:
-            self.warn([f"This needs a fit, which starts from the parameters of {stock.at}."])
+            self.tell(f"Note: This needs a fit, which starts from the parameters of {stock.at}.")
         return replace(self.model(stock), at=None, near_optimum=bool(stock.at))
 
     def model(self, stock: Stock[Any]) -> Stock[Any]:
@@ -166,6 +171,16 @@ class Run:
         for path in () if self.keep_results else self.kept:
             with suppress(OSError):
                 path.unlink()
+        if self.strict and (standing := unaccepted(self.warnings)):
+            self.failed = True
+            self.tell(
+                "With --strict, a warning fails the run. Mend each, or else list it in the spec "
+                "under 'accepted_warnings', with your reason:"
+            )
+            for caution in standing:
+                entry = {"name": caution.name, "place": caution.place, "years": span(caution.years)}
+                given = {key: value for key, value in entry.items() if value}
+                self.tell(f"  - {dump_flow(given | {'reason': '...'})}")
 
     def assess(self, stock: Stock[Any]) -> Assessment:
         return self.assess_all([stock])[0]
@@ -184,19 +199,23 @@ class Run:
     def noted(self, result: Assessment) -> Assessment:
         """The result, once its warnings are printed."""
         stock = result.stock
-        self.warn(result.warnings, stock.id + (f", {stock.scenario}" if stock.scenario else ""))
+        self.restrict(result.not_for_publication, stock)
+        self.warn(result.warnings + result.accepted_warnings, stock)
         self.failed |= result.ofl is None
-        self.restrict(result.not_for_publication)
         return result
 
-    def restrict(self, reason: str | None) -> None:
+    def restrict(self, reason: str | None, stock: Stock[Any]) -> None:
         if reason:
             self.restriction = self.restriction or reason
-            self.warn([notice(reason)])
+            self.warn(stock.review([Caution("not-for-publication", notice(reason))]))
 
-    def warn(self, warnings: Iterable[str], about: str = "") -> None:
-        for warning in warnings:
-            self.tell(f"Warning{f' ({about})' if about else ''}: {warning}")
+    def warn(self, cautions: Iterable[Caution], stock: Stock[Any] | None = None) -> None:
+        """stock: the one that they are about, whose spec may accept them."""
+        about = ", ".join(filter(None, (stock.id, stock.scenario))) if stock else ""
+        for caution in stock.review(cautions) if stock else cautions:
+            self.warnings.append(caution)
+            if caution.reason is None:
+                self.tell(console.warning_line(caution, about))
 
     def tell(self, message: str) -> None:
         if not self.quiet and message not in self._said:
@@ -220,7 +239,7 @@ class Run:
             )
         figures = [block for block in result.blocks if isinstance(block, Figure)]
         if self.plot and not figures:
-            self.warn(["There is no figure to save."])
+            self.warn([Caution("not-written", "There is no figure to save.")])
         elif self.plot and self.plot.suffix:
             self.write(self.plot, image(figures, self.plot.suffix[1:].lower()))
         elif self.plot:
@@ -257,7 +276,10 @@ class Run:
     def _render(self, result: Result, form: Format) -> str:
         match form:
             case Format.json:
-                return data.to_json(result.json)
+                json = result.json
+                if isinstance(json, dict):
+                    json = json | data.warning_keys(self.warnings)
+                return data.to_json(json)
             case Format.csv:
                 return data.to_csv(result.records)
             case Format.markdown:

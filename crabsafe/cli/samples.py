@@ -5,23 +5,26 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import RESULT, SPEC, MaybeStock, with_options
 from crabsafe.errors import InputError, quote
 
 if TYPE_CHECKING:
     from crabsafe.cli.run import Run
     from crabsafe.inputs.files import Files
+    from crabsafe.inputs.loading import SpecFile
 
 Spec = Annotated[str, typer.Argument(help="A YAML file that names the data.")]
 
 
-def _about(run: "Run", files: "Files", warnings: list[str]) -> dict[str, Any]:
+def _about(run: "Run", spec: "SpecFile", files: "Files", warnings: list[Caution]) -> dict[str, Any]:
+    from crabsafe.inputs.schema.base import with_reason
     from crabsafe.version import __version__
 
     run.inputs += files.paths.values()
-    warnings = list(dict.fromkeys(files.warnings + warnings))
-    run.warn(warnings)
-    return {"warnings": warnings, "provenance": {"version": __version__, "inputs": files.hashes}}
+    accepted = spec.accepted_warnings(run.scenario, run.overrides)
+    run.warn(with_reason(caution, accepted) for caution in files.warnings + warnings)
+    return {"provenance": {"version": __version__, "inputs": files.hashes}}
 
 
 @with_options(*SPEC, *RESULT)
@@ -95,7 +98,7 @@ def survey(
     estimates = area_swept(read_hauls(files, block), block)
     if not estimates.estimates:
         raise InputError("No group has a haul. Check the groups' strata.")
-    about = _about(run, files, estimates.warnings)
+    about = _about(run, spec, files, estimates.warnings)
     if lengths:
         run.write_table(lengths, to_csv(length_records(estimates)).encode())
     run.emit(survey_result(estimates, about))
@@ -122,7 +125,7 @@ def observer(run: "Run", spec: Spec) -> None:
         pots.read_effort(files, block.effort),
         block,
     )
-    run.emit(observer_result(rows, _about(run, files, warnings)))
+    run.emit(observer_result(rows, _about(run, opened, files, warnings)))
 
 
 @with_options(*SPEC, *RESULT)
@@ -146,4 +149,4 @@ def cpue(run: "Run", spec: Spec) -> None:
         pots.read_pots(files, block.survey_pots) if block.survey_pots else None,
         block,
     )
-    run.emit(cpue_result(rows, _about(run, files, warnings)))
+    run.emit(cpue_result(rows, _about(run, opened, files, warnings)))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import METHOD, SPEC, Stock, with_options
 from crabsafe.errors import InputError, quote, suggest
 
@@ -35,9 +36,10 @@ def _copy(run: "Run", spec: "SpecFile", folder: Path, own: dict[str, str]) -> No
     files, elsewhere = folder_files(spec)
     write_folder(folder, files | {name: text.encode() for name, text in own.items()})
     if lost := [name for name in elsewhere if not exists(Files([folder]).candidates(name)[0])]:
-        run.warn(
-            [f"Not copied, as they are outside the stock's folder: {', '.join(lost)}. Use --data."]
+        message = (
+            f"Not copied, as they are outside the stock's folder: {', '.join(lost)}. Use --data."
         )
+        run.warn([Caution("not-copied", message)])
 
 
 @with_options("weight_unit", "gmacs_version", "quiet")

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from crabsafe.cautions import Caution
 from crabsafe.cli.options import RESULT, SPEC, Stock, with_options
 from crabsafe.errors import InputError, Problems
 
@@ -28,7 +29,7 @@ def list_stocks(run: "Run") -> None:
             spec = run.open(path)
             scenarios = list(spec.scenarios)
         except InputError as error:
-            run.warn(error.problems, name)
+            run.warn(Caution("unread-cells", f"{name} is not listed. {x}") for x in error.problems)
             continue
         said = {key: str(spec.document.data.get(key) or "") for key in ("name", "season", "method")}
         tier = str(spec.document.data.get("tier"))
@@ -56,15 +57,19 @@ def check(run: "Run", stock: Stock) -> None:
     """
     from crabsafe import methods
     from crabsafe.inputs.lookup import stock_id
+    from crabsafe.output.formats.data import warning_keys
     from crabsafe.output.tables.stocks import check_result
 
-    spec, problems, checked = run.open(stock), Problems(), []
+    spec, problems, checked, accepted = run.open(stock), Problems(), [], []
     for scenario in [run.scenario] if run.scenario else [None, *spec.scenarios]:
         with problems.collect():
             loaded = spec.load(scenario, run.overrides)
             warnings = methods.check(loaded)
             run.warn(warnings)
+            accepted += [x for x in loaded.spec.accepted_warnings if x not in accepted]
             files = list(loaded.provenance.inputs)[1:]
-            checked.append({"scenario": scenario, "files": files, "warnings": warnings})
+            checked.append({"scenario": scenario, "files": files, **warning_keys(warnings)})
+    problems.warnings = [each for each in problems.warnings if each not in run.warnings]
     problems.raise_any()
-    run.emit(check_result(stock_id(spec.path), str(spec.path), checked))
+    idle = [each for each in accepted if not any(map(each.covers, run.warnings))]
+    run.emit(check_result(stock_id(spec.path), str(spec.path), checked, idle))

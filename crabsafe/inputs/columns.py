@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.numbers import (
     Decimal,
@@ -55,7 +56,7 @@ class Columns:
     delimiter: str | None
     row_word: str
     sample: list[str]  # cells of the other columns that are read as numbers
-    warnings: list[str]
+    warnings: list[Caution]
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
@@ -64,11 +65,17 @@ class Columns:
         column = f", column {quote(self.headers[role])}" if role else ""
         return f"{self.name}, {self.row_word} {self.lines[row]}{column}"
 
-    def warn(self, rows: Iterable[int], role: str | None, message: str) -> None:
+    def warn(self, name: str, rows: Iterable[int], role: str | None, message: str) -> None:
         """One warning, at the first of the rows."""
         if found := list(rows):
             more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
-            self.warnings.append(f"{self.place(found[0], role)}{more}: {message}")
+            dates = {self.cells["year"][row] for row in found} if "year" in self else set()
+            years = (parse_season(bare(cell)).year for cell in dates if is_season(cell))
+            where = self.place(found[0], role) + more
+            self.warnings.append(Caution(name, message, where=where, years=years))
+
+    def warn_of_file(self, name: str, message: str, years: Iterable[int] = ()) -> None:
+        self.warnings.append(Caution(name, message, where=self.name, years=years))
 
     def rows_with(self, role: str, test: Callable[[str], object]) -> list[int]:
         chosen = {cell for cell in set(self.cells[role]) if test(cell)}
@@ -155,6 +162,7 @@ class Columns:
     def _warn_of_footnotes(self, role: str) -> None:
         # The cell is not quoted, since its value may be confidential.
         self.warn(
+            "footnote",
             self.rows_with(role, lambda cell: bare(cell) != tidy(cell).replace("−", "-")),
             role,
             "a footnote mark or superscript is not read. If it means that the season is not "
@@ -190,6 +198,7 @@ class Columns:
         mark = self._decimal_mark(role)
         if self.row_word == "row" and mark and not self.decimal:
             self.warn(
+                "number-as-text",
                 self.rows_with(role, lambda cell: len(set(readings(bare(cell)).values())) > 1),
                 role,
                 "a number stored as text is read with a decimal point, and commas between "

@@ -172,6 +172,19 @@ class _Dumper(yaml.SafeDumper):
     }
 
 
+def dump_flow(value: Any) -> str:
+    """On one line, in a form that can stand anywhere in a spec."""
+    listed = yaml.dump(
+        [value],
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=True,
+        allow_unicode=True,
+        width=10**9,
+    )
+    return listed.strip()[1:-1]
+
+
 def dump_yaml(settings: Any) -> str:
     return yaml.dump(
         settings,

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 
 _BOMS = (
@@ -44,7 +45,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         ) from None
 
 
-def detect_encoding(content: bytes, path: Path, warnings: list[str]) -> str:
+def detect_encoding(content: bytes, path: Path, warnings: list[Caution]) -> str:
     """The encoding that the bytes mark or fit: UTF-8, UTF-16, or else Windows' cp1252.
 
     Decode with `errors=STRAY`, since UTF-8 may hold a byte that was pasted from elsewhere.
@@ -65,11 +66,12 @@ def detect_encoding(content: bytes, path: Path, warnings: list[str]) -> str:
         place = f"{path}, line {text.count(chr(10), 0, stray[0]) + 1}"
         # In cp1252, two letters side by side can pass for one of UTF-8, but only rarely.
         if proper and len(stray) <= 10 * proper and len(stray) < 1000:
-            warnings.append(
-                f"{place}: a byte is not UTF-8, as the rest of the file is, and is read as "
+            message = (
+                "a byte is not UTF-8, as the rest of the file is, and is read as "
                 f"{quote(text[stray[0]].encode(errors='surrogateescape').decode(errors=STRAY))}. "
                 "Retype that character."
             )
+            warnings.append(Caution("encoding", message, where=place))
             return "utf-8-sig"
         if _fits(content, "cp1252"):
             return "cp1252"
@@ -88,7 +90,7 @@ def _fits(content: bytes, encoding: str) -> bool:
     return True
 
 
-def decode(content: bytes, path: Path, warnings: list[str]) -> str:
+def decode(content: bytes, path: Path, warnings: list[Caution]) -> str:
     return content.decode(detect_encoding(content, path, warnings), STRAY)
 
 
@@ -99,7 +101,7 @@ class Files:
     folders: list[Path]
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256, by the name in the spec
     paths: dict[str, Path] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     # By file: the columns that any series of the spec reads as numbers.
     number_columns: dict[str, list[str]] = field(default_factory=dict)
     crab_years: bool = False  # whether the spec's seasons span two calendar years

@@ -32,8 +32,8 @@ def _filtered(table: Columns, role: str, wanted: Filter) -> Columns:
         kept |= found
     for value in wanted.other_than:
         if not (found := _matching(table, role, cells, value)):
-            table.warnings.append(
-                f"{table.name}: no row's {header} is {quote(value)}, so 'not' leaves none out."
+            table.warn_of_file(
+                "unused-setting", f"no row's {header} is {quote(value)}, so 'not' leaves none out."
             )
         kept -= found
     if wanted.min is not None or wanted.max is not None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import STRAY, detect_encoding
 from crabsafe.inputs.workbooks import Row, worksheets
@@ -34,7 +35,7 @@ class Grid(NamedTuple):
         return "line" if self.delimiter else "value" if self.lengths else "row"
 
 
-def grids(path: Path, content: bytes, sheet: str | None, warnings: list[str]) -> list[Grid]:
+def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]) -> list[Grid]:
     """Every way in which the file might be split. The caller keeps the one with its columns."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = worksheets(path, content)

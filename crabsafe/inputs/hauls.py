@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.columns import Columns, label
 from crabsafe.inputs.files import Files
@@ -122,6 +123,7 @@ def _swept(hauls: Columns, spec: HaulRecords, usual_unit: str | None) -> Floats:
             odd = np.abs(np.log(values / np.median(values))) > np.log(factor)
             impossible = (values < low) | (values > high)
             hauls.warn(
+                "odd-record",
                 np.flatnonzero(impossible if impossible.any() else odd),
                 role,
                 "this is far from that of a survey's tow, and the estimate depends on it. Check "
@@ -152,9 +154,11 @@ def _areas(
         if year in own or not by_year
     }
     if not by_year and "year" in table and (others := set(years) - set(dated)):
-        table.warnings.append(
-            f"{table.name}: the areas of {span(dated)} are used for {span(others)} too. If they "
-            "differ by year, keep every year's rows."
+        table.warn_of_file(
+            "assumed-setting",
+            f"the areas of {span(dated)} are used for {span(others)} too. If they "
+            "differ by year, keep every year's rows.",
+            others,
         )
     for row, key in enumerate(zip(hauls.years("year"), hauls.labels("stratum"), strict=True)):
         if key[0] in years and key not in areas:
@@ -243,11 +247,15 @@ def _survey_years(files: Files, spec: AreaSwept, towed: set[int], measured: set[
     if not years:
         raise InputError("No specimen is from the hauls that 'where' leaves. Check it.")
     if empty := years - measured:
-        files.warnings.append(f"No specimen is from {span(empty)}, so its estimate is zero.")
+        message = f"No specimen is from {span(empty)}, so its estimate is zero."
+        files.warnings.append(Caution("no-specimens", message, where=spec.hauls.file, years=empty))
     if not spec.years and (skipped := towed - measured):
-        files.warnings.append(
+        message = (
             f"{span(skipped)}: there are hauls but no specimens, so there is no estimate. If no "
             "crab were caught, name all the survey's years in 'years'."
+        )
+        files.warnings.append(
+            Caution("no-specimens", message, where=spec.hauls.file, years=skipped)
         )
     return sorted(years)
 

@@ -104,6 +104,7 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
     position = np.searchsorted(bins.breaks, length + 1e-9) - 1
     width = np.diff(bins.breaks).min()
     table.warn(
+        "outside-bins",
         np.flatnonzero(((position < 0) | (position > last)) & (count > 0)),
         "length",
         "this size is outside the model's bins, and counts in the end bin. To leave such crab "
@@ -112,6 +113,7 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
     first: dict[tuple[int, float], int] = {}
     pairs = enumerate(zip(years.tolist(), length.tolist(), strict=True))
     table.warn(
+        "which-rows",
         (row for row, pair in pairs if first.setdefault(pair, row) != row),
         None,
         "rows of the same year and size are added. If they are of different sexes or fisheries, "
@@ -137,7 +139,8 @@ def _warn_of_unread(table: Columns) -> None:
     """A bin whose header is mistyped would otherwise drop out unseen."""
     for role, header in table.headers.items():
         if role.startswith("other.") and all(readings(bare(cell)) for cell in table.cells[role]):
-            table.warnings.append(
-                f"{table.name}: the column {quote(header)} is not read. If it is a length bin, "
-                "head it with its midpoint in mm."
+            table.warn_of_file(
+                "unread-cells",
+                f"the column {quote(header)} is not read. If it is a length bin, "
+                "head it with its midpoint in mm.",
             )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, quote, suggest
 from crabsafe.inputs.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.files import Files, decode, exists, read_bytes
@@ -14,7 +15,15 @@ from crabsafe.inputs.lengths import read_lengths
 from crabsafe.inputs.lookup import file_in, is_gmacs, stock_id
 from crabsafe.inputs.model_tables import RECORDS, read_grid, read_model_records
 from crabsafe.inputs.scenarios import BASE, flatten, lookup, merge, override
-from crabsafe.inputs.schema.base import GridSpec, LengthsSpec, SeriesSpec, Source, StockSpec, walk
+from crabsafe.inputs.schema.base import (
+    AcceptedWarning,
+    GridSpec,
+    LengthsSpec,
+    SeriesSpec,
+    Source,
+    StockSpec,
+    walk,
+)
 from crabsafe.inputs.slips import find_slips
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_series
@@ -38,7 +47,7 @@ class SpecFile:
     sha256: str
     document: Document
     data_folder: Path | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     folder: "Folder | None" = None  # the GMACS model that it was made from
     at: str | None = None  # the file whose parameters it has taken
     hashes: dict[str, str] = field(default_factory=dict)  # of that file
@@ -128,12 +137,12 @@ class SpecFile:
         try:
             spec = replace(self.with_pin(path), at=None)
             note = (
-                f"{path} replaces the .ctl's start values, and its fixed values too, as in GMACS. "
+                "it replaces the .ctl's start values, and its fixed values too, as in GMACS. "
                 "If that is not meant, remove it. --at overrides it."
             )
         except InputError as error:
             spec, note = self, f"GMACS would read gmacs.pin, but it is not used here. {error}"
-        return replace(spec, warnings=(*self.warnings, note))
+        return replace(spec, warnings=(*self.warnings, Caution("gmacs-pin", note, where=str(path))))
 
     def _gmacs_estimates(self) -> dict[tuple[str, str], float]:
         if self.at or not (self.folder and (path := file_in(self.path.parent, "gmacs.par"))):
@@ -195,6 +204,16 @@ class SpecFile:
         if data is None:
             raise InputError(f"{self.path} has no '{key}' block. Add one, or name another spec.")
         return validate(kind, data, Origin(self.document, scenario, overrides), key)
+
+    def accepted_warnings(
+        self, scenario: str | None, overrides: Mapping[str, Any]
+    ) -> list[AcceptedWarning]:
+        """For a command that reads one block, and not a whole stock."""
+        entries = self.settings(scenario, overrides).get("accepted_warnings") or ()
+        return [
+            self.block(f"accepted_warnings.{i}", AcceptedWarning, scenario, overrides)
+            for i in range(len(entries))
+        ]
 
     def load(
         self, scenario: str | None = None, overrides: Mapping[str, Any] = {}, kind: Any = None

@@ -27,9 +27,10 @@ def settle_retows(
         return hauls, crab
     kinds = hauls.labels("haul_type")
     if len(others := sorted(set(kinds) - {_RETOW})) > 1 and not spec.hauls.where:
-        hauls.warnings.append(
-            f"{hauls.name}: hauls of the types {', '.join(others[:9])} are all used. To choose, "
-            f"give 'where: {{{hauls.headers['haul_type']}: [3, 17]}}'."
+        hauls.warn_of_file(
+            "which-rows",
+            f"hauls of the types {', '.join(others[:9])} are all used. To choose, "
+            f"give 'where: {{{hauls.headers['haul_type']}: [3, 17]}}'.",
         )
     retow = np.array(kinds) == _RETOW
     if not retow.any():
@@ -38,6 +39,7 @@ def settle_retows(
     replaces = spec.sex != "male" and (spec.retows or usual) == "replace"
     if not spec.retows:
         hauls.warn(
+            "assumed-setting",
             np.flatnonzero(retow),
             "haul_type",
             "for females, a retow replaces the station's first tow, as for Bristol Bay red king "

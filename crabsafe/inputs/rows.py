@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import Problems, quote
 from crabsafe.inputs.columns import is_season
 from crabsafe.inputs.grids import Grid, too_many_rows
@@ -29,7 +30,7 @@ def _is_value(cell: str) -> bool:
 
 
 def data_rows(
-    grid: Grid, start: int, header: list[str], read: Sequence[int], warnings: list[str]
+    grid: Grid, start: int, header: list[str], read: Sequence[int], warnings: list[Caution]
 ) -> Iterator[Row]:
     """start: the position of the header's last row. read: those of the columns that are read."""
     width = max(i for i, name in enumerate(header) if name) + 1
@@ -53,7 +54,8 @@ def data_rows(
 
     def skip(line: int, row: list[str], what: str) -> None:
         if any(map(_is_value, own(row))):
-            warnings.append(f"{grid.name}, {grid.row_word} {line}: {what} was not read.")
+            where = f"{grid.name}, {grid.row_word} {line}"
+            warnings.append(Caution("unread-cells", f"{what} was not read.", where=where))
 
     leads: set[str] = set()  # first read cells that only a row of data can have
     for line, row in islice(grid.rows(), start + 1, None):

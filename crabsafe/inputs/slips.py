@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from statistics import median
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import quote
 from crabsafe.inputs.columns import Columns
 from crabsafe.inputs.schema.base import StockSpec
@@ -35,7 +36,7 @@ def check_unit(table: Columns, unit: Unit) -> None:
         advice = (
             f"this is read in {unit.name}, but weights and numbers of crab differ. Check 'unit'."
         )
-        table.warn(rows, "unit", advice)
+        table.warn("unit", rows, "unit", advice)
     header = table.headers["value"]
     words = re.findall(r"\d[\d,^]*s?|[A-Z]?[a-z]+|[A-Z]+", header.replace("mT", "mt"))
     phrases = (" ".join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
@@ -48,37 +49,46 @@ def check_unit(table: Columns, unit: Unit) -> None:
     elif unit.kind != "index" and (stated := weight or next(iter(units), unit)) != unit:
         says = stated.name if weight or unit.kind == "count" else None
     if says:
-        table.warnings.append(
-            f"{table.place(0)}: the column {quote(header)} is read in {unit.name}, but its name "
-            f"says {says}. Check 'column' and 'unit'."
+        message = (
+            f"the column {quote(header)} is read in {unit.name}, but its name says {says}. Check "
+            "'column' and 'unit'."
         )
+        table.warnings.append(Caution("unit", message, where=table.place(0)))
 
 
-def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[str]:
+def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[Caution]:
     series = {key: item for key, item in data.items() if isinstance(item, Series)}
     # Strata are surveyed in different years, so their sum may skip most of the data.
     parts = {key: list(item.strata.values()) or [item] for key, item in series.items()}
     warnings = [
-        f"{key}: {spec.season.label(year)} is hundreds of times {direction} than its neighbours. "
-        f"Check its unit and its decimal mark ({item.places.get(year)})."
+        Caution(
+            "outlier",
+            f"{spec.season.label(year)} is hundreds of times {direction} than its neighbours. "
+            "Check its unit and its decimal mark.",
+            key,
+            item.places.get(year),
+            [year],
+        )
         for key, items in parts.items()
         for item in items
         for year, direction in _outliers(item)
     ]
     for name, fishery in spec.catch.bycatch.items():
         if fishery.handling_mortality < 1 and _DISCOUNTED_NAME.search(fishery.column):
-            warnings.append(
-                f"catch.bycatch.{name}: by its name, the column '{fishery.column}' is already "
-                f"dead bycatch, and handling mortality {fishery.handling_mortality:g} would "
-                "discount it twice. If so, set handling_mortality to 1."
+            message = (
+                f"by its name, the column '{fishery.column}' is already dead bycatch, and handling "
+                f"mortality {fishery.handling_mortality:g} would discount it twice. If so, set "
+                "handling_mortality to 1."
             )
+            warnings.append(Caution("discounted-twice", message, f"catch.bycatch.{name}"))
     for key, items in parts.items():
         last = max((year for item in items for year in item.values), default=spec.season.year)
         if spec.season.year - last > _STALE_YEARS and not key.startswith("model."):
-            warnings.append(
-                f"{key}: the data end in {spec.season.label(last)}, long before "
-                f"the season {spec.season}. Add the later years, or check 'season'."
+            message = (
+                f"the data end in {spec.season.label(last)}, long before the season "
+                f"{spec.season}. Add the later years, or check 'season'."
             )
+            warnings.append(Caution("stale-data", message, key, years=[last]))
     return warnings
 
 

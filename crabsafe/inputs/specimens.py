@@ -99,13 +99,14 @@ def read_crab(table: Columns, source: SpecimenFile, spec: AreaSwept, haul: Any) 
             f"{table.name} has no column 'sex'. Name it with 'columns.sex', or set 'sex: all'."
         )
     elif spec.sex != "all":
-        table.warnings.append(
-            f"{table.name} gives catch weights with no sex or length, so the estimate is of all "
-            "the crab in its rows. Confirm that with 'sex: all'."
+        table.warn_of_file(
+            "assumed-setting",
+            "it gives catch weights with no sex or length, so the estimate is of all "
+            "the crab in its rows. Confirm that with 'sex: all'.",
         )
     if "sex" in table and spec.sex != "all":
         if unsexed := np.count_nonzero((sexes == "unsexed") & (factor != 0)):
-            table.warnings.append(f"{table.name}: unsexed crab are left out ({unsexed:,} in all).")
+            table.warn_of_file("which-rows", f"unsexed crab are left out ({unsexed:,} in all).")
         factor = np.where(sexes == spec.sex, factor, 0.0)
     if weighed:
         return Crab(haul, sexes, unknown, factor, _catch_weights(table, source, spec))
@@ -121,9 +122,10 @@ def _counts(table: Columns) -> Floats:
 def _sampling_factors(table: Columns, source: SpecimenFile) -> Floats:
     if "sampling_factor" not in table:
         if not source.sampling_factor:
-            table.warnings.append(
-                f"{table.name} has no sampling factor, so each row is taken as one crab. Confirm "
-                "that with 'sampling_factor: 1', or name it with 'columns.sampling_factor'."
+            table.warn_of_file(
+                "assumed-setting",
+                "it has no sampling factor, so each row is taken as one crab. Confirm "
+                "that with 'sampling_factor: 1', or name it with 'columns.sampling_factor'.",
             )
         return np.full(len(table.lines), source.sampling_factor or 1.0)
     if source.sampling_factor:
@@ -132,6 +134,7 @@ def _sampling_factors(table: Columns, source: SpecimenFile) -> Floats:
         )
     factor = table.numbers("sampling_factor", required=True)
     table.warn(
+        "odd-record",
         np.flatnonzero((factor > 0) & (factor < 0.99)),
         "sampling_factor",
         "a sampling factor is crab caught over crab measured, so it can't be under 1. Check it.",
@@ -171,6 +174,7 @@ def _lengths(table: Columns, factor: Floats, spec: AreaSwept) -> Floats:
             f"length in mm. Correct it, or {leave_out}; those crab are then not counted."
         )
     table.warn(
+        "odd-record",
         rows := np.flatnonzero(counted & (length > _USUAL_CRAB_MM[1])),
         "length",
         f"a crab of {length[rows].max(initial=0):g} mm is larger than any of these species, and "
@@ -178,7 +182,7 @@ def _lengths(table: Columns, factor: Floats, spec: AreaSwept) -> Floats:
     )
     if counted.any() and length[counted].max() < _USUAL_CRAB_MM[0]:
         advice = f"no crab reaches {_USUAL_CRAB_MM[0]} mm. Check that the lengths are in mm."
-        table.warn(np.flatnonzero(counted)[:1], "length", advice)
+        table.warn("unit", np.flatnonzero(counted)[:1], "length", advice)
     return length
 
 
@@ -192,8 +196,9 @@ def _catch_weights(table: Columns, source: SpecimenFile, spec: AreaSwept) -> Flo
     racebase = simplify(table.headers.get("count", "")) == "numberfish"
     if racebase and not unit and not stated_unit(table.headers["weight"], TONNES):
         unit = "kg"
-        table.warnings.append(
-            f"{table.name}: {quote(table.headers['weight'])} is read in kg, as in NMFS's catch "
-            "tables. Confirm that with 'weight_unit: kg'."
+        table.warn_of_file(
+            "assumed-setting",
+            f"{quote(table.headers['weight'])} is read in kg, as in NMFS's catch "
+            "tables. Confirm that with 'weight_unit: kg'.",
         )
     return measure(table, "weight", TONNES, unit, positive=False)

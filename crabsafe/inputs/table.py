@@ -9,6 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.columns import Columns, is_season
 from crabsafe.inputs.files import Files
@@ -134,11 +135,11 @@ def _year_position(
     }
     chosen, *others = years or named
     if rivals := [quote(header[p]) for p in others if years and years[p] != years[chosen]]:
-        files.warnings.append(
-            f"{grid.name}: {quote(header[chosen])} is taken as the year, and "
-            f"{' and '.join(rivals)} "
-            f"could be too. Name the right one with '{column.key}'."
+        message = (
+            f"{quote(header[chosen])} is taken as the year, and {' and '.join(rivals)} could be "
+            f"too. Name the right one with '{column.key}'."
         )
+        files.warnings.append(Caution("which-column", message, where=grid.name))
     return chosen
 
 

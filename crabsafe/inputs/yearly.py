@@ -99,6 +99,7 @@ def _rows(table: Columns, spec: SeriesSpec) -> list[Series]:
     reasons = table.convert("value", lambda cell: gap_reason(bare(cell)))
     if not spec.closed:
         table.warn(
+            "closed-season",
             (i for i, reason in enumerate(reasons) if reason == CLOSED),
             "value",
             "Closed or NE has no value for now. Give the series 'closed: zero' if it means that "
@@ -163,7 +164,7 @@ def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
                 "'cv_column'."
             )
             cvs = table.cvs("spread", advice)
-            table.warnings.append(f"{table.name}: {quote(header)} is read as a CV. {advice}")
+            table.warn_of_file("which-column", f"{quote(header)} is read as a CV. {advice}")
             return cvs
     return table.cvs(
         "spread",
@@ -203,9 +204,15 @@ def _summed(table: Columns, rows: list[Series], spec: SeriesSpec) -> Series:
         here = [names.index(name)]
         if equal and _TOTAL.search(name):
             del parts[name]
-            table.warn(here, "part", f"{quote(name)} is the total of the others, and is left out.")
+            table.warn(
+                "total-row",
+                here,
+                "part",
+                f"{quote(name)} is the total of the others, and is left out.",
+            )
         elif _TOTAL.search(name) or (equal and len(parts) > 2 and len(shared) > 1):
             table.warn(
+                "total-row",
                 here,
                 "part",
                 f"{quote(name)} looks like a total, and is added to the other parts. If it is one, "
@@ -218,15 +225,18 @@ def _summed(table: Columns, rows: list[Series], spec: SeriesSpec) -> Series:
         return result
     result = total(parts.values())
     if partial := [y for y in result.gaps if any(y in part.values for part in parts.values())]:
-        table.warnings.append(
-            f"{table.name}: not every {quote(spec.sum_over)} has a value in {span(partial)}, "
-            "so the sum is missing there. If no row means zero, add 'sum_rows: true'."
+        table.warn_of_file(
+            "incomplete-sum",
+            f"not every {quote(spec.sum_over)} has a value in {span(partial)}, "
+            "so the sum is missing there. If no row means zero, add 'sum_rows: true'.",
+            partial,
         )
     return result
 
 
 def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: SeriesSpec) -> None:
     table.warn(
+        "incomplete-sum",
         (i for i, row in enumerate(rows) if row.gaps),
         "value",
         "a record has no value, so its year's sum is missing. To add the others, give "
@@ -241,6 +251,7 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
     ]
     if len({years[i] for i in halves}) == len(set(years)) > 1:
         table.warn(
+            "total-row",
             halves,
             "value",
             "in every year, one row equals the sum of the others. If it is their total, leave it "

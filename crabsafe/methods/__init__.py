@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from crabsafe.assessment import Assessment, Options
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
 from crabsafe.methods.management import add_abc, add_history, warn_of_bycatch
 from crabsafe.stock import Stock
@@ -31,7 +32,7 @@ def placed(stock: Stock[Any]) -> Iterator[None]:
         yield
     except SpecError as error:
         placed = InputError(f"{stock.place(error.key)}: {error.message}")
-        placed.warnings = stock.warnings  # one of them may be the cause
+        placed.warnings = stock.review(stock.warnings)  # one of them may be the cause
         raise placed from None
 
 
@@ -41,16 +42,18 @@ def assess(stock: Stock[Any], options: Options) -> Assessment:
     result.seed = options.seed
     result.natural_mortality = result.natural_mortality or stock.spec.natural_mortality
     result.notes = [*stock.spec.notes, *result.notes]
+    found, result.warnings = result.warnings, []
+    result.warn(*stock.warnings, *found)
     add_abc(result)
     add_history(result)
     warn_of_bycatch(result)
-    result.warnings = list(dict.fromkeys(stock.warnings + result.warnings))
     return result
 
 
-def check(stock: Stock[Any]) -> list[str]:
-    """Raise what `assess` would, without fitting a model; and give the warnings."""
+def check(stock: Stock[Any]) -> list[Caution]:
+    """Raise what `assess` would, without fitting; and give the warnings, accepted or not."""
     if not is_model(stock):
-        return assess(stock, Options()).warnings
+        result = assess(stock, Options())
+        return result.warnings + result.accepted_warnings
     with placed(stock):
-        return stock.warnings + _module(stock).check(stock)
+        return stock.review(stock.warnings + _module(stock).check(stock))

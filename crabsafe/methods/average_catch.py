@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment, Distribution, Options, Step
+from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.average_catch import AverageCatchSpec
 from crabsafe.methods.catches import Catches
 from crabsafe.methods.terms import Average, Averages
@@ -68,12 +69,14 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> Assessment:
     )
     counted = {fishery for term in spec.ofl.bycatch.values() for fishery in term.fisheries}
     if counted and (uncounted := [name for name in catches.mortality if name not in counted]):
-        averages.warnings.append(
-            f"ofl.bycatch: no term covers {', '.join(uncounted)}, which counts in the total catch "
-            "but adds nothing to the OFL."
+        message = (
+            f"no term covers {', '.join(uncounted)}, which counts in the total catch but adds "
+            "nothing to the OFL. Add a term for it."
         )
+        averages.warnings.append(Caution("bycatch-not-in-ofl", message, "ofl.bycatch"))
     if ofl == 0:
-        averages.warnings.append("The OFL is 0, because nothing was caught in the reference years.")
+        message = "The OFL is 0, because nothing was caught in the reference years."
+        averages.warnings.append(Caution("zero-ofl", message))
     result = Assessment(
         stock,
         ofl,

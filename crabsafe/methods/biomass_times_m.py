@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment, Options, Step
+from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
 from crabsafe.methods.estimates import estimate
 from crabsafe.methods.lognormal import lognormal_distribution
@@ -58,9 +59,8 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
     retained = Weight(retained_ofl(males, sum(mature), directed))
     ofl = Weight(total_ofl(retained, sum(whole), directed))
     if not left:
-        averages.warnings.append(
-            "Bycatch of mature males elsewhere takes all of M x B: the retained OFL is 0."
-        )
+        message = "Bycatch of mature males elsewhere takes all of M x B: the retained OFL is 0."
+        averages.warnings.append(Caution("zero-ofl", message))
     h = directed.handling_mortality
     steps = [
         Step("biomass", "Mature male biomass", biomass, "B"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.model import SizeStructuredSpec
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import project
@@ -37,14 +38,15 @@ def effects(
     return found
 
 
-def fault_warnings(stock: Stock[SizeStructuredSpec], x: Floats, ofl: float) -> list[str]:
+def fault_warnings(stock: Stock[SizeStructuredSpec], x: Floats, ofl: float) -> list[Caution]:
     if not (names := faults_on(stock)) or not ofl:
         return []
     change = project(Dynamics(without(stock, names)), x[None]).ofl[0] / ofl - 1
     if not abs(change) > _WORTH_A_WARNING:
         return []
-    return [
-        f"This reproduces faults of GMACS. Without them, the OFL at these parameters is "
+    message = (
+        "This reproduces faults of GMACS. Without them, the OFL at these parameters is "
         f"{abs(change):.1%} {'higher' if change > 0 else 'lower'}. 'crabsafe verify' shows each; "
         "--set model.faults=null turns them off."
-    ]
+    )
+    return [Caution("gmacs-fault", message)]

@@ -7,6 +7,7 @@ from math import hypot
 import numpy as np
 
 from crabsafe.assessment import Distribution
+from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.base import StockSpec
 from crabsafe.rules.abc import lognormal_quantile
 from crabsafe.series import Floats
@@ -45,6 +46,9 @@ def _lognormal(
         lambda probability: lognormal_quantile(ofl_at, biomass, spread, probability),
         warning=None
         if sigma
-        else f"The biomass has no CV, so the OFL's distribution leaves out its uncertainty. "
-        f"Give one with {key}.",
+        else Caution(
+            "no-cv",
+            "The biomass has no CV, so the OFL's distribution leaves out its uncertainty. "
+            f"Give one with {key}.",
+        ),
     )

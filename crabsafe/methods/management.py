@@ -3,6 +3,7 @@
 from statistics import fmean
 
 from crabsafe.assessment import CONF, Assessment, Basis, Performance, Step
+from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.base import Abc, PastSeason
 from crabsafe.inputs.schema.values import Figure
 from crabsafe.methods.catches import Catches, shown
@@ -23,9 +24,8 @@ def add_abc(result: Assessment) -> None:
     spec, distribution = result.stock.spec, result.distribution
     abc, limit, name = spec.abc or Abc(), ofl, "OFL"
     if abc.p_star and not distribution.known:
-        result.warnings.append(
-            "With no fit there is no P* quantile, so the ABC is taken from the OFL."
-        )
+        message = "with no fit there is no P* quantile, so the ABC is taken from the OFL."
+        result.warn(Caution("p-star", message, "abc.p_star"))
     elif distribution.known and (abc.p_star or spec.tier < 5):
         probability = abc.p_star or LARGEST_P_STAR
         quantile = distribution.quantile(probability, result.seed)
@@ -39,20 +39,23 @@ def add_abc(result: Assessment) -> None:
         if used:
             limit, name = quantile, "OFL[P*]"
         elif abc.p_star and quantile > ofl * (1 + 1e-9):
-            result.warnings.append(f"{label} is above the OFL, so the ABC is taken from the OFL.")
+            message = f"{label} is above the OFL, so the ABC is taken from the OFL."
+            result.warn(Caution("p-star", message, "abc.p_star"))
         if used and revealing and not result.not_for_publication:
             result.not_for_publication = "its ABC is a quantile of confidential catches"
-        result.warnings += [distribution.warning] if abc.p_star and distribution.warning else []
+        if abc.p_star and distribution.warning:
+            result.warn(distribution.warning)
     result.steps += [_maximum(result, ofl, abc)] if distribution.known else []
     for key, given, most in (
         ("p_star", abc.p_star or 0, LARGEST_P_STAR),
         ("max_fraction", abc.max_fraction if spec.tier == 5 else 0, LARGEST_TIER_5_FRACTION),
     ):
         if given > most:
-            result.warnings.append(
-                f"{result.stock.place(f'abc.{key}')}: {given:g} is above the {most:g} that the "
-                f"management plan allows, so the maximum ABC is set at {most:g}. Lower it."
+            message = (
+                f"{given:g} is above the {most:g} that the management plan allows, so the maximum "
+                f"ABC is set at {most:g}. Lower it."
             )
+            result.warn(Caution("abc-above-maximum", message, f"abc.{key}"))
     if not spec.abc:
         return
     result.abc = Weight(buffered(limit, abc.buffer))
@@ -61,7 +64,8 @@ def add_abc(result: Assessment) -> None:
         Step("abc", "ABC", result.abc, formula, "(1 - {}) x {}", (abc.buffer, limit))
     )
     if result.max_abc is not None and result.abc > result.max_abc * (1 + 1e-9):
-        result.warnings.append("The ABC is above the maximum ABC. Raise abc.buffer.")
+        message = "The ABC is above the maximum ABC. Raise abc.buffer."
+        result.warn(Caution("abc-above-maximum", message, "abc.buffer"))
 
 
 def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
@@ -85,11 +89,12 @@ def warn_of_bycatch(result: Assessment) -> None:
         past = [x for year, x in series.values.items() if year < spec.season.year]
         recent += fmean(past[-_RECENT_BYCATCH_SEASONS:] or [0.0])
     if result.ofl is not None and result.ofl_covers == "total" and result.ofl < recent * (1 - 1e-9):
-        result.warnings.append(
+        message = (
             "The total-catch OFL is below the mean bycatch mortality of the last "
             f"{_RECENT_BYCATCH_SEASONS} seasons with data, so bycatch alone may pass it. Check "
             "that the OFL includes bycatch."
         )
+        result.warn(Caution("ofl-below-bycatch", message))
 
 
 def _warn_of_history(result: Assessment, catches: Catches) -> None:
@@ -107,10 +112,12 @@ def _warn_of_history(result: Assessment, catches: Catches) -> None:
             if recorded and isinstance(value, float) and value and like:
                 ratio = min((value / x for x in like), key=lambda r: max(r, 1 / r))
                 if not 1 / _UNLIKE < ratio < _UNLIKE:
-                    result.warnings.append(
-                        f"{result.stock.place(f'history.seasons.{names[row.year]}.{key}')}: this "
-                        f"is over {_UNLIKE} times {'larger' if ratio > 1 else 'smaller'} than the "
-                        "stock's other figures. Check its unit."
+                    message = (
+                        f"this is over {_UNLIKE} times {'larger' if ratio > 1 else 'smaller'} than "
+                        "the stock's other figures. Check its unit."
+                    )
+                    result.warn(
+                        Caution("unit", message, f"history.seasons.{names[row.year]}.{key}")
                     )
 
 

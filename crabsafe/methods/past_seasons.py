@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import CONF, Exploitation, Step
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.catches import Catches, shown
@@ -58,21 +59,28 @@ class PastSeasons:
             slopes=self.killed.slopes,  # but for a factor that every year shares
         )
 
-    def warnings(self, averaged: Collection[int]) -> list[str]:
+    def warnings(self, averaged: Collection[int]) -> list[Caution]:
         """What was assumed for the years of MMB at mating that are `averaged`."""
         span, used = self.stock.spec.season.span, set(averaged) & set(self.killed.values)
         parts = {f"catch.bycatch.{name}": series for name, series in self.mature_bycatch.items()}
         parts |= {"catch.retained": self.catches.retained} if self.catches.retained else {}
         warnings = [
-            f"{key}: there is no value for {span(absent)}, which counts as zero in MMB at mating."
+            Caution(
+                "catch-counted-as-zero",
+                f"there is no value for {span(absent)}, which counts as zero in MMB at mating. "
+                "Add it.",
+                key,
+                years=absent,
+            )
             for key, series in parts.items()
             if (absent := used - set(series.values))
         ]
         if over := [y for y, killed in self.killed.values.items() if killed > self.at_fishery[y]]:
-            warnings.append(
+            message = (
                 f"The catch of {span(over)} is above the survey's MMB at the fishery, so MMB at "
                 "mating is taken as 0 there. Check the units."
             )
+            warnings.append(Caution("catch-above-biomass", message, "catch", years=over))
         return warnings
 
     def share_of_mmb(self, catch: Series) -> Series:

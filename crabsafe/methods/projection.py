@@ -9,6 +9,7 @@ import numpy as np
 
 from crabsafe import limits
 from crabsafe.assessment import Assessment, Options
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.forecasts import Band, Outcome, ProjectedYear, Projection, Rebuilding
 from crabsafe.inputs.schema.projection import ProjectionSpec
@@ -180,8 +181,11 @@ def _project(result: Assessment, options: Options) -> Projection:
         outcomes,
         [_SOURCES[source], *_notes(stock.spec, stock.spec.season.span(years))],
         [
-            f"{strategy.name}: in some draws there are too few crab for that catch, or bycatch "
-            "alone is more."
+            Caution(
+                "projection",
+                f"{strategy.name}: in some draws there are too few crab for that catch, or bycatch "
+                "alone is more.",
+            )
             for strategy, each in zip(chosen, paths, strict=True)
             if strategy.kind == "catch"
             and not strategy.at_most

@@ -6,6 +6,7 @@ import numpy as np
 
 from crabsafe import limits
 from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, Options, Step
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
 from crabsafe.fits import Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
@@ -27,7 +28,7 @@ from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
 
-def check(stock: Stock[SizeStructuredSpec]) -> list[str]:
+def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
     model = Model(stock)
     project(model, model.parameters.start[None])
     return model.warnings
@@ -74,7 +75,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
         fit=report,
         hidden_years=options.withholding.seasons if options.withholding else frozenset(),
         not_for_publication=model.revealing,
-        warnings=model.warnings + fit.warnings + cautions(report),
+        warnings=model.warnings + fit.warnings + cautions(report, model.parameters),
     )
     if spec.model.bins and not any(data.lengths for data in spec.model.data.values()):
         result.notes.append(
@@ -88,15 +89,15 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
             f"{', '.join(report.poorly_identified)}. Fix some of these, or give them priors."
         )
         result.notes.append(caution)
-        result.warnings.append(caution)
+        result.warnings.append(Caution("poorly-identified", caution))
     if fit.converged and (better := local_optimum(fit)):
         result.notes.append(better)
-        result.warnings.append(better)
+        result.warnings.append(Caution("local-optimum", better))
     if stock.at:
         result.notes.insert(
             0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
         )
-        result.warnings.append(result.notes[0])
+        options.tell(f"Note: {result.notes[0]}")
     if outcome:
         _add_limits(result, model, outcome, delta)
         result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
@@ -134,7 +135,7 @@ def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta
             "catch. The Hessian gives it no spread.",
             lambda generator, n: np.zeros(n),
         )
-        result.warnings.append("The OFL is 0.")
+        result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
     else:
         sigma = float(delta.se(delta.outcome.ofl)) / ofl
         subject = "From the Hessian's normal approximation, not MCMC: the OFL"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from crabsafe.assessment import CONF, Assessment, Step
+from crabsafe.cautions import Caution
 from crabsafe.rules.control_rule import ControlRule
 
 
@@ -21,16 +22,18 @@ def add_status(
     if rule.flat:
         step = Step("f_ofl", "Directed F by the flat rule", f, "F_OFL = F_MSY")
         if status.level == "c":
-            result.warnings.append(
+            message = (
                 "The stock is at level c, where the plan closes the directed fishery, but the "
                 "flat rule keeps F_MSY."
             )
+            result.warnings.append(Caution("control-rule", message, "ofl.control_rule"))
     elif rule.at_jump(f, mmb):
         step = Step("f_ofl", "The largest F that keeps x above beta", f, "F_OFL")
-        result.warnings.append(
+        message = (
             "Fishing at the level b rate would itself push MMB to beta x B_MSY or below, so F_OFL "
             "is the largest F that keeps it above."
         )
+        result.warnings.append(Caution("control-rule", message))
     elif status.level == "b":
         formula = "F_OFL = F_MSY x (x - alpha) / (1 - alpha)"
         numbers = (status.f_msy, ratio, rule.alpha, rule.alpha)

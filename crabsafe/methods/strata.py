@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError, quote, suggest
 from crabsafe.estimates import Estimated, IndexFit, Residuals, SmootherFit, Stratum
 from crabsafe.inputs.schema.survey_biomass import Grouping, SmoothedSurvey
@@ -142,7 +143,7 @@ def _smoother(
 
 
 def random_effects(
-    spec: SmoothedSurvey, mmb: Strata, index: Strata, years: range, warnings: list[str]
+    spec: SmoothedSurvey, mmb: Strata, index: Strata, years: range, warnings: list[Caution]
 ) -> Smoothed:
     """mmb, index: with CVs above zero, and with no zeros unless they are Tweedie."""
     smoother, indexed = _smoother(spec, mmb, index, years)
@@ -239,23 +240,23 @@ def _residuals(solution: Solution, indexed: list[str], years: list[int]) -> list
     return found
 
 
-def _cautions(solution: Solution, several: bool) -> list[str]:
+def _cautions(solution: Solution, several: bool) -> list[Caution]:
     smoother = solution.smoother
     # Near a power of 1 the Tweedie's density is a comb, with a peak at each count of lumps.
     advice = "Give 'tweedie_power: 1.6', or share" if smoother.tweedie else "Share"
-    failure = f"survey: the smoother did not converge. {advice} or fix some of its parameters."
+    failure = f"the smoother did not converge. {advice} or fix some of its parameters."
     found = [] if solution.converged else [failure]
     for each, zero in zip(smoother.parameters, smoother.collapsed & smoother.free, strict=True):
         if zero and each.name.startswith("extra_cv"):
-            found.append(f"survey: {each.name} is estimated at 0, so it adds nothing.")
+            found.append(f"{each.name} is estimated at 0, so it adds nothing.")
         elif zero and several:
             found.append(
-                f"survey: {each.name} is estimated at 0, so that biomass is the same in every "
+                f"{each.name} is estimated at 0, so that biomass is the same in every "
                 "year. Share it with other strata, or give it a prior."
             )
         elif zero:
             found.append(
-                "survey: the process SD is estimated at 0, so every year gets the same biomass, "
+                "the process SD is estimated at 0, so every year gets the same biomass, "
                 "the weighted geometric mean of the surveys."
             )
-    return found
+    return [Caution("smoother", message, "survey") for message in found]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crabsafe.assessment import Assessment, Distribution, Options, Step
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.estimates import estimate
@@ -110,7 +111,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
     if result.status.level == "c" and not rule.flat:
         result.level_c_rules = shown_rules(rules, used, averages)
         if not spec.ofl.level_c:
-            result.warnings.append(_default_at_level_c(spec, used))
+            result.warnings.append(Caution("level-c-rule", _default_at_level_c(spec, used), "ofl"))
     result.steps += [*_ofl_steps(coming, result, biomass, used), *production]
     if (latest := max(surveyed(survey))) < spec.season.year or year < latest:
         result.notes.append(
@@ -118,7 +119,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
             f"estimate for {year}."
         )
     if result.ofl == 0:
-        result.warnings.append("The OFL is 0.")
+        result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
     return result
 
 
@@ -164,7 +165,7 @@ def _bycatch_shares(past: PastSeasons, averages: Averages) -> tuple[float, float
 
 
 def _sigma(
-    spec: SurveyBiomassSpec, survey: Series, smoothed: Smoothed, warnings: list[str]
+    spec: SurveyBiomassSpec, survey: Series, smoothed: Smoothed, warnings: list[Caution]
 ) -> float | None:
     year = max(smoothed.estimates)
     if spec.survey.current_cv is not None:
@@ -173,9 +174,8 @@ def _sigma(
         return smoothed.sigmas[year]
     latest = max((y for y, cv in survey.cvs.items() if cv and y <= year), default=None)
     if latest and latest < year:
-        warnings.append(
-            f"survey: {year} has no CV, so the OFL's distribution uses that of {latest}."
-        )
+        message = f"{year} has no CV, so the OFL's distribution uses that of {latest}."
+        warnings.append(Caution("no-cv", message, "survey", survey.places.get(year), [year]))
     return sqrt(log_variance(survey.cvs[latest])) if latest else None
 
 

@@ -1,11 +1,13 @@
 """The survey series that an assessment rests on, and what is done where it is ragged."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
 from typing import Any
 
 from crabsafe.assessment import Step
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError, quote
 from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
 from crabsafe.inputs.schema.values import Figure
@@ -18,7 +20,7 @@ from crabsafe.units import TONNE, Weight
 _DECISIVE = 1.25  # a factor between two treatments of zeros
 
 
-def survey_mmb(stock: Stock[Any], warnings: list[str]) -> Series:
+def survey_mmb(stock: Stock[Any], warnings: list[Caution]) -> Series:
     """Survey MMB up to the spec's season, from a series or from raw hauls."""
     if amount := getattr(stock.spec.survey, "amount", None):
         return Series({stock.spec.season.year: amount.value})
@@ -37,9 +39,8 @@ def survey_mmb(stock: Stock[Any], warnings: list[str]) -> Series:
         series = stock.series("survey.mmb")
     season = stock.spec.season
     if later := [year for year in surveyed(series) if year > season.year]:
-        warnings.append(
-            f"survey: the estimates for {span(later)} are after {season}, and are not used."
-        )
+        message = f"the estimates for {span(later)} are after {season}, and are not used."
+        warnings.append(_caution("unused-rows", "survey", series, later, message))
         series = series.keep(lambda year: year <= season.year, "after the season")
     if first := getattr(stock.spec.survey, "first_year", None):
         series = series.keep(lambda year: year >= first.year, "before the first year")
@@ -56,6 +57,14 @@ def survey_mmb(stock: Stock[Any], warnings: list[str]) -> Series:
     return series
 
 
+def _caution(name: str, what: str, survey: Series, years: Collection[int], message: str) -> Caution:
+    """At the first row of these years. what: the survey's key, and its stratum if it has one."""
+    key, _, stratum = what.partition(", ")
+    rows = (part.places.get(year) for year in sorted(years) for part in parts(survey).values())
+    message = f"in {stratum}, {message}" if stratum else message
+    return Caution(name, message, key, next(filter(None, rows), None), years)
+
+
 def parts(survey: Series) -> dict[str, Series]:
     return survey.strata or {"": survey}
 
@@ -65,21 +74,25 @@ def surveyed(survey: Series) -> list[int]:
     return sorted({year for part in parts(survey).values() for year in part.values})
 
 
-def _with_constant(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[str]) -> Series:
+def _with_constant(
+    survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caution]
+) -> Series:
     if (
         not (zeros := [year for year, value in survey.values.items() if value == 0])
         or not spec.add_to_zeros
     ):
         return survey
-    warnings.append(
-        f"{what}: the zero in {span(zeros)} is replaced by {spec.add_to_zeros.text}, with a CV of "
+    message = (
+        f"the zero in {span(zeros)} is replaced by {spec.add_to_zeros.text}, with a CV of "
         f"{spec.zero_cv:g}."
     )
+    warnings.append(_caution("zero-survey", what, survey, zeros, message))
     values = survey.values | dict.fromkeys(zeros, spec.add_to_zeros.value)
-    return Series(values, survey.cvs | dict.fromkeys(zeros, spec.zero_cv))
+    cvs = survey.cvs | dict.fromkeys(zeros, spec.zero_cv)
+    return Series(values, cvs, places=survey.places)
 
 
-def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[str]) -> Series:
+def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caution]) -> Series:
     """The years that a smoother can fit."""
     zeros = [year for year, value in survey.values.items() if value == 0]
     usable = survey.keep(lambda year: bool(survey.values.get(year) and survey.cvs.get(year)))
@@ -101,7 +114,13 @@ def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[str]
     if spec.smoothing == "running-average":
         left_out["the estimate is zero"] = [year for year in zeros if not survey.cvs.get(year)]
     warnings += [
-        f"{what}: {reason} in {span(years)}, which the smoother treats as missing."
+        _caution(
+            "zero-survey" if reason == "the estimate is zero" else "survey-gap",
+            what,
+            survey,
+            years,
+            f"{reason} in {span(years)}, which the smoother treats as missing.",
+        )
         for reason, years in left_out.items()
         if years
     ]
@@ -114,7 +133,7 @@ def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[str]
 
 
 def smooth(
-    stock: Stock[Any], survey: Series, season: int, warnings: list[str], **changes: Any
+    stock: Stock[Any], survey: Series, season: int, warnings: list[Caution], **changes: Any
 ) -> Smoothed:
     """changes: to the spec's `survey`."""
     spec: SmoothedSurvey = stock.spec.survey.model_copy(update=changes)
@@ -128,22 +147,22 @@ def smooth(
             "no year has every stratum to add. Use random-effects, which needs none to.",
         )
     if partial := set(surveyed(survey)) - set(survey.values):
-        warnings.append(
-            f"survey: not every stratum was surveyed in {span(partial)}, so that is not used."
-        )
+        message = f"not every stratum was surveyed in {span(partial)}, so that is not used."
+        warnings.append(_caution("unused-rows", "survey", survey, partial, message))
     survey = _with_constant(survey, spec, "survey", warnings)
     if spec.smoothing == "running-average":
         _usable(survey, spec, "survey", warnings)
         return running_average(survey, spec.weights == "log-variance")
     if zeros := [year for year, value in survey.values.items() if value == 0]:
-        warnings.append(f"survey: the zero in {span(zeros)} is taken at face value.")
+        message = f"the zero in {span(zeros)} is taken at face value."
+        warnings.append(_caution("zero-survey", "survey", survey, zeros, message))
     return Smoothed(
         survey.values, {y: sqrt(log_variance(cv)) for y, cv in survey.cvs.items() if cv}
     )
 
 
 def _random_effects(
-    stock: Stock[Any], spec: SmoothedSurvey, survey: Series, season: int, warnings: list[str]
+    stock: Stock[Any], spec: SmoothedSurvey, survey: Series, season: int, warnings: list[Caution]
 ) -> Smoothed:
     from crabsafe.methods.strata import random_effects
 
@@ -178,7 +197,7 @@ def _random_effects(
 
 
 def treatments_of_zeros(
-    stock: Stock[Any], survey: Series, smoothed: Smoothed, warnings: list[str]
+    stock: Stock[Any], survey: Series, smoothed: Smoothed, warnings: list[Caution]
 ) -> list[Step]:
     """This season's biomass under each treatment of zeros, if the choice decides it."""
     spec, year = stock.spec.survey, stock.spec.season.year
@@ -207,9 +226,8 @@ def treatments_of_zeros(
     if not found or max(found.values()) < _DECISIVE * min(found.values()):
         return []
     each = "; ".join(f"{label}, {float(f'{x:.4g}'):,.10g} t" for label, x in found.items())
-    warnings.append(
-        f"survey: the treatment of zeros decides the biomass of {year}. With zeros {each}."
-    )
+    message = f"the treatment of zeros decides the biomass of {year}. With zeros {each}."
+    warnings.append(Caution("zero-survey", message, "survey.zeros", years=[year]))
     return [
         Step(f"zeros.{i}", f"For comparison: biomass with zeros {label}", x)
         for i, (label, x) in enumerate(found.items(), 1)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment, Options
+from crabsafe.cautions import Caution
 from crabsafe.errors import NotConvergedError
 from crabsafe.forecasts import Measure, Tac
 from crabsafe.methods import is_model
@@ -45,14 +46,14 @@ def tac(stock: Stock[Any], result: Assessment | None, options: Options) -> Tac:
     )
     warnings = []
     if abc is not None and total + (bycatch or 0) > abc:
-        warnings.append(
+        message = (
             f"The TAC{' with its expected bycatch mortality' if bycatch else ''} would pass the "
             "ABC, so the State must set less."
         )
+        warnings.append(Caution("tac-above-limit", message, "harvest_strategy", years=[year]))
     elif abc is not None and bycatch is None:
-        warnings.append(
-            "No bycatch is counted against the ABC. Give harvest_strategy.expected_bycatch."
-        )
+        message = "No bycatch is counted against the ABC. Give harvest_strategy.expected_bycatch."
+        warnings.append(Caution("assumed-setting", message, "harvest_strategy"))
     return Tac(
         list(measures.values()),
         closed_by,

@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 from crabsafe.assessment import CONF, Assessment, Options, Term, Value
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.rules.confidentiality import Withholding, withholding
 from crabsafe.seasons import Season
@@ -46,7 +47,7 @@ class Averages:
 
     stock: Stock[Any]
     options: Options
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     taken: list[Average] = field(default_factory=list)
     statements: dict[str, Statement] = field(default_factory=dict)
 
@@ -65,14 +66,17 @@ class Averages:
         values, left_out = select_years(series, years, key, season)
         for reasons, what in (((BLANK, NO_ROW), "no"), ((CONFIDENTIAL,), "only confidential")):
             if gaps := [year for year, why in left_out.items() if why in reasons]:
-                self.warnings.append(
-                    f"{key}: there are {what} data for {season.span(gaps)}, so the mean is over "
-                    f"the other {len(values)} years."
+                message = (
+                    f"there are {what} data for {season.span(gaps)}, so the mean is over the "
+                    f"other {len(values)} years."
                 )
+                self.warnings.append(Caution("gap-in-mean", message, key, years=gaps))
         if later := [year for year in values if year > season.year]:
-            self.warnings.append(f"{key}: {season.span(later)} is after the season, {season}.")
+            message = f"{season.span(later)} is after the season, {season}."
+            self.warnings.append(Caution("preliminary-in-mean", message, key, years=later))
         if series.slopes and (open_seasons := set(values) & set(spec.preliminary)):
-            self.warnings.append(f"{key}: the catch of {season.span(open_seasons)} is preliminary.")
+            message = f"the catch of {season.span(open_seasons)} is preliminary."
+            self.warnings.append(Caution("preliminary-in-mean", message, key, years=open_seasons))
         self.taken.append(Average(*names, values, left_out, kind))
         self.state(names[0], series, values, essential)
         return self.taken[-1]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.samples import AreaSwept, Maturity
 from crabsafe.seasons import span
@@ -32,7 +33,7 @@ class GroupYear:
 class SurveyEstimates:
     midpoints: list[float]  # mm
     estimates: list[GroupYear]
-    warnings: list[str]
+    warnings: list[Caution]
 
     def biomass(self, group: str) -> Series:
         rows = [row for row in self.estimates if row.group == group]
@@ -123,15 +124,20 @@ def _haul_densities(survey: Hauls, spec: AreaSwept) -> tuple[list[float], Floats
     return midpoints.tolist(), catches / survey.swept_km2[:, None], np.bincount(haul, None, hauls)
 
 
-def _warnings(thin: dict[tuple[int, str], set[int]]) -> list[str]:
+def _warnings(thin: dict[tuple[int, str], set[int]]) -> list[Caution]:
     effects = {
         0: "no haul in {}, so nothing is counted there",
         1: "one haul or station in {}, which adds no variance, so the CV is too low",
     }
-    strata: dict[str, list[str]] = {}
-    for (n, stratum), years in thin.items():
-        strata.setdefault(effects[n].format(span(years)), []).append(stratum)
+    strata: dict[tuple[int, frozenset[int]], list[str]] = {}
+    for (hauls, stratum), years in thin.items():
+        strata.setdefault((hauls, frozenset(years)), []).append(stratum)
     return [
-        f"{'Strata' if len(names) > 1 else 'Stratum'} {', '.join(names)}: {effect}."
-        for effect, names in strata.items()
+        Caution(
+            "thin-sample",
+            f"{'Strata' if len(names) > 1 else 'Stratum'} {', '.join(names)}: "
+            f"{effects[hauls].format(span(years))}.",
+            years=years,
+        )
+        for (hauls, years), names in strata.items()
     ]

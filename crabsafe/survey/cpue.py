@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.samples import Cpue, SoakHours
 
@@ -31,8 +32,8 @@ def soaked(pots: pd.DataFrame, hours: SoakHours) -> pd.DataFrame:
 
 def catch_rates(
     pots: pd.DataFrame, effort: pd.DataFrame | None, survey: pd.DataFrame | None, spec: Cpue
-) -> tuple[list[CpueYear], list[str]]:
-    warnings: list[str] = []
+) -> tuple[list[CpueYear], list[Caution]]:
+    warnings: list[Caution] = []
     kept = soaked(pots, spec.soak_hours)
     years = sorted(set(pots["year"].tolist()))
     fished = {} if effort is None else dict(iter(effort.groupby("year")))
@@ -72,11 +73,15 @@ def catch_rates(
 
 
 def _mean(
-    pots: pd.DataFrame, effort: pd.DataFrame | None, year: int, warnings: list[str]
+    pots: pd.DataFrame, effort: pd.DataFrame | None, year: int, warnings: list[Caution]
 ) -> tuple[float | None, float | None]:
     """Crab per pot and its CV. Months are weighted by the fleet's effort, where both give them."""
+
+    def warn(message: str) -> None:
+        warnings.append(Caution("thin-sample", f"{year}: {message}", years=[year]))
+
     if pots.empty:
-        warnings.append(f"{year}: no pot has a soak time in the range, so there is no CPUE.")
+        warn("no pot has a soak time in the range, so there is no CPUE.")
         return None, None
     months, weights = pots.groupby("year")["crab"], pd.Series({year: 1.0})
     if effort is not None and "month" in pots and "month" in effort:
@@ -86,12 +91,10 @@ def _mean(
                 "cpue.effort", f"{year} has pots but no effort in month {lacking[0]}. Add that row."
             )
         if unsampled := sorted(set(weights.index[weights > 0]) - set(months.groups)):
-            warnings.append(
-                f"{year}: no pot was sampled in month {', '.join(unsampled)}, which is left out."
-            )
+            warn(f"no pot was sampled in month {', '.join(unsampled)}, which is left out.")
         weights = weights[list(months.groups)] / weights[list(months.groups)].sum()
     elif "month" in pots:
-        warnings.append(f"{year}: with no effort by month, every pot has the same weight.")
+        warn("with no effort by month, every pot has the same weight.")
     mean = float((weights * months.mean()).sum())
     variance = (weights**2 * months.var() / months.count()).sum(skipna=False)
     return mean, float(np.sqrt(variance) / mean) if mean and not np.isnan(variance) else None

@@ -5,6 +5,7 @@ from math import isnan
 
 import pandas as pd
 
+from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.samples import Observer
 from crabsafe.units import Weight, weight_at_length
 
@@ -27,7 +28,7 @@ class BycatchYear:
 
 def expand(
     lengths: pd.DataFrame, cpue: pd.DataFrame, effort: pd.DataFrame, spec: Observer
-) -> tuple[list[BycatchYear], list[str]]:
+) -> tuple[list[BycatchYear], list[Caution]]:
     """Mean weight x CPUE x pot lifts, by year and category; and warnings of what is unknown."""
     lifts = effort.groupby("year")["pot_lifts"].sum().to_dict()
     rates = cpue.set_index(["year", "category"])["cpue"].to_dict()
@@ -45,7 +46,8 @@ def expand(
             unknown = isnan(crab) or (crab > 0 and mean is None)
             if unknown:
                 lacks = "pot lifts" if year not in lifts else "CPUE" if isnan(rate) else "lengths"
-                warnings.append(f"{year}, {name}: with no {lacks}, that year's bycatch is unknown.")
+                message = f"{year}, {name}: with no {lacks}, that year's bycatch is unknown."
+                warnings.append(Caution("thin-sample", message, years=[year]))
             bycatch = None if unknown else Weight(crab * (mean or 0.0))
             categories[name] = Category(None if isnan(rate) else rate, mean, bycatch)
         parts = [c.bycatch for c in categories.values() if c.bycatch is not None]

@@ -57,11 +57,12 @@ def seasons(draft: Draft) -> Settings:
 def sexes(draft: Draft) -> Settings:
     d, c, found = draft.dat, draft.ctl, {}
     if c.male_share < 0:
-        draft.warnings.append(
-            f"{c.t.path}: with a negative lambda, the two sexes are two areas, and both count in "
-            "MMB. "
-            "GMACS 2.20.32 means that but does not do it, and no run of a later version has been "
-            "compared."
+        draft.warn(
+            "gmacs-reading",
+            c.t.path,
+            "with a negative lambda, the two sexes are two areas, and both count in MMB. GMACS "
+            "2.20.32 means that but does not do it, and no run of a later version has been "
+            "compared.",
         )
     for i, sex in enumerate(SEXES[: d.sexes]):
         weights = c.weights[i * d.maturities : (i + 1) * d.maturities]

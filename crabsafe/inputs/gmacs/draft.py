@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.inputs.gmacs.ctl import Ctl
 from crabsafe.inputs.gmacs.dat import Dat
@@ -56,7 +57,7 @@ class Draft:
     names: list[str] = field(default_factory=list)  # of the gears
     tables: dict[str, str] = field(default_factory=dict)
     faults: dict[str, bool] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     keys: dict[Par, str] = field(default_factory=dict)  # where each parameter is defined
     index_years: dict[str, Span] = field(default_factory=dict)  # by component
     # The components that make up each of GMACS's series, by kind.
@@ -68,6 +69,9 @@ class Draft:
 
     def estimates(self, par: Par) -> bool:
         return 0 < par.phase <= self.last_phase
+
+    def warn(self, name: str, where: object, message: str, years: Iterable[int] = ()) -> None:
+        self.warnings.append(Caution(name, message, where=str(where), years=years))
 
     def fault(self, name: str, touched: object) -> None:
         if touched:
@@ -118,10 +122,11 @@ class Draft:
             and par.prior[0] != NO_PRIOR
             and not self.estimates(par)
         ):
-            self.warnings.append(
-                f"{par.place}: {par.what} is fixed at {par.start:g}, which is not strictly "
-                f"between its bounds, so GMACS takes their middle, {start:g}, and so does "
-                "crabsafe. Widen the bounds."
+            self.warn(
+                "gmacs-reading",
+                par.place,
+                f"{par.what} is fixed at {par.start:g}, which is not strictly between its bounds, "
+                f"so GMACS takes their middle, {start:g}, and so does crabsafe. Widen the bounds.",
             )
         par.start = start
         if par.during:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.gmacs import crab
@@ -84,10 +85,11 @@ def _version(files: Files, dat: Dat, ctl: Ctl, given: str | None) -> tuple[int, 
     """The last part of the version, and a sentence on how it is known."""
     possible = [v for v in _DAT_VERSIONS[dat.layout] if v in _CTL_VERSIONS[ctl.layout]]
     if not possible:
-        files.warnings.append(
+        message = (
             "The .dat and the .ctl are in the layouts of different versions of GMACS. The .ctl's "
             "is used."
         )
+        files.warnings.append(Caution("gmacs-version", message))
         possible = list(_CTL_VERSIONS[ctl.layout])
     report = file_in(files.folders[0], REPORT)
     printed = version_in(read_text(files, report)) if report and not given else None
@@ -105,10 +107,11 @@ def _version(files: Files, dat: Dat, ctl: Ctl, given: str | None) -> tuple[int, 
         number = max(v for v in possible if v not in _ODD_VERSIONS)
         source = "the last usual version with these layouts (--gmacs-version names another)"
         if printed:
-            files.warnings.append(
-                f"{report} is from GMACS {printed}, which can't read these inputs, so it is of "
+            message = (
+                f"this is from GMACS {printed}, which can't read these inputs, so it is of "
                 "another run."
             )
+            files.warnings.append(Caution("gmacs-version", message, where=str(report)))
     return (
         number,
         f"Read from GMACS's files, with the arithmetic of version 2.20.{number}, {source}.",

@@ -226,11 +226,13 @@ class Observations:
         name, spec = self._start(kind, "lengths", of_catch)
         fished = {row.kind.season for row in catch_rows(draft, kind.fleet - 1)}
         if of_catch and fished and kind.season not in fished:
-            draft.warnings.append(
-                f"{rows[0].place}: these lengths are of the catch of {spec['of']}, which does not "
+            draft.warn(
+                "wrong-fleet",
+                rows[0].place,
+                f"these lengths are of the catch of {spec['of']}, which does not "
                 "fish "
                 f"in season {kind.season}. They are fitted with its selectivity, as in GMACS. "
-                "Check the fleet's number."
+                "Check the fleet's number.",
             )
         headers = ["year", "sample_size", *d.midpoints[: len(rows[0].values) - 1]]
         table = [(row.year, row.values[0] * any(row.values[1:]), *row.values[1:]) for row in rows]
@@ -260,8 +262,10 @@ def growth_data(draft: Draft) -> Settings:
     if d.growth_kind in (1, 4):
         lognormal = d.growth_kind == 1
         if c.growth[0].increment not in ((1,) if lognormal else (1, 4, 5)) or c.growth[0].given:
-            draft.warnings.append(
-                "GMACS does not fit molt increments with this form of growth, so they are left out."
+            draft.warn(
+                "unused-rows",
+                c.t.path,
+                "GMACS fits no molt increments with this form of growth, so they are left out.",
             )
             return {}
         draft.fault("growth_increments_unused", draft.version <= 21)

@@ -5,6 +5,7 @@ from math import inf, isfinite
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 
 T = TypeVar("T")
@@ -48,7 +49,7 @@ class Tokens:
 
     def rewind(self) -> None:
         self.at, self.suspect = 0, ""
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
 
     def place(self, at: int | None = None) -> str:
         """By default, of the value last read."""
@@ -118,9 +119,12 @@ class Tokens:
             and at + count < len(lines)
             and lines[at + count] == lines[at + count - 1]
         ):
+            message = (
+                f"this line has {found} values where {count} are read, {what}. The rest come "
+                "from the next line, as in GMACS. Check that this is meant."
+            )
             self.warnings = self.warnings or [
-                f"{self.place(at)}: this line has {found} values where {count} are read, {what}. "
-                "The rest come from the next line, as in GMACS. Check that this is meant."
+                Caution("gmacs-reading", message, where=self.place(at))
             ]
 
     def row(self, count: int, what: str, low: float = -inf, high: float = inf) -> list[float]:

@@ -4,6 +4,7 @@ import re
 from math import log10
 from statistics import median
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.gmacs.ctl import Ctl
 from crabsafe.inputs.gmacs.dat import Dat
@@ -23,7 +24,7 @@ def _labelled(label: str, kind: str) -> Unit | None:
 
 
 def settle_units(
-    starter: Starter, dat: Dat, ctl: Ctl, given: Unit | None, place: str, warnings: list[str]
+    starter: Starter, dat: Dat, ctl: Ctl, given: Unit | None, place: str, warnings: list[Caution]
 ) -> tuple[Unit, Unit]:
     """Of weights and of numbers. given: the user's unit of weight."""
     row, lengths = ctl.weights[0][0], dat.midpoints
@@ -74,12 +75,13 @@ def settle_units(
             f"--weight-unit {(others or [weight])[0].name.replace(' ', '_')}."
         )
     if not possible:
-        warnings.append(f"{place}: check --weight-unit. At best, {crab(weight, nearest)}.")
+        message = f"check --weight-unit. At best, {crab(weight, nearest)}."
+        warnings.append(Caution("unit", message, where=place))
     elif not given or count:
-        warnings.append(
-            f"{place}: the numbers are labelled {quote(starter.numbers_label)}, and are read as "
-            f"{nearest.name}: "
-            f"{crab(weight, nearest)}. The limits are in {weight.name}; if that is wrong, give "
-            "--weight-unit."
+        message = (
+            f"the numbers are labelled {quote(starter.numbers_label)}, and are read as "
+            f"{nearest.name}: {crab(weight, nearest)}. The limits are in {weight.name}; if that is "
+            "wrong, give --weight-unit."
         )
+        warnings.append(Caution("unit", message, where=place))
     return weight, nearest

@@ -1,6 +1,6 @@
 """The blocks that every spec shares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from typing import Annotated, Any, Literal, Self
 
@@ -15,6 +15,7 @@ from pydantic import (
 )
 from pydantic_core.core_schema import no_info_plain_validator_function
 
+from crabsafe.cautions import NAMES, Caution
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.schema import values as v
 from crabsafe.seasons import parse_season
@@ -242,6 +243,34 @@ class PublishedFigure(Block):
     expected: v.Printed | None = None  # the computed value that `difference` explains
 
 
+class AcceptedWarning(Block):
+    """A warning that the author has looked at, for one place and some years."""
+
+    name: v.Text
+    place: v.Text | None = None  # a dotted key, or a file's name
+    years: v.Years = ()
+    reason: v.Text
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        known(self.name, NAMES, "'name'")
+        if not self.reason.strip(". "):
+            raise ValueError("'reason' is empty. Say why the warning can stand.")
+        return self
+
+    def covers(self, caution: Caution) -> bool:
+        return (
+            self.name == caution.name
+            and (self.place or "") == caution.place
+            and set(caution.years) <= set(self.years)
+        )
+
+
+def with_reason(caution: Caution, accepted: Iterable[AcceptedWarning]) -> Caution:
+    reasons = (each.reason for each in accepted if each.covers(caution))
+    return caution.changed(reason=next(reasons, None))
+
+
 class StockSpec(Block):
     """The keys of every stock, whatever its method."""
 
@@ -259,6 +288,7 @@ class StockSpec(Block):
     abc: Abc | None = None
     history: History = Field(default_factory=History.model_construct)
     notes: v.Names = []
+    accepted_warnings: list[AcceptedWarning] = []
     rebuilding: v.Text | None = None
     published: list[PublishedFigure] = []
     scenarios: dict[str, dict[str, Any] | None] = {}

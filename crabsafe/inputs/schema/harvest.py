@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from crabsafe.inputs.schema import values as v
-from crabsafe.inputs.schema.base import Block, SeriesSpec, known, one_of, or_number
+from crabsafe.inputs.schema.base import AcceptedWarning, Block, SeriesSpec, known, one_of, or_number
 
 
 class Abundance(Block):
@@ -111,4 +111,5 @@ class StrategyOnlySpec(Block):
     description: v.Text | None = None
     season: v.SeasonValue
     harvest_strategy: HarvestStrategy
+    accepted_warnings: list[AcceptedWarning] = []
     scenarios: dict[str, dict[str, object] | None] = {}

@@ -2,51 +2,73 @@
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.fits import FitReport, Posterior
 from crabsafe.models.estimation.optimize import LARGEST_GRADIENT
+from crabsafe.models.parameters import Parameters
 
 _LARGEST_MISFIT = 3
 _LARGEST_R_HAT = 1.01
 _FEWEST_EFFECTIVE_DRAWS = 400
 
 
-def cautions(report: FitReport) -> list[str]:
-    warnings: list[str] = []
+def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
+    warnings: list[Caution] = []
     if not report.fitted:
         return warnings
+
+    def warn(name: str, message: str, key: str = "") -> None:
+        warnings.append(Caution(name, message, key))
+
     if not np.isfinite(report.objective):
-        warnings.append("The objective is not a number at any start. Check the starting values.")
+        warn(
+            "not-converged",
+            "The objective is not a number at any start. Check the starting values.",
+        )
     elif report.max_gradient >= LARGEST_GRADIENT:
-        warnings.append(
+        warn(
+            "not-converged",
             f"The fit did not converge: its largest gradient is {report.max_gradient:.2g}, not "
-            f"under {LARGEST_GRADIENT:g}. Try other starting values, phases or bounds."
+            f"under {LARGEST_GRADIENT:g}. Try other starting values, phases or bounds.",
         )
     elif not report.converged:
-        warnings.append("The fit did not converge: its Hessian is not positive definite.")
-    warnings += [
-        f"{each.name} is fitted badly: its residuals are {spread:.1f} times what its CVs allow. "
-        "Check its unit."
-        for each in (report.series if report.converged else ())
-        if (spread := np.sqrt(np.mean(each.residuals**2))) > _LARGEST_MISFIT
-    ]
-    if report.at_bounds:
-        warnings.append(f"On a bound: {_some(report.at_bounds)}.")
+        warn("not-converged", "The fit did not converge: its Hessian is not positive definite.")
+    for each in report.series if report.converged else ():
+        if (spread := np.sqrt(np.mean(each.residuals**2))) > _LARGEST_MISFIT:
+            warn(
+                "poor-fit",
+                f"{each.name} is fitted badly: its residuals are {spread:.1f} times what its CVs "
+                "allow. Check its unit.",
+                f"model.data.{each.name}",
+            )
+    on_bounds: dict[str, list[str]] = {}
+    for name, slot in zip(parameters.names, parameters.owners, strict=True):
+        if name in report.at_bounds:
+            on_bounds.setdefault(slot.key, []).append(name)
+    for key, names in on_bounds.items():
+        warn("on-bound", f"On a bound: {_some(names)}. Widen it, or fix the parameter.", key)
     if len(report.optima) > 1:
-        warnings.append(f"The starts found {len(report.optima)} optima, and the best is used.")
+        warn(
+            "local-optimum", f"The starts found {len(report.optima)} optima, and the best is used."
+        )
     if (
         report.optima
         and report.optima[0].starts == 1
         and len(report.optima) + report.failed_starts > 1
     ):
-        warnings.append(
-            "Only one start found the best optimum, so a better one may exist. Raise --starts."
+        warn(
+            "local-optimum",
+            "Only one start found the best optimum, so a better one may exist. Raise --starts.",
         )
     if report.components.get("catch_above_stock", 0) > 1e-6:
-        warnings.append("In some years the model has barely enough crab for the known catch.")
+        warn(
+            "catch-above-biomass",
+            "In some years the model has barely enough crab for the known catch.",
+        )
     return warnings + (_sampler_warnings(report.posterior) if report.posterior else [])
 
 
-def _sampler_warnings(posterior: Posterior) -> list[str]:
+def _sampler_warnings(posterior: Posterior) -> list[Caution]:
     rows = posterior.quantities + posterior.parameters
     unmixed = [
         row.name for row in rows if row.r_hat is not None and not row.r_hat <= _LARGEST_R_HAT
@@ -72,7 +94,7 @@ def _sampler_warnings(posterior: Posterior) -> list[str]:
             f"{posterior.divergences} transitions diverged, so the posterior may be biased. "
             "Raise --acceptance."
         )
-    return warnings
+    return [Caution("posterior", message) for message in warnings]
 
 
 def _some(names: list[str], most: int = 5) -> str:

@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from crabsafe.assessment import Options
+from crabsafe.cautions import Caution
 from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.estimation import cache
@@ -33,7 +34,7 @@ class Fit:
     failed_starts: int
     chains: Floats | None = None  # posterior draws, by chain
     divergences: int = 0
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     fitted: bool = True  # or else only evaluated, at parameters that were given
 
     @property
@@ -106,9 +107,8 @@ def fit(model: Model, options: Options) -> Fit:
                 objective, options
             )
             if saved and not reused:
-                found.warnings.append(
-                    "The saved fit is of another spec or other data, so it was not used."
-                )
+                message = "The saved fit is of another spec or other data, so it was not used."
+                found.warnings.append(Caution("saved-fit", message))
             return found
 
         if options.keep_results and not model.stock.spec.confidential:
@@ -150,10 +150,11 @@ def search(objective: Objective, options: Options) -> Fit:
     optima = _distinct([(end, 1) for end in ends])
     best = optima[0][0] if optima else ends[0]
     if ends[0].objective < best.objective - SAME_OPTIMUM:
-        warnings.append(
+        message = (
             f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, so "
             "a better optimum may exist. Try more starts."
         )
+        warnings.append(Caution("local-optimum", message))
     return Fit(objective, best, optima, sum(not end.minimum for end in ends), warnings=warnings)
 
 
@@ -196,19 +197,21 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
         ends = [(end if end.minimum else optimize(objective, end.x, False), n) for end, n in optima]
         if not (optima := _distinct(ends)):
             return None
-        warnings.append(
+        message = (
             "The saved fit was carried on to the nearest optimum, since it came from a release "
             "that counted saddles, or too few dead discards. Save it again."
         )
+        warnings.append(Caution("saved-fit", message))
     if (
         chains is not None
         and saved.revision < _REVISION
         and (warnings or objective.model.priors.stretched.any())
     ):
-        warnings.append(
+        message = (
             "The saved draws are from a release whose posterior for this model was wrong. Run "
             "'crabsafe mcmc' again."
         )
+        warnings.append(Caution("saved-fit", message))
     return Fit(
         objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences, warnings
     )

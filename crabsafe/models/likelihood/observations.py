@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.fishing import Component
 from crabsafe.models.parameters import Positions
@@ -48,7 +49,7 @@ def groups(specs: Mapping[str, Component]) -> dict[str, list[str]]:
 
 
 def observe(
-    layout: Layout, data: Mapping[str, Data], warnings: list[str]
+    layout: Layout, data: Mapping[str, Data], warnings: list[Caution]
 ) -> dict[str, Observations]:
     specs, found = layout.spec.data, {}
     for name, spec in specs.items():
@@ -74,7 +75,7 @@ def _weights(key: str, spec: Component, years: list[int], allowed: range) -> Flo
 
 
 def _series(
-    name: str, spec: Component, series: Series, layout: Layout, warnings: list[str]
+    name: str, spec: Component, series: Series, layout: Layout, warnings: list[Caution]
 ) -> Observations:
     key, years = f"model.data.{name}", _years(spec, layout)
     cvs = series.cvs | {year: a.cv for a in spec.adjust for year in a.years if a.cv}
@@ -96,7 +97,9 @@ def _series(
         else:
             left_out.append(year)
     if left_out:
-        warnings.append(f"{key}: with a zero value or CV, {span(left_out)} is not fitted.")
+        message = f"with a zero value or CV, {span(left_out)} is not fitted."
+        where = series.places.get(left_out[0])
+        warnings.append(Caution("unused-rows", message, key, where, left_out))
     weights = _weights(key, spec, list(rows), years)
     observed, information = np.array(list(rows.values())).T
     efforts = np.array([effort.get(year, 0.0) for year in rows]) if effort else None
@@ -104,7 +107,7 @@ def _series(
 
 
 def _compositions(
-    names: list[str], layout: Layout, data: Mapping[str, Data], warnings: list[str]
+    names: list[str], layout: Layout, data: Mapping[str, Data], warnings: list[Caution]
 ) -> dict[str, Observations]:
     """A member with no sample in a year when another has one saw no crab then."""
     first, found, sizes = layout.spec.data[names[0]], {}, []
@@ -161,7 +164,7 @@ def _pool_tails(
 
 
 def _bins(
-    key: str, spec: Component, data: Floats, layout: Layout, warnings: list[str]
+    key: str, spec: Component, data: Floats, layout: Layout, warnings: list[Caution]
 ) -> tuple[Floats, Floats, Positions]:
     """As `_common_bins`; but the data of a sex may end at the last bin that it reaches."""
     model = layout.length
@@ -172,7 +175,7 @@ def _bins(
 
 
 def _common_bins(
-    key: str, data: Floats, model: Floats, warnings: list[str]
+    key: str, data: Floats, model: Floats, warnings: list[Caution]
 ) -> tuple[Floats, Floats, Positions]:
     """The wider set of bins, a matrix that pools the data to it, and each model bin's column."""
     if len(data) == len(model) and np.allclose(data, model):
@@ -192,9 +195,8 @@ def _common_bins(
             "range. Check the file's headers, or change model.bins.",
         )
     if fine[0] < edges[0] or fine[-1] > edges[-1]:
-        warnings.append(
-            f"{key}: lengths outside {edges[0]:g}-{edges[-1]:g} mm count in the end bins."
-        )
+        message = f"lengths outside {edges[0]:g}-{edges[-1]:g} mm count in the end bins."
+        warnings.append(Caution("outside-bins", message, key))
     if wide is model:
         return model, pooling, np.arange(len(model))
     return data, np.eye(len(data)), pooling.argmax(axis=1)

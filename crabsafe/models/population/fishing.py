@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.fishing import Fleet, Survey
 from crabsafe.models.backend import Array, space, stack
@@ -91,15 +92,18 @@ class Openings:
             )
         known = {year for year, _ in self._rows(fleet, closed=True)}
         if f and (unknown := set(range(openings[0][0], layout.years[-1])) - known):
-            layout.warnings.append(
-                f"model.fleets.{fleet}: there is no catch for {span(unknown)}, so F is 0 there. "
-                "To estimate it, name the years in f.years."
+            message = (
+                f"there is no catch for {span(unknown)}, so F is 0 there. To estimate it, name the "
+                "years in f.years."
             )
         elif not f and (unknown := self._unknown(fleet, known)):
-            layout.warnings.append(
-                f"model.fleets.{fleet}: the catch of {span(unknown)} is missing, so F is 0 there. "
-                "If the fleet fished, give its catch or its effort."
+            message = (
+                f"the catch of {span(unknown)} is missing, so F is 0 there. If the fleet fished, "
+                "give its catch or its effort."
             )
+        if unknown:
+            key = f"model.fleets.{fleet}"
+            layout.warnings.append(Caution("catch-counted-as-zero", message, key, years=unknown))
         return openings
 
     def _unknown(self, fleet: str, known: set[int]) -> set[int]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.base import walk
 from crabsafe.inputs.schema.fishing import Component
@@ -41,7 +42,7 @@ class Layout:
         self.stock, self.spec = stock, stock.spec.model
         spec = self.spec
         self.faults, self.conventions = spec.faults, spec.conventions
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
         self.years = range(spec.first_year.year, stock.spec.season.year + 1)
         self.sexes = list(spec.sexes)
         self.length = np.array(

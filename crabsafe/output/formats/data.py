@@ -9,6 +9,7 @@ from math import isfinite
 from typing import Any
 
 from crabsafe.assessment import CONF, Value
+from crabsafe.cautions import Caution, unaccepted
 from crabsafe.output.blocks import Record, printable
 from crabsafe.units import Weight
 
@@ -30,6 +31,24 @@ def plain(value: Any) -> Any:
 
 def as_record(item: Any) -> Record:
     return {field.name: getattr(item, field.name) for field in fields(item)}
+
+
+def warning_keys(cautions: Iterable[Caution]) -> Record:
+    """The warnings that stand, as sentences; and all of them, by name."""
+    cautions = list(dict.fromkeys(cautions))
+    named = [
+        {
+            "name": each.name,
+            "place": each.place or None,
+            "file": each.file,
+            "line": each.line,
+            "years": each.years,
+            "text": each,
+            "accepted": each.reason,
+        }
+        for each in cautions
+    ]
+    return {"warnings": unaccepted(cautions), "named_warnings": named}
 
 
 def to_json(value: Any) -> str:

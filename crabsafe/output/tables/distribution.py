@@ -9,7 +9,7 @@ from crabsafe.assessment import CONF
 from crabsafe.methods.bootstrap import Bootstrap
 from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Result, Table
 from crabsafe.output.figures.distribution import distribution_figure
-from crabsafe.output.formats.data import weights
+from crabsafe.output.formats.data import warning_keys, weights
 from crabsafe.output.numbers import both, fixed, number, percent, scales
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
@@ -68,7 +68,7 @@ def bootstrap_result(run: Bootstrap) -> Result:
         **shown,
         "confidential": result.distribution.confidential,
         "method": result.distribution.description,
-        "warnings": result.warnings,
+        **warning_keys(result.warnings + result.accepted_warnings),
         "provenance": provenance(result.stock, result.seed),
     }
     quantiles = {f"q{p}": value for p, value in shown["quantiles"].items()}

@@ -6,7 +6,7 @@ from typing import Any
 from crabsafe.assessment import CONF, Assessment, Step
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table, combine
 from crabsafe.output.figures.stock import stock_figures
-from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
@@ -77,7 +77,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "steps": list(map(_step, result.steps)),
         "not_for_publication": result.not_for_publication,
         "notes": result.notes,
-        "warnings": result.warnings,
+        **warning_keys(result.warnings + result.accepted_warnings),
         "provenance": provenance(result.stock, result.seed),
     }
 

@@ -4,7 +4,7 @@ from crabsafe.assessment import Assessment
 from crabsafe.forecasts import Band, Outcome, Projection
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
 from crabsafe.output.figures.projection import projection_figures
-from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, Scale, both, fixed, number, percent, scales, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
@@ -104,7 +104,7 @@ def projection_result(result: Assessment, found: Projection) -> Result:
         | as_record(found)
         | {
             "strategies": strategies,
-            "warnings": result.warnings + found.warnings,
+            **warning_keys(result.warnings + result.accepted_warnings),
             "not_for_publication": result.not_for_publication,
             "provenance": provenance(stock, result.seed),
         }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from crabsafe.assessment import Assessment
+from crabsafe.inputs.schema.base import AcceptedWarning
 from crabsafe.output.blocks import Block, Paragraph, Record, Result, Table
 from crabsafe.output.formats.data import as_record
 from crabsafe.output.numbers import MISSING
@@ -20,13 +21,23 @@ def list_result(stocks: Sequence[Record]) -> Result:
     return Result([table], stocks, [{**s, "scenarios": " ".join(s["scenarios"])} for s in stocks])
 
 
-def check_result(stock: str, spec: str, scenarios: Sequence[Record]) -> Result:
+def check_result(
+    stock: str, spec: str, scenarios: Sequence[Record], idle: Sequence[AcceptedWarning]
+) -> Result:
+    """idle: the spec's accepted warnings that did not arise."""
     rows = [
         [s["scenario"] or "base", ", ".join(s["files"]), str(len(s["warnings"]))] for s in scenarios
     ]
     blocks: list[Block] = [
         Paragraph(f"No errors in {spec} or its data.", strong=True),
         Table("", ["Scenario", "Files read", "Warnings"], rows),
+        *(
+            Paragraph(
+                f"The accepted warning {' at '.join(filter(None, (each.name, each.place)))} did "
+                "not arise. Remove it, unless it is of a fit or of another command."
+            )
+            for each in idle
+        ),
     ]
     records = [
         {"stock": stock, "scenario": s["scenario"], "warnings": len(s["warnings"])}

@@ -75,7 +75,7 @@ def tac_result(stock: Stock[Any], found: Tac, seed: int) -> Result:
         as_record(x) | {"value": Weight(x.value) if x.kind == "weight" else x.value}
         for x in found.inputs
     ]
-    json = {key: x for key, x in as_record(found).items() if key != "working"}
+    json = {key: x for key, x in as_record(found).items() if key not in ("working", "warnings")}
     json |= {
         "closed": bool(found.closed_by),
         "inputs": inputs,
