@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from math import hypot
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from crabsafe.cautions import Caution
 
 Floats = NDArray[np.float64]
 
@@ -134,6 +137,8 @@ class Lengths:
     shares: dict[int, tuple[float, ...]]
     sample_sizes: dict[int, float]
     totals: dict[int, float] = field(default_factory=dict, compare=False)  # of each row as typed
+    # Where each year was read, even one with a sample size of 0.
+    places: dict[int, str] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,7 @@ class Grid:
 
     headers: tuple[str, ...]
     rows: dict[int, tuple[float, ...]]
+    places: dict[int, str] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -167,3 +173,31 @@ class Hauls:
     catch_weight: Floats  # t, in a row with no length
     stratum_km2: dict[tuple[int, str], float]  # by year and stratum
     groups: dict[str, list[str]]  # the strata in each
+
+
+Data = Series | Lengths | Hauls | Grid | Records
+
+
+class Role(Enum):
+    """What a series' rows are to an assessment."""
+
+    CATCH = auto()
+    INDEX = auto()  # of abundance, from a survey or a fishery
+    LENGTHS = auto()
+    BY_YEAR = auto()  # values that are taken as known, such as handling mortality
+    OTHER = auto()
+
+
+@dataclass(frozen=True)
+class Running:
+    """A series that has not ended, and the rows that it owes."""
+
+    key: str
+    role: Role
+    gear: str  # the fleet, survey or stratum that it is of
+    file: str
+    column: str | None
+    current: bool  # whether it has the latest row that it could have
+    overdue: tuple[int, ...]  # the years that this season's assessment should have had
+    coming: tuple[int, ...]  # those that next season's will need too
+    caution: Caution | None  # of the overdue rows

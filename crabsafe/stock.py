@@ -6,10 +6,9 @@ from typing import Any, Generic, TypeVar
 
 from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.base import StockSpec, with_reason
-from crabsafe.series import Grid, Hauls, Lengths, Records, Series
+from crabsafe.series import Data, Role, Running, Series
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
-Data = Series | Lengths | Hauls | Grid | Records
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,23 @@ class Stock(Generic[Spec]):
     near_optimum: bool = False  # its starts are, so a fit needs no phases
     # Those of the gmacs.par beside a GMACS model, by key and element, to hold a fit against.
     gmacs_estimates: dict[tuple[str, str], float] = field(default_factory=dict)
+
+    running: list[Running] = field(default_factory=list)
+    # Of blocks that the OFL does not rest on: projection, harvest_strategy and report.
+    later_warnings: list[Caution] = field(default_factory=list)
+    stated_objective: float | None = None  # by the file of `at`
+
+    def warnings_of(self, block: str) -> list[Caution]:
+        return [each for each in self.later_warnings if each.key.split(".")[0] == block]
+
+    def lacking(self, *roles: Role) -> list[Running]:
+        """The series whose rows are overdue, unless the author has accepted going without."""
+        return [
+            series
+            for series in self.running
+            if series.caution and series.role in roles
+            if self.review([series.caution])[0].reason is None
+        ]
 
     def review(self, cautions: Iterable[Caution]) -> list[Caution]:
         """Each warning once, with its line in the spec and any reason for accepting it."""

@@ -59,6 +59,7 @@ def _extras(run: "Run", result: "Assessment") -> "dict[str, list[Block]]":
         if stock.spec.harvest_strategy:
             found["Total allowable catch"] = tac_blocks(stock, limit := tac(stock, result, options))
             result.warn(*limit.warnings)
+    result.warn(*stock.warnings_of("report"))
     run.noted(result)
     return found
 

@@ -57,11 +57,14 @@ class Columns:
     row_word: str
     sample: list[str]  # cells of the other columns that are read as numbers
     warnings: list[Caution]
+    origins: Sequence[str] = ()  # of a table made from another file: each row's place there
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
 
     def place(self, row: int, role: str | None = None) -> str:
+        if self.origins:
+            return self.origins[self.lines[row] - 2]  # its first row is line 2
         column = f", column {quote(self.headers[role])}" if role else ""
         return f"{self.name}, {self.row_word} {self.lines[row]}{column}"
 

@@ -24,6 +24,8 @@ class Document:
     name: str
     data: Any = None
     lines: dict[Key, int] = field(default_factory=dict)
+    # Of a spec that was made from other files: the file and line behind some dotted keys.
+    places: dict[str, str] = field(default_factory=dict)
 
 
 def parse_yaml(text: str, name: str) -> Document:

@@ -106,6 +106,7 @@ class Files:
     number_columns: dict[str, list[str]] = field(default_factory=dict)
     crab_years: bool = False  # whether the spec's seasons span two calendar years
     made: dict[str, str] = field(default_factory=dict)  # tables that are not on disk, by name
+    origins: dict[str, list[str]] = field(default_factory=dict)  # where their rows came from
 
     def candidates(self, name: str) -> list[Path]:
         return [folder / name.replace("\\", "/") for folder in self.folders]

@@ -27,7 +27,7 @@ LENGTH_NAMES = (
 COUNT_NAMES = ("count", "crab", "frequency", "number", "n", "total", "abundance", "num crab")
 # R's make.names puts an X before a header that is a number.
 _LENGTH_HEADER = re.compile(r"[XxLl]?_?(\d{1,3}(?:[.,]\d+)?) ?(?:mm)?\+?", re.ASCII)
-Sample = tuple[int, int, float, list[float]]  # its row, year, sample size and counts
+Sample = tuple[str, int, float, list[float]]  # its place, year, sample size and counts
 
 
 def read_lengths(files: Files, spec: LengthsSpec, bins: "Bins | None" = None) -> Lengths:
@@ -66,12 +66,17 @@ def read_lengths(files: Files, spec: LengthsSpec, bins: "Bins | None" = None) ->
             "headed by a different midpoint in mm, as in 37.5."
         )
     lengths = Lengths(tuple(midpoints), {}, {})
-    for row, year, size, counts in sorted(samples, key=lambda sample: sample[1]):
+    for row, year in enumerate(table.years("year") if spec.exclude else ()):
+        if year in spec.exclude:
+            lengths.places.setdefault(year, table.place(row))
+    for place, year, size, counts in sorted(samples, key=lambda sample: sample[1]):
+        if size == 0 or not all(map(isnan, counts)):
+            lengths.places[year] = place
         if size == 0 or all(map(isnan, counts)) or year in spec.exclude:
             continue
         if isnan(size) or not sum(counts) > 0:
             raise InputError(
-                f"{table.place(row)}: a length sample has a blank cell or no crab. Write 0 in an "
+                f"{place}: a length sample has a blank cell or no crab. Write 0 in an "
                 "empty bin, and a sample size of 0 for a year with no sample."
             )
         lengths.shares[year] = tuple(count / sum(counts) for count in counts)
@@ -91,10 +96,10 @@ def _sample_sizes(table: Columns, spec: LengthsSpec) -> list[float]:
 def _wide(table: Columns, spec: LengthsSpec, roles: list[str]) -> Iterator[Sample]:
     years = table.years("year")
     refuse_repeats(table, years, "Choose between them with 'where', or remove one.")
-    rows = [i for i, year in enumerate(years) if year not in spec.exclude]
     table = table.subset([year not in spec.exclude for year in years])
     counts = np.array([table.numbers(role) for role in roles]).T.tolist()
-    return zip(rows, table.years("year"), _sample_sizes(table, spec), counts, strict=True)
+    places = map(table.place, range(len(counts)))
+    return zip(places, table.years("year"), _sample_sizes(table, spec), counts, strict=True)
 
 
 def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]:
@@ -132,7 +137,7 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
                 f"{year}. Name another column, or give one 'sample_size'."
             )
         counts = np.bincount(position[rows].clip(0, last), count[rows], last + 1)
-        yield int(rows[0]), year, float(sizes[rows[0]]), counts.tolist()
+        yield table.place(rows[0]), year, float(sizes[rows[0]]), counts.tolist()
 
 
 def _warn_of_unread(table: Columns) -> None:

@@ -2,19 +2,23 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
-from crabsafe.errors import InputError, Problems, quote, suggest
+from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
+from crabsafe.inputs.blocks import dropped_changes, unused_blocks
+from crabsafe.inputs.carried import carried_over
 from crabsafe.inputs.document import Document, dump_yaml, parse_yaml
+from crabsafe.inputs.due import due_warnings, running_series
 from crabsafe.inputs.files import Files, decode, exists, read_bytes
 from crabsafe.inputs.lengths import read_lengths
 from crabsafe.inputs.lookup import file_in, is_gmacs, stock_id
 from crabsafe.inputs.model_tables import RECORDS, read_grid, read_model_records
-from crabsafe.inputs.scenarios import BASE, flatten, lookup, merge, override
+from crabsafe.inputs.scenarios import BASE, flatten, lookup, override, with_scenario
 from crabsafe.inputs.schema.base import (
     AcceptedWarning,
     GridSpec,
@@ -25,16 +29,19 @@ from crabsafe.inputs.schema.base import (
     walk,
 )
 from crabsafe.inputs.slips import find_slips
+from crabsafe.inputs.unused import unused_data
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_series
-from crabsafe.series import Records
-from crabsafe.stock import Data, Provenance, Stock
+from crabsafe.seasons import parse_season
+from crabsafe.series import Data, Records
+from crabsafe.stock import Provenance, Stock
 from crabsafe.units import Unit, find_unit
 
 if TYPE_CHECKING:
     from crabsafe.inputs.gmacs.folder import Folder
 
 START = "start"  # in place of a file of parameters
+_LATER_BLOCKS = ("projection", "harvest_strategy", "report")
 _WITH_CVS = ("survey.mmb", "survey.index", ".series")
 
 
@@ -67,7 +74,10 @@ class SpecFile:
             from crabsafe.inputs.gmacs.folder import read_folder
 
             folder = read_folder(path, _weight_unit(weight_unit), gmacs_version)
-            document, read = Document(str(path), folder.settings), folder.files
+            document, read = (
+                Document(str(path), folder.settings, places=folder.places),
+                folder.files,
+            )
             spec = cls(
                 path,
                 "",
@@ -100,8 +110,8 @@ class SpecFile:
         hashes = {self.path.name: self.sha256} if self.sha256 else {}
         hashes |= self.folder.files.hashes if self.folder else {}
         hashes |= self.hashes
-        made = self.folder.tables if self.folder else {}
-        return Files(folders, hashes, warnings=list(self.warnings), made=made)
+        made, origins = (self.folder.tables, self.folder.origins) if self.folder else ({}, {})
+        return Files(folders, hashes, warnings=list(self.warnings), made=made, origins=origins)
 
     def pin_order(self) -> Records:
         if lookup(self.document.data, "gmacs.pin_order") is None:
@@ -191,7 +201,7 @@ class SpecFile:
                     f"{self.path} has no scenario {quote(scenario)}. "
                     f"{suggest(str(scenario), [BASE, *self.scenarios])}"
                 )
-            data = merge(data, self.scenarios[str(scenario)])
+            data = with_scenario(data, self.scenarios[str(scenario)])
         for key, value in overrides.items():
             data = override(data, key, value)
         return data
@@ -225,18 +235,41 @@ class SpecFile:
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         files = self.files()
         data = read_data(spec, files, origin)
-        return Stock(
+        stock = Stock(
             id=stock_id(self.path),
             scenario=scenario,
             spec=spec,
             settings=settings,
             data=data,
             provenance=Provenance(str(self.path), dict(overrides), files.hashes),
-            warnings=list(dict.fromkeys(files.warnings + ([] if kind else find_slips(spec, data)))),
             place=origin.place,
             at=self.at if "model" in settings else None,
             gmacs_estimates=self._gmacs_estimates(),
+            running=[] if kind else running_series(spec, data, made=bool(self.folder)),
         )
+        try:
+            found = stock.review(files.warnings + ([] if kind else self._slips(stock)))
+        except SpecError as error:
+            raise InputError(f"{origin.place(error.key)}: {error.message}") from None
+        later = [each for each in found if each.key.split(".")[0] in _LATER_BLOCKS]
+        return replace(stock, warnings=[x for x in found if x not in later], later_warnings=later)
+
+    def _slips(self, stock: Stock[Any]) -> list[Caution]:
+        """What reads without an error, and is likely not what the author meant."""
+        spec, data, latest = stock.spec, stock.data, stock.spec.season.year
+        with suppress(ValueError):
+            latest = parse_season(str(self.document.data.get("season"))).year
+        latest += self.folder.peeled if self.folder else 0
+        found = [
+            *find_slips(spec, data),
+            *unused_data(spec, data, latest, made=bool(self.folder)),
+            *due_warnings(spec, data, stock.running),
+            *carried_over(spec, stock.settings),
+        ]
+        if "model" in stock.settings:
+            found += unused_blocks(spec)
+            found += dropped_changes(self.document.data, self.settings(stock.scenario, {}))
+        return found
 
 
 def _weight_unit(text: str | None) -> Unit | None:

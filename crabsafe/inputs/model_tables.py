@@ -44,6 +44,7 @@ def read_grid(files: Files, spec: GridSpec, signed: bool = False) -> Grid:
             for year, row in sorted(zip(years, rows, strict=True))
             if year not in spec.exclude
         },
+        {year: table.place(row) for row, year in enumerate(years)},
     )
 
 

@@ -1,11 +1,13 @@
 """Scenarios and overrides: changes that are merged over a spec's plain data."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from crabsafe import limits
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.document import parse_yaml
+from crabsafe.seasons import parse_years, span
 
 BASE = "base"
 
@@ -24,6 +26,26 @@ def merge(base: Any, changes: Any) -> Any:
         else:
             merged[key] = merge(merged.get(key), value)
     return merged
+
+
+def with_scenario(base: dict[str, Any], scenario: dict[str, Any]) -> dict[str, Any]:
+    """A scenario adds to the stock's confidential seasons and accepted warnings, and drops none."""
+    merged = merge(base, scenario)
+    if "confidential" in scenario and base.get("confidential"):
+        given = (
+            as_text(x["confidential"] or "", width=10**6).strip("[]") for x in (base, scenario)
+        )
+        merged["confidential"] = _joined_years([text for text in given if text])
+    own, more = base.get("accepted_warnings"), scenario.get("accepted_warnings")
+    if isinstance(own, list) and isinstance(more, list):
+        merged["accepted_warnings"] = more + own  # so that each of its own keeps its line
+    return merged
+
+
+def _joined_years(texts: list[str]) -> Any:
+    with suppress(ValueError):  # the schema says what is wrong with them
+        return span({year for text in texts for year in parse_years(text)})
+    return texts
 
 
 def override(data: Any, key: str, value: Any) -> Any:

@@ -8,13 +8,11 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import quote
 from crabsafe.inputs.columns import Columns
 from crabsafe.inputs.schema.base import StockSpec
-from crabsafe.series import Series
-from crabsafe.stock import Data
+from crabsafe.series import Data, Series
 from crabsafe.units import Unit, find_unit
 
 # Short of 1,000, so that a slip of units shows even in a series that is moving.
 _OUTLIER_FACTOR = 300
-_STALE_YEARS = 5
 _DISCOUNTED_NAME = re.compile(r"mortalit|(?<![a-z])(dead|mort)(?![a-z])", re.IGNORECASE)
 _COUNT_NAME = re.compile(r"num(bers?)?|counts?|abund(ance)?|cpuenum|individuals", re.IGNORECASE)
 
@@ -81,14 +79,6 @@ def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[Caution]:
                 "handling_mortality to 1."
             )
             warnings.append(Caution("discounted-twice", message, f"catch.bycatch.{name}"))
-    for key, items in parts.items():
-        last = max((year for item in items for year in item.values), default=spec.season.year)
-        if spec.season.year - last > _STALE_YEARS and not key.startswith("model."):
-            message = (
-                f"the data end in {spec.season.label(last)}, long before the season "
-                f"{spec.season}. Add the later years, or check 'season'."
-            )
-            warnings.append(Caution("stale-data", message, key, years=[last]))
     return warnings
 
 

@@ -92,6 +92,7 @@ def read_table(
         row_word=grid.row_word,
         sample=[row[position] for row in sample for position in numeric],
         warnings=files.warnings,
+        origins=files.origins.get(source.file, ()),
     )
     return where(columns, {f"where.{name}": kept for name, kept in source.where.items()})
 

@@ -37,6 +37,8 @@ class Origin:
                 return f"--set {max(key, overridden, key=len)}"
         names = tuple(key.split("."))
         for depth in range(len(names), 0, -1):
+            if place := self.document.places.get(".".join(names[:depth])):
+                return f"{place}, {key}"
             for prefix in (("scenarios", self.scenario or ""), ()):
                 if line := self.document.lines.get((*prefix, *names[:depth])):
                     return f"{self.document.name}, line {line}, {key}"

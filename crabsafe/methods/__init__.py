@@ -54,6 +54,6 @@ def check(stock: Stock[Any]) -> list[Caution]:
     """Raise what `assess` would, without fitting; and give the warnings, accepted or not."""
     if not is_model(stock):
         result = assess(stock, Options())
-        return result.warnings + result.accepted_warnings
+        return result.warnings + result.accepted_warnings + stock.later_warnings
     with placed(stock):
-        return stock.review(stock.warnings + _module(stock).check(stock))
+        return stock.review(stock.warnings + _module(stock).check(stock) + stock.later_warnings)

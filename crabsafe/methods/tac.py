@@ -44,7 +44,7 @@ def tac(stock: Stock[Any], result: Assessment | None, options: Options) -> Tac:
         if outlook
         else _recent_bycatch(result)
     )
-    warnings = []
+    warnings = stock.warnings_of("harvest_strategy")
     if abc is not None and total + (bycatch or 0) > abc:
         message = (
             f"The TAC{' with its expected bycatch mortality' if bycatch else ''} would pass the "

@@ -16,8 +16,8 @@ from crabsafe.models.likelihood.recruitment import centring, recruitment_terms
 from crabsafe.models.likelihood.series import AllSeries
 from crabsafe.models.parameters import Slot, Values
 from crabsafe.models.population.dynamics import Dynamics
-from crabsafe.series import Floats, Records
-from crabsafe.stock import Data, Stock
+from crabsafe.series import Data, Floats, Records
+from crabsafe.stock import Stock
 
 Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 

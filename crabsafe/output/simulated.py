@@ -12,8 +12,8 @@ from crabsafe.inputs.schema.base import SeriesSpec, walk
 from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.formats.markdown import escape
-from crabsafe.series import Grid, Lengths, Records, Series
-from crabsafe.stock import Data, Stock
+from crabsafe.series import Data, Grid, Lengths, Records, Series
+from crabsafe.stock import Stock
 
 _KEPT = (
     "format",

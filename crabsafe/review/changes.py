@@ -9,8 +9,8 @@ import numpy as np
 
 from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec, walk
-from crabsafe.series import Grid, Lengths, Records, Series
-from crabsafe.stock import Data, Stock
+from crabsafe.series import Data, Grid, Lengths, Records, Series
+from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
 Key = tuple[str, ...]

@@ -171,7 +171,7 @@ def test_catch_above_biomass():
     result = made_up(
         "2018,1000,.3 2019,10,.3 2024,900,.3", "2018,0,0 2019,50,0", ofl__bmsy_at="mating"
     )
-    assert "2019/20 is above the survey's MMB" in result.warnings[0]
+    assert any("2019/20 is above the survey's MMB" in x for x in result.warnings)
     assert result.exploitation[1].mmb_at_mating == 0
 
 

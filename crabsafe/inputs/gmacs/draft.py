@@ -9,7 +9,7 @@ from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.inputs.gmacs.ctl import Ctl
-from crabsafe.inputs.gmacs.dat import Dat
+from crabsafe.inputs.gmacs.dat import Dat, Row
 from crabsafe.inputs.gmacs.rows import NO_PRIOR, Par, Span
 from crabsafe.inputs.gmacs.tokens import Unsupported
 from crabsafe.seasons import span
@@ -56,6 +56,7 @@ class Draft:
     numbers: Unit
     names: list[str] = field(default_factory=list)  # of the gears
     tables: dict[str, str] = field(default_factory=dict)
+    origins: dict[str, list[str]] = field(default_factory=dict)  # of each table's rows
     faults: dict[str, bool] = field(default_factory=dict)
     warnings: list[Caution] = field(default_factory=list)
     keys: dict[Par, str] = field(default_factory=dict)  # where each parameter is defined
@@ -77,10 +78,24 @@ class Draft:
         if touched:
             self.faults[name] = True
 
-    def table(self, name: str, headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Settings:
+    def table(
+        self,
+        name: str,
+        headers: Sequence[Any],
+        rows: Iterable[Sequence[Any]],
+        source: Sequence[Row] = (),
+    ) -> Settings:
+        """source: the rows of the .dat that these come from."""
         file = unique(name, (each.removesuffix(".csv") for each in self.tables)) + ".csv"
         self.tables[file] = "".join(",".join(map(text, row)) + "\n" for row in (headers, *rows))
+        self.origins[file] = [row.place for row in source]
         return {"file": file}
+
+    def places(self) -> dict[str, str]:
+        """The line of the .ctl behind each parameter, and behind the years of each block."""
+        found = {key: par.place for par, key in self.keys.items()}
+        found |= {f"{key}.during": par.years_place for par, key in self.keys.items()}
+        return {key: place for key, place in found.items() if place}
 
     def grid(
         self, name: str, rows: Mapping[int, Sequence[float]], headers: Sequence[Any] = ()

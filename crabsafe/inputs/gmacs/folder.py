@@ -46,6 +46,9 @@ class Folder:
     weight: Unit
     gears: list[str]  # in GMACS's order
     series: dict[str, list[list[str]]]  # the components of each of GMACS's series, by kind
+    origins: dict[str, list[str]]  # by table: the line of the .dat behind each row
+    places: dict[str, str]  # by dotted key: the line of the .ctl
+    peeled: int
 
 
 def read_text(files: Files, path: Path) -> str:
@@ -78,7 +81,17 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     units = settle_units(starter, dat, ctl, weight, streams[0].place(3), warnings)
     draft = Draft(dat, ctl, number, last, starter.last_phase, *units, warnings=warnings)
     settings = _settings(draft, starter, prj, note)
-    return Folder(settings, draft.tables, files, draft.weight, draft.names, draft.series)
+    return Folder(
+        settings,
+        draft.tables,
+        files,
+        draft.weight,
+        draft.names,
+        draft.series,
+        draft.origins,
+        draft.places(),
+        starter.peeled,
+    )
 
 
 def _version(files: Files, dat: Dat, ctl: Ctl, given: str | None) -> tuple[int, str]:

@@ -9,8 +9,8 @@ from crabsafe.inputs.gmacs.crab import season_name
 from crabsafe.inputs.gmacs.ctl import SEXES, Process
 from crabsafe.inputs.gmacs.dat import Kind, Row
 from crabsafe.inputs.gmacs.draft import Draft, Settings, text, unique
-from crabsafe.inputs.gmacs.gear import catch_rows
 from crabsafe.inputs.gmacs.tokens import Unsupported
+from crabsafe.seasons import span
 
 _PARTS = ("total", "retained", "discarded")
 _MATURITIES = (None, "mature", "immature")
@@ -88,6 +88,18 @@ class Observations:
     def _seen(self, row: Row) -> bool:
         return self.draft.dat.first <= row.year <= self.draft.last + (row.kind.season == 1)
 
+    def _left_out(self, rows: list[Row]) -> None:
+        """Rows that make no component. Those that only a peel hides are left out on purpose."""
+        d = self.draft.dat
+        if rows := [r for r in rows if not d.first <= r.year <= d.last + (r.kind.season == 1)]:
+            years = [row.year for row in rows]
+            message = (
+                f"{span(years)}, in season {rows[0].kind.season}, is outside the model's years and "
+                f"is not fitted. They run from {d.first} to season 1 of {d.last + 1}. Correct the "
+                "year or the season."
+            )
+            self.draft.warn("unused-rows", rows[0].place, message, years)
+
     def _catch(self, number: int, rows: list[Row]) -> list[str]:
         draft, names, emphasis = self.draft, [], self.draft.ctl.catch_emphasis[number]
         inside = [row for row in rows if draft.dat.first <= row.year <= draft.last]
@@ -104,7 +116,9 @@ class Observations:
             table = [
                 (r.year, r.values[0], _cv(r.values[1]), r.values[2])[: 3 + efforts] for r in piece
             ]
-            source = draft.table(name, ("year", "catch", "cv", "effort")[: 3 + efforts], table)
+            source = draft.table(
+                name, ("year", "catch", "cv", "effort")[: 3 + efforts], table, piece
+            )
             unit = draft.weight if piece[0].kind.unit == 1 else draft.numbers
             self.data[name] = spec | {
                 "series": source | {"column": "catch", "unit": unit.name},
@@ -127,6 +141,7 @@ class Observations:
         c.q[number].positive = True
         for piece in _pieces(rows):
             if not any(map(self._seen, piece)):
+                self._left_out(piece)
                 continue
             kind, timings = piece[0].kind, {row.values[2] for row in piece}
             if kind.maturity > draft.dat.maturities:
@@ -139,6 +154,7 @@ class Observations:
                 name,
                 ("year", "index", "cv"),
                 [(r.year, r.values[0], _cv(r.values[1])) for r in piece],
+                piece,
             )
             unit = (
                 draft.weight.name
@@ -189,6 +205,7 @@ class Observations:
         names = []
         for positions in _split(kinds, (row.year for row in frames[0])):
             if not any(self._seen(frames[0][i]) for i in positions):
+                self._left_out([frames[0][i] for i in positions])
                 continue
             tables = [[frame[p] for p in positions] for frame in frames]
             tables = _sharing_sizes(tables) if draft.version < 16 else tables
@@ -224,20 +241,10 @@ class Observations:
         if of_catch and any(row.year > draft.last and self._seen(row) for row in rows):
             raise Unsupported(rows[-1].place, "a catch's composition in the year after the last")
         name, spec = self._start(kind, "lengths", of_catch)
-        fished = {row.kind.season for row in catch_rows(draft, kind.fleet - 1)}
-        if of_catch and fished and kind.season not in fished:
-            draft.warn(
-                "wrong-fleet",
-                rows[0].place,
-                f"these lengths are of the catch of {spec['of']}, which does not "
-                "fish "
-                f"in season {kind.season}. They are fitted with its selectivity, as in GMACS. "
-                "Check the fleet's number.",
-            )
         headers = ["year", "sample_size", *d.midpoints[: len(rows[0].values) - 1]]
         table = [(row.year, row.values[0] * any(row.values[1:]), *row.values[1:]) for row in rows]
         self.data[name] = spec | {
-            "lengths": draft.table(name, headers, table),
+            "lengths": draft.table(name, headers, table, rows),
             "likelihood": _LIKELIHOODS[last.likelihood],
             "tails": sample.tails,
             "q": c.q[sample.q_of - 1] if sample.q_of else None,

@@ -5,6 +5,7 @@ from statistics import fmean, pstdev
 from typing import Any
 
 from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.inputs.gmacs.dat import Dat
 from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported
 
@@ -32,6 +33,7 @@ class Par:
     changes: list["Par"] = field(default_factory=list)
     # Of a change.
     during: list[Span] = field(default_factory=list)
+    years_place: str = ""  # of its block
     effect: str = "value"
     covariate: dict[int, float] | None = None
     more: dict[str, Any] = field(default_factory=dict)  # other keys of the spec
@@ -70,12 +72,14 @@ class Rows:
             t.count("the blocks in a group") for _ in range(t.count("the number of block groups"))
         ]
         self.blocks: list[list[Span]] = [[]]
+        self.block_places: dict[Span, str] = {}
         for size in sizes:
             self.blocks.append([])
             for _ in range(size):
                 start = t.whole("a block's first year", limits.FIRST_YEAR, limits.LAST_YEAR)
                 end = t.whole("a block's last year", 0, limits.LAST_YEAR) or last
                 self.blocks[-1].append((start, end))
+                self.block_places.setdefault((start, end), t.place())
         self.covariates = self._treatments() if layout >= 32 else [[x] for x in dat.environment]
         self.deviations: list[Par] = []
 
@@ -161,10 +165,16 @@ class Rows:
 
         for span in self.blocks[how.block]:
             change, relative = row(f"the block from {span[0]}", par.logged)
-            change.during = [span]
+            change.during, change.years_place = [span], self.block_places[span]
             change.effect = "value" if not relative else "power" if par.logged else "log-factor"
         if (how.link or how.walk) and not how.years:
             raise Unsupported(par.place, "a link or random walk with no block of years")
+        for first, last in self.blocks[how.years]:
+            if last < first:
+                message = f"the block from {first} to {last} holds no year. Correct it."
+                t.warnings.append(
+                    Caution("unused-block", message, where=self.block_places[first, last])
+                )
         terms = self.covariates[how.covariate - 1] if how.link else []
         if not all(terms):
             raise Unsupported(par.place, "a covariate that is constant in the years that scale it")

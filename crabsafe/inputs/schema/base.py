@@ -107,6 +107,7 @@ class Source(Block):
 class YearlySource(Source):
     year_column: v.Text | None = None
     exclude: v.Years = ()
+    ended: v.SeasonValue | None = None  # its last year: no later row is asked for
 
 
 class SeriesSpec(YearlySource):
@@ -205,6 +206,9 @@ class PastSeason(Block):
     natural_mortality: v.Rate | None = None
     buffer: v.Buffer | None = None
     note: v.Text | None = None
+    # What `advance` leaves for the next season to check, by dotted key.
+    typed: dict[str, v.Text] = {}  # the values that were typed for this season alone
+    awaited: dict[str, v.Years] = {}  # the rows that were still missing
 
 
 class History(Block):

@@ -7,8 +7,7 @@ import numpy as np
 from crabsafe.models.diagnostics.residuals import information, multiplier
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
-from crabsafe.series import Floats, Lengths, Records, Series
-from crabsafe.stock import Data
+from crabsafe.series import Data, Floats, Lengths, Records, Series
 
 Noise = np.random.Generator | None
 

@@ -15,8 +15,7 @@ from crabsafe.models.backend import Array
 from crabsafe.models.estimation.fingerprint import fingerprint
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Arrays, Model
-from crabsafe.series import Floats
-from crabsafe.stock import Data
+from crabsafe.series import Data, Floats
 
 Mask = NDArray[np.bool_]
 

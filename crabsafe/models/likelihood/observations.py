@@ -12,8 +12,7 @@ from crabsafe.inputs.schema.fishing import Component
 from crabsafe.models.parameters import Positions
 from crabsafe.models.population.layout import Layout
 from crabsafe.seasons import span
-from crabsafe.series import Floats, Lengths, Series, log_variance
-from crabsafe.stock import Data
+from crabsafe.series import Data, Floats, Lengths, Series, log_variance
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from crabsafe.models.parameters import Element, Values
 from crabsafe.models.population.curves import curve
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.seasons import span
-from crabsafe.series import CLOSED
+from crabsafe.series import CLOSED, Role
 
 LARGEST_HARVEST_RATE = 0.95
 _EXCESS_PENALTY = 1000.0
@@ -91,6 +91,11 @@ class Openings:
                 f"no catch series is of this fleet. Add one{', or give years' if f else ''}.",
             )
         known = {year for year, _ in self._rows(fleet, closed=True)}
+        # A row that is overdue has a warning already, which names its file.
+        for series in layout.stock.running:
+            known |= set(
+                series.overdue if series.role == Role.CATCH and series.gear == fleet else ()
+            )
         if f and (unknown := set(range(openings[0][0], layout.years[-1])) - known):
             message = (
                 f"there is no catch for {span(unknown)}, so F is 0 there. To estimate it, name the "
@@ -107,10 +112,9 @@ class Openings:
         return openings
 
     def _unknown(self, fleet: str, known: set[int]) -> set[int]:
-        """Years with a blank catch, and a last year whose row seems to be forgotten."""
+        """Years with a blank catch."""
         layout = self.layout
-        last = layout.years[-2]
-        years = {last} if last - 1 in known else set()
+        years: set[int] = set()
         for name, data in layout.spec.data.items():
             if data.series and data.catch and data.of == fleet:
                 gaps = layout.stock.series(f"model.data.{name}.series").gaps
