@@ -11,7 +11,7 @@ import numpy as np
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
-from crabsafe.series import Floats, Statement
+from crabsafe.series import Floats, Running, Statement
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -72,6 +72,7 @@ class Status:
     projected_below_msst: bool = False  # of `mmb`, which is the coming season's
     last_year: int | None = None
     last_mmb: Value = None
+    missing: str | None = None  # the data that the verdict on that season needs and lacks
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,12 @@ class Performance:
     ofl_covers: str = "total"
     note: str | None = None
     preliminary: bool = False
+    above_abc: bool | None = None
+    missing: str | None = None  # the data that the verdict on this season needs and lacks
+    modelled: bool = False  # part of its catch is a model's estimate
+    # What the history has, where this assessment's own estimates take its place.
+    recorded_msst: Value = None
+    recorded_mmb: Value = None
 
 
 @dataclass(frozen=True)
@@ -144,6 +151,10 @@ class Basis:
     buffer: float | None
     gamma: float | None = None
     p_star: float | None = None
+    level: str | None = None
+    bmsy: Weight | None = None
+    projected_mmb: Weight | None = None
+    f_ofl: float | None = None
 
 
 @dataclass(frozen=True)
@@ -240,10 +251,12 @@ class Assessment:
     smoother: Any = field(default=None, repr=False)  # a crabsafe.estimates.SmootherFit
     fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)
     accepted_warnings: list[Caution] = field(default_factory=list, repr=False)
+    unmet: list[Running] = field(default_factory=list, repr=False)  # overdue, and in the limits
 
     def warn(self, *cautions: Caution) -> None:
         """Add warnings. One that the spec accepts becomes a note."""
-        for caution in self.stock.review(cautions):
+        earlier, self.warnings = self.warnings, []  # a method lists its own as it finds them
+        for caution in self.stock.review([*self.stock.warnings, *earlier, *cautions]):
             if caution in self.warnings or caution in self.accepted_warnings:
                 continue
             if caution.reason is None:

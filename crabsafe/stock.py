@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from crabsafe.cautions import Caution
-from crabsafe.inputs.schema.base import StockSpec, with_reason
+from crabsafe.inputs.schema.base import StockSpec, walk, with_reason
 from crabsafe.series import Data, Role, Running, Series
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
@@ -63,6 +64,19 @@ class Stock(Generic[Spec]):
                 caution = caution.changed(years=[self.spec.season.year])
             reviewed.append(with_reason(caution, self.spec.accepted_warnings))
         return list(dict.fromkeys(reviewed))
+
+    @cached_property
+    def _blocks(self) -> dict[str, Any]:
+        return dict(walk(self.spec))
+
+    def block(self, key: str) -> Any:
+        """The part of the spec at a dotted key."""
+        return self._blocks[key]
+
+    def source(self, key: str) -> str:
+        """What an author knows a series by: its file or, in a GMACS model, its name."""
+        block = getattr(self.block(key), "hauls", self.block(key))
+        return block.file if block.file in self.provenance.inputs else block.file[:-4]
 
     def series(self, key: str) -> Series:
         series = self.data[key]

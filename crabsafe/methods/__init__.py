@@ -1,4 +1,4 @@
-"""One module for each `method:`, with an `assess(stock, options)` that returns an Assessment."""
+"""A module for each `method:`, whose `assess` gives an Assessment and its Catches."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,8 @@ from typing import Any
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
-from crabsafe.methods.management import add_abc, add_history, warn_of_bycatch
+from crabsafe.methods.history import add_history
+from crabsafe.methods.limits import add_abc, warn_of_bycatch
 from crabsafe.stock import Stock
 
 # Both size-structured methods run on one engine.
@@ -38,14 +39,12 @@ def placed(stock: Stock[Any]) -> Iterator[None]:
 
 def assess(stock: Stock[Any], options: Options) -> Assessment:
     with placed(stock):
-        result: Assessment = _module(stock).assess(stock, options)
+        result, catches = _module(stock).assess(stock, options)
     result.seed = options.seed
     result.natural_mortality = result.natural_mortality or stock.spec.natural_mortality
     result.notes = [*stock.spec.notes, *result.notes]
-    found, result.warnings = result.warnings, []
-    result.warn(*stock.warnings, *found)
     add_abc(result)
-    add_history(result)
+    add_history(result, catches)
     warn_of_bycatch(result)
     return result
 

@@ -25,7 +25,7 @@ def average_catch_ofl(retained: Any, ratios: Sequence[Any], bycatches: Sequence[
     return (1 + sum(ratios)) * retained + sum(bycatches)
 
 
-def assess(stock: Stock[AverageCatchSpec], options: Options) -> Assessment:
+def assess(stock: Stock[AverageCatchSpec], options: Options) -> tuple[Assessment, Catches]:
     spec, catches = stock.spec, Catches.of(stock)
     averages = Averages(stock, options)
     retained = averages.take(
@@ -87,7 +87,7 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> Assessment:
         steps=steps,
         warnings=averages.warnings,
     )
-    return averages.record(result)
+    return averages.record(result), catches
 
 
 def _rounded(value: float, decimals: int | None) -> float:

@@ -8,9 +8,10 @@ import numpy as np
 from crabsafe.assessment import Assessment, Options, Step
 from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
+from crabsafe.methods.catches import Catches
 from crabsafe.methods.estimates import estimate
 from crabsafe.methods.lognormal import lognormal_distribution
-from crabsafe.methods.surveys import survey_mmb
+from crabsafe.methods.surveys import survey_mmb, zeros_at_face_value
 from crabsafe.methods.terms import Averages
 from crabsafe.series import Floats, cv_of_mean, log_variance
 from crabsafe.stock import Stock
@@ -31,7 +32,7 @@ def total_ofl(retained: Any, other_total: float, directed: Discards) -> Any:
     return retained * (1 + directed.handling_mortality * directed.total_discard_ratio) + other_total
 
 
-def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
+def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessment, Catches]:
     spec, averages = stock.spec, Averages(stock, options)
     given, directed, m = spec.ofl.biomass, spec.ofl.directed, spec.natural_mortality
     cv, surveys = given.cv, []
@@ -41,6 +42,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
         survey = survey_mmb(stock, averages.warnings)
         names = ("biomass", "B", "Mean survey MMB")
         mean = averages.take(survey, given.years or (), "ofl.biomass.years", names)
+        averages.warnings += zeros_at_face_value(survey.keep(mean.values.__contains__))
         biomass = Weight(mean.mean)
         cv = cv_of_mean(survey, mean.values) if cv is None else cv
         surveys = [
@@ -105,7 +107,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> Assessment:
         steps=steps,
         warnings=averages.warnings,
     )
-    return averages.record(result)
+    return averages.record(result), Catches.of(stock)
 
 
 def _mortality(name: str, fishery: OtherFishery) -> list[Step]:

@@ -1,34 +1,79 @@
 """Catch accounting."""
 
 from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
 
 from crabsafe.assessment import CONF, CatchYear, Value
-from crabsafe.series import CONFIDENTIAL, Series, total
+from crabsafe.cautions import Caution
+from crabsafe.series import CONFIDENTIAL, Series, mixed, total
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
 
-class Catches(NamedTuple):
-    """Retained catch, and each fishery's bycatch times its handling mortality, in t."""
+def discards_from_total(caught: float, retained: float) -> float:
+    """Observers estimate the total, so it can come out below the weighed landings."""
+    return max(caught - retained, 0.0)
+
+
+@dataclass(frozen=True)
+class Catches:
+    """Retained catch, and each fishery's dead discards, in t. Their sum is the total catch."""
 
     retained: Series | None
     mortality: dict[str, Series]
+    # By dotted key: each series that these rest on, with a value wherever it lacks nothing.
+    sources: dict[str, Series] = field(default_factory=dict)
+    of_retained: frozenset[str] = frozenset()  # the sources of the retained catch
+    modelled: frozenset[int] = frozenset()  # the years that rest in part on a model's estimates
+    of_model: "Catches | None" = None  # a model's own, where the spec's `catch` takes their place
+    warnings: tuple[Caution, ...] = ()
 
     @classmethod
     def of(cls, stock: Stock[Any]) -> Self:
-        catch = stock.spec.catch
-        mortality = {
-            name: stock.series(f"catch.bycatch.{name}").traced().scaled(fishery.handling_mortality)
-            for name, fishery in catch.bycatch.items()
-        }
-        return cls(stock.series("catch.retained").traced() if catch.retained else None, mortality)
+        """From the spec's `catch`."""
+        catch, mortality, warnings = stock.spec.catch, {}, []
+        sources = {key: _to_date(stock, key) for key in stock.data if key.startswith("catch.")}
+        retained = sources.get("catch.retained")
+        for name, fishery in catch.bycatch.items():
+            discards = sources[key := f"catch.bycatch.{name}"]
+            if fishery.less_retained and retained:
+                warnings += _totals_below_retained(stock, key, discards, retained)
+                discards = _less(discards, retained)
+            mortality[name] = discards.scaled(fishery.handling_mortality)
+        of_retained = frozenset({"catch.retained"} & set(sources))
+        return cls(retained, mortality, sources, of_retained, warnings=tuple(warnings))
+
+    def filled_from(self, model: "Catches") -> "Catches":
+        """With a model's own retained catch, or its discards, if the spec's `catch` gives none."""
+        if not self.parts:
+            return model
+        needed = set() if self.mortality else set(model.sources)
+        needed |= set() if self.retained else model.of_retained
+        return replace(
+            self,
+            retained=self.retained or model.retained,
+            mortality=self.mortality or model.mortality,
+            sources=self.sources | {key: x for key, x in model.sources.items() if key in needed},
+            of_retained=self.of_retained or model.of_retained,
+            modelled=model.modelled if needed else frozenset(),
+            of_model=model if model.parts else None,
+        )
+
+    def lacking(self, year: int, covers: str = "total") -> list[str]:
+        """The sources of the total catch, or of the retained, that have no value for a season."""
+        return [
+            key
+            for key, series in self.sources.items()
+            if year not in series.values and (covers == "total" or key in self.of_retained)
+        ]
 
     @property
     def parts(self) -> list[Series]:
         return [*([self.retained] if self.retained else []), *self.mortality.values()]
 
-    @property
+    @cached_property
     def total(self) -> Series:
         return total(self.parts)
 
@@ -51,6 +96,38 @@ class Catches(NamedTuple):
             )
             for year in whole.years
         ]
+
+
+def _to_date(stock: Stock[Any], key: str) -> Series:
+    """A fishery that has ended has caught nothing since."""
+    series, ended = stock.series(key), stock.block(key).ended
+    if ended and ended.year >= max(series.values, default=0):
+        later = range(ended.year + 1, stock.spec.season.year)
+        series = replace(
+            series,
+            values=series.values | dict.fromkeys(later, 0.0),
+            gaps={year: why for year, why in series.gaps.items() if year not in later},
+        )
+    return series.traced()
+
+
+def _less(caught: Series, retained: Series) -> Series:
+    both = total([caught, retained])
+    values = {y: discards_from_total(caught.values[y], retained.values[y]) for y in both.values}
+    slopes = {y: mixed((1, caught.slopes[y]), (-1, retained.slopes[y])) for y in values}
+    return Series(values, gaps=both.gaps, slopes=slopes)
+
+
+def _totals_below_retained(
+    stock: Stock[Any], key: str, caught: Series, retained: Series
+) -> list[Caution]:
+    if not (years := [y for y, x in caught.values.items() if x < retained.values.get(y, 0)]):
+        return []
+    message = (
+        f"the total catch of {stock.spec.season.span(years)} is below the retained catch, so no "
+        "discards are counted there. Check that this column includes the retained catch."
+    )
+    return [Caution("total-below-retained", message, key, caught.places.get(years[0]), years)]
 
 
 def shown(series: Series | None, year: int, hidden: Collection[int], kind: type = Weight) -> Value:

@@ -33,7 +33,9 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
         mean = averages.take(bycatch, years, "ofl.level_c.mean_years", names, essential=False)
         rules["mean"] = Step("mean", f"Mean mortality, {season.span(years)}", mean.mean)
         years = (chosen and chosen.maximum_years) or past[-_RECENT["maximum"] :]
-        values = select_years(bycatch, years, "ofl.level_c.maximum_years", season)[0]
+        values = select_years(
+            bycatch, years, "ofl.level_c.maximum_years", season, averages.overdue
+        )[0]
         peak = max(values, key=values.__getitem__)
         label = f"Maximum mortality, {season.span(years)}"
         rules["maximum"] = Step("maximum", label, Weight(values[peak]))

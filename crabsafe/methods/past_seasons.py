@@ -83,6 +83,13 @@ class PastSeasons:
             warnings.append(Caution("catch-above-biomass", message, "catch", years=over))
         return warnings
 
+    @property
+    def needed(self) -> list[str]:
+        """The catches that MMB at mating rests on, by key."""
+        fisheries = self.stock.spec.catch.bycatch.items()
+        of_males = (f"catch.bycatch.{name}" for name, x in fisheries if x.mature_male_share)
+        return ["catch.retained", *of_males]
+
     def share_of_mmb(self, catch: Series) -> Series:
         return catch.over(Series(self.at_fishery), "no survey biomass")
 
@@ -94,11 +101,13 @@ class PastSeasons:
         if stock.spec.survey.legal and retained:
             biomass = stock.series("survey.legal").scaled(mmb_at_fishery(1.0, stock.spec))
             legal = retained.over(biomass, "no survey biomass")
+        # B_MSY counts a catch that is not yet in the data as zero, but no table may show it so.
+        at_mating = self.at_mating.keep(lambda year: not retained or year in retained.values)
         return [
             Exploitation(
                 year,
                 Weight(at_fishery),
-                shown(self.at_mating, year, hidden),
+                shown(at_mating, year, hidden),
                 shown(mature, year, hidden, float),
                 shown(legal, year, hidden, float),
             )

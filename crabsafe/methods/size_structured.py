@@ -10,11 +10,14 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
 from crabsafe.fits import Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.methods.catches import Catches
 from crabsafe.methods.estimates import estimate
 from crabsafe.methods.faults import fault_warnings
 from crabsafe.methods.local_optimum import local_optimum
 from crabsafe.methods.lognormal import lognormal_distribution
+from crabsafe.methods.model_catches import model_catches
 from crabsafe.methods.status import add_status
+from crabsafe.methods.verdicts import judge_overfished, overdue_surveys
 from crabsafe.models.diagnostics.cautions import cautions
 from crabsafe.models.diagnostics.describe import describe
 from crabsafe.models.estimation import fitting
@@ -23,7 +26,7 @@ from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, largest_f, project
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.rules.control_rule import ControlRule
-from crabsafe.series import Floats
+from crabsafe.series import Floats, Role
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -41,7 +44,7 @@ def fit_of(
     return fitting.evaluate(model) if stock.at else fitting.fit(model, options)
 
 
-def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
+def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessment, Catches]:
     spec, model = stock.spec, Model(stock)
     if (asked := options.sampling) and (
         asked.chains * (asked.draws + asked.warmup) * len(model.parameters.names)
@@ -98,10 +101,15 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> Assessment:
             0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
         )
         options.tell(f"Note: {result.notes[0]}")
+    with np.errstate(all="ignore"):
+        catches = model_catches(model, fit.best.x if outcome else None)
     if outcome:
         _add_limits(result, model, outcome, delta)
         result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
-    return result
+        judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
+    fitted = [each for each in stock.lacking(Role.CATCH) if each.key.startswith("model.")]
+    result.unmet = fitted + overdue_surveys(stock)
+    return result, Catches.of(stock).filled_from(catches)
 
 
 def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta | None) -> None:

@@ -13,7 +13,7 @@ def add_status(
 ) -> None:
     """f, mmb: the solved F, and the MMB at mating that it leaves. past: that of each season."""
     season = result.stock.spec.season.year
-    status = rule.status(f, mmb, {year: x for year, x in past.items() if year < season})
+    status = rule.status(f, mmb, {year: x for year, x in past.items() if year == season - 1})
     if status.last_year in result.hidden_years:
         status = replace(status, last_mmb=CONF)
     result.status = status

@@ -11,6 +11,7 @@ from crabsafe.assessment import Assessment, Distribution, Options, Step
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
+from crabsafe.methods.catches import Catches
 from crabsafe.methods.estimates import estimate
 from crabsafe.methods.level_c import level_c_rules, shown_rules
 from crabsafe.methods.lognormal import lognormal_distribution
@@ -18,13 +19,16 @@ from crabsafe.methods.past_seasons import PastSeasons, mmb_at_fishery, mmb_at_ma
 from crabsafe.methods.status import add_status
 from crabsafe.methods.surveys import smooth, survey_mmb, surveyed, treatments_of_zeros
 from crabsafe.methods.terms import Averages
+from crabsafe.methods.verdicts import judge_overfished, overdue_surveys
 from crabsafe.rules.abc import LARGEST_P_STAR
 from crabsafe.rules.catch_equations import CATCH_EQUATIONS
 from crabsafe.rules.control_rule import ControlRule
-from crabsafe.series import Floats, Series, log_variance, total
+from crabsafe.series import Floats, Role, Series, log_variance, total
 from crabsafe.stock import Stock
 from crabsafe.survey.smoothers import Smoothed
 from crabsafe.units import Weight
+
+_RECENT_SEASONS = 5
 
 
 class Projection(NamedTuple):
@@ -65,7 +69,7 @@ class Projection(NamedTuple):
         return np.where(self.rule.closed(self.mmb(biomass, f)), self.level_c_ofl, ofl)
 
 
-def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
+def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessment, Catches]:
     spec, averages = stock.spec, Averages(stock, options)
     warnings = averages.warnings
     survey = survey_mmb(stock, warnings)
@@ -104,15 +108,26 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
         steps=[*treatments, *_projection_steps(coming, smoothed, f)],
         warnings=warnings,
     )
-    add_status(
-        averages.record(result), rule, f, float(coming.mmb(biomass, f)), past.at_mating.values
-    )
+    # Where the last season's retained catch is missing, this is the most that its MMB can be.
+    completed = {y: float(mmb_at_mating(x, 0.0, spec)) for y, x in past.at_fishery.items()}
+    completed |= past.at_mating.values
+    add_status(averages.record(result), rule, f, float(coming.mmb(biomass, f)), completed)
+    # A smoother draws on the later surveys too.
+    surveys = overdue_surveys(stock)
+    smoothed_from = surveys if spec.survey.smoothing != "none" else ()
+    last = spec.season.year - 1
+    left_out_of_bmsy = last in past.at_mating.gaps and last in _years_of_catch(spec, result)
+    judge_overfished(result, past.catches, past.needed, smoothed_from, at_most=not left_out_of_bmsy)
     assert result.status
     if result.status.level == "c" and not rule.flat:
         result.level_c_rules = shown_rules(rules, used, averages)
         if not spec.ofl.level_c:
             result.warnings.append(Caution("level-c-rule", _default_at_level_c(spec, used), "ofl"))
     result.steps += [*_ofl_steps(coming, result, biomass, used), *production]
+    if not (result.level_c_rules or spec.ofl.projected_bycatch):
+        _leave_room_for_bycatch(result, past.catches)
+    averaged = _years_of_catch(spec, result)
+    result.unmet = surveys + [x for x in stock.lacking(Role.CATCH) if averaged & set(x.overdue)]
     if (latest := max(surveyed(survey))) < spec.season.year or year < latest:
         result.notes.append(
             f"The latest survey is from {latest}, and the OFL for {spec.season} rests on the "
@@ -120,7 +135,31 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> Assessment:
         )
     if result.ofl == 0:
         result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
-    return result
+    return result, past.catches
+
+
+def _years_of_catch(spec: SurveyBiomassSpec, result: Assessment) -> set[int]:
+    """Those whose catch the limits rest on."""
+    ofl = spec.ofl
+    years = {*(ofl.bmsy_years or ())} if ofl.bmsy_at == "mating" else set()
+    years |= {*ofl.projected_bycatch.years} if ofl.projected_bycatch else set()
+    rule = ofl.level_c.rule if ofl.level_c else "mean"
+    if result.level_c_rules and rule not in ("ceiling", "fixed"):
+        years |= {*(getattr(ofl.level_c, f"{rule}_years", None) or [spec.season.year - 1])}
+    return years
+
+
+def _leave_room_for_bycatch(result: Assessment, catches: Catches) -> None:
+    """With none projected, the OFL must cover the bycatch too, so not all of it can be retained."""
+    season = result.stock.spec.season.year
+    recent = range(season - _RECENT_SEASONS, season)
+    if names := [name for name, x in catches.mortality.items() if any(map(x.values.get, recent))]:
+        result.retained_ofl = None
+        message = (
+            f"the bycatch of {', '.join(names)} counts in the total catch but adds nothing to the "
+            "OFL, so no retained part is given. Add it with 'projected_bycatch'."
+        )
+        result.warnings.append(Caution("bycatch-not-in-ofl", message, "ofl.projected_bycatch"))
 
 
 def _limits(coming: Projection, biomass: float, distribution: Distribution) -> list[float]:

@@ -74,6 +74,16 @@ def surveyed(survey: Series) -> list[int]:
     return sorted({year for part in parts(survey).values() for year in part.values})
 
 
+def zeros_at_face_value(survey: Series) -> list[Caution]:
+    if not (zeros := [year for year, value in survey.values.items() if value == 0]):
+        return []
+    message = (
+        f"the zero in {span(zeros)} is taken at face value, as a biomass of 0. If there was no "
+        "survey, leave it blank."
+    )
+    return [_caution("zero-survey", "survey", survey, zeros, message)]
+
+
 def _with_constant(
     survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caution]
 ) -> Series:
@@ -111,8 +121,10 @@ def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caut
         "the estimate is zero": [] if spec.zeros == "tweedie" else zeros,
         "the CV is zero or missing": set(survey.values) - set(usable.values) - set(zeros),
     }
-    if spec.smoothing == "running-average":
+    if spec.smoothing == "running-average" and spec.weights == "log-variance":
+        # By the other weights a zero has no variance, and so no weight that can be worked out.
         left_out["the estimate is zero"] = [year for year in zeros if not survey.cvs.get(year)]
+        warnings += zeros_at_face_value(survey.keep(lambda year: bool(survey.cvs.get(year))))
     warnings += [
         _caution(
             "zero-survey" if reason == "the estimate is zero" else "survey-gap",
@@ -153,9 +165,7 @@ def smooth(
     if spec.smoothing == "running-average":
         _usable(survey, spec, "survey", warnings)
         return running_average(survey, spec.weights == "log-variance")
-    if zeros := [year for year, value in survey.values.items() if value == 0]:
-        message = f"the zero in {span(zeros)} is taken at face value."
-        warnings.append(_caution("zero-survey", "survey", survey, zeros, message))
+    warnings += zeros_at_face_value(survey)
     return Smoothed(
         survey.values, {y: sqrt(log_variance(cv)) for y, cv in survey.cvs.items() if cv}
     )
@@ -206,7 +216,8 @@ def treatments_of_zeros(
         return []
     least, usual = min(filter(None, values)), {"zeros": "drop", "add_to_zeros": None}
     amounts = [
-        Figure(f"{x:.2g} t", float(f"{x:.2g}"), 0, TONNE) for x in (least / 10, least / 1000)
+        Figure(f"{x:,.10g} t", x, 0, TONNE)
+        for x in (float(f"{least / by:.2g}") for by in (10, 1000))
     ]
     treatments: dict[str, Any] = {
         "dropped": usual,

@@ -1,6 +1,6 @@
 """Means over reference years, with the years that had to be left out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import sqrt
@@ -63,7 +63,7 @@ class Averages:
         """The mean over the `years` given at `key`. names: its name, symbol and label."""
         spec = self.stock.spec
         season = spec.season
-        values, left_out = select_years(series, years, key, season)
+        values, left_out = select_years(series, years, key, season, self.overdue)
         for reasons, what in (((BLANK, NO_ROW), "no"), ((CONFIDENTIAL,), "only confidential")):
             if gaps := [year for year, why in left_out.items() if why in reasons]:
                 message = (
@@ -80,6 +80,12 @@ class Averages:
         self.taken.append(Average(*names, values, left_out, kind))
         self.state(names[0], series, values, essential)
         return self.taken[-1]
+
+    @property
+    def overdue(self) -> set[int]:
+        """The years that `advance` has moved a period into, before their rows were added."""
+        running = self.stock.running if self.stock.spec.tier < 5 else ()
+        return {year for series in running for year in series.overdue}
 
     def state(self, name: str, series: Series, years: Iterable[int], essential: bool) -> None:
         """Note that the result holds a multiple of the sum over these years."""
@@ -120,11 +126,12 @@ class Averages:
 
 
 def select_years(
-    series: Series, years: Sequence[int], key: str, season: Season
+    series: Series, years: Sequence[int], key: str, season: Season, overdue: Collection[int]
 ) -> tuple[dict[int, float], dict[int, str]]:
     """The values in `years`, and the reason for each year that has none."""
     known = series.years
-    if outside := [year for year in years if not known or not known[0] <= year <= known[-1]]:
+    covered = {*range(known[0], known[-1] + 1), *overdue} if known else set()
+    if outside := [year for year in years if year not in covered]:
         extent = f"cover {season.span(range(known[0], known[-1] + 1))}" if known else "are empty"
         raise SpecError(
             key,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from importlib import import_module
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -163,11 +163,24 @@ class GridSpec(YearlySource):
 class Bycatch(WeightSeries):
     handling_mortality: v.Share
     mature_male_share: v.Share = 1.0
+    less_retained: bool = False  # the column is all that was caught, and discards are the rest
 
 
 class Catch(Block):
     retained: WeightSeries | None = None
     bycatch: dict[str, Bycatch] = {}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        totals = [name for name, fishery in self.bycatch.items() if fishery.less_retained]
+        if totals and not self.retained:
+            raise ValueError(f"bycatch.{totals[0]}.less_retained needs catch.retained. Add it.")
+        if len(totals) > 1:
+            raise ValueError(
+                f"bycatch.{totals[1]}.less_retained would take the retained catch off a second "
+                f"time, after {totals[0]}. Keep it for the one that includes the retained crab."
+            )
+        return self
 
 
 class Abc(Block):
@@ -192,6 +205,10 @@ class RuleSpec(Block):
         return self
 
 
+RecordedWeight = Literal["msst", "mmb", "tac", "ofl", "abc", "bmsy", "projected_mmb"]
+RECORDED_WEIGHTS = get_args(RecordedWeight)
+
+
 class PastSeason(Block):
     """What was set for a past season. A bare weight is in the history's unit."""
 
@@ -202,6 +219,10 @@ class PastSeason(Block):
     abc: v.Recorded | None = None
     ofl_covers: Literal["total", "retained"] = "total"
     tier: Annotated[int, v.WHOLE, Field(ge=1, le=5)] | None = None
+    level: Literal["a", "b", "c"] | None = None
+    bmsy: v.Recorded | None = None
+    projected_mmb: v.Recorded | None = None  # which set F_OFL; `mmb` is the later estimate
+    f_ofl: v.NotNegative | None = None
     years: v.Years | None = None
     natural_mortality: v.Rate | None = None
     buffer: v.Buffer | None = None
@@ -214,6 +235,7 @@ class PastSeason(Block):
 class History(Block):
     unit: v.WeightUnit | None = None
     seasons: dict[str, PastSeason] = {}
+    series: dict[RecordedWeight, WeightSeries] = {}  # the same weights, from the columns of a file
 
     @model_validator(mode="after")
     def _check(self) -> Self:

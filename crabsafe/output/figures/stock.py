@@ -28,8 +28,9 @@ def catch_figures(result: Assessment) -> list[Figure]:
     rows, spec = result.catches, result.stock.spec
     years = [row.year for row in rows]
     retained = drawn(row.retained for row in rows)
+    fisheries = rows[0].bycatch_mortality if rows else {}
     mortality, ratios = (
-        {name: drawn(getattr(row, key)[name] for row in rows) for name in spec.catch.bycatch}
+        {name: drawn(getattr(row, key)[name] for row in rows) for name in fisheries}
         for key in ("bycatch_mortality", "bycatch_ratio")
     )
 

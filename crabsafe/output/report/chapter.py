@@ -44,7 +44,6 @@ _CONTAINERS = (
     "by_year",
     "report",
 )
-_RECENT = 5  # seasons
 
 
 def chapter(
@@ -141,10 +140,7 @@ def _catches(result: Assessment) -> list[Block]:
     label = result.stock.spec.season.label
     rows = [row for row in result.catches if isinstance(row.retained, float)]
     if not result.catches:
-        fitted = result.fit and any(data.catch for data in result.stock.spec.model.data.values())
-        return (
-            _fitted_catches(result) if fitted else [Paragraph("The spec gives no catch history.")]
-        )
+        return [Paragraph("The spec gives no catch history.")]
     text = []
     if any(row.retained for row in rows):
         peak = max(rows, key=lambda row: row.retained)  # type: ignore[arg-type, return-value]
@@ -161,35 +157,6 @@ def _catches(result: Assessment) -> list[Block]:
         kept = both(last.retained) if last.retained else "zero"
         text.append(f"In {label(last.year)} the retained catch was {kept}{total}.")
     return [*([Paragraph(" ".join(text))] if text else []), *figures.catch_figures(result)]
-
-
-def _fitted_catches(result: Assessment) -> list[Block]:
-    """The latest seasons of the catches that a model fits."""
-    spec = result.stock.spec
-    series = [x for x in result.fit.series if spec.model.data[x.name].catch]
-    years = sorted({year for each in series for year in each.years})[-_RECENT:]
-    rows = [
-        [
-            x.name,
-            x.unit,
-            *(
-                number(dict(zip(x.years, x.observed.tolist(), strict=True)).get(y), 4)
-                for y in years
-            ),
-        ]
-        for x in series
-    ]
-    note = (
-        "Discards and total catches are before handling mortality, unless they are named as dead."
-    )
-    return [
-        Table(
-            "Recent catches, as they are fitted",
-            ["Catch", "Unit", *map(spec.season.label, years)],
-            rows,
-            [note],
-        )
-    ]
 
 
 def _biomass(result: Assessment) -> list[Block]:
@@ -290,7 +257,7 @@ def _mortality(result: Assessment) -> list[Block]:
         ("Retained", [row.retained for row in rows]),
         *(
             (spaced(name), [row.bycatch_mortality[name] for row in rows])
-            for name in spec.catch.bycatch
+            for name in (rows[0].bycatch_mortality if rows else ())
         ),
         ("Total catch", [row.total_catch for row in rows]),
     ]

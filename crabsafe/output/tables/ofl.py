@@ -68,6 +68,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "status": result.status,
         "biomass": result.biomass or None,
         "performance": by_season(result.performance),
+        "basis": by_season(result.basis),
         "catches": by_season(result.catches),
         "exploitation": by_season(result.exploitation) or None,
         "level_c_rules": list(map(_step, result.level_c_rules)) or None,

@@ -3,7 +3,7 @@
 from string import ascii_lowercase
 from typing import Any, cast
 
-from crabsafe.assessment import CONF, Assessment, Performance
+from crabsafe.assessment import CONF, Assessment, Basis, Performance
 from crabsafe.inputs.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, readable
 from crabsafe.output.numbers import (
@@ -28,6 +28,7 @@ PERFORMANCE_COLUMNS = {
     "ofl": "OFL",
     "abc": "ABC",
 }
+_BASIS_SEASONS = 5
 NO_OFL = "The fit did not converge, so there is no OFL."
 
 
@@ -73,12 +74,15 @@ def limits(result: Assessment) -> Block:
         **{part.label: cast(float, part.value) for part in result.ofl_parts if part.value},
         "ABC" if result.abc is not None else "ABC (none is set)": result.abc,
     }
+    if result.retained_ofl is None:
+        del rows["Retained part of the OFL"]
     return weight_table("", rows, result.ofl)
 
 
 def performance(result: Assessment) -> list[Table]:
     rows, season = result.performance, result.stock.spec.season
-    remarks = [_remarks(row, row is rows[-1]) for row in rows]
+    judged = result.status.last_year if result.status and result.status.last_mmb else None
+    remarks = [_remarks(row, row is rows[-1], row.year == judged) for row in rows]
     texts = list(dict.fromkeys(text for remark in remarks for text in remark))
     marks = {text: ascii_lowercase[i % 26] * (1 + i // 26) for i, text in enumerate(texts)}
     labels = [
@@ -106,8 +110,15 @@ def performance(result: Assessment) -> list[Table]:
     ]
 
 
-def _remarks(row: Performance, current: bool) -> list[str]:
+def _remarks(row: Performance, current: bool, decides_status: bool) -> list[str]:
+    pairs = (("an MSST", row.recorded_msst), ("an MMB", row.recorded_mmb))
+    recorded = " and ".join(f"{name} of {both(x)}" for name, x in pairs if x is not None)
+    estimates = "The MSST and MMB are this assessment's, and decide the status."
+    estimates += f" The history has {recorded}, from an earlier one." if recorded else ""
     remarks = {
+        estimates: decides_status,
+        "Part of this catch is the model's estimate: discards that were not observed, or the "
+        "weight of a catch in numbers.": row.modelled,
         "Computed here. Earlier limits are as recorded; all catches are computed.": current,
         "The OFL covers retained catch only.": row.ofl_covers == "retained",
         "This season's MMB is projected.": current and row.mmb,
@@ -120,18 +131,9 @@ def _remarks(row: Performance, current: bool) -> list[str]:
 
 def basis(result: Assessment) -> list[Table]:
     season, status = result.stock.spec.season, result.status
-    rows = [
-        [
-            season.label(row.year),
-            str(row.tier or MISSING),
-            season.span(row.years) if row.years else MISSING,
-            number(row.natural_mortality),
-            percent(row.buffer),
-        ]
-        for row in result.basis
-    ]
-    headers = ["Season", "Tier", "Reference years", "M", "Buffer"]
-    tables = [Table("Basis of the OFL and ABC", headers, rows)]
+    recent = result.basis[-_BASIS_SEASONS:] if status else result.basis
+    size = max((row.bmsy for row in recent if row.bmsy), default=None)
+    tables = [_basis_by_season(result, recent, x) for x in (scales(size) if size else [None])]
     if not status:
         return tables
     now, tier3 = result.basis[-1], result.stock.spec.tier == 3
@@ -150,7 +152,7 @@ def basis(result: Assessment) -> list[Table]:
         **({"F_35%": number(status.f_msy)} if tier3 else {"gamma": number(now.gamma)}),
         "M": number(now.natural_mortality),
         "F_OFL": number(status.f_ofl),
-        "Years of mean recruitment" if tier3 else "Years of B_MSY": rows[-1][2],
+        "Years of mean recruitment" if tier3 else "Years of B_MSY": _years(result, now),
         **{
             readable(key): getattr(result.stock.spec.ofl, key)
             for key in ("control_rule", "catch_equation")
@@ -161,34 +163,74 @@ def basis(result: Assessment) -> list[Table]:
         "Buffer": percent(now.buffer),
     }
     current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], list(items.items()))
-    return [current] if len(rows) == 1 else [*tables, current]
+    return [current] if len(recent) == 1 else [*tables, current]
+
+
+def _years(result: Assessment, row: Basis) -> str:
+    return result.stock.spec.season.span(row.years) if row.years else MISSING
+
+
+def _basis_by_season(result: Assessment, rows: list[Basis], scale: Scale | None) -> Table:
+    """scale: of B_MSY and MMB, unless no season has them."""
+    columns = {
+        "Season": [result.stock.spec.season.label(row.year) for row in rows],
+        "Tier": [f"{row.tier or ''}{row.level or ''}" or MISSING for row in rows],
+    }
+    if scale:
+        ratios = (
+            row.projected_mmb / row.bmsy if row.bmsy and row.projected_mmb is not None else None
+            for row in rows
+        )
+        columns |= {
+            "B_MSY": scale.column(row.bmsy for row in rows),
+            "MMB": scale.column(row.projected_mmb for row in rows),
+            "MMB / B_MSY": [fixed(ratio, 2) for ratio in ratios],
+            "F_OFL": [number(row.f_ofl) for row in rows],
+        }
+    columns |= {
+        "Reference years": [_years(result, row) for row in rows],
+        "M": [number(row.natural_mortality) for row in rows],
+        "Buffer": [percent(row.buffer) for row in rows],
+    }
+    return Table.of_columns(
+        "Basis of the OFL and ABC" + (f" ({scale.name})" if scale else ""), columns
+    )
 
 
 def verdict(result: Assessment) -> str:
-    return f"{_overfishing_sentence(result)} {status_sentence(result)}".strip()
+    return f"{_overfishing_sentences(result)} {status_sentence(result)}".strip()
 
 
-def _overfishing_sentence(result: Assessment) -> str:
-    label = result.stock.spec.season.label
-    past = result.performance[:-1]
-    judged = [row for row in past if row.overfishing is not None]
-    if not judged and past and past[-1].preliminary:
-        return f"Overfishing is not judged for {label(past[-1].year)}: its catch is preliminary."
-    if not judged:
-        return (
-            "Overfishing can't be judged: no past season has both a recorded OFL and a full catch."
-        )
-    row = judged[-1]
+def _overfishing_sentences(result: Assessment) -> str:
+    """On the latest season that can be judged, and on the last completed one if that can't."""
+    season, past = result.stock.spec.season, result.performance[:-1]
+    sentences = [_judged(result, row) for row in past if row.overfishing is not None][-1:]
+    last = next((row for row in past if row.year == season.year - 1), Performance(season.year - 1))
+    label = season.label(last.year)
+    if last.preliminary:
+        sentences.append(f"Overfishing is not judged for {label}: its catch is preliminary.")
+    elif last.overfishing is None:
+        reasons = [last.missing] if last.missing else []
+        if not result.catches:
+            reasons.append("the spec has no catch")
+        if last.ofl is None:
+            reasons.append("the history has no OFL for it")
+        why = ", and ".join(reasons) or "its catch is not known"
+        sentences.append(f"Overfishing can't be judged for {label}: {why}.")
+    return " ".join(sentences)
+
+
+def _judged(result: Assessment, row: Performance) -> str:
     catch = row.total_catch if row.ofl_covers == "total" else row.retained
     amount = f" of {both(catch)}" if isinstance(catch, float) else ""
     text = (
-        f"Overfishing {'occurred' if row.overfishing else 'did not occur'} in {label(row.year)}: "
-        f"the {row.ofl_covers} catch{amount} was {'above' if row.overfishing else 'within'} "
-        f"the OFL of {both(row.ofl)}."
+        f"Overfishing {'occurred' if row.overfishing else 'did not occur'} in "
+        f"{result.stock.spec.season.label(row.year)}: the {row.ofl_covers} catch{amount} was "
+        f"{'above' if row.overfishing else 'within'} the OFL of {both(row.ofl)}"
     )
-    if row is not past[-1]:
-        why = "is preliminary" if past[-1].preliminary else "or OFL is not known"
-        text += f" {label(past[-1].year)} can't be judged: its catch {why}."
+    text += f", even though {row.missing}." if row.missing else "."
+    if row.above_abc is not None:
+        text += f" It was {'above' if row.above_abc else 'within'} the ABC of {both(row.abc)}."
     return text
 
 
@@ -197,14 +239,15 @@ def status_sentence(result: Assessment) -> str:
         return ""
     season, msst = result.stock.spec.season, both(status.msst)
     if status.last_year is None:
-        text = "Whether the stock is overfished can't be judged: no past season has an MMB."
+        text = f"Whether the stock is overfished can't be judged: {status.missing}."
     else:
         amount = f", {both(status.last_mmb)}," if isinstance(status.last_mmb, float) else ""
         text = (
             f"The stock is {'' if status.overfished else 'not '}overfished: MMB at mating in "
             f"{season.label(status.last_year)}{amount} was "
-            f"{'below' if status.overfished else 'not below'} the MSST of {msst}."
+            f"{'below' if status.overfished else 'not below'} the MSST of {msst}"
         )
+        text += f", whatever was caught ({status.missing})." if status.missing else "."
     if status.projected_below_msst != bool(status.overfished):
         text += (
             f" The MMB projected for {season}, {both(status.mmb)}, is "
