@@ -201,3 +201,4 @@ class Running:
     overdue: tuple[int, ...]  # the years that this season's assessment should have had
     coming: tuple[int, ...]  # those that next season's will need too
     caution: Caution | None  # of the overdue rows
+    stale: bool  # its last row is long past, but the stock has no later series of its kind

@@ -1,5 +1,6 @@
 """`init`, `advance` and `schema`: starting a stock, and rolling it forward."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -85,7 +86,7 @@ def init(
 def advance(run: "Run", stock: Stock, folder: Folder = None, output: Output = None) -> None:
     """Write next season's folder, and list the data to add.
 
-    This season's limits go into the history. The reference years stay as they are.
+    This season's limits go into the history. Ranges of years that end near the last one move on.
 
     \b
     Example:
@@ -93,14 +94,19 @@ def advance(run: "Run", stock: Stock, folder: Folder = None, output: Output = No
     """
     from crabsafe.output.numbers import working_unit
     from crabsafe.output.tables.stocks import advance_result
-    from crabsafe.review.advance import data_to_add, next_spec
+    from crabsafe.review.advance import next_season
 
     spec = run.open(stock).as_yaml()
     result = run.assess(run.load(spec)[0])
     year = result.stock.spec.season.year
     folder = folder or output or Path(f"{result.stock.id.removesuffix(f'-{year}')}-{year + 1}")
-    _copy(run, spec, folder, {"stock.yaml": next_spec(spec, result, working_unit(result))})
-    run.emit(advance_result(result, str(folder), data_to_add(result)))
+    scenarios = []
+    for name in spec.scenarios:
+        with suppress(InputError):  # its data may be elsewhere, and `check` will say so
+            scenarios.append(spec.load(name))
+    following = next_season(spec, result, scenarios, working_unit(result))
+    _copy(run, spec, folder, {"stock.yaml": following.text})
+    run.emit(advance_result(run.noted(result), str(folder), following))
 
 
 @with_options("output", "quiet")

@@ -15,7 +15,7 @@ from crabsafe import limits
 from crabsafe.errors import InputError, quote
 
 Key = tuple[str, ...]
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
 
 
@@ -33,7 +33,7 @@ def parse_yaml(text: str, name: str) -> Document:
     # Word and web pages turn spaces into no-break spaces.
     text = text.replace("\u00a0", " ")
     try:
-        events = iter(yaml.parse(text, Loader=_LOADER))
+        events = iter(yaml.parse(text, Loader=LOADER))
         started = False
         for event in events:
             if isinstance(event, yaml.DocumentStartEvent):

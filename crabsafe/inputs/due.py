@@ -138,6 +138,7 @@ def running_series(spec: StockSpec, data: Mapping[str, Data], made: bool) -> lis
                 overdue=tuple(missed),
                 coming=tuple(year for year in coming if year > feed.due and year not in feed.rows),
                 caution=_missing_row(spec, feed, missed, made) if missed and needed else None,
+                stale=_is_stale(spec, feed),
             )
         )
     return running

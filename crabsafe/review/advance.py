@@ -1,21 +1,28 @@
-"""Next season's spec, and the data that it will need."""
+"""Next season's spec, and what it will need."""
 
-import io
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError
-from ruamel.yaml.comments import CommentedMap
-
 from crabsafe.assessment import Assessment
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.inputs.document import parse_yaml
+from crabsafe.inputs.carried import typed_inputs
+from crabsafe.inputs.editing import rewritten
 from crabsafe.inputs.loading import SpecFile
-from crabsafe.inputs.scenarios import merge
-from crabsafe.inputs.schema.base import walk
-from crabsafe.seasons import parse_season
-from crabsafe.series import Hauls, Lengths, Series
+from crabsafe.inputs.scenarios import lookup
+from crabsafe.methods.history import recorded_weights
+from crabsafe.review.ranges import Range, ranges
+from crabsafe.seasons import parse_season, span
+from crabsafe.series import Role
+from crabsafe.stock import Stock
 from crabsafe.units import Unit
+
+# Amounts that may or may not change with the season, so that only the author can say.
+_TO_REVIEW = ("ofl.bmsy", "ofl.biomass.amount", "harvest_strategy.mean_weight")
+
+Row = dict[str, Any]  # of the history
 
 
 @dataclass(frozen=True)
@@ -26,28 +33,19 @@ class Needed:
     add: str  # the seasons
 
 
-def _weight(tonnes: float, unit: Unit) -> str:
-    return f"{round(tonnes / unit.size, 0 if unit.imperial else 4):.15g} {unit.name}"
+@dataclass(frozen=True)
+class NextSeason:
+    text: str  # of its spec
+    recorded: dict[str, Row]  # what the history gains, by season
+    ranges: list[Range]
+    needed: list[Needed]
+    to_review: list[str]  # keys
 
 
-def _record(result: Assessment, unit: Unit) -> dict[str, Any]:
-    """This season's limits and their basis, as the history keeps them."""
-    now, basis, season = result.performance[-1], result.basis[-1], result.stock.spec.season
-    # The season's MMB is only projected. Next year's assessment estimates it.
-    weights = {key: getattr(now, key) for key in ("msst", "ofl", "abc")}
-    record = {
-        **{key: _weight(value, unit) for key, value in weights.items() if value is not None},
-        "ofl_covers": now.ofl_covers if now.ofl_covers != "total" else None,
-        "tier": basis.tier,
-        "years": season.span(basis.years or ()) or None,
-        "natural_mortality": basis.natural_mortality and round(basis.natural_mortality, 4),
-        "buffer": basis.buffer,
-    }
-    return {key: value for key, value in record.items() if value is not None}
-
-
-def next_spec(spec: SpecFile, result: Assessment, unit: Unit) -> str:
-    """The spec's text for the next season, with its comments and without its printed figures."""
+def next_season(
+    spec: SpecFile, result: Assessment, scenarios: Iterable[Stock[Any]], unit: Unit
+) -> NextSeason:
+    """scenarios: the stock's others, which may read files of their own. unit: of the history."""
     season, old = result.stock.spec.season, spec.document.data
     if result.ofl is None:
         raise NotConvergedError("The fit did not converge, so there are no limits to record.")
@@ -55,72 +53,112 @@ def next_spec(spec: SpecFile, result: Assessment, unit: Unit) -> str:
         raise InputError(
             f"These limits are for {season}, not the spec's season. Omit what changes it."
         )
-    recorded = (old.get("history") or {}).get("seasons") or {}
-    names = {parse_season(key).year: key for key in recorded}
-    records, following = {season.year: _record(result, unit)}, season.label(season.year + 1)
-    status = result.status
-    if status and status.last_year and isinstance(status.last_mmb, float):
-        past = result.stock.spec.history.by_year.get(status.last_year)
-        if past and not past.mmb:
-            records[status.last_year] = {"mmb": _weight(status.last_mmb, unit)}
-    rows = {names.get(year, season.label(year)): record for year, record in records.items()}
-    yaml, stream = YAML(), io.StringIO()
-    yaml.representer.add_representer(type(None), _null)
-    yaml.preserve_quotes, yaml.width = True, 4096
-    yaml.indent(mapping=2, sequence=4, offset=2)
-    try:
-        document = yaml.load(spec.text.replace("\u00a0", " ").replace("\r\n", "\n"))
-        document["season"] = int(following) if season.calendar else following
-        document.pop("published", None)
-        for name, record in rows.items():
-            row = _child(_child(_child(document, "history"), "seasons"), name)
-            row.update(record)
-            row.fa.set_flow_style()
-        yaml.dump(document, stream)
-    except (YAMLError, ValueError) as error:
-        raise InputError(f"{spec.path} can't be rewritten ({error}). Advance it by hand.") from None
-    # The rewrite must have changed nothing else.
-    texts = {name: {key: str(x) for key, x in row.items()} for name, row in rows.items()}
-    wanted = merge(old, {"season": following, "published": None, "history": {"seasons": texts}})
-    if merge({}, parse_yaml(stream.getvalue(), str(spec.path)).data) != merge({}, wanted):
-        raise InputError(
-            f"Rewriting {spec.path} would change one of its values. Advance it by hand."
+    new = json.loads(json.dumps(old))  # a copy in which no two keys share a value
+    new["season"] = season.label(season.year + 1)
+    new.pop("published", None)
+
+    moved = list(ranges(old, season.year))
+    for each in moved:
+        holder = new
+        for name in each.path[:-1]:
+            holder = holder[int(name) if isinstance(holder, list) else name]
+        holder[each.path[-1]] = each.new
+
+    history = new["history"] = new.get("history") or {}
+    seasons = history["seasons"] = history.get("seasons") or {}
+    labels = {parse_season(label).year: label for label in seasons}
+    rows = {
+        season.year - 1: _completed_season(result, unit),
+        season.year: _this_season(result, unit),
+    }
+    recorded = {labels.get(year, season.label(year)): row for year, row in rows.items() if row}
+    for label, row in recorded.items():
+        seasons[label] = (seasons.get(label) or {}) | row
+
+    return NextSeason(
+        rewritten(spec.text, new, str(spec.path)),
+        recorded,
+        moved,
+        _needed([result.stock, *(each for each in scenarios if each.spec.season == season)]),
+        [key for key in _TO_REVIEW if lookup(result.stock.settings, key)],
+    )
+
+
+def _weights(unit: Unit, **tonnes: Any) -> Row:
+    return {
+        name: f"{round(value / unit.size, 0 if unit.imperial else 4):.15g} {unit.name}"
+        for name, value in tonnes.items()
+        if isinstance(value, float)
+    }
+
+
+def _completed_season(result: Assessment, unit: Unit) -> Row:
+    """The MMB and MSST that decided its status. There is no such MMB where a row is missing."""
+    status, spec = result.status, result.stock.spec
+    year = spec.season.year - 1
+    has_mmb = "mmb" in recorded_weights(result.stock)[0].get(year, {})
+    if not (status and isinstance(status.last_mmb, float)) or has_mmb or year in spec.preliminary:
+        return {}
+    msst = None if "msst" in spec.history.series else status.msst
+    return _weights(unit, msst=msst, mmb=status.last_mmb)
+
+
+def _this_season(result: Assessment, unit: Unit) -> Row:
+    """Its limits and their basis; and what next season's checks must know of it."""
+    stock, now, basis = result.stock, result.performance[-1], result.basis[-1]
+    limits = {
+        **_weights(unit, msst=now.msst, ofl=now.ofl, abc=now.abc),
+        "ofl_covers": now.ofl_covers if now.ofl_covers != "total" else None,
+        "tier": str(basis.tier),
+        "level": basis.level,
+        **_weights(unit, bmsy=basis.bmsy, projected_mmb=basis.projected_mmb),
+        "f_ofl": _rate(basis.f_ofl),
+        "years": stock.spec.season.span(basis.years or ()) or None,
+        "natural_mortality": _rate(basis.natural_mortality),
+        "buffer": _rate(basis.buffer),
+    }
+    if result.unmet:
+        files = ", ".join(dict.fromkeys(stock.source(series.key) for series in result.unmet))
+        message = (
+            f"The limits of {stock.spec.season} are not recorded, as they rest on rows that are "
+            f"missing from {files}. Add those, or accept their warnings, and advance again."
         )
-    return stream.getvalue()
+        result.warn(Caution("not-recorded", message))
+        limits = {}
+    # A row that the author has done without is no longer awaited, once a later one has come.
+    lacking = stock.lacking(*Role)
+    awaited = {
+        series.key: span(series.overdue)
+        for series in stock.running
+        if series.caution and not series.stale and (series in lacking or not series.current)
+    }
+    checks = {"typed": typed_inputs(stock.settings) or None, "awaited": awaited or None}
+    return {key: value for key, value in (limits | checks).items() if value is not None}
 
 
-def _null(representer: Any, _: None) -> Any:
-    return representer.represent_scalar("tag:yaml.org,2002:null", "null")
+def _rate(value: float | None) -> str | None:
+    return None if value is None else f"{round(value, 4):g}"
 
 
-def _child(parent: Any, name: str) -> Any:
-    key = next((key for key in parent if str(key) == name), int(name) if name.isdecimal() else name)
-    if parent.get(key) is None:
-        parent[key] = CommentedMap()
-    return parent[key]
+def _rows(stock: Stock[Any], key: str) -> tuple[Any, ...]:
+    """What tells the cells that one series reads from another's."""
+    block = getattr(stock.block(key), "hauls", stock.block(key))
+    return block.file, block.sheet, getattr(block, "column", None), repr(block.where)
 
 
-def data_to_add(result: Assessment) -> list[Needed]:
-    """Surveys up to the next season, and fisheries up to the one before it."""
-    stock, needed = result.stock, []
-    blocks: dict[str, Any] = dict(walk(stock.spec))
-    season = stock.spec.season
-    for key, data in stock.data.items():
-        if key.startswith("report."):
-            continue
-        block, owner = (
-            blocks[key],
-            blocks[key.rpartition(".")[0]] if key.startswith("model.data.") else None,
-        )
-        survey = key.startswith("survey.") or (owner and not stock.spec.model.in_fishery(owner.of))
-        if isinstance(data, Series | Lengths):
-            years, file = list(data.values if isinstance(data, Series) else data.shares), block.file
-        elif not isinstance(data, Hauls):
-            continue  # rows that hold until the next, or growth data
-        else:
-            years, file = data.years, f"{block.hauls.file}, {block.specimens.names[-1]}"
-        if missing := range(
-            max(years, default=season.year - 1) + 1, season.year + 1 + bool(survey)
-        ):
-            needed.append(Needed(key, file, getattr(block, "column", None), season.span(missing)))
-    return needed
+def _needed(stocks: list[Stock[Any]]) -> list[Needed]:
+    """A row for each series that is still running, and each value that is typed for a season."""
+    season = stocks[0].spec.season
+    found: dict[tuple[Any, ...], Needed] = {}
+    settled: set[tuple[Any, ...]] = set()  # by an earlier stock, even as having ended
+    for stock in stocks:
+        for series in stock.running:
+            years = (*series.overdue, *series.coming)
+            given_up = series.stale and stock is not stocks[0]
+            if years and not given_up and (rows := _rows(stock, series.key)) not in settled:
+                needed = Needed(series.key, series.file, series.column, season.span(years))
+                found.setdefault((*rows, needed.add), needed)
+        settled |= {_rows(stock, key) for key in stock.data}
+    typed = dict.fromkeys(key for stock in stocks for key in typed_inputs(stock.settings))
+    following = season.label(season.year + 1)
+    return [*found.values(), *(Needed(key, "stock.yaml", key, following) for key in typed)]

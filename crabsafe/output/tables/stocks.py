@@ -1,13 +1,18 @@
 """The results of `crabsafe list`, `check` and `advance`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from crabsafe.assessment import Assessment
+from crabsafe.inputs.scenarios import as_text
 from crabsafe.inputs.schema.base import AcceptedWarning
 from crabsafe.output.blocks import Block, Paragraph, Record, Result, Table
 from crabsafe.output.formats.data import as_record
 from crabsafe.output.numbers import MISSING
+from crabsafe.periods import Motion
+
+if TYPE_CHECKING:
+    from crabsafe.review.advance import NextSeason
 
 
 def list_result(stocks: Sequence[Record]) -> Result:
@@ -46,23 +51,47 @@ def check_result(
     return Result(blocks, {"stock": stock, "spec": spec, "scenarios": scenarios}, records)
 
 
-def advance_result(result: Assessment, folder: str, needed: Sequence[Any]) -> Result:
+def advance_result(result: Assessment, folder: str, found: "NextSeason") -> Result:
     spec = result.stock.spec
     season, following = spec.season, spec.season.label(spec.season.year + 1)
-    rows = [[item.file, item.column or MISSING, item.add] for item in needed]
-    notes = [
-        f"Add the TAC for {season} to the history, and review the reference years and the buffer."
+    years = [
+        {"key": x.key, "old": as_text(x.old), "new": as_text(x.new), "motion": x.motion.value}
+        for x in found.ranges
     ]
+    moved = [[x["key"], x["old"], x["new"]] for x in years if x["motion"] != Motion.STAYS.value]
+    kept = [[x["key"], x["old"]] for x in years if x["motion"] == Motion.STAYS.value]
+    recorded = [
+        [label, ", ".join(f"{key} {value}" for key, value in row.items() if isinstance(value, str))]
+        for label, row in found.recorded.items()
+    ]
+    rows = [[item.file, item.column or MISSING, item.add] for item in found.needed]
+    tables = (
+        Table("Recorded in the history", ["Season", "Values"], [x for x in recorded if x[1]]),
+        Table("Years that moved on", ["Key", "Was", "Is now"], moved),
+        Table("Years that stay", ["Key", "Years"], kept),
+        Table("Data to add", ["File", "Column or key", "Seasons"], rows),
+    )
+
+    notes = []
+    if result.performance[-1].tac is None and "tac" not in spec.history.series:
+        notes.append(f"Add the TAC for {season} to the history.")
+    notes.append(f"Review {', '.join(['the years above', *found.to_review])} and the buffer.")
     if spec.preliminary:
         notes.append("Take each season out of 'preliminary' once its catch is complete.")
     if spec.published:
         notes.append(f"The printed figures of {season} stay in the old folder.")
+    notes.append(f"Then run: crabsafe check {folder} --strict")
     blocks: list[Block] = [
-        Paragraph(
-            f"Wrote {folder} for {following}, with the limits of {season} in its history.", True
-        ),
-        *([Table("Data to add", ["File", "Column", "Seasons"], rows)] if rows else []),
+        Paragraph(f"Wrote {folder} for {following}.", strong=True),
+        *(table for table in tables if table.rows),
         Paragraph(" ".join(notes)),
     ]
-    json = {"folder": folder, "season": following, "data_to_add": needed}
-    return Result(blocks, json, list(map(as_record, needed)))
+    json = {
+        "folder": folder,
+        "season": following,
+        "recorded": found.recorded,
+        "years": years,
+        "data_to_add": found.needed,
+        "to_review": found.to_review,
+    }
+    return Result(blocks, json, list(map(as_record, found.needed)))
