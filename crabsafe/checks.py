@@ -1,8 +1,9 @@
 """What the diagnostics find, as plain data. A replicate that failed stays, with no values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean, median
 
+from crabsafe.cautions import Caution
 from crabsafe.units import Weight
 
 
@@ -80,3 +81,4 @@ class Reweighting:
     settled: bool
     # By component and year: observed mean length, the model's, and its SE at the last weight.
     mean_lengths: dict[str, dict[int, tuple[float, float, float]]]
+    warnings: list[Caution] = field(default_factory=list)

@@ -26,7 +26,7 @@ class Peak:
 @dataclass(frozen=True)
 class PopulationYear:
     year: int
-    recruits: float  # of each sex
+    recruits: float  # the mean of the sexes
     mmb: Weight
     mmb_se: Weight | None
     legal_biomass: Weight | None
@@ -34,6 +34,7 @@ class PopulationYear:
     harvest_rate: Value  # retained catch over legal, or else retainable, biomass at the fishery
     new_shell_share: float | None
     recruits_se: float | None = None
+    recruits_by_sex: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,8 @@ class FitReport:
     data_digest: str = field(default="", repr=False)  # the same where objectives can be compared
     # Of every parameter, fixed or not, by its key and then by its year or bin.
     values: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+
+    uniform_priors: float = 0.0  # the constant that they add to the objective
 
     def summary(self) -> dict[str, Any]:
         """The part that goes into JSON."""

@@ -33,19 +33,23 @@ class Outcome:
     name: str
     f: float | None  # if it is constant
     year_rebuilt: int | None
-    approaching_overfished: bool
+    approaching_overfished: bool | None
     years: list[ProjectedYear]
 
 
 @dataclass(frozen=True)
 class Rebuilding:
-    """In years, the coming season being the first. None is never, within `horizon`."""
+    """In years, the plan's first season being year 1. None is never, within `horizon`."""
 
     needed: bool  # whether the last completed season was below B_MSY
-    tmin: int | None
+    tmin: int | None  # with no fishing of any kind
     generation_time: float
     tmax: dict[str, float | None]  # by its three forms
     horizon: int
+    first_year: int
+    # The same, if only the directed fishery is closed.
+    tmin_with_bycatch: int | None
+    tmax_with_bycatch: dict[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,8 @@ class Projection:
     recruitment: str
     bmsy: Weight
     msst: Weight
-    approaching_overfished: bool  # when the whole OFL is caught
+    overfished: bool | None  # already, in the last completed season
+    approaching_overfished: bool | None  # when the whole OFL is caught; never if it is overfished
     rebuilding: Rebuilding
     strategies: list[Outcome]
     notes: list[str] = field(default_factory=list)

@@ -140,7 +140,9 @@ def diagnose(
                         diagnostics.self_test(fit, self_test, other, options)
                     )
                 if francis:
-                    found["francis"] = tables.francis_result(diagnostics.francis(fit, options))
+                    reweighting = diagnostics.francis(fit, options)
+                    run.warn(reweighting.warnings, loaded)
+                    found["francis"] = tables.francis_result(reweighting)
     for name, result in found.items():
         if failed := result.json["failed"]:
             run.warn([Caution("not-converged", f"{name}: {failed} did not converge.")], loaded)
@@ -189,6 +191,7 @@ def simulate(
         if no_fit or loaded.at:
             model = Model(loaded)
             x = simulation.varied(model, process_sd, noise)
+            run.warn(loaded.warnings + model.warnings, loaded)
         else:
             fit = _converged_fit(run, loaded)
             model, x = fit.model, fit.best.x

@@ -38,7 +38,7 @@ def import_model(
     spec = run.open(folder)
     if not spec.folder:
         raise InputError(f"{spec.path} is a spec already. To copy it, use 'crabsafe init --from'.")
-    stock = spec.load()
+    stock = spec.as_yaml().load()
     run.warn(methods.check(stock))
     write_folder(output, imported_folder(stock, spec.folder.tables))
     run.tell(f"Wrote {output}. Read its README.md, then run: crabsafe fit {output}")

@@ -62,7 +62,8 @@ def fit(
     if save_pin and order:
         from crabsafe.inputs.gmacs.pins import pin_text
 
-        run.write(save_pin, pin_text(order, results[0].fit.values).encode())
+        report = results[0].fit
+        run.write(save_pin, pin_text(order, report.values, report.objective).encode())
     run.emit(combine([fit_result(result, run.explain) for result in results]))
 
 

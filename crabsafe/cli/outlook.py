@@ -31,7 +31,7 @@ def project(
         _setting("RULE,...", "Any of ofl, abc, fmsy and state.", "--rules", "--strategy"),
     ] = None,
     at_most: Annotated[
-        str | None, _setting("RULE,...", "Rules that lower a constant F or catch.")
+        str | None, _setting("RULE,...", "Limits on an F, a catch or the State's rule.")
     ] = None,
     bycatch: Annotated[
         str | None, _setting("X", "Other fleets' F, as a multiple of its recent mean.")
@@ -43,6 +43,9 @@ def project(
     lag: Annotated[str | None, _setting("N", "Years from mating to recruitment.")] = None,
     autocorrelation: Annotated[str | None, _setting("R", "Of recruits about their curve.")] = None,
     rebuilt_after: Annotated[str | None, _setting("1|2", "Years running at B_MSY.")] = None,
+    plan_start: Annotated[
+        str | None, _setting("SEASON", "The rebuilding plan's first. Default: the coming one.")
+    ] = None,
     draws: Annotated[str | None, _setting("N", "Paths. Default: 1,000.")] = None,
 ) -> None:
     """Project a size-structured model, and give its times to rebuild.

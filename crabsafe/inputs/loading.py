@@ -15,6 +15,7 @@ from crabsafe.inputs.carried import carried_over
 from crabsafe.inputs.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.due import due_warnings, running_series
 from crabsafe.inputs.files import Files, decode, exists, read_bytes
+from crabsafe.inputs.imported import fallback_mortality, folder_warnings, kept_warnings
 from crabsafe.inputs.lengths import read_lengths
 from crabsafe.inputs.lookup import file_in, is_gmacs, stock_id
 from crabsafe.inputs.model_tables import RECORDS, read_grid, read_model_records
@@ -58,6 +59,7 @@ class SpecFile:
     folder: "Folder | None" = None  # the GMACS model that it was made from
     at: str | None = None  # the file whose parameters it has taken
     hashes: dict[str, str] = field(default_factory=dict)  # of that file
+    stated_objective: float | None = None  # by that file
 
     @classmethod
     def open(
@@ -122,30 +124,40 @@ class SpecFile:
         source = self.block("gmacs.pin_order", Source, None, {})
         return read_model_records(self.files(), source, "gmacs.pin_order")
 
-    def with_values(self, values: Sequence[float], source: str) -> "SpecFile":
+    def with_values(
+        self, values: Sequence[float], source: str, order: Records | None = None
+    ) -> "SpecFile":
         """With GMACS's parameters, in its order, in place of the spec's own."""
         from crabsafe.inputs.gmacs.pins import with_pin
 
-        settings = with_pin(self.document.data, self.pin_order(), values, source)
+        settings = with_pin(self.document.data, order or self.pin_order(), values, source)
+        # A folder's only scenarios are its Tier 4 fallbacks, which take the same M.
+        m = settings["natural_mortality"]
+        for scenario in settings.get("scenarios", {}).values() if self.folder else ():
+            scenario["natural_mortality"] = m["start"] if isinstance(m, dict) else m
         return replace(self, document=replace(self.document, data=settings), at=source)
 
     def with_pin(self, path: Path) -> "SpecFile":
         """path: of a .par or .pin file, which may be relative to the spec's folder."""
-        from crabsafe.inputs.gmacs.pins import read_pin
+        from crabsafe.inputs.gmacs.pins import order_of, read_pin, stated_objective
 
         path = self.find_pin(path)
         if str(path) == START and not exists(path):
             return replace(self, at="the spec's start values")
         content = read_bytes(path, limits.GMACS_FILE_BYTES)
-        pinned = self.with_values(read_pin(path, content, self.pin_order()), str(path))
-        return replace(pinned, hashes={path.name: hashlib.sha256(content).hexdigest()})
+        order = order_of(content, self.pin_order())
+        return replace(
+            self.with_values(read_pin(path, content, order), str(path), order),
+            hashes={path.name: hashlib.sha256(content).hexdigest()},
+            stated_objective=stated_objective(content[:300].decode(errors="replace")),
+        )
 
     def _with_stray_pin(self) -> "SpecFile":
         """ADMB starts from a gmacs.pin whenever there is one, whatever gmacs.dat says."""
         if not (path := file_in(self.path.parent, "gmacs.pin")):
             return self
         try:
-            spec = replace(self.with_pin(path), at=None)
+            spec = replace(self.with_pin(path), at=None, stated_objective=None)
             note = (
                 "it replaces the .ctl's start values, and its fixed values too, as in GMACS. "
                 "If that is not meant, remove it. --at overrides it."
@@ -167,7 +179,15 @@ class SpecFile:
 
     def as_yaml(self) -> "SpecFile":
         """With a text, even if it was made from a GMACS model."""
-        return replace(self, text=dump_yaml(self.document.data)) if self.folder else self
+        if not self.folder:
+            return self
+        settings = self.document.data
+        if self.warnings:
+            link = settings["gmacs"] | {"warnings": kept_warnings(self.warnings)}
+            settings = settings | {"gmacs": link}
+        return replace(
+            self, text=dump_yaml(settings), document=replace(self.document, data=settings)
+        )
 
     def find_pin(self, path: Path) -> Path:
         return path if exists(path) else file_in(self.path.parent, str(path)) or path
@@ -245,6 +265,7 @@ class SpecFile:
             place=origin.place,
             at=self.at if "model" in settings else None,
             gmacs_estimates=self._gmacs_estimates(),
+            stated_objective=self.stated_objective,
             running=[] if kind else running_series(spec, data, made=bool(self.folder)),
         )
         try:
@@ -269,6 +290,9 @@ class SpecFile:
         if "model" in stock.settings:
             found += unused_blocks(spec)
             found += dropped_changes(self.document.data, self.settings(stock.scenario, {}))
+            found += () if self.folder else folder_warnings(spec, stock.place)
+        elif not (self.folder and self.at):
+            found += fallback_mortality(self.document.data, spec)
         return found
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from functools import cache as once
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.forecasts import Band, Outcome, ProjectedYear, Projection, Rebuilding
 from crabsafe.inputs.schema.projection import ProjectionSpec
+from crabsafe.methods.projection_notes import projection_notes
 from crabsafe.methods.size_structured import fit_of
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fitting import Fit
@@ -26,6 +27,7 @@ from crabsafe.units import Weight
 
 _HORIZON = 100  # years, after which a stock counts as never rebuilding
 _SHORT = 10  # years: the least Tmax
+_LONGEST_WAIT = 2  # years, from the notice that a stock is overfished to its plan
 _SOON = 2  # years, within which a stock is approaching overfished
 _REACHED = 1 - 1e-9
 _TMAX = ("tmin_plus_generation", "twice_tmin", "at_75_percent_of_f_ofl")
@@ -38,20 +40,30 @@ _SOURCES = {
 Paths = dict[str, Floats]  # by draw and year
 
 
-def strategies(spec: ProjectionSpec) -> list[Strategy]:
+def strategies(spec: ProjectionSpec, has_abc: bool) -> list[Strategy]:
     at_most = tuple(spec.at_most)
     within = f", within the {' and '.join(_RULES[rule] for rule in at_most)}" if at_most else ""
     found = [
         *(Strategy(f"F = {f:g}{within * bool(f)}", "f", f, at_most * bool(f)) for f in spec.f),
         *(Strategy(f"{x:g} x recent F{within}", "recent_f", x, at_most) for x in spec.recent_f),
         *(Strategy(f"Catch of {x.text}{within}", "catch", x.value, at_most) for x in spec.catch),
-        *(Strategy(_RULES[rule], rule) for rule in spec.rules),
+        *(
+            Strategy(_RULES[rule], rule)
+            if rule in ("ofl", "abc") or at_most == (rule,)
+            else Strategy(_RULES[rule] + within, rule, at_most=at_most)
+            for rule in spec.rules
+        ),
     ]
-    return list(dict.fromkeys(found)) or [
-        Strategy("F = 0", "f", 0.0),
-        Strategy("ABC", "abc"),
-        Strategy("OFL", "ofl"),
-    ]
+    rules = ("abc", "ofl") if has_abc else ("ofl",)
+    usual = [Strategy("F = 0", "f", 0.0), *(Strategy(_RULES[rule], rule) for rule in rules)]
+    return list(dict.fromkeys(found)) or usual
+
+
+def _abc_share(result: Assessment) -> float:
+    """Each year's ABC is this share of its OFL, as the coming season's is, with P* and all."""
+    if result.abc is not None and result.ofl:
+        return result.abc / result.ofl
+    return 1 - result.stock.spec.abc.buffer if result.stock.spec.abc else 1.0
 
 
 def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
@@ -75,7 +87,8 @@ def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
 class Runs:
     """Strategies on the same draws, with the same random numbers."""
 
-    def __init__(self, fit: Fit, vectors: Floats, options: Options) -> None:
+    def __init__(self, fit: Fit, vectors: Floats, abc_share: float, options: Options) -> None:
+        self.abc_share = abc_share
         self.model, self.spec, self.options = fit.model, fit.model.stock.spec.projection, options
         self.parts = list(batches(fit.model, vectors))
         self.chance = Chance.draw(options.seed, max(self.spec.years, _HORIZON), len(vectors))
@@ -88,15 +101,19 @@ class Runs:
             recruits = Recruits(
                 outlook, self.spec, self.chance.of(slice(first, first + len(self.parts[i])))
             )
-            found = []
+            bmsy, found = self.spec.bmsy.value if self.spec.bmsy else outlook.rule.bmsy, []
             for strategy, years, with_catches in runs:
-                ahead = list(islice(years_ahead(outlook, recruits, strategy, with_catches), years))
+                ahead = list(
+                    islice(
+                        years_ahead(outlook, recruits, strategy, self.abc_share, with_catches),
+                        years,
+                    )
+                )
                 paths = {
                     f.name: np.stack([getattr(y, f.name) for y in ahead], 1) for f in fields(Year)
                 }
                 status = (
-                    np.c_[outlook.history[:, -1], paths["mmb"]]
-                    / (outlook.rule.bmsy * outlook.ones)[:, None]
+                    np.c_[outlook.history[:, -1], paths["mmb"]] / (bmsy * outlook.ones)[:, None]
                 )
                 found.append(paths | {"status": status[:, 1:], "before": status[:, :-1]})
             return found
@@ -115,14 +132,16 @@ class Runs:
             there & (paths["before"] >= _REACHED) if self.spec.rebuilt_after == 2 else there
         ).mean(axis=0)
 
-    def years_to_rebuild(self, paths: Paths) -> int | None:
-        return next((i + 1 for i, share in enumerate(self.rebuilt(paths)) if share >= 0.5), None)
+    def years_to_rebuild(self, paths: Paths, wait: int = 0) -> int | None:
+        """wait: the years before those that are counted."""
+        shares = self.rebuilt(paths)[wait:]
+        return next((i + 1 for i, share in enumerate(shares) if share >= 0.5), None)
 
 
 def project(result: Assessment, options: Options) -> Projection:
     stock = result.stock
     if not (options.keep_results and result.status) or stock.spec.confidential:
-        return _project(result, options)
+        return _with_warnings_of_spec(result, _project(result, options))
     fit, rule = (
         fit_of(stock, options),
         [x for key, x in stock.data.items() if key.startswith("harvest_strategy.")],
@@ -130,14 +149,23 @@ def project(result: Assessment, options: Options) -> Projection:
     settings = [
         stock.settings.get(key) for key in ("projection", "harvest_strategy", "abc", "season")
     ]
+    settings += [result.abc, result.status.overfished]
     key = (fit.objective.key(fit.best.x, fit.chains, fit.fitted), settings, rule, options.seed)
-    return cache.remembered(key, lambda: _project(result, options))
+    return _with_warnings_of_spec(result, cache.remembered(key, lambda: _project(result, options)))
+
+
+def _with_warnings_of_spec(result: Assessment, found: Projection) -> Projection:
+    stock, spec = result.stock, result.stock.spec.projection
+    warnings = stock.warnings_of("projection")
+    if "state" in (*spec.rules, *spec.at_most):
+        warnings += stock.warnings_of("harvest_strategy")
+    return replace(found, warnings=warnings + found.warnings)
 
 
 def _project(result: Assessment, options: Options) -> Projection:
     stock = result.stock
     spec: ProjectionSpec = stock.spec.projection
-    chosen = strategies(spec)
+    chosen = strategies(spec, has_abc=bool(stock.spec.abc))
     if spec.draws * spec.years * len(chosen) > limits.PROJECTED_VALUES:
         raise InputError(
             f"Draws x years x strategies is over the limit of {limits.PROJECTED_VALUES:,}. Lower "
@@ -145,24 +173,26 @@ def _project(result: Assessment, options: Options) -> Projection:
         )
     if "state" in (*spec.rules, *spec.at_most) and not stock.spec.harvest_strategy:
         raise SpecError("projection.rules", "the State's rule needs a 'harvest_strategy'. Add one.")
+    if "abc" in (*spec.rules, *spec.at_most) and not stock.spec.abc:
+        key = "projection.rules" if "abc" in spec.rules else "projection.at_most"
+        raise SpecError(key, "the spec sets no ABC. Give it an 'abc', as in {buffer: 0.25}.")
     if not result.status:
         raise NotConvergedError("The fit did not converge, so it can't be projected.")
     fit = fit_of(stock, options)
     source, vectors = _vectors(fit, spec, options.seed)
-    runs = Runs(fit, vectors, options)
-    needed = result.fit.population[-1].mmb < result.status.bmsy
-    extra = [
-        (Strategy("", "ofl"), _SOON, False),
-        (Strategy("", "f", 0.0), 2 * _SHORT if needed else 1, False),
-    ]
-    *paths, at_limit, unfished = runs([*((each, spec.years, True) for each in chosen), *extra])
+    runs = Runs(fit, vectors, _abc_share(result), options)
+    bmsy = Weight(spec.bmsy.value) if spec.bmsy else result.status.bmsy
+    overfished = result.status.overfished
+    soon = (Strategy("", "ofl"), _SOON, False)
+    *paths, at_limit = runs([*((each, max(spec.years, _SOON), True) for each in chosen), soon])
     if not all(np.isfinite(each["status"]).all() for each in paths):
         raise NotConvergedError(
             "Some draws from the Hessian give no stock at all. Run 'crabsafe mcmc --save', and "
             "project with --fit."
         )
     outcomes = [
-        _outcome(runs, *pair, stock.spec.season.year) for pair in zip(chosen, paths, strict=True)
+        _outcome(runs, *pair, stock.spec.season.year, overfished)
+        for pair in zip(chosen, paths, strict=True)
     ]
     with np.errstate(all="ignore"):
         outlook = Outlook(fit.model, fit.best.x[None])
@@ -172,67 +202,64 @@ def _project(result: Assessment, options: Options) -> Projection:
         source,
         len(vectors),
         spec.recruitment,
-        result.status.bmsy,
-        result.status.msst,
-        _approaching(at_limit),
-        _rebuilding(runs, unfished, generation)
-        if needed
-        else Rebuilding(False, 0, generation, dict.fromkeys(_TMAX), _HORIZON),
+        bmsy,
+        Weight(MSST_SHARE * bmsy),
+        overfished,
+        _approaching(at_limit, overfished),
+        _rebuilding(runs, result.fit.population[-1].mmb < bmsy, generation),
         outcomes,
-        [_SOURCES[source], *_notes(stock.spec, stock.spec.season.span(years))],
-        [
-            Caution(
-                "projection",
+        [_SOURCES[source], *projection_notes(stock.spec, years, runs.abc_share)],
+        _warnings(runs, dict(zip(chosen, paths, strict=True))),
+    )
+
+
+def _warnings(runs: Runs, paths: dict[Strategy, Paths]) -> list[Caution]:
+    stock, spec, found = runs.model.stock.spec, runs.spec, []
+    for strategy, each in paths.items():
+        free = not strategy.at_most
+        if (
+            strategy.kind == "catch"
+            and free
+            and not np.allclose(each["catch"], strategy.level, 1e-4)
+        ):
+            message = (
                 f"{strategy.name}: in some draws there are too few crab for that catch, or bycatch "
-                "alone is more.",
+                "alone is more."
             )
-            for strategy, each in zip(chosen, paths, strict=True)
-            if strategy.kind == "catch"
-            and not strategy.at_most
-            and not np.allclose(each["catch"], strategy.level, rtol=1e-4)
-        ],
-    )
-
-
-def _notes(stock: Any, years: str) -> list[str]:
-    spec = stock.projection
-    curve = (
-        f"on a {spec.recruitment.title()} curve with a lag of {spec.lag} years, scaled to those "
-        f"of {years}"
-    )
-    recruits = {"resample": f"resampled from {years}", "mean": f"at their mean of {years}"}
-    bycatch = {
-        0.0: "There is no bycatch in other fleets.",
-        1.0: "Other fleets keep their recent mean F.",
-    }
-    notes = [
-        f"Recruits are {recruits.get(spec.recruitment, curve)}.",
-        bycatch.get(spec.bycatch, f"Other fleets have {spec.bycatch:g} times their recent mean F."),
-    ]
-    if stock.model.faults.equilibrium_fleets_of_growth_year:
-        notes.append(
-            "After the first year, a fleet that was closed in the reference year of growth stays "
-            "closed, as in GMACS's F35%."
+            found.append(Caution("projection", message))
+        # Where the fishery is closed, only bycatch passes the limit, and the State can set no less.
+        over = (each["catch"] > runs.abc_share * each["ofl"] * (1 + 1e-6)) & (each["f"] > 0)
+        if strategy.kind == "state" and (over[:, : spec.years].mean(axis=0) > 0.5).any():
+            message = (
+                f"The State's rule would take more than the {'ABC' if stock.abc else 'OFL'}, so "
+                f"the State must set less. --at-most {'abc' if stock.abc else 'ofl'} holds it."
+            )
+            found.append(Caution("tac-above-limit", message))
+    if spec.at_most and not (spec.f or any(strategy.at_most for strategy in paths)):
+        message = "no strategy is held to this: it lowers an F, a catch, F_MSY or the State's rule."
+        found.append(Caution("unused-setting", message, "projection.at_most"))
+    if spec.plan_start and spec.plan_start.year < stock.season.year:
+        message = (
+            f"the plan began before {stock.season}, and its Tmin was set then. The times here are "
+            f"counted from {stock.season}. Remove it."
         )
-    if spec.die_off:
-        notes.append(
-            f"Each year has a chance of {spec.die_off.probability:g} of a die-off, which adds "
-            f"{spec.die_off.mortality:g} to M."
-        )
-    if "state" in (*spec.rules, *spec.at_most) and any(
-        x.amount or x.series for x in stock.harvest_strategy.inputs.values()
-    ):
-        notes.append(
-            "Inputs of the State's rule that are not the model's keep their present values."
-        )
-    return notes
+        found.append(Caution("unused-setting", message, "projection.plan_start"))
+    return found
 
 
-def _approaching(paths: Paths) -> bool:
-    return bool(((paths["status"][:, :_SOON] < MSST_SHARE).mean(axis=0) > 0.5).any())
+def _approaching(paths: Paths, overfished: bool | None) -> bool | None:
+    """An even chance of falling below the MSST, for a stock that is not there already."""
+    if overfished is None:
+        return None
+    falls = (paths["status"][:, :_SOON] < MSST_SHARE).any(axis=1)
+    return not overfished and bool(falls.mean() > 0.5)
 
 
-def _outcome(runs: Runs, strategy: Strategy, paths: Paths, first: int) -> Outcome:
+def _outcome(
+    runs: Runs, strategy: Strategy, whole: Paths, first: int, overfished: bool | None
+) -> Outcome:
+    paths = {key: values[:, : runs.spec.years] for key, values in whole.items()}
+
     def band(key: str, i: int) -> Band:
         return Band(*map(Weight, np.quantile(paths[key][:, i], (0.5, 0.025, 0.975))))
 
@@ -253,16 +280,51 @@ def _outcome(runs: Runs, strategy: Strategy, paths: Paths, first: int) -> Outcom
     taken = runs.years_to_rebuild(paths)
     f = strategy.level if strategy.kind == "f" else None
     return Outcome(
-        strategy.name, f, first + taken - 1 if taken else None, _approaching(paths), years
+        strategy.name,
+        f,
+        first + taken - 1 if taken else None,
+        _approaching(whole, overfished),
+        years,
     )
 
 
-def _rebuilding(runs: Runs, unfished: Paths, generation: float) -> Rebuilding:
-    def time(strategy: Strategy) -> int | None:
-        return runs.years_to_rebuild(runs([(strategy, _HORIZON, False)])[0])
+def _rebuilding(runs: Runs, needed: bool, generation: float) -> Rebuilding:
+    """By 50 CFR 600.310(j)(3)(i). needed: whether the stock was below B_MSY last season."""
+    season, start = runs.model.stock.spec.season, runs.spec.plan_start
+    wait = max(start.year - season.year, 0) if start else 0
+    if wait > _LONGEST_WAIT:
+        raise SpecError(
+            "projection.plan_start",
+            f"a plan must start within {_LONGEST_WAIT} years. Give {season} to "
+            f"{season.label(season.year + _LONGEST_WAIT)}.",
+        )
+    if not needed:
+        no_tmax: dict[str, float | None] = dict.fromkeys(_TMAX)
+        return Rebuilding(False, 0, generation, no_tmax, _HORIZON, season.year + wait, 0, no_tmax)
 
-    tmin = runs.years_to_rebuild(unfished) or time(Strategy("", "f", 0.0))
-    forms: list[float | None] = [_SHORT if tmin else None] * len(_TMAX)
-    if tmin and tmin > _SHORT:
-        forms = [tmin + generation, 2 * tmin, time(Strategy("", "ofl", 0.75))]
-    return Rebuilding(True, tmin, generation, dict(zip(_TMAX, forms, strict=True)), _HORIZON)
+    @once
+    def time(kind: str, level: float, bycatch: float | None = None) -> int | None:
+        strategy = Strategy("", kind, level, bycatch=bycatch, wait=wait)
+        # Most stocks rebuild long before the horizon, so a short run is tried first.
+        for years in (2 * _SHORT, _HORIZON):
+            if taken := runs.years_to_rebuild(runs([(strategy, years, False)])[0], wait):
+                return taken
+        return None
+
+    def tmax(tmin: int | None) -> dict[str, float | None]:
+        forms: list[float | None] = [_SHORT if tmin else None] * len(_TMAX)
+        if tmin and tmin > _SHORT:
+            forms = [tmin + generation, 2 * tmin, time("ofl", 0.75)]
+        return dict(zip(_TMAX, forms, strict=True))
+
+    tmin, with_bycatch = time("f", 0.0, 0.0), time("f", 0.0, runs.spec.bycatch)
+    return Rebuilding(
+        True,
+        tmin,
+        generation,
+        tmax(tmin),
+        _HORIZON,
+        season.year + wait,
+        with_bycatch,
+        tmax(with_bycatch),
+    )

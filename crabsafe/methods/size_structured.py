@@ -1,6 +1,7 @@
 """Tiers 3 and 4 from a fitted model, of lengths or of stages."""
 
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
@@ -8,11 +9,15 @@ from crabsafe import limits
 from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, Options, Step
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
-from crabsafe.fits import Posterior
+from crabsafe.fits import SAME_OPTIMUM, Posterior
 from crabsafe.inputs.schema.model import SizeStructuredSpec
 from crabsafe.methods.catches import Catches
 from crabsafe.methods.estimates import estimate
-from crabsafe.methods.faults import fault_warnings
+from crabsafe.methods.faults import (
+    closed_season_warnings,
+    fault_warnings,
+    refuse_closed_reference_year,
+)
 from crabsafe.methods.local_optimum import local_optimum
 from crabsafe.methods.lognormal import lognormal_distribution
 from crabsafe.methods.model_catches import model_catches
@@ -33,8 +38,25 @@ from crabsafe.units import Weight
 
 def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
     model = Model(stock)
+    refuse_closed_reference_year(model)
     project(model, model.parameters.start[None])
-    return model.warnings
+    return model.warnings + closed_season_warnings(model) + _other_parameters(model)
+
+
+def _other_parameters(model: Model) -> list[Caution]:
+    """A .par states its own objective, which shows whether it is of this model and these data."""
+    stock = model.stock
+    if stock.stated_objective is None or not stock.at:
+        return []
+    objective = fitting.evaluate(model).best.objective
+    if abs(objective - stock.stated_objective) <= SAME_OPTIMUM:
+        return []
+    message = (
+        f"these are not this model's estimates: the file states an objective of "
+        f"{stock.stated_objective:,.2f}, and here they give {objective:,.2f}. The data or the "
+        "settings have changed since, or the version of GMACS is another. Omit --at to fit."
+    )
+    return [Caution("other-parameters", message, where=stock.at)]
 
 
 def fit_of(
@@ -54,6 +76,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
             f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
             "Lower --draws."
         )
+    refuse_closed_reference_year(model)
     fit = fit_of(stock, options, model)
     if options.sampling and fit.converged:
         from crabsafe.models.estimation.mcmc import sample
@@ -101,11 +124,16 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
             0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
         )
         options.tell(f"Note: {result.notes[0]}")
+        result.warnings += _other_parameters(model)
     with np.errstate(all="ignore"):
         catches = model_catches(model, fit.best.x if outcome else None)
     if outcome:
         _add_limits(result, model, outcome, delta)
         result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
+        afresh = replace(options, saved_fit=None)
+        result.warnings += closed_season_warnings(
+            model, result.ofl, lambda mended: fit_of(mended.stock, afresh, mended)
+        )
         judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
     fitted = [each for each in stock.lacking(Role.CATCH) if each.key.startswith("model.")]
     result.unmet = fitted + overdue_surveys(stock)
@@ -177,7 +205,16 @@ def _reference_steps(
     spec: SizeStructuredSpec, outcome: Outcome, years: tuple[int, ...]
 ) -> list[Step]:
     f_msy, bmsy, over = float(outcome.f_msy[0]), Weight(outcome.bmsy[0]), spec.season.span(years)
-    steps = [Step("mean_recruits", "Mean recruits of each sex", float(outcome.mean_recruits[0]))]
+    recruits = dict(zip(spec.model.sexes, outcome.mean_recruits[0].tolist(), strict=True))
+    steps = [Step("mean_recruits", "Mean recruits", recruits["male"])]
+    if len(recruits) > 1:
+        steps = [
+            Step(
+                "mean_recruits", "Mean recruits, averaged over the sexes", fmean(recruits.values())
+            ),
+            Step("mean_male_recruits", "Mean male recruits", recruits["male"]),
+            Step("mean_female_recruits", "Mean female recruits", recruits["female"]),
+        ]
     if spec.tier == 3:
         share = f"{100 * spec.ofl.spawning_share:g}%"
         steps += [

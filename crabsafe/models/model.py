@@ -19,6 +19,8 @@ from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.series import Data, Floats, Records
 from crabsafe.stock import Stock
 
+RECRUIT_DEVIATIONS = ("model.recruitment.deviations", "model.recruitment.male_logits")
+
 Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 
 
@@ -43,6 +45,7 @@ class Model(Dynamics):
         self.first_seasons = np.zeros(len(self.parameters.constants) + len(self.parameters.names))
         for slot in self.parameters.all:
             self.first_seasons[slot.positions] = np.array(slot.first_years) + self._late(slot)
+            self.first_seasons[slot.positions] += self._years_unseen(slot)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Parameters are looked up by identity, so a copy must be built afresh.
@@ -54,6 +57,12 @@ class Model(Dynamics):
         if kind in ("fleets", "surveys") and name in spec.gears:
             return spec.in_fishery(name)
         return bool(spec.seasons) and kind != "data"
+
+    def _years_unseen(self, slot: Slot) -> int:
+        """How many of the latest years have no deviation of recruitment. A peel has as many."""
+        if slot.key not in RECRUIT_DEVIATIONS or not slot.spec.years:
+            return 0
+        return max(self.years[-2] - slot.spec.years[-1], 0)
 
     @property
     def revealing(self) -> str | None:
@@ -82,6 +91,8 @@ class Model(Dynamics):
         for key, column in (("tags", "count"), ("increments", "increment")):
             if isinstance(records := {**self.stock.data, **data}.get(f"model.{key}"), Records):
                 found[key] = np.array(records.columns[column])
+        if self.recaptures:
+            found["tags"] = found["tags"] * (self.recaptures.first_seasons <= season)
         return found | {
             "counted": 1.0 * (self.first_seasons <= season),
             "past": 1.0 * (np.array(self.years) < season),

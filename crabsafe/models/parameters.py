@@ -266,7 +266,9 @@ def _elements(
         of_year = np.where(np.isin(years, spec.years or [year for _, year in own]), of_year, -1)
     if len(spec.start) not in (1, len(labels)):
         raise SpecError(key, f"give one value, or {len(labels)}: {', '.join(labels[:5])}...")
-    if stray := [label for label in spec.start_by_year if label not in labels]:
+    stray = [label for label in spec.start_by_year if label not in labels]
+    # A fleet has no F in a year whose catch has become 0, and a start for it does no harm.
+    if stray and not (own is not None and key.startswith("model.fleets.")):
         raise SpecError(
             f"{key}.start_by_year", f"the parameter has no value for {stray[0]}. Remove that one."
         )

@@ -19,7 +19,8 @@ _COMMENTS = {
     "  parameters": "GMACS estimates these although nothing uses them, and counts their priors.",
     "  conventions": "GMACS's own way, where there is a choice.",
     "  faults": "GMACS's mistakes, kept so that its results are reproduced. Remove one to mend it.",
-    "gmacs": "Only for --at and --save-pin.",
+    "gmacs": "What is kept of GMACS's files: the order of a .par, for --at and --save-pin.",
+    "  warnings": "Those that only the folder could show. Deal with each, and then remove it.",
 }
 _README = """# {name}
 
@@ -31,10 +32,9 @@ and the CSV files are its data. The start values are {starts}.
 
 ## Adding a year
 
-1. Move `season` on by one in `stock.yaml`, or run `crabsafe advance`.
-2. Add the year's row to each file of catch, index and lengths. Its F and recruitment get
-   parameters of their own. In a table of weights, shares or curves, the last row holds.
-3. Decide whether the years under `ofl`, and any `years` or `during` that ends, move on too.
+1. Run `crabsafe advance . NEW_FOLDER`. It moves the years on, and lists the rows to add.
+2. Add those rows. The year's F and recruitment get parameters of their own.
+3. Run `crabsafe check NEW_FOLDER --strict`, which names any row that is still missing.
 
 ## The data
 

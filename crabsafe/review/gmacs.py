@@ -1,12 +1,11 @@
 """A GMACS model's stored output, held against the computation at the same parameters."""
 
-import re
 from dataclasses import dataclass
 
 from crabsafe.assessment import Assessment
 from crabsafe.errors import InputError
 from crabsafe.inputs.gmacs.folder import REPORT, Folder, read_text
-from crabsafe.inputs.gmacs.pins import with_dummies
+from crabsafe.inputs.gmacs.pins import stated_objective, with_dummies
 from crabsafe.inputs.gmacs.report import Report, read_report
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.lookup import file_in
@@ -61,12 +60,11 @@ def stored_run(spec: SpecFile) -> tuple[SpecFile, Report]:
     if spec.at:
         return spec, report
     if par := file_in(folder, "gmacs.par"):
-        stated = re.search(
-            r"Objective function value = (-?[\d.]+(?:e[-+]\d+)?)", read_text(files, par)[:300]
-        )
+        stated = stated_objective(read_text(files, par))
         if (
-            not (stated and report.estimates)
-            or abs(float(stated[1]) - report.totals["Total"]) < OBJECTIVE_TOLERANCE
+            stated is None
+            or not report.estimates
+            or abs(stated - report.totals["Total"]) < OBJECTIVE_TOLERANCE
         ):
             return spec.with_pin(par), report
     if not (values := with_dummies(report.estimates, spec.pin_order())):

@@ -12,6 +12,7 @@ from crabsafe.inputs.gmacs.ctl import Ctl
 from crabsafe.inputs.gmacs.dat import Dat, Row
 from crabsafe.inputs.gmacs.rows import NO_PRIOR, Par, Span
 from crabsafe.inputs.gmacs.tokens import Unsupported
+from crabsafe.periods import PERIODS
 from crabsafe.seasons import span
 from crabsafe.units import Unit
 
@@ -70,6 +71,12 @@ class Draft:
 
     def estimates(self, par: Par) -> bool:
         return 0 < par.phase <= self.last_phase
+
+    def period(self, key: str, period: Span) -> str:
+        """The .prj's years for a key of the spec, as they would have stood before any peel."""
+        given, d = range(period[0], period[1] + 1), self.dat
+        peels = d.last - self.last
+        return span(PERIODS[key].peeled(given, d.first, d.last, peels) if peels else given)
 
     def warn(self, name: str, where: object, message: str, years: Iterable[int] = ()) -> None:
         self.warnings.append(Caution(name, message, where=str(where), years=years))

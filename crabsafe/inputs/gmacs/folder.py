@@ -11,8 +11,9 @@ from crabsafe.inputs.files import Files
 from crabsafe.inputs.gmacs import crab
 from crabsafe.inputs.gmacs.ctl import Ctl, read_ctl
 from crabsafe.inputs.gmacs.dat import Dat, read_dat
-from crabsafe.inputs.gmacs.draft import Draft, Settings, unique, years
+from crabsafe.inputs.gmacs.draft import Draft, Settings, unique
 from crabsafe.inputs.gmacs.fallback import fallbacks
+from crabsafe.inputs.gmacs.forecast import projection
 from crabsafe.inputs.gmacs.gear import catch_rows, gears, openings
 from crabsafe.inputs.gmacs.observations import Observations, growth_data
 from crabsafe.inputs.gmacs.pins import pin_order
@@ -23,6 +24,7 @@ from crabsafe.inputs.gmacs.starter import Starter, read_starter
 from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported
 from crabsafe.inputs.gmacs.units import settle_units
 from crabsafe.inputs.lookup import file_in
+from crabsafe.seasons import parse_years
 from crabsafe.units import Unit
 
 REPORT = "Gmacsall.out"
@@ -142,9 +144,8 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
     (natural, mortality), (fleets, surveys) = crab.mortality(draft), gears(draft)
     if not any(fleet.get("retention") is not None for fleet in fleets.values()):
         raise Unsupported(str(c.t.path), "a model in which no fleet keeps crab")
-    zeros = any(
-        not (row.values[0] or row.values[2]) for i in range(d.gears) for row in catch_rows(draft, i)
-    )
+    rows = (row for i in range(d.gears) for row in catch_rows(draft, i))
+    draft.fault("zero_catch_is_fished", any(not (row.values[0] or row.values[2]) for row in rows))
     joined = (
         "counts"
         if draft.version < 16
@@ -170,12 +171,18 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
         "conventions": {
             "likelihood_constants": True,
             "joined_by": joined,
-            "zero_catch_is_fished": zeros or None,
             "equilibrium_years": c.equilibrium_years - 1,
         },
         "faults": draft.faults,
         "starts": 1,
     }
+    notes = [note]
+    if prj.extras:
+        notes.append(f"The .prj asks for {' and '.join(prj.extras)}, which crabsafe does not give.")
+    if unfitted := [str(i) for i, sample in enumerate(c.samples, 1) if not sample.likelihood]:
+        notes.append(
+            f"The .ctl gives no likelihood to composition {', '.join(unfitted)} of the .dat."
+        )
     season = draft.last + 1
     settings: Settings = draft.plain(
         {
@@ -187,8 +194,8 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
             "natural_mortality": natural,
             "ofl": _ofl(draft, prj, fleets),
             "abc": {"buffer": 1 - prj.abc_share} if prj.abc_share else None,
-            "projection": _projection(draft, prj),
-            "notes": [note],
+            "projection": projection(draft, prj),
+            "notes": notes,
             "model": model,
         }
     )
@@ -210,38 +217,12 @@ def _add_idle_parameters(draft: Draft, model: Settings) -> None:
             model.setdefault("parameters", {})[name] = draft.plain(par, f"model.parameters.{name}")
 
 
-def _projection(draft: Draft, prj: Prj) -> Settings:
-    given, peeled = prj.forecast, draft.dat.last - draft.last
-    first, last = given.recruitment_years
-    usable = (
-        draft.dat.first <= first <= last - peeled <= draft.last
-        and given.recruitment_years != prj.periods.recruitment
-    )
-    curve = given.recruitment in (2, 3)
-    return {
-        "years": min(given.last_year - draft.dat.last, limits.MODEL_YEARS) or None,
-        "recent_f" if given.of_recent_f else "f": given.levels[: limits.STRATEGIES] or None,
-        "at_most": ["abc"] if given.within_abc and given.levels else None,
-        "bycatch": None if given.bycatch else 0,
-        "recruitment": (None, "ricker", "beverton-holt", "mean")[given.recruitment - 1],
-        "resampled_years": years((first, last - peeled)) if usable else None,
-        "lag": min(given.lag, 30) or None,
-        "log_sd": min(given.log_sd, 5) if curve else None,
-        "autocorrelation": given.autocorrelation
-        if curve and 0 < abs(given.autocorrelation) < 1
-        else None,
-    }
-
-
 def _ofl(draft: Draft, prj: Prj, fleets: Settings) -> Settings:
-    periods, peeled = prj.periods, draft.dat.last - draft.last
+    periods = prj.periods
 
-    def moved(period: Span) -> Span:
-        last = max(period[1] - peeled, draft.dat.first)
-        return min(period[0], last), last
-
-    def unless_latest(period: Span) -> str | None:
-        return None if moved(period) == (draft.last, draft.last) else years(moved(period))
+    def unless_latest(name: str, period: Span) -> str | None:
+        moved = draft.period(f"ofl.{name}", period)
+        return None if moved == str(draft.last) else moved
 
     directed = [
         name
@@ -250,7 +231,8 @@ def _ofl(draft: Draft, prj: Prj, fleets: Settings) -> Settings:
     ]
     if not directed:
         raise Unsupported(str(draft.ctl.t.path), "a .prj with no directed fleet that has a catch")
-    growth, (first, last) = moved((periods.growth,) * 2)[0], moved(periods.selectivity)
+    growth = int(draft.period("ofl.growth_year", (periods.growth, periods.growth)))
+    selectivity_years = parse_years(draft.period("ofl.selectivity_years", periods.selectivity))
     draft.fault("ofl_swaps_capture_and_death_rates", True)
     draft.fault(
         "whole_tier_4_f_for_each_fleet", prj.tier == 4 and draft.version < 18 and len(directed) > 1
@@ -265,19 +247,22 @@ def _ofl(draft: Draft, prj: Prj, fleets: Settings) -> Settings:
         )
         draft.fault(
             "no_handling_mortality_in_closed_years",
-            open_ and set(range(first, last + 1)) - set(dict(open_)),
+            open_ and set(selectivity_years) - set(dict(open_)),
         )
+    recruitment_years = draft.period("ofl.recruitment_years", periods.recruitment)
     return {
         "directed": directed,
-        "bmsy_years": years(moved(periods.recruitment)) if prj.tier == 4 else None,
-        "recruitment_years": years(moved(periods.recruitment)),
+        "bmsy_years": draft.period("ofl.bmsy_years", periods.recruitment)
+        if prj.tier == 4
+        else None,
+        "recruitment_years": recruitment_years,
         "spawning_share": prj.target if prj.tier == 3 else None,
         "gamma": prj.gamma if prj.tier == 4 else None,
         "alpha": prj.alpha,
         "beta": prj.beta,
-        "f_years": years(moved(periods.f)),
-        "selectivity_years": unless_latest(periods.selectivity),
-        "mortality_years": unless_latest(periods.mortality),
-        "timing_years": unless_latest(periods.timing),
-        "growth_year": unless_latest((periods.growth,) * 2),
+        "f_years": draft.period("ofl.f_years", periods.f),
+        "selectivity_years": unless_latest("selectivity_years", periods.selectivity),
+        "mortality_years": unless_latest("mortality_years", periods.mortality),
+        "timing_years": unless_latest("timing_years", periods.timing),
+        "growth_year": unless_latest("growth_year", (periods.growth, periods.growth)),
     }

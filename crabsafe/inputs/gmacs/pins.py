@@ -1,7 +1,9 @@
 """GMACS's .par and .pin files, through the table that says which parameter is at each place."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
+from itertools import groupby
 from math import exp, log
 from pathlib import Path
 
@@ -16,7 +18,10 @@ _ORDER = (
     *("main", "growth", "mortality", "selectivity", "mean F", "F", "female mean F", "female F"),
     *("recruitment", "sample size", "catchability", "added CV", "deviations"),
 )
+_COLUMNS = ("parameter", "element", "scale", "value")
 UNUSED, DUMMY = "unused", "dummy"
+_OUR_HEADER = "# Parameters for GMACS, from crabsafe. Name this file gmacs.pin."
+_YEARLY_RECRUITS = "model.recruitment.deviations"
 _ROUNDING = 1e-6  # how far past a bound a printed value may be
 
 
@@ -32,13 +37,50 @@ def pin_order(draft: Draft) -> Settings:
                 (key, label, scale, text(float(par.admb_start))) for label in par.elements or [""]
             ]
         )
-    return draft.table("gmacs_pin_order", ("parameter", "element", "scale", "value"), rows)
+    return draft.table("gmacs_pin_order", _COLUMNS, rows)
 
 
 def _rows(order: Records) -> Iterator[tuple[str, str, str, str]]:
-    return zip(
-        *(order.columns[key] for key in ("parameter", "element", "scale", "value")), strict=True
-    )
+    return zip(*(order.columns[key] for key in _COLUMNS), strict=True)
+
+
+def stated_objective(text: str) -> float | None:
+    """That of the run which wrote a .par, from its header."""
+    match = re.search(r"Objective function value = (-?\d+\.?\d*(?:e[-+]\d+)?)", text[:300])
+    return float(match[1]) if match else None
+
+
+def _vector(row: tuple[str, str, str, str]) -> tuple[str, bool]:
+    """What the rows of one parameter share. Those that are unused differ only in having years."""
+    key, element, _, _ = row
+    return key, key == UNUSED and element.isdigit()
+
+
+def with_years(order: Records, elements: Mapping[str, Sequence[str]]) -> Records:
+    """The order for a model that has gained or lost years. elements: those it now has, by key."""
+    rows: list[tuple[str, str, str, str]] = []
+    runs = [list(run) for _, run in groupby(_rows(order), _vector)]
+    for before, run in zip([[], *runs], runs, strict=False):
+        key, element, scale, usual = run[0]
+        # A model of one sex still has a place for each year's sex ratio, after the deviations.
+        of_sex_ratio = (
+            key == UNUSED and element.isdigit() and before and before[0][0] == _YEARLY_RECRUITS
+        )
+        now = elements.get(_YEARLY_RECRUITS if of_sex_ratio else key)
+        yearly = element and now and all(now)
+        rows += [(key, each, scale, usual) for each in now or ()] if yearly else run
+    return Records(dict(zip(_COLUMNS, map(list, zip(*rows, strict=True)), strict=True)))
+
+
+def order_of(content: bytes, order: Records) -> Records:
+    """That of a file. One of our own labels each value, and so may have years that were added."""
+    lines = content.decode("utf-8-sig", "replace").splitlines()
+    elements: dict[str, list[str]] = {}
+    for line in lines if _OUR_HEADER in lines[:1] else ():
+        key, _, element = line.removeprefix("# ").partition(" ")
+        if line.startswith("# ") and key != UNUSED:
+            elements.setdefault(key, []).append(element)
+    return with_years(order, elements)
 
 
 def read_pin(path: Path, content: bytes, order: Records) -> list[float]:
@@ -110,9 +152,10 @@ def _changed(key: str) -> InputError:
     )
 
 
-def pin_text(order: Records, values: Mapping[str, Mapping[str, float]]) -> str:
+def pin_text(order: Records, values: Mapping[str, Mapping[str, float]], objective: float) -> str:
     """values: by key and element."""
-    lines = ["# Parameters for GMACS, from crabsafe. Name this file gmacs.pin."]
+    order = with_years(order, {key: list(elements) for key, elements in values.items()})
+    lines = [_OUR_HEADER, f"# Objective function value = {objective:.6f}"]
     placed = {(key, element) for key, element, _, _ in _rows(order)}
     for key, element, scale, usual in _rows(order):
         if key != UNUSED and (

@@ -14,7 +14,7 @@ class Conventions(Block):
 
     likelihood_constants: bool = False  # keep them in the objective, with GMACS's small guards
     joined_by: Literal["counts", "sample-size", "counts-times-sample-size"] = "counts"
-    zero_catch_is_fished: bool = False  # a row of 0 with no effort still has an F
+    zero_catch_is_fished: bool | None = None  # if given, it goes before the fault of this name
     # Of running from no crab, in place of the exact equilibrium.
     equilibrium_years: Annotated[int, v.WHOLE, Field(ge=2, le=10 * limits.MODEL_YEARS)] | None = (
         None
@@ -60,4 +60,7 @@ class Faults(Block):
     added_cv_prior_unused: bool = _fault("The prior on an added CV is a constant")
     growth_increments_unused: bool = _fault("The molt increments are not fitted")
     whole_tier_4_f_for_each_fleet: bool = _fault("In Tier 4, each directed fleet gets all of F_MSY")
+    zero_catch_is_fished: bool = _fault(
+        "A closed season, whose row of catch is 0 with no effort, is still given an F"
+    )
     ln_2_in_recruit_residuals: bool = _fault("With two sexes, recruitment residuals gain ln 2")

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from crabsafe import limits
+from crabsafe.cautions import NAMES
 from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.assessed import AssessedSpec
@@ -56,6 +57,11 @@ class ModelSpec(Block):
     def directed(self) -> str:
         """The first fleet that keeps crab."""
         return next(name for name, fleet in self.fleets.items() if fleet.retention)
+
+    @property
+    def zero_catch_is_fished(self) -> bool:
+        given = self.conventions.zero_catch_is_fished
+        return self.faults.zero_catch_is_fished if given is None else given
 
     @property
     def gears(self) -> dict[str, Fleet | Survey]:
@@ -187,11 +193,25 @@ class ModelOfl(RuleSpec):
     growth_year: v.SeasonValue | None = None
 
 
+class FolderWarning(Block):
+    """One that only GMACS's own files could show."""
+
+    name: v.Text
+    text: v.Text
+    of: Literal["projection"] | None = None  # if only that rests on it
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        known(self.name, NAMES, "'name'")
+        return self
+
+
 class GmacsLink(Block):
     """Where an imported model came from."""
 
     version: v.Text | None = None
     pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
+    warnings: list[FolderWarning] = []
 
 
 class SizeStructuredSpec(AssessedSpec):

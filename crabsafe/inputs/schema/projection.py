@@ -1,8 +1,8 @@
 """The `projection` block of a model's spec."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from crabsafe import limits
 from crabsafe.inputs.schema import values as v
@@ -49,3 +49,25 @@ class ProjectionSpec(Block):
     die_off: DieOff | None = None
     rebuilt_after: Annotated[Literal[1, 2], v.WHOLE] = 1  # years running at B_MSY
     generation_time: v.Positive | None = None
+    plan_start: v.SeasonValue | None = None  # the rebuilding plan's first season
+    bmsy: v.Amount | None = None  # to rebuild to, in place of each draw's own
+    recruits: v.Quantity | None = None  # of both sexes together, in place of the mean
+    # The conditions of the years to come, where they are not those of the reference points.
+    selectivity_years: v.Years | None = None
+    mortality_years: v.Years | None = None
+    timing_years: v.Years | None = None
+    growth_year: v.SeasonValue | None = None
+    notes: v.Names = []
+
+    @property
+    def constant_recruits(self) -> v.Figure | None:
+        """Years that are named go before it, as on the command line they are meant to."""
+        return self.recruits if self.recruitment == "mean" and not self.recruitment_years else None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.recruits and not (self.recruits.unit and self.recruits.unit.kind == "count"):
+            raise ValueError("'recruits' is a number of crab. Write it as in '2 million crab'.")
+        if self.bmsy and not self.bmsy.value:
+            raise ValueError("'bmsy' must be above 0. Correct it.")
+        return self

@@ -17,10 +17,11 @@ from crabsafe.fits import (
     SeriesFit,
 )
 from crabsafe.inputs.schema.base import walk
-from crabsafe.models.diagnostics.residuals import residuals
+from crabsafe.models.diagnostics.residuals import multiplier, residuals
 from crabsafe.models.estimation.fingerprint import data_digest
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
+from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, project
 from crabsafe.models.population.curves import curve
@@ -85,6 +86,7 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         residuals=steps,
         f=f,
         data_digest=data_digest(model),
+        uniform_priors=model.priors.uniform_constant,
         numbers=numbers,
         values=parameter_values(model, best.x),
     )
@@ -184,7 +186,7 @@ def _population(
     )
     errors = delta.se(delta.outcome.history) if delta else None
     recruit_errors = delta.se(delta.outcome.recruits) if delta else None
-    recruits = recruit_numbers(value, model).mean(axis=-1) * spec.numbers_unit.size
+    recruits = recruit_numbers(value, model) * spec.numbers_unit.size
 
     def shown(number: float, year: int) -> Value:
         return CONF if year in hidden else float(number) if np.isfinite(number) else None
@@ -192,7 +194,7 @@ def _population(
     return [
         PopulationYear(
             year,
-            float(recruits[i]),
+            float(recruits[i].mean()),
             Weight(population.mmb[i]),
             None if errors is None else Weight(errors[i]),
             Weight(legal_biomass[i]) if spec.legal else None,
@@ -200,6 +202,7 @@ def _population(
             shown(rates[i], year),
             float(1 - old[i]) if np.isfinite(old[i]) else None,
             None if recruit_errors is None else float(recruit_errors[i]),
+            dict(zip(model.sexes, recruits[i].tolist(), strict=True)),
         )
         for i, year in enumerate(model.years[:-1])
     ]
@@ -241,6 +244,10 @@ def data_fits(
         else:
             assert data.midpoints is not None
             sizes = (data.information * data.weights)[rows]
+            # Joined compositions take the multiplier of the first.
+            first = model.observations[groups(model.spec.data)[data.spec.joined or name][0]]
+            if data.spec.likelihood != "dirichlet-multinomial":
+                sizes = sizes * multiplier(model, first, x)
             lengths.append(
                 LengthsFit(
                     name, years, data.midpoints, observed, predicted, sizes, data.spec.joined

@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from crabsafe.assessment import Options
+from crabsafe.cautions import Caution
 from crabsafe.checks import Jitter, Peel, Profile, Refit, Retrospective, Reweighting, SelfTest
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.fits import LengthsFit
 from crabsafe.models.diagnostics.describe import data_fits
+from crabsafe.models.diagnostics.residuals import multiplier
 from crabsafe.models.diagnostics.simulate import simulate
 from crabsafe.models.estimation.fitting import Fit, carried, jittered, search
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import Optimum, optimize
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.likelihood.observations import groups, observe
-from crabsafe.models.model import Model
+from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
 from crabsafe.models.outlook.reference_points import project
 from crabsafe.series import Floats
 from crabsafe.units import Weight
@@ -24,6 +26,9 @@ from crabsafe.units import Weight
 _PROFILE_POINTS = 9
 _FRANCIS_ROUNDS = 10
 _FRANCIS_SETTLED = 0.02
+_FEWEST_FRANCIS_YEARS = 5  # a variance of fewer residuals is often several times too small
+_FEW_FRANCIS_YEARS = 10
+_LARGE_FRANCIS_FACTOR = 2
 # Exact data have no error, so the penalties must not outvote them.
 _PENALTY_WITHOUT_NOISE = 1e-4
 
@@ -51,9 +56,10 @@ def retrospective(fit: Fit, peels: int, options: Options) -> Retrospective:
 
     def peel(season: int) -> Peel:
         objective, start = fit.objective.on(last_year=season), fit.best.x.copy()
-        # The sex ratio's logits are centred, so those of later years must not count.
-        logits = model.parameters.of(model.spec.recruitment.male_logits).where
-        start[logits] *= objective.free[logits]
+        # Recruitment has no deviations in the years that the peel can't see.
+        for slot in model.parameters.free:
+            if slot.key in RECRUIT_DEVIATIONS:
+                start[slot.where] *= objective.free[slot.where]
         if not (end := optimize(objective, start, phases=False)).minimum:
             return Peel(season - 1, None)
         outcome = project(model, end.x[None], model.years[-1] - season)
@@ -185,14 +191,39 @@ def francis_multiplier(fit: LengthsFit) -> float:
     return float(1 / np.var((observed - expected) / error, ddof=1))
 
 
+def _why_no_weight(model: Model, fit: LengthsFit) -> str | None:
+    spec = model.spec.data[groups(model.spec.data)[fit.name][0]]
+    if len(fit.years) < _FEWEST_FRANCIS_YEARS:
+        return (
+            f"it would rest on the variance of {len(fit.years)} residuals, and "
+            f"{_FEWEST_FRANCIS_YEARS} years are needed"
+        )
+    if spec.log_multiplier and model.parameters.of(spec.log_multiplier).in_vector:
+        return "the model estimates the multiplier of its sample sizes, which would undo one"
+    return None
+
+
+def _francis_caution(model: Model, name: str, message: str) -> Caution:
+    return Caution("francis", message, f"model.data.{groups(model.spec.data)[name][0]}")
+
+
 def francis(fit: Fit, options: Options) -> Reweighting:
     """Reweight the length data and refit, until the weights settle."""
     model, end = fit.model, fit.best
-    usable = [each.name for each in _compositions(model, end.x) if len(each.years) > 2]
+    reasons = {each.name: _why_no_weight(model, each) for each in _compositions(model, end.x)}
+    usable = [name for name, why in reasons.items() if not why]
+    warnings = [
+        _francis_caution(model, name, f"{name} gets no Francis weight, as {why}.")
+        for name, why in reasons.items()
+        if why
+    ]
     if not usable:
-        raise InputError(
-            "Francis reweighting needs lengths from three years or more. Omit --francis."
+        error = InputError(
+            f"Francis reweighting needs lengths from {_FEWEST_FRANCIS_YEARS} years or more, with "
+            "sample sizes that are not estimated. Omit --francis."
         )
+        error.warnings = warnings
+        raise error
     members = groups(model.spec.data)
     factors = dict.fromkeys(usable, 1.0)
     weights, refits, settled = [], [], False
@@ -223,4 +254,14 @@ def francis(fit: Fit, options: Options) -> Reweighting:
     means = {
         f.name: dict(zip(f.years, zip(*_mean_lengths(f), strict=True), strict=True)) for f in fits
     }
-    return Reweighting(weights, refits, settled, means)
+    for each in fits:
+        first = model.observations[members[each.name][0]]
+        of_data = weights[-1][each.name] * multiplier(model, first, end.x)
+        if len(each.years) < _FEW_FRANCIS_YEARS and of_data > _LARGE_FRANCIS_FACTOR:
+            message = (
+                f"the Francis weight of {each.name} makes its samples {of_data:.1f} times as large "
+                f"as the data's, and rests on only {len(each.years)} residuals. Do not adopt it "
+                "without other evidence."
+            )
+            warnings.append(_francis_caution(model, each.name, message))
+    return Reweighting(weights, refits, settled, means, warnings)

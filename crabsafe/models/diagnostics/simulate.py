@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crabsafe.errors import InputError
 from crabsafe.models.diagnostics.residuals import information, multiplier
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
@@ -109,6 +110,12 @@ def _growth(model: Model, x: Floats, noise: Noise) -> dict[str, Data]:
 def varied(model: Model, sd: float, noise: np.random.Generator) -> Floats:
     """The starting values, with recruitment and F lognormal about theirs."""
     parameters = model.parameters
-    yearly = [slot.key.endswith((".f", "recruitment.numbers")) for slot in parameters.owners]
-    moved = parameters.start + sd * noise.standard_normal(len(yearly)) * yearly
+    keys = [slot.key for slot in parameters.owners]
+    amounts = np.array([key.endswith((".f", "recruitment.numbers")) for key in keys])
+    logs = np.array([key.endswith(("log_f.deviations", "recruitment.deviations")) for key in keys])
+    if sd and not (amounts | logs).any():
+        raise InputError("This model estimates no yearly recruitment or F. Omit --process-sd.")
+    steps = sd * noise.standard_normal(len(keys)) * (amounts | logs)
+    natural = amounts & ~parameters.logged
+    moved = np.where(natural, parameters.start * np.exp(steps), parameters.start + steps)
     return np.clip(moved, parameters.low, parameters.high)

@@ -2,15 +2,20 @@
 
 import hashlib
 import json
+from typing import Any
 
+import numpy as np
+
+from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Model
-from crabsafe.series import Grid, Lengths, Records, Series
+from crabsafe.series import Floats, Grid, Lengths, Records, Series
 
 
 def fingerprint(model: Model) -> str:
     """Of all that the fit depends on, which leaves out the tier and the OFL's settings."""
     settings = model.stock.settings
     spec = {key: value for key, value in settings["model"].items() if key != "starts"}
+    spec = _as_first_saved(spec)
     data = [
         [x.values, x.cvs] if isinstance(x, Series) else [x.midpoints, x.shares, x.sample_sizes]
         for key, x in model.stock.data.items()
@@ -28,6 +33,38 @@ def fingerprint(model: Model) -> str:
     return hashlib.sha256(json.dumps(inputs, default=str).encode()).hexdigest()
 
 
+def _as_first_saved(spec: dict[str, Any]) -> dict[str, Any]:
+    """Fits were saved when `zero_catch_is_fished` was a convention, and still stand."""
+    name, faults, given = "zero_catch_is_fished", spec.get("faults"), spec.get("conventions")
+    if not (faults and name in faults and given and "equilibrium_years" in given):
+        return spec
+    conventions = {key: x for key, x in given.items() if key != "equilibrium_years"}
+    conventions.setdefault(name, faults[name])
+    return spec | {
+        "conventions": conventions | {"equilibrium_years": given["equilibrium_years"]},
+        "faults": {key: x for key, x in faults.items() if key != name},
+    }
+
+
+def _weighting(model: Model, data: Observations) -> list[Any]:
+    """Each row's weight. An added CV or a multiplier is part of it, if that is not estimated."""
+    weights, found = data.information * data.weights, []
+    value = model.parameters.values(model.parameters.start)
+    for name in ("log_multiplier", "added_cv"):
+        if not (given := getattr(data.spec, name)):
+            continue
+        if model.parameters.of(given).in_vector:
+            found.append(f"estimated {name}")
+            continue
+        by_year = value(given) * np.ones(len(model.years))
+        own: Floats = by_year[np.array(data.years) - model.years[0]]
+        if name == "log_multiplier":
+            weights = weights * np.exp(own)
+        else:
+            weights = weights / (1 + weights * np.log1p(own**2))
+    return [*found, *(float(f"{weight:.6g}") for weight in weights)]
+
+
 def data_digest(model: Model) -> str:
     """Of the data as they are fitted, with their weights and likelihoods."""
     rows = sorted(
@@ -37,7 +74,7 @@ def data_digest(model: Model) -> str:
                 x.spec.likelihood,
                 x.spec.emphasis,
                 x.observed.round(9).tolist(),
-                (x.information * x.weights).round(6).tolist(),
+                _weighting(model, x),
             )
         )
         for x in model.observations.values()
@@ -47,7 +84,7 @@ def data_digest(model: Model) -> str:
         for key in ("tags", "increments")
     ]
     return hashlib.sha256(
-        repr((rows, growth, model.conventions.likelihood_constants)).encode()
+        repr((rows, growth, bool(model.molts), model.conventions.likelihood_constants)).encode()
     ).hexdigest()
 
 

@@ -98,7 +98,7 @@ def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
 
 def fit(model: Model, options: Options) -> Fit:
     """Scenarios that differ only in how the OFL is set share one fit."""
-    key = fingerprint(model)
+    key = f"{fingerprint(model)} from {options.starts or model.spec.starts} starts"
     if key not in options.fits:
         objective, saved = Objective.of(model), options.saved_fit
 
@@ -113,7 +113,7 @@ def fit(model: Model, options: Options) -> Fit:
 
         if options.keep_results and not model.stock.spec.confidential:
             given = saved and hashlib.sha256(saved.model_dump_json().encode()).hexdigest()
-            how = (key, options.starts or model.spec.starts, options.seed, given)
+            how = (key, options.seed, given)
             options.fits[key] = replace(
                 cache.remembered(how, lambda: replace(work(), objective=cast(Any, None))),
                 objective=objective,

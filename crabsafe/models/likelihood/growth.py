@@ -58,6 +58,9 @@ class Recaptures:
         # A release is all that sets a row of chances.
         self.releases, self.release = np.unique(np.array(columns).T, axis=0, return_inverse=True)
         self.bin = bins("recapture_length")
+        # The first assessment that could have had each. A fishery's come a season after a survey's.
+        late = [layout.spec.in_fishery(gear) for gear in records.columns["fleet"]]
+        self.first_seasons = np.minimum(np.array(records.columns["year"]) + late, years[-1])
 
     def chances(self, rates: Rates, value: Values) -> Array:
         """Of each bin, for each kind of release."""

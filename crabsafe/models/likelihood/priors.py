@@ -46,6 +46,12 @@ class Priors:
         of_logarithm = ["", "uniform" if self.full else "lognormal"]
         self.stretched = parameters.logged & self.heeded & ~np.isin(kinds, of_logarithm)
 
+    @property
+    def uniform_constant(self) -> float:
+        """What the uniform priors add to the objective, whatever the parameters' values."""
+        uniform = self.coefficients.get("uniform")
+        return float(uniform[2].sum()) if self.full and uniform is not None else 0.0
+
     def terms(self, value: Values) -> Array:
         """The negative log density of each element in `order`."""
         found, first = [np.zeros(0)], len(value.parameters.constants)

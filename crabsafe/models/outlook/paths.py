@@ -14,7 +14,6 @@ from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.year import Population
 from crabsafe.rules import harvest_strategy
-from crabsafe.rules.abc import buffered
 from crabsafe.series import Floats
 
 _COHORT_YEARS = 200
@@ -26,6 +25,8 @@ class Strategy:
     kind: str  # f, recent_f, catch, or a rule
     level: float = 1.0  # the F, the catch in t, or a multiple
     at_most: tuple[str, ...] = ()  # rules
+    bycatch: float | None = None  # a multiple of the other fleets' recent F, if not the spec's
+    wait: int = 0  # the years before it starts, in which the ABC is caught
 
 
 @dataclass(frozen=True)
@@ -40,18 +41,27 @@ class Year:
 
 
 def years_ahead(
-    outlook: Outlook, recruits: Recruits, strategy: Strategy, with_catches: bool = True
+    outlook: Outlook,
+    recruits: Recruits,
+    strategy: Strategy,
+    abc_share: float,
+    with_catches: bool = True,
 ) -> Iterator[Year]:
-    season, spec, stock = outlook.season, recruits.spec, outlook.model.stock
+    """abc_share: of each year's OFL."""
+    season, spec, stock = outlook.projected_season, recruits.spec, outlook.model.stock
     numbers, mmb = outlook.numbers, list(outlook.history.T)
     last_year, past = None, cache(outlook.count_past)
     for year in range(len(recruits.chance.pick)):
-        now = _Now(outlook, numbers, last_year, stock.spec.season.year + year, spec.bycatch, past)
-        f = now.f(strategy.kind, strategy.level)
-        for rule in strategy.at_most:
-            f = np.minimum(f, now.f(rule, lowering=True))
+        policy = strategy if year >= strategy.wait else Strategy("", "abc")
+        bycatch = spec.bycatch if policy.bycatch is None else policy.bycatch
+        now = _Now(
+            outlook, numbers, last_year, stock.spec.season.year + year, bycatch, abc_share, past
+        )
+        f = now.f(policy.kind, policy.level)
+        for rule in policy.at_most:
+            f = np.minimum(f, now.f(rule, as_limit=True))
         rates = replace(
-            season.fished(f, spec.bycatch, steady=year > 0),
+            season.fished(f, bycatch, steady=year > 0),
             recruits=season.recruits(recruits(year, mmb)),
         )
         if spec.die_off:
@@ -76,20 +86,17 @@ def years_ahead(
         last_year = fished
 
 
+@dataclass
 class _Now:
     """What each rule allows at the start of one year."""
 
-    def __init__(
-        self,
-        outlook: Outlook,
-        numbers: Array,
-        last_year: Population | None,
-        year: int,
-        bycatch: float,
-        past: harvest_strategy.Counter,
-    ) -> None:
-        self.outlook, self.numbers, self.last_year = outlook, numbers, last_year
-        self.year, self.bycatch, self.past = year, bycatch, past
+    outlook: Outlook
+    numbers: Array
+    last_year: Population | None
+    year: int
+    bycatch: float
+    abc_share: float
+    past: harvest_strategy.Counter
 
     @cached_property
     def limit(self) -> tuple[Floats, Population]:
@@ -98,9 +105,17 @@ class _Now:
     def at_limit(self, part: str) -> Floats:
         return self.outlook.catches(self.limit[1], part).sum(axis=-1)
 
-    def f(self, kind: str, level: float = 1.0, lowering: bool = False) -> Floats:
-        """lowering: as a limit on another strategy, the ABC applies to the retained catch."""
-        outlook, season, stock = self.outlook, self.outlook.season, self.outlook.model.stock
+    def f_for(self, catch: Any, part: str = "dead") -> Floats:
+        season = self.outlook.projected_season
+        return self.outlook.f_for(self.numbers, catch, part, self.bycatch, season)
+
+    def f(self, kind: str, level: float = 1.0, as_limit: bool = False) -> Floats:
+        """The OFL and ABC are limits on the total dead catch, and the State's on the retained."""
+        outlook, season, stock = (
+            self.outlook,
+            self.outlook.projected_season,
+            self.outlook.model.stock,
+        )
         match kind:
             case "f":
                 return level * outlook.ones
@@ -112,23 +127,19 @@ class _Now:
             case "fmsy":
                 return outlook.rule.f_msy * outlook.ones
             case "ofl":
-                return level * self.limit[0]
+                # In other conditions than those that set it, F_OFL would not take the OFL.
+                other = season is not outlook.season or (as_limit and self.bycatch != 1)
+                return level * (self.f_for(self.at_limit("dead")) if other else self.limit[0])
             case "catch":
-                return outlook.f_for(self.numbers, level, "dead", self.bycatch)
+                return self.f_for(level)
             case "abc":
-                part = "landed" if lowering else "dead"
-                abc: Any = buffered(
-                    self.at_limit(part), stock.spec.abc.buffer if stock.spec.abc else 0.0
-                )
-                return outlook.f_for(self.numbers, abc, part, self.bycatch)
+                return self.f_for(self.abc_share * self.at_limit("dead"))
         rule = stock.spec.harvest_strategy
         assert rule
         given = harvest_strategy.inputs(
             rule, stock.series, self._count, self.year, stock.spec.season.year
         )
-        return outlook.f_for(
-            self.numbers, harvest_strategy.apply(rule, given).tac, "landed", self.bycatch
-        )
+        return self.f_for(harvest_strategy.apply(rule, given).tac, "landed")
 
     def _count(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
         if not self.last_year or year < self.year:

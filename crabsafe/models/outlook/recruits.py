@@ -52,6 +52,9 @@ class Recruits:
             * outlook.ones[:, None, None]
         )
         self.mean = self.past.mean(axis=-2)
+        if spec.constant_recruits:  # in the sex ratio of those years
+            given = spec.constant_recruits.value / model.spec.numbers_unit.size
+            self.mean = given * self.mean / self.mean.sum(axis=-1, keepdims=True)
         if spec.recruitment in ("ricker", "beverton-holt"):
             self._fit_curve()
             logs = np.log(self.past.sum(axis=-1))

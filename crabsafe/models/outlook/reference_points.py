@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Outcome:
     history: Floats  # MMB at mating in each year before the season
     recruits: Floats  # the mean of the sexes, in each of those years
     natural_mortality: Floats
-    mean_recruits: Floats
+    mean_recruits: Floats  # by sex
     unfished: Floats  # MMB at equilibrium with that recruitment
     f_msy: Floats
     bmsy: Floats
@@ -97,6 +98,14 @@ class Outlook:
             ].mean(axis=1)
         self.rule = ControlRule.of(f_msy, bmsy, spec.ofl)
 
+    @cached_property
+    def projected_season(self) -> Season:
+        """The conditions that a projection fishes in. The limits are always set in `season`."""
+        spec = self.model.stock.spec.projection
+        if spec.selectivity_years or spec.mortality_years or spec.timing_years or spec.growth_year:
+            return Season(self.model, self.season.value, self.past.rates, projected=True)
+        return self.season
+
     def limit(self, numbers: Array) -> tuple[Floats, Population]:
         """F_OFL for these numbers at a season's start, and that season at it."""
 
@@ -141,11 +150,18 @@ class Outlook:
         old_shell = mean_over(self.past.old_shell(0), [i]) if what.old_shell_share < 1 else 0.0
         return self.count(what, mean_over(self.past.numbers, [i]), old_shell, i)
 
-    def f_for(self, numbers: Array, catch: Any, part: str, bycatch: float = 1.0) -> Floats:
+    def f_for(
+        self,
+        numbers: Array,
+        catch: Any,
+        part: str,
+        bycatch: float = 1.0,
+        season: Season | None = None,
+    ) -> Floats:
         """The directed F that takes a catch, t; or the largest F, where there are too few crab."""
 
         def slack(u: Floats) -> Floats:
-            fished = Population(self.season.fished(np.expm1(u), bycatch), numbers)
+            fished = Population((season or self.season).fished(np.expm1(u), bycatch), numbers)
             return (catch - self.catches(fished, part).sum(axis=-1)) / self.rule.bmsy
 
         return np.expm1(largest_feasible(slack, np.log1p(_MOST_F * (1 + self.rule.f_msy))))
@@ -173,7 +189,7 @@ class Outlook:
             self.history,
             recruits * self.ones[:, None] * unit,
             self.natural_mortality,
-            season.mean_recruits.mean(axis=-1) * self.ones * unit,
+            season.mean_recruits * self.ones[:, None] * unit,
             self.unfished,
             self.rule.f_msy,
             self.rule.bmsy,

@@ -13,6 +13,7 @@ from crabsafe.models.population.fishing import Gear
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.recruitment import recruit_numbers, recruit_shares
 from crabsafe.models.population.year import Rates, mean_over, over_years
+from crabsafe.periods import PERIODS
 
 _IDLE_F = 1e-10  # keeps a share for a directed fleet that has been closed
 
@@ -20,8 +21,13 @@ _IDLE_F = 1e-10  # keeps a share for a directed fleet that has been closed
 class Season:
     """Arrays may start with an axis of draws."""
 
-    def __init__(self, model: Dynamics, value: Values, rates: Rates, peeled: int = 0) -> None:
-        """peeled: how many seasons earlier this one is than the spec's."""
+    def __init__(
+        self, model: Dynamics, value: Values, rates: Rates, peeled: int = 0, projected: bool = False
+    ) -> None:
+        """peeled: how many seasons earlier this one is than the spec's.
+
+        projected: whether to take the years that the spec gives for projections, where it has any.
+        """
         self.model, self.value, self.peeled, ofl = model, value, peeled, model.stock.spec.ofl
         spec = model.spec
         self.now = len(model.years) - 1 - peeled  # the coming season's position
@@ -29,17 +35,17 @@ class Season:
         latest = np.array([self.now - bool(spec.seasons)])
 
         def chosen(key: str) -> Any:
-            years = getattr(ofl, key)
-            return self.positions(years, f"ofl.{key}") if years else latest
+            own = projected and getattr(model.stock.spec.projection, key, None)
+            if not (years := own or getattr(ofl, key)):
+                return latest
+            place = f"{'projection' if own else 'ofl'}.{key}"
+            return self.positions([years.year] if key == "growth_year" else years, place)
 
-        self.growth_year = (
-            self.positions([ofl.growth_year.year], "ofl.growth_year") if ofl.growth_year else latest
-        )
+        self.growth_year = chosen("growth_year")
         self.recruit_lengths = mean_over(recruit_shares(value, model), self.growth_year)
         years = ofl.recruitment_years or model.recruit_years[:-1]
         self.mean_recruits = self.recruits_in(years, "ofl.recruitment_years").mean(axis=-2)
-        projected = spec.timing.projected_fishery if spec.timing else None
-        shares = model.mortality_shares(projected)
+        shares = model.mortality_shares(spec.timing.projected_fishery if spec.timing else None)
         self.rates = over_years(
             rates,
             lambda array: mean_over(array, self.growth_year),
@@ -73,10 +79,13 @@ class Season:
         }
 
     def positions(self, years: Sequence[int], key: str, allowed: range | None = None) -> Any:
-        """Of these years; in a peel, of those that end as much earlier."""
-        positions = self.model.positions(years, key, allowed or self.model.years[:-1])
-        last = max(positions.max() - self.peeled, 0)
-        return positions[positions <= last] if positions.min() <= last else np.array([last])
+        """Of these years; in a peel, of those that the assessment would then have had."""
+        all_years = self.model.years
+        positions = self.model.positions(years, key, allowed or all_years[:-1])
+        if not self.peeled:
+            return positions
+        earlier = PERIODS[key].peeled(years, all_years[0], all_years[-2], self.peeled)
+        return np.array(earlier) - all_years[0]
 
     def recruits_in(self, years: Sequence[int], key: str) -> Array:
         """By year and sex."""

@@ -77,7 +77,7 @@ class Openings:
                 (year, layout.season_of(data))
                 for year, catch in layout.stock.series(f"model.data.{name}.series").values.items()
                 if year in layout.years[:-1]
-                and (catch or effort.get(year) or closed or layout.conventions.zero_catch_is_fished)
+                and (catch or effort.get(year) or closed or layout.spec.zero_catch_is_fished)
             }
         return sorted(found)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,9 @@ class Layout:
         self.length = np.array(
             spec.bins.midpoints if spec.bins else list((spec.stages or {}).values())
         )
-        self.edges = np.array(spec.bins.breaks if spec.bins else [*self.length, np.inf])
+        # A stage has only a mean length, so a length belongs to the stage that is nearest.
+        between = [(low + high) / 2 for low, high in pairwise(self.length)]
+        self.edges = np.array(spec.bins.breaks if spec.bins else [0, *between, np.inf])
         self.bins = list(spec.stages or (f"{x:g}" for x in self.length))
         self.shape = (len(self.sexes), len(spec.maturities), len(self.length))
         self._check_sizes()

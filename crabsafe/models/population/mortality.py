@@ -1,7 +1,5 @@
 """Natural mortality, per year, for each sex and maturity."""
 
-import numpy as np
-
 from crabsafe.inputs.schema.population import Mortality
 from crabsafe.models.backend import Array, space, stack
 from crabsafe.models.parameters import Values
@@ -34,7 +32,7 @@ def natural_mortality(value: Values, layout: Layout) -> Array:
                 if larger.rate
                 else base * _exp(value(larger.log_offset))
             )
-            applies = np.arange(len(layout.length)) >= layout.bins_to(larger.from_length) - 1
+            applies = layout.length >= larger.from_length - 1e-9  # by midpoint, as a curve's is
             base = space(rate, base).where(applies, rate, base)
         bases[name], rates[name] = base, value.changed(base, changes, 1)
         if own.changes_with:

@@ -19,7 +19,7 @@ def fit_figures(result: Assessment) -> list[Figure]:
         return []
     return [
         *([biomass_figure(result)] if result.biomass else []),
-        Figure("recruitment", "Estimated recruits of each sex.", partial(_recruitment, fit), 2.4),
+        Figure("recruitment", "Estimated recruits.", partial(_recruitment, fit), 2.4),
         Figure(
             "selectivity-and-growth",
             "Selectivity, retention and molting, and the mean growth of a crab that molts.",
@@ -50,8 +50,15 @@ def fit_figures(result: Assessment) -> list[Figure]:
 
 def _recruitment(fit: FitReport, canvas: Any) -> None:
     axes, rows = canvas.subplots(), fit.population
-    axes.bar([row.year for row in rows], [row.recruits / 1e6 for row in rows], color=style.BLUE)
+    sexes = sorted(rows[0].recruits_by_sex, reverse=True)  # males first
+    width = 0.8 / len(sexes)
+    for i, (sex, colour) in enumerate(zip(sexes, (style.BLUE, style.SKY), strict=False)):
+        years = np.array([row.year for row in rows]) + (i - (len(sexes) - 1) / 2) * width
+        millions = [row.recruits_by_sex[sex] / 1e6 for row in rows]
+        axes.bar(years, millions, width, color=colour, label=f"{sex.title()}s")
     style.label_axes(axes, "Year", "Recruits (millions)")
+    if len(sexes) > 1:
+        style.legend_below(canvas, axes)
 
 
 def _by_owner(fit: FitReport) -> dict[str, dict[str, Any]]:

@@ -156,9 +156,9 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
         axes.set_ylim(bottom=0)
         style.label_axes(axes, "MMB (t)", "Recruits (millions)")
 
-    caption = (
-        f"Recruits of each sex against the MMB of {lag} years before. Labels are years of mating."
-    )
+    caption = f"Recruits against the MMB of {lag} years before. Labels are years of mating."
+    if len(fit.population[0].recruits_by_sex) > 1:
+        caption += " Recruits are the mean of the two sexes."
     return [Figure("stock-and-recruits", caption, draw, 2.8)] if pairs else []
 
 

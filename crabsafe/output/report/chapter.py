@@ -179,8 +179,13 @@ def _biomass(result: Assessment) -> list[Block]:
 def _recruitment(result: Assessment) -> list[Block]:
     if not result.fit:
         return [Paragraph("This method does not estimate recruitment.")]
-    mean = next(step.value for step in result.steps if step.key == "mean_recruits")
-    text = f"The projection assumes the mean recruitment: {number(mean)} crab of each modelled sex."
+    steps = {step.key: step.value for step in result.steps}
+    means = [
+        f"{number(steps[key])} {sex}s"
+        for sex in ("male", "female")
+        if (key := f"mean_{sex}_recruits") in steps
+    ] or [f"{number(steps['mean_recruits'])} males"]
+    text = f"The projection assumes the mean recruitment: {' and '.join(means)}."
     return [Paragraph(text), *(f for f in fit_figures(result) if f.name == "recruitment")]
 
 

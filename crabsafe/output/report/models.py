@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
+from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table
 from crabsafe.output.figures import history, style
 from crabsafe.output.numbers import MISSING, fixed, number
@@ -49,7 +50,7 @@ def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None
         *blocks,
         history.lines(
             "models-recruits",
-            "Recruits of each sex in each model.",
+            "Recruits in each model. With two sexes, this is their mean.",
             "Recruits (millions)",
             recruits,
             1e6,
@@ -87,10 +88,19 @@ def _components(fits: Mapping[str, Any]) -> Table:
             "Total objective": fixed(fit.objective, 2),
             "Parameters estimated": str(len(fit.parameters)),
         }
+    constants = {name: fit.uniform_priors for name, fit in fits.items()}
+    uneven = np.ptp(list(constants.values())) > SAME_OPTIMUM
+    for name, fit in fits.items() if uneven else ():
+        cells[name]["Objective without uniform priors"] = fixed(fit.objective - constants[name], 2)
     note = (
         "All fit the same data with the same weights, so their objectives can be compared. "
         "Priors and penalties may differ."
     )
+    if uneven:
+        note += (
+            " A uniform prior adds a constant, the logarithm of its width, whatever the fit. So "
+            "compare the objectives without uniform priors."
+        )
     if len(sets) > 1:
         alike = "; ".join(" and ".join(names) for names in sets.values() if len(names) > 1)
         note = "The objectives can't be compared, because the data or their weights differ" + (

@@ -152,7 +152,12 @@ def francis_result(check: Reweighting) -> Result:
     json = {"weights": check.weights, "refits": check.refits, "settled": check.settled}
     extras = [{f"weight_{name}": x for name, x in row.items()} for row in check.weights]
     blocks = [
-        Table.of_columns("Francis weights of the length data", columns, note),
+        Table.of_columns(
+            "Francis weights of the length data",
+            columns,
+            note,
+            *(each.message for each in check.warnings),
+        ),
         figures.mean_lengths(check),
     ]
     return _result(blocks, json, check.refits, extras)

@@ -103,8 +103,14 @@ def main_parameters(fit: FitReport) -> list[Estimated]:
 def estimate_tables(result: Assessment, every_parameter: bool = True) -> list[Block]:
     fit: FitReport = result.fit
     rows, tonnes = fit.population, Scale(TONNE, 0)
+    sexes = sorted(rows[0].recruits_by_sex, reverse=True)  # males first
     columns = {
-        "Recruits (1,000s)": [fixed(row.recruits / 1e3, 1) for row in rows],
+        f"{f'{sex.title()} recruits' if len(sexes) > 1 else 'Recruits'} (1,000s)": [
+            fixed(row.recruits_by_sex[sex] / 1e3, 1) for row in rows
+        ]
+        for sex in sexes
+    }
+    columns |= {
         "MMB (t)": tonnes.column(row.mmb for row in rows),
         "SE (t)": tonnes.column(row.mmb_se for row in rows),
         "Legal (t)": tonnes.column(row.legal_biomass for row in rows),

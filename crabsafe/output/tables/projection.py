@@ -1,7 +1,7 @@
 """The result of `crabsafe project`."""
 
 from crabsafe.assessment import Assessment
-from crabsafe.forecasts import Band, Outcome, Projection
+from crabsafe.forecasts import Band, Outcome, Projection, Rebuilding
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
 from crabsafe.output.figures.projection import projection_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
@@ -35,6 +35,44 @@ def _by_year(result: Assessment, outcome: Outcome) -> Table:
     return Table.of_columns(outcome.name, columns)
 
 
+def _finding(result: Assessment, found: Projection) -> str:
+    if found.overfished:
+        return "The stock is already overfished, so whether it is approaching that does not arise."
+    if found.overfished is None and result.status:
+        return (
+            "Whether the stock is overfished, or approaching that, can't be judged: "
+            f"{result.status.missing}."
+        )
+    return (
+        f"If the whole OFL is caught, the stock is{'' if found.approaching_overfished else ' not'} "
+        "approaching overfished, which is more than an even chance of falling below the MSST "
+        "within two years."
+    )
+
+
+def _rebuilding_times(result: Assessment, times: Rebuilding) -> Table:
+    def column(tmin: int | None, tmax: dict[str, float | None]) -> list[str]:
+        never = f"over {times.horizon}"
+        forms = (number(x) if x else never if tmin else MISSING for x in tmax.values())
+        return [str(tmin or never), number(times.generation_time), *forms]
+
+    season = result.stock.spec.season
+    notes = [
+        f"{season.label(times.first_year)} is year 1. The regulation's Tmin allows no fishing of "
+        "any kind. Where it is 10 years or less, Tmax is 10."
+    ]
+    if times.first_year > season.year:
+        notes.append(f"Until then, the whole {'ABC' if result.abc else 'OFL'} is caught.")
+    if times.tmax != times.tmax_with_bycatch:
+        notes.append("Keeping the bycatch, as some plans have, leads to a different Tmax.")
+    columns = {
+        "Years": ["Tmin", "Generation time", *_FORMS],
+        "No fishing at all": column(times.tmin, times.tmax),
+        "With bycatch": column(times.tmin_with_bycatch, times.tmax_with_bycatch),
+    }
+    return Table.of_columns("Rebuilding times", columns, *notes)
+
+
 def projection_blocks(result: Assessment, found: Projection, by_year: bool = True) -> list[Block]:
     label, outcomes, times = result.stock.spec.season.label, found.strategies, found.rebuilding
     last = [each.years[-1] for each in outcomes]
@@ -55,31 +93,19 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
         "First rebuilt": [
             label(x.year_rebuilt) if x.year_rebuilt else "not by then" for x in outcomes
         ],
-        "Approaching overfished": [yes_no(each.approaching_overfished) for each in outcomes],
+        "Approaching overfished": [
+            "already overfished" if found.overfished else yes_no(each.approaching_overfished)
+            for each in outcomes
+        ],
     }
     twice = " for the second year running" * (result.stock.spec.projection.rebuilt_after == 2)
     blocks += [
         Table.of_columns(
             "Status", columns, f"Rebuilt is an even chance or better of being at B_MSY{twice}."
         ),
-        Paragraph(
-            f"B_MSY is {both(found.bmsy)}. If the whole OFL is caught, the stock "
-            f"is{'' if found.approaching_overfished else ' not'} approaching overfished, which is "
-            "more than an even chance of falling below the MSST within two years."
-        ),
+        Paragraph(f"B_MSY is {both(found.bmsy)}. {_finding(result, found)}"),
     ]
-    if times.needed:
-        never = f"over {times.horizon}"
-        rows = [
-            ["Tmin, with no directed fishing", str(times.tmin or never)],
-            ["Generation time", number(times.generation_time)],
-        ]
-        rows += [
-            [name, number(x) if x else never if times.tmin else MISSING]
-            for name, x in zip(_FORMS, times.tmax.values(), strict=True)
-        ]
-        note = f"{result.stock.spec.season} is year 1. Where Tmin is 10 years or less, Tmax is 10."
-        blocks.append(Table("Rebuilding times", ["", "Years"], rows, [note]))
+    blocks += [_rebuilding_times(result, times)] if times.needed else []
     blocks += [_by_year(result, each) for each in outcomes if by_year]
     spread = (
         f"Figures are medians of {found.draws:,} paths, with 95% intervals."
