@@ -67,6 +67,9 @@ def compare(
     stock: Annotated[
         str | None, typer.Option("--stock", metavar="STOCK", help="The stock of scenarios A and B.")
     ] = None,
+    each: Annotated[
+        bool, typer.Option("--each", help="Take a step for each series and each setting.")
+    ] = False,
 ) -> None:
     """What changed from A to B, and each change's part in the OFL.
 
@@ -82,7 +85,7 @@ def compare(
     others = [stock or "", a, b, a.rpartition(":")[0], b.rpartition(":")[0], str(Path())]
     sides = (run.side(text, others) for text in (a, b))
     first, second = (run.assess(spec.load(scenario, run.overrides)) for spec, scenario in sides)
-    run.emit(compare_result(review.compare(first, second, run.assess_quietly)))
+    run.emit(compare_result(review.compare(first, second, run.assess_quietly, each)))
 
 
 @with_options(*SPEC, *RESULT, "plot", *METHOD)

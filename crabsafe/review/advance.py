@@ -1,6 +1,5 @@
 """Next season's spec, and what it will need."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,7 @@ from crabsafe.inputs.editing import rewritten
 from crabsafe.inputs.loading import SpecFile
 from crabsafe.inputs.scenarios import lookup
 from crabsafe.methods.history import recorded_weights
-from crabsafe.review.ranges import Range, ranges
+from crabsafe.review.ranges import Range, moved_on, ranges
 from crabsafe.seasons import parse_season, span
 from crabsafe.series import Role
 from crabsafe.stock import Stock
@@ -53,16 +52,9 @@ def next_season(
         raise InputError(
             f"These limits are for {season}, not the spec's season. Omit what changes it."
         )
-    new = json.loads(json.dumps(old))  # a copy in which no two keys share a value
-    new["season"] = season.label(season.year + 1)
-    new.pop("published", None)
-
     moved = list(ranges(old, season.year))
-    for each in moved:
-        holder = new
-        for name in each.path[:-1]:
-            holder = holder[int(name) if isinstance(holder, list) else name]
-        holder[each.path[-1]] = each.new
+    new = moved_on(old, moved) | {"season": season.label(season.year + 1)}
+    new.pop("published", None)
 
     history = new["history"] = new.get("history") or {}
     seasons = history["seasons"] = history.get("seasons") or {}

@@ -10,10 +10,12 @@ from typing import Any
 from crabsafe.assessment import CONF, Assessment, Value
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.document import Document
+from crabsafe.inputs.due import running_series
 from crabsafe.inputs.scenarios import merge
 from crabsafe.inputs.schema.base import walk
 from crabsafe.inputs.validation import Origin, validate_stock
-from crabsafe.review.changes import Change, Datum, Setting, data_changes, setting_changes, steps
+from crabsafe.review.bridge import Change, steps
+from crabsafe.review.changes import Datum, Setting, data_changes, setting_changes
 from crabsafe.review.disclosure import Ledger
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
@@ -29,6 +31,8 @@ class Span:
     ofl: Value
     change: Value
     abc: Value
+    mmb: Value = None  # projected, in Tiers 3 and 4
+    bmsy: Value = None
 
 
 @dataclass(frozen=True)
@@ -42,14 +46,18 @@ class Comparison:
 
 
 def compare(
-    first: Assessment, second: Assessment, assess: Callable[[Stock[Any]], Assessment]
+    first: Assessment,
+    second: Assessment,
+    assess: Callable[[Stock[Any]], Assessment],
+    each: bool = False,
 ) -> Comparison:
+    """each: whether to take a step for each series and each setting."""
     if first.ofl is None or second.ofl is None:
         raise NotConvergedError("A fit did not converge, so there are not two OFLs to compare.")
     hidden = first.hidden_years | second.hidden_years
     settings = list(setting_changes(first.stock.settings, second.stock.settings))
     data = list(data_changes(first.stock, second.stock, hidden))
-    changes = steps(first.stock, second.stock, settings, data)
+    changes = steps(first.stock, second.stock, settings, data, each)
     ledger = Ledger(first)
     ledger.hidden |= hidden
     if not ledger.admits(second):
@@ -64,11 +72,16 @@ def compare(
         path[1:] = [("All changes together, to protect confidential seasons", second)]
     ofls = [result.ofl or 0.0 for _, result in path]
     bridge = [
-        Span(label, Weight(ofls[i]), Weight(ofls[i] - ofls[i - 1]), result.abc)
+        Span(label, Weight(ofls[i]), Weight(ofls[i] - ofls[i - 1]), result.abc, *status_of(result))
         for i, (label, result) in enumerate(path)
         if i
     ]
     return Comparison(first, second, settings, data, bridge)
+
+
+def status_of(result: Assessment) -> tuple[Value, Value]:
+    """Its projected MMB, and B_MSY."""
+    return (result.status.mmb, result.status.bmsy) if result.status else (None, None)
 
 
 def _path(
@@ -81,7 +94,9 @@ def _path(
     left = list(changes)
 
     def next_step() -> tuple[Sequence[Change], Assessment]:
-        ready = [change for change in left if not any(change.after is other for other in left)]
+        ready = [
+            change for change in left if not any(x is other for x in change.after for other in left)
+        ]
         for size in (1, 2) if len(left) <= _MOST_PAIRED else (1,):
             for group in combinations(ready, size) if size < len(left) else ():
                 with suppress(InputError):
@@ -106,6 +121,6 @@ def _applied(stock: Stock[Any], changes: Sequence[Change], end: Stock[Any]) -> S
             )
     spec = validate_stock(settings, Origin(Document("")))
     used = dict(walk(spec))
-    return replace(
-        stock, spec=spec, settings=settings, data={k: x for k, x in data.items() if k in used}
-    )
+    data = {key: x for key, x in data.items() if key in used}
+    running = running_series(spec, data, made=False)
+    return replace(stock, spec=spec, settings=settings, data=data, running=running)

@@ -1,11 +1,13 @@
 """The ranges of years in a spec, and where each goes next season."""
 
+import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from crabsafe import limits
 from crabsafe.inputs.document import Key
 from crabsafe.inputs.scenarios import as_text, lookup, with_scenario
 from crabsafe.periods import PERIODS, Motion, Period
@@ -28,6 +30,17 @@ class Range:
         return ".".join(self.path)
 
 
+def moved_on(document: dict[str, Any], found: list[Range]) -> dict[str, Any]:
+    """A copy with each range at its new years."""
+    copy = json.loads(json.dumps(document))  # one in which no two keys share a value
+    for each in found:
+        holder = copy
+        for name in each.path[:-1]:
+            holder = holder[int(name) if isinstance(holder, list) else name]
+        holder[each.path[-1]] = each.new
+    return copy
+
+
 def ranges(document: dict[str, Any], season: int) -> Iterator[Range]:
     """Of the stock and of its scenarios. A block that has ended is left out."""
     yield from _ranges(
@@ -47,14 +60,15 @@ def ranges(document: dict[str, Any], season: int) -> Iterator[Range]:
 def _ranges(
     part: dict[str, Any], whole: dict[str, Any], prefix: Key, season: int
 ) -> Iterator[Range]:
-    first, last = parse_season(lookup(whole, "model.first_year") or "1500").year, season - 1
+    start = lookup(whole, "model.first_year") or limits.FIRST_YEAR
+    first, last = parse_season(str(start)).year, season - 1
     for path, given in _values(part):
         if path[-2:] == ("recruitment", "bias_ramp"):
             yield from _bias_ramp((*prefix, *path), given, last)
-        elif whole.get("tier") == "5" and path[0] == "ofl" and path[-1] in _TIER_5_PERIODS:
+        elif str(whole.get("tier")) == "5" and path[0] == "ofl" and path[-1] in _TIER_5_PERIODS:
             yield Range((*prefix, *path), Motion.STAYS, given, given)
-        elif (period := period_of(path, whole)) and not re.search(r"[-–]\W*$", as_text(given)):
-            years = parse_years(", ".join(given) if isinstance(given, list) else given)
+        elif (period := _period_of(path, whole)) and not re.search(r"[-–]\W*$", as_text(given)):
+            years = parse_years(as_text(given, width=10**6).strip("[]"))
             motion = period.motion(years, first, last)
             if path[-1] == "during" and _is_followed(path, whole, years[-1] + 1):
                 continue
@@ -73,15 +87,15 @@ def _values(node: Any, path: Key = ()) -> Iterator[tuple[Key, Any]]:
         yield path, node
 
 
-def period_of(path: Key, settings: dict[str, Any]) -> Period | None:
+def _period_of(path: Key, settings: dict[str, Any]) -> Period | None:
     """The kind of range at this key, if it is one that may follow the season."""
     if path == ("survey", "area_swept", "years"):
         return Period.BLOCK
     if path[0] not in _OF_MODEL or path[-1] not in ("years", "during") or "where" in path:
         return PERIODS.get(".".join(path))
     if path[-1] == "during":
-        yearly = lookup(settings, ".".join((*path[:-1], "yearly"))) or ""
-        return Period.REFERENCE if yearly.lower() in ("true", "yes") else Period.BLOCK
+        yearly = lookup(settings, ".".join((*path[:-1], "yearly")))
+        return Period.REFERENCE if str(yearly).lower() in ("true", "yes") else Period.BLOCK
     if path[1] == "recruitment":
         return Period.RECRUITS
     return Period.BLOCK if path[-2] == "f" or "adjust" in path else Period.REFERENCE
@@ -104,6 +118,7 @@ def _moved(given: Any, motion: Motion, end: int) -> Any:
     """In the author's own spelling of seasons, and with each part in its place."""
     if isinstance(given, list):
         return [_moved(part, motion, end) for part in given]
+    given = str(given)
     if len(parts := re.split(r"([,;]\s*)", given)) > 1:
         return "".join(x if i % 2 else _moved(x, motion, end) for i, x in enumerate(parts))
     years = parse_years(given)

@@ -8,7 +8,6 @@ from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import (
     MISSING,
     both,
-    by_column,
     percent,
     scales,
     working,
@@ -16,7 +15,7 @@ from crabsafe.output.numbers import (
 )
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.review.compare import Comparison
+from crabsafe.review.compare import Comparison, Span, status_of
 from crabsafe.units import Weight
 
 _MOST_DATA_ROWS = 100
@@ -38,6 +37,7 @@ def compare_result(comparison: Comparison) -> Result:
         verdict = "B's limits are withheld: beside A's, they would reveal a confidential catch."
         last = (CONF, CONF, CONF)
     ofl, change, abc = last
+    start, end = status_of(first), (CONF, CONF) if comparison.withheld else status_of(second)
     blocks: list[Block] = [
         Heading("Comparison"),
         *(
@@ -53,13 +53,15 @@ def compare_result(comparison: Comparison) -> Result:
     )
     label, shown = (
         second.stock.spec.season.label,
-        sorted(comparison.data, key=lambda d: d.what == "CV")[:_MOST_DATA_ROWS],
+        sorted(comparison.data, key=lambda d: (d.what == "CV", d.kind == "added"))[
+            :_MOST_DATA_ROWS
+        ],
     )
     rows = [
         [
             d.series,
             label(d.year) if d.year else MISSING,
-            f"{d.what} {d.kind}",
+            f"{d.part or d.what} {d.kind}",
             working(d.old, unit),
             working(d.new, unit),
         ]
@@ -78,20 +80,22 @@ def compare_result(comparison: Comparison) -> Result:
     )
     labels = ["A", *(span.label for span in bridge), "B, and the whole change"]
     for scale in scales(max(first.ofl, ofl if isinstance(ofl, float) else 0.0)):
-        columns = (
-            scale.column([first.ofl, *(span.ofl for span in bridge), ofl]),
-            scale.column([None, *(span.change for span in bridge), change]),
-            scale.column([first.abc, *(span.abc for span in bridge), abc]),
-        )
-        blocks.append(
-            Table(
-                f"Bridge ({scale.name})",
-                ["Step", "OFL", "Change", "ABC"],
-                by_column(labels, *columns),
-            )
-        )
+        columns = {
+            "Step": labels,
+            "OFL": scale.column([first.ofl, *(span.ofl for span in bridge), ofl]),
+            "Change": scale.column([None, *(span.change for span in bridge), change]),
+            "ABC": scale.column([first.abc, *(span.abc for span in bridge), abc]),
+        }
+        if first.status or second.status:
+            statuses = [start, *((span.mmb, span.bmsy) for span in bridge), end]
+            columns["MMB"] = scale.column(mmb for mmb, _ in statuses)
+            columns["B_MSY"] = scale.column(bmsy for _, bmsy in statuses)
+        blocks.append(Table.of_columns(f"Bridge ({scale.name})", columns))
     blocks += [
-        Paragraph("Each step includes those above it, so its size depends on their order."),
+        Paragraph(
+            "Each step includes those above it, so its size depends on their order."
+            + " MMB is that projected for the step's season." * bool(second.status)
+        ),
         *([] if comparison.withheld else [figures.bridge(comparison)]),
     ]
     json = {
@@ -100,9 +104,14 @@ def compare_result(comparison: Comparison) -> Result:
                 **identity(r.stock),
                 "ofl": limits[0],
                 "abc": limits[1],
+                "mmb": limits[2],
+                "bmsy": limits[3],
                 "provenance": provenance(r.stock, r.seed),
             }
-            for side, r, limits in (("a", first, (first.ofl, first.abc)), ("b", second, (ofl, abc)))
+            for side, r, limits in (
+                ("a", first, (first.ofl, first.abc, *start)),
+                ("b", second, (ofl, abc, *end)),
+            )
         },
         "change": change,
         "confidential": comparison.withheld,
@@ -110,6 +119,8 @@ def compare_result(comparison: Comparison) -> Result:
         "data": [{**as_record(d), "confidential": CONF in (d.old, d.new)} for d in comparison.data],
         "bridge": bridge,
     }
-    records = [{"step": "A", **weights(ofl=first.ofl, change=None, abc=first.abc)}]
-    records += [{"step": s.label, **weights(ofl=s.ofl, change=s.change, abc=s.abc)} for s in bridge]
+    records = [
+        {"step": s.label, **weights(ofl=s.ofl, change=s.change, abc=s.abc, mmb=s.mmb, bmsy=s.bmsy)}
+        for s in (Span("A", first.ofl, None, first.abc, *start), *bridge)
+    ]
     return Result(blocks, json, records)
