@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, as_notes, unaccepted
 from crabsafe.errors import InputError
 from crabsafe.series import Floats, Running, Statement
 from crabsafe.stock import Stock
@@ -255,12 +255,10 @@ class Assessment:
 
     def warn(self, *cautions: Caution) -> None:
         """Add warnings. One that the spec accepts becomes a note."""
-        earlier, self.warnings = self.warnings, []  # a method lists its own as it finds them
-        for caution in self.stock.review([*self.stock.warnings, *earlier, *cautions]):
-            if caution in self.warnings or caution in self.accepted_warnings:
-                continue
-            if caution.reason is None:
-                self.warnings.append(caution)
-            else:
-                self.accepted_warnings.append(caution)
-                self.notes.append(caution.as_note)
+        noted = as_notes(self.accepted_warnings)
+        found = [*self.stock.warnings, *self.warnings, *self.accepted_warnings, *cautions]
+        reviewed = self.stock.review(found)
+        self.warnings = unaccepted(reviewed)
+        self.accepted_warnings = [each for each in reviewed if each.reason is not None]
+        self.notes = [note for note in self.notes if note not in noted]
+        self.notes += as_notes(self.accepted_warnings)

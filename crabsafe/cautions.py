@@ -84,10 +84,21 @@ class Caution(str):
         return self.key or re.split(r"[/\\]", self.file or "")[-1]
 
     @property
-    def as_note(self) -> str:
-        """Once it is accepted: what was found, without the advice, and the author's reason."""
-        finding = re.split(r"(?<=\.) (?=[A-Z'])", self.message)[0]
-        return f"Accepted by the author ({self.place or self.name}): {finding} {self.reason}"
+    def finding(self) -> str:
+        """Its first sentence, which says what was found. The rest is advice."""
+        return re.split(r"(?<=\.) (?=[A-Z'-])", self.message)[0]
+
+
+def as_notes(accepted: Iterable[Caution]) -> list[str]:
+    """What was found, and the author's reason. Those that differ only in place are one note."""
+    places: dict[tuple[str, str | None], list[str]] = {}
+    for caution in accepted:
+        places.setdefault((caution.finding, caution.reason), []).append(caution.place)
+    return [
+        f"Accepted: {f'in {where}, ' if where else ''}{finding} {reason}"
+        for (finding, reason), named in places.items()
+        for where in [", ".join(dict.fromkeys(filter(None, named)))]
+    ]
 
 
 def unaccepted(cautions: Iterable[Caution]) -> list[Caution]:

@@ -5,12 +5,14 @@ stock=${1:-aigkc-2016}
 
 crabsafe advance aigkc "$stock"
 
-# These rows are made up for the example. They are not the real catches of 2014/15.
-echo "2014/15,6.290,6100000,,,," >> "$stock/harvest.csv"
-echo "2014/15,6100,3000,,," >> "$stock/crab_fishery_discards.csv"
-echo "2014/15,5000,20000,,," >> "$stock/groundfish_bycatch.csv"
+# These rows are made up for the example. They are not the real catches of those seasons.
+for season in 2014/15 2015/16; do
+    echo "$season,6.290,6100000,,,," >> "$stock/harvest.csv"
+    echo "$season,6100,3000,,," >> "$stock/crab_fishery_discards.csv"
+    echo "$season,5000,20000,,," >> "$stock/groundfish_bycatch.csv"
+done
 cat > "$stock/text.md" <<'TEXT'
-The catches of 2014/15 in this report are made up, as an example.
+The catches of 2014/15 and 2015/16 in this report are made up, as an example.
 
 # Basis of the OFL
 The OFL for {{ season }} is **{{ ofl }}**, of which {{ retained_ofl }} is retained catch.
@@ -20,8 +22,8 @@ TEXT
 sed -i.old 's|years: 1993/94-2008/09|years: 1993/94-2014/15|' "$stock/stock.yaml"
 rm "$stock/stock.yaml.old"
 
-crabsafe check "$stock"
-crabsafe ofl "$stock"
+crabsafe check "$stock" --scenario base --strict
+crabsafe ofl "$stock" --strict
 crabsafe bootstrap "$stock" --plot "$stock/out/distribution.png"
 crabsafe compare aigkc "$stock"
 crabsafe report "$stock" -o "$stock/out/chapter.html"

@@ -49,3 +49,6 @@ ofl:
   bmsy_years: 2003-2023
 
 abc: {buffer: 0.25, p_star: 0.49}
+
+accepted_warnings:    # each becomes a note, and no longer fails --strict
+  - {name: on-bound, place: model.sexes.male.molting.values.1, reason: In some years every crab may molt.}

@@ -21,6 +21,9 @@ ofl:    # the series is already at mating
   status_at: before-catch
   timing: {survey_to_fishery: 0, fishery_to_mating: 0}
 
+accepted_warnings:
+  - {name: missing-row, place: published_west.csv, years: 2008-2009, reason: The report's model ends in 2007/08.}
+
 scenarios:
   from-1996:
     description: B_MSY over 1996-2007.

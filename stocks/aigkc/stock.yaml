@@ -36,6 +36,12 @@ ofl:
 
 abc: {buffer: 0.25}
 
+accepted_warnings:    # what the report knowingly did
+  - {name: gap-in-mean, place: ofl.bycatch.crab.years, years: 1993/94-1994/95, reason: The report does the same.}
+  - {name: missing-row, place: harvest.csv, years: 2014/15, reason: &early The report was written before that season ended.}
+  - {name: missing-row, place: crab_fishery_discards.csv, years: 2014/15, reason: *early}
+  - {name: missing-row, place: groundfish_bycatch.csv, years: 2014/15, reason: *early}
+
 rebuilding: The stock is not under a rebuilding plan.
 
 history:    # what was set in past seasons, as the report records it

@@ -32,6 +32,15 @@ ofl:
     years: 1999/00-2007/08
     catch: {file: surplus_production_inputs.csv, column: non_retained_million_lb, unit: million lb}
 
+accepted_warnings:    # what the report knowingly did
+  - {name: missing-row, place: survey.csv, years: 2009, reason: The draft was written before that survey.}
+  - {name: missing-row, place: retained.csv, years: 2008/09, reason: &early The draft was written before that season ended.}
+  - {name: missing-row, place: bycatch.csv, years: 2008/09, reason: *early}
+  - {name: catch-counted-as-zero, place: catch.bycatch.crab_pots, years: &unknown [1980-1995, 2008], reason: &scan The report gives no bycatch that can be read for those seasons.}
+  - {name: catch-counted-as-zero, place: catch.bycatch.groundfish, years: *unknown, reason: *scan}
+  - {name: catch-counted-as-zero, place: catch.retained, years: 2008/09, reason: The fishery has been closed since 1999.}
+  - {name: ofl-below-bycatch, years: 2009/10, reason: The report recommends the mean of 1999/00-2005/06 all the same.}
+
 rebuilding: >-
   The stock was declared overfished in 2002, and is under the rebuilding plan of Amendment 17.
   The directed fishery has been closed since 1999.
