@@ -34,7 +34,7 @@ class PopulationYear:
     harvest_rate: Value  # retained catch over legal, or else retainable, biomass at the fishery
     new_shell_share: float | None
     recruits_se: float | None = None
-    recruits_by_sex: dict[str, float] = field(default_factory=dict)
+    recruits_by_sex: dict[str, float] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)

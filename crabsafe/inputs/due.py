@@ -190,9 +190,10 @@ def _missing_row(spec: StockSpec, feed: Feed, years: list[int], made: bool) -> C
     subject = "there is no row" if whole_file else f"{_name(feed)} has no value"
     advice = {
         Role.CATCH: "Add it, with 0 if none was caught.",
+        Role.INDEX: "Add it, or accept this warning if there was no survey.",
         Role.BY_YEAR: "The row before it holds until you add it.",
         Role.LENGTHS: "Add it, with a sample size of 0 if none were measured.",
-    }.get(feed.role, "Add it.")
+    }.get(Role.INDEX if feed.key.startswith("survey.") else feed.role, "Add it.")
     if hasattr(feed.block, "ended") and not made:
         advice += " If the series has stopped, give it 'ended' and its last year."
     where = blank or feed.places.get(feed.past[-1]) or feed.block.file

@@ -23,12 +23,12 @@ def kept_warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
 
 def folder_warnings(spec: Any, place: Callable[[str], str]) -> Iterator[Caution]:
     for i, each in enumerate(spec.gmacs.warnings if spec.gmacs else ()):
-        message = f"the GMACS folder gave this warning, to deal with and then remove: {each.text}"
+        message = f"the GMACS folder warned of this. Remove it once settled: {each.text}"
         yield Caution(each.name, message, each.of or "gmacs.warnings", place(f"gmacs.warnings.{i}"))
 
 
 def fallback_mortality(base: Mapping[str, Any], spec: Any) -> Iterator[Caution]:
-    """A scenario without the model, whose M is still only where the model's estimate starts from."""
+    """A scenario without the model, whose M is still only the start of the model's estimate."""
     given = base.get("natural_mortality")
     if "model" not in base or spec.method == "average-catch" or not isinstance(given, dict):
         return

@@ -159,8 +159,8 @@ class SpecFile:
         try:
             spec = replace(self.with_pin(path), at=None, stated_objective=None)
             note = (
-                "it replaces the .ctl's start values, and its fixed values too, as in GMACS. "
-                "If that is not meant, remove it. --at overrides it."
+                "gmacs.pin replaces the .ctl's start values, and its fixed values too, as in "
+                "GMACS. If that is not meant, remove it. --at overrides it."
             )
         except InputError as error:
             spec, note = self, f"GMACS would read gmacs.pin, but it is not used here. {error}"

@@ -13,7 +13,7 @@ from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.catches import Catches, shown
 from crabsafe.methods.terms import Averages
-from crabsafe.series import Series, mixed
+from crabsafe.series import Role, Series, mixed
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -102,7 +102,8 @@ class PastSeasons:
             biomass = stock.series("survey.legal").scaled(mmb_at_fishery(1.0, stock.spec))
             legal = retained.over(biomass, "no survey biomass")
         # B_MSY counts a catch that is not yet in the data as zero, but no table may show it so.
-        at_mating = self.at_mating.keep(lambda year: not retained or year in retained.values)
+        unknown = {year for series in stock.lacking(Role.CATCH) for year in series.overdue}
+        at_mating = self.at_mating.keep(lambda year: year not in unknown)
         return [
             Exploitation(
                 year,

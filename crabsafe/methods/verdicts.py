@@ -42,7 +42,7 @@ def judge_overfished(
             message = f"there is no estimate for {year}, so overfished can't be judged. Add it."
             result.warnings.append(Caution("no-verdict", message, "survey", years=[year]))
     certain = at_most and status.overfished and not reasons
-    reasons += [_lack(stock, key, year) for key in lacking]
+    reasons += [_lack(stock, lacking, year)] if lacking else []
     if reasons:
         result.status = replace(
             status,
@@ -53,8 +53,10 @@ def judge_overfished(
         )
 
 
-def _lack(stock: Stock[Any], key: str, year: int) -> str:
-    return f"{stock.source(key)} has no value for {stock.spec.season.label(year)}"
+def _lack(stock: Stock[Any], keys: list[str], year: int) -> str:
+    *others, last = dict.fromkeys(map(stock.source, keys))
+    subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
+    return f"{subject} no value for {stock.spec.season.label(year)}"
 
 
 def above_limit(catches: Catches, year: int, covers: str, limit: Value) -> bool | None:
@@ -67,8 +69,8 @@ def above_limit(catches: Catches, year: int, covers: str, limit: Value) -> bool 
 
 
 def why_not_judged(stock: Stock[Any], catches: Catches, year: int, covers: str) -> str | None:
-    lacks = (_lack(stock, key, year) for key in catches.lacking(year, covers))
-    return " and ".join(dict.fromkeys(lacks)) or None
+    lacking = catches.lacking(year, covers)
+    return _lack(stock, lacking, year) if lacking else None
 
 
 def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]]) -> None:

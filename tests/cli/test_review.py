@@ -172,4 +172,4 @@ def test_the_annual_cycle():
         text=True,
     )
     assert run.returncode == 0, run.stderr
-    assert "Overfishing did not occur in 2014/15" in Path("aigkc-2016/out/chapter.html").read_text()
+    assert "Overfishing did not occur in 2015/16" in Path("aigkc-2016/out/chapter.html").read_text()

@@ -166,6 +166,7 @@ def test_ctrl_c_stops_parallel_fits():
         time.sleep(1)
 
     arguments = ["diagnose", "pirkc", "--scenario", "length-based", "--starts", 1, "--jitter", 5000]
+    arguments += ["--set", "accepted_warnings=null"]
     assert interrupted(arguments, fitting) == ("", 130)
 
 

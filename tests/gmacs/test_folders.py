@@ -109,7 +109,6 @@ def test_a_year_is_added_by_adding_rows(cli):
     names = {row["name"] for row in found["fit"]["parameters"]}
     assert {"Pot.log_f.deviations[2025]", "recruitment.deviations[2025]"} <= names
     assert found["biomass"][-1]["year"] == 2025
-    assert cli("fit", "new", "--save-pin", "x.pin").refused("not this model's")
 
 
 def test_a_catch_left_blank_or_forgotten_is_reported(cli):
@@ -118,8 +117,9 @@ def test_a_catch_left_blank_or_forgotten_is_reported(cli):
     edit("new/Trawl_discarded_catch.csv", "2006,68.3", "2006,NA")
     edit("new/stock.yaml", "season: 2025/26", "season: 2026/27")
     said = " ".join(cli("ofl", "new", "--at", "start").err.split())
-    assert "Trawl: the catch of 2006, 2025 is missing, so F is 0" in said
-    assert "Pot: the catch of 2025 is missing" in said
+    assert "Trawl: the catch of 2006 is missing, so F is 0" in said
+    for name in ("Trawl_discarded", "Pot_retained", "Pot_discarded"):
+        assert f"{name}_catch.csv, line 21: there is no row for 2025" in said
 
 
 @pytest.mark.parametrize(

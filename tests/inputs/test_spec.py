@@ -115,7 +115,7 @@ def test_slips_in_the_data(old, new, phrase):
 
 
 def test_slips_in_the_spec():
-    (gap,) = assess("aigkc").warnings
+    gap = assess("aigkc", accepted_warnings=None).warnings[-1]
     assert "only confidential data for 1993/94-1994/95" in gap
     twice = assess("aigkc", catch__bycatch__trawl__column="trawl_mortality_lb")
     assert "discount it twice" in twice.warnings[0]

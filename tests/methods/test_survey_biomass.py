@@ -85,7 +85,7 @@ def test_pibkc():
     assert maximum.lb / 1e6 == approx(0.0153, abs=0.000051)  # exactly 0.01525
     assert (million_lb(ratio, 3), million_lb(ceiling, 3)) == (0.019, 0.337)
     assert million_lb(step(result, "surplus_production"), 2) == -0.36
-    assert any("counts as zero" in warning for warning in result.warnings)
+    assert any("counts as zero" in warning for warning in result.accepted_warnings)
 
 
 def test_pibkc_ceiling_at_the_fishery():

@@ -55,8 +55,8 @@ def test_gmacs_s_draws(reference):
     )[:100]
     theirs = np.loadtxt(folder / "mcoutREF.rep", skiprows=1)
     assert project(model, vectors).ofl == approx(theirs[:, 6], rel=1e-4)
-    runs = Runs(evaluate(model), np.tile(vectors, (20, 1)), Options())
-    (paths,) = runs([(*strategies(model.stock.spec.projection), 10, False)])
+    runs = Runs(evaluate(model), np.tile(vectors, (20, 1)), 0.75, Options())
+    (paths,) = runs([(*strategies(model.stock.spec.projection, has_abc=True), 10, False)])
     mmb = np.loadtxt(folder / "mcoutPROJSSB.rep", skiprows=1)[:, -10:]
     error = mmb.std(axis=0) * (1 / len(mmb) + 1 / 2000) ** 0.5
     assert np.all(np.abs(paths["mmb"].mean(axis=0) - mmb.mean(axis=0)) < 3 * error)
@@ -86,7 +86,7 @@ model:
 
 @pytest.mark.parametrize("running", [1, 2])
 def test_rebuilding_times_by_hand(cli, running):
-    write("mine", stock_yaml=BY_HAND, s_csv="year,t\n2002,400\n")
+    write("mine", stock_yaml=BY_HAND, s_csv="year,t\n2003,400\n")
     found = cli(
         "project",
         "mine",
@@ -121,7 +121,7 @@ def test_rebuilding_times_by_hand(cli, running):
     assert list(times["tmax"].values()) == approx(
         [tmin + generation, 2 * tmin, slow.index(True) + running]
     )
-    assert found["approaching_overfished"]
+    assert (found["overfished"], found["approaching_overfished"]) == (True, False)
 
 
 @pytest.mark.parametrize("curve", ["ricker", "beverton-holt"])

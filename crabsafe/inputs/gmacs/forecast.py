@@ -31,7 +31,7 @@ def projection(draft: Draft, prj: Prj) -> Settings:
         "at_most": ["abc"] if within_abc else None,
         "bycatch": None if given.bycatch else 0,
         "bmsy": f"{text(given.bmsy)} {draft.weight.name}" if given.bmsy > 0 else None,
-        **_conditions(draft, prj),
+        "selectivity_years": _own_years(draft, prj, "selectivity"),
         "recruitment": (None, "ricker", "beverton-holt", "mean")[given.recruitment - 1],
         "recruits": f"{text(given.mean_recruits)} {draft.numbers.name}" if constant else None,
         "resampled_years": _resampled_years(draft, prj),
@@ -44,16 +44,37 @@ def projection(draft: Draft, prj: Prj) -> Settings:
     }
 
 
-def _conditions(draft: Draft, prj: Prj) -> Settings:
-    """The projections' own years, where they are not those of the reference points."""
-    own, usual, found = prj.forecast.periods, prj.periods, {}
-    for name in _CONDITIONS:
-        if name not in own.from_zero and getattr(own, name) != getattr(usual, name):
-            key = f"{name}_years"
-            found[key] = draft.period(f"projection.{key}", getattr(own, name))
-    if own.growth != usual.growth:
-        found["growth_year"] = draft.period("projection.growth_year", (own.growth, own.growth))
-    return found
+def _own_years(draft: Draft, prj: Prj, name: str) -> str | None:
+    """The projections' years of one thing, if they are not those of the reference points."""
+    own, usual = prj.forecast.periods, prj.periods
+    if name in own.from_zero or getattr(own, name) == getattr(usual, name):
+        return None
+    if name == "growth":
+        return draft.period("projection.growth_year", (own.growth, own.growth))
+    return draft.period(f"projection.{name}_years", getattr(own, name))
+
+
+def _other_biology(draft: Draft, prj: Prj) -> dict[str, str]:
+    """With other years of these, the stock would not tend to the B_MSY that it is judged by.
+
+    They are often left as they were when the first half of the file is moved on, so the author is
+    asked.
+    """
+    ways = (death.variation for death in draft.ctl.deaths)
+    varies = {
+        "mortality": any(how.block or how.link or how.walk for how in ways),
+        "timing": len(set(map(tuple, draft.dat.mortality_shares))) > 1,
+        "growth": True,
+    }
+    return {
+        name: (
+            f"the projections' own years of {_CONDITIONS.get(name, name)}, {own}, are not used, as "
+            "B_MSY rests on others. To use them as GMACS does, give --set "
+            f"projection.{'growth_year' if name == 'growth' else f'{name}_years'}={own}."
+        )
+        for name in varies
+        if varies[name] and (own := _own_years(draft, prj, name))
+    }
 
 
 def _can_resample(draft: Draft, prj: Prj) -> bool:
@@ -70,7 +91,7 @@ def _resampled_years(draft: Draft, prj: Prj) -> str | None:
 
 def _dropped(draft: Draft, prj: Prj) -> dict[str, str]:
     """By setting: those that would change GMACS's projection, and don't change this one."""
-    given, found = prj.forecast, {}
+    given, found = prj.forecast, _other_biology(draft, prj)
     curve = given.recruitment in (_RICKER, _BEVERTON_HOLT)
     if given.state_rule:
         found["state rule"] = (

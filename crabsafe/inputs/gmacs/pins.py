@@ -152,10 +152,13 @@ def _changed(key: str) -> InputError:
     )
 
 
-def pin_text(order: Records, values: Mapping[str, Mapping[str, float]], objective: float) -> str:
+def pin_text(
+    order: Records, values: Mapping[str, Mapping[str, float]], objective: float | None = None
+) -> str:
     """values: by key and element."""
     order = with_years(order, {key: list(elements) for key, elements in values.items()})
-    lines = [_OUR_HEADER, f"# Objective function value = {objective:.6f}"]
+    lines = [_OUR_HEADER]
+    lines += [] if objective is None else [f"# Objective function value = {objective:.6f}"]
     placed = {(key, element) for key, element, _, _ in _rows(order)}
     for key, element, scale, usual in _rows(order):
         if key != UNUSED and (

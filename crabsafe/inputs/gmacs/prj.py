@@ -20,6 +20,7 @@ class Periods:
     growth: int
     selectivity: Span
     from_zero: frozenset[str]  # those whose first year the file gives as 0
+    places: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def read_prj(tokens: Tokens, dat: Dat) -> Prj:
 
 
 def _periods(t: Tokens, d: Dat) -> Periods:
-    from_zero = set()
+    from_zero, places = set(), {}
 
     def span(name: str, what: str, usual: int) -> Span:
         """usual: the first year where the file gives 0."""
@@ -73,6 +74,7 @@ def _periods(t: Tokens, d: Dat) -> Periods:
         last = t.whole(f"the last year of {what}", 0, d.last) or d.last
         if not d.first <= first <= last:
             t.fail(f"years of {what} that run forward, from {d.first} on")
+        places[name] = t.place()
         return first, last
 
     recruitment = span("recruitment", "recruitment", d.first)
@@ -83,10 +85,19 @@ def _periods(t: Tokens, d: Dat) -> Periods:
     )
     if 0 < (growth := t.whole("the year of growth", -1, d.last)) < d.first:
         t.fail(f"a year of growth from {d.first} on")
+    places["growth"] = t.place()
     selectivity = span("selectivity", "selectivity", d.last)
     growth = growth if growth > 0 else d.last
     return Periods(
-        recruitment, sex_ratio, f, mortality, timing, growth, selectivity, frozenset(from_zero)
+        recruitment,
+        sex_ratio,
+        f,
+        mortality,
+        timing,
+        growth,
+        selectivity,
+        frozenset(from_zero),
+        places,
     )
 
 
@@ -122,6 +133,7 @@ def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, s
     bycatch = t.whole("the flag for bycatch", 0, 1)
     t.whole("the replicates", 0)
     bmsy, periods = t.number("a fixed B_MSY"), _periods(t, d)
+    places |= periods.places
     option = t.code("the kind of recruitment", (1, 2, 3, 4))
     lag, places["lag"] = t.whole("the age at recruitment", 0, 99), t.place()
     first_resampled = t.whole("the first year to resample", 0, 9998) or d.first
