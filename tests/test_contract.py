@@ -42,11 +42,11 @@ def test_a_format_1_saved_fit(cli):
 
 
 OFL_KEYS = {
-    "": "stock scenario name season tier method ofl retained_ofl abc max_abc status biomass performance catches exploitation level_c_rules ofl_by_fleet fleets fit smoother terms steps notes not_for_publication warnings provenance",
+    "": "stock scenario name season tier method ofl retained_ofl abc max_abc status biomass performance catches exploitation level_c_rules ofl_by_fleet fleets fit smoother terms steps notes not_for_publication warnings provenance named_warnings basis",
     "ofl": "lb t",
-    "status": "level mmb bmsy msst ratio f_msy f_ofl overfished",
+    "status": "level mmb bmsy msst ratio f_msy f_ofl overfished missing",
     "biomass": "year estimate low high observed cv",
-    "performance": "season year msst mmb tac retained total_catch ofl abc overfishing ofl_covers note confidential",
+    "performance": "season year msst mmb tac retained total_catch ofl abc overfishing ofl_covers note confidential above_abc missing",
     "steps": "key label value formula numbers",
     "provenance": "version seed spec overrides inputs",
 }
@@ -198,7 +198,7 @@ def test_exit_codes(cli, code, command):
     assert cli(*command).code == code
 
 
-SPEC, RESULT = "scenario set data weight-unit gmacs-version", "format output quiet"
+SPEC, RESULT = "scenario set data weight-unit gmacs-version", "format output quiet strict"
 METHOD = "seed jobs starts fit at cluster"
 OPTIONS = {
     "ofl": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot",
@@ -208,7 +208,7 @@ OPTIONS = {
     "init": "method from output quiet",
     "advance": f"{SPEC} {RESULT} {METHOD}",
     "sensitivity": f"{SPEC} {RESULT} {METHOD} plot vary",
-    "compare": f"{SPEC} {RESULT} {METHOD} plot stock",
+    "compare": f"{SPEC} {RESULT} {METHOD} plot stock each",
     "verify": f"{SPEC} {RESULT} {METHOD}",
     "report": f"{SPEC} {METHOD} output quiet all-scenarios text draws compare preferred outline peels jitter",
     "survey": f"{SPEC} {RESULT} hauls specimens strata weight sex from-length group lengths",
@@ -220,7 +220,7 @@ OPTIONS = {
     "simulate": f"{SPEC} {METHOD} output quiet noise-free no-fit process-sd",
     "schema": "output quiet",
     "import": "output quiet weight-unit gmacs-version at",
-    "project": f"{SPEC} {RESULT} {METHOD} plot years f recent-f catch rules strategy at-most bycatch recruitment recruitment-years lag autocorrelation rebuilt-after draws",
+    "project": f"{SPEC} {RESULT} {METHOD} plot years f recent-f catch rules strategy at-most bycatch recruitment recruitment-years lag autocorrelation rebuilt-after draws plan-start",
     "tac": f"{SPEC} {RESULT} {METHOD}",
 }
 
