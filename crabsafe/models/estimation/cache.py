@@ -4,7 +4,11 @@ import hashlib
 import os
 import pickle
 import platform
+import re
+import stat
 import sys
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +17,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
+_PARTIAL = re.compile(r"[0-9a-f]{64}\.\d+(-\d+\.part)?")
 
 
 def _folder() -> Path:
@@ -34,9 +39,39 @@ def path_of(key: object) -> Path:
     return _folder() / f"{hashlib.sha256(whole.encode()).hexdigest()}.kept"
 
 
-def fetch(path: Path) -> bytes | None:
+def _is_private(status: os.stat_result) -> bool:
+    """Whether only this user can have written it. Windows has other means, which it applies."""
+    if sys.platform == "win32":
+        return True
+    if status.st_uid not in (os.geteuid(), 0) or status.st_mode & stat.S_IWOTH:
+        return False
+    if not status.st_mode & stat.S_IWGRP:
+        return True
+    import grp
+    import pwd
+
+    with suppress(KeyError):  # many systems give each user a group of their own
+        group = grp.getgrgid(status.st_gid)
+        return {group.gr_name, *group.gr_mem} == {pwd.getpwuid(os.geteuid()).pw_name}
+    return False
+
+
+def problem() -> str | None:
+    """Why the cache is not used. Loading from it runs code, so it must be the user's alone."""
     with suppress(OSError):
-        stored = path.read_bytes()
+        if not _is_private(_folder().stat()):
+            return (
+                f"Other users can write to {_folder()}, so it is not used as a cache. Run "
+                "'chmod go-w' on it, or set CRABSAFE_CACHE to a folder of your own."
+            )
+    return None
+
+
+def fetch(path: Path) -> bytes | None:
+    with suppress(OSError), path.open("rb") as stream:
+        if problem() or not _is_private(os.fstat(stream.fileno())):
+            return None
+        stored = stream.read()
         if hashlib.sha256(stored[32:]).digest() == stored[:32]:
             with suppress(OSError):
                 path.touch()
@@ -45,16 +80,31 @@ def fetch(path: Path) -> bytes | None:
 
 
 def keep(path: Path, content: bytes) -> None:
-    """The oldest work makes room. A cache that can't be used costs only time."""
-    with suppress(OSError):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        partial = path.with_suffix(f".{os.getpid()}")
-        partial.write_bytes(hashlib.sha256(content).digest() + content)
-        partial.replace(path)
-        used = 0
-        for each in sorted(path.parent.glob("*.kept"), key=lambda p: -p.stat().st_mtime):
-            if (used := used + each.stat().st_size) > _MOST_BYTES:
-                each.unlink()
+    """A cache that can't be used costs only time."""
+    if problem():
+        return
+    partial = path.with_suffix(f".{os.getpid()}-{threading.get_ident()}.part")
+    try:
+        with suppress(OSError):
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            partial.touch(mode=0o600)
+            partial.write_bytes(hashlib.sha256(content).digest() + content)
+            partial.replace(path)
+            _make_room(path.parent)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _make_room(folder: Path) -> None:
+    """The oldest work goes, and what a run that was killed left half written."""
+    used = 0
+    for each in sorted(folder.glob("*.kept"), key=lambda p: -p.stat().st_mtime):
+        if (used := used + each.stat().st_size) > _MOST_BYTES:
+            each.unlink()
+    for each in folder.iterdir():
+        if _PARTIAL.fullmatch(each.name) and each.stat().st_mtime < time.time() - 3600:
+            each.unlink()
 
 
 def remembered(key: object, work: Callable[[], T]) -> T:

@@ -1,8 +1,11 @@
 """JAX, set up for these models, with a cache of what it compiles."""
 
 import os
+import platform
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache as once
+from pathlib import Path
 from typing import Any
 
 from crabsafe.models.estimation import cache
@@ -30,23 +33,45 @@ _TUNED: Any = {
 }
 
 
+@once
+def _processor() -> list[str]:
+    """Its features. XLA would run code that was compiled for others, and only log that it did."""
+    from numpy._core._multiarray_umath import __cpu_features__ as features
+
+    found = [platform.processor() if os.name == "nt" else ""]
+    found += [name for name, present in features.items() if present]
+    with suppress(OSError), Path("/proc/cpuinfo").open() as lines:  # NumPy knows only some
+        found.append(next((x for x in lines if x.startswith(("flags", "Features"))), ""))
+    return found
+
+
+@once
+def _known_options() -> dict[str, Any]:
+    """Each version of XLA has its own."""
+    trial, known = jax.jit(jnp.negative).lower(0.0), {}
+    for name, value in _TUNED.items():
+        with suppress(jax.errors.JaxRuntimeError, ValueError):
+            trial.compile({name: value})
+            known[name] = value
+    return known
+
+
 def compile_for(function: Callable[..., Any], *arguments: Any, key: str = "") -> Callable[..., Any]:
     """The function, compiled for arguments of these shapes.
 
     key: all that the function depends on, to cache it under. With none, nothing is written.
     """
     shapes = [x.shape for x in jax.tree.leaves(arguments)] if key else None
-    path = cache.path_of((key, shapes, jax.__version__, os.environ["XLA_FLAGS"]))
+    path = cache.path_of((key, shapes, jax.__version__, os.environ["XLA_FLAGS"], _processor()))
     if key and (stored := cache.fetch(path)):
-        with suppress(Exception):  # as when it was compiled for another processor
-            return deserialize_and_load(
-                stored, jax.tree.structure((arguments, {})), jax.tree.structure(0)
-            )
+        with suppress(Exception):  # whatever it is, compiling again mends it
+            trees = jax.tree.structure((arguments, {})), jax.tree.structure(0)
+            return deserialize_and_load(stored, *trees, execution_devices=jax.devices()[:1])
     lowered = jax.jit(function).lower(*arguments)
     try:
         compiled = lowered.compile(_TUNED)
-    except jax.errors.JaxRuntimeError:  # another version of XLA has other options
-        compiled = lowered.compile()
+    except (jax.errors.JaxRuntimeError, ValueError):
+        compiled = lowered.compile(_known_options())
     if key:
         with suppress(ValueError, NotImplementedError):
             cache.keep(path, serialize(compiled)[0])

@@ -23,16 +23,21 @@ def replicate(
 
     key: all that they depend on beside the item. With one, each is kept as it finishes.
     """
-    paths = (
-        [cache.path_of((key, task, options.seed, item)) for item in items]
-        if key and options.kept is not None
-        else []
-    )
-    done: dict[int, R] = {
-        i: pickle.loads(x) for i, path in enumerate(paths) if (x := cache.fetch(path))
-    }
-    if paths and options.kept is not None:
-        options.kept.extend(paths)
+    if problem := cache.problem():
+        options.tell(f"Note: {problem}")
+    keys = [(key, task, options.seed, item) for item in items if key and options.kept is not None]
+    # A chapter's results last. Others are kept only until their command ends, so it can resume.
+    lasting, passing = ([cache.path_of((each, kind)) for each in keys] for kind in (True, False))
+    paths = lasting if options.keep_results else passing
+    done: dict[int, R] = {}
+    for i, (one, other) in enumerate(zip(lasting, passing, strict=True)):
+        if stored := cache.fetch(one):
+            done[i] = pickle.loads(stored)
+        elif stored := cache.fetch(other):
+            done[i] = pickle.loads(stored)
+            cache.keep(paths[i], stored)
+    if options.kept is not None:
+        options.kept.extend(passing)
     if done and len(done) < len(items):
         options.tell(f"{task}: {len(done)} of {len(items)} are kept from an earlier run.")
 
