@@ -1,5 +1,6 @@
 """The terminal: results to stdout, and warnings, errors and progress to stderr."""
 
+import errno
 import os
 import shutil
 import sys
@@ -47,13 +48,29 @@ def show(text: str, for_people: bool = True) -> None:
         sys.stdout.buffer.write(text.encode(encoding, errors="replace"))
         sys.stdout.flush()
     except OSError as error:
-        # Python would try the same write again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # a reader such as head has had enough
-            raise InputError(
-                f"The output was not written whole ({error.strerror}). Free some space, and use "
-                "--output to write it whole or not at all."
-            ) from None
+        stdout_failed(error)
+
+
+def stdout_works() -> bool:
+    """What could not be written is still in the buffer, and so fails again."""
+    with suppress(OSError):
+        sys.stdout.flush()
+        return True
+    return False
+
+
+def stdout_failed(error: OSError) -> None:
+    # Python would try the same write again as it exits.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    # A reader such as head has had enough. Windows calls that an invalid argument.
+    if isinstance(error, BrokenPipeError) or (error.errno, sys.platform) == (errno.EINVAL, "win32"):
+        return
+    why, fix = error.strerror, "Free some space, and use"
+    if error.errno == errno.EBADF:
+        why, fix = "stdout is closed", "Use"
+    raise InputError(
+        f"The output was not written whole ({why}). {fix} --output to write it whole or not at all."
+    ) from None
 
 
 @contextmanager

@@ -56,7 +56,7 @@ for command in (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"crabsafe {__version__}")
+        print(f"crabsafe {__version__}", flush=True)
         raise typer.Exit
 
 
@@ -82,7 +82,15 @@ def crabsafe(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="crabsafe")
+        try:
+            app(arguments, prog_name="crabsafe")
+        except OSError as error:
+            from crabsafe.cli.console import stdout_failed, stdout_works
+
+            # Help and the version are written by Typer, and not through `show`.
+            if stdout_works():
+                raise
+            stdout_failed(error)
     except (InputError, NotConvergedError) as error:
         from crabsafe.cli.console import say, warning_line
 
@@ -90,6 +98,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             say(warning_line(warning))
         for problem in getattr(error, "problems", [str(error)]):
             say(f"Error: {problem}")
+        for note in getattr(error, "__notes__", ()):
+            say(note)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -1,12 +1,19 @@
 """Writing files: whole or not at all, and never over an input."""
 
+import errno
 import os
+import re
 import shutil
+import signal
+import sys
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from crabsafe.errors import InputError
+
+_MOST_LINKS = 10
 
 
 def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
@@ -27,13 +34,52 @@ def _explained(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _beside(path: Path) -> Path:
-    return path.with_name(f".crabsafe-{os.getpid()}.part")
+@contextmanager
+def _scratch(folder: Path) -> Iterator[Path]:
+    """A hidden name in the folder. What is left under it is removed, even if we are told to end."""
+    path = folder / f".crabsafe-{os.getpid()}.part"
+    catch = threading.current_thread() is threading.main_thread()
+    catch = catch and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    if catch:
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield path
+    finally:
+        shutil.rmtree(path, ignore_errors=True)
+        with suppress(OSError):
+            path.unlink()
+        if catch:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _descriptor(path: Path) -> int | None:
+    """Of the open stream that a name such as /dev/stdout stands for."""
+    for _ in range(_MOST_LINKS):
+        path = path.parent.resolve() / path.name
+        if match := re.fullmatch(rf"/(?:dev|proc/{os.getpid()})/fd/(\d+)", path.as_posix()):
+            return int(match[1])
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None
+
+
+def _replace(partial: Path, target: Path) -> None:
+    try:
+        partial.replace(target)
+    except OSError as error:
+        if error.errno != errno.EBUSY:
+            raise
+        shutil.copyfile(partial, target)  # a file that is mounted by itself can't be replaced
 
 
 def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
     pieces = [content] if isinstance(content, bytes) else content
     with _explained(path):
+        if (number := _descriptor(path)) is not None:  # it may be adding to a log
+            with os.fdopen(os.dup(number), "wb") as stream:
+                stream.writelines(pieces)
+            return
         if path.exists() and not path.is_file():  # a device or a pipe, which can't be replaced
             with path.open("wb") as stream:
                 stream.writelines(pieces)
@@ -43,31 +89,27 @@ def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
         if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
             raise InputError(f"{path} is write-protected, and is not replaced. Use another name.")
         target.parent.mkdir(parents=True, exist_ok=True)
-        partial = _beside(target)
-        try:
+        with _scratch(target.parent) as partial:
             with partial.open("wb") as stream:
                 stream.writelines(pieces)
             if target.exists():
                 shutil.copymode(target, partial)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+            _replace(partial, target)
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     """A new folder with these files. An empty folder may exist already."""
     with _explained(folder):
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        empty = folder.is_dir() and all(item.name == "lost+found" for item in folder.iterdir())
+        if folder.exists() and not empty:
             raise InputError(f"{folder} exists, and nothing is overwritten. Name a new folder.")
-        partial = _beside(folder.resolve())
-        try:
+        # One that exists may be a mount point, or the shell's working folder, so it is kept.
+        with _scratch(folder if empty else folder.resolve().parent) as partial:
             for name, content in files.items():
                 (partial / name).parent.mkdir(parents=True, exist_ok=True)
                 (partial / name).write_bytes(content)
-            if folder.exists():  # it may be the shell's working folder, so keep it
+            if empty:
                 for item in partial.iterdir():
                     item.rename(folder / item.name)
             else:
                 partial.rename(folder)
-        finally:
-            shutil.rmtree(partial, ignore_errors=True)

@@ -49,7 +49,9 @@ def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
 
     heights = [figure.height for figure in figures]
     stream = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+    # Not the user's own settings, so that the same inputs give the same bytes.
+    defaults = {key: x for key, x in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
+    with matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore", UserWarning)  # of glyphs that the font lacks
         canvas = Canvas(figsize=(WIDTH, sum(heights)), layout="constrained")
         parts = canvas.subfigures(len(figures), squeeze=False, height_ratios=heights)
