@@ -2,14 +2,22 @@
 
 DATA_FILE_BYTES = 500_000_000
 WORKBOOK_BYTES = 200_000_000  # unzipped
+SHEET_ROWS = 1_048_576  # as in Excel
+SHEET_CELLS = 20_000_000  # each row counts up to its last value
+ROW_TAGS = 200_000  # in the XML of one row of a sheet
 TEXT_FILE_BYTES = 1_000_000  # a spec, or the author's text
 GMACS_FILE_BYTES = 50_000_000
+GMACS_VALUES = 2_000_000
 FIT_FILE_BYTES = 200_000_000
 ROWS = 5_000_000
 COLUMNS = 2_000
 LINE_CHARACTERS = 200_000
 YAML_DEPTH = 30
 YAML_VALUES = 100_000  # with every alias expanded
+TEXT_DEPTH = 30  # of emphasis within emphasis
+STRATA = 500
+JOINED_STRATA = 100  # under one index
+JOINED_SDS = 1_000  # those strata x their estimated process SDs
 FIRST_YEAR = 1500
 LAST_YEAR = 2499
 LARGEST_NUMBER = 1e15

@@ -71,41 +71,44 @@ def _syntax_error(error: yaml.YAMLError, text: str, name: str) -> InputError:
 class _Builder:
     document: Document
     events: Iterator[Any]
-    anchors: dict[str, tuple[Any, int, int]] = field(default_factory=dict)  # value, size, depth
+    anchors: dict[str, tuple[Any, int, int, int]] = field(default_factory=dict)
     count: int = 0
+    characters: int = 0
     deepest: int = 0
 
     def error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self.document.name}, line {event.start_mark.line + 1}: {message}")
 
     def value(self, event: Any, key: Key) -> Any:
-        before, outer = self.count, self.deepest
+        before, earlier, outer = self.count, self.characters, self.deepest
         self.deepest = 0
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.error(event, f"*{event.anchor} has no anchor above it. Quote the text.")
-            value, size, depth = self.anchors[event.anchor or ""]
-            self.grow(event, size, len(key) + depth)
+            value, size, characters, depth = self.anchors[event.anchor or ""]
+            self.grow(event, size, characters, len(key) + depth)
         else:
-            self.grow(event, 1, len(key))
+            self.grow(event, 1, len(getattr(event, "value", "")), len(key))
             value = self.node(event, key)
             if event.anchor:
-                self.anchors[event.anchor] = (value, self.count - before, self.deepest - len(key))
+                size, characters = self.count - before, self.characters - earlier
+                self.anchors[event.anchor] = (value, size, characters, self.deepest - len(key))
         self.deepest = max(outer, self.deepest)
         return value
 
-    def grow(self, event: Any, size: int, depth: int) -> None:
+    def grow(self, event: Any, size: int, characters: int, depth: int) -> None:
         self.count += size
+        self.characters += characters
         self.deepest = depth
         if depth > limits.YAML_DEPTH:
             raise self.error(
                 event, f"nesting is over the limit of {limits.YAML_DEPTH}. Flatten it."
             )
-        if self.count > limits.YAML_VALUES:
+        if self.count > limits.YAML_VALUES or self.characters > limits.TEXT_FILE_BYTES:
             raise self.error(
                 event,
                 f"with its aliases expanded, the spec is over the limit of {limits.YAML_VALUES:,} "
-                "values. Move the data to a CSV.",
+                f"values or {limits.TEXT_FILE_BYTES:,} characters. Move the data to a CSV.",
             )
 
     def node(self, event: Any, key: Key) -> Any:
@@ -146,6 +149,7 @@ class _Builder:
                     f"{lines[(*key, name)]}. Keep one.",
                 )
             lines[(*key, name)] = event.start_mark.line + 1
+            self.characters += len(name)
             value = self.value(next(self.events), (*key, name))
             if name == "<<":
                 for parent in value if isinstance(value, list) else [value]:

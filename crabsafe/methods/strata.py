@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError, quote, suggest
 from crabsafe.estimates import Estimated, IndexFit, Residuals, SmootherFit, Stratum
@@ -61,6 +62,23 @@ def _coverage(spec: SmoothedSurvey, mmb: Strata, index: Strata) -> dict[str, lis
 
 def _labelled(name: str, group: str) -> str:
     return f"{name}[{group}]" if group else name
+
+
+def _check_size(strata: list[str], estimated_sds: set[str]) -> None:
+    """The work grows as the cube of the strata that an index joins, and the square of their SDs."""
+    if len(strata) > limits.JOINED_STRATA:
+        raise SpecError(
+            "survey.index",
+            f"this covers {len(strata)} strata at once, over the limit of {limits.JOINED_STRATA}. "
+            "Join some with 'merge_strata'.",
+        )
+    if len(strata) * len(estimated_sds) > limits.JOINED_SDS:
+        raise SpecError(
+            "survey.index",
+            f"this covers {len(strata)} strata with {len(estimated_sds)} process SDs, and strata x "
+            f"SDs is over the limit of {limits.JOINED_SDS:,}. Give the survey 'process_error: "
+            "shared', or join some strata with 'merge_strata'.",
+        )
 
 
 def _smoother(
@@ -137,6 +155,7 @@ def _smoother(
             index_power,
             *(process_sd(sds[name]) for name in names),
         ]
+        _check_size(names, {sds[name] for name in names if fixed.get(sds[name]) is None})
         blocks.append(Block(names, biomass, other, np.array(uses)))
     weights = spec.mmb_weight, spec.index.weight if spec.index else 1.0
     return Smoother(blocks, list(parameters.values()), weights, tweedie), list(covers)

@@ -20,6 +20,7 @@ _HALF_LOG_2_PI = log(2 * pi) / 2
 FIRST_MEAN, FIRST_SD = 10.0, 1000.0  # rema's prior on the first year, which only moves the AIC
 _SETTLED = 1e-6  # a Newton step, after which the next would be its square
 _STEPS = 60
+_BATCH = 2_000_000  # values in the Hessians of the cases that are worked out at once
 
 
 class Survey(NamedTuple):
@@ -28,6 +29,10 @@ class Survey(NamedTuple):
     weight: float
     extra_cv: Floats  # by case
     power: Floats | None  # of a Tweedie, by case
+
+    def some(self, cases: slice) -> "Survey":
+        power = None if self.power is None else self.power[cases]
+        return Survey(self.values[cases], self.cvs[cases], self.weight, self.extra_cv[cases], power)
 
     def terms(self, mean: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """-ln L, its slope and curvature in the log mean, and a curvature never below 0."""
@@ -60,6 +65,11 @@ class Cases:
     @cached_property
     def indexed(self) -> bool:
         return not np.isnan(self.index.values).all()
+
+    def some(self, cases: slice) -> "Cases":
+        return Cases(
+            self.biomass.some(cases), self.index.some(cases), self.log_q[cases], self.sd[cases]
+        )
 
     def observed(self, x: Floats, exact: bool) -> tuple[Floats, Floats, Floats]:
         """The surveys' -ln L by case, with its gradient and Hessian in each year's log biomass."""
@@ -134,6 +144,13 @@ def _smooth(
 
 def laplace(cases: Cases, x: Floats, near: bool) -> Mode:
     """x: where to start. near: whether that is close to the mode."""
+    size = max(1, _BATCH // (x[0].size * x.shape[-1]))
+    batches = (slice(first, first + size) for first in range(0, len(x), size))
+    modes = [_laplace(cases.some(batch), x[batch], near) for batch in batches]
+    return Mode(*map(np.concatenate, zip(*modes, strict=True)))
+
+
+def _laplace(cases: Cases, x: Floats, near: bool) -> Mode:
     variance = cases.sd**2
     normal = cases.biomass.power is None and (x.shape[-1] == 1 or not cases.indexed)
     exact: Any = near or normal

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 from typing import Any
 
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
+from crabsafe import limits
 from crabsafe.assessment import CONF
-from crabsafe.errors import Problems
+from crabsafe.errors import InputError, Problems
 from crabsafe.output.blocks import Block, Heading, Prose, Span, Table
 from crabsafe.output.numbers import Scale, both, fixed, number, percent, scales, yes_no
 from crabsafe.review.quantities import Quantities
@@ -69,10 +71,15 @@ def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, l
         return re.sub("\ue001([0-9]+)\ue001", lambda match: cited[int(match[1])], content)
 
     parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
-    tree = SyntaxTreeNode(
-        parser.parse(_CITATION.sub(hold, "\n".join(text.replace("\ue001", "").splitlines())))
-    )
-    blocks = list(_blocks(tree, fill))
+    tokens = parser.parse(_CITATION.sub(hold, "\n".join(text.replace("\ue001", "").splitlines())))
+    for token in tokens:
+        depths = accumulate(child.nesting for child in token.children or ())
+        if max(depths, default=0) > limits.TEXT_DEPTH:
+            raise InputError(
+                f"{name}, line {(token.map or [0])[0] + 1}: emphasis is nested over the limit of "
+                f"{limits.TEXT_DEPTH} levels. Remove some of the * or _ marks."
+            )
+    blocks = list(_blocks(SyntaxTreeNode(tokens), fill))
     top = min((block.level for block in blocks if isinstance(block, Heading)), default=1)
     sections: dict[str, list[Block]] = {}
     title = ""
