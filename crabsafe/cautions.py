@@ -15,8 +15,9 @@ NAMES = (
     # Data files
     *("encoding", "footnote", "number-as-text", "which-column", "which-rows", "unit", "outlier"),
     *("closed-season", "total-row", "incomplete-sum", "discounted-twice", "outside-bins"),
+    *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
     # Hauls, crab and pots
-    *("odd-record", "assumed-setting", "no-specimens", "thin-sample"),
+    *("impossible-crab", "odd-record", "assumed-setting", "no-specimens", "thin-sample"),
     # Surveys and means
     *("zero-survey", "survey-gap", "no-cv", "smoother", "gap-in-mean", "preliminary-in-mean"),
     *("catch-counted-as-zero", "catch-above-biomass"),

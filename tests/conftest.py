@@ -74,6 +74,19 @@ def copy_of(tmp_path):
     return copy
 
 
+@pytest.fixture
+def case(cli, monkeypatch, tmp_path):
+    """Run a command in a copy of a folder of tests/cases, which stays the working folder."""
+
+    def run(name, command, *settings):
+        if not (tmp_path / name).exists():
+            shutil.copytree(ROOT / "tests/cases" / name, tmp_path / name)
+        monkeypatch.chdir(tmp_path / name)
+        return cli(*command.split(), *(x for s in settings for x in ("--set", s)))
+
+    return run
+
+
 @pytest.fixture(scope="session")
 def reference():
     folder = ROOT / os.environ.get("CRABSAFE_REFERENCE_DATA", "")

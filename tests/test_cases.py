@@ -1,6 +1,5 @@
 """Each folder of tests/cases gives the result worked out by hand, or an error whose advice does."""
 
-import shutil
 from math import exp
 from pathlib import Path
 
@@ -12,17 +11,6 @@ from helpers import LB, ROOT
 
 JSON = ("--format", "json")
 SURVEY = "survey --hauls hauls.csv --specimens crab.csv --strata strata.csv --weight 0.001 3"
-
-
-@pytest.fixture
-def case(cli, monkeypatch, tmp_path):
-    def run(name, command, *settings):
-        if not (tmp_path / name).exists():
-            shutil.copytree(ROOT / "tests/cases" / name, tmp_path / name)
-        monkeypatch.chdir(tmp_path / name)
-        return cli(*command.split(), *(x for s in settings for x in ("--set", s)))
-
-    return run
 
 
 def ofl(case, name, *settings):

@@ -8,6 +8,7 @@ import typer
 from crabsafe.cautions import Caution
 from crabsafe.cli.options import RESULT, SPEC, MaybeStock, with_options
 from crabsafe.errors import InputError, quote
+from crabsafe.inputs.crab_size import allometry_warnings
 
 if TYPE_CHECKING:
     from crabsafe.cli.run import Run
@@ -125,6 +126,8 @@ def observer(run: "Run", spec: Spec) -> None:
         pots.read_effort(files, block.effort),
         block,
     )
+    for name, allometry in block.categories.items():
+        warnings += allometry_warnings(allometry, f"observer.categories.{name}")
     run.emit(observer_result(rows, _about(run, opened, files, warnings)))
 
 

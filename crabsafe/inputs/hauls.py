@@ -11,12 +11,15 @@ import numpy as np
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.columns import Columns, label
+from crabsafe.inputs.crab_size import allometry_warnings, warn_of_odd_years
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.measures import KM, KM2, measure, with_units
 from crabsafe.inputs.numbers import gap_reason
+from crabsafe.inputs.overlap import check_overlap
 from crabsafe.inputs.records import index_rows, read_records
 from crabsafe.inputs.retows import settle_retows
 from crabsafe.inputs.schema.samples import AreaSwept, HaulRecords, SpecimenFile
+from crabsafe.inputs.species import species_in
 from crabsafe.inputs.specimens import HAUL_IDS, Crab, read_crab, specimen_table
 from crabsafe.inputs.table import YEAR_NAMES
 from crabsafe.seasons import span
@@ -26,6 +29,10 @@ _STRATUM = ("stratum", "strata", "stratum code", "stratum name")
 _CRABPACK_AREAS = ("AREA_SWEPT", "TOTAL_AREA")  # both in square nautical miles
 # What a tow can be, in km or km2; and how many times larger or smaller than the usual one.
 _POSSIBLE = {"width": (1e-3, 0.1, 4), "distance": (0.02, 30, 20), "swept": (2e-5, 3, 30)}
+
+
+_UNLIKE_TOWS = 1.6  # times, in a whole year; a nautical mile is 1.852 km
+_UNLIKE_AREAS = 3  # a square one is 3.43 square km
 
 
 def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
@@ -44,16 +51,22 @@ def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
     every = _haul_table(files, unfiltered, False) if spec.hauls.where else hauls
     if spec.leave_out:
         hauls = hauls.subset((~_left_out(hauls, spec, whole=True)).tolist())
-    parts, species = [], set()
+    parts, species, dated = [], set(), np.array(hauls.years("year"))
+    tables: list[Columns] = []
     for source in spec.specimens.each:
         table = specimen_table(files, source)
         position = _join(table, source, hauls, every, spec)
         if (position < 0).any():
             table = table.subset((position >= 0).tolist())
-        parts.append(read_crab(table, source, spec, position[position >= 0]))
-        species |= set(table.labels("species")) if "species" in table else set()
-    _refuse_overlap([part.haul for part in parts], names, hauls)
+        position = position[position >= 0]
+        parts.append(read_crab(table, source, spec, position, dated[position]))
+        species |= set(species_in(table))
+        _warn_of_other_species(table, tables)
+        tables.append(table)
+    check_overlap(parts, names, hauls)
     crab = Crab.joined(parts)
+    if spec.weight and np.isfinite(crab.length).any():
+        files.warnings += allometry_warnings(spec.weight, "survey.area_swept.weight")
     measured = set(np.array(hauls.years("year"))[crab.haul].tolist())
     hauls, crab = settle_retows(hauls, crab, spec, species)
 
@@ -129,6 +142,9 @@ def _swept(hauls: Columns, spec: HaulRecords, usual_unit: str | None) -> Floats:
                 "this is far from that of a survey's tow, and the estimate depends on it. Check "
                 "it, and its unit.",
             )
+            if not impossible.any():
+                advice = "Check their unit, unless the tows were really different."
+                warn_of_odd_years(hauls, role, values, hauls.years("year"), _UNLIKE_TOWS, advice)
             swept *= values
     return swept
 
@@ -147,6 +163,10 @@ def _areas(
                 "are by year, name that column with 'columns.year'; if not, choose with 'where'."
             )
     by_year = any(len(own) > 1 for own in given.values())
+    if by_year:
+        usual = {name: np.median(list(own.values())) or np.inf for name, own in given.items()}
+        relative = sizes / [usual[name] for name in names]
+        warn_of_odd_years(table, "area", relative, dated, _UNLIKE_AREAS, "Check their unit.")
     areas = {
         (year, name): own[year] if by_year else next(iter(own.values()))
         for name, own in given.items()
@@ -230,14 +250,22 @@ def _join(
     return np.maximum(position, -1)
 
 
-def _refuse_overlap(positions: list[Any], names: list[str], hauls: Columns) -> None:
-    for i, earlier in enumerate(positions):
-        for j in range(i + 1, len(positions)):
-            if len(earlier) and np.array_equal(earlier, positions[j]):
-                raise InputError(
-                    f"{names[i]} and {names[j]} have the same rows of hauls in {hauls.name}, so "
-                    "their crab would count twice. Remove one."
-                )
+def _warn_of_other_species(table: Columns, earlier: list[Columns]) -> None:
+    """Only under the same header, since one file may have a code where another has a name."""
+    for other in earlier:
+        own, theirs = species_in(table), species_in(other)
+        if (
+            own
+            and theirs
+            and own != theirs
+            and table.headers["species"] == other.headers["species"]
+        ):
+            table.warn_of_file(
+                "several-species",
+                f"its species is {quote(own[0])}, and that of {other.name} is {quote(theirs[0])}. "
+                "They are pooled. If that is not meant, remove one file.",
+            )
+            return
 
 
 def _survey_years(files: Files, spec: AreaSwept, towed: set[int], measured: set[int]) -> list[int]:

@@ -10,9 +10,11 @@ import numpy as np
 from crabsafe import limits
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.columns import Columns
+from crabsafe.inputs.crab_size import check_lengths
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import bare, readings
 from crabsafe.inputs.schema.base import LengthsSpec
+from crabsafe.inputs.species import SPECIES_NAMES, warn_of_species
 from crabsafe.inputs.table import Wanted, read_table
 from crabsafe.inputs.yearly import refuse_repeats, year_column
 from crabsafe.series import Lengths
@@ -55,6 +57,7 @@ def read_lengths(files: Files, spec: LengthsSpec, bins: "Bins | None" = None) ->
             ("count", spec.count_column, COUNT_NAMES),
         ):
             wanted[role] = Wanted([named] if named else usual, f"{role}_column", numeric=True)
+        wanted["species"] = Wanted(SPECIES_NAMES, "where", required=False)
         midpoints, samples = bins.midpoints, _binned(read_table(files, spec, wanted), spec, bins)
     elif 2 <= len(columns) == len(dict(columns)) <= limits.BINS:
         if others := {h for h in unread if h and not h.startswith("cv_")}:
@@ -105,6 +108,8 @@ def _wide(table: Columns, spec: LengthsSpec, roles: list[str]) -> Iterator[Sampl
 def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]:
     years, sizes = np.array(table.years("year")), np.array(_sample_sizes(table, spec))
     length, count = (table.numbers(role, required=True) for role in ("length", "count"))
+    check_lengths(table, length, (count > 0) & (length > 0) & ~np.isin(years, spec.exclude), years)
+    warn_of_species(table)
     last, header = len(bins.midpoints) - 1, table.headers["length"]
     position = np.searchsorted(bins.breaks, length + 1e-9) - 1
     width = np.diff(bins.breaks).min()

@@ -6,14 +6,17 @@ import pandas as pd
 
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.columns import Columns, label
+from crabsafe.inputs.crab_size import check_lengths
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.lengths import COUNT_NAMES, LENGTH_NAMES
 from crabsafe.inputs.records import Names, index_rows, read_records
 from crabsafe.inputs.schema.samples import Records
+from crabsafe.inputs.species import SPECIES_NAMES, warn_of_species
 from crabsafe.inputs.table import YEAR_NAMES
 
 _YEAR: Names = {"year": YEAR_NAMES}
 _MONTH: Names = {"month": ("month",)}
+_SPECIES: Names = {"species": SPECIES_NAMES}
 _MONTHS = "january february march april may june july august september october november december"
 _CATEGORY: Names = {"category": ("category", "group")}
 
@@ -37,6 +40,7 @@ def _frame(table: Columns, categories: Collection[str] = (), optional: str = "")
             )
         return spelled[label(cell)]
 
+    warn_of_species(table)
     readers = {
         "year": table.years,
         "month": lambda role: table.convert(role, _month),
@@ -48,7 +52,7 @@ def _frame(table: Columns, categories: Collection[str] = (), optional: str = "")
             if role in readers
             else table.numbers(role, required=role != optional, positive=role == "length")
             for role in table.cells
-            if not role.startswith("where.")
+            if not role.startswith("where.") and role != "species"
         }
     )
 
@@ -62,10 +66,12 @@ def _once_each(table: Columns, frame: pd.DataFrame) -> pd.DataFrame:
 def read_length_frequencies(
     files: Files, source: Records, categories: Collection[str]
 ) -> pd.DataFrame:
-    table = read_records(
-        files, source, {**_YEAR, **_CATEGORY, "length": LENGTH_NAMES, "count": COUNT_NAMES}
-    )
-    return _frame(table, categories)
+    required = {**_YEAR, **_CATEGORY, "length": LENGTH_NAMES, "count": COUNT_NAMES}
+    table = read_records(files, source, required, _SPECIES)
+    frame = _frame(table, categories)
+    length, count, year = (frame[role].to_numpy() for role in ("length", "count", "year"))
+    check_lengths(table, length, count > 0, year)
+    return frame
 
 
 def read_cpue(files: Files, source: Records, categories: Collection[str]) -> pd.DataFrame:
@@ -85,4 +91,6 @@ def read_pots(files: Files, source: Records) -> pd.DataFrame:
         "soak_hours": ("soak hours", "soak time hours", "soak h"),
         "crab": ("crab", "count", "number"),
     }
-    return _frame(read_records(files, source, required, _MONTH), optional="soak_hours")
+    return _frame(
+        read_records(files, source, required, {**_MONTH, **_SPECIES}), optional="soak_hours"
+    )

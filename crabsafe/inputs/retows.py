@@ -16,7 +16,7 @@ from crabsafe.inputs.schema.samples import AreaSwept
 from crabsafe.inputs.specimens import Crab
 
 _RETOW = "17"
-_RED_KING_CRAB = {"69322", "rkc", "red king crab"}
+_RED_KING_CRAB = {"69322", "921", "rkc", "red king crab", "paralithodes camtschaticus"}
 
 
 def settle_retows(

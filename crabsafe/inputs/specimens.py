@@ -7,12 +7,14 @@ import numpy as np
 
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.columns import Columns, label
+from crabsafe.inputs.crab_size import check_lengths, warn_of_odd_years
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.lengths import LENGTH_NAMES
 from crabsafe.inputs.measures import TONNES, measure, stated_unit, with_units
 from crabsafe.inputs.numbers import gap_reason
 from crabsafe.inputs.records import read_records
 from crabsafe.inputs.schema.samples import AreaSwept, SpecimenFile
+from crabsafe.inputs.species import SPECIES_NAMES, several_species
 from crabsafe.inputs.table import YEAR_NAMES, simplify
 from crabsafe.series import Floats
 
@@ -31,8 +33,7 @@ _SEX_HINT = (
     "Write male or 1, female or 2, or unknown; or give the specimens their own codes, as in "
     "'sex_codes: {male: 11, female: 12}'."
 )
-_LONGEST_CRAB_MM = 500
-_USUAL_CRAB_MM = (25, 250)  # for the longest in a file
+_UNLIKE_WEIGHTS = 100  # times; a year in g among kg is 1,000 times off
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def specimen_table(files: Files, source: SpecimenFile) -> Columns:
     usual = {
         **HAUL_IDS,
         "year": YEAR_NAMES,
-        "species": ("species", "species code"),
+        "species": SPECIES_NAMES,
         "sex": ("sex", "sex text"),
         "length": LENGTH_NAMES,
         "sampling_factor": ("sampling factor", "expansion factor"),
@@ -76,16 +77,15 @@ def specimen_table(files: Files, source: SpecimenFile) -> Columns:
             problems = problems or error.problems
     else:
         raise InputError(*problems)
-    if "species" in table and len(species := sorted(set(table.labels("species")))) > 1:
+    if problem := several_species(table, [f"where.{name}" for name in source.where]):
         raise InputError(
-            f"{table.name} holds several species ({', '.join(species[:5])}). Choose with 'where'; "
-            "or, if that column gives the sex, name it with 'columns.sex'."
+            f"{table.name} {problem}. If that column gives the sex, name it with 'columns.sex'."
         )
     return table
 
 
-def read_crab(table: Columns, source: SpecimenFile, spec: AreaSwept, haul: Any) -> Crab:
-    """haul: each row's position among the hauls."""
+def read_crab(table: Columns, source: SpecimenFile, spec: AreaSwept, haul: Any, years: Any) -> Crab:
+    """haul: each row's position among the hauls. years: each row's."""
     unknown = np.full(len(haul), np.nan)
     weighed = "weight" in table
     factor = _counts(table) if weighed else _sampling_factors(table, source)
@@ -109,8 +109,17 @@ def read_crab(table: Columns, source: SpecimenFile, spec: AreaSwept, haul: Any) 
             table.warn_of_file("which-rows", f"unsexed crab are left out ({unsexed:,} in all).")
         factor = np.where(sexes == spec.sex, factor, 0.0)
     if weighed:
-        return Crab(haul, sexes, unknown, factor, _catch_weights(table, source, spec))
-    return Crab(haul, sexes, _lengths(table, factor, spec), factor, unknown)
+        weights = _catch_weights(table, source, spec)
+        each = weights / np.where(factor > 0, factor, np.inf) if "count" in table else weights
+        warn_of_odd_years(table, "weight", each, years, _UNLIKE_WEIGHTS, "Check their unit.")
+        return Crab(haul, sexes, unknown, factor, weights)
+    if not spec.weight:
+        raise InputError(
+            f"{table.name} gives lengths, which need a weight at length. Give 'weight', or "
+            "--weight."
+        )
+    check_lengths(table, length := table.numbers("length"), factor > 0, years)
+    return Crab(haul, sexes, length, factor, unknown)
 
 
 def _counts(table: Columns) -> Floats:
@@ -156,34 +165,6 @@ def _sexes(table: Columns, source: SpecimenFile, factor: Floats) -> Any:
     for row in np.flatnonzero((sexes == "") & (factor > 0))[:1]:
         raise InputError(f"{table.place(row, 'sex')}: a blank is not a sex. {_SEX_HINT}")
     return sexes
-
-
-def _lengths(table: Columns, factor: Floats, spec: AreaSwept) -> Floats:
-    if not spec.weight:
-        raise InputError(
-            f"{table.name} gives lengths, which need a weight at length. Give 'weight', or "
-            "--weight."
-        )
-    length, counted = table.numbers("length"), factor > 0
-    leave_out = (
-        f"leave such rows out with 'where: {{{table.headers['length']}: {{min: 1, max: 250}}}}'"
-    )
-    for row in np.flatnonzero(counted & ~((length > 0) & (length <= _LONGEST_CRAB_MM)))[:1]:
-        raise InputError(
-            f"{table.place(row, 'length')}: {quote(table.cells['length'][row])} is not a crab's "
-            f"length in mm. Correct it, or {leave_out}; those crab are then not counted."
-        )
-    table.warn(
-        "odd-record",
-        rows := np.flatnonzero(counted & (length > _USUAL_CRAB_MM[1])),
-        "length",
-        f"a crab of {length[rows].max(initial=0):g} mm is larger than any of these species, and "
-        f"weighs heavily in the estimate. Correct it, or {leave_out}.",
-    )
-    if counted.any() and length[counted].max() < _USUAL_CRAB_MM[0]:
-        advice = f"no crab reaches {_USUAL_CRAB_MM[0]} mm. Check that the lengths are in mm."
-        table.warn("unit", np.flatnonzero(counted)[:1], "length", advice)
-    return length
 
 
 def _catch_weights(table: Columns, source: SpecimenFile, spec: AreaSwept) -> Floats:

@@ -2,17 +2,15 @@
 
 import re
 from math import log10
-from statistics import median
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
+from crabsafe.inputs.crab_size import PLAUSIBLE, times_usual
 from crabsafe.inputs.gmacs.ctl import Ctl
 from crabsafe.inputs.gmacs.dat import Dat
 from crabsafe.inputs.gmacs.starter import Starter
-from crabsafe.units import Unit, find_unit, parse_unit, weight_at_length
+from crabsafe.units import Unit, find_unit, parse_unit
 
-_USUAL_A = 5e-4  # g per cubic mm: within a factor of 3 for every king, snow and Tanner crab
-_PLAUSIBLE = 1.0  # powers of ten
 _COUNTS = [parse_unit(name) for name in ("crab", "thousand crab", "million crab")]
 _METRIC = [parse_unit(name) for name in ("kg", "t", "kt")]
 _IMPERIAL = [parse_unit(name) for name in ("lb", "thousand lb", "million lb")]
@@ -31,7 +29,7 @@ def settle_units(
     weights = [row[0] * x ** min(row[1], 9) for x in lengths] if ctl.weight_form == 1 else row
     if not (pairs := [(w, x) for w, x in zip(weights, lengths, strict=True) if w > 0]):
         raise InputError(f"{ctl.t.path}: every male weighs 0. Correct the weights at length.")
-    ratio = median(w / weight_at_length(x, _USUAL_A, 3) for w, x in pairs)
+    ratio = times_usual(weights, lengths)
 
     def misfit(weight: Unit, count: Unit) -> float:
         return abs(log10(ratio * weight.size / count.size))
@@ -43,7 +41,7 @@ def settle_units(
     count = _labelled(starter.numbers_label, "count")
     weight = given or _labelled(starter.weight_label, "weight")
     family = _IMPERIAL if weight and weight.imperial else _METRIC
-    others = [unit for unit in family if count and misfit(unit, count) < _PLAUSIBLE]
+    others = [unit for unit in family if count and misfit(unit, count) < PLAUSIBLE]
     if not weight:
         hint = (
             f" With the numbers as labelled, {others[0].name} fits the crab's weights."
@@ -55,9 +53,9 @@ def settle_units(
             f"the catches with --weight-unit.{hint}"
         )
     nearest = min(_COUNTS, key=lambda unit: misfit(weight, unit))
-    if count and misfit(weight, count) < _PLAUSIBLE:
+    if count and misfit(weight, count) < PLAUSIBLE:
         return weight, count
-    possible = misfit(weight, nearest) < _PLAUSIBLE
+    possible = misfit(weight, nearest) < PLAUSIBLE
     if not given and (others or not possible):
         readings = [f"As labelled, {crab(weight, count or nearest)}."]
         readings += [
