@@ -23,14 +23,18 @@ def spec_in(folder: Path) -> Path | None:
 
 
 def file_in(folder: Path, name: str) -> Path | None:
-    """The file of this name in any letter case, as Windows would find it."""
-    path = folder / name.replace("\\", "/")
-    if exists(path):
-        return path
+    """The file of this name in any letter case, its folders' too, as Windows would find it."""
+    name = name.replace("\\", "/")
+    if exists(folder / name):
+        return folder / name
+    path = folder
     with suppress(OSError, ValueError):
-        return min(
-            (p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()), default=None
-        )
+        for part in Path(name).parts:
+            if exists(path / part):
+                path /= part
+            else:
+                path = min(p for p in path.iterdir() if p.name.lower() == part.lower())
+        return path
     return None
 
 

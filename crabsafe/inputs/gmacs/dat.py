@@ -90,7 +90,9 @@ def _read(t: Tokens, layout: int) -> Dat:
     d.edges = t.row(d.bins + 1, "the edges of the size bins", 0, 999)
     if any(low >= high for low, high in pairwise(d.edges)):
         t.fail("edges of size bins that rise")
-    for _ in range(last - first + 1 if t.code("the form of M by season", (1, 2)) == 2 else 1):
+    if yearly := t.code("the form of M by season", (1, 2)) == 2:
+        t.table(last - first + 1, d.seasons, "shares of M (one for each year)", counted_at=1)
+    for _ in range(last - first + 1 if yearly else 1):
         d.mortality_shares.append(t.row(d.seasons, "each season's share of M", 0, 1))
         if abs(sum(d.mortality_shares[-1]) - 1) > 1e-4:
             t.fail("shares of M that sum to 1")
@@ -107,6 +109,13 @@ def _read(t: Tokens, layout: int) -> Dat:
     _environment(t, d)
     t.end()
     return d
+
+
+def _rows(t: Tokens, width: int, what: str) -> int:
+    """The count of the rows that follow it."""
+    rows = t.count(f"the rows of {what}")
+    t.table(rows, width, what, t.at - 1)
+    return rows
 
 
 def _when(t: Tokens, d: Dat) -> tuple[int, int]:
@@ -130,12 +139,14 @@ def _catches(t: Tokens, d: Dat) -> None:
         raise Unsupported(t.place(), "the effort options of 2.20.35")
     frames = t.count("the number of catch series")
     sizes = [] if worded else [t.count("the rows of a catch series") for _ in range(frames)]
+    if sizes:
+        t.table(sum(sizes), 11, "catch", t.at - 1)
     for i in range(frames):
         if worded:
             unit, part = t.choice("a unit", _UNITS), t.choice("a kind of catch", _CATCHES)
             fleet, sex, *_ = _header(t, d)
         d.catches.append([])
-        for _ in range(t.count("the rows of a catch series") if worded else sizes[i]):
+        for _ in range(_rows(t, 7, "catch") if worded else sizes[i]):
             t.expect(7 if worded else 11, "a row of catch")
             year, season = _when(t, d)
             fleet, sex = (fleet, sex) if worded else _who(t, d)
@@ -156,8 +167,9 @@ def _indices(t: Tokens, d: Dat) -> None:
             unit = t.choice("a unit", _UNITS)
             parts.append(t.choice("a kind of index", {"sel": 0, "sel+ret": 1}))
             fleet, sex, maturity, _ = _header(t, d)
-        for _ in range(t.count("the rows of indices")):
-            t.expect(7 if worded else 10 + (d.layout >= 27), "a row of an index")
+        width = 7 if worded else 10 + (d.layout >= 27)
+        for _ in range(_rows(t, width, "indices")):
+            t.expect(width, "a row of an index")
             number, (year, season) = t.whole("an index's number", 1, frames), _when(t, d)
             if not worded:
                 (fleet, sex), maturity = _who(t, d), t.whole("a maturity", 0, 2)
@@ -183,6 +195,7 @@ def _lengths(t: Tokens, d: Dat) -> None:
     worded = t.code("the format of the compositions", (0, 1))
     frames = t.count("the number of compositions")
     sizes = [] if worded else [t.count("the rows of a composition") for _ in range(frames)]
+    counted_at = t.at - frames
     widths = [] if worded else t.wholes(frames, "the bins of each composition", 2, limits.BINS)
     for i in range(frames):
         if worded:
@@ -190,6 +203,12 @@ def _lengths(t: Tokens, d: Dat) -> None:
             fleet, sex, maturity, shell = _header(t, d)
             sizes.append(t.count("the rows of a composition"))
             widths.append(t.whole("the bins of a composition", 2, limits.BINS))
+            t.table(sizes[i], widths[i] + 3, "compositions", t.at - 2)
+        elif not i or widths[i] != widths[i - 1]:
+            # Those of one width run together, with nothing between them but comments.
+            end = next((j for j in range(i, frames) if widths[j] != widths[i]), frames)
+            then = widths[end] + 8 if end < frames else 0
+            t.table(sum(sizes[i:end]), widths[i] + 8, "compositions", counted_at + i, then)
         d.lengths.append([])
         for _ in range(sizes[i]):
             t.expect(widths[i] + (3 if worded else 8), "a row of a composition")
@@ -209,8 +228,8 @@ def _lengths(t: Tokens, d: Dat) -> None:
 
 def _growth(t: Tokens, d: Dat) -> None:
     d.growth_kind = t.code("the kind of growth data", range(5))
-    for _ in range(t.count("the rows of growth data")):
-        molts = d.growth_kind in (1, 4)
+    molts = d.growth_kind in (1, 4)
+    for _ in range(_rows(t, 4 if molts else 8, "growth data")):
         t.expect(4 if molts else 8, "a row of growth data")
         most = d.bins if d.growth_kind == 3 else 999
         row = [t.number("a size at release", 1, most), t.whole("a sex", 1, d.sexes)]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
@@ -55,9 +55,32 @@ class Folder:
 
 def read_text(files: Files, path: Path) -> str:
     """Only comments are ever outside ASCII, so no byte is refused."""
-    content = files.read(str(path.relative_to(files.folders[0])), limits.GMACS_FILE_BYTES)[1]
+    folder = files.folders[0].absolute()
+    name = path.absolute()
+    name = name.relative_to(folder) if name.is_relative_to(folder) else name
+    content = files.read(str(name), limits.GMACS_FILE_BYTES)[1]
     return content.decode(
         "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
+    )
+
+
+def _named_file(files: Files, name: str, place: str) -> Path:
+    """A full path may be of another machine, or of the folder that this one was copied from."""
+    folder, written = files.folders[0], PureWindowsPath(name)
+    found = file_in(folder, name)
+    beside = file_in(folder, written.name) if written.root else None
+    if beside and not (found and found.samefile(beside)):
+        message = (
+            f"{quote(name, 200)} is read, as in GMACS, and not the {beside.name} in this folder."
+            if found
+            else f"{quote(name, 200)} does not exist, so the {beside.name} in this folder is read."
+        )
+        advice = "To name that one, leave out its folder."
+        files.warnings.append(Caution("gmacs-reading", f"{message} {advice}", where=place))
+    if path := found or beside:
+        return path
+    raise InputError(
+        f"{place}: {quote(name, 200)} is not in {folder}. Correct the name, or add the file."
     )
 
 
@@ -67,11 +90,7 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     streams = [Tokens(path, read_text(files, path))]
     starter = read_starter(streams[0])
     for i, name in enumerate(starter.files):
-        if not (found := file_in(path.parent, name)):
-            raise InputError(
-                f"{streams[0].place(i)}: {quote(name, 200)} is not in {path.parent}. Correct the "
-                "name, or add the file."
-            )
+        found = _named_file(files, name, streams[0].place(i))
         streams.append(Tokens(found, read_text(files, found)))
     dat = read_dat(streams[1])
     if (last := dat.last - starter.peeled) <= dat.first:

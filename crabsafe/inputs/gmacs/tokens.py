@@ -1,16 +1,23 @@
 """GMACS's files are streams of values, with # for comments and nothing to mark a field."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from math import inf, isfinite
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
+from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 
 T = TypeVar("T")
 L = TypeVar("L")
 END = 9999
+_EXCEL_ERROR = re.compile(r"(?<!\S)#(?:DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+# Any line but a blank one or a comment. A file may have millions of those.
+_LINE = re.compile(r"^[^\S\n]*+(?:[^#\s]|#[A-Z]+[!/?]).*", re.MULTILINE)
+_SAVED_AS_CSV = re.compile(r"^[^#\n]*+(?<=,,)$", re.MULTILINE)  # Excel pads each row
+_GROUPED = re.compile(r'"-?\d{1,3}(?:,\d{3})+(?:\.\d+)?"')
 
 
 class Misread(InputError):
@@ -32,16 +39,33 @@ class Unsupported(InputError):
         self.option = option
 
 
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Those that may hold values, by number, without what Excel adds as it saves them."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
+    number, at, is_csv = 1, 0, ",,\n" in text and _SAVED_AS_CSV.search(text)
+    for match in _LINE.finditer(text):
+        number, at = number + text.count("\n", at, match.start()), match.start()
+        line = _GROUPED.sub(lambda found: found[0].replace(",", ""), match[0])
+        yield number, (line.replace(",", " ") if is_csv else line).replace('"', "")
+
+
 class Tokens:
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         self.words: list[str] = []
         self.lines: list[int] = []
         self.widths: dict[int, int] = {}  # how many values each line has
-        for number, line in enumerate(
-            text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1
-        ):
-            words = line.partition("#")[0].replace("\x1a", "").split()
+        self.error_cells: dict[int, str] = {}  # Excel's, by line. Each starts a comment
+        for count, (number, line) in enumerate(_lines(text)):
+            values = line.partition("#")[0]
+            words = values.split(maxsplit=limits.GMACS_VALUES)
+            if max(count, len(self.words) + len(words)) > limits.GMACS_VALUES:
+                raise InputError(
+                    f"{path} is over the limit of {limits.GMACS_VALUES:,} values. Check that it "
+                    "is the right file."
+                )
+            if error := _EXCEL_ERROR.match(line, len(values)):
+                self.error_cells[number] = error[0]
             self.words += words
             self.lines += [number] * len(words)
             self.widths[number] = len(words)
@@ -49,6 +73,7 @@ class Tokens:
 
     def rewind(self) -> None:
         self.at, self.suspect = 0, ""
+        self.miscount: tuple[str, int] = ("", -1)  # and the last value that it can be blamed for
         self.warnings: list[Caution] = []
 
     def place(self, at: int | None = None) -> str:
@@ -58,12 +83,44 @@ class Tokens:
 
     def fail(self, expected: str, at: int | None = None) -> NoReturn:
         at = self.at - 1 if at is None else at
+        cut = [line for line in self.error_cells if line <= max(self.lines[: at + 1], default=0)]
+        if cut and not self.widths[cut[-1]]:
+            raise Misread(self._error_cell(cut[-1], "this line is not read"), at)
+        if at <= self.miscount[1]:
+            raise Misread(self.miscount[0], at)
+        if cut and not self.suspect:
+            self.suspect = self._error_cell(cut[-1], "the rest of this line is not read")
         found = quote(self.words[at]) if at < len(self.words) else "the end of the file"
         problem = f"{self.place(at)}: expected {expected}, and found {found}."
         advice = "Correct it, or look just above for a value too many or too few."
         raise Misread(
             f"{self.suspect} Then, at {problem}" if self.suspect else f"{problem} {advice}", at
         )
+
+    def _error_cell(self, line: int, effect: str) -> str:
+        return (
+            f"{self.path}, line {line}: {effect}, because Excel's {quote(self.error_cells[line])} "
+            "starts a comment. Give those cells values, or remove the row and lower its count."
+        )
+
+    def table(self, rows: int, width: int, what: str, counted_at: int, then: int = 0) -> None:
+        """Note a table whose lines are not as many as its count says, as when a year is added.
+
+        counted_at: the position of that count. then: the width of a table that follows directly.
+        """
+        at, found = self.at, 0
+        while at < len(self.lines) and self.widths[self.lines[at]] == width:
+            at, found = at + width, found + 1
+        after = self.widths[self.lines[at]] if at < len(self.lines) else 0
+        # A line of nearly the right length is a faulty row, and not the table's end.
+        ends = after in (then, 0) or 2 * after < width or self.words[at][0].isalpha()
+        if found and found != rows and ends and self.at > self.miscount[1]:
+            message = (
+                f"{self.place(counted_at)}: this gives {rows} rows of {what} in all, and {found} "
+                f"follow, on lines {self.lines[self.at]} to {self.lines[at - 1]}. Correct the "
+                "count, or add or remove a row."
+            )
+            self.miscount = (message, at + 3 * width)
 
     def word(self, what: str) -> str:
         if self.at >= len(self.words):
@@ -106,6 +163,9 @@ class Tokens:
         if count < 2 or at >= len(lines):
             return
         found, first = self.widths[lines[at]], not at or lines[at - 1] != lines[at]
+        if first and found < count and lines[at] in self.error_cells:
+            effect = f"this line has {found} of its {count} values"
+            raise Misread(self._error_cell(lines[at], effect), at + found)
         if first and found == count:
             self.suspect = "" if count > 2 else self.suspect
         elif first and found > 1 and found % count and (count % found or count < 2 * found):
