@@ -14,6 +14,7 @@ class InputError(Exception):
         super().__init__("\n".join(problems))
         self.problems = list(problems)
         self.warnings: list[Caution] = []
+        self.keys: list[str] = []  # of the spec, that are at fault
 
 
 class SpecError(InputError):
@@ -47,10 +48,12 @@ class Problems:
             self.found.extend(error.problems)
             self.warnings.extend(error.warnings)
 
-    def raise_any(self) -> None:
+    def raise_any(self, note: str = "") -> None:
         if self.found:
             error = InputError(*dict.fromkeys(self.found))
             error.warnings = list(dict.fromkeys(self.warnings))
+            if note:
+                error.add_note(note)
             raise error
 
 

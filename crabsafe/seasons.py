@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
+from typing import NamedTuple
 
 from crabsafe import limits
 from crabsafe.errors import quote
@@ -44,6 +47,22 @@ class Season:
         return ", ".join("-".join(map(self.label, pair)) for pair in ends)
 
 
+class Day(NamedTuple):
+    month: int
+    day: int
+
+
+CRAB_YEAR_STARTS, NEW_YEAR = Day(7, 1), Day(1, 1)
+
+
+def parse_day(text: str) -> Day:
+    for spelling in ("%d %B", "%d %b", "%B %d", "%b %d"):
+        with suppress(ValueError):
+            found = datetime.strptime(f"{text.strip()} 2000", f"{spelling} %Y")
+            return Day(found.month, found.day)
+    raise ValueError(f"{quote(text)} is not a day of the year. Write it as 1 July.")
+
+
 def span(years: Iterable[int]) -> str:
     """Calendar years as ranges: 1980-1984, 1990."""
     return Season(0, calendar=True).span(years)
@@ -58,7 +77,8 @@ def parse_season(text: str) -> Season:
         if _DATE.fullmatch(spelled):
             raise ValueError(
                 f"{quote(text)} is a date, not a season; Excel does this to seasons such as "
-                "2001/02. Format the column as Text and retype it, or write 2001/2002."
+                "2001/02. If so, format the column as Text and retype it, or write 2001/2002. To "
+                "group real dates into seasons, give 'season_starts', as in 1 July."
             )
         raise ValueError(f"{quote(text)} is not a season. Write it as 1999/00, or as 1999.")
     year, end = int(match[1]), match[2]

@@ -43,6 +43,20 @@ TARGETS = [
     ("examples/simulated-catch-survey", ["check", "."]),
     ("examples/starter-biomass-times-m", ["report", ".", ".", "-o", "out.docx"]),
     ("examples/starter-average-catch", ["cite"]),
+    ("examples/simulated-gmacs", ["import", ".", "-o", "next"]),
+    *(
+        (f"tests/cases/{name}", OFL)
+        for name in ("cv-in-percent", "landing-dates", "rwout-of-several-strata", "twelve-hauls")
+    ),
+    *(
+        (f"tests/cases/{name}", ["check", "."])
+        for name in (
+            "check-in-rounds",
+            "second-table-below",
+            "strata-total-row",
+            "sum-rows-of-unequal-surveys",
+        )
+    ),
 ]
 TOKENS = [
     *[
@@ -116,6 +130,17 @@ TOKENS = [
         "---\n",
         "{a: 1}",
         "0 t",
+        " -   ",
+        "\n-,-,-\n",
+        "\n\ngear,share\n",
+        '"a\n1, 2, 3"',
+        "2/30/2021",
+        "2021-10-20",
+        "#DIV/0!",
+        "=1*2",
+        "Total",
+        "-9",
+        "999",
     ),
 ]
 TEXT = "# Stock\n{{ ofl }} *{{ abc.lb:2 }}* [a](http://b)\n\n1. `{{ terms.pots.cv.percent }}`\n\n|a|b|\n|-|-|\n|{{ season }}|{{ distribution.sd }}|\n"
@@ -194,7 +219,8 @@ def attempt(seed, scratch):
                 cite(damage(damage(TEXT, draw), draw))
                 return 0
             for _ in range(draw.choice([1, 1, 2, 3])):
-                path = draw.choice(sorted(folder.glob(draw.choice(["*.yaml", "*.csv"]))))
+                kinds = (sorted(folder.glob(f"*.{x}")) for x in ("yaml", "csv", "rep", "dat"))
+                path = draw.choice(draw.choice([*filter(None, kinds)]))
                 path.write_bytes(
                     as_bytes(damage(path.read_text("utf-8", "replace"), draw), path, draw)
                 )

@@ -121,7 +121,19 @@ class Run:
 
     def load(self, spec: SpecFile) -> list[Stock[Any]]:
         names = [None, *spec.scenarios] if self.all_scenarios else [self.scenario]
-        return [spec.load(name, self.overrides) for name in names]
+        return [spec.load(name, self.overrides_for(spec, name)) for name in names]
+
+    def overrides_for(self, spec: SpecFile, scenario: str | None) -> dict[str, Any]:
+        """A scenario that was named gets them all. One of many gets those that it can take."""
+        if self.scenario:
+            return self.overrides
+        taken = spec.overrides_for(scenario, self.overrides)
+        if left := [key for key in self.overrides if key not in taken]:
+            self.tell(
+                f"Note: The scenario '{scenario}' is of another method, and so is not given "
+                f"--set {', '.join(left)}."
+            )
+        return taken
 
     def stock(self, name: str) -> Stock[Any]:
         return self.load(self.open(name))[0]
@@ -168,7 +180,7 @@ class Run:
 
     def finish(self) -> None:
         """The command has run to its end, so there is nothing to resume."""
-        for path in () if self.keep_results else self.kept:
+        for path in self.kept:
             with suppress(OSError):
                 path.unlink()
         if self.strict and (standing := unaccepted(self.warnings)):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from crabsafe.cautions import Caution
 from crabsafe.cli.options import RESULT, SPEC, Stock, with_options
-from crabsafe.errors import InputError, Problems
+from crabsafe.errors import InputError, Problems, quote
 
 if TYPE_CHECKING:
     from crabsafe.cli.run import Run
@@ -47,7 +47,7 @@ def list_stocks(run: "Run") -> None:
 
 @with_options(*SPEC, "all_scenarios", *RESULT)
 def check(run: "Run", stock: Stock) -> None:
-    """Validate a spec and its data, and report all problems at once.
+    """Validate a spec and its data, and report the problems together.
 
     Every scenario is checked, unless one is named. A model is built but not fitted.
 
@@ -62,14 +62,25 @@ def check(run: "Run", stock: Stock) -> None:
 
     spec, problems, checked, accepted = run.open(stock), Problems(), [], []
     for scenario in [run.scenario] if run.scenario else [None, *spec.scenarios]:
-        with problems.collect():
-            loaded = spec.load(scenario, run.overrides)
+        overrides = run.overrides_for(spec, scenario)
+        try:
+            loaded = spec.load(scenario, overrides)
             warnings = methods.check(loaded)
             run.warn(warnings)
             accepted += [x for x in loaded.spec.accepted_warnings if x not in accepted]
             files = list(loaded.provenance.inputs)[1:]
             checked.append({"scenario": scenario, "files": files, **warning_keys(warnings)})
+        except InputError as error:
+            own = Problems()
+            own.found, own.warnings = error.problems, error.warnings
+            with own.collect():
+                if error.keys:
+                    spec.check_series(scenario, overrides, error.keys)
+            named = f" (in the scenario {quote(scenario)})" if scenario and not run.scenario else ""
+            new = [x for x in own.found if not any(y.startswith(x) for y in problems.found)]
+            problems.found += [problem + named for problem in new]
+            problems.warnings += own.warnings
     problems.warnings = [each for each in problems.warnings if each not in run.warnings]
-    problems.raise_any()
+    problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
     idle = [each for each in accepted if not any(map(each.covers, run.warnings))]
     run.emit(check_result(stock_id(spec.path), str(spec.path), checked, idle))

@@ -1,5 +1,6 @@
 """Columns of text cells, and their conversion to seasons, numbers and labels."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -17,6 +18,7 @@ from crabsafe.inputs.numbers import (
     decimal_marks,
     gap_reason,
     in_range,
+    is_padded_dash,
     readings,
     tidy,
 )
@@ -25,6 +27,8 @@ from crabsafe.series import Floats
 
 T = TypeVar("T")
 _MOST_PROBLEMS = 10
+_MOST_LISTED = 5  # of the other cells with the same fault
+_MOST_BAD_CELLS = 1000
 _LARGEST_CV = 5.0
 
 
@@ -42,6 +46,16 @@ def is_season(cell: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def is_value(cell: str) -> bool:
+    return bool(readings(bare(cell).rstrip("%"))) or is_season(cell)
+
+
+def likewise(places: Sequence[str]) -> str:
+    """A sentence that gives the other places with the same fault, if there are any."""
+    more = ", and further on" if len(places) > _MOST_LISTED else ""
+    return f" Likewise at {', '.join(places[:_MOST_LISTED])}{more}." if places else ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,19 +103,33 @@ class Columns:
         return replace(self, cells=cells, lines=list(compress(self.lines, keep)))
 
     def convert(self, role: str, parse: Callable[[str], T]) -> list[T]:
-        """Parse a column. A ValueError from `parse` is reported at the cell's line."""
+        """Parse a column. Each kind of ValueError from `parse` is reported once, at its lines."""
         column = self.cells[role]
-        parsed, problems = {}, []
+        parsed, errors = {}, {}
         for cell in dict.fromkeys(column):
             try:
                 parsed[cell] = parse(cell)
             except ValueError as error:
-                problems.append(f"{self.place(column.index(cell), role)}: {error}")
-                if len(problems) == _MOST_PROBLEMS:
+                errors[cell] = str(error)
+                if len(errors) == _MOST_BAD_CELLS:
                     break
-        if problems:
-            raise InputError(*problems)
+        if errors:
+            raise InputError(*self._problems(role, errors)[:_MOST_PROBLEMS])
         return list(map(parsed.__getitem__, column))
+
+    def _problems(self, role: str, errors: dict[str, str]) -> list[str]:
+        """errors: by cell. Those that differ only in what they quote are of one kind."""
+        column, rows = self.cells[role], dict[str, list[int]]()
+        kinds = {cell: re.sub(r"'.*?'(?!\w)|[\d.]+", "", error) for cell, error in errors.items()}
+        for row in self.rows_with(role, errors.__contains__):
+            rows.setdefault(kinds[column[row]], []).append(row)
+        return [
+            f"{self.place(first, role)}: {errors[column[first]]}"
+            + likewise(
+                [f"{self.row_word} {self.lines[i]} ({quote(column[i], 20)})" for i in rest[:9]]
+            )
+            for first, *rest in rows.values()
+        ]
 
     def labels(self, role: str) -> list[str]:
         return self.convert(role, label)
@@ -140,19 +168,27 @@ class Columns:
                 raise ValueError(f"{quote(cell)} must be above zero. Correct it.")
             return value
 
+        self.warn(
+            "dash-for-zero",
+            self.rows_with(role, is_padded_dash),
+            role,
+            "a dash with spaces around it is how Excel's Accounting and Comma styles write zero, "
+            "but a dash is read as missing. Write 0 if there was none, or else leave it blank.",
+        )
         values = np.array(self.convert(role, parse), dtype=float)
         self._warn_of_footnotes(role)
         return values
 
-    def cvs(self, role: str, if_too_large: str) -> Floats:
+    def cvs(self, role: str, if_too_large: str, in_percent: bool = False) -> Floats:
         read = self.reader(role)
 
         def parse(cell: str) -> float:
             text = bare(cell)
-            cv = read(text.rstrip("% ")) / 100 if text.endswith("%") else read(text)
+            percent = in_percent or text.endswith("%")
+            cv = read(text.rstrip("% ")) / 100 if percent else read(text)
             if cv < 0:
                 raise ValueError(f"{quote(cell)} is negative. Correct it, or leave it blank.")
-            if cv > _LARGEST_CV and not text.endswith("%"):
+            if cv > _LARGEST_CV and not percent:
                 raise ValueError(
                     f"{quote(cell)} is too large for a CV. {if_too_large.format(cv / 100)}"
                 )
@@ -212,6 +248,11 @@ class Columns:
             if gap_reason(text):
                 return nan
             found = readings(text)
+            if not found and text.startswith("="):
+                raise ValueError(
+                    f"{quote(text)} is not a number, but a formula that was never calculated. "
+                    "Open the file in Excel, and save it again."
+                )
             if not found:
                 raise ValueError(
                     f"{quote(text)} is not a number. Correct it: write 0 if there was none, leave "

@@ -5,21 +5,18 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
+from crabsafe.inputs import admb
+from crabsafe.inputs.columns import is_season, is_value
 from crabsafe.inputs.files import STRAY, detect_encoding
 from crabsafe.inputs.workbooks import Row, worksheets
 
 _DELIMITERS = ",;\t| "
-_ADMB_START = re.compile(
-    rb"(?:\xef\xbb\xbf)?\s*(?:#[^\n]*\n\s*){0,9}[#$]? ?\w+\s*\n[ \t]*-?\d[-+.\de \t]*\r?\n"
-)
-_ADMB_VALUE = re.compile(r"[-+]?(?:[\d.]+(?:e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
 
 
 class Grid(NamedTuple):
@@ -28,11 +25,11 @@ class Grid(NamedTuple):
     name: str
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
-    lengths: list[int] | None = None  # of the columns, where each is a list of its own
+    report: admb.Report | None = None  # whose rows depend on which columns are read
 
     @property
     def row_word(self) -> str:
-        return "line" if self.delimiter else "value" if self.lengths else "row"
+        return "line" if self.delimiter else "value" if self.report else "row"
 
 
 def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]) -> list[Grid]:
@@ -76,7 +73,7 @@ def _text_rows(path: Path, content: bytes, encoding: str, delimiter: str) -> Ite
     try:
         for cells in reader:
             # An unclosed quote swallows the rows below it into one cell.
-            if reader.line_num > line and any(_holds_rows(c, delimiter, len(cells)) for c in cells):
+            if reader.line_num > line and delimiter != " " and _holds_rows(cells, delimiter):
                 raise csv.Error("a quotation mark is opened and not closed")
             yield line, cells
             line = reader.line_num + 1
@@ -86,31 +83,33 @@ def _text_rows(path: Path, content: bytes, encoding: str, delimiter: str) -> Ite
         ) from None
 
 
-def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
-    later_lines = re.split(r"\r\n?|\n", cell)[1:]
-    return delimiter != " " and any(
-        line.count(delimiter) >= max(1, width - 1) and re.search(r"\d", line)
-        for line in later_lines
-    )
+def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines has one that looks like a row, as a note's would not."""
+    for position, cell in enumerate(cells):
+        before = cells[:position]
+        for line in re.split(r"\r\n?|\n", cell)[1:]:
+            parts = line.split(delimiter)
+            if any(map(is_season, before)):
+                if _kinds(parts[:position]) == _kinds(before) and len(parts) > position:
+                    return True
+                seasons = [i for i, each in enumerate(before) if is_season(each)]
+                if len(parts) >= len(cells) and is_season(parts[seasons[0]]):
+                    return True
+            elif (
+                len(parts) >= max(2, len(cells))
+                and re.search(r"\d", line)
+                and (not any(map(is_value, before)) or _kinds(parts[:position]) == _kinds(before))
+            ):
+                return True
+    return False
+
+
+def _kinds(cells: list[str]) -> list[tuple[bool, bool]]:
+    return [(is_season(cell), is_value(cell) or not cell.strip()) for cell in cells]
 
 
 def _admb_report(path: Path, content: bytes, encoding: str) -> list[Grid]:
-    """ADMB writes each name on a line, and its values on the lines below. Each is a column."""
-    if len(content) > limits.TEXT_FILE_BYTES * 20 or not _ADMB_START.match(content):
+    if len(content) > limits.TEXT_FILE_BYTES * 20 or not admb.START.match(content):
         return []
-    columns: list[list[str]] = []
-    for line in content.decode(encoding, STRAY).splitlines():
-        if not (words := line.split()):
-            continue
-        if not _ADMB_VALUE.fullmatch(words[0]):
-            columns.append([line.strip("#$ \t")])
-        elif columns:
-            columns[-1] += words
-    columns = [column for column in columns if len(column) > 1][: limits.COLUMNS]
-    return [
-        Grid(
-            str(path),
-            lambda: enumerate(map(list, zip_longest(*columns, fillvalue=""))),
-            lengths=[len(column) - 1 for column in columns],
-        )
-    ]
+    report = admb.Report(str(path), content.decode(encoding, STRAY))
+    return [Grid(str(path), lambda: iter([(0, report.header)]), report=report)]

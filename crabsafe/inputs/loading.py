@@ -12,6 +12,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
 from crabsafe.inputs.blocks import dropped_changes, unused_blocks
 from crabsafe.inputs.carried import carried_over
+from crabsafe.inputs.crab_size import model_warnings
 from crabsafe.inputs.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.due import due_warnings, running_series
 from crabsafe.inputs.files import Files, decode, exists, read_bytes
@@ -26,7 +27,6 @@ from crabsafe.inputs.schema.base import (
     LengthsSpec,
     SeriesSpec,
     Source,
-    StockSpec,
     walk,
 )
 from crabsafe.inputs.slips import find_slips
@@ -34,7 +34,7 @@ from crabsafe.inputs.unused import unused_data
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_series
 from crabsafe.seasons import parse_season
-from crabsafe.series import Data, Records
+from crabsafe.series import Data, Records, Role
 from crabsafe.stock import Provenance, Stock
 from crabsafe.units import Unit, find_unit
 
@@ -254,7 +254,7 @@ class SpecFile:
         origin = Origin(self.document, scenario, overrides)
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         files = self.files()
-        data = read_data(spec, files, origin)
+        data = _read_blocks(dict(walk(spec)), spec.season.calendar, files, origin)
         stock = Stock(
             id=stock_id(self.path),
             scenario=scenario,
@@ -275,6 +275,39 @@ class SpecFile:
         later = [each for each in found if each.key.split(".")[0] in _LATER_BLOCKS]
         return replace(stock, warnings=[x for x in found if x not in later], later_warnings=later)
 
+    def overrides_for(self, scenario: str | None, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """Those that it can take. One of another method lacks some of the stock's keys."""
+        own = self.scenarios.get(scenario or "", {}).get("method")
+        if own in (None, self.document.data.get("method")):
+            return dict(overrides)
+
+        def valid(given: Mapping[str, Any]) -> bool:
+            with suppress(InputError):
+                return bool(validate_stock(self.settings(scenario, given), Origin(self.document)))
+            return False
+
+        if not overrides or valid(overrides):
+            return dict(overrides)
+        return {key: value for key, value in overrides.items() if valid({key: value})}
+
+    def check_series(
+        self, scenario: str | None, overrides: Mapping[str, Any], faulty: Sequence[str]
+    ) -> None:
+        """Read each series that is sound in itself, though the spec has these faulty keys."""
+        from crabsafe.inputs.schema.survey_biomass import Index  # with every key of a series
+
+        settings = self.settings(scenario, overrides)
+        blocks, calendar = {}, False
+        with suppress(ValueError):
+            calendar = parse_season(str(settings.get("season"))).calendar
+        for name in flatten({x: settings.get(x) for x in ("catch", "survey", "model")}):
+            key, _, last = name.rpartition(".")
+            if last == "column" and not any(f"{x}.".startswith(f"{key}.") for x in faulty):
+                given = {k: x for k, x in lookup(settings, key).items() if k in Index.model_fields}
+                with suppress(ValueError):
+                    blocks[key] = Index.model_validate(given)
+        _read_blocks(blocks, calendar, self.files(), Origin(self.document, scenario, overrides))
+
     def _slips(self, stock: Stock[Any]) -> list[Caution]:
         """What reads without an error, and is likely not what the author meant."""
         spec, data, latest = stock.spec, stock.data, stock.spec.season.year
@@ -289,6 +322,7 @@ class SpecFile:
         ]
         if "model" in stock.settings:
             found += unused_blocks(spec)
+            found += () if self.folder else model_warnings(spec.model, data)
             found += dropped_changes(self.document.data, self.settings(stock.scenario, {}))
             found += () if self.folder else folder_warnings(spec, stock.place)
         elif not (self.folder and self.at):
@@ -314,17 +348,28 @@ def _file_names(data: Any) -> Iterator[str]:
                 yield item
 
 
-def read_data(spec: StockSpec, files: Files, origin: Origin) -> dict[str, Data]:
+def _role(key: str, blocks: Mapping[str, Any]) -> Role:
+    if key.startswith("model.data.") and key.endswith(".series"):
+        component = blocks.get(key.rpartition(".")[0])
+        return Role.INDEX if component and not component.catch else Role.CATCH
+    if key.startswith("catch.") or key.endswith((".catch", ".known_catch", ".effort")):
+        return Role.CATCH
+    return Role.INDEX if key.startswith("survey.") else Role.OTHER
+
+
+def _read_blocks(
+    blocks: Mapping[str, Any], calendar: bool, files: Files, origin: Origin
+) -> dict[str, Data]:
     data: dict[str, Data] = {}
-    problems, blocks = Problems(), dict(walk(spec))
-    files.crab_years = not spec.season.calendar
+    problems = Problems()
+    files.crab_years = not calendar
     for block in blocks.values():
         if isinstance(block, SeriesSpec):
             files.number_columns.setdefault(block.file, []).extend(block.number_columns)
     for key, block in blocks.items():
         try:
             if isinstance(block, SeriesSpec):
-                data[key] = read_series(files, block, find_cv=key.endswith(_WITH_CVS))
+                data[key] = read_series(files, block, key.endswith(_WITH_CVS), _role(key, blocks))
             elif isinstance(block, LengthsSpec):
                 data[key] = read_lengths(files, block, cast(Any, blocks.get("model.bins")))
             elif isinstance(block, GridSpec):
@@ -340,5 +385,6 @@ def read_data(spec: StockSpec, files: Files, origin: Origin) -> dict[str, Data]:
                 # One bad row is one problem, however many series read that file.
                 if not any(found.startswith(problem) for found in problems.found):
                     problems.add(f"{problem} ({origin.place(key)})")
+    problems.warnings += files.warnings
     problems.raise_any()
     return data

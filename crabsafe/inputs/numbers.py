@@ -85,6 +85,11 @@ def gap_reason(text: str) -> str | None:
     return next((reason for reason, words in marks if word in words), None)
 
 
+def is_padded_dash(cell: str) -> bool:
+    """As Excel's Accounting and Comma styles show a zero. A dash that is typed has no padding."""
+    return bool(re.fullmatch(r"\s*[-–]\s+|\s*\$\s*[-–]\s*", cell))
+
+
 def readings(text: str) -> dict[str, float]:
     """The value of a bare cell under each decimal mark with which it makes sense."""
     return {

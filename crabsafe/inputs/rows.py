@@ -6,15 +6,19 @@ from itertools import islice
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
-from crabsafe.errors import Problems, quote
-from crabsafe.inputs.columns import is_season
+from crabsafe.errors import InputError, quote
+from crabsafe.inputs.columns import is_season, is_value, likewise
 from crabsafe.inputs.grids import Grid, too_many_rows
-from crabsafe.inputs.numbers import bare, gap_reason, readings, tidy
+from crabsafe.inputs.numbers import bare, gap_reason, tidy
 from crabsafe.inputs.workbooks import Row
+from crabsafe.seasons import parse_season
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|n|sd|sem?|cv)\b", re.IGNORECASE)
 _NOTE = re.compile(r"[#*†‡^]|(notes?|sources?|footnotes?|units?)\b|[a-z][.)] ", re.IGNORECASE)
 _DIGITS_OF_A_UNIT = re.compile(r"1,?000s?(?= ?[a-z)])|10\^\d|(?<=[a-z])\^?[23]\b", re.IGNORECASE)
+
+
+_RULE = re.compile(r"[-–—=_:+|\s]*")
 
 
 def is_units_row(cells: Sequence[str]) -> bool:
@@ -25,8 +29,15 @@ def is_units_row(cells: Sequence[str]) -> bool:
     )
 
 
-def _is_value(cell: str) -> bool:
-    return bool(readings(bare(cell).rstrip("%"))) or is_season(cell)
+def _is_header(row: list[str]) -> bool:
+    """Of a table: names, or else a name and then a run of years."""
+    first, *rest = [text for text in map(tidy, row) if text]
+    if is_value(first) or _NOTE.match(first) or not rest:
+        return False
+    if all(map(is_season, rest)):
+        years = [parse_season(bare(cell)).year for cell in rest]
+        return len(years) > 1 and years == list(range(years[0], years[0] + len(years)))
+    return not any(is_value(text) or gap_reason(text) for text in rest)
 
 
 def data_rows(
@@ -35,17 +46,14 @@ def data_rows(
     """start: the position of the header's last row. read: those of the columns that are read."""
     width = max(i for i, name in enumerate(header) if name) + 1
     cells, first, read = len(header), min(read), sorted(set(read))
-    problems = Problems()
+    misfits: dict[str, list[Row]] = {}  # by their fix
     notes: list[Row] = []  # footnotes and totals, unless more data follow them
 
     def fitted(line: int, row: list[str]) -> Iterator[Row]:
         overflows = any(map(str.strip, row[cells:]))
         if grid.delimiter and (len(row) < width or overflows):
             fix = "Put quotes around any value that holds the separator"
-            problems.add(
-                f"{grid.name}, line {line}: {quote(grid.delimiter.join(row))} has {len(row)} cells "
-                f"where the header has {width}. {fix if overflows else 'Fill in the row'}."
-            )
+            misfits.setdefault(fix if overflows else "Fill in the row", []).append((line, row))
         else:
             yield line, row + [""] * (width - len(row))
 
@@ -53,27 +61,45 @@ def data_rows(
         return [text for i in read if i < len(row) and (text := row[i].strip())]
 
     def skip(line: int, row: list[str], what: str) -> None:
-        if any(map(_is_value, own(row))):
+        if any(map(is_value, own(row))):
             where = f"{grid.name}, {grid.row_word} {line}"
             warnings.append(Caution("unread-cells", f"{what} was not read.", where=where))
 
     leads: set[str] = set()  # first read cells that only a row of data can have
+    last = 0  # the line of the latest row of data
+    other_table = 0  # the line of what may be the header of another
     for line, row in islice(grid.rows(), start + 1, None):
+        if not row:
+            continue
         whole = len(row) == cells and row[0][:1] != "#"
         if whole and not notes and (row[first].isdigit() or row[first] in leads):
-            yield line, row  # the common case, kept cheap for files of a million rows
+            yield (last := line), row  # the common case, kept cheap for files of a million rows
             continue
         if line > limits.ROWS:
             raise too_many_rows(grid.name)
-        if len(problems.found) >= 20:
+        if sum(map(len, misfits.values())) >= 20:
             break
         if row and row[0].lstrip().startswith("# "):
             skip(line, row, "a row that starts with '# ' holds a number, and")
             continue
         if [tidy(cell) for cell in row] == header:
+            other_table = 0
+            continue
+        if all(map(_RULE.fullmatch, row)):
+            continue
+        if 0 < last < line - 1 and _is_header(row):
+            titled = notes and notes[-1][0] == line - 1
+            other_table = other_table or line - bool(titled)
+            notes.append((line, row))
             continue
         ragged = bool(grid.delimiter) and not width <= len(row) <= cells
-        if not own(row) and not (ragged and any(map(_is_value, row))):
+        if other_table and any(map(is_value, row)) and not _is_note(row, own(row), ragged):
+            message = "another table starts here, and the rest of the file is not read."
+            where = f"{grid.name}, {grid.row_word} {other_table}"
+            warnings.append(Caution("unread-cells", message, where=where))
+            notes = [note for note in notes if note[0] < other_table]
+            break
+        if not own(row) and not (ragged and any(map(is_value, row))):
             continue
         if _is_note(row, own(row), ragged):
             notes.append((line, row))
@@ -81,13 +107,23 @@ def data_rows(
         for earlier in (*notes, (line, row)):
             yield from fitted(*earlier)
         notes.clear()
+        last, other_table = line, 0
         lead = row[first] if whole else ""
         if lead.strip() and not (" " in lead or _NOTE.match(lead) or _SUMMARY.match(lead)):
             leads.add(lead)
-    problems.raise_any()
+    if misfits:
+        raise InputError(*(_misfit(grid, rows, width, fix) for fix, rows in misfits.items()))
     for line, row in notes:
         lead = next(filter(None, map(str.strip, row)))
         skip(line, row, f"the {quote(lead)} row" if _SUMMARY.match(lead) else "a footnote")
+
+
+def _misfit(grid: Grid, rows: list[Row], width: int, fix: str) -> str:
+    (line, row), *rest = rows
+    return (
+        f"{grid.name}, line {line}: {quote((grid.delimiter or '').join(row))} has {len(row)} cells "
+        f"where the header has {width}. {fix}.{likewise([f'line {each}' for each, _ in rest])}"
+    )
 
 
 def _is_note(row: list[str], own: list[str], ragged: bool) -> bool:
@@ -95,8 +131,8 @@ def _is_note(row: list[str], own: list[str], ragged: bool) -> bool:
     lead = next(filter(None, map(str.strip, row)))
     if ragged and _NOTE.match(lead) and re.search("[ :]", lead):
         return True
-    if any(map(_is_value, own)):  # but SE may be an area, in a row with its year
-        dated = any(map(is_season, own[:-1])) or (len(own) > 1 and all(map(_is_value, own)))
+    if any(map(is_value, own)):  # but SE may be an area, in a row with its year
+        dated = any(map(is_season, own[:-1])) or (len(own) > 1 and all(map(is_value, own)))
         return bool(_SUMMARY.fullmatch(lead.rstrip(":"))) and not dated
     if lead.startswith("```"):
         return True

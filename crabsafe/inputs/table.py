@@ -11,6 +11,7 @@ from unicodedata import normalize
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
+from crabsafe.inputs import admb
 from crabsafe.inputs.columns import Columns, is_season
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.filters import where
@@ -58,6 +59,11 @@ def read_table(
     path, content = files.read(source.file, limits.DATA_FILE_BYTES)
     grid, start, header = _find_header(grids(path, content, source.sheet, files.warnings), wanted)
     positions = _positions(grid, header, wanted, also)
+    if report := grid.report:
+        rows = report.rows(positions.values())
+        if report.strata(positions.values()) > 1:
+            positions["matrix"] = header.index(admb.STRATUM)
+        grid = grid._replace(rows=lambda: enumerate(rows))
     sample = [row for _, row in islice(grid.rows(), start + 1, start + _HEADER_SEARCH_ROWS)]
     shift = _has_row_names(header, sample)
     sample = [row[shift:] + [""] * len(header) for row in sample]
@@ -94,7 +100,12 @@ def read_table(
         warnings=files.warnings,
         origins=files.origins.get(source.file, ()),
     )
-    return where(columns, {f"where.{name}": kept for name, kept in source.where.items()})
+    columns = where(columns, {f"where.{name}": kept for name, kept in source.where.items()})
+    if source.season_starts and "year" in columns:
+        from crabsafe.inputs.dates import by_season
+
+        return by_season(columns, source.season_starts, source.date_order)
+    return columns
 
 
 def _positions(
@@ -114,12 +125,6 @@ def _positions(
             continue
         if positions.setdefault(f"other.{name}", position) != position:
             raise InputError(f"{grid.name} has two columns {quote(name)}. Rename or remove one.")
-    if grid.lengths and len({grid.lengths[p] for p in positions.values()}) > 1:
-        counts = (f"{quote(header[p])} has {grid.lengths[p]}" for p in positions.values())
-        raise InputError(
-            f"{grid.name}: these differ in their number of values: {', '.join(counts)}. "
-            "Name ones that belong together."
-        )
     return positions
 
 

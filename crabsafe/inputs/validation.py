@@ -63,7 +63,9 @@ def validate(block: type[B], data: Any, origin: Origin, key: str = "") -> B:
         return block.model_validate(data)
     except ValidationError as error:
         problems = (_describe(block, problem, origin, key) for problem in error.errors())
-        raise InputError(*dict.fromkeys(problems)) from None
+        refusal = InputError(*dict.fromkeys(problems))
+        refusal.keys = [".".join(map(str, problem["loc"])) for problem in error.errors()]
+        raise refusal from None
 
 
 def _describe(block: type[BaseModel], problem: Mapping[str, Any], origin: Origin, key: str) -> str:

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,23 @@ _SUPERSCRIPT_RUN = re.compile(
 _EMPTY_RESULT = re.compile(
     rb"""(t=["']str["'][^>]*>\s*<f\b(?:[^>]*/>|[^>]*>[^<]*</f>)\s*)(?:<v\s*/>|<v></v>|(?=</c>))"""
 )
+
+
+_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c\s(?=[^<>]*\br=)[^<>]*(?:/>|></(?:\w+:)?c>)")
+_EMPTY_ROW = re.compile(rb"<(?:\w+:)?row\s(?=[^<>]*\br=)[^<>]*(?:/>|>\s*</(?:\w+:)?row>)")
+_ROW = re.compile(rb"<(?:\w+:)?row\b")
+# Programs that can't calculate store 0 as each formula's result, and leave the work to Excel.
+_NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
+_ZERO_RESULT = re.compile(rb"(</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*<((?:\w+:)?v)>0(?:\.0)?</\2>")
+# Strict Open XML differs only in these, for what is read here.
+_STRICT = {
+    b"purl.oclc.org/ooxml/spreadsheetml/main": (
+        b"schemas.openxmlformats.org/spreadsheetml/2006/main"
+    ),
+    b"purl.oclc.org/ooxml/officeDocument/relationships": (
+        b"schemas.openxmlformats.org/officeDocument/2006/relationships"
+    ),
+}
 
 
 def worksheets(path: Path, content: bytes) -> dict[str, Rows]:
@@ -54,13 +72,21 @@ def _text(value: object) -> str:
 
 
 def _made_plain(content: bytes) -> bytes:
-    """The workbook, with what openpyxl would lose spelled out: superscripts and empty results."""
+    """The workbook, with what openpyxl would lose spelled out, and without its empty cells."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_BYTES:
         raise ValueError(f"unzipped, it is over the limit of {limits.WORKBOOK_BYTES:,} bytes")
+    books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+    calculated = not any(_NOT_CALCULATED.search(archive.read(name)) for name in books)
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as copy:
         for name in archive.namelist():
             part = archive.read(name)
+            for strict, usual in _STRICT.items():
+                part = part.replace(strict, usual)
+            if "/worksheets/" in name:
+                _check_size(part)
+                part = part if calculated else _ZERO_RESULT.sub(rb"\1", part)
+                part = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", part))
             if "/worksheets/" in name or "sharedstrings" in name.lower():
                 part = _SUPERSCRIPT_RUN.sub(
                     lambda m: m[1] + _footnote(m[2].decode()).encode(), part
@@ -68,6 +94,16 @@ def _made_plain(content: bytes) -> bytes:
                 part = _EMPTY_RESULT.sub(rb"\1<v> </v>", part)
             copy.writestr(name, part)
     return stream.getvalue()
+
+
+def _check_size(sheet: bytes) -> None:
+    """Before openpyxl builds a row, which it does whole."""
+    starts = [match.start() for match in islice(_ROW.finditer(sheet), limits.SHEET_ROWS + 1)]
+    if len(starts) > limits.SHEET_ROWS:
+        raise ValueError(f"a sheet is over the limit of {limits.SHEET_ROWS:,} rows")
+    for start, end in pairwise([*starts, sheet.rfind(b"sheetData>")]):
+        if sheet.count(b"<", start, end) > limits.ROW_TAGS:
+            raise ValueError("a row has more cells than a spreadsheet can hold")
 
 
 def _xlsx(path: Path, content: bytes) -> dict[str, Rows]:
@@ -88,10 +124,20 @@ def _xlsx_rows(path: Path, values: Any, formulas: Any) -> Iterator[Row]:
     try:
         for page in (values, formulas):
             page.reset_dimensions()  # other programs write them wrongly
-        pairs = zip(values.values, formulas.values, strict=True)
+        cells, pairs = 0, zip(values.values, formulas.values, strict=True)
         for line, (row, typed) in enumerate(pairs, start=1):
-            # A formula that was never calculated shows as its text, not as a blank.
-            yield line, [_text(t if v is None else v) for v, t in zip(row, typed, strict=True)]
+            cells += len(row)
+            if len(row) > limits.COLUMNS or cells > limits.SHEET_CELLS or line > limits.SHEET_ROWS:
+                raise InputError(
+                    f"{path}, row {line}: the sheet is over the limit of {limits.COLUMNS:,} "
+                    f"columns, {limits.SHEET_ROWS:,} rows or {limits.SHEET_CELLS:,} cells. Clear "
+                    "the cells beyond the table."
+                )
+            if row:  # a formula that was never calculated shows as its text, not as a blank
+                shown = zip(row, typed, strict=True)
+                yield line, [_text(getattr(t, "text", t) if v is None else v) for v, t in shown]
+    except InputError:
+        raise
     except Exception as error:
         raise _unreadable(path, error) from None
 

@@ -1,24 +1,31 @@
 """A series: one value a year, from one row or from the sum of several."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from math import isclose, isnan
+from statistics import median
 from typing import Any
 
 import numpy as np
 
+from crabsafe import limits
 from crabsafe.errors import InputError, Problems, quote
-from crabsafe.inputs.columns import Columns, label
+from crabsafe.inputs.columns import Columns, label, likewise
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.filters import where
-from crabsafe.inputs.numbers import bare, gap_reason, tidy
+from crabsafe.inputs.numbers import bare, gap_reason, readings, tidy
+from crabsafe.inputs.parts import check_names, merged, summed, without_totals
 from crabsafe.inputs.schema.base import Filter, SeriesSpec, YearlySource
 from crabsafe.inputs.slips import check_unit
+from crabsafe.inputs.species import SPECIES_NAMES, warn_of_species
 from crabsafe.inputs.table import YEAR_NAMES, Wanted, read_table
-from crabsafe.seasons import span
-from crabsafe.series import BLANK, CLOSED, Floats, Series, total
+from crabsafe.seasons import CRAB_YEAR_STARTS, NEW_YEAR, span
+from crabsafe.series import BLANK, CLOSED, Floats, Role, Series, total
 
-_TOTAL = re.compile(r"(?<![a-z])(totals?|tot|all|sum|combined|overall|both)(?![a-z])")
+_DATE_NAMES = ("date of landing", "landing date", "date landed", "date")
+_AREA_NAMES = ("strata", "stratum", "subarea", "area", "region", "district", "survey")
+_PERCENT = re.compile(r"%|(?<![a-z])(per ?cent(age)?|pct|perc)(?![a-z])", re.IGNORECASE)
 _SPREAD_NAMES = {
     "log_sd_column": ("the SD of a logarithm", r"srv.sd|(log|ln).?s[de]|s[de].?(log|ln)"),
     "se_column": ("a standard error", r"se|sem|sd|std|stderr|stdev|error"),
@@ -30,7 +37,9 @@ def year_column(spec: YearlySource) -> Wanted:
     return Wanted([spec.year_column] if spec.year_column else YEAR_NAMES, "year_column")
 
 
-def read_series(files: Files, spec: SeriesSpec, find_cv: bool = False) -> Series:
+def read_series(
+    files: Files, spec: SeriesSpec, find_cv: bool = False, role: Role = Role.OTHER
+) -> Series:
     """One column by year. With `find_cv`, a column called cv or <column>_cv needs no naming."""
     wanted = {
         "year": year_column(spec),
@@ -40,7 +49,7 @@ def read_series(files: Files, spec: SeriesSpec, find_cv: bool = False) -> Series
     for key, name in spec.spreads.items():
         wanted["spread"] = Wanted([name], key, numeric=True)
     if find_cv and spec.cv is None and not spec.spreads:
-        names = [f"{spec.column} cv", f"cv {spec.column}", "cv"]
+        names = [f"{spec.column} cv", f"cv {spec.column}", "cv", "cv percent", "cv pct"]
         wanted["spread"] = Wanted(names, "cv_column", required=False, numeric=True)
     if spec.sum_over:
         wanted["part"] = Wanted([spec.sum_over], "sum_over")
@@ -48,24 +57,57 @@ def read_series(files: Files, spec: SeriesSpec, find_cv: bool = False) -> Series
         wanted["stratum"] = Wanted([column], "strata_column")
     for name in spec.prefer:
         wanted["prefer"] = Wanted([name], "prefer")
+    if spec.sum_rows or spec.sum_over:
+        wanted["species"] = Wanted(SPECIES_NAMES, "where", required=False)
+    if spec.sum_rows and role == Role.INDEX:
+        wanted["area"] = Wanted(_AREA_NAMES, "sum_over", required=False)
+    if spec.sum_rows and role == Role.CATCH:  # as of fish tickets, which may have only a date
+        if not spec.year_column:
+            wanted["year"] = Wanted([*YEAR_NAMES, *_DATE_NAMES], "year_column")
+        starts = spec.season_starts or (CRAB_YEAR_STARTS if files.crab_years else NEW_YEAR)
+        spec = spec.model_copy(update={"season_starts": starts})
     table = read_table(files, spec, wanted)
     for value in spec.prefer.values():
         table = _preferred(table, value)
     check_unit(table, spec.unit)
+    warn_of_species(table)
+    if "matrix" in table and not {"stratum", "part"} & table.cells.keys():
+        table = _matrix_as_strata(table, spec)
     if "stratum" not in table:
-        return _series(table, spec)
-    names = table.convert("stratum", _stratum)
-    strata = {
-        name: _series(table.subset([x == name for x in names]), spec) for name in sorted(set(names))
-    }
-    if twins := [
-        name for name in strata if sum(name.casefold() == x.casefold() for x in strata) > 1
-    ]:
-        raise InputError(
-            f"{table.name}: the strata {' and '.join(map(quote, twins[:2]))} differ only in "
-            "letter case. Spell them alike."
-        )
+        return _series(table, spec, role)
+    strata = _strata(table, spec, role)
     return replace(total(strata.values()), strata=strata)
+
+
+def _matrix_as_strata(table: Columns, spec: SeriesSpec) -> Columns:
+    """Each column of a matrix in an ADMB report is a stratum."""
+    if (count := len(set(table.cells["matrix"]))) == 1 or spec.sum_rows:
+        return table
+    if not hasattr(spec, "strata_column"):
+        raise InputError(
+            f"{table.name}: {quote(spec.column)} holds {count} strata. Add them with "
+            "'sum_over: stratum', or choose one with 'where: {stratum: 1}'."
+        )
+    cells = table.cells | {"stratum": table.cells["matrix"]}
+    return replace(table, cells=cells, headers=table.headers | {"stratum": "stratum"})
+
+
+def _strata(table: Columns, spec: SeriesSpec, role: Role) -> dict[str, Series]:
+    names = table.convert("stratum", _stratum)
+    if len(set(names)) > limits.STRATA:
+        raise InputError(
+            f"{table.name} has {len(set(names)):,} strata, over the limit of {limits.STRATA}. "
+            "Check 'strata_column'."
+        )
+    # A fault in a column is told once, and not for each stratum.
+    rows = _grouped(names, _rows(table, spec))
+    strata = {
+        name: _series(table.subset([x == name for x in names]), spec, role, own)
+        for name, own in rows.items()
+    }
+    strata = without_totals(table, "stratum", names, strata)
+    check_names(table, names, strata)
+    return merged(table, strata, getattr(spec, "merge_strata", {}))
 
 
 def _stratum(cell: str) -> str:
@@ -74,8 +116,12 @@ def _stratum(cell: str) -> str:
     return name
 
 
-def _series(table: Columns, spec: SeriesSpec) -> Series:
-    rows = _rows(table, spec)
+def _series(
+    table: Columns, spec: SeriesSpec, role: Role, rows: list[Series] | None = None
+) -> Series:
+    rows = rows or _rows(table, spec)
+    if spec.sum_rows and role == Role.INDEX:
+        _warn_of_coverage(table, rows, spec)
     series = _summed(table, rows, spec) if spec.sum_over or spec.sum_rows else _joined(rows)
     if spec.absent_years == "zero":
         absent = set(range(series.years[0], series.years[-1])) - set(series.years)
@@ -87,15 +133,6 @@ def _series(table: Columns, spec: SeriesSpec) -> Series:
 
 def _rows(table: Columns, spec: SeriesSpec) -> list[Series]:
     """Each row, as a series of one year."""
-    problems = Problems()
-    with problems.collect():
-        years = table.years("year")
-        if not spec.sum_rows:
-            refuse_repeats(table, years, _advice(spec))
-    with problems.collect():
-        numbers = table.numbers("value")
-        cvs = _cvs(table, spec, numbers).tolist()
-    problems.raise_any()
     reasons = table.convert("value", lambda cell: gap_reason(bare(cell)))
     if not spec.closed:
         table.warn(
@@ -105,6 +142,17 @@ def _rows(table: Columns, spec: SeriesSpec) -> list[Series]:
             "Closed or NE has no value for now. Give the series 'closed: zero' if it means that "
             "none was caught, or else 'closed: missing'.",
         )
+    problems = Problems()
+    with problems.collect():
+        years = table.years("year")
+        if not spec.sum_rows:
+            refuse_repeats(table, years, _advice(spec))
+    numbers = np.full(len(reasons), np.nan)
+    with problems.collect():
+        numbers = table.numbers("value")
+    with problems.collect():
+        cvs = _cvs(table, spec, numbers).tolist()
+    problems.raise_any()
     rows = []
     for year, number, cv, reason in zip(years, numbers.tolist(), cvs, reasons, strict=True):
         if reason == CLOSED and spec.closed:
@@ -132,16 +180,16 @@ def _advice(spec: SeriesSpec) -> str:
 
 def refuse_repeats(table: Columns, years: list[int], advice: str) -> None:
     parts = table.labels("part") if "part" in table else [""] * len(years)
-    first: dict[tuple[int, str], int] = {}
-    problems: list[str] = []
-    for row, key in enumerate(zip(years, parts, strict=True)):
-        if first.setdefault(key, row) != row and len(problems) < 3:
-            problems.append(
-                f"{table.place(row)}: the season {quote(table.cells['year'][row])} is repeated; it "
-                f"is also on {table.row_word} {table.lines[first[key]]}. {advice}"
-            )
-    if problems:
-        raise InputError(*problems)
+    strata = list(map(tidy, table.cells.get("stratum", parts)))
+    keys, first = list(zip(years, parts, strata, strict=True)), dict[Any, int]()
+    if not (repeats := [row for row, key in enumerate(keys) if first.setdefault(key, row) != row]):
+        return
+    row, *rest = repeats
+    raise InputError(
+        f"{table.place(row)}: the season {quote(table.cells['year'][row])} is repeated; it "
+        f"is also on {table.row_word} {table.lines[first[keys[row]]]}. {advice}"
+        + likewise([f"{table.row_word} {table.lines[i]}" for i in rest[:9]])
+    )
 
 
 def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
@@ -168,9 +216,32 @@ def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
             return cvs
     return table.cvs(
         "spread",
-        "If it is a percentage, write it as {:g}. If it is a standard error or a variance, name "
-        "the column with 'se_column' or 'variance_column' in place of 'cv_column'.",
+        "If it is a percentage, write it as {:g}; or give 'cv_unit: percent' if they all are. If "
+        "it is a standard error or a variance, name the column with 'se_column' or "
+        "'variance_column' in place of 'cv_column'.",
+        _in_percent(table, spec),
     )
+
+
+def _in_percent(table: Columns, spec: SeriesSpec) -> bool:
+    """A header may say % over cells that hold 0.2, which a spreadsheet shows as 20%."""
+    header = table.headers["spread"]
+    if spec.cv_unit == "fraction" or not (spec.cv_unit or _PERCENT.search(header)):
+        return False
+    plain = [min(readings(bare(cell)).values(), default=0) for cell in table.cells["spread"]]
+    if not any(plain):
+        return False
+    percent = bool(spec.cv_unit) or median(filter(None, plain)) > 1
+    if percent and max(plain) > 1:
+        advice = "this CV is under 1%. If it is a fraction, write it in percent like the others."
+        table.warn("unit", (i for i, x in enumerate(plain) if 0 < x < 1), "spread", advice)
+    elif not percent and table.delimiter:
+        table.warn_of_file(
+            "unit",
+            f"the column {quote(header)} is read as fractions, since its values are too small "
+            "for percentages. Confirm that with 'cv_unit: fraction', or give 'cv_unit: percent'.",
+        )
+    return percent
 
 
 def _joined(rows: list[Series]) -> Series:
@@ -195,43 +266,33 @@ def _summed(table: Columns, rows: list[Series], spec: SeriesSpec) -> Series:
 
     names = table.labels("part") if spec.sum_over else [""] * len(rows)
     parts = {str(name): by_year(own) for name, own in _grouped(names, rows).items()}
-    for name in list(parts) if len(parts) > 1 else ():
-        rest = total(part for other, part in parts.items() if other != name)
-        shared = [y for y, x in parts[name].values.items() if x and y in rest.values]
-        equal = bool(shared) and all(
-            isclose(parts[name].values[y], rest.values[y], rel_tol=0.005) for y in shared
-        )
-        here = [names.index(name)]
-        if equal and _TOTAL.search(name):
-            del parts[name]
-            table.warn(
-                "total-row",
-                here,
-                "part",
-                f"{quote(name)} is the total of the others, and is left out.",
-            )
-        elif _TOTAL.search(name) or (equal and len(parts) > 2 and len(shared) > 1):
-            table.warn(
-                "total-row",
-                here,
-                "part",
-                f"{quote(name)} looks like a total, and is added to the other parts. If it is one, "
-                f"leave it out with 'where: {{{spec.sum_over}: {{not: {name}}}}}'.",
-            )
+    parts = without_totals(table, "part", names, parts)
     if spec.sum_rows:
         kept = [row for name, row in zip(names, rows, strict=True) if name in parts]
         result = by_year(kept)
         _warn_of_records(table, rows, result, spec)
         return result
-    result = total(parts.values())
-    if partial := [y for y in result.gaps if any(y in part.values for part in parts.values())]:
+    advice = "If no row means zero, add 'sum_rows: true'."
+    return summed(table, parts, quote(spec.sum_over), advice)
+
+
+def _warn_of_coverage(table: Columns, rows: list[Series], spec: SeriesSpec) -> None:
+    """An area with no row was not surveyed, which is not to say that it has no crab."""
+    column = next((role for role in ("part", "area") if role in table), None)
+    areas = table.labels(column) if column else [""] * len(rows)
+    covered: dict[int, Counter[str]] = {}
+    for row, area in zip(rows, areas, strict=True):
+        if row.years[0] not in spec.exclude:
+            covered.setdefault(row.years[0], Counter())[area] += 1
+    fullest = max(covered.values(), key=Counter.total, default=None)
+    if others := [year for year, own in covered.items() if own != fullest]:
         table.warn_of_file(
-            "incomplete-sum",
-            f"not every {quote(spec.sum_over)} has a value in {span(partial)}, "
-            "so the sum is missing there. If no row means zero, add 'sum_rows: true'.",
-            partial,
+            "unequal-surveys",
+            f"the rows of {span(others)} differ in their areas or their number from those of the "
+            "other years, so the sums do not measure the same thing. To smooth each area and then "
+            "add, write 'strata_column' in place of 'sum_rows'.",
+            others,
         )
-    return result
 
 
 def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: SeriesSpec) -> None:
@@ -243,6 +304,19 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
         f"'where: {{{spec.column}: {{min: 0}}}}'.",
     )
     years = [row.years[0] for row in rows]
+    counts: dict[int, Counter[float]] = {}
+    for row in rows:
+        for year, value in row.values.items():
+            counts.setdefault(year, Counter())[value] += bool(value)
+    twice = {
+        y for y, own in counts.items() if len(+own) > 2 and not any(n % 2 for n in own.values())
+    }
+    table.warn(
+        "counted-twice",
+        (i for i, year in enumerate(years) if year in twice),
+        "value",
+        f"every value of {span(twice)} is there twice. If two downloads overlap, remove one.",
+    )
     halves = [
         i
         for i, (year, row) in enumerate(zip(years, rows, strict=True))

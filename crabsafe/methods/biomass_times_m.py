@@ -1,19 +1,21 @@
 """Modified Tier 5: the OFL is natural mortality times survey biomass."""
 
-from math import sqrt
-from typing import Any
+from collections.abc import Sequence
+from math import expm1, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from crabsafe.assessment import Assessment, Options, Step
+from crabsafe.assessment import Assessment, Estimate, Options, Step
 from crabsafe.cautions import Caution
+from crabsafe.estimates import SmootherFit
 from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
 from crabsafe.methods.catches import Catches
 from crabsafe.methods.estimates import estimate
 from crabsafe.methods.lognormal import lognormal_distribution
-from crabsafe.methods.surveys import survey_mmb, zeros_at_face_value
+from crabsafe.methods.surveys import smooth, survey_mmb, treatments_of_zeros, zeros_at_face_value
 from crabsafe.methods.terms import Averages
-from crabsafe.series import Floats, cv_of_mean, log_variance
+from crabsafe.series import Floats, Series, cv_of_mean, log_variance
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
 
@@ -32,24 +34,49 @@ def total_ofl(retained: Any, other_total: float, directed: Discards) -> Any:
     return retained * (1 + directed.handling_mortality * directed.total_discard_ratio) + other_total
 
 
-def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessment, Catches]:
-    spec, averages = stock.spec, Averages(stock, options)
-    given, directed, m = spec.ofl.biomass, spec.ofl.directed, spec.natural_mortality
-    cv, surveys = given.cv, []
+class Biomass(NamedTuple):
+    value: Weight
+    cv: float | None = None
+    by_year: Sequence[Estimate] = ()
+    smoother: SmootherFit | None = None
+    steps: Sequence[Step] = ()  # that lead to it
+
+
+def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> Biomass:
+    spec, given, warnings = stock.spec, stock.spec.ofl.biomass, averages.warnings
     if given.amount:
-        biomass = Weight(given.amount.value)
-    else:
-        survey = survey_mmb(stock, averages.warnings)
+        return Biomass(Weight(given.amount.value))
+    assert spec.survey
+    survey = survey_mmb(stock, warnings)
+    if spec.survey.smoothing == "none" and not spec.survey.add_to_zeros:
         names = ("biomass", "B", "Mean survey MMB")
         mean = averages.take(survey, given.years or (), "ofl.biomass.years", names)
-        averages.warnings += zeros_at_face_value(survey.keep(mean.values.__contains__))
-        biomass = Weight(mean.mean)
-        cv = cv_of_mean(survey, mean.values) if cv is None else cv
-        surveys = [
+        warnings += zeros_at_face_value(survey.keep(mean.values.__contains__))
+        by_year = [
             estimate(year, value, sqrt(log_variance(survey.cvs.get(year, 0))), survey)
             for year, value in survey.values.items()
         ]
+        return Biomass(Weight(mean.mean), cv_of_mean(survey, mean.values), by_year)
+    smoothed = smooth(stock, survey, spec.season.year, warnings)
+    names = ("biomass", "B", "Smoothed survey MMB")
+    years = given.years or (max(smoothed.estimates),)
+    mean = averages.take(Series(smoothed.estimates), years, "ofl.biomass.years", names)
+    # Smoothed years share their errors, so their mean is hardly surer than one of them.
+    sigmas = [smoothed.sigmas[year] for year in mean.values if year in smoothed.sigmas]
+    return Biomass(
+        Weight(mean.mean),
+        sqrt(expm1(np.mean(sigmas) ** 2)) if sigmas else None,
+        [estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()],
+        smoothed.fit,
+        treatments_of_zeros(stock, survey, smoothed, warnings),
+    )
 
+
+def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessment, Catches]:
+    spec, averages = stock.spec, Averages(stock, options)
+    given, directed, m = spec.ofl.biomass, spec.ofl.directed, spec.natural_mortality
+    found = _biomass(stock, averages)
+    biomass, cv = found.value, found.cv if given.cv is None else given.cv
     others = [_mortality(name, fishery) for name, fishery in spec.ofl.bycatch.items()]
     mature, whole = ([Weight(pair[i].value) for pair in others] for i in (0, 1))  # type: ignore[arg-type]
 
@@ -65,6 +92,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
         averages.warnings.append(Caution("zero-ofl", message))
     h = directed.handling_mortality
     steps = [
+        *found.steps,
         Step("biomass", "Mature male biomass", biomass, "B"),
         *([Step("biomass_cv", "CV of B", cv)] if cv is not None else []),
         Step("mature_male_ofl", "Mature male OFL", males, "M x B", "{} x {}", (m, biomass)),
@@ -103,7 +131,8 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
             ofl_at, biomass, sqrt(log_variance(cv or 0)), spec, "ofl.biomass.cv"
         ),
         reference_years=given.years or (),
-        biomass=surveys,
+        biomass=list(found.by_year),
+        smoother=found.smoother,
         steps=steps,
         warnings=averages.warnings,
     )

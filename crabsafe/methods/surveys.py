@@ -149,7 +149,7 @@ def smooth(
 ) -> Smoothed:
     """changes: to the spec's `survey`."""
     spec: SmoothedSurvey = stock.spec.survey.model_copy(update=changes)
-    if spec.amount:
+    if getattr(spec, "amount", None):
         return Smoothed(survey.values)
     if spec.smoothing == "random-effects":
         return _random_effects(stock, spec, survey, season, warnings)

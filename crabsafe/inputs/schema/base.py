@@ -102,6 +102,8 @@ class Source(Block):
     sheet: v.Text | None = None
     decimal: Literal["point", "comma"] | None = None
     where: Where = {}
+    season_starts: v.DayValue | None = None  # where the rows have dates in place of a year
+    date_order: Literal["month-first", "day-first"] | None = None
 
 
 class YearlySource(Source):
@@ -116,6 +118,7 @@ class SeriesSpec(YearlySource):
     column: v.Text
     unit: v.AnyUnit
     cv_column: v.Text | None = None
+    cv_unit: Literal["fraction", "percent"] | None = None  # of that column
     se_column: v.Text | None = None  # in the series' unit
     variance_column: v.Text | None = None
     log_sd_column: v.Text | None = None

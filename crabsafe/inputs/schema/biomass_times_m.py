@@ -7,11 +7,15 @@ from pydantic import Field, model_validator
 from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import Block, one_of
-from crabsafe.inputs.schema.survey_biomass import SurveySpec
+from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
+
+
+class Tier5Survey(SmoothedSurvey):
+    smoothing: Literal["random-effects", "running-average", "none"] = "none"
 
 
 class Biomass(Block):
-    """An amount, or the mean of the survey over some years."""
+    """An amount, or the mean of the survey over some years. With neither, the latest smoothed."""
 
     amount: v.Amount | None = None
     years: v.Years | None = None
@@ -19,7 +23,8 @@ class Biomass(Block):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        one_of(self, "amount", "years")
+        if self.amount and self.years:
+            one_of(self, "amount", "years")
         return self
 
 
@@ -57,7 +62,7 @@ class OtherFishery(Block):
 
 
 class BiomassTimesMOfl(Block):
-    biomass: Biomass
+    biomass: Biomass = Field(default_factory=Biomass)
     directed: Discards = Field(
         default_factory=lambda: Discards(
             handling_mortality=0, mature_discard_ratio=0, total_discard_ratio=0
@@ -70,11 +75,21 @@ class BiomassTimesMSpec(AssessedSpec):
     method: Literal["biomass-times-m"]
     tier: Annotated[Literal[5], v.WHOLE]
     natural_mortality: v.Rate
-    survey: SurveySpec | None = None
-    ofl: BiomassTimesMOfl
+    survey: Tier5Survey | None = None
+    ofl: BiomassTimesMOfl = Field(default_factory=BiomassTimesMOfl)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.ofl.biomass.years and not self.survey:
             raise ValueError("ofl.biomass.years needs a 'survey' to average. Add one.")
+        smoothed, given = self.survey and self.survey.smoothing != "none", self.ofl.biomass
+        if not (given.amount or given.years or smoothed):
+            raise ValueError(
+                "ofl.biomass needs exactly one of 'amount' and 'years'; or else give the survey "
+                "a 'smoothing'."
+            )
+        if given.amount and smoothed:
+            raise ValueError(
+                "survey.smoothing has no effect with an 'amount' of biomass. Remove one."
+            )
         return self

@@ -9,8 +9,21 @@ from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import Block, Deferred, RuleSpec, SeriesSpec, WeightSeries, one_of
 
 
-class StratifiedWeights(WeightSeries):
+class Stratified(Block):
     strata_column: v.Text | None = None
+    merge_strata: dict[str, v.Names] = {}  # the subareas whose sum is each new stratum
+
+    @model_validator(mode="after")
+    def _check_merges(self) -> Self:
+        if self.merge_strata and not self.strata_column:
+            raise ValueError("'merge_strata' needs the 'strata_column' that names the subareas.")
+        if not all(self.merge_strata.values()):
+            raise ValueError("a stratum of 'merge_strata' names no subarea. List them.")
+        return self
+
+
+class StratifiedWeights(Stratified, WeightSeries):
+    pass
 
 
 class SurveySpec(Block):
@@ -58,10 +71,9 @@ def _process_error(given: Any) -> Any:
     return {"groups" if isinstance(given, dict) or str(given)[:1].isalpha() else "fixed": given}
 
 
-class Index(SeriesSpec):
+class Index(Stratified, SeriesSpec):
     """A second survey, in proportion to the biomass of the strata that it covers."""
 
-    strata_column: v.Text | None = None
     covers: v.Names | dict[str, v.Names] | None = None  # by default, the stratum of the same name
     q: Grouping = "by-stratum"
     q_prior: LogPrior | None = None
@@ -77,7 +89,6 @@ class Index(SeriesSpec):
 
 
 class SmoothedSurvey(SurveySpec):
-    amount: v.Amount | None = None  # this season's biomass, already smoothed
     index: Index | None = None
     process_error: Annotated[
         ProcessError,
@@ -88,17 +99,13 @@ class SmoothedSurvey(SurveySpec):
     zeros: Literal["drop", "tweedie"] = "drop"
     tweedie_power: Annotated[v.Number, Field(gt=1.05, lt=2)] | None = None  # by default, estimated
     first_year: v.SeasonValue | None = None  # earlier surveys are not used
-    legal: WeightSeries | None = None
-    total: WeightSeries | None = None  # of both sexes and all sizes
     smoothing: Literal["random-effects", "running-average", "none"] = "random-effects"
     weights: Literal["log-variance", "variance"] = "log-variance"
     add_to_zeros: v.Amount | None = None
     zero_cv: v.Cv = 1.5  # of a zero that has had the constant added
-    current_cv: v.Cv | None = None
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        one_of(self, "mmb", "area_swept", *(["amount"] if self.amount else []))
+    def _check_smoother(self) -> Self:
         own = {"index", "process_error", "extra_cv", "mmb_weight", "zeros", "tweedie_power"}
         if self.smoothing != "random-effects" and (stray := sorted(own & self.model_fields_set)):
             raise ValueError(f"'{stray[0]}' goes with 'smoothing: random-effects'. Remove one.")
@@ -108,6 +115,18 @@ class SmoothedSurvey(SurveySpec):
             )
         if self.zeros == "tweedie" and (self.extra_cv or self.add_to_zeros):
             raise ValueError("'zeros: tweedie' takes no 'extra_cv' or 'add_to_zeros'. Remove one.")
+        return self
+
+
+class Tier4Survey(SmoothedSurvey):
+    amount: v.Amount | None = None  # this season's biomass, already smoothed
+    legal: WeightSeries | None = None
+    total: WeightSeries | None = None  # of both sexes and all sizes
+    current_cv: v.Cv | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        one_of(self, "mmb", "area_swept", *(["amount"] if self.amount else []))
         return self
 
 
@@ -163,5 +182,5 @@ class SurveyBiomassSpec(AssessedSpec):
     method: Literal["survey-biomass"]
     tier: Annotated[Literal[4], v.WHOLE]
     natural_mortality: v.Rate
-    survey: SmoothedSurvey
+    survey: Tier4Survey
     ofl: SurveyBiomassOfl

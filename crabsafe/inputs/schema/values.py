@@ -11,7 +11,7 @@ from pydantic_core.core_schema import no_info_plain_validator_function
 from crabsafe import limits
 from crabsafe.errors import quote
 from crabsafe.inputs.numbers import parse_number, readings
-from crabsafe.seasons import Season, parse_season, parse_years
+from crabsafe.seasons import Day, Season, parse_day, parse_season, parse_years
 from crabsafe.units import Unit, Weight, parse_unit
 
 _SCALAR = WithJsonSchema({"type": ["number", "string"]})
@@ -154,6 +154,7 @@ YearPart = Annotated[
 ]
 WHOLE = BeforeValidator(_integer)
 SeasonValue = Annotated[Season, _reads(parse_season), _SCALAR]
+DayValue = Annotated[Day, _reads(parse_day), _SCALAR]
 Years = Annotated[tuple[int, ...], _plain(_years), _SCALARS]
 OpenYears = Annotated[tuple[int, ...], _plain(_open_years), _SCALARS]
 AnyUnit = Annotated[Unit, _reads(parse_unit), _SCALAR]
