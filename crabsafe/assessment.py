@@ -3,19 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crabsafe import limits
 from crabsafe.cautions import Caution, as_notes, unaccepted
 from crabsafe.errors import InputError
-from crabsafe.series import Floats, Running, Statement
-from crabsafe.stock import Stock
+from crabsafe.series import Floats, Running, Statement, Withholding
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 if TYPE_CHECKING:
+    from crabsafe.estimates import SmootherFit
+    from crabsafe.fits import FitReport
     from crabsafe.inputs.schema.saved_fit import SavedFit
 
 DEFAULT_SEED = 1
@@ -157,6 +159,10 @@ class Basis:
     f_ofl: float | None = None
 
 
+def _constant(ofl: float, generator: "np.random.Generator", draws: int) -> Floats:
+    return np.full(draws, ofl)
+
+
 @dataclass(frozen=True)
 class Distribution:
     """The OFL's distribution, in tonnes."""
@@ -168,6 +174,11 @@ class Distribution:
     confidential: bool = False  # its draws and their summaries could give a catch away
     within: "Distribution | None" = None  # the same without `extra_sigma`, if that widens it
     known: bool = True  # false for a model that was not fitted
+
+    @classmethod
+    def fixed(cls, description: str, ofl: float = 0.0, known: bool = True) -> "Distribution":
+        """With no spread."""
+        return cls(description, partial(_constant, ofl), known=known)
 
     def draw(self, draws: int, seed: int) -> Floats:
         if not 2 <= draws <= limits.DRAWS:
@@ -197,20 +208,13 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Options:
-    """How to run a method. The number of jobs never changes its result."""
+    """All that a result depends on, beside the stock. What only runs it is a `Runner`."""
 
     seed: int = DEFAULT_SEED
     starts: int | None = None
-    jobs: int | None = None
     saved_fit: "SavedFit | None" = None
     sampling: Sampling | None = None
-    progress: Callable[[str, int, int], None] = lambda task, done, total: None
-    fits: dict[str, Any] = field(default_factory=dict)  # those made so far, by fingerprint
-    withholding: Any = None  # a Withholding for several results; by default each has its own
-    cluster: str | None = None  # a Dask scheduler's address
-    kept: list[Path] | None = None  # the refits kept for resuming; with None, none is
-    keep_results: bool = False  # fits and projections stay in the cache, for later runs
-    tell: Callable[[str], None] = lambda message: None
+    withholding: Withholding | None = None  # for several results; by default each has its own
 
 
 @dataclass
@@ -220,7 +224,7 @@ class Assessment:
     The limits are None only for a model fit that did not converge.
     """
 
-    stock: Stock[Any] = field(repr=False)
+    stock: AnyStock = field(repr=False)
     ofl: Weight | None
     retained_ofl: Weight | None
     distribution: Distribution = field(repr=False)
@@ -244,14 +248,20 @@ class Assessment:
     hidden_years: frozenset[int] = frozenset()
     statements: list[Statement] = field(default_factory=list, repr=False)
     not_for_publication: str | None = None  # why, if the output gives a confidential catch away
-    fit: Any = field(default=None, repr=False)  # a crabsafe.fits.FitReport
+    fit: "FitReport | None" = field(default=None, repr=False)
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     seed: int = DEFAULT_SEED
-    smoother: Any = field(default=None, repr=False)  # a crabsafe.estimates.SmootherFit
+    smoother: "SmootherFit | None" = field(default=None, repr=False)
     fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)
     accepted_warnings: list[Caution] = field(default_factory=list, repr=False)
     unmet: list[Running] = field(default_factory=list, repr=False)  # overdue, and in the limits
+
+    @property
+    def model_fit(self) -> "FitReport":
+        """`fit`, for code that is only ever given a model's assessment."""
+        assert self.fit
+        return self.fit
 
     def warn(self, *cautions: Caution) -> None:
         """Add warnings. One that the spec accepts becomes a note."""

@@ -102,5 +102,9 @@ def as_notes(accepted: Iterable[Caution]) -> list[str]:
     ]
 
 
+def not_for_publication(reason: str) -> str:
+    return f"This output is not for publication: {reason}."
+
+
 def unaccepted(cautions: Iterable[Caution]) -> list[Caution]:
     return [caution for caution in cautions if caution.reason is None]

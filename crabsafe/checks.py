@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from statistics import fmean, median
 
 from crabsafe.cautions import Caution
+from crabsafe.estimates import Residuals
 from crabsafe.units import Weight
 
 
@@ -24,6 +25,10 @@ class Retrospective:
         if not peel.mmb or peel.year not in peel.mmb or not self.full.get(peel.year):
             return None
         return peel.mmb[peel.year] / self.full[peel.year] - 1
+
+    @property
+    def failed(self) -> int:
+        return sum(self.difference(peel) is None for peel in self.peels)
 
     @property
     def mohns_rho(self) -> float | None:
@@ -82,3 +87,28 @@ class Reweighting:
     # By component and year: observed mean length, the model's, and its SE at the last weight.
     mean_lengths: dict[str, dict[int, tuple[float, float, float]]]
     warnings: list[Caution] = field(default_factory=list)
+
+
+@dataclass
+class Diagnostics:
+    """The checks that were made."""
+
+    retrospective: Retrospective | None = None
+    jitter: Jitter | None = None
+    profile: Profile | None = None
+    self_test: SelfTest | None = None
+    francis: Reweighting | None = None
+    residuals: list[Residuals] | None = None
+
+    @property
+    def failures(self) -> dict[str, int]:
+        """How many refits did not converge, for each check that had any such."""
+        refits = {
+            "jitter": self.jitter and self.jitter.starts,
+            "profile": self.profile and self.profile.refits,
+            "self_test": self.self_test and self.self_test.replicates,
+            "francis": self.francis and self.francis.refits,
+        }
+        counts = {"retrospective": self.retrospective.failed if self.retrospective else 0}
+        counts |= {name: sum(not x.converged for x in own or ()) for name, own in refits.items()}
+        return {name: count for name, count in counts.items() if count}

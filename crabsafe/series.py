@@ -32,6 +32,15 @@ class Statement:
 
 
 @dataclass(frozen=True)
+class Withholding:
+    """What an output leaves out, so that no confidential catch can be worked out from it."""
+
+    seasons: frozenset[int] = frozenset()  # the confidential ones, and those that cover for them
+    statements: frozenset[str] = frozenset()  # by name
+    exposed: frozenset[int] = frozenset()  # by the limits themselves, whatever else is withheld
+
+
+@dataclass(frozen=True)
 class Series:
     """Values by year, in tonnes, crab or an index. A year without one keeps its reason."""
 

@@ -3,13 +3,18 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from crabsafe.cautions import Caution
+from crabsafe.inputs.schema.assessed import AssessedSpec
 from crabsafe.inputs.schema.base import StockSpec, walk, with_reason
+from crabsafe.inputs.schema.harvest import HarvestStrategy
+from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
 from crabsafe.series import Data, Role, Running, Series
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
+Kind = TypeVar("Kind", bound=StockSpec)
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,7 @@ class Provenance:
     inputs: dict[str, str] = field(default_factory=dict)  # SHA-256 by file name
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Stock(Generic[Spec]):
     id: str
     scenario: str | None
@@ -40,6 +45,36 @@ class Stock(Generic[Spec]):
     # Of blocks that the OFL does not rest on: projection, harvest_strategy and report.
     later_warnings: list[Caution] = field(default_factory=list)
     stated_objective: float | None = None  # by the file of `at`
+
+    def __repr__(self) -> str:
+        scenario = f", scenario {self.scenario}" if self.scenario else ""
+        return f"<Stock {self.id}: {self.spec.name}, {self.spec.season}{scenario}>"
+
+    def of_kind(self, kind: type[Kind]) -> "Stock[Kind]":
+        """This stock, for code that is only ever given one of that method."""
+        assert isinstance(self.spec, kind)
+        return cast(Stock[Kind], self)
+
+    @property
+    def as_model(self) -> "Stock[SizeStructuredSpec]":
+        return self.of_kind(SizeStructuredSpec)
+
+    @property
+    def survey(self) -> SmoothedSurvey:
+        """Of a method that rests on one."""
+        survey = self.block("survey")
+        assert isinstance(survey, SmoothedSurvey)
+        return survey
+
+    @property
+    def strategy(self) -> HarvestStrategy:
+        strategy = self.block("harvest_strategy")
+        assert isinstance(strategy, HarvestStrategy)
+        return strategy
+
+    @property
+    def gmacs_version(self) -> str | None:
+        return link.version if (link := self.as_model.spec.gmacs) else None
 
     def warnings_of(self, block: str) -> list[Caution]:
         return [each for each in self.later_warnings if each.key.split(".")[0] == block]
@@ -82,3 +117,7 @@ class Stock(Generic[Spec]):
         series = self.data[key]
         assert isinstance(series, Series)
         return series
+
+
+AnyStock = Stock[AssessedSpec]  # of whichever method
+ModelStock = Stock[SizeStructuredSpec]

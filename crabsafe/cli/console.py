@@ -5,12 +5,15 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.output.blocks import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 _WIDTH = 80
 
@@ -73,26 +76,27 @@ def stdout_failed(error: OSError) -> None:
     ) from None
 
 
-@contextmanager
-def progress_bars(quiet: bool) -> Iterator[Callable[[str, int, int], None]]:
-    """A function that reports (task, done, total). Bars show only on a terminal."""
-    if quiet or not sys.stderr.isatty():
-        yield lambda task, done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, TaskID
+class Bars:
+    """Progress bars, which show only on a terminal."""
 
-    bars = Progress(console=Console(stderr=True), transient=True)
-    tasks: dict[str, TaskID] = {}
+    def __init__(self) -> None:
+        self.live: Progress | None = None
+        self.tasks: dict[str, TaskID] = {}
 
-    def report(task: str, done: int, total: int) -> None:
-        if task not in tasks:
-            bars.start()
-            tasks[task] = bars.add_task(task)
-        bars.update(tasks[task], completed=done, total=total)
+    def update(self, task: str, done: int, total: int) -> None:
+        if not sys.stderr.isatty():
+            return
+        if not self.live:
+            from rich.console import Console
+            from rich.progress import Progress
 
-    try:
-        yield report
-    finally:
-        if tasks:
-            bars.stop()
+            self.live = Progress(console=Console(stderr=True), transient=True)
+            self.live.start()
+        if task not in self.tasks:
+            self.tasks[task] = self.live.add_task(task)
+        self.live.update(self.tasks[task], completed=done, total=total)
+
+    def stop(self) -> None:
+        if self.live:
+            self.live.stop()
+        self.live, self.tasks = None, {}

@@ -30,11 +30,11 @@ Stock = Annotated[str, _STOCK]
 Stocks = Annotated[list[str], _STOCK]
 MaybeStock = Annotated[str | None, _STOCK]
 
-# By the field of `Run` that each sets: its type and flags, and its default.
+# By the keyword that each is passed as: its type and flags, and its default.
 _SHARED: dict[str, tuple[Any, Any]] = {
     "scenario": (option(str | None, metavar="NAME", help="Use this scenario of the spec."), None),
     "all_scenarios": (option(bool, "--all-scenarios", help="Use every scenario."), False),
-    "settings": (
+    "set": (
         option(
             list[str] | None,
             "--set",
@@ -107,28 +107,27 @@ _SHARED: dict[str, tuple[Any, Any]] = {
     "strict": (option(bool, "--strict", help="Exit 1 on any warning that is not accepted."), False),
     "quiet": (option(bool, "--quiet", "-q", help="No warnings or progress bars."), False),
 }
-SPEC = ("scenario", "settings", "data", "weight_unit", "gmacs_version")
+SPEC = ("scenario", "set", "data", "weight_unit", "gmacs_version")
 RESULT = ("format", "output", "quiet")
 METHOD = ("seed", "jobs", "starts", "fit", "at", "cluster")
 
 
-def with_options(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Add shared options to a command, which gets them as its first argument, a `Run`."""
+def command(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Make a command from its own options and its help, and these shared options.
 
+    It calls the library's function of the same name, with each option as a keyword.
+    """
     shared += ("strict",) if "quiet" in shared else ()
+    prints = "format" in shared or "output" in shared
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        @wraps(command)
+    def decorate(declared: Callable[..., None]) -> Callable[..., None]:
+        @wraps(declared)
         def wrapper(**values: Any) -> None:
-            from crabsafe.cli.run import Run
+            from crabsafe.cli.call import call
 
-            run = Run(**{name: values.pop(name) for name in shared})
-            command(run, **values)
-            run.finish()
-            if run.failed:
-                raise typer.Exit(1)
+            call(declared.__name__, values, prints)
 
-        parameters = list(inspect.signature(command).parameters.values())[1:] + [
+        parameters = list(inspect.signature(declared).parameters.values()) + [
             inspect.Parameter(
                 name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default
             )

@@ -1,11 +1,9 @@
 """Where the program starts: settings of the process, which must come before any import."""
 
-import atexit
 import gc
 import io
 import os
 import sys
-from contextlib import suppress
 
 
 def start() -> None:
@@ -15,18 +13,9 @@ def start() -> None:
     os.environ.pop("MPLBACKEND", None)  # a notebook's is not installed here, and none is needed
     _mend_streams()
     gc.set_threshold(200_000)  # imports and rows make many objects and few cycles
-    codes: list[int] = []
-    atexit.register(_leave, codes)  # before any library's, so that it runs after them
-    from crabsafe.cli.main import app, main
+    from crabsafe.cli.main import main
 
-    # Typer builds every command's options, which takes a tenth of a short run.
-    named = [each for each in app.registered_commands if [each.name] == sys.argv[1:2]]
-    app.registered_commands = named or app.registered_commands
-    try:
-        main()
-    except SystemExit as end:
-        codes += [end.code] if isinstance(end.code, int) else []
-        raise
+    main()
 
 
 def _mend_streams() -> None:
@@ -42,12 +31,3 @@ def _mend_streams() -> None:
         sys.stdout = io.TextIOWrapper(
             io.BufferedWriter(raw), sys.stdout.encoding, sys.stdout.errors
         )
-
-
-def _leave(codes: list[int]) -> None:
-    """End without freeing every object first. After anything unusual, Python ends as it would."""
-    if codes:
-        with suppress(OSError, ValueError, AttributeError):  # a full, closed or absent stream
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(codes[0])

@@ -3,6 +3,8 @@
 import codecs
 import hashlib
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -128,6 +130,13 @@ class Files:
         content = read_bytes(path, limit)
         self.hashes[name] = hashlib.sha256(content).hexdigest()
         return path, content
+
+
+def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
+    for source in inputs:
+        with suppress(OSError):
+            if path.samefile(source):
+                raise InputError(f"{path} is an input, and is never overwritten. Use another name.")
 
 
 def exists(path: Path) -> bool:

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from crabsafe.inputs.schema.base import Block
 from crabsafe.inputs.schema.harvest import StrategyOnlySpec
 from crabsafe.inputs.schema.samples import AreaSwept, Cpue, Observer
 from crabsafe.inputs.validation import SPEC_CLASSES
@@ -30,8 +31,8 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def json_schema() -> dict[str, Any]:
-    classes = {method: each.kind for method, each in SPEC_CLASSES.items()}
-    kinds = [*classes.values(), StrategyOnlySpec, AreaSwept, Observer, Cpue]
+    classes = SPEC_CLASSES
+    kinds: list[type[Block]] = [*classes.values(), StrategyOnlySpec, AreaSwept, Observer, Cpue]
     references, shared = models_json_schema(
         [(kind, "validation") for kind in kinds], schema_generator=_WithoutTitles
     )

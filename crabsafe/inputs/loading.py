@@ -29,13 +29,14 @@ from crabsafe.inputs.schema.base import (
     Source,
     walk,
 )
+from crabsafe.inputs.schema.survey_biomass import Index
 from crabsafe.inputs.slips import find_slips
 from crabsafe.inputs.unused import unused_data
 from crabsafe.inputs.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.yearly import read_series
 from crabsafe.seasons import parse_season
 from crabsafe.series import Data, Records, Role
-from crabsafe.stock import Provenance, Stock
+from crabsafe.stock import AnyStock, Provenance, Stock
 from crabsafe.units import Unit, find_unit
 
 if TYPE_CHECKING:
@@ -247,7 +248,7 @@ class SpecFile:
 
     def load(
         self, scenario: str | None = None, overrides: Mapping[str, Any] = {}, kind: Any = None
-    ) -> Stock[Any]:
+    ) -> AnyStock:
         """kind: of a spec that has no method."""
         scenario = None if scenario == BASE else scenario
         settings = self.settings(scenario, overrides)
@@ -294,7 +295,6 @@ class SpecFile:
         self, scenario: str | None, overrides: Mapping[str, Any], faulty: Sequence[str]
     ) -> None:
         """Read each series that is sound in itself, though the spec has these faulty keys."""
-        from crabsafe.inputs.schema.survey_biomass import Index  # with every key of a series
 
         settings = self.settings(scenario, overrides)
         blocks, calendar = {}, False
@@ -308,7 +308,7 @@ class SpecFile:
                     blocks[key] = Index.model_validate(given)
         _read_blocks(blocks, calendar, self.files(), Origin(self.document, scenario, overrides))
 
-    def _slips(self, stock: Stock[Any]) -> list[Caution]:
+    def _slips(self, stock: AnyStock) -> list[Caution]:
         """What reads without an error, and is likely not what the author meant."""
         spec, data, latest = stock.spec, stock.data, stock.spec.season.year
         with suppress(ValueError):
@@ -322,7 +322,7 @@ class SpecFile:
         ]
         if "model" in stock.settings:
             found += unused_blocks(spec)
-            found += () if self.folder else model_warnings(spec.model, data)
+            found += () if self.folder else model_warnings(stock.as_model.spec.model, data)
             found += dropped_changes(self.document.data, self.settings(stock.scenario, {}))
             found += () if self.folder else folder_warnings(spec, stock.place)
         elif not (self.folder and self.at):

@@ -9,17 +9,20 @@ from pydantic import BaseModel, ValidationError
 
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.document import Document
-from crabsafe.inputs.schema.base import Deferred, StockSpec
+from crabsafe.inputs.schema.assessed import AssessedSpec
+from crabsafe.inputs.schema.average_catch import AverageCatchSpec
+from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec
+from crabsafe.inputs.schema.model import CatchSurveySpec, LengthBasedSpec
+from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 
 B = TypeVar("B", bound=BaseModel)
 
-# Each class is imported only for a spec that names its method.
-SPEC_CLASSES = {
-    "average-catch": Deferred("average_catch", "AverageCatchSpec"),
-    "biomass-times-m": Deferred("biomass_times_m", "BiomassTimesMSpec"),
-    "survey-biomass": Deferred("survey_biomass", "SurveyBiomassSpec"),
-    "length-based": Deferred("model", "LengthBasedSpec"),
-    "catch-survey": Deferred("model", "CatchSurveySpec"),
+SPEC_CLASSES: dict[str, type[AssessedSpec]] = {
+    "average-catch": AverageCatchSpec,
+    "biomass-times-m": BiomassTimesMSpec,
+    "survey-biomass": SurveyBiomassSpec,
+    "length-based": LengthBasedSpec,
+    "catch-survey": CatchSurveySpec,
 }
 
 
@@ -45,7 +48,7 @@ class Origin:
         return ", ".join(filter(None, (self.document.name, key)))
 
 
-def validate_stock(data: dict[str, Any], origin: Origin) -> StockSpec:
+def validate_stock(data: dict[str, Any], origin: Origin) -> AssessedSpec:
     if str(data.get("format", "1")) not in ("1", "1.0"):
         raise InputError(
             f"{origin.place('format')}: this crabsafe reads format 1, not "
@@ -55,7 +58,7 @@ def validate_stock(data: dict[str, Any], origin: Origin) -> StockSpec:
     if not isinstance(method, str) or method not in SPEC_CLASSES:
         what = "this key is missing" if method is None else f"{quote(method)} is not a method"
         raise InputError(f"{origin.place('method')}: {what}. {suggest(str(method), SPEC_CLASSES)}")
-    return validate(SPEC_CLASSES[method].kind, data, origin)
+    return validate(SPEC_CLASSES[method], data, origin)
 
 
 def validate(block: type[B], data: Any, origin: Origin, key: str = "") -> B:
@@ -98,7 +101,6 @@ def _keys_at(annotation: Any, names: list[str]) -> list[str]:
             return list(fields)
         if not (info := fields.get(names[0])):
             return []
-        deferred = (mark.kind for mark in info.metadata if isinstance(mark, Deferred))
-        return _keys_at(next(deferred, info.annotation), names[1:])
+        return _keys_at(info.annotation, names[1:])
     steps = getattr(annotation, "__origin__", None) in (dict, list)
     return [key for part in get_args(annotation) for key in _keys_at(part, names[steps:])]

@@ -4,30 +4,30 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
-from typing import Any
 
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
 from crabsafe.methods.history import add_history
 from crabsafe.methods.limits import add_abc, warn_of_bycatch
-from crabsafe.stock import Stock
+from crabsafe.runner import Runner
+from crabsafe.stock import AnyStock
 
 # Both size-structured methods run on one engine.
 _MODULES = {"length-based": "size_structured", "catch-survey": "size_structured"}
 
 
-def is_model(stock: Stock[Any]) -> bool:
+def is_model(stock: AnyStock) -> bool:
     return stock.spec.method in _MODULES
 
 
-def _module(stock: Stock[Any]) -> ModuleType:
+def _module(stock: AnyStock) -> ModuleType:
     method = stock.spec.method
     return import_module(f"{__name__}.{_MODULES.get(method, method.replace('-', '_'))}")
 
 
 @contextmanager
-def placed(stock: Stock[Any]) -> Iterator[None]:
+def placed(stock: AnyStock) -> Iterator[None]:
     """Tell each problem with a key at the line where the key was written."""
     try:
         yield
@@ -37,9 +37,13 @@ def placed(stock: Stock[Any]) -> Iterator[None]:
         raise placed from None
 
 
-def assess(stock: Stock[Any], options: Options) -> Assessment:
+def assess(stock: AnyStock, options: Options, runner: Runner | None = None) -> Assessment:
+    """runner: for a model, which alone has fits to run."""
     with placed(stock):
-        result, catches = _module(stock).assess(stock, options)
+        if is_model(stock):
+            result, catches = _module(stock).assess(stock, options, runner or Runner())
+        else:
+            result, catches = _module(stock).assess(stock, options)
     result.seed = options.seed
     result.natural_mortality = result.natural_mortality or stock.spec.natural_mortality
     result.notes = [*stock.spec.notes, *result.notes]
@@ -49,7 +53,7 @@ def assess(stock: Stock[Any], options: Options) -> Assessment:
     return result
 
 
-def check(stock: Stock[Any]) -> list[Caution]:
+def check(stock: AnyStock) -> list[Caution]:
     """Raise what `assess` would, without fitting; and give the warnings, accepted or not."""
     if not is_model(stock):
         result = assess(stock, Options())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -104,23 +105,30 @@ def _formula(ratios: list[str], retained: str, bycatches: list[str]) -> str:
     return " + ".join([product, *bycatches])
 
 
+def _sample(
+    retained: Average,
+    ratios: list[Average],
+    bycatches: list[Average],
+    generator: np.random.Generator,
+    draws: int,
+) -> Floats:
+    def resample(term: Average) -> Floats:
+        values = np.array(list(term.values.values()))
+        sums = np.zeros(draws)
+        for _ in values:
+            sums += values.take(generator.integers(len(values), size=draws))
+        return sums / len(values)
+
+    return average_catch_ofl(
+        resample(retained), list(map(resample, ratios)), list(map(resample, bycatches))
+    )
+
+
 def _bootstrap(
     retained: Average, ratios: list[Average], bycatches: list[Average], hidden: frozenset[int]
 ) -> Distribution:
-    def sample(generator: np.random.Generator, draws: int) -> Floats:
-        def resample(term: Average) -> Floats:
-            values = np.array(list(term.values.values()))
-            sums = np.zeros(draws)
-            for _ in values:
-                sums += values.take(generator.integers(len(values), size=draws))
-            return sums / len(values)
-
-        return average_catch_ofl(
-            resample(retained), list(map(resample, ratios)), list(map(resample, bycatches))
-        )
-
     return Distribution(
         "Each term's years are resampled with replacement, independently and unrounded.",
-        sample,
+        partial(_sample, retained, ratios, bycatches),
         confidential=any(hidden & set(t.values) for t in (retained, *ratios, *bycatches)),
     )

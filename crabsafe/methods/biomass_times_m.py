@@ -1,6 +1,7 @@
 """Modified Tier 5: the OFL is natural mortality times survey biomass."""
 
 from collections.abc import Sequence
+from functools import partial
 from math import expm1, sqrt
 from typing import Any, NamedTuple
 
@@ -32,6 +33,12 @@ def retained_ofl(mature_male_ofl: Any, other_mature: float, directed: Discards) 
 def total_ofl(retained: Any, other_total: float, directed: Discards) -> Any:
     """Retained catch, its dead discards, and bycatch mortality in other fisheries, all in t."""
     return retained * (1 + directed.handling_mortality * directed.total_discard_ratio) + other_total
+
+
+def _ofl_at(
+    m: float, other_mature: float, other_total: float, directed: Discards, biomass: Floats
+) -> Floats:
+    return total_ofl(retained_ofl(m * biomass, other_mature, directed), other_total, directed)
 
 
 class Biomass(NamedTuple):
@@ -80,8 +87,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
     others = [_mortality(name, fishery) for name, fishery in spec.ofl.bycatch.items()]
     mature, whole = ([Weight(pair[i].value) for pair in others] for i in (0, 1))  # type: ignore[arg-type]
 
-    def ofl_at(b: Floats) -> Floats:
-        return total_ofl(retained_ofl(m * b, sum(mature), directed), sum(whole), directed)
+    ofl_at = partial(_ofl_at, m, sum(mature), sum(whole), directed)
 
     males = Weight(m * biomass)
     left = Weight(max(0.0, males - sum(mature)))

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 from crabsafe.assessment import CONF, CatchYear, Value
 from crabsafe.cautions import Caution
 from crabsafe.series import CONFIDENTIAL, Series, mixed, total
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 
@@ -31,7 +31,7 @@ class Catches:
     warnings: tuple[Caution, ...] = ()
 
     @classmethod
-    def of(cls, stock: Stock[Any]) -> Self:
+    def of(cls, stock: AnyStock) -> Self:
         """From the spec's `catch`."""
         catch, mortality, warnings = stock.spec.catch, {}, []
         sources = {key: _to_date(stock, key) for key in stock.data if key.startswith("catch.")}
@@ -98,7 +98,7 @@ class Catches:
         ]
 
 
-def _to_date(stock: Stock[Any], key: str) -> Series:
+def _to_date(stock: AnyStock, key: str) -> Series:
     """A fishery that has ended has caught nothing since."""
     series, ended = stock.series(key), stock.block(key).ended
     if ended and ended.year >= max(series.values, default=0):
@@ -119,7 +119,7 @@ def _less(caught: Series, retained: Series) -> Series:
 
 
 def _totals_below_retained(
-    stock: Stock[Any], key: str, caught: Series, retained: Series
+    stock: AnyStock, key: str, caught: Series, retained: Series
 ) -> list[Caution]:
     if not (years := [y for y, x in caught.values.items() if x < retained.values.get(y, 0)]):
         return []

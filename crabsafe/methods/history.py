@@ -9,7 +9,7 @@ from crabsafe.cautions import Caution
 from crabsafe.inputs.schema.base import RECORDED_WEIGHTS, PastSeason
 from crabsafe.methods.catches import Catches, shown
 from crabsafe.methods.verdicts import above_limit, warn_of_gaps, why_not_judged
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 _RECENT_SEASONS = 4
@@ -21,7 +21,7 @@ _LESS_THAN_MODEL = 0.95  # of the total in a model's own data
 Recorded = dict[int, dict[str, tuple[Weight, str]]]
 
 
-def recorded_weights(stock: Stock[Any]) -> tuple[Recorded, list[Caution]]:
+def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
     """From the history's files, and from its seasons, which go before them."""
     history, found, cautions = stock.spec.history, Recorded(), []
     for name in history.series:
@@ -34,7 +34,9 @@ def recorded_weights(stock: Stock[Any]) -> tuple[Recorded, list[Caution]]:
             if not (figure := getattr(past, name)):
                 continue
             key = f"history.seasons.{label}.{name}"
-            value = Weight(figure.number * (figure.unit or history.unit).size)
+            unit = figure.unit or history.unit
+            assert unit
+            value = Weight(figure.number * unit.size)
             if name in weights and not isclose(weights[name][0], value, rel_tol=_ROUNDING):
                 message = (
                     f"{history.series[name].file} has another value for this season, and this one "

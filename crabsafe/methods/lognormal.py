@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import hypot
 
 import numpy as np
@@ -28,6 +29,16 @@ def lognormal_distribution(
     return replace(wider, within=within) if extra else within
 
 
+def _sample(
+    ofl_at: Callable[[Floats], Floats],
+    biomass: float,
+    sigma: float,
+    generator: np.random.Generator,
+    draws: int,
+) -> Floats:
+    return ofl_at(biomass * np.exp(sigma * generator.standard_normal(draws)))
+
+
 def _lognormal(
     ofl_at: Callable[[Floats], Floats],
     biomass: float,
@@ -42,8 +53,8 @@ def _lognormal(
         f"{subject} is lognormal about its estimate, with sigma {spread:.3f}{widened}."
         if spread
         else "No uncertainty is given for the biomass, so it is held at its estimate.",
-        lambda generator, n: ofl_at(biomass * np.exp(spread * generator.standard_normal(n))),
-        lambda probability: lognormal_quantile(ofl_at, biomass, spread, probability),
+        partial(_sample, ofl_at, biomass, spread),
+        partial(lognormal_quantile, ofl_at, biomass, spread),
         warning=None
         if sigma
         else Caution(

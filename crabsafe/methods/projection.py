@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import cache as once
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -22,6 +23,7 @@ from crabsafe.models.outlook.paths import Strategy, Year, generation_time, years
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
 from crabsafe.rules.control_rule import MSST_SHARE
+from crabsafe.runner import Runner
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
@@ -87,11 +89,17 @@ def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
 class Runs:
     """Strategies on the same draws, with the same random numbers."""
 
-    def __init__(self, fit: Fit, vectors: Floats, abc_share: float, options: Options) -> None:
+    def __init__(
+        self, fit: Fit, vectors: Floats, abc_share: float, seed: int, runner: Runner
+    ) -> None:
         self.abc_share = abc_share
-        self.model, self.spec, self.options = fit.model, fit.model.stock.spec.projection, options
+        self.model, self.spec, self.runner = (
+            fit.model,
+            fit.model.stock.as_model.spec.projection,
+            runner,
+        )
         self.parts = list(batches(fit.model, vectors))
-        self.chance = Chance.draw(options.seed, max(self.spec.years, _HORIZON), len(vectors))
+        self.chance = Chance.draw(seed, max(self.spec.years, _HORIZON), len(vectors))
 
     def __call__(self, runs: Sequence[tuple[Strategy, int, bool]]) -> list[Paths]:
         """runs: each strategy, its years, and whether its catches are wanted."""
@@ -118,7 +126,7 @@ class Runs:
                 found.append(paths | {"status": status[:, 1:], "before": status[:, :-1]})
             return found
 
-        here = replace(self.options, cluster=None)
+        here = replace(self.runner, cluster=None)
         parts = replicate(batch, range(len(self.parts)), here, "Projection")
         return [
             {key: np.concatenate([part[i][key] for part in parts]) for key in parts[0][i]}
@@ -138,33 +146,31 @@ class Runs:
         return next((i + 1 for i, share in enumerate(shares) if share >= 0.5), None)
 
 
-def project(result: Assessment, options: Options) -> Projection:
-    stock = result.stock
-    if not (options.keep_results and result.status) or stock.spec.confidential:
-        return _with_warnings_of_spec(result, _project(result, options))
-    fit, rule = (
-        fit_of(stock, options),
-        [x for key, x in stock.data.items() if key.startswith("harvest_strategy.")],
-    )
+def project(result: Assessment, options: Options, runner: Runner) -> Projection:
+    stock, work = result.stock, partial(_project, result, options, runner)
+    if not (runner.keep_results and result.status) or stock.spec.confidential:
+        return _with_warnings_of_spec(result, work())
+    fit = fit_of(stock.as_model, options, runner)
+    rule = [x for key, x in stock.data.items() if key.startswith("harvest_strategy.")]
     settings = [
         stock.settings.get(key) for key in ("projection", "harvest_strategy", "abc", "season")
     ]
     settings += [result.abc, result.status.overfished]
     key = (fit.objective.key(fit.best.x, fit.chains, fit.fitted), settings, rule, options.seed)
-    return _with_warnings_of_spec(result, cache.remembered(key, lambda: _project(result, options)))
+    return _with_warnings_of_spec(result, cache.remembered(key, work))
 
 
 def _with_warnings_of_spec(result: Assessment, found: Projection) -> Projection:
-    stock, spec = result.stock, result.stock.spec.projection
+    stock, spec = result.stock, result.stock.as_model.spec.projection
     warnings = stock.warnings_of("projection")
     if "state" in (*spec.rules, *spec.at_most):
         warnings += stock.warnings_of("harvest_strategy")
     return replace(found, warnings=warnings + found.warnings)
 
 
-def _project(result: Assessment, options: Options) -> Projection:
+def _project(result: Assessment, options: Options, runner: Runner) -> Projection:
     stock = result.stock
-    spec: ProjectionSpec = stock.spec.projection
+    spec: ProjectionSpec = stock.as_model.spec.projection
     chosen = strategies(spec, has_abc=bool(stock.spec.abc))
     if spec.draws * spec.years * len(chosen) > limits.PROJECTED_VALUES:
         raise InputError(
@@ -178,9 +184,9 @@ def _project(result: Assessment, options: Options) -> Projection:
         raise SpecError(key, "the spec sets no ABC. Give it an 'abc', as in {buffer: 0.25}.")
     if not result.status:
         raise NotConvergedError("The fit did not converge, so it can't be projected.")
-    fit = fit_of(stock, options)
+    fit = fit_of(stock.as_model, options, runner)
     source, vectors = _vectors(fit, spec, options.seed)
-    runs = Runs(fit, vectors, _abc_share(result), options)
+    runs = Runs(fit, vectors, _abc_share(result), options.seed, runner)
     bmsy = Weight(spec.bmsy.value) if spec.bmsy else result.status.bmsy
     overfished = result.status.overfished
     soon = (Strategy("", "ofl"), _SOON, False)
@@ -206,9 +212,9 @@ def _project(result: Assessment, options: Options) -> Projection:
         Weight(MSST_SHARE * bmsy),
         overfished,
         _approaching(at_limit, overfished),
-        _rebuilding(runs, result.fit.population[-1].mmb < bmsy, generation),
+        _rebuilding(runs, result.model_fit.population[-1].mmb < bmsy, generation),
         outcomes,
-        [_SOURCES[source], *projection_notes(stock.spec, years, runs.abc_share)],
+        [_SOURCES[source], *projection_notes(stock.as_model.spec, years, runs.abc_share)],
         _warnings(runs, dict(zip(chosen, paths, strict=True))),
     )
 

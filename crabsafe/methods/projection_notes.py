@@ -53,7 +53,8 @@ def projection_notes(
             f"{spec.die_off.mortality:g} to M."
         )
     if "state" in (*spec.rules, *spec.at_most) and any(
-        x.amount or x.series for x in stock.harvest_strategy.inputs.values()
+        x.amount or x.series
+        for x in (stock.harvest_strategy.inputs.values() if stock.harvest_strategy else ())
     ):
         notes.append(
             "Inputs of the State's rule that are not the model's keep their present values."

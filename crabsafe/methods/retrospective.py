@@ -1,17 +1,15 @@
 """Retrospective peels of a survey's smoother."""
 
-from typing import Any
-
 from crabsafe.checks import Peel, Retrospective
 from crabsafe.errors import SpecError
 from crabsafe.estimates import Residuals
 from crabsafe.methods.surveys import smooth, survey_mmb, surveyed
 from crabsafe.series import Series
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 
 
-def _survey(stock: Stock[Any]) -> Series:
-    if stock.spec.method != "survey-biomass" or stock.spec.survey.smoothing == "none":
+def _survey(stock: AnyStock) -> Series:
+    if not getattr(stock.spec, "survey", None) or stock.survey.smoothing == "none":
         raise SpecError(
             "method", "there is no model or smoother to diagnose. Name a --scenario that has one, "
             "or try 'crabsafe sensitivity'."
@@ -19,7 +17,7 @@ def _survey(stock: Stock[Any]) -> Series:
     return survey_mmb(stock, [])
 
 
-def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
+def smoother_peels(stock: AnyStock, peels: int) -> Retrospective:
     """Each peel drops one more of the latest surveys."""
     survey = _survey(stock)
     years = surveyed(survey)
@@ -40,7 +38,7 @@ def smoother_peels(stock: Stock[Any], peels: int) -> Retrospective:
     return Retrospective(up_to(years[-1]), [peel(years[-1 - k]) for k in range(1, peels + 1)])
 
 
-def smoother_residuals(stock: Stock[Any]) -> list[Residuals]:
+def smoother_residuals(stock: AnyStock) -> list[Residuals]:
     """There are none for a running average, or for Tweedie errors."""
     fit = smooth(stock, _survey(stock), stock.spec.season.year, []).fit
     return fit.residuals if fit else []

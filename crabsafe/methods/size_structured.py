@@ -1,6 +1,7 @@
 """Tiers 3 and 4 from a fitted model, of lengths or of stages."""
 
 from dataclasses import replace
+from functools import partial
 from statistics import fmean
 
 import numpy as np
@@ -31,6 +32,7 @@ from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, largest_f, project
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.rules.control_rule import ControlRule
+from crabsafe.runner import Runner
 from crabsafe.series import Floats, Role
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
@@ -60,13 +62,15 @@ def _other_parameters(model: Model) -> list[Caution]:
 
 
 def fit_of(
-    stock: Stock[SizeStructuredSpec], options: Options, model: Model | None = None
+    stock: Stock[SizeStructuredSpec], options: Options, runner: Runner, model: Model | None = None
 ) -> fitting.Fit:
     model = model or Model(stock)
-    return fitting.evaluate(model) if stock.at else fitting.fit(model, options)
+    return fitting.evaluate(model) if stock.at else fitting.fit(model, options, runner)
 
 
-def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessment, Catches]:
+def assess(
+    stock: Stock[SizeStructuredSpec], options: Options, runner: Runner
+) -> tuple[Assessment, Catches]:
     spec, model = stock.spec, Model(stock)
     if (asked := options.sampling) and (
         asked.chains * (asked.draws + asked.warmup) * len(model.parameters.names)
@@ -77,11 +81,12 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
             "Lower --draws."
         )
     refuse_closed_reference_year(model)
-    fit = fit_of(stock, options, model)
+    fit = fit_of(stock, options, runner, model)
     if options.sampling and fit.converged:
         from crabsafe.models.estimation.mcmc import sample
 
-        fit.chains, fit.divergences = sample(fit, options.sampling, options)
+        fit.chains, fit.divergences = sample(fit, options.sampling, options.seed, runner)
+        fitting.keep_posterior(fit, runner)
     delta = Delta.of(fit) if fit.converged else None
     outcome = project(model, fit.best.x[None]) if delta or stock.at else None
     if stock.at and not np.isfinite(fit.best.objective):
@@ -93,7 +98,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
         stock,
         ofl=None,
         retained_ofl=None,
-        distribution=Distribution("There is none.", lambda generator, n: np.zeros(n)),
+        distribution=Distribution.fixed("There is none."),
         reference_years=(spec.ofl.bmsy_years if spec.tier == 4 else spec.ofl.recruitment_years)
         or (),
         natural_mortality=float(basic_mortality(model, model.parameters.values(fit.best.x))[-1]),
@@ -123,7 +128,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
         result.notes.insert(
             0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
         )
-        options.tell(f"Note: {result.notes[0]}")
+        runner.tell(f"Note: {result.notes[0]}")
         result.warnings += _other_parameters(model)
     with np.errstate(all="ignore"):
         catches = model_catches(model, fit.best.x if outcome else None)
@@ -132,7 +137,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
         result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
         afresh = replace(options, saved_fit=None)
         result.warnings += closed_season_warnings(
-            model, result.ofl, lambda mended: fit_of(mended.stock, afresh, mended)
+            model, result.ofl, lambda mended: fit_of(mended.stock, afresh, runner, mended)
         )
         judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
     fitted = [each for each in stock.lacking(Role.CATCH) if each.key.startswith("model.")]
@@ -141,7 +146,7 @@ def assess(stock: Stock[SizeStructuredSpec], options: Options) -> tuple[Assessme
 
 
 def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta | None) -> None:
-    spec, report = result.stock.spec, result.fit
+    spec, report = model.stock.spec, result.model_fit
     if spec.tier == 3 and outcome.f_msy[0] >= largest_f(model):
         raise SpecError(
             "tier", "no F brings MMB per recruit down to the target, as too few mature crab are "
@@ -153,29 +158,26 @@ def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta
     result.retained_ofl = Weight(outcome.retained[0])
     result.biomass = [
         estimate(row.year, row.mmb, row.mmb and row.mmb_se / row.mmb)
-        if delta
+        if row.mmb_se is not None
         else Estimate(row.year, row.mmb)
         for row in report.population
     ]
     if report.posterior:
         result.distribution = _posterior_distribution(report.posterior, spec)
     elif not delta:
-        result.distribution = Distribution(
-            "With no fit, the OFL has no distribution.",
-            lambda generator, n: np.full(n, ofl),
-            known=False,
+        result.distribution = Distribution.fixed(
+            "With no fit, the OFL has no distribution.", ofl, known=False
         )
     elif not ofl:
-        result.distribution = Distribution(
+        result.distribution = Distribution.fixed(
             "The OFL is 0: the directed fishery is closed, and the model has no other fleet's "
-            "catch. The Hessian gives it no spread.",
-            lambda generator, n: np.zeros(n),
+            "catch. The Hessian gives it no spread."
         )
         result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
     else:
         sigma = float(delta.se(delta.outcome.ofl)) / ofl
         subject = "From the Hessian's normal approximation, not MCMC: the OFL"
-        result.distribution = lognormal_distribution(lambda x: x, ofl, sigma, spec, "MCMC", subject)
+        result.distribution = lognormal_distribution(np.asarray, ofl, sigma, spec, "MCMC", subject)
     result.notes.append(result.distribution.description)
     result.steps += _reference_steps(spec, outcome, result.reference_years)
     rule = ControlRule.of(float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl)
@@ -236,16 +238,17 @@ def _reference_steps(
     return [*steps, Step("mmb", label, Weight(outcome.mmb[0]))]
 
 
+def _resample(ofls: Floats, extra_sigma: float, generator: np.random.Generator, n: int) -> Floats:
+    return generator.choice(ofls, n) * np.exp(extra_sigma * generator.standard_normal(n))
+
+
 def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> Distribution:
     ofls, extra = posterior.draws["ofl"].ravel(), spec.abc.extra_sigma if spec.abc else 0.0
-
-    def sample(generator: np.random.Generator, n: int) -> Floats:
-        return generator.choice(ofls, n) * np.exp(extra * generator.standard_normal(n))
 
     widened = f", widened by an extra sigma of {extra:g}" if extra else ""
     within = Distribution(
         f"The OFL's distribution is its posterior, from {len(ofls):,} MCMC draws{widened}.",
-        sample,
-        lambda probability: float(np.quantile(ofls, probability)),
+        partial(_resample, ofls, extra),
+        partial(np.quantile, ofls),
     )
     return replace(within, exact_quantile=None, within=within) if extra else within

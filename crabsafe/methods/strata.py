@@ -10,12 +10,20 @@ from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError, quote, suggest
 from crabsafe.estimates import Estimated, IndexFit, Residuals, SmootherFit, Stratum
+from crabsafe.estimators.random_effects import (
+    FLOOR,
+    Block,
+    Parameter,
+    Q,
+    Smoother,
+    Solution,
+    power_of,
+)
+from crabsafe.estimators.residuals import one_step_ahead
+from crabsafe.estimators.smoothers import Smoothed
 from crabsafe.inputs.schema.survey_biomass import Grouping, SmoothedSurvey
 from crabsafe.methods.estimates import estimate
 from crabsafe.series import Floats, Series
-from crabsafe.survey.random_effects import FLOOR, Block, Parameter, Q, Smoother, Solution, power_of
-from crabsafe.survey.residuals import one_step_ahead
-from crabsafe.survey.smoothers import Smoothed
 
 Strata = Mapping[str, Series]  # one with no name, if there are none
 _USUAL_SD, _USUAL_EXTRA_CV, _USUAL_POWER = 0.2, 0.1, 1.6

@@ -10,6 +10,7 @@ import numpy as np
 from crabsafe.assessment import Assessment, Distribution, Options, Step
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
+from crabsafe.estimators.smoothers import Smoothed
 from crabsafe.inputs.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.catches import Catches
 from crabsafe.methods.estimates import estimate
@@ -25,7 +26,6 @@ from crabsafe.rules.catch_equations import CATCH_EQUATIONS
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.series import Floats, Role, Series, log_variance, total
 from crabsafe.stock import Stock
-from crabsafe.survey.smoothers import Smoothed
 from crabsafe.units import Weight
 
 _RECENT_SEASONS = 5

@@ -9,23 +9,23 @@ from typing import Any
 from crabsafe.assessment import Step
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError, quote
+from crabsafe.estimators.smoothers import Smoothed, running_average
 from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
 from crabsafe.inputs.schema.values import Figure
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Series, log_variance
-from crabsafe.stock import Stock
-from crabsafe.survey.smoothers import Smoothed, running_average
+from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 
 _DECISIVE = 1.25  # a factor between two treatments of zeros
 
 
-def survey_mmb(stock: Stock[Any], warnings: list[Caution]) -> Series:
+def survey_mmb(stock: AnyStock, warnings: list[Caution]) -> Series:
     """Survey MMB up to the spec's season, from a series or from raw hauls."""
-    if amount := getattr(stock.spec.survey, "amount", None):
+    if amount := getattr(stock.survey, "amount", None):
         return Series({stock.spec.season.year: amount.value})
-    if spec := stock.spec.survey.area_swept:
-        from crabsafe.survey.area_swept import area_swept
+    if spec := stock.survey.area_swept:
+        from crabsafe.estimators.area_swept import area_swept
 
         hauls = stock.data["survey.area_swept"]
         assert isinstance(hauls, Hauls)
@@ -42,9 +42,9 @@ def survey_mmb(stock: Stock[Any], warnings: list[Caution]) -> Series:
         message = f"the estimates for {span(later)} are after {season}, and are not used."
         warnings.append(_caution("unused-rows", "survey", series, later, message))
         series = series.keep(lambda year: year <= season.year, "after the season")
-    if first := getattr(stock.spec.survey, "first_year", None):
+    if first := getattr(stock.survey, "first_year", None):
         series = series.keep(lambda year: year >= first.year, "before the first year")
-    if not surveyed(series) and getattr(stock.spec.survey.mmb, "sum_over", None):
+    if not surveyed(series) and getattr(stock.survey.mmb, "sum_over", None):
         raise SpecError(
             "survey.mmb.sum_over",
             "the parts were surveyed in different years, so no year has them all to add. To "
@@ -145,10 +145,10 @@ def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caut
 
 
 def smooth(
-    stock: Stock[Any], survey: Series, season: int, warnings: list[Caution], **changes: Any
+    stock: AnyStock, survey: Series, season: int, warnings: list[Caution], **changes: Any
 ) -> Smoothed:
     """changes: to the spec's `survey`."""
-    spec: SmoothedSurvey = stock.spec.survey.model_copy(update=changes)
+    spec: SmoothedSurvey = stock.survey.model_copy(update=changes)
     if getattr(spec, "amount", None):
         return Smoothed(survey.values)
     if spec.smoothing == "random-effects":
@@ -172,7 +172,7 @@ def smooth(
 
 
 def _random_effects(
-    stock: Stock[Any], spec: SmoothedSurvey, survey: Series, season: int, warnings: list[Caution]
+    stock: AnyStock, spec: SmoothedSurvey, survey: Series, season: int, warnings: list[Caution]
 ) -> Smoothed:
     from crabsafe.methods.strata import random_effects
 
@@ -207,10 +207,10 @@ def _random_effects(
 
 
 def treatments_of_zeros(
-    stock: Stock[Any], survey: Series, smoothed: Smoothed, warnings: list[Caution]
+    stock: AnyStock, survey: Series, smoothed: Smoothed, warnings: list[Caution]
 ) -> list[Step]:
     """This season's biomass under each treatment of zeros, if the choice decides it."""
-    spec, year = stock.spec.survey, stock.spec.season.year
+    spec, year = stock.survey, stock.spec.season.year
     values = [x for part in parts(survey).values() for x in part.values.values()]
     if not smoothed.fit or all(values):
         return []

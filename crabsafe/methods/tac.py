@@ -11,22 +11,23 @@ from crabsafe.errors import NotConvergedError
 from crabsafe.forecasts import Measure, Tac
 from crabsafe.methods import is_model
 from crabsafe.rules import harvest_strategy as rule
-from crabsafe.stock import Stock
+from crabsafe.runner import Runner
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 _RECENT_SEASONS = 5
 
 
-def tac(stock: Stock[Any], result: Assessment | None, options: Options) -> Tac:
+def tac(stock: AnyStock, result: Assessment | None, options: Options, runner: Runner) -> Tac:
     """result: the stock's assessment, if its spec has a method."""
-    spec, year, outlook = stock.spec.harvest_strategy, stock.spec.season.year, None
+    spec, year, outlook = stock.strategy, stock.spec.season.year, None
     if result and result.ofl is None:
         raise NotConvergedError("The fit did not converge, so there is no TAC.")
     if result and is_model(stock):
         from crabsafe.methods.size_structured import fit_of
         from crabsafe.models.outlook.reference_points import Outlook
 
-        fit = fit_of(stock, options)
+        fit = fit_of(stock.as_model, options, runner)
         outlook = Outlook(fit.model, fit.best.x[None])
     given = rule.inputs(spec, stock.series, outlook.count_past if outlook else None, year, year)
     working = rule.apply(spec, given)
@@ -36,7 +37,7 @@ def tac(stock: Stock[Any], result: Assessment | None, options: Options) -> Tac:
         [name for name, below in working.below.items() if np.any(below)],
         Weight(_one(working.tac)),
     )
-    abc = spec.abc.value if spec.abc else result.abc if result else None
+    abc = Weight(spec.abc.value) if spec.abc else result.abc if result else None
     bycatch = (
         spec.expected_bycatch.value
         if spec.expected_bycatch

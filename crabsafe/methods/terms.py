@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import sqrt
 from statistics import fmean, stdev
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from crabsafe.assessment import CONF, Assessment, Options, Term, Value
 from crabsafe.cautions import Caution
@@ -13,7 +13,7 @@ from crabsafe.errors import SpecError
 from crabsafe.rules.confidentiality import Withholding, withholding
 from crabsafe.seasons import Season
 from crabsafe.series import BLANK, CLOSED, CONFIDENTIAL, NO_ROW, Series, Statement, mixed
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 
@@ -45,7 +45,7 @@ class Average(NamedTuple):
 class Averages:
     """The means of one assessment, which together settle what it must withhold."""
 
-    stock: Stock[Any]
+    stock: AnyStock
     options: Options
     warnings: list[Caution] = field(default_factory=list)
     taken: list[Average] = field(default_factory=list)

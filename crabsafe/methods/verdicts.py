@@ -2,17 +2,16 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import Any
 
 from crabsafe.assessment import CONF, Assessment, Value
 from crabsafe.cautions import Caution
 from crabsafe.methods.catches import Catches
 from crabsafe.rules.overfishing import overfishing
 from crabsafe.series import BLANK, NO_ROW, Role, Running
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 
 
-def overdue_surveys(stock: Stock[Any]) -> list[Running]:
+def overdue_surveys(stock: AnyStock) -> list[Running]:
     """Indices that lack a row, with no other survey that is up to date to stand in for them."""
     current = {each.gear for each in stock.running if each.role == Role.INDEX and each.current}
     return [each for each in stock.lacking(Role.INDEX) if not current - {each.gear}]
@@ -53,7 +52,7 @@ def judge_overfished(
         )
 
 
-def _lack(stock: Stock[Any], keys: list[str], year: int) -> str:
+def _lack(stock: AnyStock, keys: list[str], year: int) -> str:
     *others, last = dict.fromkeys(map(stock.source, keys))
     subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
     return f"{subject} no value for {stock.spec.season.label(year)}"
@@ -68,7 +67,7 @@ def above_limit(catches: Catches, year: int, covers: str, limit: Value) -> bool 
     return overfishing(amounts + [None for _ in catches.lacking(year, covers)], limit)
 
 
-def why_not_judged(stock: Stock[Any], catches: Catches, year: int, covers: str) -> str | None:
+def why_not_judged(stock: AnyStock, catches: Catches, year: int, covers: str) -> str | None:
     lacking = catches.lacking(year, covers)
     return _lack(stock, lacking, year) if lacking else None
 

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import count
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
+T = TypeVar("T")
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -112,23 +113,28 @@ Block = Heading | Paragraph | Table | Histogram | Figure | Prose
 Record = dict[str, Any]
 
 
-class Result(NamedTuple):
+class View(NamedTuple):
     """One result in its three shapes: for people, for JSON and for CSV."""
 
     blocks: list[Block]
     json: Any
     records: Sequence[Record] = ()
+    with_warnings: bool = True  # whether its JSON lists those of the whole call
 
 
-def combine(results: Sequence[Result]) -> Result:
+def combine(results: Sequence[View]) -> View:
     """One result as it is; several in a row, and as a list in JSON."""
     if len(results) == 1:
         return results[0]
-    return Result(
+    return View(
         [block for result in results for block in result.blocks],
         [result.json for result in results],
         [record for result in results for record in result.records],
     )
+
+
+def each_view(view: Callable[[T], View], items: Iterable[T]) -> View:
+    return combine([view(item) for item in items])
 
 
 def numbered(blocks: Sequence[Block]) -> list[Block]:

@@ -1,4 +1,4 @@
-"""Writing files: whole or not at all, and never over an input."""
+"""Writing files: whole or not at all."""
 
 import errno
 import os
@@ -14,13 +14,6 @@ from pathlib import Path
 from crabsafe.errors import InputError
 
 _MOST_LINKS = 10
-
-
-def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
-    for source in inputs:
-        with suppress(OSError):
-            if path.samefile(source):
-                raise InputError(f"{path} is an input, and is never overwritten. Use another name.")
 
 
 @contextmanager

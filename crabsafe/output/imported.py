@@ -1,12 +1,11 @@
 """A stock folder made from a GMACS model."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from crabsafe.inputs.document import dump_yaml
 from crabsafe.inputs.schema.conventions import Faults
 from crabsafe.output.formats.markdown import escape
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 
 _COMMENTS = {
     "natural_mortality": "A plain number is fixed. One with a start and bounds is estimated.",
@@ -48,22 +47,23 @@ and the CSV files are its data. The start values are {starts}.
 """
 
 
-def imported_folder(stock: Stock[Any], tables: Mapping[str, str]) -> dict[str, bytes]:
+def imported_folder(stock: AnyStock, tables: Mapping[str, str]) -> dict[str, bytes]:
     """The folder's files by name."""
     lines = []
     for line in dump_yaml(stock.settings).splitlines():
         if comment := _COMMENTS.get(key := line.partition(":")[0]):
             lines += ["", f"{key[: -len(key.lstrip())]}# {comment}"]
         lines.append(line)
-    model = stock.spec.model
+    model = stock.as_model.spec.model
     readme = _README.format(
         name=escape(stock.spec.name),
-        version=stock.spec.gmacs.version,
+        version=stock.gmacs_version,
         starts="those of the file given to `--at`" if stock.at else "GMACS's own",
         data="\n".join(
-            f"| `{name}` | `{x.of}` | `{(x.series or x.lengths).file}` | "
+            f"| `{name}` | `{x.of}` | `{source.file}` | "
             f"{x.series.unit.name if x.series else 'shares'} |"
             for name, x in model.data.items()
+            if (source := x.series or x.lengths)
         ),
         faults="\n".join(
             f"- `{name}`: {Faults.model_fields[name].description}."

@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from crabsafe.output.blocks import Block, Figure, Paragraph, Result
+from crabsafe.cautions import not_for_publication
+from crabsafe.output.blocks import Block, Figure, Paragraph, View
 from crabsafe.output.figures.style import RED
-
-
-def notice(reason: str) -> str:
-    return f"This output is not for publication: {reason}."
 
 
 def _stamp(figure: Figure, canvas: Any) -> None:
@@ -19,14 +16,14 @@ def _stamp(figure: Figure, canvas: Any) -> None:
 
 def marked_blocks(blocks: Sequence[Block], reason: str) -> list[Block]:
     stamped = [b._replace(draw=partial(_stamp, b)) if isinstance(b, Figure) else b for b in blocks]
-    return [*stamped[:1], Paragraph(notice(reason), strong=True), *stamped[1:]]
+    return [*stamped[:1], Paragraph(not_for_publication(reason), strong=True), *stamped[1:]]
 
 
-def marked(result: Result, reason: str) -> Result:
+def marked(result: View, reason: str) -> View:
     """The result with the mark in each of its shapes."""
-    mark = {"not_for_publication": notice(reason)}
+    mark = {"not_for_publication": not_for_publication(reason)}
     json = result.json
-    return Result(
+    return View(
         marked_blocks(result.blocks, reason),
         [each | mark for each in json] if isinstance(json, list) else json | mark,
         [record | mark for record in result.records],

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from copy import deepcopy
-from typing import Any
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.document import dump_yaml
@@ -13,7 +12,7 @@ from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.formats.markdown import escape
 from crabsafe.series import Data, Grid, Lengths, Records, Series
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 
 _KEPT = (
     "format",
@@ -31,7 +30,7 @@ _LABEL = "# Simulated data\n"
 
 
 def simulated_folder(
-    stock: Stock[Any], simulated: Mapping[str, Data], truth: Mapping[int, float], how: str
+    stock: AnyStock, simulated: Mapping[str, Data], truth: Mapping[int, float], how: str
 ) -> dict[str, bytes]:
     """The folder's files by name. truth: MMB by year, t. how: a sentence on what was simulated."""
     settings = {key: deepcopy(stock.settings[key]) for key in _KEPT if key in stock.settings}
@@ -75,7 +74,7 @@ def simulated_folder(
             }
         else:
             assert isinstance(data, Lengths)
-            joined = stock.spec.model.data[key.split(".")[2]].joined
+            joined = stock.as_model.spec.model.data[key.split(".")[2]].joined
             bins = [f"{midpoint:g}" for midpoint in data.midpoints]
             rows = [
                 {"year": year, "sample_size": data.sample_sizes[year]}

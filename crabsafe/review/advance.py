@@ -15,7 +15,7 @@ from crabsafe.methods.history import recorded_weights
 from crabsafe.review.ranges import Range, moved_on, ranges
 from crabsafe.seasons import parse_season, span
 from crabsafe.series import Role
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Unit
 
 # Amounts that may or may not change with the season, so that only the author can say.
@@ -42,7 +42,7 @@ class NextSeason:
 
 
 def next_season(
-    spec: SpecFile, result: Assessment, scenarios: Iterable[Stock[Any]], unit: Unit
+    spec: SpecFile, result: Assessment, scenarios: Iterable[AnyStock], unit: Unit
 ) -> NextSeason:
     """scenarios: the stock's others, which may read files of their own. unit: of the history."""
     season, old = result.stock.spec.season, spec.document.data
@@ -53,7 +53,7 @@ def next_season(
             f"These limits are for {season}, not the spec's season. Omit what changes it."
         )
     moved = list(ranges(old, season.year))
-    new = moved_on(old, moved) | {"season": season.label(season.year + 1)}
+    new: dict[str, Any] = moved_on(old, moved) | {"season": season.label(season.year + 1)}
     new.pop("published", None)
 
     history = new["history"] = new.get("history") or {}
@@ -132,13 +132,13 @@ def _rate(value: float | None) -> str | None:
     return None if value is None else f"{round(value, 4):g}"
 
 
-def _rows(stock: Stock[Any], key: str) -> tuple[Any, ...]:
+def _rows(stock: AnyStock, key: str) -> tuple[Any, ...]:
     """What tells the cells that one series reads from another's."""
     block = getattr(stock.block(key), "hauls", stock.block(key))
     return block.file, block.sheet, getattr(block, "column", None), repr(block.where)
 
 
-def _needed(stocks: list[Stock[Any]]) -> list[Needed]:
+def _needed(stocks: list[AnyStock]) -> list[Needed]:
     """A row for each series that is still running, and each value that is typed for a season."""
     season = stocks[0].spec.season
     found: dict[tuple[Any, ...], Needed] = {}

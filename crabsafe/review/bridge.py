@@ -11,7 +11,7 @@ from crabsafe.periods import PERIODS
 from crabsafe.review.changes import Datum, Setting
 from crabsafe.review.ranges import moved_on, ranges
 from crabsafe.series import Data, Grid, Lengths, Role, Series
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 
 _FEW_SETTINGS = 2  # which get a step each
 # These say how to read a file, so their effect is a change in the data.
@@ -38,7 +38,7 @@ class Change:
 
 
 def steps(
-    first: Stock[Any], second: Stock[Any], settings: list[Setting], data: list[Datum], each: bool
+    first: AnyStock, second: AnyStock, settings: list[Setting], data: list[Datum], each: bool
 ) -> list[Change]:
     """Revised data; the new season and its catch; indices; lengths; reference years; settings.
 
@@ -90,15 +90,13 @@ def _joined(label: str, changes: Sequence[Change]) -> Change:
     )
 
 
-def _has_effect(setting: Setting, stock: Stock[Any]) -> bool:
+def _has_effect(setting: Setting, stock: AnyStock) -> bool:
     key = setting.key
     reads = any(".".join(key[:i]) in stock.data and key[i] in _READING for i in range(len(key)))
     return key[0] not in _NO_EFFECT and not reads
 
 
-def _with_the_season(
-    first: Stock[Any], second: Stock[Any], settings: list[Setting]
-) -> list[Setting]:
+def _with_the_season(first: AnyStock, second: AnyStock, settings: list[Setting]) -> list[Setting]:
     """The season, and the years of the model's own blocks and deviations, which go with it."""
     old, new = first.spec.season.year, second.spec.season.year
     if old == new:
@@ -118,7 +116,7 @@ def _with_the_season(
     ]
 
 
-def _revisions(first: Stock[Any], second: Stock[Any], data: list[Datum]) -> Iterator[Change]:
+def _revisions(first: AnyStock, second: AnyStock, data: list[Datum]) -> Iterator[Change]:
     for key in dict.fromkeys(datum.series for datum in data if datum.kind != "added"):
         added = {d.year for d in data if d.series == key and d.kind == "added"}
         revised = {d.year for d in data if d.series == key and d.kind != "added"}

@@ -10,7 +10,7 @@ import numpy as np
 from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.schema.base import walk
 from crabsafe.series import Grid, Hauls, Lengths, Records, Series
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 Key = tuple[str, ...]
@@ -44,7 +44,7 @@ def setting_changes(old: Any, new: Any, key: Key = ()) -> Iterator[Setting]:
         yield Setting(key, old, new)
 
 
-def data_changes(first: Stock[Any], second: Stock[Any], hidden: Collection[int]) -> Iterator[Datum]:
+def data_changes(first: AnyStock, second: AnyStock, hidden: Collection[int]) -> Iterator[Datum]:
     blocks: Mapping[str, Any] = dict(walk(second.spec))
     for key in (key for key in second.data if key in first.data):
         old, new = first.data[key], second.data[key]

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import combinations
-from typing import Any
 
 from crabsafe.assessment import CONF, Assessment, Value
 from crabsafe.errors import InputError, NotConvergedError
@@ -17,7 +16,7 @@ from crabsafe.inputs.validation import Origin, validate_stock
 from crabsafe.review.bridge import Change, steps
 from crabsafe.review.changes import Datum, Setting, data_changes, setting_changes
 from crabsafe.review.disclosure import Ledger
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 _MOST_PAIRED = 12  # with more changes left than this, trying every pair takes too long
@@ -48,7 +47,7 @@ class Comparison:
 def compare(
     first: Assessment,
     second: Assessment,
-    assess: Callable[[Stock[Any]], Assessment],
+    assess: Callable[[AnyStock], Assessment],
     each: bool = False,
 ) -> Comparison:
     """each: whether to take a step for each series and each setting."""
@@ -85,10 +84,10 @@ def status_of(result: Assessment) -> tuple[Value, Value]:
 
 
 def _path(
-    stock: Stock[Any],
+    stock: AnyStock,
     end: Assessment,
     changes: list[Change],
-    assess: Callable[[Stock[Any]], Assessment],
+    assess: Callable[[AnyStock], Assessment],
 ) -> Iterator[tuple[str, Assessment]]:
     """A change that can't stand alone waits for those that it needs, or goes with them."""
     left = list(changes)
@@ -111,7 +110,7 @@ def _path(
         stock, left = result.stock, [c for c in left if not any(c is done for done in group)]
 
 
-def _applied(stock: Stock[Any], changes: Sequence[Change], end: Stock[Any]) -> Stock[Any]:
+def _applied(stock: AnyStock, changes: Sequence[Change], end: AnyStock) -> AnyStock:
     settings, data = stock.settings, end.data | stock.data
     for change in changes:
         data |= change.data

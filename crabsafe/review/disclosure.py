@@ -1,12 +1,11 @@
 """The one check of confidentiality, over all the results that a command writes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 from crabsafe.assessment import Assessment
 from crabsafe.rules.confidentiality import Withholding, exposed, withholding
 from crabsafe.series import Cell, Series
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 
 
 def _catches(result: Assessment) -> set[Cell]:
@@ -36,7 +35,7 @@ def _confidential(results: Sequence[Assessment]) -> set[int]:
 
 
 def protected(
-    results: Sequence[Assessment], assess: Callable[[Stock[Any], Withholding], Assessment]
+    results: Sequence[Assessment], assess: Callable[[AnyStock, Withholding], Assessment]
 ) -> list[Assessment]:
     """The results, each withholding what would give a catch away when they are read together."""
     safe = list(results)

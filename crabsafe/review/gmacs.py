@@ -1,8 +1,12 @@
 """A GMACS model's stored output, held against the computation at the same parameters."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
+from crabsafe.analyses.sources import Source
+from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.inputs.gmacs.folder import REPORT, Folder, read_text
 from crabsafe.inputs.gmacs.pins import stated_objective, with_dummies
@@ -47,6 +51,34 @@ class Comparison:
         return all(check.agrees for check in self.objective + self.limits)
 
 
+def verify_model(work: Workspace, source: Source) -> tuple[Assessment, Comparison]:
+    result, found = _at_stored_run(work, source)
+    work.warn(result.stock.warnings, result.stock)
+    in_doubt = not found.passed and not work.reading.gmacs_version
+    if in_doubt and (version := _matching_version(work, source)):
+        message = f"The output agrees with --gmacs-version {version}, whatever its first line says."
+        work.warn([Caution("gmacs-version", message)])
+    return result, found
+
+
+def _at_stored_run(work: Workspace, source: Source) -> tuple[Assessment, Comparison]:
+    spec, report = stored_run(source.file)
+    result = work.assess_quietly(replace(source, file=spec, given=None).load())
+    assert spec.folder
+    return result, compare(result, spec.folder, report)
+
+
+def _matching_version(work: Workspace, source: Source) -> str | None:
+    """Working builds of GMACS often keep an older number."""
+    assert source.file.folder
+    for version in ARITHMETICS:
+        reading = replace(work.reading, gmacs_version=version)
+        with suppress(InputError):
+            if _at_stored_run(work, Source.open(source.file.path, reading, {}))[1].passed:
+                return version
+    return None
+
+
 def stored_run(spec: SpecFile) -> tuple[SpecFile, Report]:
     """The model at the parameters of its stored run, unless it has others already."""
     assert spec.folder
@@ -76,7 +108,7 @@ def stored_run(spec: SpecFile) -> tuple[SpecFile, Report]:
 
 
 def compare(result: Assessment, folder: Folder, report: Report) -> Comparison:
-    mended = {name: (Weight(ofl), x) for name, (ofl, x) in effects(result.stock).items()}
+    mended = {name: (Weight(ofl), x) for name, (ofl, x) in effects(result.stock.as_model).items()}
     return Comparison(
         _objective(result, folder, report),
         _limits(result, folder, report),
@@ -86,8 +118,8 @@ def compare(result: Assessment, folder: Folder, report: Report) -> Comparison:
 
 
 def _objective(result: Assessment, folder: Folder, report: Report) -> list[Check]:
-    parts, pairs = dict(result.fit.components), []
-    totals = dict.fromkeys(report.totals, 0.0) | {"Total": result.fit.objective}
+    parts, pairs = dict(result.model_fit.components), []
+    totals = dict.fromkeys(report.totals, 0.0) | {"Total": result.model_fit.objective}
     for (kind, total), printed in zip(_SERIES.items(), [*report.series, [], [], []], strict=False):
         ours = [(" + ".join(names), sum(map(parts.pop, names))) for names in folder.series[kind]]
         totals[total] = sum(value for _, value in ours)

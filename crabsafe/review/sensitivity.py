@@ -62,7 +62,8 @@ def usual_variants(base: Assessment) -> Iterator[Variant]:
         for name in _REFERENCE_YEARS
         if name != unused and len(years := getattr(block, name, None) or ()) > 1
     }
-    if base.level_c_rules and (years := spec.ofl.level_c and spec.ofl.level_c.mean_years):
+    level_c = getattr(spec.ofl, "level_c", None)
+    if base.level_c_rules and (years := level_c and level_c.mean_years):
         periods["ofl.level_c.mean_years"] = years
     for key, years in periods.items():
         for half in (years[: (len(years) + 1) // 2], years[len(years) // 2 :]):

@@ -11,7 +11,7 @@ from crabsafe.inputs.scenarios import BASE
 from crabsafe.inputs.schema.base import PublishedFigure
 from crabsafe.inputs.schema.values import Figure
 from crabsafe.review.quantities import Quantities
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 AGREES, EXPLAINED, DIFFERS = "agrees", "explained", "differs"
@@ -35,7 +35,7 @@ def rounds_to(value: float, figure: Figure, slack: float = 0.0) -> bool:
     return abs(value - figure.value) <= (_half_digit(figure) + slack) * (1 + 1e-6)
 
 
-def verify(stock: Stock[Any], assess: Assessor) -> list[Verdict]:
+def verify(stock: AnyStock, assess: Assessor) -> list[Verdict]:
     """assess: gives the assessment for a scenario and overrides."""
     computed: dict[str, Quantities] = {}
 

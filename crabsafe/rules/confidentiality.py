@@ -5,18 +5,10 @@ equations together fix any of its catches, or any sum of them.
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from crabsafe.series import Cell, Statement
-
-
-@dataclass(frozen=True)
-class Withholding:
-    seasons: frozenset[int] = frozenset()  # the confidential ones, and those that cover for them
-    statements: frozenset[str] = frozenset()  # by name
-    exposed: frozenset[int] = frozenset()  # by the limits themselves, whatever else is withheld
+from crabsafe.series import Cell, Statement, Withholding
 
 
 def exposed(

@@ -125,5 +125,5 @@ def test_many_strata_under_one_index(strata):
 
 def test_batches_change_no_result(strata, monkeypatch):
     whole = strata().json["ofl"]["t"]
-    monkeypatch.setattr("crabsafe.survey.random_walk._BATCH", 25)
+    monkeypatch.setattr("crabsafe.estimators.random_walk._BATCH", 25)
     assert strata().json["ofl"]["t"] == approx(whole, rel=1e-9)

@@ -11,7 +11,7 @@ import yaml
 from pytest import approx
 from scipy import stats
 
-from crabsafe.survey.tweedie import tweedie
+from crabsafe.estimators.tweedie import tweedie
 
 from helpers import EXAMPLES, write
 
@@ -211,7 +211,7 @@ def test_a_treatment_of_zeros_that_did_not_converge_says_so(cli, monkeypatch):
     rows = [f"N,{2001 + i},{x},0.3" for i, x in enumerate([100, 180, 90, 140, 260, 120, 0])]
     write(".", biomass_csv="\n".join(["strata,year,biomass,cv", *rows]))
     assert "converge" not in cli("ofl", spec_of({}, 2001, 2007)).err
-    monkeypatch.setattr("crabsafe.survey.random_effects._ROUNDS", 1)
+    monkeypatch.setattr("crabsafe.estimators.random_effects._ROUNDS", 1)
     assert "as Tweedie (not converged)" in cli("ofl", spec_of({}, 2001, 2007)).err
     assert "Give 'tweedie_power: 1.6'" in cli("ofl", spec_of({"zeros": "tweedie"}, 2001, 2007)).err
 

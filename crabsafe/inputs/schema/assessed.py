@@ -1,13 +1,13 @@
 """The keys that every method's spec has, with the blocks that rest on the basic ones."""
 
-from typing import Annotated, Any
-
 from pydantic import Field
 
-from crabsafe.inputs.schema.base import Deferred, StockSpec
+from crabsafe.inputs.schema.base import Block, StockSpec
+from crabsafe.inputs.schema.harvest import HarvestStrategy
 from crabsafe.inputs.schema.report import ReportSpec
 
 
 class AssessedSpec(StockSpec):
-    harvest_strategy: Annotated[Any, Deferred("harvest", "HarvestStrategy")] = None
+    ofl: Block  # each method has its own
+    harvest_strategy: HarvestStrategy | None = None
     report: ReportSpec = Field(default_factory=ReportSpec.model_construct)

@@ -1,7 +1,6 @@
 """The blocks that every spec shares."""
 
 from collections.abc import Iterable, Iterator
-from importlib import import_module
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
@@ -9,11 +8,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    TypeAdapter,
     WithJsonSchema,
     model_validator,
 )
-from pydantic_core.core_schema import no_info_plain_validator_function
 
 from crabsafe.cautions import NAMES, Caution
 from crabsafe.errors import quote, suggest
@@ -23,25 +20,6 @@ from crabsafe.seasons import parse_season
 
 class Block(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-
-class Deferred:
-    """A block by name, so that only the specs which have it wait for its classes to be built."""
-
-    def __init__(self, module: str, name: str) -> None:
-        self.module, self.name = module, name
-
-    @property
-    def kind(self) -> Any:
-        return getattr(import_module(f"{__package__}.{self.module}"), self.name)
-
-    def __get_pydantic_core_schema__(self, *_: Any) -> Any:
-        return no_info_plain_validator_function(
-            lambda given: None if given is None else self.kind.model_validate(given)
-        )
-
-    def __get_pydantic_json_schema__(self, _: Any, handler: Any) -> Any:
-        return handler(TypeAdapter(self.kind | None).core_schema)
 
 
 def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:

@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.assessed import AssessedSpec
-from crabsafe.inputs.schema.base import Block, Deferred, RuleSpec, SeriesSpec, WeightSeries, one_of
+from crabsafe.inputs.schema.base import Block, RuleSpec, SeriesSpec, WeightSeries, one_of
+from crabsafe.inputs.schema.samples import AreaSwept
 
 
 class Stratified(Block):
@@ -30,7 +31,7 @@ class SurveySpec(Block):
     """Mature male biomass, as a series or from raw hauls."""
 
     mmb: StratifiedWeights | None = None
-    area_swept: Annotated[Any, Deferred("samples", "AreaSwept")] = None
+    area_swept: AreaSwept | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -20,6 +20,7 @@ from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.likelihood.observations import groups, observe
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
 from crabsafe.models.outlook.reference_points import project
+from crabsafe.runner import Runner
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
@@ -46,7 +47,7 @@ def _refit(model: Model, end: Optimum) -> Refit:
     )
 
 
-def retrospective(fit: Fit, peels: int, options: Options) -> Retrospective:
+def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
     """Each peel is the assessment as it would have stood one more season ago."""
     model = fit.model
     if peels > len(model.years) - 3:
@@ -66,13 +67,12 @@ def retrospective(fit: Fit, peels: int, options: Options) -> Retrospective:
         return Peel(season - 1, model.past_mmb(end.x, season), Weight(outcome.ofl[0]))
 
     seasons = [model.years[-1] - k for k in range(1, peels + 1)]
-    found = replicate(peel, seasons, options, "Peels", fit.objective.key(fit.best.x))
+    found = replicate(peel, seasons, runner, "Peels", fit.objective.key(fit.best.x))
     return Retrospective(model.past_mmb(fit.best.x), found)
 
 
-def jitter(fit: Fit, starts: int, options: Options) -> Jitter:
+def jitter(fit: Fit, starts: int, seed: int, runner: Runner) -> Jitter:
     """Refits from starts scattered about the estimates."""
-    seed = options.seed
 
     def attempt(i: int) -> Refit:
         return _refit(
@@ -82,11 +82,11 @@ def jitter(fit: Fit, starts: int, options: Options) -> Jitter:
 
     return Jitter(
         _refit(fit.model, fit.best),
-        replicate(attempt, range(starts), options, "Jitter", fit.objective.key(fit.best.x)),
+        replicate(attempt, range(starts), runner, "Jitter", fit.objective.key(seed, fit.best.x)),
     )
 
 
-def profile(fit: Fit, name: str, values: Sequence[float], options: Options) -> Profile:
+def profile(fit: Fit, name: str, values: Sequence[float], runner: Runner) -> Profile:
     """Refits with one parameter held at each of `values`. It may be one that the spec fixes."""
     objective, slots = fit.objective, fit.model.parameters.slots.values()
     head, bracket, label = name.partition("[")
@@ -121,14 +121,16 @@ def profile(fit: Fit, name: str, values: Sequence[float], options: Options) -> P
         return _refit(model, end), held.components(end.x) if end.minimum else None
 
     refits, components = zip(
-        *replicate(attempt, grid.tolist(), options, "Profile", held.key(start)), strict=True
+        *replicate(attempt, grid.tolist(), runner, "Profile", held.key(start, name)), strict=True
     )
     return Profile(
         name, (np.exp(grid) if logged else grid).tolist(), list(refits), list(components)
     )
 
 
-def self_test(fit: Fit, replicates: int | None, other: Model | None, options: Options) -> SelfTest:
+def self_test(
+    fit: Fit, replicates: int | None, other: Model | None, options: Options, runner: Runner
+) -> SelfTest:
     """Simulate from the fit and refit, with `other` if it is given.
 
     Noisy replicates start from the truth. With no `replicates`, exact data are fitted once, from
@@ -153,16 +155,16 @@ def self_test(fit: Fit, replicates: int | None, other: Model | None, options: Op
         return objective.on(observations, penalty_weight=penalty_weight, data=data)
 
     if not replicates:
-        best = search(on_simulated(None, _PENALTY_WITHOUT_NOISE), options).best
+        best = search(on_simulated(None, _PENALTY_WITHOUT_NOISE), options, runner).best
         return SelfTest(truth, [_refit(model, best)], noisy=False)
     start, seed = carried(fit.model, fit.best.x, model), options.seed
-    key = fit.objective.key(fit.best.x, objective.key())
+    key = fit.objective.key(seed, fit.best.x, objective.key())
 
     def attempt(i: int) -> Refit:
         return _refit(model, optimize(on_simulated(stream(seed, 3, i), 1.0), start, phases=False))
 
     return SelfTest(
-        truth, replicate(attempt, range(replicates), options, "Self-test", key), noisy=True
+        truth, replicate(attempt, range(replicates), runner, "Self-test", key), noisy=True
     )
 
 
@@ -207,7 +209,7 @@ def _francis_caution(model: Model, name: str, message: str) -> Caution:
     return Caution("francis", message, f"model.data.{groups(model.spec.data)[name][0]}")
 
 
-def francis(fit: Fit, options: Options) -> Reweighting:
+def francis(fit: Fit, runner: Runner) -> Reweighting:
     """Reweight the length data and refit, until the weights settle."""
     model, end = fit.model, fit.best
     reasons = {each.name: _why_no_weight(model, each) for each in _compositions(model, end.x)}
@@ -228,7 +230,7 @@ def francis(fit: Fit, options: Options) -> Reweighting:
     factors = dict.fromkeys(usable, 1.0)
     weights, refits, settled = [], [], False
     for done in range(_FRANCIS_ROUNDS + 1):
-        options.progress("Reweighting", done, _FRANCIS_ROUNDS)
+        runner.progress("Reweighting", done, _FRANCIS_ROUNDS)
         weights.append(
             {
                 name: factor * model.spec.data[members[name][0]].weight

@@ -5,23 +5,91 @@ import json
 from typing import Any
 
 import numpy as np
+from pydantic.fields import FieldInfo
 
+from crabsafe.inputs.schema.base import Block, GridSpec, LengthsSpec, SeriesSpec, Source
+from crabsafe.inputs.schema.parameter import Parameter
+from crabsafe.inputs.schema.values import Figure
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Model
+from crabsafe.seasons import Season
 from crabsafe.series import Floats, Grid, Lengths, Records, Series
+from crabsafe.units import Unit
+
+_NOT_FITTED = ("starts", "abundance")
+# How a file is read shows in its data. Its unit is also that of some settings.
+_READING = {*SeriesSpec.model_fields, *LengthsSpec.model_fields, *GridSpec.model_fields} - {"unit"}
 
 
 def fingerprint(model: Model) -> str:
-    """Of all that the fit depends on, which leaves out the tier and the OFL's settings."""
+    """Of all that the fit depends on, by its meaning and not by how it was written.
+
+    That leaves out the tier and the OFL's settings. Saved fits hold this hash, so what goes into
+    it must never change. A key at its default does not, so keys can be added to the spec.
+    """
+    spec = {key: x for key, x in _meaning(model.spec).items() if key not in _NOT_FITTED}
+    data = {
+        key: _fitted_part(x, _joined(model))
+        for key, x in model.stock.data.items()
+        if key.startswith(("model.", "natural_mortality."))
+    }
+    inputs = [spec, _meaning(model.stock.spec.natural_mortality), model.years[-1], data]
+    return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+
+
+def _meaning(value: object) -> Any:
+    match value:
+        case Block():
+            fields = type(value).model_fields
+            unread = _READING if isinstance(value, Source) else ()
+            return {
+                name: _meaning(x)
+                for name, x in value
+                if name not in unread and not _is_default(x, fields[name])
+            }
+        case dict():
+            return {name: _meaning(x) for name, x in value.items()}
+        case list() | tuple():
+            return [_meaning(x) for x in value]
+        case Season():
+            return value.year
+        case Unit():
+            return value.name
+        case Figure():
+            return value.value
+    return value
+
+
+def _is_default(value: object, field: FieldInfo) -> bool:
+    default = field.get_default(call_default_factory=True)
+    if isinstance(value, Parameter) and isinstance(default, int | float):
+        return _meaning(value) == {"start": [default], "fixed": True}
+    return not field.is_required() and _meaning(value) == _meaning(default)
+
+
+def _fitted_part(data: object, joined: bool) -> object:
+    match data:
+        case Series():
+            return [data.values, data.cvs]
+        case Lengths():
+            return [data.midpoints, data.shares, data.sample_sizes, data.totals if joined else {}]
+        case Grid():
+            return data.rows
+        case Records():
+            return data.columns
+    raise TypeError(data)
+
+
+def first_fingerprint(model: Model) -> str:
+    """Of the spec's text, which the fits of earlier releases hold."""
     settings = model.stock.settings
-    spec = {key: value for key, value in settings["model"].items() if key != "starts"}
+    spec = {key: value for key, value in settings["model"].items() if key not in _NOT_FITTED}
     spec = _as_first_saved(spec)
     data = [
         [x.values, x.cvs] if isinstance(x, Series) else [x.midpoints, x.shares, x.sample_sizes]
         for key, x in model.stock.data.items()
         if key.startswith("model.") and isinstance(x, Series | Lengths)
     ]
-    # Saved fits hold this hash, so what goes into it must never change.
     inputs = [spec, settings["natural_mortality"], model.years[-1], data]
     tables = [
         x.rows if isinstance(x, Grid) else x.columns if isinstance(x, Records) else x.totals

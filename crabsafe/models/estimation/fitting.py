@@ -13,11 +13,12 @@ from crabsafe.cautions import Caution
 from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.estimation import cache
-from crabsafe.models.estimation.fingerprint import fingerprint
+from crabsafe.models.estimation.fingerprint import fingerprint, first_fingerprint
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import FLAT, Optimum, curved, hessian, optimize, point
 from crabsafe.models.estimation.replicates import cores, replicate, stream
 from crabsafe.models.model import Model
+from crabsafe.runner import Runner
 from crabsafe.series import Floats
 from crabsafe.version import __version__
 
@@ -96,32 +97,62 @@ def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
     return x + spread * noise.standard_normal(len(x))
 
 
-def fit(model: Model, options: Options) -> Fit:
+@dataclass
+class KeptFit:
+    """A fit, and how it was asked for. It is pickled without its model, which the stock has."""
+
+    fit: Fit
+    starts: int | None
+    seed: int
+    saved: str | None  # a digest of the saved fit that it was given
+
+    def serves(self, options: Options, saved: str | None) -> bool:
+        """It does, unless other starts or another saved fit are asked for."""
+        same_starts = (options.starts, options.seed) == (self.starts, self.seed)
+        return (same_starts or not options.starts) and saved in (None, self.saved)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"fit": replace(self.fit, objective=cast(Any, None))}
+
+
+def _key(model: Model) -> str:
     """Scenarios that differ only in how the OFL is set share one fit."""
-    key = f"{fingerprint(model)} from {options.starts or model.spec.starts} starts"
-    if key not in options.fits:
-        objective, saved = Objective.of(model), options.saved_fit
+    return f"{fingerprint(model)} from {model.spec.starts} starts"
 
-        def work() -> Fit:
-            found = (reused := _reuse(objective, saved) if saved else None) or search(
-                objective, options
-            )
-            if saved and not reused:
-                message = "The saved fit is of another spec or other data, so it was not used."
-                found.warnings.append(Caution("saved-fit", message))
-            return found
 
-        if options.keep_results and not model.stock.spec.confidential:
-            given = saved and hashlib.sha256(saved.model_dump_json().encode()).hexdigest()
-            how = (key, options.seed, given)
-            options.fits[key] = replace(
-                cache.remembered(how, lambda: replace(work(), objective=cast(Any, None))),
-                objective=objective,
-            )
+def fit(model: Model, options: Options, runner: Runner) -> Fit:
+    key, saved = _key(model), options.saved_fit
+    digest = hashlib.sha256(saved.model_dump_json().encode()).hexdigest() if saved else None
+    kept = runner.fits.get(key)
+    if not (isinstance(kept, KeptFit) and kept.serves(options, digest)):
+
+        def work() -> KeptFit:
+            return KeptFit(_find(model, options, runner), options.starts, options.seed, digest)
+
+        if runner.keep_results and not model.stock.spec.confidential:
+            kept = cache.remembered((key, options.starts, options.seed, digest), work)
         else:
-            options.fits[key] = work()
-    found: Fit = options.fits[key]
-    return replace(found, objective=replace(found.objective, model=model))
+            kept = work()
+        runner.fits[key] = kept
+    kept.fit.objective = kept.fit.objective or Objective.of(model)
+    return replace(kept.fit, objective=replace(kept.fit.objective, model=model))
+
+
+def keep_posterior(fit: Fit, runner: Runner) -> None:
+    """Later work on the same model then has it."""
+    if isinstance(kept := runner.fits.get(_key(fit.model)), KeptFit):
+        kept.fit = replace(kept.fit, chains=fit.chains, divergences=fit.divergences)
+
+
+def _find(model: Model, options: Options, runner: Runner) -> Fit:
+    objective, saved = Objective.of(model), options.saved_fit
+    if reused := saved and _reuse(objective, saved):
+        return reused
+    found = search(objective, options, runner)
+    if saved:
+        message = "The saved fit is of another spec or other data, so it was not used."
+        found.warnings.append(Caution("saved-fit", message))
+    return found
 
 
 def evaluate(model: Model) -> Fit:
@@ -131,20 +162,20 @@ def evaluate(model: Model) -> Fit:
     return Fit(objective, Optimum(x, value, 0 * x, np.nan, ~objective.free), [], 0, fitted=False)
 
 
-def search(objective: Objective, options: Options) -> Fit:
+def search(objective: Objective, options: Options, runner: Runner) -> Fit:
     """From the spec's starting values, and from others scattered about them.
 
     After the first round, half of the starts are scattered about the best optimum so far.
     """
     model, seed, warnings = objective.model, options.seed, []
     start, count = model.parameters.start, options.starts or model.spec.starts
-    alone = replace(objective, threads=cores(options)) if count == 1 else objective
+    alone = replace(objective, threads=cores(runner)) if count == 1 else objective
     ends: list[Optimum] = []
     for first in range(0, count, _ROUND):
         near = min(ends, key=lambda end: (not end.minimum, end.objective)).x if ends else None
         batch = range(first, min(first + _ROUND, count))
-        within = replace(options, progress=partial(_overall, options.progress, first, count))
-        key = objective.key(near, model.stock.near_optimum) if count > 1 else ""
+        within = replace(runner, progress=partial(_overall, runner.progress, first, count))
+        key = objective.key(seed, near, model.stock.near_optimum) if count > 1 else ""
         ends += replicate(partial(_attempt, alone, start, near, seed), batch, within, "Starts", key)
     ends.sort(key=lambda end: end.objective)
     optima = _distinct([(end, 1) for end in ends])
@@ -179,7 +210,8 @@ def _attempt(
 
 def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
     parameters = objective.model.parameters
-    if (saved.fingerprint, saved.parameters) != (fingerprint(objective.model), parameters.names):
+    known = (digest(objective.model) for digest in (fingerprint, first_fingerprint))
+    if saved.fingerprint not in known or saved.parameters != parameters.names:
         return None
     optima = [
         (

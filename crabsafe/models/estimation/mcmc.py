@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpyro.infer.hmc import hmc
 
-from crabsafe.assessment import Options, Sampling
+from crabsafe.assessment import Sampling
 from crabsafe.models.backend import Array, space
 from crabsafe.models.estimation.compiler import compile_for, jax, jnp
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.optimize import descend, hessian
 from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats
 
 _SPREAD = 1.5  # of the chains' starts, in the posterior's SDs
@@ -71,7 +72,7 @@ def _preconditioner(fit: Fit) -> tuple[Unbounded, Floats, Floats]:
     return scale, mode, axes / np.sqrt(np.maximum(np.abs(curvatures), 1e-4))
 
 
-def sample(fit: Fit, sampling: Sampling, options: Options) -> tuple[Floats, int]:
+def sample(fit: Fit, sampling: Sampling, seed: int, runner: Runner) -> tuple[Floats, int]:
     """Draws of the vector by chain, and the number of divergent transitions among them."""
     scale, mode, root = _preconditioner(fit)
 
@@ -104,18 +105,18 @@ def sample(fit: Fit, sampling: Sampling, options: Options) -> tuple[Floats, int]
 
         return jax.lax.scan(step, state, length=_BATCH)
 
-    starts = [stream(options.seed, 1, chain) for chain in range(sampling.chains)]
+    starts = [stream(seed, 1, chain) for chain in range(sampling.chains)]
     seeds = [
         (_SPREAD * s.standard_normal(len(mode)), jax.random.PRNGKey(s.integers(2**31)))
         for s in starts
     ]
     initial = compile_for(first_state, *seeds[0])
-    states = [jax.tree.map(jnp.asarray, initial(*seed)) for seed in seeds]
+    states = [jax.tree.map(jnp.asarray, initial(*each)) for each in seeds]
     run = compile_for(batch, states[0])
     length, kept = sampling.warmup + sampling.draws, []
-    silent = replace(options, progress=Options.progress, cluster=None)
+    silent = replace(runner, progress=no_progress, cluster=None)
     for done in range(0, length, _BATCH):
-        options.progress("Iterations", done, length)
+        runner.progress("Iterations", done, length)
         ends = replicate(lambda state: jax.block_until_ready(run(state)), states, silent, "")
         states = [state for state, _ in ends]
         kept.append([drawn for _, drawn in ends])

@@ -9,26 +9,26 @@ from typing import TypeVar
 
 import numpy as np
 
-from crabsafe.assessment import Options
 from crabsafe.models.estimation import cache
+from crabsafe.runner import Runner
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 
 def replicate(
-    job: Callable[[T], R], items: Sequence[T], options: Options, task: str, key: str = ""
+    job: Callable[[T], R], items: Sequence[T], runner: Runner, task: str, key: str = ""
 ) -> list[R]:
     """The results, in the items' order.
 
     key: all that they depend on beside the item. With one, each is kept as it finishes.
     """
     if problem := cache.problem():
-        options.tell(f"Note: {problem}")
-    keys = [(key, task, options.seed, item) for item in items if key and options.kept is not None]
+        runner.tell(f"Note: {problem}")
+    keys = [(key, task, item) for item in items if key and runner.kept is not None]
     # A chapter's results last. Others are kept only until their command ends, so it can resume.
     lasting, passing = ([cache.path_of((each, kind)) for each in keys] for kind in (True, False))
-    paths = lasting if options.keep_results else passing
+    paths = lasting if runner.keep_results else passing
     done: dict[int, R] = {}
     for i, (one, other) in enumerate(zip(lasting, passing, strict=True)):
         if stored := cache.fetch(one):
@@ -36,25 +36,25 @@ def replicate(
         elif stored := cache.fetch(other):
             done[i] = pickle.loads(stored)
             cache.keep(paths[i], stored)
-    if options.kept is not None:
-        options.kept.extend(passing)
+    if runner.kept is not None:
+        runner.kept.extend(passing)
     if done and len(done) < len(items):
-        options.tell(f"{task}: {len(done)} of {len(items)} are kept from an earlier run.")
+        runner.tell(f"{task}: {len(done)} of {len(items)} are kept from an earlier run.")
 
     def finished(i: int, result: R) -> None:
         done[i] = result
         if paths:
             cache.keep(paths[i], pickle.dumps(result))
-        options.progress(task, len(done), len(items))
+        runner.progress(task, len(done), len(items))
 
-    options.progress(task, len(done), len(items))
+    runner.progress(task, len(done), len(items))
     if left := {i: item for i, item in enumerate(items) if i not in done}:
-        if options.cluster:
+        if runner.cluster:
             from crabsafe.models.estimation.cluster import on_cluster
 
-            on_cluster(options.cluster, job, left, finished)
+            on_cluster(runner.cluster, job, left, finished)
         else:
-            _in_threads(job, left, finished, cores(options))
+            _in_threads(job, left, finished, cores(runner))
     return [done[i] for i in range(len(items))]
 
 
@@ -83,9 +83,9 @@ def _in_threads(
         pool.shutdown(cancel_futures=True)
 
 
-def cores(options: Options) -> int:
+def cores(runner: Runner) -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return options.jobs or usable or 1
+    return runner.jobs or usable or 1
 
 
 def stream(seed: int, *replicate: int) -> np.random.Generator:

@@ -14,7 +14,7 @@ from crabsafe.output.figures.stock import biomass_figure
 
 
 def fit_figures(result: Assessment) -> list[Figure]:
-    fit: FitReport = result.fit
+    fit: FitReport = result.model_fit
     if not np.isfinite(fit.objective):
         return []
     return [

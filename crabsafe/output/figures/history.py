@@ -15,11 +15,13 @@ from crabsafe.series import Series
 
 def kobe(result: Assessment) -> Figure:
     def draw(canvas: Any) -> None:
-        axes, status, rows = canvas.subplots(), result.status, result.fit.population
+        axes, status, rows = canvas.subplots(), result.status, result.model_fit.population
         assert status
-        directed = result.stock.spec.ofl.directed or [result.stock.spec.model.directed]
+        directed = result.stock.as_model.spec.ofl.directed or [
+            result.stock.as_model.spec.model.directed
+        ]
         x = drawn(row.mmb for row in rows) / status.bmsy
-        y: Any = sum(drawn(result.fit.f[name].values()) for name in directed) / (
+        y: Any = sum(drawn(result.model_fit.f[name].values()) for name in directed) / (
             status.f_msy or np.nan
         )
         right, top = 1.08 * max(x.max(), 1.5), 1.08 * np.nanmax([*y, 1.5])

@@ -4,6 +4,7 @@ import io
 import textwrap
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,9 @@ _STYLE = {
 _UNDATED: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def check_image_format(name: str) -> None:
-    if name not in IMAGE_FORMATS:
+def check_image_format(path: Path) -> None:
+    """A path with no suffix is a folder."""
+    if (name := path.suffix[1:].lower()) and name not in IMAGE_FORMATS:
         raise InputError(f"A figure can't be saved as .{name}. Use .png, .svg or .pdf.")
 
 

@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+from crabsafe.errors import InputError, quote, suggest
+
 
 class Format(StrEnum):
     table = "table"
@@ -10,3 +12,9 @@ class Format(StrEnum):
     markdown = "markdown"
     latex = "latex"
     xlsx = "xlsx"
+
+
+def as_format(name: str | None) -> Format | None:
+    if name and name not in list(Format):
+        raise InputError(f"{quote(name)} is not a format. {suggest(str(name), Format)}")
+    return Format(name) if name else None

@@ -6,12 +6,15 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from math import isfinite
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crabsafe.assessment import CONF, Value
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.output.blocks import Record, printable
 from crabsafe.units import Weight
+
+if TYPE_CHECKING:
+    import pandas
 
 
 def plain(value: Any) -> Any:
@@ -72,6 +75,18 @@ def to_csv(records: Iterable[Record]) -> str:
     writer.writerow(map(_cell, columns))
     writer.writerows([_cell(record.get(name)) for name in columns] for record in records)
     return stream.getvalue()
+
+
+def to_frame(records: Iterable[Record]) -> "pandas.DataFrame":
+    """The rows and columns of the CSV. A value that is missing or withheld is NaN or None."""
+    import pandas
+
+    return pandas.DataFrame(
+        [
+            {name: plain(float(x) if isinstance(x, float) else x) for name, x in record.items()}
+            for record in records
+        ]
+    )
 
 
 def _cell(value: Any) -> Any:

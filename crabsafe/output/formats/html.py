@@ -1,7 +1,7 @@
 """Blocks as one HTML file that needs no other."""
 
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 from crabsafe.output.blocks import (
@@ -42,6 +42,15 @@ img { width: 100%; max-width: 44rem }
 """
 
 
+_CELL_STYLE = """
+.crabsafe th, .crabsafe td { text-align: left; padding: .15rem .6rem }
+.crabsafe .number { text-align: right; white-space: nowrap }
+.crabsafe .title { font-weight: 600; margin-top: 1rem }
+.crabsafe .note, .crabsafe figcaption { font-size: .85em; opacity: .8 }
+.crabsafe img { width: 100%; max-width: 44rem }
+"""
+
+
 def _text(text: str) -> str:
     return escape(printable(text))
 
@@ -60,6 +69,13 @@ def render(blocks: list[Block]) -> bytes:
         "</body>\n</html>\n",
     ]
     return "\n".join(lines).encode()
+
+
+def fragment(blocks: Iterable[Block], warnings: Iterable[str]) -> str:
+    """For a notebook's cell. Its styles apply to nothing outside it."""
+    cautions = [Paragraph(f"Warning: {text}", strong=True) for text in dict.fromkeys(warnings)]
+    lines = (line for block in (*cautions, *blocks) for line in _lines(block))
+    return "\n".join([f'<div class="crabsafe"><style>{_CELL_STYLE}</style>', *lines, "</div>"])
 
 
 def _lines(block: Block) -> Iterator[str]:

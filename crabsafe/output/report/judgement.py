@@ -13,7 +13,11 @@ _CATEGORIES = {
     "environment": "Environment and ecosystem",
     "fishery": "Fishery performance",
 }
-_LEVELS = {1: "1: normal", 2: "2: increased concern", 3: "3: extreme concern"}
+_LEVELS: dict[int | None, str] = {
+    1: "1: normal",
+    2: "2: increased concern",
+    3: "3: extreme concern",
+}
 
 
 def to_fill(heading: str) -> Prose:
@@ -26,7 +30,7 @@ def to_fill(heading: str) -> Prose:
 
 
 def risk_table(result: Assessment) -> Table:
-    given = result.stock.spec.report.risk_table
+    given = {str(key): risk for key, risk in result.stock.spec.report.risk_table.items()}
     rows = [
         [name, _LEVELS.get(risk.level, TO_FILL), risk.text or TO_FILL]
         if (risk := given.get(key))

@@ -32,7 +32,8 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
 
         names = [*spec.catch.bycatch, *getattr(spec.ofl, "bycatch", ())]
         if fit:
-            names += [*spec.model.gears, *spec.model.data, *fit.components]
+            model = result.stock.as_model.spec.model
+            names += [*model.gears, *model.data, *fit.components]
             own = {row.name for row in fit.parameters} | set(fit.poorly_identified)
             labels |= {name: _parameter(name, label) for name in own}
         labels |= {name: label(name) for name in names} | given

@@ -8,7 +8,7 @@ from crabsafe.output.figures import history
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.tables import fit as tables
-from crabsafe.output.tables.diagnostics import residuals_result
+from crabsafe.output.tables.diagnostics import residuals_view
 
 _SHOWS = {
     "selectivity-and-growth": "selectivity and growth",
@@ -57,7 +57,7 @@ def model_fit(result: Assessment) -> list[Block]:
         tables.estimate_tables(result, every_parameter=False)[0],
         *(x for x in fit_figures(result) if x.name not in ("biomass", "recruitment")),
         *history.sample_sizes(fit),
-        *(residuals_result(fit.residuals).blocks if fit.residuals else ()),
+        *(residuals_view(fit.residuals).blocks if fit.residuals else ()),
         *(posterior_figures(fit.posterior, tables.labels(result)) if fit.posterior else []),
     ]
 
@@ -69,6 +69,6 @@ def population(result: Assessment) -> list[Block]:
         history.kobe(result),
         history.fishing(fit),
         history.numbers_at_size(fit),
-        *history.stock_and_recruits(fit, result.stock.spec.projection.lag),
+        *history.stock_and_recruits(fit, result.stock.as_model.spec.projection.lag),
         tables.estimate_tables(result)[1],
     ]

@@ -2,7 +2,7 @@
 
 from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.scenarios import as_text
-from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import (
@@ -21,7 +21,7 @@ from crabsafe.units import Weight
 _MOST_DATA_ROWS = 100
 
 
-def compare_result(comparison: Comparison) -> Result:
+def compare_view(comparison: Comparison) -> View:
     first, second, bridge = comparison.first, comparison.second, comparison.bridge
     assert first.ofl is not None and second.ofl is not None
     moved, unit = Weight(second.ofl - first.ofl), working_unit(second)
@@ -123,4 +123,4 @@ def compare_result(comparison: Comparison) -> Result:
         {"step": s.label, **weights(ofl=s.ofl, change=s.change, abc=s.abc, mmb=s.mmb, bmsy=s.bmsy)}
         for s in (Span("A", first.ofl, None, first.abc, *start), *bridge)
     ]
-    return Result(blocks, json, records)
+    return View(blocks, json, records)

@@ -1,18 +1,26 @@
 """The results of `crabsafe diagnose`: a table and a figure for each check."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from crabsafe.checks import Jitter, Profile, Refit, Retrospective, Reweighting, SelfTest
+from crabsafe.checks import (
+    Diagnostics,
+    Jitter,
+    Profile,
+    Refit,
+    Retrospective,
+    Reweighting,
+    SelfTest,
+)
 from crabsafe.estimates import Residuals
 from crabsafe.fits import SAME_OPTIMUM
-from crabsafe.output.blocks import Heading, Record, Result, Table
+from crabsafe.output.blocks import Heading, Record, Table, View
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 
 _TONNES = Scale(TONNE, 1)
@@ -33,17 +41,17 @@ def _refit_columns(refits: Sequence[Refit]) -> dict[str, list[str]]:
 
 def _result(
     blocks: list[Any], json: Record, refits: Sequence[Refit], extras: Sequence[Record] = ()
-) -> Result:
+) -> View:
     records = [
         {"replicate": i + 1, "converged": r.converged, "objective": r.objective}
         | weights(mmb=r.mmb, ofl=r.ofl)
         | (extras[i] if extras else {})
         for i, r in enumerate(refits)
     ]
-    return Result(blocks, {**json, "failed": sum(not r.converged for r in refits)}, records)
+    return View(blocks, {**json, "failed": sum(not r.converged for r in refits)}, records)
 
 
-def retrospective_result(check: Retrospective) -> Result:
+def retrospective_view(check: Retrospective) -> View:
     rows: list[Record] = [
         {
             "replicate": i,
@@ -55,7 +63,7 @@ def retrospective_result(check: Retrospective) -> Result:
         }
         for i, peel in enumerate(check.peels, 1)
     ]
-    failed = sum(check.difference(peel) is None for peel in check.peels)
+    failed = check.failed
     columns = {
         "Peel": [str(row["replicate"]) for row in rows],
         "Last year": [str(peel.year) for peel in check.peels],
@@ -68,7 +76,7 @@ def retrospective_result(check: Retrospective) -> Result:
         columns["Its OFL (t)"] = _TONNES.column(peel.ofl for peel in check.peels)
     note = f"Mohn's rho, the mean difference: {fixed(check.mohns_rho, 3)}. "
     note += _failures(failed, len(rows))
-    return Result(
+    return View(
         [Table.of_columns("Retrospective", columns, note), figures.peels(check)],
         {"mohns_rho": check.mohns_rho, "failed": failed, "peels": rows},
         [
@@ -79,7 +87,7 @@ def retrospective_result(check: Retrospective) -> Result:
     )
 
 
-def jitter_result(check: Jitter) -> Result:
+def jitter_view(check: Jitter) -> View:
     starts = check.starts
     gaps = [r.objective - check.best.objective for r in starts if r.converged]
     same = sum(abs(gap) < SAME_OPTIMUM for gap in gaps)
@@ -91,7 +99,7 @@ def jitter_result(check: Jitter) -> Result:
     return _result([Table.of_columns("Jitter", columns, note), figures.jitter(check)], json, starts)
 
 
-def profile_result(check: Profile) -> Result:
+def profile_view(check: Profile) -> View:
     values = {check.parameter: [number(value, 4) for value in check.values]}
     fitted = [parts for parts in check.components if parts]
     changes = {}
@@ -114,7 +122,7 @@ def profile_result(check: Profile) -> Result:
     return _result(blocks, as_record(check), check.refits, extras)
 
 
-def self_test_result(check: SelfTest) -> Result:
+def self_test_view(check: SelfTest) -> View:
     names = {"mmb": "Last MMB", "ofl": "OFL"}
     columns = {
         "": list(names.values()),
@@ -138,7 +146,7 @@ def self_test_result(check: SelfTest) -> Result:
     )
 
 
-def francis_result(check: Reweighting) -> Result:
+def francis_view(check: Reweighting) -> View:
     columns = {
         "Round": list(map(str, range(len(check.refits)))),
         **{name: [number(row[name]) for row in check.weights] for name in check.weights[0]},
@@ -163,7 +171,7 @@ def francis_result(check: Reweighting) -> Result:
     return _result(blocks, json, check.refits, extras)
 
 
-def residuals_result(found: Sequence[Residuals]) -> Result:
+def residuals_view(found: Sequence[Residuals]) -> View:
     found = [each for each in found if each.known.size]
     rows: list[Record] = [
         {
@@ -190,13 +198,26 @@ def residuals_result(found: Sequence[Residuals]) -> Result:
         Table.of_columns("One-step-ahead residuals", columns, note),
         *figures.quantiles(found),
     ]
-    return Result(blocks, {"components": json, "failed": 0}, rows)  # type: ignore[arg-type]
+    return View(blocks, {"components": json, "failed": 0}, rows)  # type: ignore[arg-type]
 
 
-def diagnose_result(stock: Stock[Any], seed: int, checks: Mapping[str, Result | None]) -> Result:
+def check_views(found: Diagnostics) -> dict[str, View | None]:
+    """By each check's key in the JSON."""
+    return {
+        "retrospective": retrospective_view(found.retrospective) if found.retrospective else None,
+        "jitter": jitter_view(found.jitter) if found.jitter else None,
+        "profile": profile_view(found.profile) if found.profile else None,
+        "self_test": self_test_view(found.self_test) if found.self_test else None,
+        "francis": francis_view(found.francis) if found.francis else None,
+        "residuals": None if found.residuals is None else residuals_view(found.residuals),
+    }
+
+
+def diagnose_view(stock: AnyStock, seed: int, found: Diagnostics) -> View:
+    checks = check_views(found)
     done = {name: result for name, result in checks.items() if result}
     blocks = [block for result in done.values() for block in result.blocks]
-    return Result(
+    return View(
         [Heading(summary.title(stock)), *blocks, summary.source(stock)],
         {
             **identity(stock),

@@ -7,12 +7,13 @@ import numpy as np
 
 from crabsafe.assessment import CONF
 from crabsafe.methods.bootstrap import Bootstrap
-from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Result, Table
+from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table, View
 from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.formats.data import warning_keys, weights
 from crabsafe.output.numbers import both, fixed, number, percent, scales
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.output.tables.working import explanation
 from crabsafe.units import TONNES_PER_LB
 
 _BARS = 12
@@ -52,13 +53,14 @@ def distribution_pictures(run: Bootstrap, title: str = "") -> list[Block]:
     return [Paragraph(f"The OFL has no spread to show: {how_many} draws give {both(high)}.")]
 
 
-def bootstrap_result(run: Bootstrap) -> Result:
+def bootstrap_view(run: Bootstrap, explain: bool = False) -> View:
     result, shown = run.assessment, _summaries(run)
     blocks: list[Block] = [
         Heading(summary.title(result.stock)),
         distribution_table(run),
         *distribution_pictures(run, summary.title(result.stock)),
         summary.source(result.stock),
+        *(explanation(result) if explain else ()),
     ]
     head = {**identity(result.stock), "draws": len(run.draws), "seed": run.seed}
     limits = {"ofl": result.ofl, "max_abc": result.max_abc, "abc": result.abc}
@@ -73,7 +75,7 @@ def bootstrap_result(run: Bootstrap) -> Result:
     }
     quantiles = {f"q{p}": value for p, value in shown["quantiles"].items()}
     summaries = weights(**limits, mean=shown["mean"], sd=shown["sd"], **quantiles)
-    return Result(blocks, json, [{**head, **summaries, "cv": shown["cv"]}])
+    return View(blocks, json, [{**head, **summaries, "cv": shown["cv"]}])
 
 
 def _histogram(run: Bootstrap) -> Block:

@@ -8,7 +8,7 @@ from math import isfinite
 from crabsafe.assessment import Assessment, Value
 from crabsafe.estimates import Estimated
 from crabsafe.fits import FitReport, Posterior
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.formats.data import as_record
@@ -41,7 +41,7 @@ def _quantity_rows(result: Assessment, name: str, values: list[Value]) -> list[l
 
 
 def fit_tables(result: Assessment) -> list[Block]:
-    fit: FitReport = result.fit
+    fit: FitReport = result.model_fit
     facts = {
         "Converged": yes_no(fit.converged) if fit.fitted else "not fitted",
         "Objective": fixed(fit.objective, 3),
@@ -101,7 +101,7 @@ def main_parameters(fit: FitReport) -> list[Estimated]:
 
 
 def estimate_tables(result: Assessment, every_parameter: bool = True) -> list[Block]:
-    fit: FitReport = result.fit
+    fit: FitReport = result.model_fit
     rows, tonnes = fit.population, Scale(TONNE, 0)
     sexes = sorted(rows[0].recruits_by_sex, reverse=True)  # males first
     columns = {
@@ -167,22 +167,22 @@ def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]
     ]
 
 
-def fit_result(result: Assessment, explain: bool) -> Result:
+def fit_view(result: Assessment, explain: bool) -> View:
     body = [*fit_tables(result), *estimate_tables(result), *fit_figures(result)]
-    records = [{**identity(result.stock), **as_record(row)} for row in result.fit.parameters]
-    return Result(_framed(result, body, explain), ofl_json(result), records)
+    records = [{**identity(result.stock), **as_record(row)} for row in result.model_fit.parameters]
+    return View(_framed(result, body, explain), ofl_json(result), records)
 
 
-def mcmc_result(result: Assessment, explain: bool) -> Result:
-    posterior: Posterior | None = result.fit.posterior
+def mcmc_view(result: Assessment, explain: bool) -> View:
+    posterior: Posterior | None = result.model_fit.posterior
     if not posterior:
-        return fit_result(result, explain)
+        return fit_view(result, explain)
     body = [*posterior_tables(result, posterior), *posterior_figures(posterior, labels(result))]
     records = [
         {**identity(result.stock), **as_record(replace(row, name=_column(row.name, row.median)))}
         for row in posterior.quantities + posterior.parameters
     ]
-    return Result(_framed(result, body, explain), ofl_json(result), records)
+    return View(_framed(result, body, explain), ofl_json(result), records)
 
 
 def _column(name: str, value: float) -> str:

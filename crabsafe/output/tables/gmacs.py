@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from crabsafe.assessment import Assessment
 from crabsafe.inputs.schema.conventions import Faults
-from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.numbers import fixed, number, scales
 from crabsafe.output.tables import summary
 from crabsafe.review.gmacs import Check, Comparison
@@ -20,10 +20,10 @@ def _table(title: str, checks: list[Check], show: Callable[[float], str], note: 
         [c.quantity, show(c.printed), show(c.computed), AGREES if c.agrees else DIFFERS.upper()]
         for c in checks
     ]
-    return Table(title, ["", "GMACS", "crabsafe", "Result"], rows, [note])
+    return Table(title, ["", "GMACS", "crabsafe", "View"], rows, [note])
 
 
-def comparison_result(result: Assessment, found: Comparison) -> Result:
+def comparison_view(result: Assessment, found: Comparison) -> View:
     assert result.ofl is not None
     checks, fields = found.objective + found.limits, Faults.model_fields
     faults = [
@@ -32,7 +32,7 @@ def comparison_result(result: Assessment, found: Comparison) -> Result:
             "description": fields[name].description if name in fields else "All of them together",
             "ofl": ofl,
             "ofl_change": ofl / result.ofl - 1 if result.ofl else None,
-            "objective_change": objective - result.fit.objective,
+            "objective_change": objective - result.model_fit.objective,
         }
         for name, (ofl, objective) in found.faults.items()
     ]
@@ -42,7 +42,7 @@ def comparison_result(result: Assessment, found: Comparison) -> Result:
         "OFL (t)": tonnes.column(ofl for ofl, _ in found.faults.values()),
         "Change": [f"{ofl / (result.ofl or 1) - 1:+.2%}" for ofl, _ in found.faults.values()],
         "Objective's change": [
-            fixed(x - result.fit.objective, 3) for _, x in found.faults.values()
+            fixed(x - result.model_fit.objective, 3) for _, x in found.faults.values()
         ],
     }
     notes = [f"{name}: {fields[name].description}." for name in found.faults if name in fields]
@@ -88,8 +88,8 @@ def comparison_result(result: Assessment, found: Comparison) -> Result:
     json = {
         "stock": stock.id,
         "passed": found.passed,
-        "gmacs_version": stock.spec.gmacs.version,
+        "gmacs_version": stock.gmacs_version,
         "figures": figures,
         "faults": faults,
     }
-    return Result(blocks, json, [{"stock": stock.id, **figure} for figure in figures])
+    return View(blocks, json, [{"stock": stock.id, **figure} for figure in figures])

@@ -4,27 +4,27 @@ from collections.abc import Sequence
 from typing import Any
 
 from crabsafe.assessment import CONF, Assessment, Step
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table, combine
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View, combine
 from crabsafe.output.figures.stock import stock_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.version import __version__
 
 
-def ofl_result(result: Assessment, explain: bool, figures: bool = False) -> Result:
+def ofl_view(result: Assessment, explain: bool = False) -> View:
     blocks = summary.summary(result)
     blocks[-1:-1] = [*working.level_c_rules(result), *fleet_table(result), *apportionment(result)]
     if explain:
         blocks += [*working.explanation(result), *smoother_parameters(result)]
-    blocks += stock_figures(result) if figures else ()
-    return Result(blocks, ofl_json(result), _records(result))
+    blocks += stock_figures(result)
+    return View(blocks, ofl_json(result), _records(result))
 
 
 def fleet_table(result: Assessment) -> list[Table]:
-    if not result.fleets or not result.stock.spec.model.seasons:
+    if not result.fleets or not result.stock.as_model.spec.model.seasons:
         return []
     fleets = result.fleets.values()
     columns = {
@@ -35,7 +35,7 @@ def fleet_table(result: Assessment) -> list[Table]:
     return [Table.of_columns("The OFL by fleet", columns)]
 
 
-def identity(stock: Stock[Any]) -> Record:
+def identity(stock: AnyStock) -> Record:
     return {"stock": stock.id, "scenario": stock.scenario}
 
 
@@ -83,7 +83,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
     }
 
 
-def provenance(stock: Stock[Any], seed: int) -> Record:
+def provenance(stock: AnyStock, seed: int) -> Record:
     return {"version": __version__, "seed": seed, **as_record(stock.provenance)}
 
 
@@ -116,9 +116,7 @@ def _records(result: Assessment) -> list[Record]:
     return records
 
 
-def scenarios_result(
-    groups: Sequence[Sequence[Assessment]], explain: bool, figures: bool = False
-) -> Result:
+def scenarios_view(groups: Sequence[Sequence[Assessment]], explain: bool) -> View:
     """Each stock's scenarios side by side."""
     blocks: list[Block] = []
     for results in groups:
@@ -134,9 +132,9 @@ def scenarios_result(
         blocks.append(summary.source(first.stock))
         for result in results if explain else ():
             blocks += [Heading(summary.title(result.stock)), *working.explanation(result)]
-        blocks += [f for result in results if figures for f in stock_figures(result)]
-    each = combine([ofl_result(result, False) for results in groups for result in results])
-    return Result(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
+        blocks += [f for result in results for f in stock_figures(result)]
+    each = combine([ofl_view(result, False) for results in groups for result in results])
+    return View(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
 
 
 def side_by_side(results: Sequence[Assessment], kind: str, names: Sequence[str]) -> list[Table]:

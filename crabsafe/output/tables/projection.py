@@ -2,7 +2,7 @@
 
 from crabsafe.assessment import Assessment
 from crabsafe.forecasts import Band, Outcome, Projection, Rebuilding
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Result, Table
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
 from crabsafe.output.figures.projection import projection_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, Scale, both, fixed, number, percent, scales, yes_no
@@ -98,7 +98,8 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
             for each in outcomes
         ],
     }
-    twice = " for the second year running" * (result.stock.spec.projection.rebuilt_after == 2)
+    years_running = result.stock.as_model.spec.projection.rebuilt_after
+    twice = " for the second year running" if years_running == 2 else ""
     blocks += [
         Table.of_columns(
             "Status", columns, f"Rebuilt is an even chance or better of being at B_MSY{twice}."
@@ -119,7 +120,7 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
     ]
 
 
-def projection_result(result: Assessment, found: Projection) -> Result:
+def projection_view(result: Assessment, found: Projection) -> View:
     stock, label = result.stock, result.stock.spec.season.label
     strategies = [
         as_record(x) | {"years": [{"season": label(y.year), **as_record(y)} for y in x.years]}
@@ -148,7 +149,7 @@ def projection_result(result: Assessment, found: Projection) -> Result:
         for each in found.strategies
         for row in each.years
     ]
-    return Result(
+    return View(
         [Heading(summary.title(stock)), *projection_blocks(result, found), summary.source(stock)],
         json,
         records,

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from crabsafe.output.blocks import Block, Record, Result, Table
+from crabsafe.estimators.area_swept import SurveyEstimates
+from crabsafe.estimators.cpue import CpueYear
+from crabsafe.estimators.observer import BycatchYear
+from crabsafe.output.blocks import Block, Record, Table, View
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import Scale, by_column, fixed, number, scales
 from crabsafe.series import cv_of_mean
-from crabsafe.survey.area_swept import SurveyEstimates
-from crabsafe.survey.cpue import CpueYear
-from crabsafe.survey.observer import BycatchYear
 from crabsafe.units import KG, LB, TONNE, Weight
 
 
-def survey_result(survey: SurveyEstimates, about: Record) -> Result:
+def survey_view(survey: SurveyEstimates, about: Record) -> View:
     rows = survey.estimates
     groups = {row.group: survey.biomass(row.group) for row in rows}
     means = {name: Weight(fmean(series.values.values())) for name, series in groups.items()}
@@ -53,7 +53,7 @@ def survey_result(survey: SurveyEstimates, about: Record) -> Result:
         | {"cv": r.cv, "numbers": r.numbers, "numbers_cv": r.numbers_cv}
         for r in rows
     ]
-    return Result(blocks, json, records)
+    return View(blocks, json, records)
 
 
 def length_records(survey: SurveyEstimates) -> list[Record]:
@@ -67,7 +67,7 @@ def length_records(survey: SurveyEstimates) -> list[Record]:
     ]
 
 
-def observer_result(rows: Sequence[BycatchYear], about: Record) -> Result:
+def observer_view(rows: Sequence[BycatchYear], about: Record) -> View:
     each = [(row, name, part) for row in rows for name, part in row.categories.items()]
     pounds, tonnes = Scale(LB), Scale(TONNE, 1)
     blocks: list[Block] = [
@@ -107,10 +107,10 @@ def observer_result(rows: Sequence[BycatchYear], about: Record) -> Result:
         | weights(**{f"{name}_bycatch": part.bycatch for name, part in row.categories.items()})
         for row in rows
     ]
-    return Result(blocks, {"years": rows, **about}, records)
+    return View(blocks, {"years": rows, **about}, records)
 
 
-def cpue_result(rows: Sequence[CpueYear], about: Record) -> Result:
+def cpue_view(rows: Sequence[CpueYear], about: Record) -> View:
     columns = {
         "Pots used": ("pots", 0),
         "Pots left out": ("pots_left_out", 0),
@@ -128,4 +128,4 @@ def cpue_result(rows: Sequence[CpueYear], about: Record) -> Result:
         [f"The fleet's fishing power is {number(power, 4)} times the survey's."] if power else []
     )
     table = Table("Crab per pot lift", ["Year", *columns], cells, notes)
-    return Result([table], {"years": rows, **about}, list(map(as_record, rows)))
+    return View([table], {"years": rows, **about}, list(map(as_record, rows)))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from crabsafe.assessment import CONF, Assessment
-from crabsafe.output.blocks import Block, Heading, Result, Table
+from crabsafe.output.blocks import Block, Heading, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, percent, scales
@@ -12,7 +12,7 @@ from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.review.sensitivity import Response
 
 
-def sensitivity_result(base: Assessment, responses: Sequence[Response]) -> Result:
+def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:
     blocks: list[Block] = [Heading(summary.title(base.stock)), summary.limits(base)]
     for key in dict.fromkeys(response.key for response in responses):
         rows = [response for response in responses if response.key == key]
@@ -42,4 +42,4 @@ def sensitivity_result(base: Assessment, responses: Sequence[Response]) -> Resul
         | {"change": r.change, "level": r.level, "problem": r.problem}
         for r in responses
     ]
-    return Result(blocks, json, records)
+    return View(blocks, json, records)

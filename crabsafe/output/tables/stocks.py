@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from crabsafe.analyses.check import Checked
 from crabsafe.assessment import Assessment
 from crabsafe.inputs.scenarios import as_text
-from crabsafe.inputs.schema.base import AcceptedWarning
-from crabsafe.output.blocks import Block, Paragraph, Record, Result, Table
-from crabsafe.output.formats.data import as_record
+from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
+from crabsafe.output.formats.data import as_record, warning_keys
 from crabsafe.output.numbers import MISSING
 from crabsafe.periods import Motion
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from crabsafe.review.advance import NextSeason
 
 
-def list_result(stocks: Sequence[Record]) -> Result:
+def list_view(stocks: Sequence[Record]) -> View:
     rows = [
         [s["stock"], s["name"], s["season"], str(s["tier"] or "-"), ", ".join(s["scenarios"])]
         for s in stocks
@@ -23,13 +23,19 @@ def list_result(stocks: Sequence[Record]) -> Result:
     folders = dict.fromkeys(s["folder"] for s in stocks)
     notes = [f"Found in: {', '.join(folders)}"]
     table = Table("", ["Stock", "Name", "Season", "Tier", "Scenarios"], rows, notes)
-    return Result([table], stocks, [{**s, "scenarios": " ".join(s["scenarios"])} for s in stocks])
+    return View([table], stocks, [{**s, "scenarios": " ".join(s["scenarios"])} for s in stocks])
 
 
-def check_result(
-    stock: str, spec: str, scenarios: Sequence[Record], idle: Sequence[AcceptedWarning]
-) -> Result:
-    """idle: the spec's accepted warnings that did not arise."""
+def folder_view(folder: str, names: Sequence[str]) -> View:
+    table = Table(f"Written to {folder}", ["File"], [[name] for name in names], verbatim=True)
+    return View([table], {"folder": folder, "files": names}, [{"file": name} for name in names])
+
+
+def check_view(stock: str, spec: str, found: Checked) -> View:
+    scenarios: list[Record] = [
+        {"scenario": each.scenario, "files": each.files, **warning_keys(each.warnings)}
+        for each in found.scenarios
+    ]
     rows = [
         [s["scenario"] or "base", ", ".join(s["files"]), str(len(s["warnings"]))] for s in scenarios
     ]
@@ -41,17 +47,17 @@ def check_result(
                 f"The accepted warning {' at '.join(filter(None, (each.name, each.place)))} did "
                 "not arise. Remove it, unless it is of a fit or of another command."
             )
-            for each in idle
+            for each in found.idle
         ),
     ]
     records = [
         {"stock": stock, "scenario": s["scenario"], "warnings": len(s["warnings"])}
         for s in scenarios
     ]
-    return Result(blocks, {"stock": stock, "spec": spec, "scenarios": scenarios}, records)
+    return View(blocks, {"stock": stock, "spec": spec, "scenarios": scenarios}, records)
 
 
-def advance_result(result: Assessment, folder: str, found: "NextSeason") -> Result:
+def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
     spec = result.stock.spec
     season, following = spec.season, spec.season.label(spec.season.year + 1)
     years = [
@@ -94,4 +100,4 @@ def advance_result(result: Assessment, folder: str, found: "NextSeason") -> Resu
         "data_to_add": found.needed,
         "to_review": found.to_review,
     }
-    return Result(blocks, json, list(map(as_record, found.needed)))
+    return View(blocks, json, list(map(as_record, found.needed)))

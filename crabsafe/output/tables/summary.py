@@ -1,7 +1,7 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
 from string import ascii_lowercase
-from typing import Any, cast
+from typing import cast
 
 from crabsafe.assessment import CONF, Assessment, Basis, Performance
 from crabsafe.inputs.scenarios import as_text
@@ -16,7 +16,7 @@ from crabsafe.output.numbers import (
     percent,
     scales,
 )
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import LB
 
 PERFORMANCE_COLUMNS = {
@@ -32,12 +32,12 @@ _BASIS_SEASONS = 5
 NO_OFL = "The fit did not converge, so there is no OFL."
 
 
-def title(stock: Stock[Any]) -> str:
+def title(stock: AnyStock) -> str:
     scenario = f", scenario {stock.scenario}" if stock.scenario else ""
     return f"{stock.spec.name}, {stock.spec.season}{scenario}"
 
 
-def source(stock: Stock[Any]) -> Paragraph:
+def source(stock: AnyStock) -> Paragraph:
     text = f"Tier {stock.spec.tier}, {stock.spec.method}. Spec: {stock.provenance.spec}"
     if overrides := {k: x for k, x in stock.provenance.overrides.items() if x != []}:
         settings = (f"{key}={as_text(x)}" for key, x in overrides.items())

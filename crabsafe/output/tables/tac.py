@@ -1,13 +1,11 @@
 """The result of `crabsafe tac`."""
 
-from typing import Any
-
 from crabsafe.forecasts import Measure, Tac
-from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table, readable
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View, readable
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import both, number, scales
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 _CEILING = "This is the rule's ceiling. The State may set less."
@@ -19,8 +17,8 @@ def _shown(x: Measure) -> str:
     return both(x.value) if x.kind == "weight" else number(x.value, 4)
 
 
-def tac_blocks(stock: Stock[Any], found: Tac) -> list[Block]:
-    spec, values = stock.spec.harvest_strategy, {x.name: x for x in found.inputs}
+def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
+    spec, values = stock.strategy, {x.name: x for x in found.inputs}
     steps = [
         [
             f"{readable(name)} at least {least.text}",
@@ -60,7 +58,7 @@ def tac_blocks(stock: Stock[Any], found: Tac) -> list[Block]:
             ["", "Value", "From"],
             [[readable(x.name), _shown(x), x.source] for x in found.inputs],
         ),
-        Table("Steps", ["", "Result"], steps),
+        Table("Steps", ["", "View"], steps),
         *(
             Paragraph(f"{label}: {text}")
             for label, text in (("Source", spec.source), ("How sure", spec.certainty))
@@ -69,7 +67,7 @@ def tac_blocks(stock: Stock[Any], found: Tac) -> list[Block]:
     ]
 
 
-def tac_result(stock: Stock[Any], found: Tac, seed: int) -> Result:
+def tac_view(stock: AnyStock, found: Tac, seed: int) -> View:
     head = identity(stock) | {"season": str(stock.spec.season)}
     inputs = [
         as_record(x) | {"value": Weight(x.value) if x.kind == "weight" else x.value}
@@ -90,7 +88,7 @@ def tac_result(stock: Stock[Any], found: Tac, seed: int) -> Result:
     title = f"{stock.spec.name}, {stock.spec.season}" + (
         f", scenario {stock.scenario}" if stock.scenario else ""
     )
-    return Result(
+    return View(
         [Heading(title), *tac_blocks(stock, found), Paragraph(f"Spec: {stock.provenance.spec}")],
         head | json,
         [record],

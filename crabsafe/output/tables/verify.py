@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 from crabsafe.inputs.schema.values import Figure
-from crabsafe.output.blocks import Block, Heading, Paragraph, Result, Table
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import (
     fixed,
@@ -13,7 +12,7 @@ from crabsafe.output.numbers import (
 )
 from crabsafe.output.tables import summary
 from crabsafe.review.verify import AGREES, DIFFERS, EXPLAINED, Verdict
-from crabsafe.stock import Stock
+from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 
@@ -24,7 +23,7 @@ def _as_printed(value: float, form: Figure) -> str:
     return f"{text} {form.unit.name}" if form.unit else text
 
 
-def verify_result(stock: Stock[Any], verdicts: Sequence[Verdict]) -> Result:
+def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
     rows, records = [], []
     notes: dict[str, int] = {}
     for verdict in verdicts:
@@ -68,7 +67,7 @@ def verify_result(stock: Stock[Any], verdicts: Sequence[Verdict]) -> Result:
         [
             Table(
                 "",
-                ["Figure", "Printed", "Computed", "Result"],
+                ["Figure", "Printed", "Computed", "View"],
                 rows,
                 [f"({i}) {text}" for text, i in notes.items()],
             )
@@ -86,6 +85,4 @@ def verify_result(stock: Stock[Any], verdicts: Sequence[Verdict]) -> Result:
         | weights(computed=v.computed if isinstance(v.computed, Weight) else None)
         for record, v in zip(records, verdicts, strict=True)
     ]
-    return Result(
-        blocks, {"stock": stock.id, "passed": not count[DIFFERS], "figures": records}, flat
-    )
+    return View(blocks, {"stock": stock.id, "passed": not count[DIFFERS], "figures": records}, flat)

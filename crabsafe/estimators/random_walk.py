@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crabsafe.estimators.tweedie import tweedie
 from crabsafe.series import Floats, log_variance
-from crabsafe.survey.tweedie import tweedie
 
 _HALF_LOG_2_PI = log(2 * pi) / 2
 FIRST_MEAN, FIRST_SD = 10.0, 1000.0  # rema's prior on the first year, which only moves the AIC

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crabsafe.estimators.random_walk import Cases, Mode, Survey, laplace
 from crabsafe.series import Floats
-from crabsafe.survey.random_walk import Cases, Mode, Survey, laplace
 
 FLOOR = log(1e-5)  # an SD or extra CV here is zero
 _CEILING = log(50)

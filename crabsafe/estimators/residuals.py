@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from crabsafe.estimators.random_effects import INDEX_CV, MMB_CV, SDS, Q, Solution
+from crabsafe.estimators.random_walk import FIRST_MEAN, FIRST_SD
 from crabsafe.series import Floats, log_variance
-from crabsafe.survey.random_effects import INDEX_CV, MMB_CV, SDS, Q, Solution
-from crabsafe.survey.random_walk import FIRST_MEAN, FIRST_SD
 
 
 def one_step_ahead(solution: Solution, number: int) -> tuple[Floats, Floats]:

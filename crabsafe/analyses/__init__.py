@@ -1,0 +1,1 @@
+"""What is asked of an assessment: projections, the TAC, diagnostics, comparisons and next year."""

@@ -1,0 +1,55 @@
+"""Every problem that can be found in a spec and its data, without a fit."""
+
+from dataclasses import dataclass
+
+from crabsafe import methods
+from crabsafe.analyses.sources import Source
+from crabsafe.analyses.workspace import Workspace
+from crabsafe.cautions import Caution
+from crabsafe.errors import InputError, Problems, quote
+from crabsafe.inputs.schema.base import AcceptedWarning
+
+
+@dataclass(frozen=True)
+class CheckedScenario:
+    scenario: str | None
+    files: list[str]
+    warnings: list[Caution]
+
+
+@dataclass(frozen=True)
+class Checked:
+    scenarios: list[CheckedScenario]
+    idle: list[AcceptedWarning]  # which match no warning
+
+
+def check(work: Workspace, source: Source) -> Checked:
+    """Of every scenario, unless one is named."""
+    problems, checked, accepted = Problems(), [], []
+    for each in [source] if source.scenario else work.scenarios(source):
+        try:
+            stock = each.load()
+            warnings = methods.check(stock)
+        except InputError as error:
+            _gather(problems, error, each, name_it=not source.scenario)
+            continue
+        work.warn(warnings)
+        accepted += [x for x in stock.spec.accepted_warnings if x not in accepted]
+        checked.append(CheckedScenario(each.scenario, list(stock.provenance.inputs)[1:], warnings))
+    problems.warnings = [each for each in problems.warnings if each not in work.warnings]
+    problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
+    return Checked(checked, [x for x in accepted if not any(map(x.covers, work.warnings))])
+
+
+def _gather(problems: Problems, error: InputError, source: Source, name_it: bool) -> None:
+    """Add the error's problems, and those of any series that the faulty keys leave readable."""
+    own = Problems()
+    own.found, own.warnings = error.problems, error.warnings
+    with own.collect():
+        if error.keys:
+            source.file.check_series(source.scenario, source.overrides, error.keys)
+    where = f" (in the scenario {quote(source.scenario)})" if source.scenario and name_it else ""
+    for problem in own.found:
+        if not any(earlier.startswith(problem) for earlier in problems.found):
+            problems.add(problem + where)
+    problems.warnings += own.warnings

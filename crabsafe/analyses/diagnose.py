@@ -1,0 +1,117 @@
+"""A review panel's checks, of a model or of a survey's smoother."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from crabsafe import methods
+from crabsafe.analyses.workspace import Workspace
+from crabsafe.cautions import Caution
+from crabsafe.checks import Diagnostics
+from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.methods.retrospective import smoother_peels, smoother_residuals
+from crabsafe.stock import AnyStock
+
+if TYPE_CHECKING:
+    from crabsafe.models.estimation.fitting import Fit
+
+_USUAL_PEELS, _USUAL_JITTER = 5, 10
+
+
+@dataclass(frozen=True)
+class Asked:
+    """Which checks to make."""
+
+    peels: int | None = None
+    jitter: int | None = None
+    profile: str | None = None
+    values: Sequence[float] = ()  # of that profile
+    self_test: int | None = None
+    noise_free: bool = False
+    refit_with: AnyStock | None = None  # another model, for the self-test
+    francis: bool = False
+    residuals: bool = False
+
+    def __post_init__(self) -> None:
+        stray = (self.values and not self.profile) or (
+            self.refit_with and not (self.self_test or self.noise_free)
+        )
+        if stray or (self.self_test and self.noise_free):
+            raise InputError(
+                "--values goes with --profile, and --refit-scenario with one of --self-test and "
+                "--noise-free."
+            )
+
+    @property
+    def of_models(self) -> bool:
+        """Whether any is one that only a model has."""
+        return any((self.jitter, self.profile, self.self_test, self.noise_free, self.francis))
+
+    @property
+    def nothing(self) -> bool:
+        return not (self.peels or self.of_models or self.residuals)
+
+
+def converged_fit(work: Workspace, stock: AnyStock) -> "Fit":
+    from crabsafe.models.estimation import fitting
+    from crabsafe.models.model import Model
+
+    fit = fitting.fit(Model(work.to_fit(stock)), work.options, work.runner(stock))
+    work.warn(stock.warnings + fit.model.warnings + fit.warnings, stock)
+    work.restrict(fit.model.revealing, stock)
+    if not fit.converged:
+        raise NotConvergedError("The fit did not converge. Run 'crabsafe fit' to see why.")
+    return fit
+
+
+def diagnose(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
+    """With nothing asked: five peels, residuals and, for a model, ten jittered starts."""
+    with methods.placed(stock):
+        if not asked.of_models and not methods.is_model(stock):
+            found = _of_smoother(work, stock, asked)
+        elif stock.at and asked == Asked(residuals=True):
+            found = Diagnostics(residuals=work.assess(stock).model_fit.residuals)
+        else:
+            usual = Asked(_USUAL_PEELS, _USUAL_JITTER, residuals=True)
+            found = _of_model(work, stock, usual if asked.nothing else asked)
+    for name, failed in found.failures.items():
+        work.warn([Caution("not-converged", f"{name}: {failed} did not converge.")], stock)
+    return found
+
+
+def _of_smoother(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
+    work.warn(stock.warnings, stock)
+    found = Diagnostics()
+    if asked.peels or asked.nothing:
+        found.retrospective = smoother_peels(stock, asked.peels or _USUAL_PEELS)
+    if asked.residuals or asked.nothing:
+        found.residuals = smoother_residuals(stock) or None
+    if asked.residuals and not found.residuals:
+        raise InputError(
+            "A running average and Tweedie errors have no such residuals. Omit --residuals."
+        )
+    return found
+
+
+def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
+    fit = converged_fit(work, stock)
+    from crabsafe.models.diagnostics import refits
+    from crabsafe.models.diagnostics.residuals import residuals
+    from crabsafe.models.model import Model
+
+    found, options, runner = Diagnostics(), work.options, work.runner(stock)
+    other = Model(work.model(asked.refit_with)) if asked.refit_with else None
+    if asked.residuals:
+        found.residuals = residuals(fit.model, fit.best.x, stock.spec.confidential)
+    if asked.peels:
+        found.retrospective = refits.retrospective(fit, asked.peels, runner)
+    if asked.jitter:
+        found.jitter = refits.jitter(fit, asked.jitter, options.seed, runner)
+    if asked.profile:
+        found.profile = refits.profile(fit, asked.profile, asked.values, runner)
+    if asked.self_test or asked.noise_free:
+        found.self_test = refits.self_test(fit, asked.self_test, other, options, runner)
+    if asked.francis:
+        found.francis = refits.francis(fit, runner)
+        work.warn(found.francis.warnings, stock)
+    return found

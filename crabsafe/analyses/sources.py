@@ -1,0 +1,119 @@
+"""A stock, however it was named: by path, by name, or as the object that an earlier call gave."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Self
+
+from crabsafe.assessment import Assessment
+from crabsafe.errors import InputError
+from crabsafe.inputs.loading import SpecFile
+from crabsafe.inputs.lookup import find_spec
+from crabsafe.inputs.schema.base import Block
+from crabsafe.inputs.validation import B
+from crabsafe.stock import AnyStock, Spec, Stock
+
+Overrides = Mapping[str, object]  # values by dotted key
+StockLike = str | Path | AnyStock | Assessment
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how to read a stock."""
+
+    scenario: str | None = None
+    overrides: Overrides = field(default_factory=dict)
+    data: Path | None = None
+    weight_unit: str | None = None
+    gmacs_version: str | None = None
+    at: Path | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class LoadedStock(Stock[Spec]):
+    """A stock that knows its spec's file, and keeps its fits for later calls."""
+
+    file: SpecFile = field(kw_only=True, compare=False)
+    fits: dict[str, object] = field(kw_only=True, compare=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A spec, with the scenario and the overrides that it is to be loaded with."""
+
+    file: SpecFile
+    scenario: str | None
+    overrides: Overrides
+    fits: dict[str, object]
+    given: AnyStock | None = None  # the caller's own, if the stock was loaded before
+    at: Path | None = None
+
+    @classmethod
+    def open(cls, stock: StockLike, reading: Reading, fits: dict[str, object]) -> Self:
+        """fits: where to keep them, unless the stock has its own."""
+        stock = stock.stock if isinstance(stock, Assessment) else stock
+        if isinstance(stock, str | Path):
+            path = find_spec(stock)
+            file = SpecFile.open(path, reading.data, reading.weight_unit, reading.gmacs_version)
+            source = cls(file, reading.scenario, reading.overrides, fits)
+        elif isinstance(stock, Stock):
+            source = cls._of_loaded(stock, reading, fits)
+        else:
+            raise InputError(
+                f"{stock!r:.60} is not a stock. Give a name, a path, or load()'s result."
+            )
+        if not reading.at:
+            return source
+        return replace(source, file=source.file.with_pin(reading.at), at=reading.at)
+
+    @classmethod
+    def _of_loaded(cls, stock: AnyStock, reading: Reading, fits: dict[str, object]) -> Self:
+        if reading.data or reading.weight_unit or reading.gmacs_version:
+            raise InputError(
+                "This stock is read already. Give data, weight_unit and gmacs_version to load()."
+            )
+        overrides = {**stock.provenance.overrides, **reading.overrides}
+        if isinstance(stock, LoadedStock):
+            file, fits = stock.file, stock.fits
+        else:
+            file = SpecFile.open(Path(stock.provenance.spec))
+        return cls(file, reading.scenario or stock.scenario, overrides, fits, stock)
+
+    def in_scenario(self, scenario: str | None) -> Self:
+        return replace(self, scenario=scenario)
+
+    def with_overrides(self, overrides: Overrides) -> Self:
+        """These go over its own."""
+        return replace(self, overrides={**self.overrides, **overrides})
+
+    def with_defaults(self, overrides: Overrides) -> Self:
+        """Its own go over these, as --set goes over a command's other options."""
+        earlier = self.given.provenance.overrides if self.given else {}
+        own = {k: x for k, x in self.overrides.items() if k not in earlier or earlier[k] != x}
+        return replace(self, overrides={**earlier, **overrides, **own})
+
+    def paths(self) -> Iterator[Path]:
+        """The spec, and every file that it names."""
+        file = self.file
+        yield file.path
+        yield from file.folder.files.paths.values() if file.folder else ()
+        yield from [file.find_pin(self.at)] if self.at else ()
+        for name in file.file_names(self.overrides):
+            yield from file.files().candidates(name)
+
+    def block(self, key: str, kind: type[B]) -> B:
+        """One block, whatever else the file holds."""
+        return self.file.block(key, kind, self.scenario, self.overrides)
+
+    def load(self, kind: type[Block] | None = None) -> AnyStock:
+        """kind: of a spec that has no method."""
+        given = self.given
+        asked = (self.scenario, self.overrides)
+        if given and not self.at and asked == (given.scenario, given.provenance.overrides):
+            return given
+        stock = self.file.load(self.scenario, self.overrides, kind)
+        for name, digest in given.provenance.inputs.items() if given else ():
+            if stock.provenance.inputs.get(name, digest) != digest:
+                raise InputError(f"{name} has changed since the stock was loaded. Load it again.")
+        values = {each.name: getattr(stock, each.name) for each in fields(Stock)}
+        return LoadedStock(**values, file=self.file, fits=self.fits)

@@ -1,0 +1,188 @@
+"""One piece of work: its stocks and their fits, its warnings, and the check of confidentiality."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from crabsafe import methods
+from crabsafe.analyses.sources import Reading, Source, StockLike
+from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
+from crabsafe.cautions import Caution, not_for_publication
+from crabsafe.errors import InputError
+from crabsafe.inputs.files import refuse_inputs
+from crabsafe.inputs.lookup import is_stock, known_stocks, spec_in
+from crabsafe.inputs.saved_fit import read_fit
+from crabsafe.inputs.schema.saved_fit import SavedFit
+from crabsafe.review.disclosure import protected
+from crabsafe.runner import Runner, no_progress
+from crabsafe.series import Withholding
+from crabsafe.stock import AnyStock, ModelStock
+
+
+class Listener:
+    """What happens during the work. This one ignores it; the command line's prints it."""
+
+    def tell(self, message: str) -> None:
+        """A note, or the name of a file that was written."""
+
+    def warn(self, caution: Caution, about: str) -> None:
+        """A warning that the spec does not accept. about: the stock and scenario, if any."""
+
+    def progress(self, task: str, done: int, total: int) -> None:
+        """Of starts, peels, draws and the like."""
+
+
+@dataclass(eq=False, repr=False)
+class Workspace:
+    reading: Reading = field(default_factory=Reading)
+    all_scenarios: bool = False
+    seed: int = DEFAULT_SEED
+    starts: int | None = None
+    fit: Path | None = None  # a saved one
+    jobs: int | None = None
+    cluster: str | None = None
+    listener: Listener = field(default_factory=Listener)
+    keep_results: bool = False  # fits and projections stay in the cache, for later runs
+    outputs: Sequence[Path] = ()  # which must not be inputs too
+
+    fits: dict[str, object] = field(default_factory=dict)  # of stocks that were not loaded before
+    inputs: list[Path] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)  # all so far, accepted or not
+    restriction: str | None = None  # why the output is not for publication
+    failed: bool = False  # a check did not hold, or a fit did not converge
+    _kept: list[Path] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.reading.scenario and self.all_scenarios:
+            raise InputError("--scenario and --all-scenarios conflict. Give one of them.")
+        if self.reading.at and (self.fit or self.starts):
+            raise InputError(
+                "--at fits nothing, so it conflicts with --fit and --starts. Omit one."
+            )
+        if self.fit:
+            self.inputs.append(self.fit)
+
+    def open(self, stock: StockLike) -> Source:
+        source = Source.open(stock, self.reading, self.fits)
+        self.protect(source.paths())
+        return source
+
+    def protect(self, paths: Iterable[Path]) -> None:
+        """Count these as inputs, which are never written to."""
+        self.inputs += [path for path in dict.fromkeys(paths) if path not in self.inputs]
+        for output in self.outputs:
+            refuse_inputs(output, self.inputs)  # now, not after a long fit
+
+    def open_default(self, stock: StockLike | None) -> list[Source]:
+        """The stock named, else the one in this folder, else every stock found."""
+        chosen = stock or spec_in(Path())
+        return [self.open(each) for each in ([chosen] if chosen else known_stocks().values())]
+
+    def open_side(self, side: StockLike, owners: Iterable[StockLike | None]) -> Source:
+        """STOCK, STOCK:SCENARIO, or a scenario of the first of `owners` that is a stock."""
+        if not isinstance(side, str) or is_stock(side):
+            return self.open(side)
+        stock, _, scenario = side.rpartition(":")
+        if stock and is_stock(stock):
+            return self.open(stock).in_scenario(scenario)
+        stocks = (x for x in owners if x and (not isinstance(x, str) or is_stock(x)))
+        if (owner := next(stocks, None)) and side in ("base", *self.open(owner).file.scenarios):
+            return self.open(owner).in_scenario(side)
+        return self.open(side)
+
+    def scenarios(self, source: Source) -> list[Source]:
+        """The stock and each of its scenarios, with the overrides that it can take."""
+        found = []
+        for name in (None, *source.file.scenarios):
+            taken = source.file.overrides_for(name, source.overrides)
+            if left := [key for key in source.overrides if key not in taken]:
+                self.listener.tell(
+                    f"Note: The scenario '{name}' is of another method, and so is not given "
+                    f"--set {', '.join(left)}."
+                )
+            found.append(replace(source.in_scenario(name), overrides=taken))
+        return found
+
+    def load_all(self, source: Source) -> list[AnyStock]:
+        """The stock, or with `all_scenarios` each of its scenarios too."""
+        return [x.load() for x in (self.scenarios(source) if self.all_scenarios else [source])]
+
+    def load(self, stock: StockLike) -> AnyStock:
+        return self.open(stock).load()
+
+    def model(self, stock: AnyStock) -> ModelStock:
+        if not methods.is_model(stock):
+            raise InputError(
+                f"{stock.place('method')}: this needs a length-based or catch-survey model, not "
+                f"{stock.spec.method}. Name a --scenario that is one, or use 'crabsafe ofl'."
+            )
+        return stock.as_model
+
+    def to_fit(self, stock: AnyStock) -> ModelStock:
+        """For work that needs an optimum, which is sought from the parameters of any --at."""
+        if stock.at:
+            self.listener.tell(
+                f"Note: This needs a fit, which starts from the parameters of {stock.at}."
+            )
+        return replace(self.model(stock), at=None, near_optimum=bool(stock.at))
+
+    @cached_property
+    def _saved_fit(self) -> SavedFit | None:
+        return read_fit(self.fit) if self.fit else None
+
+    @property
+    def options(self) -> Options:
+        return Options(self.seed, self.starts, self._saved_fit)
+
+    def runner(self, stock: AnyStock) -> Runner:
+        return Runner(
+            self.jobs,
+            self.cluster,
+            self.listener.progress,
+            self.listener.tell,
+            getattr(stock, "fits", self.fits),
+            self._kept,
+            self.keep_results,
+        )
+
+    def assess(self, stock: AnyStock, sampling: Sampling | None = None) -> Assessment:
+        options = replace(self.options, sampling=sampling)
+        return self.noted(methods.assess(stock, options, self.runner(stock)))
+
+    def assess_all(self, stocks: Iterable[AnyStock]) -> list[Assessment]:
+        """Results that go into one output, and so are checked for confidentiality together."""
+        results = [methods.assess(stock, self.options, self.runner(stock)) for stock in stocks]
+        return [self.noted(result) for result in protected(results, self.assess_quietly)]
+
+    def assess_quietly(self, stock: AnyStock, withholding: Withholding | None = None) -> Assessment:
+        """For one of many runs, whose warnings would only repeat."""
+        options = replace(self.options, withholding=withholding)
+        return methods.assess(stock, options, replace(self.runner(stock), progress=no_progress))
+
+    def noted(self, result: Assessment) -> Assessment:
+        """The result, once its warnings are told."""
+        self.restrict(result.not_for_publication, result.stock)
+        self.warn(result.warnings + result.accepted_warnings, result.stock)
+        self.failed |= result.ofl is None
+        return result
+
+    def restrict(self, reason: str | None, stock: AnyStock) -> None:
+        if reason:
+            self.restriction = self.restriction or reason
+            self.warn(stock.review([Caution("not-for-publication", not_for_publication(reason))]))
+
+    def warn(self, cautions: Iterable[Caution], stock: AnyStock | None = None) -> None:
+        """stock: the one that they are about, whose spec may accept them."""
+        about = ", ".join(filter(None, (stock.id, stock.scenario))) if stock else ""
+        for caution in stock.review(cautions) if stock else cautions:
+            self.warnings.append(caution)
+            if caution.reason is None:
+                self.listener.warn(caution, about)
+
+    def finish(self) -> None:
+        """The work has run to its end, so there is nothing to resume."""
+        for path in self._kept:
+            with suppress(OSError):
+                path.unlink()

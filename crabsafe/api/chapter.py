@@ -1,0 +1,106 @@
+"""`report`."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from crabsafe import limits
+from crabsafe.analyses.chapter import extras
+from crabsafe.analyses.sources import Source, StockLike
+from crabsafe.analyses.workspace import Workspace
+from crabsafe.api.calls import METHOD, SPEC, PathLike, command, listed, within, writer
+from crabsafe.api.results import Answer
+from crabsafe.assessment import DEFAULT_DRAWS, Assessment
+from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.inputs.files import Files, decode
+from crabsafe.output.report.whole import AuthorText, chapter_view, overview_view
+from crabsafe.output.writer import DOCUMENT_SUFFIXES
+from crabsafe.review.quantities import Quantities
+from crabsafe.stock import AnyStock
+
+_AUTHOR_FILE = "text.md"
+
+
+@command(*SPEC, "all_scenarios", *METHOD)
+def report(
+    work: Workspace,
+    stock: StockLike | Sequence[StockLike],
+    output: PathLike | None = None,
+    *,
+    text: PathLike | None = None,
+    draws: int = DEFAULT_DRAWS,
+    compare: StockLike | Sequence[StockLike] | None = None,
+    preferred: StockLike | None = None,
+    outline: str | None = None,
+    peels: int | None = None,
+    jitter: int | None = None,
+) -> Answer[list[Assessment]]:
+    """A stock's SAFE chapter, or the overview of several, in an .html, .docx, .md or .xlsx file."""
+    within("draws", draws, 2, limits.DRAWS)
+    if output and Path(output).suffix.lower() not in DOCUMENT_SUFFIXES:
+        raise InputError(
+            f"{output}: a report is HTML, Word or Markdown. Use .html, .docx or .md; or .xlsx for "
+            "its tables."
+        )
+    work.keep_results = True
+    given = {"outline": outline, "peels": peels, "jitter": jitter}
+    settings = {f"report.{key}": str(value) for key, value in given.items() if value is not None}
+    named = listed(stock)
+    stocks = [x for each in named for x in work.load_all(work.open(each).with_defaults(settings))]
+    as_chapter = len(stocks) == 1
+    if not as_chapter and (text or compare or any(given.values())):
+        raise InputError(
+            "--text, --compare, --outline, --peels and --jitter go with one stock's chapter, not "
+            "the overview. Omit them."
+        )
+    sides = [*_sides(compare), *listed(preferred)]
+    places = [_place(stocks, work.open_side(x, named).with_defaults(settings)) for x in sides]
+    results = work.assess_all(stocks)
+    if work.failed:
+        raise NotConvergedError("A fit did not converge, so no report was written.")
+    if as_chapter:
+        chosen = places[-1] if preferred else 0
+        quantities = Quantities(results[chosen], draws)
+        own = _author_text(work, quantities, text)
+        view = partial(
+            chapter_view, results, chosen, quantities, own, extras(work, results[chosen])
+        )
+    else:
+        view = partial(overview_view, results, places[-1] if preferred else None)
+    answer = Answer("Report", results, view)
+    answer.presentation.restriction = work.restriction
+    if output:
+        writer(work).document(Path(output), answer.presentation.view.blocks)
+    return answer
+
+
+def _sides(compare: StockLike | Sequence[StockLike] | None) -> list[StockLike]:
+    sides: list[StockLike] = []
+    for each in listed(compare):
+        sides += [name.strip() for name in each.split(",")] if isinstance(each, str) else [each]
+    return sides
+
+
+def _place(stocks: list[AnyStock], source: Source) -> int:
+    """Where this model is among the stocks, to which it is added if it is new."""
+    loaded = source.load()
+    for i, each in enumerate(stocks):
+        same_spec = Path(each.provenance.spec).samefile(source.file.path)
+        if same_spec and (each.scenario, each.settings) == (loaded.scenario, loaded.settings):
+            return i
+    stocks.append(loaded)
+    return len(stocks) - 1
+
+
+def _author_text(work: Workspace, quantities: Quantities, given: PathLike | None) -> AuthorText:
+    stock = quantities.result.stock
+    path = Path(given) if given else Path(stock.provenance.spec).with_name(_AUTHOR_FILE)
+    if not given and not path.is_file():
+        return AuthorText({}, {})
+    from crabsafe.output.report.author import author_sections
+
+    work.protect([path])
+    files = Files([path.parent])
+    content = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
+    work.warn(files.warnings, stock)
+    return AuthorText(author_sections(content, str(path), quantities), files.hashes)

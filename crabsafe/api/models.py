@@ -1,0 +1,147 @@
+"""`fit`, `mcmc`, `diagnose` and `simulate`."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from crabsafe import limits
+from crabsafe.analyses import diagnose as diagnosing
+from crabsafe.analyses.sources import StockLike
+from crabsafe.analyses.workspace import Workspace
+from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, listed, within, writer
+from crabsafe.api.results import Answer, Assessed
+from crabsafe.api.stocks import written
+from crabsafe.assessment import Assessment, Sampling
+from crabsafe.cautions import Caution
+from crabsafe.checks import Diagnostics
+from crabsafe.errors import InputError
+from crabsafe.inputs.gmacs.pins import pin_text
+from crabsafe.inputs.numbers import parse_number
+from crabsafe.output.blocks import each_view
+from crabsafe.output.formats.data import to_csv
+from crabsafe.output.simulated import simulated_folder
+from crabsafe.output.tables.diagnostics import diagnose_view
+from crabsafe.output.tables.fit import draw_records, fit_view, mcmc_view
+
+
+def _save(work: Workspace, result: Assessment, path: PathLike) -> None:
+    fit = result.model_fit
+    if not fit.converged:
+        why = "the fit did not converge" if fit.fitted else "nothing was fitted"
+        work.warn([Caution("not-written", f"{path} was not written, because {why}.")])
+        return
+    if result.stock.spec.confidential:
+        message = f"{path} holds the F of confidential seasons. Keep it as private as the data."
+        work.warn([Caution("not-for-publication", message)], result.stock)
+    writer(work).write(Path(path), fit.saved.model_dump_json().encode())
+
+
+@command(*SPEC, "all_scenarios", *RESULT, "plot", *METHOD)
+def fit(
+    work: Workspace,
+    stock: StockLike,
+    *,
+    save: PathLike | None = None,
+    save_pin: PathLike | None = None,
+    explain: bool = False,
+) -> Assessed | Answer[list[Assessment]]:
+    """Fit a size-structured model from several starts. One that does not converge has no OFL."""
+    if (save or save_pin) and work.all_scenarios:
+        raise InputError("--save and --save-pin keep one fit. Name one scenario.")
+    source = work.open(stock)
+    order = source.file.pin_order() if save_pin else None
+    results = work.assess_all(map(work.model, work.load_all(source)))
+    view = partial(fit_view, explain=explain)
+    if len(results) > 1:
+        return Answer("Fits", results, partial(each_view, view, results))
+    result = Assessed.of(results[0], view)
+    if save:
+        _save(work, result, save)
+    if save_pin and order:
+        text = pin_text(order, result.model_fit.values, result.model_fit.objective)
+        writer(work).write(Path(save_pin), text.encode())
+    return result
+
+
+@command(*SPEC, *RESULT, "plot", *METHOD)
+def mcmc(
+    work: Workspace,
+    stock: StockLike,
+    *,
+    chains: int = 4,
+    draws: int = 750,
+    warmup: int = 150,
+    acceptance: float = 0.8,
+    save: PathLike | None = None,
+    save_draws: PathLike | None = None,
+    explain: bool = False,
+) -> Assessed:
+    """Sample a model's posterior, which later calls on the same stock then use."""
+    within("chains", chains, 1, limits.CHAINS)
+    within("draws", draws, 10, limits.MCMC_DRAWS)
+    within("warmup", warmup, 10, limits.MCMC_DRAWS)
+    within("acceptance", acceptance, 0.5, 0.999)
+    sampling = Sampling(chains, draws, warmup, acceptance)
+    result = work.assess(work.to_fit(work.load(stock)), sampling)
+    if save:
+        _save(work, result, save)
+    if save_draws and (posterior := result.model_fit.posterior):
+        writer(work).table(Path(save_draws), to_csv(draw_records(posterior)).encode())
+    return Assessed.of(result, partial(mcmc_view, explain=explain))
+
+
+@command(*SPEC, *RESULT, "plot", *METHOD)
+def diagnose(
+    work: Workspace,
+    stock: StockLike,
+    *,
+    peels: int | None = None,
+    jitter: int | None = None,
+    profile: str | None = None,
+    values: str | Sequence[float] | None = None,
+    self_test: int | None = None,
+    noise_free: bool = False,
+    refit_scenario: str | None = None,
+    francis: bool = False,
+    residuals: bool = False,
+) -> Answer[Diagnostics]:
+    """A review panel's checks of a model or a survey smoother.
+
+    With no check named: five peels, residuals and, for a model, ten jittered starts.
+    """
+    for name, count in (("peels", peels), ("jitter", jitter), ("self_test", self_test)):
+        within(name, count, 1, limits.REPLICATES)
+    texts = [text for each in listed(values) for text in str(each).split(",")]
+    try:
+        grid = tuple(map(parse_number, texts))
+    except ValueError as error:
+        raise InputError(f"--values: {error}") from None
+    source = work.open(stock)
+    loaded = source.load()
+    other = source.in_scenario(refit_scenario).load() if refit_scenario else None
+    asked = diagnosing.Asked(
+        peels, jitter, profile, grid, self_test, noise_free, other, francis, residuals
+    )
+    found = diagnosing.diagnose(work, loaded, asked)
+    return Answer("Diagnostics", found, partial(diagnose_view, loaded, work.seed, found))
+
+
+@command(*SPEC, *METHOD)
+def simulate(
+    work: Workspace,
+    stock: StockLike,
+    output: PathLike,
+    *,
+    noise_free: bool = False,
+    no_fit: bool = False,
+    process_sd: float = 0.0,
+) -> Answer[Path]:
+    """Simulate a model's data, as a stock in the new folder `output`."""
+    within("process_sd", process_sd, 0.0, 3)
+    loaded = work.model(work.load(stock))
+    from crabsafe.analyses import simulate as simulating
+
+    found = simulating.simulate(work, loaded, noise_free, no_fit, process_sd)
+    answer = written(Path(output), simulated_folder(loaded, found.data, found.true_mmb, found.how))
+    work.listener.tell(f"Wrote {output}")
+    return answer

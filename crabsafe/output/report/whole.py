@@ -1,0 +1,53 @@
+"""A chapter or an overview, put together from what was worked out for it."""
+
+from dataclasses import dataclass
+
+from crabsafe.analyses.chapter import Extras
+from crabsafe.assessment import Assessment
+from crabsafe.output.blocks import Block, View, each_view
+from crabsafe.output.report.chapter import chapter
+from crabsafe.output.report.models import models_side_by_side
+from crabsafe.output.report.overview import names_of, overview
+from crabsafe.output.tables.diagnostics import check_views
+from crabsafe.output.tables.ofl import ofl_view
+from crabsafe.output.tables.projection import projection_blocks
+from crabsafe.output.tables.tac import tac_blocks
+from crabsafe.review.quantities import Quantities
+
+
+@dataclass(frozen=True)
+class AuthorText:
+    sections: dict[str, list[Block]]  # by their heading
+    hashes: dict[str, str]  # of its file
+
+
+def _with_limits(blocks: list[Block], results: list[Assessment]) -> View:
+    """Its JSON and CSV are those of the limits that it reports."""
+    return each_view(ofl_view, results)._replace(blocks=blocks)
+
+
+def overview_view(results: list[Assessment], chosen: int | None) -> View:
+    return _with_limits(overview(results, chosen), results)
+
+
+def chapter_view(
+    results: list[Assessment], chosen: int, quantities: Quantities, text: AuthorText, extras: Extras
+) -> View:
+    """chosen: the position of the author's preferred model among the results."""
+    result = results[chosen]
+    checks = check_views(extras.diagnostics).values()
+    sections = {"Diagnostics": [block for view in checks if view for block in view.blocks]}
+    if extras.projection:
+        sections["Projections"] = projection_blocks(result, extras.projection, by_year=False)
+    if extras.tac:
+        sections["Total allowable catch"] = tac_blocks(result.stock, extras.tac)
+    if len(results) > 1:
+        alike = len({each.stock.provenance.spec for each in results}) == 1
+        names = [each.stock.scenario or "base" for each in results] if alike else names_of(results)
+        names = [result.stock.spec.report.labels.get(name, name) for name in names]
+        by_name = dict(zip(names, results, strict=True))
+        sections["Models compared"] = models_side_by_side(by_name, names[chosen])
+    sample = quantities.sample if result.distribution.known else None
+    others = [each for each in results if each is not result]
+    own = {title: list(blocks) for title, blocks in text.sections.items()}
+    return _with_limits(chapter(result, sample, own, sections, text.hashes, others), results)

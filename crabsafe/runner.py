@@ -1,0 +1,28 @@
+"""What runs a computation, and never changes its result: cores, progress, and work that is kept."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+Progress = Callable[[str, int, int], None]  # a task, how much of it is done, and its total
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    pass
+
+
+def no_message(message: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Runner:
+    jobs: int | None = None  # by default, all cores
+    cluster: str | None = None  # a Dask scheduler's address
+    progress: Progress = no_progress
+    tell: Callable[[str], None] = no_message
+    fits: dict[str, object] = field(
+        default_factory=dict
+    )  # those made so far, which `fitting` keeps
+    kept: list[Path] | None = None  # the refits kept for resuming; with None, none is
+    keep_results: bool = False  # fits and projections stay in the cache, for later runs
