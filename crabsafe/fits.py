@@ -1,7 +1,10 @@
 """What a model's fit reports, as plain data."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any
+
+import numpy as np
 
 from crabsafe.assessment import Value
 from crabsafe.estimates import Estimated, Residuals
@@ -10,6 +13,29 @@ from crabsafe.series import Floats
 from crabsafe.units import Weight
 
 SAME_OPTIMUM = 0.01  # a difference in the objective
+
+
+Row = dict[str, object]  # of a tidy table
+
+
+class FitOutcome(StrEnum):
+    """How a fit ended."""
+
+    CONVERGED = "converged"
+    NOT_FITTED = "not-fitted"
+    NOT_STATIONARY = "not-stationary"
+    NOT_A_MINIMUM = "not-a-minimum"
+
+    @property
+    def message(self) -> str:
+        return {
+            FitOutcome.CONVERGED: "the fit converged",
+            FitOutcome.NOT_FITTED: "nothing was fitted",
+            FitOutcome.NOT_STATIONARY: "the fit did not converge, as its gradient is too large",
+            FitOutcome.NOT_A_MINIMUM: (
+                "the fit did not converge, as its Hessian is not positive definite"
+            ),
+        }[self]
 
 
 @dataclass(frozen=True)
@@ -110,6 +136,10 @@ class FitReport:
     values: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
 
     uniform_priors: float = 0.0  # the constant that they add to the objective
+    outcome: FitOutcome = FitOutcome.CONVERGED  # which `converged` and `fitted` only repeat
+    # As they are estimated. The covariance is zero for those on a bound.
+    vector: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
+    covariance: Floats | None = field(default=None, repr=False)
 
     def summary(self) -> dict[str, Any]:
         """The part that goes into JSON."""
@@ -125,6 +155,8 @@ class FitReport:
             "f",
             "numbers",
             "data_digest",
+            "vector",
+            "covariance",
         )
         found = {name: value for name, value in vars(self).items() if name not in left_out}
         found["max_gradient"] = self.max_gradient if self.fitted else None

@@ -29,7 +29,7 @@ from crabsafe.models.diagnostics.describe import describe
 from crabsafe.models.estimation import fitting
 from crabsafe.models.estimation.uncertainty import Delta
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import Outcome, largest_f, project
+from crabsafe.models.outlook.reference_points import Outcome, project
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.runner import Runner
@@ -147,7 +147,7 @@ def assess(
 
 def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta | None) -> None:
     spec, report = model.stock.spec, result.model_fit
-    if spec.tier == 3 and outcome.f_msy[0] >= largest_f(model):
+    if spec.tier == 3 and outcome.f_msy[0] >= model.rules.largest_f:
         raise SpecError(
             "tier", "no F brings MMB per recruit down to the target, as too few mature crab are "
             "selected. Check selectivity and maturity, or use Tier 4."

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.inputs.schema.parameter import ParameterRole
 from crabsafe.models.backend import Array, take
 from crabsafe.models.likelihood import penalties
 from crabsafe.models.likelihood.growth import Molts, Recaptures
@@ -16,51 +17,55 @@ from crabsafe.models.likelihood.recruitment import centring, recruitment_terms
 from crabsafe.models.likelihood.series import AllSeries
 from crabsafe.models.parameters import Slot, Values
 from crabsafe.models.population.dynamics import Dynamics
+from crabsafe.models.population.year import Population
 from crabsafe.series import Data, Floats, Records
 from crabsafe.stock import Stock
 
-RECRUIT_DEVIATIONS = ("model.recruitment.deviations", "model.recruitment.male_logits")
+RECRUIT_DEVIATIONS = (ParameterRole.RECRUIT_DEVIATIONS, ParameterRole.RECRUIT_SEX_RATIO)
 
 Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 
 
 class Model(Dynamics):
+    """The objective is the sum of the components in docs/methods.md, "The objective"."""
+
     def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
         super().__init__(stock, release)
         self.release = release
         self.observations = observe(self, stock.data, self.warnings)
-        kinds = (("series", AllSeries), ("lengths", AllLengths))
-        self.stacks: dict[str, Any] = {
-            key: kind(self, self.observations)
-            for key, kind in kinds
-            if any(getattr(spec, key) for spec in self.spec.data.values())
-        }
-        tags, molts = (stock.data.get(f"model.{key}") for key in ("tags", "increments"))
+        # All the rows of one kind of data are worked out together.
+        components = self.spec.data.values()
+        self.stacks: dict[str, Any] = {}
+        if any(each.series for each in components):
+            self.stacks["series"] = AllSeries(self, self.observations)
+        if any(each.lengths for each in components):
+            self.stacks["lengths"] = AllLengths(self, self.observations)
+        tags, molts = stock.data.get("model.tags"), stock.data.get("model.increments")
         self.recaptures = Recaptures(self, tags) if isinstance(tags, Records) else None
-        fitted = isinstance(molts, Records) and not self.faults.growth_increments_unused
-        self.molts = Molts(self, molts) if fitted and isinstance(molts, Records) else None
+        self.molts = None
+        if isinstance(molts, Records) and not self.faults.growth_increments_unused:
+            self.molts = Molts(self, molts)
         self.priors = Priors(self, self.parameters)
         self._smooth = penalties.smooth_curves(self)
         # For each entry of the table of values, the first season whose data bear on it.
         self.first_seasons = np.zeros(len(self.parameters.constants) + len(self.parameters.names))
         for slot in self.parameters.all:
-            self.first_seasons[slot.positions] = np.array(slot.first_years) + self._late(slot)
-            self.first_seasons[slot.positions] += self._years_unseen(slot)
+            delay = int(self._shows_late(slot)) + self._years_unseen(slot)
+            self.first_seasons[slot.positions] = np.array(slot.first_years) + delay
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Parameters are looked up by identity, so a copy must be built afresh.
         return Model, (self.stock, self.release)
 
-    def _late(self, slot: Slot) -> bool:
+    def _shows_late(self, slot: Slot) -> bool:
         """Whether a year's value shows only after that year's start."""
-        spec, kind, name = self.spec, *[*slot.key.split("."), "", ""][1:3]
-        if kind in ("fleets", "surveys") and name in spec.gears:
-            return spec.in_fishery(name)
-        return bool(spec.seasons) and kind != "data"
+        if gear := slot.declared.gear:
+            return self.spec.in_fishery(gear)
+        return not (self.rules.coming_season_is_modelled or slot.declared.of_data)
 
     def _years_unseen(self, slot: Slot) -> int:
         """How many of the latest years have no deviation of recruitment. A peel has as many."""
-        if slot.key not in RECRUIT_DEVIATIONS or not slot.spec.years:
+        if not slot.is_a(*RECRUIT_DEVIATIONS) or not slot.spec.years:
             return 0
         return max(self.years[-2] - slot.spec.years[-1], 0)
 
@@ -94,46 +99,60 @@ class Model(Dynamics):
         if self.recaptures:
             found["tags"] = found["tags"] * (self.recaptures.first_seasons <= season)
         return found | {
-            "counted": 1.0 * (self.first_seasons <= season),
-            "past": 1.0 * (np.array(self.years) < season),
+            # 1 for each parameter value that data bear on by then, and for each completed year.
+            "counted": np.where(self.first_seasons <= season, 1.0, 0.0),
+            "past": np.where(np.array(self.years) < season, 1.0, 0.0),
             "penalty_weight": np.array(penalty_weight),
         }
 
     def _terms(self, value: Values, arrays: Arrays) -> tuple[dict[str, Array], dict[str, Array]]:
         """The stacks, by row; and the other parts of the objective."""
-        population, spec, past = self.population(value), self.spec, arrays["past"]
+        population = self.population(value)
         rows = {
             key: stack.terms(population, value, arrays[key]) for key, stack in self.stacks.items()
         }
-        counted = (
-            take(arrays["counted"], self.priors.order + len(self.parameters.constants), -1)
-            if len(self.priors.order)
-            else 0
-        )
-        rows["priors"] = arrays["penalty_weight"] * counted * self.priors.terms(value)
-        others = {}
+        rows["priors"] = self._prior_terms(value, arrays)
+        growth = self._growth_terms(population, value, arrays)
+        return rows, growth | self._penalty_terms(population, value, arrays)
+
+    def _prior_terms(self, value: Values, arrays: Arrays) -> Array:
+        """Of each parameter that has a prior, and that the data bear on."""
+        counted = 0
+        if len(self.priors.order):
+            in_table = self.priors.order + len(self.parameters.constants)
+            counted = take(arrays["counted"], in_table, -1)
+        return arrays["penalty_weight"] * counted * self.priors.terms(value)
+
+    def _growth_terms(
+        self, population: Population, value: Values, arrays: Arrays
+    ) -> dict[str, Array]:
+        spec, terms = self.spec, {}
         if self.recaptures and spec.tags:
-            others["tags"] = spec.tags.emphasis * self.recaptures.term(
-                population.rates, value, arrays["tags"]
-            )
+            term = self.recaptures.term(population.rates, value, arrays["tags"])
+            terms["tags"] = spec.tags.emphasis * term
         if self.molts and spec.increments:
-            others["growth_increments"] = spec.increments.emphasis * self.molts.term(
-                value, arrays["increments"]
-            )
-        assumed = {
-            **recruitment_terms(value, self, past),
-            **penalties.fishing_terms(population, self, past),
+            term = self.molts.term(value, arrays["increments"])
+            terms["growth_increments"] = spec.increments.emphasis * term
+        return terms
+
+    def _penalty_terms(
+        self, population: Population, value: Values, arrays: Arrays
+    ) -> dict[str, Array]:
+        """What is assumed of recruitment, of F and of the curves, and not observed."""
+        terms = {
+            **recruitment_terms(value, self, arrays["past"]),
+            **penalties.fishing_terms(population, self, arrays["past"]),
             **penalties.shape_terms(value, self, self._smooth),
             **penalties.parameter_terms(value, self, arrays["counted"]),
         }
-        return rows, others | {name: arrays["penalty_weight"] * x for name, x in assumed.items()}
+        return {name: arrays["penalty_weight"] * term for name, term in terms.items()}
 
     def objective(self, x: Array, arrays: Arrays) -> Array:
+        """The negative log-likelihood, with the priors and penalties, at a vector of parameters."""
         value = self.parameters.values(x)
         rows, others = self._terms(value, arrays)
-        return (
-            sum(each.sum() for each in rows.values()) + sum(others.values()) + centring(value, self)
-        )
+        of_rows = sum(each.sum() for each in rows.values())
+        return of_rows + sum(others.values()) + centring(value, self)
 
     def components(self, x: Floats, arrays: Arrays | None = None) -> dict[str, float]:
         """The parts of the objective, by name."""
@@ -142,13 +161,11 @@ class Model(Dynamics):
         parts: dict[str, Array] = {}
         for key, stack in self.stacks.items():
             parts |= dict(zip(stack.names, np.bincount(stack.owner, rows[key]), strict=True))
-        parts = {
-            key: parts[key]
-            for key in (spec.joined or name for name, spec in self.spec.data.items())
-        }
+        in_order = (data.joined or name for name, data in self.spec.data.items())
+        parts = {name: parts[name] for name in in_order}
         for i, prior in zip(self.priors.order, rows["priors"], strict=True):
             name = self.parameters.owners[i].name.replace(".", "_")
-            name = "priors" if self.spec.seasons else f"prior_{name}"
+            name = "priors" if self.rules.priors_are_one_component else f"prior_{name}"
             others[name] = others.get(name, 0.0) + prior
         return {name: float(part) for name, part in (parts | others).items()}
 

@@ -4,15 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf, log
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crabsafe import limits
 from crabsafe.errors import SpecError, quote, suggest
-from crabsafe.inputs.schema.base import Block, walk
-from crabsafe.inputs.schema.parameter import Change, Parameter
+from crabsafe.inputs.schema.base import Block
+from crabsafe.inputs.schema.parameter import YEARLY_F, Change, Parameter, ParameterRole
+from crabsafe.inputs.schema.roles import Declared, parameters_in
 from crabsafe.models.backend import Array, space, stack, take
 from crabsafe.series import Floats
 
@@ -20,6 +21,8 @@ Positions = NDArray[np.intp]
 Element = tuple[str, int]  # its label, and the first year in which it applies
 
 _LOG_REACH = 20.0  # how far a logarithm may move where the spec sets no bound
+_NO_CHANGE = -1e9
+# Left out of a parameter's name.
 _CONTAINERS = (
     "model",
     "sexes",
@@ -45,13 +48,24 @@ _EFFECTS: dict[str, Callable[[Any, Array, Array], Array]] = {
 class Slot:
     """One parameter of the spec, with an element for each of its blocks, years or bins."""
 
-    key: str
+    declared: Declared
     spec: Parameter
     labels: Sequence[str]
     first_years: Sequence[int]  # in which each element applies
     of_year: Positions  # each year's element, or -1 for none; of length 1 if it is constant
     where: slice  # in the vector; empty if the parameter is fixed
     positions: Positions = field(init=False)  # of the elements, in the table of all values
+
+    # Its own, and those of the parameters that are the same as it.
+    roles: set[ParameterRole] = field(default_factory=set)
+
+    @property
+    def key(self) -> str:
+        return self.declared.key
+
+    def is_a(self, *roles: ParameterRole) -> bool:
+        """Whether it is declared as one of these, and is not just a change of one."""
+        return self.declared.role in roles and not self.declared.is_change
 
     @property
     def name(self) -> str:
@@ -99,20 +113,25 @@ class Parameters:
         covariate: Callable[[str], Floats],
         release: str,
     ) -> None:
-        """own: by key, the elements of parameters that are always yearly, and else zero."""
+        """own: by key, the elements of parameters that are always yearly, and else zero.
+
+        bins: their labels. covariate: gives the values by year of the table at a key.
+        release: the key of a fixed parameter to put in the vector all the same.
+        """
         self.years = np.array(years)
         self.slots: dict[int, Slot] = {}
         self.covariates: dict[int, Floats] = {}
-        size, found = 0, {key: p for key, p in walk(spec) if isinstance(p, Parameter)}
-        for key, parameter in found.items():
+        found, size = list(parameters_in(spec)), 0
+        for parameter, declared in found:
             if parameter.same_as:
                 continue
-            labels, first_years, of_year = _elements(key, parameter, years, own.get(key), bins)
-            held = parameter.fixed and key != release
-            where = slice(size, size := size + (0 if held else len(labels)))
-            self.slots[id(parameter)] = Slot(key, parameter, labels, first_years, of_year, where)
+            elements = _elements(declared, parameter, years, own.get(declared.key), bins)
+            estimated = not parameter.fixed or declared.key == release
+            end = size + len(elements.labels) if estimated else size
+            self.slots[id(parameter)] = Slot(declared, parameter, *elements, slice(size, end))
+            size = end
             if isinstance(parameter, Change) and parameter.covariate:
-                self.covariates[id(parameter)] = covariate(f"{key}.covariate")
+                self.covariates[id(parameter)] = covariate(f"{declared.key}.covariate")
         if not 0 < size <= limits.PARAMETERS:
             raise SpecError(
                 "model",
@@ -122,25 +141,30 @@ class Parameters:
         self._share(found)
         self._lay_out()
 
-    def _share(self, found: Mapping[str, Parameter]) -> None:
+    def _share(self, found: Sequence[tuple[Parameter, Declared]]) -> None:
+        """A parameter that is the same as another takes that one's slot."""
         by_key = {slot.key: slot for slot in self.all} | {slot.name: slot for slot in self.all}
-        for key, parameter in found.items():
+        for parameter, declared in found:
             if other := parameter.same_as:
                 if other not in by_key:
                     raise SpecError(
-                        f"{key}.same_as",
+                        f"{declared.key}.same_as",
                         f"{quote(other)} is not a parameter with values of its own. "
                         f"{suggest(other, by_key)}",
                     )
                 self.slots[id(parameter)] = by_key[other]
+            self.slots[id(parameter)].roles.add(declared.role)
 
     def _lay_out(self) -> None:
+        """The table of values holds a 0, then the fixed values, then the estimated ones."""
         self.free = [slot for slot in self.all if slot.in_vector]
         held = [slot for slot in self.all if not slot.in_vector]
         self.constants = np.concatenate([[0.0], *(slot.start for slot in held)])
-        end = 1
+        taken = 1
         for slot in (*held, *self.free):
-            slot.positions = np.arange(end, end := end + len(slot.labels))
+            slot.positions = taken + np.arange(len(slot.labels))
+            taken += len(slot.labels)
+        # From here on, there is one of each for each element of the vector.
         self.owners = [slot for slot in self.free for _ in slot.labels]
         self.names = [
             f"{s.name}[{label}]" if label else s.name for s in self.free for label in s.labels
@@ -158,6 +182,7 @@ class Parameters:
         return self.logged & (((x <= self.low) & (low == 0)) | ((x >= self.high) & (high == inf)))
 
     def natural(self, x: Array) -> Array:
+        """The values that a vector stands for."""
         xp = space(x)
         return xp.where(self.logged, xp.exp(xp.where(self.logged, x, 0)), x)
 
@@ -184,14 +209,15 @@ class Parameters:
 
     def patterns(self, parameters: Sequence[Parameter]) -> tuple[Positions, Positions]:
         """One year for each distinct set of values, and which of those each year has."""
-        marks = [np.zeros(len(self.years))]
+        # Each row of marks differs between two years if some value may.
+        every_year = np.zeros(len(self.years))
+        marks = [every_year]
         for positions, changes in map(self.resolved, parameters):
-            marks.append(positions + marks[0])
-            marks += [
-                np.where(self.applies(c), self.of(c).by_year + self.covariates.get(id(c), 0), -1e9)
-                for c in changes
-            ]
-        _, firsts, which = np.unique(marks, True, True, axis=1)
+            marks.append(positions + every_year)
+            for change in changes:
+                amount = self.of(change).by_year + self.covariates.get(id(change), 0)
+                marks.append(np.where(self.applies(change), amount, _NO_CHANGE))
+        _, firsts, which = np.unique(marks, return_index=True, return_inverse=True, axis=1)
         return firsts, which.ravel()
 
 
@@ -238,28 +264,47 @@ class Values:
         """By year, for those at these positions, and by parameter."""
         found = [self.parameters.resolved(parameter) for parameter in parameters]
         if not any(changes for _, changes in found):
-            return self.at(np.array([p[years * (len(p) > 1)] for p, _ in found]).T)
-        each = map(self, parameters)
-        return stack([take(x, years * (x.shape[-1] > 1), -1) for x in each], -1)
+            return self.at(np.array([_in_years(positions, years) for positions, _ in found]).T)
+        return stack([_in_years(self(parameter), years) for parameter in parameters], -1)
+
+
+def _in_years(by_year: Array, years: Positions) -> Array:
+    """years: their positions. What is constant has one value, for them all."""
+    return take(by_year, years if by_year.shape[-1] > 1 else np.zeros_like(years), -1)
+
+
+class Elements(NamedTuple):
+    """The values that one parameter has: one, or one for each of its blocks, years or bins."""
+
+    labels: Sequence[str]
+    first_years: Sequence[int]
+    of_year: Positions
 
 
 def _elements(
-    key: str, spec: Parameter, years: range, own: Sequence[Element] | None, bins: Sequence[str]
-) -> tuple[Sequence[str], Sequence[int], Positions]:
-    varies = spec.blocks or spec.yearly or spec.years
-    by_bin = key.endswith(".initial_numbers")
-    if (varies or spec.changes) and (by_bin or key.startswith("model.initial.")):
+    declared: Declared,
+    spec: Parameter,
+    years: range,
+    own: Sequence[Element] | None,
+    bins: Sequence[str],
+) -> Elements:
+    key, varies = declared.key, spec.blocks or spec.yearly or spec.years
+    by_bin = declared.role == ParameterRole.INITIAL_NUMBERS
+    if (varies or spec.changes) and (by_bin or declared.role == ParameterRole.INITIAL_STATE):
         raise SpecError(key, "this can't vary over time. Remove 'blocks', 'yearly' and 'years'.")
     if outside := [year for year in (*spec.blocks, *(spec.years or ())) if year not in years]:
         raise SpecError(key, f"{outside[0]} is outside the model's years, {years[0]}-{years[-1]}.")
     during = [y for y in spec.during if y in years] if isinstance(spec, Change) else list(years)
-    labels, of_year = list(bins if by_bin else [""]), np.zeros(1, int)
-    firsts = (during or [years[-1] + 1])[:1] * len(labels)
     if own is not None and not spec.years and not spec.blocks:
         labels, firsts = [label for label, _ in own], [year for _, year in own]
     elif varies:
         firsts = sorted({years[0], *spec.blocks}) if spec.blocks else list(spec.years or during)
         labels = list(map(str, firsts))
+    else:
+        labels = list(bins) if by_bin else [""]
+        never = years[-1] + 1
+        firsts = [during[0] if during else never] * len(labels)
+    of_year = np.zeros(1, int)
     if own is not None or varies:
         of_year = np.maximum(np.searchsorted(firsts, years, "right") - 1, 0)
     if own is not None:
@@ -268,8 +313,8 @@ def _elements(
         raise SpecError(key, f"give one value, or {len(labels)}: {', '.join(labels[:5])}...")
     stray = [label for label in spec.start_by_year if label not in labels]
     # A fleet has no F in a year whose catch has become 0, and a start for it does no harm.
-    if stray and not (own is not None and key.startswith("model.fleets.")):
+    if stray and not (own is not None and declared.role in YEARLY_F):
         raise SpecError(
             f"{key}.start_by_year", f"the parameter has no value for {stray[0]}. Remove that one."
         )
-    return labels, firsts, of_year
+    return Elements(labels, firsts, of_year)

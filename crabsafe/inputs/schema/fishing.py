@@ -1,6 +1,6 @@
 """The part of a model's spec that describes the gear, and the data to fit."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
@@ -8,12 +8,21 @@ from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.base import Block, GridSpec, LengthsSpec, SeriesSpec, Source, one_of
 from crabsafe.inputs.schema.curve import Curve
+from crabsafe.inputs.schema.parameter import ParameterRole
 from crabsafe.inputs.schema.population import SexName
 
 Sexes = Annotated[
     list[SexName], BeforeValidator(v.listed), WithJsonSchema({"type": ["string", "array"]})
 ]
 Likelihood = Literal["multinomial", "robust-normal", "dirichlet", "dirichlet-multinomial"]
+
+
+_ROLES_IN_GEAR = {
+    "selectivity": ParameterRole.SELECTIVITY,
+    "female_selectivity": ParameterRole.SELECTIVITY,
+    "retention": ParameterRole.RETENTION,
+    "female_retention": ParameterRole.RETENTION,
+}
 
 
 class MeanF(Block):
@@ -28,6 +37,13 @@ class MeanF(Block):
 class LogF(Block):
     """F, in each year and season that has a row of catch."""
 
+    roles: ClassVar[p.Roles] = {
+        "mean": ParameterRole.MEAN_F,
+        "deviations": ParameterRole.F_DEVIATIONS,
+        "female_offset": ParameterRole.MEAN_F,
+        "female_deviations": ParameterRole.FEMALE_F_DEVIATIONS,
+    }
+
     mean: p.Real
     deviations: p.Real = p.fixed_at(0)
     female_offset: p.Real = p.fixed_at(0)
@@ -37,6 +53,11 @@ class LogF(Block):
 
 class Fleet(Block):
     """With `timing`, it is one pulse, and the fleet with a `retention` is the directed fishery."""
+
+    roles: ClassVar[p.Roles] = _ROLES_IN_GEAR | {
+        "f": ParameterRole.F,
+        "availability": ParameterRole.CATCHABILITY,
+    }
 
     f: p.Positive | None = None
     log_f: LogF | None = None  # in a year of seasons
@@ -65,6 +86,8 @@ class Fleet(Block):
 
 class Survey(Block):
     """Gear that kills no crab; or, with `fleet`, that fleet's catch rate at mid-fishery."""
+
+    roles: ClassVar[p.Roles] = _ROLES_IN_GEAR | {"q": ParameterRole.CATCHABILITY}
 
     selectivity: Curve | None = None
     female_selectivity: Curve | None = None
@@ -102,6 +125,12 @@ _OF_LENGTHS = {"likelihood", "largest_sample_size", "joined", "tails", "log_mult
 
 class Component(Block):
     """Data to fit: a series or length compositions, of a survey or a fleet."""
+
+    roles: ClassVar[p.Roles] = {
+        "q": ParameterRole.CATCHABILITY,
+        "added_cv": ParameterRole.DATA_WEIGHT,
+        "log_multiplier": ParameterRole.DATA_WEIGHT,
+    }
 
     of: v.Text
     catch: Literal["retained", "discarded", "dead-discards", "total", "dead"] | None = None

@@ -9,13 +9,16 @@ from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.base import AcceptedWarning, Block, SeriesSpec, known, one_of, or_number
 
 
-class Abundance(Block):
+class CrabGroup(Block):
     """A model's crab at the start of the year."""
 
     sex: Literal["male", "female"] | None = None
     from_length: v.NotNegative = 0.0  # mm, of a bin's midpoint
     mature: bool = False
     old_shell_share: v.Share = 1.0  # that counts
+
+
+class Abundance(CrabGroup):
     measure: Literal["numbers", "biomass"] = "numbers"
 
 

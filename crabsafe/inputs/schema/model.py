@@ -1,6 +1,6 @@
 """The spec of `method: length-based` and `method: catch-survey`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,6 +13,8 @@ from crabsafe.inputs.schema.base import Block, RuleSpec, Source, known, one_of
 from crabsafe.inputs.schema.conventions import Conventions, Faults
 from crabsafe.inputs.schema.curve import Curve
 from crabsafe.inputs.schema.fishing import Component, Fleet, Increments, Survey, Tags
+from crabsafe.inputs.schema.harvest import CrabGroup
+from crabsafe.inputs.schema.parameter import ParameterRole
 from crabsafe.inputs.schema.population import (
     Bins,
     Initial,
@@ -28,7 +30,20 @@ from crabsafe.inputs.schema.projection import ProjectionSpec
 _OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harvest_rate_penalty"}
 
 
+class TidyTables(Block):
+    """What the tidy tables hold. None of it bears on the fit."""
+
+    groups: dict[str, CrabGroup] = {}  # more of them, in the table of abundance
+    numbers_season: v.Text | None = None  # at whose start the numbers at size are given
+
+
 class ModelSpec(Block):
+    roles: ClassVar[p.Roles] = {
+        "mortality": ParameterRole.NATURAL_MORTALITY,
+        "recruitment": ParameterRole.RECRUIT_SIZE,
+        "initial": ParameterRole.INITIAL_STATE,
+    }
+
     first_year: v.SeasonValue
     bins: Bins | None = None
     stages: Annotated[dict[str, v.Positive], Field(min_length=2, max_length=limits.BINS)] | None = (
@@ -51,6 +66,7 @@ class ModelSpec(Block):
     parameters: dict[str, p.Real] = {}  # for `same_as` to name
     conventions: Conventions = Field(default_factory=Conventions)
     faults: Faults = Field(default_factory=Faults)
+    tables: TidyTables = Field(default_factory=TidyTables)
     starts: Annotated[int, v.WHOLE, Field(ge=1, le=limits.REPLICATES)] = 8
 
     @property
@@ -107,6 +123,10 @@ class ModelSpec(Block):
             raise ValueError("'terminal_molt' needs each sex's 'maturing'. Add it.")
         if self.numbers_unit.kind != "count":
             raise ValueError("'numbers_unit' must be crab, thousand crab or million crab.")
+        if season := self.tables.numbers_season:
+            known(season, self.seasons.names if self.seasons else (), "tables.numbers_season")
+        for name, group in self.tables.groups.items():
+            known(group.sex or "male", self.sexes, f"tables.groups.{name}.sex")
         self._check_gears()
         self._check_groups()
         self._check_data()
@@ -215,6 +235,8 @@ class GmacsLink(Block):
 
 
 class SizeStructuredSpec(AssessedSpec):
+    roles: ClassVar[p.Roles] = {"natural_mortality": ParameterRole.NATURAL_MORTALITY}
+
     tier: Annotated[Literal[3, 4], v.WHOLE]
     natural_mortality: p.Positive  # type: ignore[assignment]
     model: ModelSpec

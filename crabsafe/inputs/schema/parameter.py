@@ -1,5 +1,7 @@
 """A model's parameters: their starts, bounds, priors, and changes over time."""
 
+from collections.abc import Mapping
+from enum import Enum, auto
 from math import inf
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -16,6 +18,38 @@ _PRIORS = {
     "beta": {"alpha", "beta"},
     "gamma": {"shape", "rate"},
 }
+
+
+class ParameterRole(Enum):
+    """What a parameter is for. A block gives its fields' roles under `roles`."""
+
+    NATURAL_MORTALITY = auto()
+    GROWTH = auto()
+    MOLTING = auto()
+    MATURITY = auto()
+    INITIAL_STATE = auto()
+    INITIAL_NUMBERS = auto()  # with a value for each bin
+    MEAN_RECRUITS = auto()
+    RECRUITS = auto()  # of each year
+    RECRUIT_DEVIATIONS = auto()
+    RECRUIT_SEX_RATIO = auto()
+    RECRUIT_VARIATION = auto()  # the deviations' SD and autocorrelation
+    RECRUIT_SIZE = auto()
+    MEAN_F = auto()
+    F = auto()  # of each year
+    F_DEVIATIONS = auto()
+    FEMALE_F_DEVIATIONS = auto()
+    SELECTIVITY = auto()
+    RETENTION = auto()
+    CATCHABILITY = auto()
+    DATA_WEIGHT = auto()  # an added CV, or a multiplier of sample sizes
+    OTHER = auto()
+
+
+Roles = Mapping[str, ParameterRole]
+YEARLY_F = frozenset(
+    {ParameterRole.F, ParameterRole.F_DEVIATIONS, ParameterRole.FEMALE_F_DEVIATIONS}
+)
 
 
 class Prior(Block):

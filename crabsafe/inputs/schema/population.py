@@ -1,7 +1,7 @@
 """The part of a model's spec that describes the crab: sizes, growth, mortality and recruits."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,6 +10,7 @@ from crabsafe.inputs.schema import parameter as p
 from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.base import Block, GridSpec, SeriesSpec, known, one_of
 from crabsafe.inputs.schema.curve import Curve
+from crabsafe.inputs.schema.parameter import ParameterRole
 
 SexName = Literal["male", "female"]
 Matrix = list[list[v.Share]]
@@ -126,6 +127,14 @@ class Growth(Block):
 
 
 class Sex(Block):
+    roles: ClassVar[p.Roles] = {
+        "maturity": ParameterRole.MATURITY,
+        "maturing": ParameterRole.MATURITY,
+        "molting": ParameterRole.MOLTING,
+        "growth": ParameterRole.GROWTH,
+        "initial_numbers": ParameterRole.INITIAL_NUMBERS,
+    }
+
     weight: WeightSpec
     immature_weight: WeightSpec | None = None
     maturity: Curve | None = None  # the share that counts as mature
@@ -172,6 +181,16 @@ class Mortality(Block):
 
 class Recruitment(Block):
     """Recruits of each sex, and their lengths."""
+
+    # The others are of their size.
+    roles: ClassVar[p.Roles] = {
+        "numbers": ParameterRole.RECRUITS,
+        "log_numbers": ParameterRole.MEAN_RECRUITS,
+        "deviations": ParameterRole.RECRUIT_DEVIATIONS,
+        "log_sd": ParameterRole.RECRUIT_VARIATION,
+        "autocorrelation": ParameterRole.RECRUIT_VARIATION,
+        "male_logits": ParameterRole.RECRUIT_SEX_RATIO,
+    }
 
     numbers: p.Positive | None = None  # yearly
     mean: p.Positive | None = None  # mm; above the first bin's lower edge for a density

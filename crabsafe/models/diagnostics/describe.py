@@ -1,6 +1,5 @@
 """A fit, laid out for people: estimates, predictions beside the data, and curves."""
 
-import re
 from collections.abc import Collection
 
 import numpy as np
@@ -17,6 +16,7 @@ from crabsafe.fits import (
     SeriesFit,
 )
 from crabsafe.inputs.schema.base import walk
+from crabsafe.inputs.schema.parameter import YEARLY_F
 from crabsafe.models.diagnostics.residuals import multiplier, residuals
 from crabsafe.models.estimation.fingerprint import data_digest
 from crabsafe.models.estimation.fitting import Fit
@@ -30,7 +30,6 @@ from crabsafe.models.population.year import CRAB
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
-_YEARLY_F = re.compile(r"\.(f|log_f\.\w*deviations)$")
 # By their names in Outcome.
 QUANTITIES = {"mmb": Weight, "bmsy": Weight, "f_msy": float, "f_ofl": float, "ofl": Weight}
 
@@ -58,6 +57,9 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         max_gradient=best.max_gradient,
         positive_definite=fit.fitted and fit.positive_definite,
         converged=fit.converged,
+        outcome=fit.outcome,
+        vector=best.x,
+        covariance=fit.covariance if delta else None,
         at_bounds=[row.name for row in parameters if row.bound],
         poorly_identified=poorly_identified(fit, delta) if fit.fitted else [],
         optima=[
@@ -109,11 +111,9 @@ def _by_fleet_and_size(
     population = model.population(model.parameters.values(x))
     f: dict[str, dict[int, Value]] = {}
     for name in model.spec.fleets:
-        gear = population.rates.gears[name]
-        rates = np.sum(list(gear.f.values()), axis=0)[
-            :, model.sexes.index("male") * bool(model.spec.seasons), 0, 0
-        ]
-        rates = (-np.log1p(-rates) if gear.known else rates) * np.ones(len(model.years))
+        by_sex = population.rates.gears[name].yearly_f[:, :, 0, 0]
+        males = model.sexes.index("male") if by_sex.shape[1] > 1 else 0
+        rates = by_sex[:, males] * np.ones(len(model.years))
         f[name] = {
             y: CONF if y in hidden else float(rate)
             for y, rate in zip(model.years[:-1], rates, strict=False)
@@ -125,7 +125,7 @@ def _by_fleet_and_size(
 def _revealing(model: Model, hidden: Collection[int]) -> list[bool]:
     """For each parameter, whether it is the F of a confidential season."""
     pairs = zip(model.parameters.owners, model.parameters.first_years, strict=True)
-    return [bool(_YEARLY_F.search(slot.key)) and year in hidden for slot, year in pairs]
+    return [bool(slot.roles & YEARLY_F) and year in hidden for slot, year in pairs]
 
 
 def parameter_values(model: Model, x: Floats) -> dict[str, dict[str, float]]:
@@ -274,7 +274,7 @@ def _curves(model: Model, x: Floats) -> tuple[dict[str, Floats], dict[str, Float
     tables |= {f"{sex} molting": rates.molt.molting[:, i, -1] for i, sex in enumerate(model.sexes)}
     curves = {}
     for name, rows in tables.items():
-        rows = rows[: len(model.years) - bool(spec.seasons)]
+        rows = rows[: len(model.rules.modelled(model.years))]
         changes = [0, *(np.flatnonzero(np.diff(rows, axis=0).any(axis=1)) + 1)]
         for i in changes if len(changes) <= 4 else (0, changes[-1]):
             if np.ptp(rows[i]):

@@ -59,7 +59,7 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
         objective, start = fit.objective.on(last_year=season), fit.best.x.copy()
         # Recruitment has no deviations in the years that the peel can't see.
         for slot in model.parameters.free:
-            if slot.key in RECRUIT_DEVIATIONS:
+            if slot.is_a(*RECRUIT_DEVIATIONS):
                 start[slot.where] *= objective.free[slot.where]
         if not (end := optimize(objective, start, phases=False)).minimum:
             return Peel(season - 1, None)

@@ -18,11 +18,8 @@ _TAIL = 1e-12
 
 
 def information(model: Model, data: Observations, x: Floats) -> Floats:
-    """Of each row, as a model of sampling: a sample size, or 1 / the variance of a logarithm.
-
-    A weight is part of it in a year of seasons, and only an emphasis in a year of pulses.
-    """
-    found = data.information * (data.weights if model.spec.seasons else 1)
+    """Of each row, as a model of sampling: a sample size, or 1 / the variance of a logarithm."""
+    found = data.information * (data.weights if model.rules.weights_are_precisions else 1)
     if data.spec.log_multiplier and data.spec.likelihood != "dirichlet-multinomial":
         found = found * multiplier(model, data, x)
     return found

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from crabsafe.errors import InputError
+from crabsafe.inputs.schema.parameter import ParameterRole
 from crabsafe.models.diagnostics.residuals import information, multiplier
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
@@ -110,12 +111,13 @@ def _growth(model: Model, x: Floats, noise: Noise) -> dict[str, Data]:
 def varied(model: Model, sd: float, noise: np.random.Generator) -> Floats:
     """The starting values, with recruitment and F lognormal about theirs."""
     parameters = model.parameters
-    keys = [slot.key for slot in parameters.owners]
-    amounts = np.array([key.endswith((".f", "recruitment.numbers")) for key in keys])
-    logs = np.array([key.endswith(("log_f.deviations", "recruitment.deviations")) for key in keys])
+    slots = parameters.owners
+    amounts = np.array([x.is_a(ParameterRole.F, ParameterRole.RECRUITS) for x in slots])
+    deviations = ParameterRole.F_DEVIATIONS, ParameterRole.RECRUIT_DEVIATIONS
+    logs = np.array([x.is_a(*deviations) for x in slots])
     if sd and not (amounts | logs).any():
         raise InputError("This model estimates no yearly recruitment or F. Omit --process-sd.")
-    steps = sd * noise.standard_normal(len(keys)) * (amounts | logs)
+    steps = sd * noise.standard_normal(len(slots)) * (amounts | logs)
     natural = amounts & ~parameters.logged
     moved = np.where(natural, parameters.start * np.exp(steps), parameters.start + steps)
     return np.clip(moved, parameters.low, parameters.high)

@@ -16,7 +16,7 @@ from crabsafe.seasons import Season
 from crabsafe.series import Floats, Grid, Lengths, Records, Series
 from crabsafe.units import Unit
 
-_NOT_FITTED = ("starts", "abundance")
+_NOT_FITTED = ("starts", "tables")
 # How a file is read shows in its data. Its unit is also that of some settings.
 _READING = {*SeriesSpec.model_fields, *LengthsSpec.model_fields, *GridSpec.model_fields} - {"unit"}
 

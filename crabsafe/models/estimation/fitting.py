@@ -10,7 +10,7 @@ import numpy as np
 
 from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
-from crabsafe.fits import SAME_OPTIMUM
+from crabsafe.fits import SAME_OPTIMUM, FitOutcome
 from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fingerprint import fingerprint, first_fingerprint
@@ -59,8 +59,16 @@ class Fit:
         return not self.flat_directions.size
 
     @property
+    def outcome(self) -> FitOutcome:
+        if not self.fitted:
+            return FitOutcome.NOT_FITTED
+        if not self.best.stationary:
+            return FitOutcome.NOT_STATIONARY
+        return FitOutcome.CONVERGED if self.positive_definite else FitOutcome.NOT_A_MINIMUM
+
+    @property
     def converged(self) -> bool:
-        return self.fitted and self.best.stationary and self.positive_definite
+        return self.outcome is FitOutcome.CONVERGED
 
     @cached_property
     def covariance(self) -> Floats:

@@ -94,8 +94,7 @@ def curved(function: Objective, at: Optimum) -> Optimum:
     adrift = function.free & function.model.parameters.run_away(at.x)
     inside = at.inside | (adrift & (np.abs(at.gradient) < LARGEST_GRADIENT))
     matrix = hessian(function, at.x, inside)
-    # A year of seasons often estimates what nothing depends on, such as the curve of an empty bin.
-    spared = ~at.inside[inside] | bool(function.model.spec.seasons)
+    spared = ~at.inside[inside] | function.model.rules.idle_parameters_are_held
     matters = ~spared | (np.abs(matrix).max(axis=1, initial=0) > FLAT)
     inside[inside.copy()] = matters
     matrix = matrix[np.ix_(matters, matters)]

@@ -1,19 +1,29 @@
 """Standard errors by the delta method, and the parameters that the data do not settle."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.estimation.objective import Mask
 from crabsafe.models.outlook.reference_points import Outcome, project
 from crabsafe.series import Floats
 
 _STEP = 1e-6
 _LOOSE = 1.0  # a standard error, relative to the estimate
 _LOOSE_SCALE = 0.5  # the same, of the latest MMB
-_OF_YEARS_OR_BINS = re.compile(r"\.log_f\.|\.(log_numbers|by_bin|increments|changes)\.")
 _SHARE_OF_FLAT = 0.05
+
+
+def stepped(x: Floats, free: Mask) -> Floats:
+    """The estimates, and then a row for each free one in which it has moved one step."""
+    return np.vstack([x, x + _STEP * np.eye(len(x))[free]])
+
+
+def standard_errors(rows: Floats, covariance: Floats) -> Floats:
+    """rows: a quantity at each of the `stepped` vectors. covariance: of the free parameters."""
+    slopes = (rows[1:] - rows[0]) / _STEP
+    return np.sqrt(np.maximum((slopes * (covariance @ slopes)).sum(axis=0), 0))
 
 
 @dataclass(frozen=True)
@@ -26,12 +36,10 @@ class Delta:
     @classmethod
     def of(cls, fit: Fit) -> "Delta":
         x, inside = fit.best.x, fit.best.inside
-        vectors = np.vstack([x, x + _STEP * np.eye(len(x))[inside]])
-        return cls(project(fit.model, vectors), fit.covariance[np.ix_(inside, inside)])
+        return cls(project(fit.model, stepped(x, inside)), fit.covariance[np.ix_(inside, inside)])
 
     def se(self, rows: Floats) -> Floats:
-        slopes = (rows[1:] - rows[0]) / _STEP
-        return np.sqrt(np.maximum((slopes * (self.covariance @ slopes)).sum(axis=0), 0))
+        return standard_errors(rows, self.covariance)
 
     def correlations(self, rows: Floats) -> Floats:
         """Of one quantity with each parameter."""
@@ -49,15 +57,14 @@ def poorly_identified(fit: Fit, delta: Delta | None) -> list[str]:
         loose = np.array([loadings[names == name].sum() > _SHARE_OF_FLAT for name in names], bool)
     else:
         size = np.where(
-            parameters.logged | [".log_" in slot.key for slot in parameters.owners],
+            parameters.logged | [slot.declared.is_logarithm for slot in parameters.owners],
             1,
             np.abs(fit.best.x),
         )[inside]
         # One year's or bin's value is often vague, and that does no harm.
         single = np.array(
             [
-                (len(slot.labels) == 1 or bool(slot.spec.blocks))
-                and not _OF_YEARS_OR_BINS.search(slot.key)
+                (len(slot.labels) == 1 or bool(slot.spec.blocks)) and not slot.declared.one_of_many
                 for slot in parameters.owners
             ]
         )[inside]

@@ -94,7 +94,7 @@ class Sampling:
         elif survey and survey.fleet:
             moment, part = "midway", "retained" if survey.fleet == model.directed else "total"
         # F cancels from a composition, unless it differs between the parts.
-        mixed = model.seasons and (spec.joined or not spec.sex)
+        mixed = layout.rules.f_by_sex and (spec.joined or not spec.sex)
         with_f = spec.catch and (spec.series or (mixed and not layout.faults.joined_lengths_omit_f))
         guard = bool(
             spec.lengths and part == "discarded" and layout.conventions.likelihood_constants
@@ -120,7 +120,7 @@ class Sampling:
                 return numbers * (1 + rates.survival(season, season + 1)) / 2
             if when == "start":
                 return numbers
-            exposure = rates.exposure(season)
+            exposure = rates.exposure(season, False)
             return numbers * (exposure if when == "caught" else exposure[..., :1, :])
 
         def gear(key: tuple[str, str, bool, bool]) -> Array:

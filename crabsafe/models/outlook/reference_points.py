@@ -14,7 +14,7 @@ from crabsafe.models.outlook.season import Season
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.equilibrium import equilibrium
 from crabsafe.models.population.initial import years_to_run
-from crabsafe.models.population.maturity import maturity_curves
+from crabsafe.models.population.maturity import share_of_group
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB, Population, mean_over
@@ -46,11 +46,6 @@ class Outcome:
     fleet_f_msy: Floats
     fleet_f_ofl: Floats
     fleet_ofl: Floats
-
-
-def largest_f(model: Dynamics) -> float:
-    """Past which F35% is not sought. A capture rate can be far above the death rate."""
-    return 2000.0 if model.spec.seasons else 20.0
 
 
 def batches(model: Dynamics, vectors: Floats) -> Iterator[Floats]:
@@ -85,7 +80,7 @@ class Outlook:
                 return equilibrium(season.fished(f, steady=True), years).mmb[..., 0]
 
             # On these scales the slack is nearly straight, so a few steps find its root.
-            target, most = spec.ofl.spawning_share * self.unfished, largest_f(model)
+            target, most = spec.ofl.spawning_share * self.unfished, model.rules.largest_f
             root = largest_feasible(
                 lambda u: np.log(steady(np.expm1(u)) / target), np.log1p(most) * self.ones
             )
@@ -131,19 +126,11 @@ class Outlook:
                 "harvest_strategy.inputs",
                 "the model has no females to count. Give a series or an amount.",
             )
-        counted = (numbers - (1 - what.old_shell_share) * old_shell) * (
-            model.length >= what.from_length
-        )
-        counted = counted * model.of_sex(*([what.sex] if what.sex else model.sexes))
-        if what.mature:
-            states = np.array([[float(state != "immature")] for state in model.spec.maturities])
-            counted = (
-                counted * states * mean_over(maturity_curves(self.season.value, model), [position])
-            )
+        share = mean_over(share_of_group(what, self.season.value, model), [position])
+        counted = (numbers - (1 - what.old_shell_share) * old_shell) * share
+        crab = counted.sum(axis=CRAB) * model.spec.numbers_unit.size
         biomass = (counted * mean_over(model.weight, [position])).sum(axis=CRAB)
-        return counted.sum(axis=CRAB)[..., 0] * model.spec.numbers_unit.size * self.ones, biomass[
-            ..., 0
-        ] * self.ones
+        return crab[..., 0] * self.ones, biomass[..., 0] * self.ones
 
     def count_past(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
         (i,) = self.model.positions([year], "harvest_strategy.inputs", self.model.years)

@@ -31,8 +31,7 @@ class Season:
         self.model, self.value, self.peeled, ofl = model, value, peeled, model.stock.spec.ofl
         spec = model.spec
         self.now = len(model.years) - 1 - peeled  # the coming season's position
-        # A year of pulses has its curves for the coming season too.
-        latest = np.array([self.now - bool(spec.seasons)])
+        latest = np.array([self.now if model.rules.coming_season_is_modelled else self.now - 1])
 
         def chosen(key: str) -> Any:
             own = projected and getattr(model.stock.spec.projection, key, None)
@@ -45,7 +44,7 @@ class Season:
         self.recruit_lengths = mean_over(recruit_shares(value, model), self.growth_year)
         years = ofl.recruitment_years or model.recruit_years[:-1]
         self.mean_recruits = self.recruits_in(years, "ofl.recruitment_years").mean(axis=-2)
-        shares = model.mortality_shares(spec.timing.projected_fishery if spec.timing else None)
+        shares = model.mortality_shares(model.rules.projected_fishery)
         self.rates = over_years(
             rates,
             lambda array: mean_over(array, self.growth_year),
@@ -72,9 +71,9 @@ class Season:
         total = sum(self.recent_f[name] for name in self.directed)
         whole = model.faults.whole_tier_4_f_for_each_fleet and model.stock.spec.tier == 4
         self.shares = {
-            name: spec.fleets[name].f_factor
-            if spec.timing or whole
-            else self.recent_f[name] / total
+            name: self.recent_f[name] / total
+            if model.rules.fleets_share_f_as_of_late and not whole
+            else spec.fleets[name].f_factor
             for name in self.directed
         }
 
@@ -89,9 +88,7 @@ class Season:
 
     def recruits_in(self, years: Sequence[int], key: str) -> Array:
         """By year and sex."""
-        positions = self.positions(
-            years, key, self.model.recruit_years[: -1 if self.model.spec.seasons else None]
-        )
+        positions = self.positions(years, key, self.model.rules.modelled(self.model.recruit_years))
         return recruit_numbers(self.value, self.model)[..., positions, :]
 
     def recruits(self, numbers: Array) -> Array:

@@ -23,12 +23,9 @@ class Dynamics(Layout):
     def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
         """release: the key of a fixed parameter to put in the vector, so that it can be varied."""
         super().__init__(stock)
-        spec = self.spec
         self.shares = self.mortality_shares()
         self.known_catch = self._known_catch()
-        # Recruits who join at the end of a year of pulses belong to the next year.
-        self.recruits_late = bool(spec.timing and spec.timing.growth == "year-end")
-        self.recruit_years = self.years[self.recruits_late :]
+        self.recruit_years = self.years[1:] if self.rules.recruits_join_next_year else self.years
         self.openings = Openings(self)
         yearly = [(str(year), year) for year in self.recruit_years]
         own = self.openings.elements() | {
@@ -41,7 +38,7 @@ class Dynamics(Layout):
 
     def rates(self, value: Values) -> Rates:
         numbers = recruit_numbers(value, self)
-        if self.recruits_late:
+        if self.rules.recruits_join_next_year:  # so each year's arrive at the end of the one before
             numbers = np.eye(len(self.years), k=1) @ numbers
         return Rates(
             calendar=self.calendar,

@@ -32,16 +32,28 @@ class Gear:
     availability: Array = None
     known: bool = False  # the catch is known, and `f` is the share of crab that it takes
 
+    @property
+    def yearly_f(self) -> Array:
+        """The capture rate of fully selected crab, per year."""
+        rate = sum(self.f.values())
+        return -np.log1p(-rate) if self.known else rate
+
     def selects(self, part: str) -> Array:
         """The selectivity of one part of the catch."""
-        return {
-            "total": lambda: self.selectivity,
-            "retained": lambda: self.selectivity * self.retention,
-            "discarded": lambda: self.selectivity * (1 - self.retention),
-            "landed": lambda: self.selectivity * self.kept,
-            "dead": lambda: self.lethal,
-            "dead-discards": lambda: self.lethal - self.selectivity * self.kept,
-        }[part]()
+        match part:
+            case "total":
+                return self.selectivity
+            case "retained":
+                return self.selectivity * self.retention
+            case "discarded":
+                return self.selectivity * (1 - self.retention)
+            case "landed":
+                return self.selectivity * self.kept
+            case "dead":
+                return self.lethal
+            case "dead-discards":
+                return self.lethal - self.selectivity * self.kept
+        raise KeyError(part)
 
 
 class Openings:
@@ -54,16 +66,15 @@ class Openings:
 
     def elements(self) -> dict[str, list[Element]]:
         """By key, the elements of each parameter that has one for each opening."""
-        found, seasons = {}, self.layout.spec.seasons
+        found, seasons = {}, self.layout.season_names
         for name, openings in self.of.items():
-            if not seasons:
+            if self.layout.spec.fleets[name].f:
                 found[f"model.fleets.{name}.f"] = [(str(year), year) for year, _ in openings]
                 continue
             several = len({year for year, _ in openings}) < len(openings)
             for key, each in (("", openings), ("female_", self.of_females[name])):
                 found[f"model.fleets.{name}.log_f.{key}deviations"] = [
-                    (f"{year} {seasons.names[s]}" if several else str(year), year)
-                    for year, s in each
+                    (f"{year} {seasons[s]}" if several else str(year), year) for year, s in each
                 ]
         return found
 

@@ -14,6 +14,7 @@ from crabsafe.inputs.schema.fishing import Component
 from crabsafe.inputs.schema.model import SizeStructuredSpec
 from crabsafe.inputs.schema.population import Sex
 from crabsafe.models.backend import Array
+from crabsafe.models.population.year_rules import YearRules
 from crabsafe.seasons import span
 from crabsafe.series import Floats, Grid, Series
 from crabsafe.stock import Stock
@@ -43,6 +44,7 @@ class Layout:
         self.stock, self.spec = stock, stock.spec.model
         spec = self.spec
         self.faults, self.conventions = spec.faults, spec.conventions
+        self.rules = YearRules.of(spec)
         self.warnings: list[Caution] = []
         self.years = range(spec.first_year.year, stock.spec.season.year + 1)
         self.sexes = list(spec.sexes)
@@ -76,6 +78,17 @@ class Layout:
             return seasons.names.index(data.season) if data.season else 0
         fleet = data.of if data.of in self.spec.fleets else self.spec.surveys[data.of].fleet
         return 1 + list(self.spec.fleets).index(fleet) if fleet else 0
+
+    @property
+    def season_names(self) -> list[str]:
+        """A year of pulses has none."""
+        return self.spec.seasons.names if self.spec.seasons else []
+
+    @property
+    def numbers_season(self) -> int:
+        """At whose start the tables give the numbers at size."""
+        name = self.spec.tables.numbers_season
+        return self.season_names.index(name) if name else 0
 
     def positions(self, years: Sequence[int], key: str, allowed: range) -> Any:
         if outside := [year for year in years if year not in allowed]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from crabsafe.inputs.schema.harvest import CrabGroup
 from crabsafe.models.backend import Array, stack
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.curves import curve
@@ -19,11 +20,26 @@ def maturity_curves(value: Values, layout: Layout) -> Array:
     return stack(curves, -2)[..., None, :]
 
 
+def _mature_states(layout: Layout) -> Array:
+    return np.array([[float(state != "immature")] for state in layout.spec.maturities])
+
+
+def share_mature(value: Values, layout: Layout) -> Array:
+    """By year, sex, maturity and bin."""
+    return maturity_curves(value, layout) * _mature_states(layout)
+
+
+def share_of_group(group: CrabGroup, value: Values, layout: Layout) -> Array:
+    """The share of crab that are of a group's sex, size and maturity."""
+    sexes = [group.sex] if group.sex else layout.sexes
+    share = layout.of_sex(*sexes) * (layout.length >= group.from_length)
+    return share * share_mature(value, layout) if group.mature else share
+
+
 def share_in_mmb(value: Values, layout: Layout) -> Array:
     """Of each crab's weight. Where maturity is a state, the immature count for nothing."""
     shares = [
         [[float(name == "male") if sex.share_in_mmb is None else sex.share_in_mmb]]
         for name, sex in layout.spec.sexes.items()
     ]
-    mature = np.array([[float(state != "immature")] for state in layout.spec.maturities])
-    return maturity_curves(value, layout) * (shares * mature)
+    return maturity_curves(value, layout) * (shares * _mature_states(layout))

@@ -42,8 +42,9 @@ def natural_mortality(value: Values, layout: Layout) -> Array:
 
 
 def basic_mortality(layout: Layout, value: Values) -> Array:
-    """The M of Tier 4's F_MSY, by year. In a year of seasons, it leaves out any changes."""
-    return (value.base if layout.spec.seasons else value)(layout.stock.spec.natural_mortality)
+    """The M of Tier 4's F_MSY, by year."""
+    m = layout.stock.spec.natural_mortality
+    return value(m) if layout.rules.tier_4_mortality_has_changes else value.base(m)
 
 
 def _exp(logs: Array) -> Array:

@@ -1,11 +1,14 @@
 """The yearly cycle: in each season, mortality, and at its end perhaps a molt and recruits.
 
-Arrays end in the axes year, sex, maturity and bin, and may start with an axis of draws.
+Arrays end in the axes year, sex, maturity and bin, and may start with an axis of draws. Rates are
+per year, and the symbols are those of docs/methods.md, "Size-structured models". The catch
+equation is Baranov's, with GMACS's form of it for a season of instantaneous fishing.
 """
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from operator import add, mul
+from functools import cached_property, wraps
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,10 +19,27 @@ from crabsafe.models.population.layout import Calendar, by_year
 from crabsafe.models.population.molt import Molt, arrivals
 
 CRAB = (-3, -2, -1)  # the axes of sex, maturity and bin
+_YEAR = -4
+
+
+_ONE = np.ones((1, 1, 1, 1))
+
+
+def _worked_out_once(method: Callable[..., Array]) -> Callable[..., Array]:
+    """Many kinds of data ask for the same step, and each would lengthen the compiled model."""
+
+    @wraps(method)
+    def remembered(self: "Rates | Population", *arguments: Hashable) -> Array:
+        key = (method.__name__, *arguments)
+        if key not in self.memo:
+            self.memo[key] = method(self, *arguments)
+        return self.memo[key]
+
+    return remembered
 
 
 def mean_survival(rate: Array) -> Array:
-    """Over a season with this total rate: (1 - exp(-rate)) / rate."""
+    """The mean share alive over a season whose total rate is Z: (1 - exp(-Z)) / Z."""
     safe = rate + 1e-12
     return -space(rate).expm1(-safe) / safe
 
@@ -29,72 +49,83 @@ class Rates:
     """Everything that moves a population through its years."""
 
     calendar: Calendar
-    natural_mortality: Array
-    mortality_shares: Array  # by year and season
+    natural_mortality: Array  # M
+    mortality_shares: Array  # m, the share of M that falls in a season, by year and season
     molt: Molt
     recruits: Array  # who join in this year
     gears: dict[str, Gear]
     weight: Array  # t for each unit of numbers
     share_in_mmb: Array
-    _memo: dict[Any, Array] = field(default_factory=dict, init=False, repr=False)
-
-    def _once(self, key: Any, work: Any) -> Array:
-        if key not in self._memo:
-            self._memo[key] = work()
-        return self._memo[key]
+    memo: dict[Hashable, Array] = field(default_factory=dict, init=False, repr=False)
 
     def fleets_in(self, season: int) -> list[Gear]:
         return [gear for gear in self.gears.values() if season in gear.f]
 
     def natural(self, start: int, stop: int) -> Array:
-        """Natural mortality over these seasons."""
+        """m x M, from the start of one season to the start of another."""
         share = self.mortality_shares[:, start:stop].sum(axis=1)
-        return self.natural_mortality * by_year(share if np.ptp(share) else share[:1])
+        differs_by_year = np.ptp(share) > 0
+        return self.natural_mortality * by_year(share if differs_by_year else share[:1])
 
+    @_worked_out_once
     def fishing(self, season: int, part: str) -> Array:
-        """The rate at which all fleets catch crab ('total') or kill them ('dead')."""
-        each = (gear.f[season] * gear.selects(part) for gear in self.fleets_in(season))
-        return self._once(
-            (season, part), lambda: reduce(add, each) if self.fleets_in(season) else 0.0
-        )
+        """The rate at which all fleets catch crab (Σc, part 'total') or kill them (Σd, 'dead')."""
+        rates = [gear.f[season] * gear.selects(part) for gear in self.fleets_in(season)]
+        return sum(rates[1:], rates[0]) if rates else 0.0
 
     def removal(self, season: int, swapped: bool = False) -> Array:
-        """The rate at which the fleets' crab run out: by capture in a pulse, and else by death."""
-        part = "total" if (season in self.calendar.pulses) != swapped else "dead"
-        return self.natural(season, season + 1) + self.fishing(season, part)
+        """Z, the rate at which crab run out: by capture in a pulse, and else by death.
 
-    def exposure(self, season: int, swapped: bool = False) -> Array:
-        """The catch for each crab at the season's start, and for each unit of F x selectivity."""
+        swapped: whether to take the other of the two, as a fault of GMACS does.
+        """
+        by_capture = season in self.calendar.pulses
+        if swapped:
+            by_capture = not by_capture
+        fishing = self.fishing(season, "total" if by_capture else "dead")
+        return self.natural(season, season + 1) + fishing
 
-        def work() -> Array:
-            fleets = self.fleets_in(season)
-            if any(gear.known for gear in fleets):
-                return np.ones((1, 1, 1, 1))
-            available = [gear.availability for gear in fleets if gear.availability is not None]
-            return reduce(mul, available, mean_survival(self.removal(season, swapped)))
+    @_worked_out_once
+    def exposure(self, season: int, swapped: bool) -> Array:
+        """The catch equation's (1 - exp(-Z)) / Z, times the share of crab that are available.
 
-        return self._once((season, swapped), work)
+        A fleet's catch is the numbers at the season's start x F x selectivity x this.
+        """
+        fleets = self.fleets_in(season)
+        if any(gear.known for gear in fleets):  # its F is a share of the crab already
+            return _ONE
+        exposure = mean_survival(self.removal(season, swapped))
+        for gear in fleets:
+            if gear.availability is not None:
+                exposure = exposure * gear.availability
+        return exposure
 
+    @_worked_out_once
     def survival(self, start: int, stop: int) -> Array:
-        """From the start of one season to the start of another."""
-
-        def work() -> Array:
-            fished = [season for season in range(start, stop) if self.fleets_in(season)]
-            pulses = [season for season in fished if season in self.calendar.pulses]
-            deaths = (self.fishing(season, "dead") for season in fished if season not in pulses)
-            rate = reduce(add, deaths, self.natural(start, stop))
-            left = (1 - self.fishing(season, "dead") * self.exposure(season) for season in pulses)
-            return reduce(mul, left, space(rate).exp(-rate))
-
-        return self._once((start, stop, "survival"), work) if start < stop else np.ones((1,) * 4)
+        """The share that lives from the start of one season to the start of another."""
+        if start >= stop:
+            return _ONE
+        fished = [season for season in range(start, stop) if self.fleets_in(season)]
+        pulses = [season for season in fished if season in self.calendar.pulses]
+        death_rate = self.natural(start, stop)
+        for season in fished:
+            if season not in pulses:
+                death_rate = death_rate + self.fishing(season, "dead")
+        survivors = space(death_rate).exp(-death_rate)
+        for season in pulses:
+            killed = self.fishing(season, "dead") * self.exposure(season, False)
+            survivors = survivors * (1 - killed)
+        return survivors
 
     def advance(self, numbers: Array, start: int, stop: int) -> Array:
         """Numbers at the start of season `stop`, from those at the start of an earlier one."""
-        molts, joins = self.calendar.growth + 1, self.calendar.recruitment + 1
-        for end in sorted(end for end in {molts, joins, stop} if start < end <= stop):
-            numbers = numbers * self.survival(start, end)
-            numbers = self.molt.after(numbers) if end == molts else numbers
-            numbers, start = numbers + self.recruits if end == joins else numbers, end
+        molted, recruited = self.calendar.growth + 1, self.calendar.recruitment + 1
+        events = sorted(end for end in {molted, recruited, stop} if start < end <= stop)
+        for begin, end in pairwise([start, *events]):
+            numbers = numbers * self.survival(begin, end)
+            if end == molted:
+                numbers = self.molt.after(numbers)
+            if end == recruited:
+                numbers = numbers + self.recruits
         return numbers
 
     @cached_property
@@ -114,6 +145,7 @@ class Rates:
 
     @cached_property
     def recruits_at_year_end(self) -> Array:
+        """Those of the year's recruits that live to its end."""
         return self.advance(self.recruits, self.calendar.recruitment + 1, self.calendar.count)
 
 
@@ -122,22 +154,24 @@ class Population:
     """Numbers at the start of each year, and what follows from them within it."""
 
     rates: Rates
-    numbers: Array
+    numbers: Array  # N, in the spec's `numbers_unit`
     first_old_shell: Array = None
     needed_rate: Array = None  # to take a known catch
-    _seasons: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
+    memo: dict[Hashable, Array] = field(default_factory=dict, init=False, repr=False)
 
+    @_worked_out_once
     def at(self, season: int) -> Array:
         """Numbers at the start of a season."""
-        if season not in self._seasons:
-            self._seasons[season] = self.rates.advance(self.numbers, 0, season)
-        return self._seasons[season]
+        return self.rates.advance(self.numbers, 0, season)
 
     def catch(self, fleet: str, part: str, swapped: bool = False) -> Array:
-        """Numbers in one part of a fleet's catch, over all its seasons."""
+        """Numbers in one part of a fleet's catch: N x F x s x (1 - exp(-Z)) / Z, in all."""
         gear = self.rates.gears[fleet]
-        met = (self.at(s) * f * self.rates.exposure(s, swapped) for s, f in gear.f.items())
-        return sum(met, 0 * self.numbers) * gear.selects(part)
+        if_all_selected = 0 * self.numbers
+        for season, f in gear.f.items():
+            exposure = self.rates.exposure(season, swapped)
+            if_all_selected = if_all_selected + self.at(season) * f * exposure
+        return if_all_selected * gear.selects(part)
 
     def biomass(self, numbers: Array) -> Array:
         """t, by year."""
@@ -162,64 +196,81 @@ class Population:
         rates, molts = self.rates, self.rates.calendar.growth + 1
         if season >= molts:
             return self.resting * rates.survival(molts, season)
-        first, later = self.first_old_shell[..., None, :, :, :], self.resting * rates.after_molt
-        xp = space(first, later)
-        first = xp.broadcast_to(first, later[..., :1, :, :, :].shape)
-        return xp.concatenate([first, later[..., :-1, :, :, :]], -4) * rates.survival(0, season)
+        # Before the molt, they are those that rested last year.
+        at_year_end = self.resting * rates.after_molt
+        xp = space(self.first_old_shell, at_year_end)
+        one_year = at_year_end[..., :1, :, :, :].shape
+        first_year = xp.broadcast_to(self.first_old_shell[..., None, :, :, :], one_year)
+        at_year_start = xp.concatenate([first_year, at_year_end[..., :-1, :, :, :]], _YEAR)
+        return at_year_start * rates.survival(0, season)
+
+
+def next_year(
+    numbers: Array,
+    staying: Array,
+    moving: Array,
+    after_molt: Array,
+    recruits: Array,
+    growth: Array,
+    maturing: Array = None,
+) -> Array:
+    """Numbers at the start of the next year. The other arguments are one year's of `Rates`."""
+    not_molted = numbers * staying
+    molted = arrivals(numbers * moving, growth, maturing) * after_molt
+    return not_molted + molted + recruits
+
+
+def next_year_after_catch(
+    numbers: Array, catch: Array, exploitable: Array, lethal: Array, *rates: Array
+) -> Array:
+    """The same, where a known catch, in numbers, sets the harvest rate."""
+    harvest_rate = capped(needed_rate(catch, numbers * exploitable))
+    return next_year(numbers * (1 - harvest_rate * lethal), *rates)
 
 
 def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> Population:
     """From the `initial` numbers. `known_catch` is the first fleet's, in numbers."""
     # All that does not depend on the numbers is worked out for every year at once.
-    molt = rates.molt
-    inputs = [
+    yearly = [
         rates.staying,
         rates.moving,
         rates.after_molt,
         rates.recruits_at_year_end,
-        molt.growth,
+        rates.molt.growth,
     ]
-    inputs += [] if molt.maturing is None else [molt.maturing]
-
-    def step(
-        numbers: Array, stay: Array, move: Array, after: Array, recruits: Array, *grow: Array
-    ) -> Array:
-        return numbers * stay + arrivals(numbers * move, *grow) * after + recruits
-
+    if rates.molt.maturing is not None:
+        yearly.append(rates.molt.maturing)
     if known_catch is None:
-        return Population(rates, each_year(step, initial, inputs, years))
+        return Population(rates, each_year(next_year, initial, yearly, years))
 
     name, gear = next(iter(rates.gears.items()))
     exploitable = gear.selects("landed") * rates.survival(0, 1)
-
-    def fished_step(
-        numbers: Array, catch: Array, share: Array, lethal: Array, *rest: Array
-    ) -> Array:
-        return step(numbers * (1 - capped(needed_rate(catch, numbers * share)) * lethal), *rest)
-
-    numbers = each_year(
-        fished_step, initial, [known_catch, exploitable, gear.lethal, *inputs], years
-    )
+    yearly = [known_catch, exploitable, gear.lethal, *yearly]
+    numbers = each_year(next_year_after_catch, initial, yearly, years)
     rate = needed_rate(known_catch, numbers * exploitable)
     gears = rates.gears | {name: replace(gear, f={1: capped(rate)}, known=True)}
     return Population(replace(rates, gears=gears), numbers, None, rate[..., 0, 0, 0])
 
 
-def over_years(rates: Rates, pick: Any, **changes: Any) -> Rates:
+def over_years(rates: Rates, pick: Callable[[Array], Array], **changes: Any) -> Rates:
     """The rates with no fishing, and with `pick` applied to each that has an axis of years."""
-    molt = Molt(*(None if x is None else pick(x) for x in vars(rates.molt).values()))
-    picked = {
-        key: pick(getattr(rates, key))
-        for key in ("natural_mortality", "recruits", "weight", "share_in_mmb")
-    }
-    shares = pick(rates.mortality_shares[:, :, None, None])[..., 0, 0]
-    return replace(
-        rates, **{**picked, "molt": molt, "mortality_shares": shares, "gears": {}, **changes}
+    molt = rates.molt
+    maturing = None if molt.maturing is None else pick(molt.maturing)
+    picked = replace(
+        rates,
+        natural_mortality=pick(rates.natural_mortality),
+        mortality_shares=pick(rates.mortality_shares[:, :, None, None])[..., 0, 0],
+        molt=Molt(pick(molt.molting), pick(molt.growth), maturing),
+        recruits=pick(rates.recruits),
+        gears={},
+        weight=pick(rates.weight),
+        share_in_mmb=pick(rates.share_in_mmb),
     )
+    return replace(picked, **changes)
 
 
 def mean_over(array: Array, positions: Any) -> Array:
     """The mean over some years, with the year's axis kept."""
-    if np.ndim(array) < 4 or array.shape[-4] == 1:
+    if np.ndim(array) < 4 or array.shape[_YEAR] == 1:
         return array
-    return array[..., positions, :, :, :].mean(axis=-4, keepdims=True)
+    return array[..., positions, :, :, :].mean(axis=_YEAR, keepdims=True)
