@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crabsafe.estimators.random_walk import Cases, Mode, Survey, laplace
+from crabsafe.estimators.random_walk import Cases, Mode, Surveyed, laplace
 from crabsafe.series import Floats
 
 FLOOR = log(1e-5)  # an SD or extra CV here is zero
@@ -78,7 +78,7 @@ class Smoother:
                 )
                 power = power_of(own[:, MMB_POWER + k]) if self.tweedie else None
                 surveys.append(
-                    Survey(values, cvs, self.weights[k], np.exp(own[:, MMB_CV + k]), power)
+                    Surveyed(values, cvs, self.weights[k], np.exp(own[:, MMB_CV + k]), power)
                 )
             starts = [self.modes[i] if self.modes else _flat(self.blocks[i]) for i in chosen]
             near = bool(self.modes) and all(np.ptp(points[i], axis=0).max() < 0.1 for i in chosen)
