@@ -29,7 +29,7 @@ NAMES = (
     *("not-converged", "local-optimum", "on-bound", "poorly-identified", "poor-fit"),
     *("posterior", "saved-fit", "other-parameters", "wrong-fleet", "francis", "projection"),
     # GMACS's files
-    *("gmacs-fault", "gmacs-version", "gmacs-pin", "gmacs-reading"),
+    *("gmacs-fault", "gmacs-version", "gmacs-pin", "gmacs-reading", "legal-is-mature"),
 )
 _WHERE = re.compile(r"(.*?)(?:, sheet '.*?')?(?:, (?:line|row|value) (\d+)(?:[, ].*)?)?")
 

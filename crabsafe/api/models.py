@@ -15,6 +15,7 @@ from crabsafe.assessment import Assessment, Sampling
 from crabsafe.cautions import Caution
 from crabsafe.checks import Diagnostics
 from crabsafe.errors import InputError
+from crabsafe.inputs.files import refuse_inputs
 from crabsafe.inputs.gmacs.pins import pin_text
 from crabsafe.inputs.numbers import parse_number
 from crabsafe.output.blocks import each_view
@@ -27,13 +28,26 @@ from crabsafe.output.tables.fit import draw_records, fit_view, mcmc_view
 def _save(work: Workspace, result: Assessment, path: PathLike) -> None:
     fit = result.model_fit
     if not fit.converged:
-        why = "the fit did not converge" if fit.fitted else "nothing was fitted"
-        work.warn([Caution("not-written", f"{path} was not written, because {why}.")])
+        message = f"{path} was not written, because {fit.outcome.message}."
+        work.warn([Caution("not-written", message)])
         return
     if result.stock.spec.confidential:
         message = f"{path} holds the F of confidential seasons. Keep it as private as the data."
         work.warn([Caution("not-for-publication", message)], result.stock)
     writer(work).write(Path(path), fit.saved.model_dump_json().encode())
+
+
+def _save_tables(work: Workspace, result: Assessed, folder: Path) -> None:
+    if result.ofl is None:
+        message = f"{folder} was not written, because {result.model_fit.outcome.message}."
+        work.warn([Caution("not-written", message)])
+        return
+    tables = {folder / f"{name}.csv": rows for name, rows in result.table_rows().items()}
+    work.noted(result)
+    for path in tables:
+        refuse_inputs(path, work.inputs)  # before any is written
+    for path, rows in tables.items():
+        writer(work).write(path, to_csv(rows).encode())
 
 
 @command(*SPEC, "all_scenarios", *RESULT, "plot", *METHOD)
@@ -43,11 +57,14 @@ def fit(
     *,
     save: PathLike | None = None,
     save_pin: PathLike | None = None,
+    save_tables: PathLike | None = None,
     explain: bool = False,
 ) -> Assessed | Answer[list[Assessment]]:
     """Fit a size-structured model from several starts. One that does not converge has no OFL."""
-    if (save or save_pin) and work.all_scenarios:
-        raise InputError("--save and --save-pin keep one fit. Name one scenario.")
+    if (save or save_pin or save_tables) and work.all_scenarios:
+        raise InputError(
+            "--save and --save-pin keep one fit, as does --save-tables. Name one scenario."
+        )
     source = work.open(stock)
     order = source.file.pin_order() if save_pin else None
     results = work.assess_all(map(work.model, work.load_all(source)))
@@ -60,6 +77,8 @@ def fit(
     if save_pin and order:
         text = pin_text(order, result.model_fit.values, result.model_fit.objective)
         writer(work).write(Path(save_pin), text.encode())
+    if save_tables:
+        _save_tables(work, result, Path(save_tables))
     return result
 
 

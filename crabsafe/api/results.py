@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from crabsafe.assessment import Assessment
-from crabsafe.cautions import Caution, unaccepted
-from crabsafe.errors import InputError
+from crabsafe.cautions import Caution, not_for_publication, unaccepted
+from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.fits import Row
 from crabsafe.methods.bootstrap import Bootstrap
 from crabsafe.output.blocks import Heading, View
 from crabsafe.output.figures.style import check_image_format
@@ -129,6 +130,27 @@ class Assessed(Result, Assessment):
     def presentation(self) -> Presentation:  # type: ignore[override]
         """For a copy that a script has made."""
         return Presentation(partial(ofl_view, self), restriction=self.not_for_publication)
+
+    @cached_property
+    def tables(self) -> "dict[str, pandas.DataFrame]":
+        """All of a model's output as tidy tables, by name. The other methods have none."""
+        return {name: data.to_frame(rows) for name, rows in self.table_rows().items()}
+
+    def table_rows(self) -> dict[str, list[Row]]:
+        if not self.fit:
+            return {}
+        if self.ofl is None:
+            raise NotConvergedError(f"There are no tables, because {self.fit.outcome.message}.")
+        from crabsafe.models.diagnostics.tables import legal_warnings, tables
+        from crabsafe.models.model import Model
+
+        model = Model(self.stock.as_model)
+        self.warn(*legal_warnings(model, self.fit.vector))
+        reason = self.not_for_publication
+        mark = {"not_for_publication": not_for_publication(reason)} if reason else {}
+        return {
+            name: [row | mark for row in rows] for name, rows in tables(model, self.fit).items()
+        }
 
     def __repr__(self) -> str:
         limits = {"OFL": self.ofl, "ABC": self.abc}

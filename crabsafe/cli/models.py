@@ -20,6 +20,10 @@ def fit(
     save_pin: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the parameters as a GMACS .pin file.")
     ] = None,
+    save_tables: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write all of the model's output, as tidy CSV tables."),
+    ] = None,
 ) -> None:
     """Fit a size-structured model from several starts.
 

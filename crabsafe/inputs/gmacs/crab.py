@@ -50,7 +50,9 @@ def seasons(draft: Draft) -> Settings:
         if constant
         else draft.grid("mortality_shares", by_year, names),
         "instantaneous": pulses or None,
-        **dict(zip(("recruitment", "growth", "mating"), map(season_name, d.events), strict=True)),
+        **dict(
+            zip(("recruitment", "growth", "mating"), map(season_name, d.events[:3]), strict=True)
+        ),
     }
 
 

@@ -85,7 +85,7 @@ def _read(t: Tokens, layout: int) -> Dat:
     )
     d = Dat(layout, first, last, seasons, gears, sexes, shells, maturities, bins)
     events = ("recruitment", "growth", "MMB", "the numbers to report")
-    d.events = [t.whole(f"the season of {event}", 1, d.seasons) for event in events][:3]
+    d.events = [t.whole(f"the season of {event}", 1, d.seasons) for event in events]
     d.bins_by_sex = t.wholes(d.sexes, "the bins that each sex reaches", 2, d.bins)
     d.edges = t.row(d.bins + 1, "the edges of the size bins", 0, 999)
     if any(low >= high for low, high in pairwise(d.edges)):

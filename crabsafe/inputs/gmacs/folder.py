@@ -193,6 +193,7 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
             "equilibrium_years": c.equilibrium_years - 1,
         },
         "faults": draft.faults,
+        "tables": {"numbers_season": crab.season_name(d.events[3])} if d.events[3] > 1 else None,
         "starts": 1,
     }
     notes = [note]
