@@ -1,16 +1,23 @@
 """The crab of a GMACS model, as a spec: seasons, growth, mortality, recruits and the start."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from crabsafe.inputs.gmacs.ctl import EMPTY, FREE, SCALED, SEXES, UNFISHED, Process
+from crabsafe.inputs.gmacs.codes import GrowthForm, IncrementForm, Start, WeightForm
+from crabsafe.inputs.gmacs.controls import Process
+from crabsafe.inputs.gmacs.ctl import SEXES
 from crabsafe.inputs.gmacs.draft import Draft, Settings, years
 from crabsafe.inputs.gmacs.rows import Par
 from crabsafe.inputs.gmacs.tokens import Unsupported
 from crabsafe.seasons import span
 from crabsafe.units import KG
 
-_GROWTH = {3: "gamma-increment", 4: "gamma-size", 8: "normal"}
+_GROWTH: dict[int, str] = {
+    GrowthForm.GAMMA_INCREMENT: "gamma-increment",
+    GrowthForm.GAMMA_SIZE: "gamma-size",
+    GrowthForm.NORMAL: "normal",
+}
 
 
 def season_name(number: int) -> str:
@@ -20,11 +27,6 @@ def season_name(number: int) -> str:
 def group_names(draft: Draft) -> list[str]:
     states = ("mature_", "immature_") if draft.dat.maturities > 1 else ("",)
     return [state + sex for sex in SEXES[: draft.dat.sexes] for state in states]
-
-
-def _positive(*pars: Par) -> None:
-    for par in pars:
-        par.positive = True
 
 
 def bins(draft: Draft) -> Settings:
@@ -50,9 +52,9 @@ def seasons(draft: Draft) -> Settings:
         if constant
         else draft.grid("mortality_shares", by_year, names),
         "instantaneous": pulses or None,
-        **dict(
-            zip(("recruitment", "growth", "mating"), map(season_name, d.events[:3]), strict=True)
-        ),
+        "recruitment": season_name(d.events.recruitment),
+        "growth": season_name(d.events.growth),
+        "mating": season_name(d.events.mating),
     }
 
 
@@ -61,7 +63,7 @@ def sexes(draft: Draft) -> Settings:
     if c.male_share < 0:
         draft.warn(
             "gmacs-reading",
-            c.t.path,
+            c.transcript.path,
             "with a negative lambda, the two sexes are two areas, and both count in MMB. GMACS "
             "2.20.32 means that but does not do it, and no run of a later version has been "
             "compared.",
@@ -69,7 +71,11 @@ def sexes(draft: Draft) -> Settings:
     for i, sex in enumerate(SEXES[: d.sexes]):
         weights = c.weights[i * d.maturities : (i + 1) * d.maturities]
         share = 1 if c.male_share < 0 else 1 - c.male_share if i else c.male_share
-        if c.growth[i].form == 8 and d.bins_by_sex[i] < d.bins and not (i and c.shared_growth):
+        if (
+            c.growth[i].form is GrowthForm.NORMAL
+            and d.bins_by_sex[i] < d.bins
+            and not (i and c.shared_growth)
+        ):
             raise Unsupported(
                 c.growth[i].pars[0].place,
                 "normal growth for a sex with fewer bins, where GMACS loses crab",
@@ -95,9 +101,9 @@ def _bin(draft: Draft, number: int) -> float | None:
     return draft.dat.midpoints[number - 1] if number < draft.dat.bins else None
 
 
-def _weight(draft: Draft, rows: list[list[float]], name: str) -> Settings:
+def _weight(draft: Draft, rows: Sequence[Sequence[float]], name: str) -> Settings:
     kg = draft.weight.size / draft.numbers.size / KG.size
-    if draft.ctl.weight_form == 1:
+    if draft.ctl.weight_form == WeightForm.ALLOMETRY:
         return {"a": rows[0][0] * kg * 1000, "b": rows[0][1]}
     table = {year: [x * kg for x in row] for year, row in enumerate(rows, draft.dat.first)}
     if all(row == rows[0] for row in rows):
@@ -116,7 +122,7 @@ def _molting(draft: Draft, process: Process, sex: str) -> Any:
     if not process.pars:
         return _given(draft, process, f"{sex}_molting") if process.given else None
     draft.leave_open(process.pars)
-    _positive(process.pars[0])
+    draft.make_positive(process.pars[0])
     return {"l50": process.pars[0], "cv": process.pars[1], "falling": True}
 
 
@@ -134,11 +140,13 @@ def _growth(draft: Draft, process: Process) -> Settings:
         return {"form": "given", "matrix": first, "later_matrices": changes or None}
     *mean, spread = process.pars
     draft.leave_open(process.pars)
-    _positive(*(mean if process.increment == 5 else ()), spread)
+    draft.make_positive(
+        *(mean if process.increment == IncrementForm.THROUGH_TWO_POINTS else ()), spread
+    )
     shapes: dict[int, Settings] = {
-        1: {"intercept": mean[0], "decline": mean[1], "scale": spread},
-        4: {"log_a": mean[0], "exponent": mean[1], "log_scale": spread},
-        5: {
+        IncrementForm.LINEAR: {"intercept": mean[0], "decline": mean[1], "scale": spread},
+        IncrementForm.POWER: {"log_a": mean[0], "exponent": mean[1], "log_scale": spread},
+        IncrementForm.THROUGH_TWO_POINTS: {
             "through": [
                 {"before": a, "after": b} for a, b in zip(mean[::2], mean[1::2], strict=False)
             ],
@@ -165,7 +173,7 @@ def mortality(draft: Draft) -> tuple[Par, Settings]:
             found[name] = {"same_as": named(death.mirror)}
             continue
         base, key = death.pars[0], "log_offset" if death.relative_to else "rate"
-        _positive(*(() if death.relative_to else death.pars))
+        draft.make_positive(*(() if death.relative_to else death.pars))
         larger = [
             {"from_length": draft.dat.midpoints[at - 1], key: par}
             for at, par in zip(death.breaks, death.pars[1:], strict=True)
@@ -177,7 +185,7 @@ def mortality(draft: Draft) -> tuple[Par, Settings]:
             "changes": base.changes or None,
             "changes_with": named(death.changes_with),
         }
-        base.changes = []
+        draft.revise(base, changes=())  # they are the group's, since another may share the base
         if any(x is not None for x in own.values()):
             found[name] = own
     return draft.ctl.deaths[0].pars[0], found
@@ -188,12 +196,17 @@ def recruitment(draft: Draft) -> Settings:
     unfished, _, mean, size, scale, *rest = c.vectors["main"]
     female = rest[:2] if d.sexes > 1 else [None, None]
     log_sd, _, rho = rest[2 * d.sexes - 2 :][:3]
-    _positive(size, scale)
+    draft.make_positive(size, scale)
     first, last = c.recruit_years
-    deviations = Par("the recruitment deviations", 0, -12, 12, c.recruit_phase)
-    deviations.elements = [str(year) for year in range(first, last + 1)]
-    deviations.more = (
-        {} if (first, last) == (d.first, draft.last) else {"years": years((first, last))}
+    every_year = (first, last) == (d.first, draft.last)
+    deviations = Par(
+        "the recruitment deviations",
+        0,
+        -12,
+        12,
+        c.recruit_phase,
+        elements=[str(year) for year in range(first, last + 1)],
+        more={} if every_year else {"years": years((first, last))},
     )
     logits = replace(
         deviations,
@@ -203,7 +216,7 @@ def recruitment(draft: Draft) -> Settings:
         high=100,
         phase=c.sex_phase * (d.sexes - 1),
     )
-    c.vectors["recruitment"] = [deviations, logits]
+    draft.vectors["recruitment"] = [deviations, logits]
     ramp = c.bias_ramp[3] >= d.first
     draft.fault(
         "bias_ramp_of_second_year",
@@ -214,14 +227,16 @@ def recruitment(draft: Draft) -> Settings:
     draft.fault("ln_2_in_recruit_residuals", draft.version in (30, 31) and d.sexes > 1)
     by_density = c.recruits_by_density or 25 <= draft.version <= 28
     return {
-        "log_numbers": unfished if c.start == UNFISHED else mean,
+        "log_numbers": unfished if c.start == Start.UNFISHED else mean,
         "deviations": deviations,
         "log_sd": log_sd,
         "autocorrelation": rho,
         "bias_ramp": c.bias_ramp if ramp else None,
-        "smoothness": c.penalties[6] * draft.estimates(deviations) or None,
+        "smoothness": (c.penalties.recruitment_steps or None)
+        if draft.estimates(deviations)
+        else None,
         "male_logits": logits if d.sexes > 1 else None,
-        "sex_ratio_penalty": c.penalties[7] * (d.sexes - 1) or None,
+        "sex_ratio_penalty": (c.penalties.sex_ratio or None) if d.sexes > 1 else None,
         "form": "density-over-scale" if by_density else "integrated",
         "overflow": "last-bin" if by_density else None,
         "mean": size,
@@ -233,23 +248,23 @@ def recruitment(draft: Draft) -> Settings:
 
 def initial(draft: Draft) -> Settings:
     d, c = draft.dat, draft.ctl
-    smoothness = c.penalties[10]
-    if c.start in (UNFISHED, EMPTY):
-        draft.fault("half_recruits_at_unfished_start", c.start == UNFISHED and d.sexes > 1)
+    smoothness = c.penalties.rough_initial_numbers
+    if c.start in (Start.UNFISHED, Start.EMPTY):
+        draft.fault("half_recruits_at_unfished_start", c.start == Start.UNFISHED and d.sexes > 1)
         return {
             "state": "empty" if c.start else "unfished",
             "smoothness": smoothness * d.shells or None,
         }
-    logs: list[Any] = c.vectors["main"][6 + 2 * d.sexes :]
-    if c.start == SCALED:
+    logs: list[Any] = list(c.vectors["main"][6 + 2 * d.sexes :])
+    if c.start == Start.SCALED:
         logs.insert(c.reference_bin - 1, 0)
     names = [
         name + shell for name in group_names(draft) for shell in ("", "_old_shell")[: d.shells]
     ]
     return {
-        "state": "free" if c.start == FREE else "scaled",
-        "log_total": None if c.start == FREE else c.vectors["main"][1],
-        "offset_penalty": None if c.start == FREE else 1,
+        "state": "free" if c.start == Start.FREE else "scaled",
+        "log_total": None if c.start == Start.FREE else c.vectors["main"][1],
+        "offset_penalty": None if c.start == Start.FREE else 1,
         "smoothness": smoothness or None,
         "log_numbers": {name: logs[i * d.bins : (i + 1) * d.bins] for i, name in enumerate(names)},
     }

@@ -1,8 +1,22 @@
-"""The .ctl file: the model's forms, parameters and weights, in the order in which it gives them."""
+"""Reading the .ctl file: the model's forms, parameters and weights, in the order that it has."""
 
-from dataclasses import dataclass, field
+from dataclasses import fields, replace
 from math import log
+from typing import Any
 
+from crabsafe.inputs.gmacs.codes import (
+    CompositionLikelihood,
+    CurveForm,
+    FishingControls,
+    FishingPenalties,
+    GrowthForm,
+    IncrementForm,
+    MoltingForm,
+    PenaltyWeights,
+    Start,
+    WeightForm,
+)
+from crabsafe.inputs.gmacs.controls import Ctl, Death, Process, Sample, Shape
 from crabsafe.inputs.gmacs.dat import Dat
 from crabsafe.inputs.gmacs.rows import Par, Rows, Span, Variation
 from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported, first_layout
@@ -10,64 +24,29 @@ from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported, first_layout
 # The first version of each layout.
 _LAYOUTS = (33, 32, 29, 15, 14)
 SEXES = ("male", "female")
-UNFISHED, FREE, SCALED, EMPTY = 0, 2, 3, 5
-ZERO, ONE, GIVEN = 5, 6, 11
-_CURVE_PARAMETERS = {2: 2, 3: 2, 4: 3, ZERO: 0, ONE: 0, 10: 1, GIVEN: 0, 13: 5, 14: 2}
+_CURVE_PARAMETERS = {
+    CurveForm.MIRROR: 0,
+    CurveForm.LOGISTIC: 2,
+    CurveForm.LOGISTIC_95: 2,
+    CurveForm.DOUBLE_NORMAL: 3,
+    CurveForm.ZERO: 0,
+    CurveForm.ONE: 0,
+    CurveForm.LOGISTIC_TO_LAST_BIN: 1,
+    CurveForm.GIVEN: 0,
+    CurveForm.TWO_LOGISTICS: 5,
+    CurveForm.RISING_NORMAL: 2,
+}
+_INCREMENT_PARAMETERS = {
+    IncrementForm.NONE: 0,
+    IncrementForm.LINEAR: 3,
+    IncrementForm.POWER: 3,
+    IncrementForm.THROUGH_TWO_POINTS: 5,
+}
+Shapes = list[list[dict[str, Any]]]  # by sex and fleet: the fields of each that are read so far
 
 
-@dataclass
-class Process:
-    """Growth, molting or maturation of one sex."""
-
-    form: int
-    increment: int
-    block: int
-    pars: list[Par] = field(default_factory=list)
-    given: list[tuple[list[int], list[list[float]]]] = field(default_factory=list)  # by years
-
-
-@dataclass
-class Death:
-    """Natural mortality of one sex and maturity. Other groups are named by GMACS's numbers."""
-
-    relative_to: int
-    breaks: list[int]
-    mirror: int
-    variation: Variation
-    changes_with: int
-    pars: list[Par] = field(default_factory=list)  # the base, then one for each break
-
-
-@dataclass
-class Shape:
-    """Selectivity or retention of one fleet and sex."""
-
-    form: int  # negative for a mirror
-    own: bool  # false for females that take the males' curve
-    place: str
-    extra: int = 0
-    one_at: int = 0  # a bin
-    kept: bool = False
-    has_maximum: bool = False
-    pars: list[Par] = field(default_factory=list)
-    given: list[list[float]] = field(default_factory=list)
-
-
-@dataclass
-class Sample:
-    """How one composition is fitted."""
-
-    likelihood: int
-    tails: float | None
-    group: int
-    of_catch: bool
-    weight: float
-    emphasis: float
-    q_of: int
-
-
-class Ctl:
-    """`vectors` holds the parameters by their kind, each in the order of a .par file."""
+class _Reader:
+    """It gains an attribute for each of the fields of `Ctl`, as it comes to them."""
 
     def __init__(self, t: Tokens, d: Dat, last: int, layout: int) -> None:
         self.t, self.dat, self.layout = t, d, layout
@@ -82,16 +61,19 @@ class Ctl:
         self._indices()
         self.fishing, self.fishing_places = [], []
         for name in d.names:
-            self.fishing.append(t.row(12, f"the controls on F of {name}"))
+            self.fishing.append(FishingControls(*t.row(12, f"the controls on F of {name}")))
             self.fishing_places.append(t.place())
         self._compositions()
         self.tag_emphasis = t.number("the emphasis on tags", 0)
         self.catch_emphasis = t.row(len(d.catches), "the emphasis on each catch", 0)
-        self.f_penalties = [t.row(4, f"the penalties on F of {name}", 0) for name in d.names]
-        self.penalties = dict(
-            enumerate((t.number(f"the weight of penalty {i + 1}", 0) for i in range(13)), 1)
+        self.f_penalties = [
+            FishingPenalties(*t.row(4, f"the penalties on F of {name}", 0)) for name in d.names
+        ]
+        self.penalties = PenaltyWeights(
+            *(t.number(f"the weight of penalty {i + 1}", 0) for i in range(13))
         )
         t.end()
+        self.deviations, self.transcript = self.rows.deviations, t.transcript()
 
     def _controls(self, peeled: int) -> None:
         t, d = self.t, self.dat
@@ -106,9 +88,9 @@ class Ctl:
         )
         share = t.number("the share of recruits that is male", 0, 1)
         self.male_logit = log(share / (1 - share)) if 0 < share < 1 else 0.0
-        self.start = t.whole("the starting state", 0, 5)
-        if self.start not in (UNFISHED, FREE, SCALED, EMPTY):
-            raise Unsupported(t.place(), f"starting state {self.start} (a fished equilibrium)")
+        if (start := t.whole("the starting state", 0, 5)) not in list(Start):
+            raise Unsupported(t.place(), f"starting state {start} (a fished equilibrium)")
+        self.start = Start(start)
         self.reference_bin = t.whole("the reference size class", 0, 8 * d.bins)
         self.male_share = t.number("lambda, the males' share in MMB", high=1)
         if t.whole("the flag for a stock-recruit curve", 0, 1):
@@ -134,8 +116,8 @@ class Ctl:
         names += ["female recruits' mean size", "female recruits' scale"] * (d.sexes - 1)
         names += ["log sigma R", "steepness", "recruitment's autocorrelation"]
         cells = d.sexes * d.maturities * d.shells * d.bins
-        count = {FREE: cells, SCALED: cells - 1}.get(self.start, 0)
-        if self.start == SCALED and not 1 <= self.reference_bin <= cells:
+        count = {Start.FREE: cells, Start.SCALED: cells - 1}.get(self.start, 0)
+        if self.start == Start.SCALED and not 1 <= self.reference_bin <= cells:
             self.t.fail(f"a reference size class from 1 to {cells} among the controls above")
         names += [f"initial numbers {i + 1}" for i in range(count)]
         self.vectors["main"] = []
@@ -149,11 +131,11 @@ class Ctl:
 
     def _biology(self) -> None:
         t, d = self.t, self.dat
-        self.weight_form = t.code("the form of weight at length", (1, 2, 3))
-        years = d.last - d.first + 2 if self.weight_form == 3 else 1
+        self.weight_form = t.named("the form of weight at length", WeightForm)
+        years = d.last - d.first + 2 if self.weight_form == WeightForm.BY_YEAR else 1
         self.weights = [
             [[t.number("a or b of weight at length", 0) for _ in "ab"]]
-            if self.weight_form == 1
+            if self.weight_form == WeightForm.ALLOMETRY
             else [t.row(d.bins, "the weight in each bin", 0) for _ in range(years)]
             for _ in range(d.sexes * d.maturities)
         ]
@@ -166,40 +148,48 @@ class Ctl:
 
     def _growth(self) -> None:
         t, d, rows = self.t, self.dat, self.rows
-        self.growth, self.molting, self.maturing = [], [], []  # type: list[Process], list[Process], list[Process]
+        growth, molting, maturing = [], [], []
         for _ in range(d.sexes):
-            if (form := t.whole("the form of growth", 1, 8)) in (5, 6, 7):
+            if (form := t.whole("the form of growth", 1, 8)) not in list(GrowthForm):
                 raise Unsupported(t.place(), f"growth {form} (von Bertalanffy)")
-            self.growth.append(
-                Process(
-                    form,
-                    max(t.whole("the form of increments", 1 if form > 2 else -9, 5), 0),
-                    rows.block("growth"),
-                )
-            )
+            given = form <= GrowthForm.GIVEN_WITH_MOLTING
+            increment = max(t.whole("the form of increments", -9 if given else 1, 5), 0)
+            growth.append(Process(GrowthForm(form), rows.block("growth"), IncrementForm(increment)))
         for _ in range(d.sexes):
-            if (form := t.whole("the form of molting", 0, 3)) == 3:
+            if (form := t.whole("the form of molting", 0, 3)) not in list(MoltingForm):
                 raise Unsupported(t.place(), "molting 3 (estimated by bin)")
-            self.molting.append(Process(form, 0, rows.block("molting")))
+            molting.append(Process(MoltingForm(form), rows.block("molting")))
         for _ in range(d.sexes * (d.maturities - 1)):
             if form := t.whole("the form of maturation", 0, 9):
                 raise Unsupported(t.place(), f"maturation {form} (estimated)")
-            self.maturing.append(Process(form, 0, rows.block("maturation")))
-        counts = [{0: 0, 1: 3, 4: 3, 5: 5}.get(x.increment, d.bins + 1) for x in self.growth]
-        counts += [2 * (x.form == 2) for x in self.molting]
-        names = [f"{sex} {what}" for what in ("growth", "molting") for sex in SEXES[: d.sexes]]
+            maturing.append(Process(MoltingForm.GIVEN, rows.block("maturation")))
         self.vectors["growth"] = []
-        for process, count, name in zip(self.growth + self.molting, counts, names, strict=True):
-            process.pars, every = rows.group([f"{name} {i + 1}" for i in range(count)])
+        growth = self._with_parameters(growth, "growth")
+        molting = self._with_parameters(molting, "molting")
+        self.growth, self.molting, self.maturing = map(
+            self._with_tables, (growth, molting, maturing)
+        )
+
+    def _with_parameters(self, by_sex: list[Process], what: str) -> list[Process]:
+        found = []
+        for sex, process in zip(SEXES, by_sex, strict=False):
+            count = _INCREMENT_PARAMETERS.get(process.increment, self.dat.bins + 1)
+            count = 2 if process.form is MoltingForm.LOGISTIC else count
+            pars, every = self.rows.group([f"{sex} {what} {i + 1}" for i in range(count)])
             self.vectors["growth"] += every
-        for i, process in enumerate(self.growth + self.molting + self.maturing):
-            bins, matrix = d.bins_by_sex[i % d.sexes], i < d.sexes
-            for years in (
-                self._periods(process.block) if process.form in ((1, 2) if matrix else (0,)) else ()
-            ):
-                what = "a row of a growth matrix" if matrix else "a probability in each bin"
-                table = [t.row(bins, what, 0, 1) for _ in range(bins if matrix else 1)]
-                process.given.append((years, [row + [0.0] * (d.bins - bins) for row in table]))
+            found.append(replace(process, pars=pars))
+        return found
+
+    def _with_tables(self, by_sex: list[Process]) -> list[Process]:
+        found, d = [], self.dat
+        for bins, process in zip(d.bins_by_sex, by_sex, strict=False):
+            given, matrix = [], isinstance(process.form, GrowthForm)
+            what = "a row of a growth matrix" if matrix else "a probability in each bin"
+            for years in self._periods(process.block) if process.is_given else ():
+                table = [self.t.row(bins, what, 0, 1) for _ in range(bins if matrix else 1)]
+                given.append((years, [row + [0.0] * (d.bins - bins) for row in table]))
+            found.append(replace(process, given=given))
+        return found
 
     def _periods(self, block: int) -> list[list[int]]:
         """The years of each distinct block, in the order in which they first come."""
@@ -228,69 +218,103 @@ class Ctl:
                     relative, [0] * breaks, mirror, how, t.whole("an earlier group to follow", 0, i)
                 )
             )
-        for death in self.deaths:
-            death.breaks = [t.whole("the bin at which M changes", 1, d.bins) for _ in death.breaks]
+        self.deaths = [
+            replace(
+                death,
+                breaks=[t.whole("the bin at which M changes", 1, d.bins) for _ in death.breaks],
+            )
+            for death in self.deaths
+        ]
         self.vectors["mortality"] = []
-        for i, death in enumerate(self.deaths, 1):
+        for i, death in enumerate(self.deaths):
             if not death.mirror:
-                death.pars = [rows.par(f"M of group {i}") for _ in range(1 + len(death.breaks))]
-                rows.vary(death.pars[0], death.variation)
-                self.vectors["mortality"] += death.pars + death.pars[0].changes
+                base, *larger = (
+                    rows.par(f"M of group {i + 1}") for _ in range(1 + len(death.breaks))
+                )
+                base = rows.varied(base, death.variation)
+                self.deaths[i] = replace(death, pars=[base, *larger])
+                self.vectors["mortality"] += [base, *larger, *base.changes]
 
-    def _shapes(self, kind: str) -> list[list[Shape]]:
+    def _forms(self, kind: str) -> Shapes:
         t, d, found = self.t, self.dat, []
         by_sex = t.wholes(d.gears, f"a flag for each fleet, 1 if its {kind} differs by sex", 0, 1)
+        # The two codes changed places in 2.20.29.
+        swapped: dict[int, int] = {}
+        if self.layout < 29:
+            swapped = {CurveForm.ZERO: CurveForm.ONE, CurveForm.ONE: CurveForm.ZERO}
         for sex in range(d.sexes):
             forms = t.wholes(d.gears, f"the form of each fleet's {kind}", -d.gears, 20)
-            forms = (
-                forms if self.layout >= 29 else [{ZERO: ONE, ONE: ZERO}.get(x, x) for x in forms]
-            )
             found.append(
                 [
-                    Shape(x, not sex or bool(own), t.place())
+                    {"form": swapped.get(x, x), "own": not sex or bool(own), "place": t.place()}
                     for x, own in zip(forms, by_sex, strict=True)
                 ]
             )
         return found
 
-    def _settings(self, shapes: list[list[Shape]], key: str, what: str, most: int) -> None:
+    def _settings(self, shapes: Shapes, key: str, what: str, most: int) -> None:
         for row in shapes:
-            for shape, value in zip(
-                row, self.t.wholes(len(row), f"{what}, for each fleet", 0, most), strict=True
-            ):
-                setattr(shape, key, getattr(shape, key) or value)
+            values = self.t.wholes(len(row), f"{what}, for each fleet", 0, most)
+            for shape, value in zip(row, values, strict=True):
+                shape[key] = shape.get(key) or value
 
     def _selectivity(self) -> None:
         t, d = self.t, self.dat
-        self.selectivity = self._shapes("selectivity")
+        selectivity = self._forms("selectivity")
         self.within = t.wholes(d.gears, "the fleet that each is within", 0, d.gears)
-        self._settings(self.selectivity, "extra", "the extra parameters", d.bins)
-        self._settings(self.selectivity, "one_at", "a flag for a maximum of 1", 1)
-        for shape in (shape for row in self.selectivity for shape in row):
-            shape.one_at *= d.bins
-        self._settings(self.selectivity, "one_at", "the bin that is scaled to 1", d.bins)
-        self.retention = self._shapes("retention")
-        self._settings(self.retention, "kept", "the retention flag", 1)
-        self._settings(self.retention, "extra", "the extra parameters", d.bins)
-        self._settings(self.retention, "has_maximum", "a flag for an estimated maximum", 1)
-        self.vectors["selectivity"], shapes = [], []
-        for kind, table in (("selectivity", self.selectivity), ("retention", self.retention)):
-            for sex, row in enumerate(table):
-                for gear, shape in enumerate(row):
-                    shapes.append(shape)
-                    count = self._size(shape, self.selectivity[sex][gear].extra) if shape.own else 0
-                    names = [f"{d.names[gear]} {SEXES[sex]} {kind} {i + 1}" for i in range(count)]
-                    shape.pars, every = self.rows.group(names, logged=True)
-                    self.vectors["selectivity"] += every
-        for shape in shapes:
-            years = d.last - d.first + 2 if shape.form == GIVEN else 0
-            shape.given = [t.row(d.bins, "a given selectivity in each bin") for _ in range(years)]
+        self._settings(selectivity, "extra", "the extra parameters", d.bins)
+        self._settings(selectivity, "one_at", "a flag for a maximum of 1", 1)
+        for shape in (shape for row in selectivity for shape in row):
+            shape["one_at"] *= d.bins  # the flag means the last bin
+        self._settings(selectivity, "one_at", "the bin that is scaled to 1", d.bins)
+        retention = self._forms("retention")
+        self._settings(retention, "kept", "the retention flag", 1)
+        self._settings(retention, "extra", "the extra parameters", d.bins)
+        self._settings(retention, "has_maximum", "a flag for an estimated maximum", 1)
+        self.vectors["selectivity"] = []
+        tables = [
+            self._shapes(kind, table, selectivity)
+            for kind, table in (("selectivity", selectivity), ("retention", retention))
+        ]
+        self.selectivity, self.retention = (
+            [[self._with_given(shape) for shape in row] for row in table] for table in tables
+        )
+
+    def _shapes(self, kind: str, table: Shapes, selectivity: Shapes) -> list[list[Shape]]:
+        """With their parameters. GMACS counts retention's by the `extra` of selectivity."""
+        found: list[list[Shape]] = []
+        for sex, row in enumerate(table):
+            found.append([])
+            for gear, read in enumerate(row):
+                code = read["form"]
+                if code >= 0 and code not in list(CurveForm) and read["own"]:
+                    raise Unsupported(read["place"], f"selectivity {code}")
+                # The form of a curve that is not its sex's own may be any, as it is never used.
+                form = CurveForm(code) if code in list(CurveForm) else CurveForm.LOGISTIC
+                form = CurveForm.MIRROR if code < 0 else form
+                shape = replace(Shape(**read, mirror=max(-code, 0)), form=form)
+                count = self._size(shape, selectivity[sex][gear]["extra"]) if shape.own else 0
+                name = f"{self.dat.names[gear]} {SEXES[sex]} {kind}"
+                pars, every = self.rows.group([f"{name} {i + 1}" for i in range(count)], True)
+                self.vectors["selectivity"] += every
+                found[-1].append(replace(shape, pars=pars))
+        return found
+
+    def _with_given(self, shape: Shape) -> Shape:
+        t, d = self.t, self.dat
+        years = d.last - d.first + 2 if shape.form == CurveForm.GIVEN else 0
+        given = [t.row(d.bins, "a given selectivity in each bin") for _ in range(years)]
+        return replace(shape, given=given)
 
     def _size(self, shape: Shape, extra: int) -> int:
-        sizes = {0: self.dat.bins, 1: extra, 8: 2 + extra, 9: 2 * extra, 12: 2 * extra}
-        if (size := 0 if shape.form < 0 else (_CURVE_PARAMETERS | sizes).get(shape.form)) is None:
-            raise Unsupported(shape.place, f"selectivity {shape.form}")
-        return size + shape.has_maximum
+        sizes = _CURVE_PARAMETERS | {
+            CurveForm.EVERY_BIN: self.dat.bins,
+            CurveForm.FIRST_BINS: extra,
+            CurveForm.FALLING_LOGISTIC: 2 + extra,
+            CurveForm.SPLINE: 2 * extra,
+            CurveForm.FLAT_SPLINE: 2 * extra,
+        }
+        return sizes[shape.form] + shape.has_maximum
 
     def _mirrored(
         self, what: str, controls: list[tuple[int, Variation]], logged: bool
@@ -299,12 +323,12 @@ class Ctl:
         found: list[Par] = []
         self.vectors[what] = []
         for i, (mirror, how) in enumerate(controls, 1):
-            found.append(
-                found[mirror - 1] if mirror else self.rows.par(f"{what} {i}", logged=logged)
-            )
-            if not mirror:
-                self.rows.vary(found[-1], how)
-                self.vectors[what] += [found[-1], *found[-1].changes]
+            if mirror:
+                found.append(found[mirror - 1])
+                continue
+            par = self.rows.varied(self.rows.par(f"{what} {i}", logged=logged), how)
+            self.vectors[what] += [par, *par.changes]
+            found.append(par)
         return found
 
     def _indices(self) -> None:
@@ -333,7 +357,7 @@ class Ctl:
     def _compositions(self) -> None:
         t, n = self.t, len(self.dat.lengths)
         forms = t.wholes(n, "each composition's likelihood", 0, 9)
-        if others := set(forms) - {0, 1, 2, 5, 6}:
+        if others := set(forms) - set(CompositionLikelihood):
             raise Unsupported(t.place(), f"composition likelihood {others.pop()}")
         pooled = t.wholes(n, "a flag for each composition's tails", 0, 1)
         tails = (
@@ -357,7 +381,7 @@ class Ctl:
         )
         self.samples = [
             Sample(
-                forms[i],
+                CompositionLikelihood(forms[i]),
                 tails[i] if pooled[i] else None,
                 groups[i],
                 kinds[i] == 1,
@@ -371,12 +395,14 @@ class Ctl:
         for i in range(max(groups, default=0)):
             par = self.rows.par(f"the sample size multiplier {i + 1}")
             # GMACS estimates its logarithm, and puts the prior on that.
-            par.start, par.low, par.high, a, b = (
+            start, low, high, first, second = (
                 log(max(x, 1e-30)) for x in (par.start, par.low, par.high, *par.prior[1:])
             )
-            par.prior = par.prior[0], a, b
+            prior = par.prior._replace(first=first, second=second)
+            par = replace(par, start=start, low=low, high=high, prior=prior)
             self.vectors["sample size"].append(par)
 
 
 def read_ctl(tokens: Tokens, dat: Dat, last: int) -> Ctl:
-    return first_layout(tokens, _LAYOUTS, lambda t, layout: Ctl(t, dat, last, layout))
+    read = first_layout(tokens, _LAYOUTS, lambda t, layout: _Reader(t, dat, last, layout))
+    return Ctl(**{each.name: getattr(read, each.name) for each in fields(Ctl)})

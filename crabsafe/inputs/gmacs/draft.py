@@ -2,25 +2,26 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
-from crabsafe.inputs.gmacs.ctl import Ctl
+from crabsafe.inputs.gmacs.codes import PriorKind
+from crabsafe.inputs.gmacs.controls import Ctl
 from crabsafe.inputs.gmacs.dat import Dat, Row
-from crabsafe.inputs.gmacs.rows import NO_PRIOR, Par, Span
+from crabsafe.inputs.gmacs.rows import Par, Span
 from crabsafe.inputs.gmacs.tokens import Unsupported
 from crabsafe.periods import PERIODS
 from crabsafe.seasons import span
 from crabsafe.units import Unit
 
 _PRIOR_KEYS = {
-    1: ("mean", "sd"),
-    2: ("median", "log_sd"),
-    3: ("alpha", "beta"),
-    4: ("shape", "rate"),
+    PriorKind.NORMAL: ("mean", "sd"),
+    PriorKind.LOGNORMAL: ("median", "log_sd"),
+    PriorKind.BETA: ("alpha", "beta"),
+    PriorKind.GAMMA: ("shape", "rate"),
 }
 Settings = dict[str, Any]
 
@@ -65,12 +66,27 @@ class Draft:
     # The components that make up each of GMACS's series, by kind.
     series: dict[str, list[list[str]]] = field(default_factory=dict)
 
+    # The .ctl's parameters as the spec is to have them, where that differs.
+    revised: dict[Par, Par] = field(default_factory=dict)
+
     def __post_init__(self) -> None:
+        # The .ctl's, and then those that GMACS makes for itself.
+        self.vectors = {kind: list(pars) for kind, pars in self.ctl.vectors.items()}
         for name in self.dat.names:
             self.names.append(unique(name, self.names))
 
+    def current(self, par: Par) -> Par:
+        return self.revised.get(par, par)
+
+    def revise(self, par: Par, **changes: Any) -> None:
+        self.revised[par] = replace(self.current(par), **changes)
+
+    def make_positive(self, *pars: Par) -> None:
+        for par in pars:
+            self.revise(par, positive=True)
+
     def estimates(self, par: Par) -> bool:
-        return 0 < par.phase <= self.last_phase
+        return 0 < self.current(par).phase <= self.last_phase
 
     def period(self, key: str, period: Span) -> str:
         """The .prj's years for a key of the spec, as they would have stood before any peel."""
@@ -119,7 +135,8 @@ class Draft:
                 and not change.covariate
                 and change.during[-1][1] == self.last
             ):
-                change.during = [*change.during[:-1], (change.during[-1][0], self.last + 1)]
+                *earlier, (first, _) = change.during
+                self.revise(change, during=[*earlier, (first, self.last + 1)])
 
     def plain(self, node: Any, key: str = "") -> Any:
         """The settings as text. A parameter is defined where it first comes."""
@@ -127,13 +144,13 @@ class Draft:
             if node in self.keys:
                 return {"same_as": self.keys[node]}
             self.keys[node] = key
-            node = self._parameter(node)
+            node = self._parameter(self.current(node))
         if isinstance(node, dict):
             given = ((name, child) for name, child in node.items() if child is not None)
             return {
                 str(name): self.plain(child, f"{key}.{name}".lstrip(".")) for name, child in given
             }
-        if isinstance(node, list):
+        if isinstance(node, list | tuple):
             return [self.plain(child, f"{key}.{i}") for i, child in enumerate(node)]
         return text(node)
 
@@ -141,7 +158,7 @@ class Draft:
         found: Settings = {}
         if (
             (start := par.admb_start) != par.start
-            and par.prior[0] != NO_PRIOR
+            and par.prior.kind != PriorKind.NONE
             and not self.estimates(par)
         ):
             self.warn(
@@ -150,14 +167,13 @@ class Draft:
                 f"{par.what} is fixed at {par.start:g}, which is not strictly between its bounds, "
                 f"so GMACS takes their middle, {start:g}, and so does crabsafe. Widen the bounds.",
             )
-        par.start = start
+        par = replace(par, start=start)
         if par.during:
             last = par.during[-1]
             endless = last[1] > self.last and par.elements is None and not par.covariate
             periods = [years(p) for p in par.during[: -1 if endless else None] if p[0] <= p[1]]
-            found["during"] = ", ".join(periods + [f"{last[0]}-"] * endless) or str(
-                limits.FIRST_YEAR
-            )
+            periods += [f"{last[0]}-"] if endless else []
+            found["during"] = ", ".join(periods) or str(limits.FIRST_YEAR)
             found["effect"] = None if par.effect == "value" else par.effect
         if par.covariate:
             found["covariate"] = self.table(
@@ -166,11 +182,11 @@ class Draft:
         found |= (
             self._estimated(par) if self.estimates(par) else {"start": par.start, "fixed": True}
         )
-        found |= par.more | ({"changes": par.changes} if par.changes else {})
+        found |= {**par.more, **({"changes": par.changes} if par.changes else {})}
         return par.start if list(found) == ["start", "fixed"] else found
 
     def _estimated(self, par: Par) -> Settings:
-        (kind, *numbers), low, high = par.prior, par.low, par.high
+        kind, numbers, low, high = par.prior.kind, par.prior[1:], par.low, par.high
         if not low < high or (par.logged and (low < 0 or par.start <= 0)):
             needed = (
                 "0 or more, a start above 0, and an upper bound above it"
@@ -180,16 +196,13 @@ class Draft:
             raise InputError(
                 f"{par.place}: the lower bound of {par.what} must be {needed}. Correct it."
             )
-        if kind == 3 and par.logged:
+        if kind == PriorKind.BETA and par.logged:
             raise Unsupported(par.place, "a beta prior on a parameter that GMACS logs")
-        prior = (
-            "uniform"
-            if kind == 0
-            else None
-            if kind < 0
-            else dict(zip(_PRIOR_KEYS[kind], numbers, strict=True))
-        )
-        natural = not par.logged and (low >= 0 or par.positive or kind in (2, 4))
+        prior: object = "uniform" if kind == PriorKind.UNIFORM else None
+        if kind in _PRIOR_KEYS:
+            prior = dict(zip(_PRIOR_KEYS[kind], numbers, strict=True))
+        positive = low >= 0 or par.positive or kind in (PriorKind.LOGNORMAL, PriorKind.GAMMA)
+        natural = positive and not par.logged
         return {
             "start": par.start,
             "min": low,

@@ -9,7 +9,9 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.gmacs import crab
-from crabsafe.inputs.gmacs.ctl import Ctl, read_ctl
+from crabsafe.inputs.gmacs.codes import PriorKind
+from crabsafe.inputs.gmacs.controls import Ctl
+from crabsafe.inputs.gmacs.ctl import read_ctl
 from crabsafe.inputs.gmacs.dat import Dat, read_dat
 from crabsafe.inputs.gmacs.draft import Draft, Settings, unique
 from crabsafe.inputs.gmacs.fallback import fallbacks
@@ -154,17 +156,16 @@ def _version(files: Files, dat: Dat, ctl: Ctl, given: str | None) -> tuple[int, 
 
 def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
     d, c = draft.dat, draft.ctl
-    for par in c.rows.deviations:
-        par.phase = c.deviation_phase
-        par.more["penalty"] = (
-            par.more["penalty"] | {"weight": c.penalties[13]} if c.penalties[13] else None
-        )
-    c.vectors["deviations"] = c.rows.deviations or [Par("no deviation", 0, 0, 0, 0)]
+    weight = c.penalties.parameter_deviations
+    for par in c.deviations:
+        penalty = par.more["penalty"] | {"weight": weight} if weight else None
+        draft.revise(par, phase=c.deviation_phase, more={**par.more, "penalty": penalty})
+    draft.vectors["deviations"] = list(c.deviations) or [Par("no deviation", 0, 0, 0, 0)]
     (natural, mortality), (fleets, surveys) = crab.mortality(draft), gears(draft)
     if not any(fleet.get("retention") is not None for fleet in fleets.values()):
-        raise Unsupported(str(c.t.path), "a model in which no fleet keeps crab")
+        raise Unsupported(str(c.transcript.path), "a model in which no fleet keeps crab")
     rows = (row for i in range(d.gears) for row in catch_rows(draft, i))
-    draft.fault("zero_catch_is_fished", any(not (row.values[0] or row.values[2]) for row in rows))
+    draft.fault("zero_catch_is_fished", any(not (row.amount or row.effort) for row in rows))
     joined = (
         "counts"
         if draft.version < 16
@@ -193,7 +194,9 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
             "equilibrium_years": c.equilibrium_years - 1,
         },
         "faults": draft.faults,
-        "tables": {"numbers_season": crab.season_name(d.events[3])} if d.events[3] > 1 else None,
+        "tables": {"numbers_season": crab.season_name(d.events.numbers)}
+        if d.events.numbers > 1
+        else None,
         "starts": 1,
     }
     notes = [note]
@@ -226,14 +229,10 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
 
 def _add_idle_parameters(draft: Draft, model: Settings) -> None:
     """Those that GMACS estimates although nothing uses them. Their priors still count."""
-    for par in (par for pars in draft.ctl.vectors.values() for par in pars):
-        if par not in draft.keys and draft.estimates(par) and par.prior[0] >= 0:
-            name, par.during, par.covariate, par.changes = (
-                unique(par.what, model.get("parameters", ())),
-                [],
-                None,
-                [],
-            )
+    for par in (par for pars in draft.vectors.values() for par in pars):
+        if par not in draft.keys and draft.estimates(par) and par.prior.kind != PriorKind.NONE:
+            name = unique(par.what, model.get("parameters", ()))
+            draft.revise(par, during=(), covariate=None, changes=())
             model.setdefault("parameters", {})[name] = draft.plain(par, f"model.parameters.{name}")
 
 
@@ -250,7 +249,9 @@ def _ofl(draft: Draft, prj: Prj, fleets: Settings) -> Settings:
         if not held and name in fleets
     ]
     if not directed:
-        raise Unsupported(str(draft.ctl.t.path), "a .prj with no directed fleet that has a catch")
+        raise Unsupported(
+            str(draft.ctl.transcript.path), "a .prj with no directed fleet that has a catch"
+        )
     growth = int(draft.period("ofl.growth_year", (periods.growth, periods.growth)))
     selectivity_years = parse_years(draft.period("ofl.selectivity_years", periods.selectivity))
     draft.fault("ofl_swaps_capture_and_death_rates", True)

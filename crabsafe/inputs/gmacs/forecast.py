@@ -3,9 +3,10 @@
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.inputs.gmacs.draft import Draft, Settings, text, years
-from crabsafe.inputs.gmacs.prj import Prj
+from crabsafe.inputs.gmacs.prj import FutureRecruits, Prj
 
-_RESAMPLED, _RICKER, _BEVERTON_HOLT, _CONSTANT = 1, 2, 3, 4
+_CURVES = {FutureRecruits.RICKER: "ricker", FutureRecruits.BEVERTON_HOLT: "beverton-holt"}
+_RECRUITMENT = _CURVES | {FutureRecruits.CONSTANT: "mean"}
 _LONGEST_LAG, _LARGEST_SD = 30, 5
 _RANDOM = -998  # a first deviation below this is drawn
 _CONDITIONS = {
@@ -17,10 +18,10 @@ _CONDITIONS = {
 
 def projection(draft: Draft, prj: Prj) -> Settings:
     given = prj.forecast
-    curve = given.recruitment in (_RICKER, _BEVERTON_HOLT)
+    curve = given.recruitment in _CURVES
     # GMACS applies no control rule to multiples of the recent F.
     within_abc = given.within_abc and given.levels and prj.abc_share and not given.of_recent_f
-    constant = given.recruitment == _CONSTANT and given.mean_recruits > 0
+    constant = given.recruitment == FutureRecruits.CONSTANT and given.mean_recruits > 0
     draft.warnings += [
         Caution("unused-setting", message, "projection", prj.places[setting])
         for setting, message in _dropped(draft, prj).items()
@@ -32,7 +33,7 @@ def projection(draft: Draft, prj: Prj) -> Settings:
         "bycatch": None if given.bycatch else 0,
         "bmsy": f"{text(given.bmsy)} {draft.weight.name}" if given.bmsy > 0 else None,
         "selectivity_years": _own_years(draft, prj, "selectivity"),
-        "recruitment": (None, "ricker", "beverton-holt", "mean")[given.recruitment - 1],
+        "recruitment": _RECRUITMENT.get(given.recruitment),
         "recruits": f"{text(given.mean_recruits)} {draft.numbers.name}" if constant else None,
         "resampled_years": _resampled_years(draft, prj),
         "lag": min(given.lag, _LONGEST_LAG) or None,
@@ -92,20 +93,20 @@ def _resampled_years(draft: Draft, prj: Prj) -> str | None:
 def _dropped(draft: Draft, prj: Prj) -> dict[str, str]:
     """By setting: those that would change GMACS's projection, and don't change this one."""
     given, found = prj.forecast, _other_biology(draft, prj)
-    curve = given.recruitment in (_RICKER, _BEVERTON_HOLT)
+    curve = given.recruitment in _CURVES
     if given.state_rule:
         found["state rule"] = (
             "the .prj asks for the State's rule, which GMACS has in its code, and it is not "
             "applied. Import the model, give it a 'harvest_strategy', and add 'state' to 'at_most'."
         )
-    if given.recruitment == _RESAMPLED and not _can_resample(draft, prj):
+    if given.recruitment == FutureRecruits.RESAMPLED and not _can_resample(draft, prj):
         first, last = given.recruitment_years
         found["resampling"] = (
             f"recruits can't be resampled from {first}-{last}, as the model's years are "
             f"{years((draft.dat.first, draft.dat.last))}. Those of the reference points are used. "
             "Correct the years."
         )
-    if given.recruitment == _CONSTANT and given.mean_recruits <= 0:
+    if given.recruitment == FutureRecruits.CONSTANT and given.mean_recruits <= 0:
         found["recruits"] = "the constant recruitment is not above 0, so the model's mean is used."
     if len(given.levels) > limits.STRATEGIES:
         found["levels"] = f"only the first {limits.STRATEGIES} strategies are projected."

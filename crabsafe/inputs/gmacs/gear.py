@@ -1,27 +1,31 @@
 """The fleets and surveys of a GMACS model, as a spec."""
 
+from collections.abc import Sequence
 from math import log
 from typing import Any
 
 from crabsafe.errors import InputError
+from crabsafe.inputs.gmacs.codes import CurveForm
+from crabsafe.inputs.gmacs.controls import Shape
 from crabsafe.inputs.gmacs.crab import season_name
-from crabsafe.inputs.gmacs.ctl import GIVEN, ONE, SEXES, ZERO, Shape
+from crabsafe.inputs.gmacs.ctl import SEXES
 from crabsafe.inputs.gmacs.dat import Row
 from crabsafe.inputs.gmacs.draft import Draft, Settings
 from crabsafe.inputs.gmacs.rows import Par
 from crabsafe.inputs.gmacs.tokens import Unsupported
 
 _NEARLY_ONE = 1 - 1e-8
-_LEAST_GIVEN = 1e-10
+_LEAST_GIVEN, _LEAST_F = 1e-10, 1e-14
 _KEYS = {
-    2: ("l50", "sd"),
-    3: ("l50", "l95"),
-    4: ("rise", "peak", "fall"),
-    8: ("l50", "slope"),
-    10: ("slope",),
-    13: ("first_share", "l50", "sd"),
-    14: ("rise", "peak"),
+    CurveForm.LOGISTIC: ("l50", "sd"),
+    CurveForm.LOGISTIC_95: ("l50", "l95"),
+    CurveForm.DOUBLE_NORMAL: ("rise", "peak", "fall"),
+    CurveForm.FALLING_LOGISTIC: ("l50", "slope"),
+    CurveForm.LOGISTIC_TO_LAST_BIN: ("slope",),
+    CurveForm.TWO_LOGISTICS: ("first_share", "l50", "sd"),
+    CurveForm.RISING_NORMAL: ("rise", "peak"),
 }
+Shapes = Sequence[Sequence[Shape]]  # by sex and fleet
 Opening = tuple[int, int]
 
 
@@ -37,7 +41,7 @@ def openings(rows: list[Row]) -> list[Opening]:
 def gears(draft: Draft) -> tuple[Settings, Settings]:
     """The fleets, which have rows of catch, and the surveys."""
     c, fleets, surveys = draft.ctl, {}, {}
-    c.vectors |= {kind: [] for kind in ("mean F", "F", "female mean F", "female F")}
+    draft.vectors |= {kind: [] for kind in ("mean F", "F", "female mean F", "female F")}
     _leave_open(draft)
     for i, name in enumerate(draft.names):
         outer, rows = c.within[i], catch_rows(draft, i)
@@ -49,7 +53,8 @@ def gears(draft: Draft) -> tuple[Settings, Settings]:
             "within": draft.names[outer - 1] if outer else None
         }
         if any(
-            _origin(draft, c.retention, sex, i)[2].form != ZERO for sex in range(draft.dat.sexes)
+            _origin(draft, c.retention, sex, i)[2].form != CurveForm.ZERO
+            for sex in range(draft.dat.sexes)
         ) or _mirrored(c.retention, i):
             gear |= _curves(draft, c.retention, i, "retention")
         log_f = _log_f(draft, i, rows)
@@ -64,50 +69,48 @@ def gears(draft: Draft) -> tuple[Settings, Settings]:
                 for sex, row in enumerate(c.retention)
                 if not row[i].kept
             )
-            draft.fault("retention_of_sexes_not_kept", any(shape.form != ZERO for shape in unkept))
+            draft.fault(
+                "retention_of_sexes_not_kept", any(shape.form != CurveForm.ZERO for shape in unkept)
+            )
         fleets[name] = gear | _handling(draft, name, rows) | {"log_f": log_f}
     return fleets, surveys
 
 
-def _mirrored(table: list[list[Shape]], gear: int) -> bool:
-    return any(shape.form == -gear - 1 for row in table for shape in row)
+def _mirrored(table: Shapes, gear: int) -> bool:
+    return any(shape.mirror == gear + 1 for row in table for shape in row)
 
 
 def _leave_open(draft: Draft) -> None:
     """The curves of gear that nothing needs in the coming season."""
     c, d = draft.ctl, draft.dat
-    rows = (row for rows in d.indices + d.lengths for row in rows)
+    shapes = [*c.selectivity, *c.retention]
+    rows = (row for rows in (*d.indices, *d.lengths) for row in rows)
     needed = {
         row.kind.fleet - 1 for row in rows if row.year == draft.last + 1 and row.kind.season == 1
     }
     for _ in d.names:
         needed |= {c.within[i] - 1 for i in needed if c.within[i]}
-        needed |= {
-            -row[i].form - 1
-            for row in c.selectivity + c.retention
-            for i in needed
-            if row[i].form < 0
-        }
-    for row in c.selectivity + c.retention:
+        needed |= {row[i].mirror - 1 for row in shapes for i in needed if row[i].mirror}
+    for row in shapes:
         for i, shape in enumerate(row):
             # A smoothness penalty counts each distinct curve, the coming season's too.
-            if i not in needed and not (c.penalties[9] and shape.form in (0, 1, 9, 12)):
+            if i not in needed and not (c.penalties.rough_curves and shape.form.is_smoothed):
                 draft.leave_open(shape.pars)
 
 
-def _origin(draft: Draft, table: list[list[Shape]], sex: int, gear: int) -> tuple[int, int, Shape]:
+def _origin(draft: Draft, table: Shapes, sex: int, gear: int) -> tuple[int, int, Shape]:
     """The sex and gear whose curve this one is."""
     shape = table[sex][gear]
-    if shape.form < 0:
-        if -shape.form > gear:
+    if shape.mirror:
+        if shape.mirror > gear:
             raise Unsupported(shape.place, "a curve that mirrors its own or a later fleet's")
-        return _origin(draft, table, sex, -shape.form - 1)
-    if shape.own or shape.form in (ZERO, ONE, GIVEN):
+        return _origin(draft, table, sex, shape.mirror - 1)
+    if shape.own or shape.form in (CurveForm.ZERO, CurveForm.ONE, CurveForm.GIVEN):
         return sex, gear, shape
     return _origin(draft, table, 0, gear)
 
 
-def _curves(draft: Draft, table: list[list[Shape]], gear: int, kind: str) -> Settings:
+def _curves(draft: Draft, table: Shapes, gear: int, kind: str) -> Settings:
     found = []
     for sex in range(draft.dat.sexes):
         owner_sex, owner, shape = _origin(draft, table, sex, gear)
@@ -127,9 +130,9 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
         shape.pars[: -1 if shape.has_maximum else None],
         draft.dat.midpoints,
     )
-    if form in (ZERO, ONE):
-        return _NEARLY_ONE if form == ONE else 0
-    if form == GIVEN:
+    if form in (CurveForm.ZERO, CurveForm.ONE):
+        return _NEARLY_ONE if form == CurveForm.ONE else 0
+    if form == CurveForm.GIVEN:
         rows = ([min(max(x, _LEAST_GIVEN), 1 - _LEAST_GIVEN) for x in row] for row in shape.given)
         return {"by_year": draft.grid(name, dict(enumerate(rows, draft.dat.first)))}
     if not pars or (shape.has_maximum and len(pars) != 2):
@@ -137,118 +140,119 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
             shape.place, "a curve with no parameters, or a maximum on one that has not 2"
         )
     found: Settings = dict(zip(_KEYS.get(form, ()), pars, strict=False))
-    if form in (0, 1):
+    if form.by_bin:
         found["by_bin"] = pars
-    elif form == 8:
+    elif form == CurveForm.FALLING_LOGISTIC:
         found |= {"falling": True, "first_bins": pars[2:] or None}
-    elif form == 10:
+    elif form == CurveForm.LOGISTIC_TO_LAST_BIN:
         found["last_bin"] = 0.999
-    elif form == 13:
+    elif form == CurveForm.TWO_LOGISTICS:
         found["second"] = {"l50": pars[3], "sd": pars[4], "first_share": found.pop("first_share")}
-    elif form in (9, 12):
+    elif form.is_spline:
         knots = pars[: len(pars) // 2]
         if any(draft.estimates(knot) or knot.changes for knot in knots):
             raise Unsupported(knots[0].place, "spline knots that are estimated or that vary")
         found |= {
             "knots": [knot.start for knot in knots],
             "knot_values": pars[len(knots) :],
-            "flat_ends": form == 12,
+            "flat_ends": form == CurveForm.FLAT_SPLINE,
         }
     return found | {
         "maximum": shape.pars[2] if shape.has_maximum else None,
         "one_at": midpoints[shape.one_at - 1] if shape.one_at else None,
-        "smoothness": draft.ctl.penalties[9] * (own and form in (0, 1, 9, 12)) or None,
+        "smoothness": (draft.ctl.penalties.rough_curves or None)
+        if own and form.is_smoothed
+        else None,
     }
 
 
 def _handling(draft: Draft, name: str, rows: list[Row]) -> Settings:
     by_year: dict[int, float] = {}
     for row in rows:
-        if by_year.setdefault(row.year, row.values[3]) != row.values[3]:
+        if by_year.setdefault(row.year, row.handling_mortality) != row.handling_mortality:
             raise InputError(
                 f"{row.place}: {name} has two handling mortalities in {row.year}. Make them the "
                 "same."
             )
     if len(set(by_year.values())) == 1:
-        return {"handling_mortality": rows[0].values[3]}
+        return {"handling_mortality": rows[0].handling_mortality}
     source = draft.grid(
         f"{name}_handling_mortality", {y: [x] for y, x in by_year.items()}, ["share"]
     )
     return {"handling_mortality_by_year": source}
 
 
+def _deviation_penalty(mean: float, squares: float) -> Settings:
+    weights = {key: weight for key, weight in (("mean", mean), ("squares", squares)) if weight}
+    return {"penalty": weights} if weights else {}
+
+
 def _log_f(draft: Draft, gear: int, rows: list[Row]) -> Settings:
-    c, name, two = draft.ctl, draft.names[gear], draft.dat.sexes > 1
-    f, female_f, _, sd, phase, female_phase, *bounds = c.fishing[gear]
+    c, name, two_sexes = draft.ctl, draft.names[gear], draft.dat.sexes > 1
+    given, own, weights = c.fishing[gear], c.f_penalties[gear], c.penalties
     every, females = openings(rows), openings([row for row in rows if row.kind.sex == 2])
-    several = len(dict(every)) < len(every)
-    labels = [
-        [f"{y} {season_name(s)}" if several else str(y) for y, s in each] or [""]
-        for each in (every, females)
-    ]
-    phase, female_phase, place = (
-        int(phase) * bool(rows),
-        int(female_phase) * bool(rows) * two,
-        c.fishing_places[gear],
+    several_a_year = len(dict(every)) < len(every)
+
+    def labels(each: list[Opening]) -> list[str]:
+        return [f"{y} {season_name(s)}" if several_a_year else str(y) for y, s in each] or [""]
+
+    phase, place = int(given.phase) if rows else 0, c.fishing_places[gear]
+    female_phase = int(given.female_phase) if rows and two_sexes else 0
+    too_few_females = len(females) < (2 if draft.version >= 28 else 1)
+    mean = Par(
+        f"the mean F of {name}",
+        log(max(given.f, 0) + _LEAST_F),
+        given.lowest_mean,
+        given.highest_mean,
+        phase,
+        place=place,
     )
-    few = len(females) < (2 if draft.version >= 28 else 1)
-    pars = [
-        Par(
-            f"the mean F of {name}",
-            log(max(f, 0) + 1e-14),
-            bounds[0],
-            bounds[1],
-            phase,
-            place=place,
+    deviations = Par(
+        f"the F deviations of {name}",
+        0,
+        given.lowest_deviation,
+        given.highest_deviation,
+        phase,
+        place=place,
+        elements=labels(every),
+        more=_deviation_penalty(
+            own.mean * weights.mean_of_f_deviations, own.squares * weights.f_deviations
         ),
-        Par(
-            f"the F deviations of {name}",
-            0,
-            bounds[2],
-            bounds[3],
-            phase,
-            place=place,
-            elements=labels[0],
+    )
+    female_offset = Par(
+        f"the female F of {name}",
+        log(max(given.female_f, 0) + _LEAST_F),
+        given.lowest_female_offset,
+        given.highest_female_offset,
+        female_phase,
+        place=place,
+    )
+    female_deviations = Par(
+        f"the female F deviations of {name}",
+        0,
+        -10,
+        10,
+        0 if too_few_females else female_phase,
+        elements=labels(females),
+        more=_deviation_penalty(
+            own.female_mean * weights.mean_of_f_deviations,
+            own.female_squares * weights.female_f_deviations,
         ),
-        Par(
-            f"the female F of {name}",
-            log(max(female_f, 0) + 1e-14),
-            bounds[4],
-            bounds[5],
-            female_phase,
-            place=place,
-        ),
-        Par(
-            f"the female F deviations of {name}",
-            0,
-            -10,
-            10,
-            0 if few else female_phase,
-            elements=labels[1],
-        ),
-    ]
-    for kind, par in zip(("mean F", "F", "female mean F", "female F"), pars, strict=True):
-        c.vectors[kind].append(par)
-    for i, par in enumerate(pars[1::2]):
-        weights = {
-            "mean": c.f_penalties[gear][i] * c.penalties[1],
-            "squares": c.f_penalties[gear][2 + i] * c.penalties[11 + i],
-        }
-        par.more = (
-            {"penalty": {key: x for key, x in weights.items() if x}}
-            if any(weights.values())
-            else {}
-        )
+    )
+    draft.vectors["mean F"].append(mean)
+    draft.vectors["F"].append(deviations)
+    draft.vectors["female mean F"].append(female_offset)
+    draft.vectors["female F"].append(female_deviations)
     penalty = {
-        "f": f,
-        "female_f": female_f + 1e-14 if two else None,
-        "sd": sd,
-        "weight": c.penalties[2],
+        "f": given.f,
+        "female_f": given.female_f + _LEAST_F if two_sexes else None,
+        "sd": given.sd,
+        "weight": weights.mean_f,
     }
     return {
-        "mean": pars[0],
-        "deviations": pars[1],
-        "female_offset": pars[2] if two else None,
-        "female_deviations": pars[3] if females else None,
-        "penalty": penalty if c.penalties[2] else None,
+        "mean": mean,
+        "deviations": deviations,
+        "female_offset": female_offset if two_sexes else None,
+        "female_deviations": female_deviations if females else None,
+        "penalty": penalty if weights.mean_f else None,
     }

@@ -5,8 +5,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from crabsafe.errors import InputError
+from crabsafe.inputs.gmacs.codes import CompositionLikelihood, GrowthData, IncrementForm, PriorKind
+from crabsafe.inputs.gmacs.controls import Process
 from crabsafe.inputs.gmacs.crab import season_name
-from crabsafe.inputs.gmacs.ctl import SEXES, Process
+from crabsafe.inputs.gmacs.ctl import SEXES
 from crabsafe.inputs.gmacs.dat import Kind, Row
 from crabsafe.inputs.gmacs.draft import Draft, Settings, text, unique
 from crabsafe.inputs.gmacs.tokens import Unsupported
@@ -15,7 +17,21 @@ from crabsafe.seasons import span
 _PARTS = ("total", "retained", "discarded")
 _MATURITIES = (None, "mature", "immature")
 _SHELLS = (None, "new", "old")
-_LIKELIHOODS = {1: None, 2: "robust-normal", 5: "dirichlet", 6: "dirichlet-multinomial"}
+_LIKELIHOODS = {
+    CompositionLikelihood.MULTINOMIAL: None,  # the spec's default
+    CompositionLikelihood.ROBUST_NORMAL: "robust-normal",
+    CompositionLikelihood.DIRICHLET: "dirichlet",
+    CompositionLikelihood.DIRICHLET_MULTINOMIAL: "dirichlet-multinomial",
+}
+# The forms of growth with which GMACS fits each kind of molt increments.
+_FITTED_WITH = {
+    GrowthData.LOGNORMAL_INCREMENTS: (IncrementForm.LINEAR,),
+    GrowthData.GAMMA_INCREMENTS: (
+        IncrementForm.LINEAR,
+        IncrementForm.POWER,
+        IncrementForm.THROUGH_TWO_POINTS,
+    ),
+}
 
 
 def _split(keys: Sequence[Hashable], years: Iterable[int]) -> list[list[int]]:
@@ -28,7 +44,7 @@ def _split(keys: Sequence[Hashable], years: Iterable[int]) -> list[list[int]]:
     return list(found.values())
 
 
-def _pieces(rows: list[Row]) -> list[list[Row]]:
+def _pieces(rows: Sequence[Row]) -> list[list[Row]]:
     return [
         [rows[i] for i in each] for each in _split([r.kind for r in rows], (r.year for r in rows))
     ]
@@ -88,7 +104,7 @@ class Observations:
     def _seen(self, row: Row) -> bool:
         return self.draft.dat.first <= row.year <= self.draft.last + (row.kind.season == 1)
 
-    def _left_out(self, rows: list[Row]) -> None:
+    def _left_out(self, rows: Sequence[Row]) -> None:
         """Rows that make no component. Those that only a peel hides are left out on purpose."""
         d = self.draft.dat
         if rows := [r for r in rows if not d.first <= r.year <= d.last + (r.kind.season == 1)]:
@@ -100,22 +116,20 @@ class Observations:
             )
             self.draft.warn("unused-rows", rows[0].place, message, years)
 
-    def _catch(self, number: int, rows: list[Row]) -> list[str]:
+    def _catch(self, number: int, rows: Sequence[Row]) -> list[str]:
         draft, names, emphasis = self.draft, [], self.draft.ctl.catch_emphasis[number]
         inside = [row for row in rows if draft.dat.first <= row.year <= draft.last]
-        if bad := next((row for row in rows if not row.values[1]), None):
+        if bad := next((row for row in rows if not row.cv), None):
             raise InputError(f"{bad.place}: a catch needs a CV above 0. Correct it.")
-        with_effort = any(row.values[2] and not row.values[0] for row in inside)
-        if with_effort and len(_pieces([row for row in inside if row.values[2]])) > 1:
+        with_effort = any(row.effort and not row.amount for row in inside)
+        if with_effort and len(_pieces([row for row in inside if row.effort])) > 1:
             raise Unsupported(
                 rows[0].place, "F from effort in a series of several fleets, sexes or seasons"
             )
         for piece in _pieces(rows):
             name, spec = self._start(piece[0].kind, "catch", True)
-            efforts = any(row.values[2] for row in piece)
-            table = [
-                (r.year, r.values[0], _cv(r.values[1]), r.values[2])[: 3 + efforts] for r in piece
-            ]
+            efforts = any(row.effort for row in piece)
+            table = [(r.year, r.amount, _cv(r.cv), r.effort)[: 3 + efforts] for r in piece]
             source = draft.table(
                 name, ("year", "catch", "cv", "effort")[: 3 + efforts], table, piece
             )
@@ -130,7 +144,7 @@ class Observations:
             names.append(name)
         return names
 
-    def _index(self, number: int, rows: list[Row]) -> list[str]:
+    def _index(self, number: int, rows: Sequence[Row]) -> list[str]:
         draft, c, names = self.draft, self.draft.ctl, []
         weight, emphasis = c.index_weights[number]
         sharing = [
@@ -138,12 +152,12 @@ class Observations:
         ]
         if not any(row.year > draft.last for row in sharing) and not any(s.q_of for s in c.samples):
             draft.leave_open([c.q[number]])
-        c.q[number].positive = True
+        draft.make_positive(c.q[number])
         for piece in _pieces(rows):
             if not any(map(self._seen, piece)):
                 self._left_out(piece)
                 continue
-            kind, timings = piece[0].kind, {row.values[2] for row in piece}
+            kind, timings = piece[0].kind, {row.timing for row in piece}
             if kind.maturity > draft.dat.maturities:
                 raise Unsupported(
                     piece[0].place, "an index of immature crab with one maturity state"
@@ -153,7 +167,7 @@ class Observations:
             source = draft.table(
                 name,
                 ("year", "index", "cv"),
-                [(r.year, r.values[0], _cv(r.values[1])) for r in piece],
+                [(r.year, r.amount, _cv(r.cv)) for r in piece],
                 piece,
             )
             unit = (
@@ -163,10 +177,10 @@ class Observations:
                 if spec["of"] in self.fleets
                 else draft.numbers.name
             )
-            by_year = {row.year: row.values[2:] for row in piece}
+            by_year = {row.year: [row.timing] for row in piece}
             self.data[name] = spec | {
                 "series": source | {"column": "index", "unit": unit},
-                "timing": piece[0].values[2] or None if len(timings) == 1 else None,
+                "timing": piece[0].timing or None if len(timings) == 1 else None,
                 "timing_by_year": draft.grid(f"{name}_timing", by_year, ["share"])
                 if len(timings) > 1
                 else None,
@@ -178,7 +192,10 @@ class Observations:
             draft.index_years[name] = min(by_year), max(by_year)
             draft.fault("female_gear_for_both_sexes", draft.dat.sexes > 1 and not kind.sex)
             draft.fault("mature_mortality_for_all_crab", draft.dat.maturities > 1 and any(timings))
-            draft.fault("added_cv_prior_unused", draft.estimates(added) and added.prior[0] > 0)
+            draft.fault(
+                "added_cv_prior_unused",
+                draft.estimates(added) and added.prior.kind > PriorKind.UNIFORM,
+            )
             names.append(name)
         return names
 
@@ -234,7 +251,7 @@ class Observations:
         shell = kind.shell if d.shells > 1 and not by_maturity else 0
         return kind._replace(maturity=kind.maturity if by_maturity else 0, shell=shell)
 
-    def _member(self, number: int, kind: Kind, rows: list[Row], members: list[int]) -> str:
+    def _member(self, number: int, kind: Kind, rows: Sequence[Row], members: list[int]) -> str:
         draft, d, c = self.draft, self.draft.dat, self.draft.ctl
         sample, last = c.samples[number], c.samples[members[-1]]
         of_catch = sample.of_catch
@@ -266,12 +283,12 @@ def growth_data(draft: Draft) -> Settings:
     d, c = draft.dat, draft.ctl
     if not (d.growth and d.growth_kind):
         return {}
-    if d.growth_kind in (1, 4):
-        lognormal = d.growth_kind == 1
-        if c.growth[0].increment not in ((1,) if lognormal else (1, 4, 5)) or c.growth[0].given:
+    if d.growth_kind.of_molts:
+        lognormal = d.growth_kind == GrowthData.LOGNORMAL_INCREMENTS
+        if c.growth[0].increment not in _FITTED_WITH[d.growth_kind] or c.growth[0].given:
             draft.warn(
                 "unused-rows",
-                c.t.path,
+                c.transcript.path,
                 "GMACS fits no molt increments with this form of growth, so they are left out.",
             )
             return {}
@@ -286,10 +303,11 @@ def growth_data(draft: Draft) -> Settings:
         return {"increments": source | {"likelihood": "lognormal" if lognormal else "gamma"}}
     rows, periods = [], [_growth_periods(draft, process) for process in c.growth]
     for before, sex, after, out, period, gear, year, count in d.growth:
-        sizes = [d.midpoints[int(x) - 1] if d.growth_kind == 3 else x for x in (before, after)]
+        by_bin = d.growth_kind == GrowthData.TAGS_BY_BIN
+        sizes = [d.midpoints[int(x) - 1] if by_bin else x for x in (before, after)]
         if period > len(firsts := periods[int(sex) - 1]):
             raise InputError(
-                f"{c.t.path}: the tags name growth period {period:g}, and there are "
+                f"{c.transcript.path}: the tags name growth period {period:g}, and there are "
                 f"{len(firsts)}. Correct them."
             )
         rows.append(

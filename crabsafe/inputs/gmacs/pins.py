@@ -27,7 +27,7 @@ _ROUNDING = 1e-6  # how far past a bound a printed value may be
 
 def pin_order(draft: Draft) -> Settings:
     rows: list[tuple[str, str, str, str]] = []
-    for par in (par for kind in _ORDER for par in draft.ctl.vectors[kind]):
+    for par in (par for kind in _ORDER for par in draft.vectors[kind]):
         key, scale = draft.keys.get(par, UNUSED), "log" if par.logged else "natural"
         dummy = key == UNUSED and par.elements == [""]
         rows += (

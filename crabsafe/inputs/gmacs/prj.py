@@ -1,11 +1,20 @@
 """The .prj file: how the reference points are set, and what is projected."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 from crabsafe.inputs.gmacs.dat import Dat
-from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported, first_layout
+from crabsafe.inputs.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
 Span = tuple[int, int]
+
+
+class FutureRecruits(IntEnum):
+    RESAMPLED = 1
+    RICKER = 2
+    BEVERTON_HOLT = 3
+    CONSTANT = 4
 
 
 @dataclass(frozen=True)
@@ -20,18 +29,18 @@ class Periods:
     growth: int
     selectivity: Span
     from_zero: frozenset[str]  # those whose first year the file gives as 0
-    places: dict[str, str]
+    places: Mapping[str, str]
 
 
 @dataclass(frozen=True)
 class Forecast:
     last_year: int
     of_recent_f: bool  # the levels are multiples of it
-    levels: list[float]
+    levels: Sequence[float]
     bycatch: bool
     bmsy: float  # negative for each draw's own
     periods: Periods
-    recruitment: int  # 1 resampled, 2 Ricker, 3 Beverton-Holt, 4 constant
+    recruitment: FutureRecruits
     lag: int
     recruitment_years: Span
     mean_recruits: float  # of both sexes together
@@ -44,7 +53,7 @@ class Forecast:
 
 @dataclass(frozen=True)
 class Prj:
-    held: list[int]  # by fleet: 1 if it keeps its mean F
+    held: Sequence[int]  # by fleet: 1 if it keeps its mean F
     periods: Periods
     target: float
     tier: int
@@ -53,8 +62,9 @@ class Prj:
     gamma: float
     abc_share: float
     forecast: Forecast
-    extras: list[str]  # the other results that it asks GMACS for
-    places: dict[str, str]  # of the projections' settings
+    extras: Sequence[str]  # the other results that it asks GMACS for
+    places: Mapping[str, str]  # of the projections' settings
+    transcript: Transcript
 
 
 def read_prj(tokens: Tokens, dat: Dat) -> Prj:
@@ -122,7 +132,20 @@ def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
         t.whole("the most draws", high=1e9)
         t.whole("the flag for diagnostics", 0, 9)
         t.end()
-    return Prj(held, periods, target, tier, alpha, beta, gamma, abc_share, forecast, extras, places)
+    return Prj(
+        held,
+        periods,
+        target,
+        tier,
+        alpha,
+        beta,
+        gamma,
+        abc_share,
+        forecast,
+        extras,
+        places,
+        t.transcript(),
+    )
 
 
 def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, str]]:
@@ -134,7 +157,7 @@ def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, s
     t.whole("the replicates", 0)
     bmsy, periods = t.number("a fixed B_MSY"), _periods(t, d)
     places |= periods.places
-    option = t.code("the kind of recruitment", (1, 2, 3, 4))
+    option = t.named("the kind of recruitment", FutureRecruits)
     lag, places["lag"] = t.whole("the age at recruitment", 0, 99), t.place()
     first_resampled = t.whole("the first year to resample", 0, 9998) or d.first
     last_resampled = t.whole("the last year to resample", 0, 9998) or d.last

@@ -1,22 +1,29 @@
 """The .ctl file's rows of parameters, with their blocks, covariates and deviations."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from statistics import fmean, pstdev
-from typing import Any
+from typing import Any, NamedTuple
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
+from crabsafe.inputs.gmacs.codes import PriorKind
 from crabsafe.inputs.gmacs.dat import Dat
 from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported
 
 Span = tuple[int, int]
-NO_PRIOR = -1
 _NATURAL_LINKS = {1: "add", 2: "factor", 3: "log-factor"}
 _LOGGED_LINKS = {1: "log-factor", 2: "power", 3: "log-power"}
 _MOST_DEVIATIONS = 99  # after which GMACS starts again from the first
 
 
-@dataclass(eq=False)
+class PriorRow(NamedTuple):
+    kind: PriorKind = PriorKind.NONE
+    first: float = 0.0
+    second: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class Par:
     """One parameter, or a vector of them, as the .ctl gives it."""
 
@@ -25,18 +32,18 @@ class Par:
     low: float
     high: float
     phase: int
-    prior: tuple[int, float, float] = (NO_PRIOR, 0, 0)
+    prior: PriorRow = field(default_factory=PriorRow)
     logged: bool = False  # a .par holds its logarithm
     place: str = ""
     positive: bool = False  # the spec takes it to be, whatever its bounds
-    elements: list[str] | None = None  # of a vector
-    changes: list["Par"] = field(default_factory=list)
+    elements: Sequence[str] | None = None  # of a vector
+    changes: Sequence["Par"] = ()
     # Of a change.
-    during: list[Span] = field(default_factory=list)
+    during: Sequence[Span] = ()
     years_place: str = ""  # of its block
     effect: str = "value"
-    covariate: dict[int, float] | None = None
-    more: dict[str, Any] = field(default_factory=dict)  # other keys of the spec
+    covariate: Mapping[int, float] | None = None
+    more: Mapping[str, Any] = field(default_factory=dict)  # other keys of the spec
 
     @property
     def admb_start(self) -> float:
@@ -83,13 +90,13 @@ class Rows:
         self.covariates = self._treatments() if layout >= 32 else [[x] for x in dat.environment]
         self.deviations: list[Par] = []
 
-    def _treatments(self) -> list[list[dict[int, float]]]:
+    def _treatments(self) -> list[list[Mapping[int, float]]]:
         """For each, its terms: powers of standardized series."""
         t, d, found = self.t, self.dat, []
         for size in [
             t.count("a treatment's series") for _ in range(t.count("the environmental treatments"))
         ]:
-            terms = []
+            terms: list[Mapping[int, float]] = []
             for _ in range(size):
                 series = d.environment[
                     t.whole("an environmental series", 1, len(d.environment)) - 1
@@ -123,8 +130,8 @@ class Rows:
             t.number(f"the {x} of {what}") for x in ("start", "lower bound", "upper bound")
         )
         place, phase = t.place(), t.whole(f"the phase of {what}", -99, 99) if phase_fourth else 0
-        prior = (
-            t.whole(f"the kind of prior on {what}", -1, 4),
+        prior = PriorRow(
+            PriorKind(t.whole(f"the kind of prior on {what}", -1, 4)),
             t.number("a prior"),
             t.number("a prior"),
         )
@@ -149,24 +156,22 @@ class Rows:
     def group(self, names: list[str], logged: bool = False) -> tuple[list[Par], list[Par]]:
         """Main rows, then the rows of their changes. Gives the former, and all in order."""
         pairs = [(self.par(name, 14, logged), self.variation(name)) for name in names]
-        for par, variation in pairs:
-            self.vary(par, variation, flagged=True)
-        main = [par for par, _ in pairs]
+        main = [self.varied(par, variation, flagged=True) for par, variation in pairs]
         return main, main + [x for par in main for x in par.changes if x.elements is None]
 
-    def vary(self, par: Par, how: Variation, flagged: bool = False) -> None:
-        """Read the rows of a parameter's changes. flagged: each says if it is relative."""
-        t = self.t
+    def varied(self, par: Par, how: Variation, flagged: bool = False) -> Par:
+        """The parameter with its changes, whose rows come next. flagged: each says if relative."""
+        t, changes = self.t, []
 
         def row(what: str, logged: bool) -> tuple[Par, int]:
             change = self.par(f"{what} of {par.what}", 7 + flagged, logged)
-            par.changes.append(change)
             return change, t.whole("a flag for a relative value", 0, 1) if flagged else how.relative
 
         for span in self.blocks[how.block]:
             change, relative = row(f"the block from {span[0]}", par.logged)
-            change.during, change.years_place = [span], self.block_places[span]
-            change.effect = "value" if not relative else "power" if par.logged else "log-factor"
+            effect = "value" if not relative else "power" if par.logged else "log-factor"
+            place = self.block_places[span]
+            changes.append(replace(change, during=[span], years_place=place, effect=effect))
         if (how.link or how.walk) and not how.years:
             raise Unsupported(par.place, "a link or random walk with no block of years")
         for first, last in self.blocks[how.years]:
@@ -180,14 +185,16 @@ class Rows:
             raise Unsupported(par.place, "a covariate that is constant in the years that scale it")
         for term in terms:
             change, _ = row("the environmental effect", False)
-            change.during, change.covariate = self.blocks[how.years], term
-            change.effect = (_LOGGED_LINKS if par.logged else _NATURAL_LINKS)[how.link]
+            effect = (_LOGGED_LINKS if par.logged else _NATURAL_LINKS)[how.link]
+            during = self.blocks[how.years]
+            changes.append(replace(change, during=during, covariate=term, effect=effect))
         if len(terms) > 1 and how.link == 2:
             raise Unsupported(par.place, "environmental link 2 with several terms")
         if how.walk:
-            self._deviate(par, how, flagged)
+            changes.append(self._deviations(par, how, flagged))
+        return replace(par, changes=changes)
 
-    def _deviate(self, par: Par, how: Variation, flagged: bool) -> None:
+    def _deviations(self, par: Par, how: Variation, flagged: bool) -> Par:
         if not (flagged and par.logged) or how.walk > 2:
             raise Unsupported(par.place, "random walks, other than in selectivity and retention")
         during = self.blocks[how.years]
@@ -207,7 +214,7 @@ class Rows:
             effect=effect,
             more=more,
         )
-        par.changes.append(change)
         self.deviations.append(change)
         if sum(len(each.elements or ()) for each in self.deviations) > _MOST_DEVIATIONS:
             raise Unsupported(par.place, f"more than {_MOST_DEVIATIONS} parameter deviations")
+        return change

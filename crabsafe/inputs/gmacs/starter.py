@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from crabsafe import limits
-from crabsafe.inputs.gmacs.tokens import Tokens, Unsupported, first_layout
+from crabsafe.inputs.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Starter:
     peeled: int
     last_phase: int
     jitters_from_pin: bool  # whether it has that flag, which came in 2.20.34
+    transcript: Transcript
 
 
 def read_starter(tokens: Tokens) -> Starter:
@@ -44,4 +45,6 @@ def _read(tokens: Tokens, flag: bool) -> Starter:
     ):
         tokens.whole(what, high=1e9)
     tokens.end()
-    return Starter((dat, ctl, prj), labels[0], labels[1], labels[2], peeled, last_phase, flag)
+    weight, numbers, name = labels
+    files = dat, ctl, prj
+    return Starter(files, weight, numbers, name, peeled, last_phase, flag, tokens.transcript())

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import groupby
 from math import inf, isfinite
 from pathlib import Path
 from typing import NoReturn, TypeVar
@@ -12,6 +15,7 @@ from crabsafe.errors import InputError, quote
 
 T = TypeVar("T")
 L = TypeVar("L")
+Code = TypeVar("Code", bound=IntEnum)
 END = 9999
 _EXCEL_ERROR = re.compile(r"(?<!\S)#(?:DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 # Any line but a blank one or a comment. A file may have millions of those.
@@ -49,6 +53,26 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         yield number, (line.replace(",", " ") if is_csv else line).replace('"', "")
 
 
+@dataclass(frozen=True)
+class Transcript:
+    """Every value of a file as it was written, whether or not a spec has a place for it."""
+
+    path: Path
+    words: tuple[str, ...]
+    meanings: tuple[str, ...]  # of each word, up to the file's closing mark
+    lines: tuple[int, ...]
+
+    def text(self) -> str:
+        """The file again, with what each line starts with as its comment."""
+        rows = []
+        for _, run in groupby(range(len(self.words)), self.lines.__getitem__):
+            positions = list(run)
+            known = positions[0] < len(self.meanings)
+            meaning = self.meanings[positions[0]] if known else "not read"
+            rows.append(f"{' '.join(self.words[i] for i in positions)}  # {meaning}\n")
+        return "".join(rows)
+
+
 class Tokens:
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
@@ -73,8 +97,12 @@ class Tokens:
 
     def rewind(self) -> None:
         self.at, self.suspect = 0, ""
+        self.meanings: list[str] = []
         self.miscount: tuple[str, int] = ("", -1)  # and the last value that it can be blamed for
         self.warnings: list[Caution] = []
+
+    def transcript(self) -> Transcript:
+        return Transcript(self.path, tuple(self.words), tuple(self.meanings), tuple(self.lines))
 
     def place(self, at: int | None = None) -> str:
         """By default, of the value last read."""
@@ -126,6 +154,7 @@ class Tokens:
         if self.at >= len(self.words):
             self.fail(what, self.at)
         self.at += 1
+        self.meanings.append(what)
         return self.words[self.at - 1]
 
     def choice(self, what: str, words: Mapping[str, T]) -> T:
@@ -139,12 +168,9 @@ class Tokens:
         except ValueError:
             self.fail(f"a number, {what}")
         if not (isfinite(value) and low <= value <= high):
-            limits = (
-                f", from {low:g} to {high:g}"
-                if high < inf
-                else f", at least {low:g}" * (low > -inf)
-            )
-            self.fail(what + limits)
+            if high < inf:
+                self.fail(f"{what}, from {low:g} to {high:g}")
+            self.fail(f"{what}, at least {low:g}" if low > -inf else what)
         return value
 
     def whole(self, what: str, low: float = -1e6, high: float = 1e6) -> int:
@@ -156,6 +182,9 @@ class Tokens:
         if (value := self.whole(what)) not in codes:
             self.fail(f"{what} ({', '.join(map(str, codes))})")
         return value
+
+    def named(self, what: str, codes: type[Code]) -> Code:
+        return codes(self.code(what, [int(code) for code in codes]))
 
     def expect(self, count: int, what: str) -> None:
         """Note a row whose line has another length: it is the likely cause of a later failure."""

@@ -6,7 +6,8 @@ from math import log10
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.crab_size import PLAUSIBLE, times_usual
-from crabsafe.inputs.gmacs.ctl import Ctl
+from crabsafe.inputs.gmacs.codes import WeightForm
+from crabsafe.inputs.gmacs.controls import Ctl
 from crabsafe.inputs.gmacs.dat import Dat
 from crabsafe.inputs.gmacs.starter import Starter
 from crabsafe.units import Unit, find_unit, parse_unit
@@ -26,9 +27,15 @@ def settle_units(
 ) -> tuple[Unit, Unit]:
     """Of weights and of numbers. given: the user's unit of weight."""
     row, lengths = ctl.weights[0][0], dat.midpoints
-    weights = [row[0] * x ** min(row[1], 9) for x in lengths] if ctl.weight_form == 1 else row
+    weights = (
+        [row[0] * x ** min(row[1], 9) for x in lengths]
+        if ctl.weight_form == WeightForm.ALLOMETRY
+        else row
+    )
     if not (pairs := [(w, x) for w, x in zip(weights, lengths, strict=True) if w > 0]):
-        raise InputError(f"{ctl.t.path}: every male weighs 0. Correct the weights at length.")
+        raise InputError(
+            f"{ctl.transcript.path}: every male weighs 0. Correct the weights at length."
+        )
     ratio = times_usual(weights, lengths)
 
     def misfit(weight: Unit, count: Unit) -> float:
@@ -63,9 +70,8 @@ def settle_units(
             f"limit is {unit.size / weight.size:,g} times as large."
             for unit in others
         ]
-        readings += [
-            f"If the numbers are really {nearest.name}: {crab(weight, nearest)}."
-        ] * possible
+        if possible:
+            readings.append(f"If the numbers are really {nearest.name}: {crab(weight, nearest)}.")
         raise InputError(
             f"{place}: the unit labels {quote(starter.weight_label)} and "
             f"{quote(starter.numbers_label)} imply an impossible crab. "
