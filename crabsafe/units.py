@@ -11,7 +11,42 @@ _TONNES_PER_GRAM = 1e-6
 
 
 class Weight(float):
-    """Tonnes. The type tells each output to convert and label the number."""
+    """Tonnes. The type tells each output to convert and label the number.
+
+    It stays a weight when it is added or scaled. The ratio of two weights is a plain number.
+    """
+
+    def __repr__(self) -> str:
+        return f"{float(self)!r} t"
+
+    __str__ = __repr__
+
+    def __add__(self, other: float) -> float:
+        return _weight(float.__add__(self, other))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: float) -> float:
+        return _weight(float.__sub__(self, other))
+
+    def __rsub__(self, other: float) -> float:
+        return _weight(float.__rsub__(self, other))
+
+    def __mul__(self, other: float) -> float:
+        product = float.__mul__(self, other)
+        return product if isinstance(other, Weight) else _weight(product)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: float) -> float:
+        quotient = float.__truediv__(self, other)
+        return quotient if isinstance(other, Weight) else _weight(quotient)
+
+    def __neg__(self) -> float:
+        return Weight(-float(self))
+
+    def __abs__(self) -> float:
+        return Weight(abs(float(self)))
 
     @property
     def t(self) -> float:
@@ -20,7 +55,12 @@ class Weight(float):
     @property
     def lb(self) -> float:
         # Past 15 digits is the noise of converting twice: 296,000 lb would be 295,999.99999999994.
-        return float(f"{self / TONNES_PER_LB:.15g}")
+        return float(f"{self.t / TONNES_PER_LB:.15g}")
+
+
+def _weight(result: float) -> float:
+    """With an array, `float` leaves the work to NumPy."""
+    return result if result is NotImplemented else Weight(result)
 
 
 @dataclass(frozen=True)

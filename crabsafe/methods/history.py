@@ -209,7 +209,7 @@ def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> 
             like = [result.ofl or 0, caught] if name in ("ofl", "abc", "tac") else like
             used = year < now or (year == now and name == "tac")
             if used and value and any(like):
-                ratio = min((value / x for x in like if x), key=lambda r: max(r, 1 / r))
+                ratio = min((float(value) / x for x in like if x), key=lambda r: max(r, 1 / r))
                 if not 1 / _UNLIKE < ratio < _UNLIKE:
                     message = (
                         f"this is over {_UNLIKE} times {'larger' if ratio > 1 else 'smaller'} than "
