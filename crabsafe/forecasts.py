@@ -27,7 +27,7 @@ class ProjectedYear:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StrategyOutcome:
     """Of one strategy."""
 
     name: str
@@ -62,7 +62,7 @@ class Projection:
     overfished: bool | None  # already, in the last completed season
     approaching_overfished: bool | None  # when the whole OFL is caught; never if it is overfished
     rebuilding: Rebuilding
-    strategies: list[Outcome]
+    strategies: list[StrategyOutcome]
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from crabsafe import methods
-from crabsafe.analyses.sources import Source
+from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, quote
@@ -23,7 +23,7 @@ class Checked:
     idle: list[AcceptedWarning]  # which match no warning
 
 
-def check(work: Workspace, source: Source) -> Checked:
+def check(work: Workspace, source: OpenSpec) -> Checked:
     """Of every scenario, unless one is named."""
     problems, checked, accepted = Problems(), [], []
     for each in [source] if source.scenario else work.scenarios(source):
@@ -41,7 +41,7 @@ def check(work: Workspace, source: Source) -> Checked:
     return Checked(checked, [x for x in accepted if not any(map(x.covers, work.warnings))])
 
 
-def _gather(problems: Problems, error: InputError, source: Source, name_it: bool) -> None:
+def _gather(problems: Problems, error: InputError, source: OpenSpec, name_it: bool) -> None:
     """Add the error's problems, and those of any series that the faulty keys leave readable."""
     own = Problems()
     own.found, own.warnings = error.problems, error.warnings

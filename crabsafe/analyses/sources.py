@@ -38,7 +38,7 @@ class LoadedStock(Stock[Spec]):
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class OpenSpec:
     """A spec, with the scenario and the overrides that it is to be loaded with."""
 
     file: SpecFile

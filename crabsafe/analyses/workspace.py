@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from crabsafe import methods
-from crabsafe.analyses.sources import Reading, Source, StockLike
+from crabsafe.analyses.sources import OpenSpec, Reading, StockLike
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.errors import InputError
@@ -64,8 +64,8 @@ class Workspace:
         if self.fit:
             self.inputs.append(self.fit)
 
-    def open(self, stock: StockLike) -> Source:
-        source = Source.open(stock, self.reading, self.fits)
+    def open(self, stock: StockLike) -> OpenSpec:
+        source = OpenSpec.open(stock, self.reading, self.fits)
         self.protect(source.paths())
         return source
 
@@ -75,12 +75,12 @@ class Workspace:
         for output in self.outputs:
             refuse_inputs(output, self.inputs)  # now, not after a long fit
 
-    def open_default(self, stock: StockLike | None) -> list[Source]:
+    def open_default(self, stock: StockLike | None) -> list[OpenSpec]:
         """The stock named, else the one in this folder, else every stock found."""
         chosen = stock or spec_in(Path())
         return [self.open(each) for each in ([chosen] if chosen else known_stocks().values())]
 
-    def open_side(self, side: StockLike, owners: Iterable[StockLike | None]) -> Source:
+    def open_side(self, side: StockLike, owners: Iterable[StockLike | None]) -> OpenSpec:
         """STOCK, STOCK:SCENARIO, or a scenario of the first of `owners` that is a stock."""
         if not isinstance(side, str) or is_stock(side):
             return self.open(side)
@@ -92,7 +92,7 @@ class Workspace:
             return self.open(owner).in_scenario(side)
         return self.open(side)
 
-    def scenarios(self, source: Source) -> list[Source]:
+    def scenarios(self, source: OpenSpec) -> list[OpenSpec]:
         """The stock and each of its scenarios, with the overrides that it can take."""
         found = []
         for name in (None, *source.file.scenarios):
@@ -105,7 +105,7 @@ class Workspace:
             found.append(replace(source.in_scenario(name), overrides=taken))
         return found
 
-    def load_all(self, source: Source) -> list[AnyStock]:
+    def load_all(self, source: OpenSpec) -> list[AnyStock]:
         """The stock, or with `all_scenarios` each of its scenarios too."""
         return [x.load() for x in (self.scenarios(source) if self.all_scenarios else [source])]
 

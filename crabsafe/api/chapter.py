@@ -6,7 +6,7 @@ from pathlib import Path
 
 from crabsafe import limits
 from crabsafe.analyses.chapter import extras
-from crabsafe.analyses.sources import Source, StockLike
+from crabsafe.analyses.sources import OpenSpec, StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, SPEC, PathLike, command, listed, within, writer
 from crabsafe.api.results import Answer
@@ -81,7 +81,7 @@ def _sides(compare: StockLike | Sequence[StockLike] | None) -> list[StockLike]:
     return sides
 
 
-def _place(stocks: list[AnyStock], source: Source) -> int:
+def _place(stocks: list[AnyStock], source: OpenSpec) -> int:
     """Where this model is among the stocks, to which it is added if it is new."""
     loaded = source.load()
     for i, each in enumerate(stocks):

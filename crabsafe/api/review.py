@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from crabsafe.analyses.sources import Overrides, Source, StockLike
+from crabsafe.analyses.sources import OpenSpec, Overrides, StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed
 from crabsafe.api.results import Answer
@@ -57,7 +57,7 @@ def verify(work: Workspace, stock: StockLike | None = None) -> Answer[list[objec
 
 def _assess_cited(
     work: Workspace,
-    source: Source,
+    source: OpenSpec,
     cited: list[Assessment],
     scenario: str | None,
     overrides: Overrides,

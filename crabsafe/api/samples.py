@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crabsafe.analyses.sources import Source, StockLike
+from crabsafe.analyses.sources import OpenSpec, StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import RESULT, SPEC, PathLike, command, listed, writer
 from crabsafe.api.results import Answer
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _KEY = "survey.area_swept"
 
 
-def _about(work: Workspace, source: Source, files: Files, warnings: list[Caution]) -> Record:
+def _about(work: Workspace, source: OpenSpec, files: Files, warnings: list[Caution]) -> Record:
     work.protect(files.paths.values())
     accepted = source.file.accepted_warnings(source.scenario, source.overrides)
     work.warn(with_reason(caution, accepted) for caution in files.warnings + warnings)
@@ -86,7 +86,7 @@ def survey(
         "groups": _groups(group),
     }
     reading = work.reading
-    blank = Source(SpecFile.blank(reading.data), reading.scenario, reading.overrides, {})
+    blank = OpenSpec(SpecFile.blank(reading.data), reading.scenario, reading.overrides, {})
     source = work.open(stock) if stock else blank
     source = source.with_defaults({f"{_KEY}.{key}": x for key, x in given.items() if x})
     block, files = source.block(_KEY, AreaSwept), source.file.files()

@@ -18,11 +18,11 @@ _GRID = np.linspace(FLOOR, _CEILING, 32)
 _STEP = 1e-3
 _ROUNDS = 60
 _LENGTHS = np.array([1, 2, 0.5, 0.2, 0.05, 0.005])  # of a Newton step, tried together
-# The columns of `Block.uses` before the strata's process SDs.
+# The columns of `JoinedStrata.uses` before the strata's process SDs.
 Q, MMB_CV, INDEX_CV, MMB_POWER, INDEX_POWER, SDS = range(6)
 
 
-class Parameter(NamedTuple):
+class SmootherParameter(NamedTuple):
     """On the scale on which it is estimated: a logarithm, or the Tweedie power's logit."""
 
     name: str
@@ -34,7 +34,7 @@ class Parameter(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Block:
+class JoinedStrata:
     """Strata that one index joins. Tables are by year and stratum, with NaN for no survey."""
 
     strata: list[str]
@@ -45,8 +45,8 @@ class Block:
 
 @dataclass(eq=False, repr=False)
 class Smoother:
-    blocks: list[Block]
-    parameters: list[Parameter]
+    blocks: list[JoinedStrata]
+    parameters: list[SmootherParameter]
     weights: tuple[float, float]  # of the two surveys' likelihoods
     tweedie: bool
     modes: dict[int, Floats] = field(default_factory=dict)  # by block, where last found
@@ -256,6 +256,6 @@ def _positive(values: Floats, cvs: Floats) -> tuple[Floats, Floats]:
     return np.where(values > 0, values, np.nan), cvs
 
 
-def _flat(block: Block) -> Floats:
+def _flat(block: JoinedStrata) -> Floats:
     values, _ = _positive(*block.biomass)
     return np.nanmean(np.log(values), axis=0) + np.zeros_like(values)

@@ -43,7 +43,7 @@ class Item:
         return list(chain.from_iterable(zip(*self.lines, strict=True))) if by_stratum else None
 
 
-class Report:
+class AdmbReport:
     """Each name is a column. Only those that are read need have the same length."""
 
     def __init__(self, name: str, text: str) -> None:

@@ -171,7 +171,9 @@ def _is_stale(spec: StockSpec, feed: Feed) -> bool:
 def _stale(spec: StockSpec, feed: Feed) -> Caution:
     what = f"the data of the stratum {quote(feed.stratum)}" if feed.stratum else "the data"
     last = feed.past[-1]
-    stopped = f" If this fishery has stopped, give it 'ended: {last}'." * (feed.role == Role.CATCH)
+    stopped = ""
+    if feed.role == Role.CATCH:
+        stopped = f" If this fishery has stopped, give it 'ended: {last}'."
     message = (
         f"{what} end in {spec.season.label(last)}, long before the season {spec.season}. Add the "
         f"later years, or check 'season'.{stopped}"

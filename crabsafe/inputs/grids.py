@@ -19,34 +19,34 @@ from crabsafe.inputs.workbooks import Row, worksheets
 _DELIMITERS = ",;\t| "
 
 
-class Grid(NamedTuple):
+class Split(NamedTuple):
     """One way to split a file into cells: one delimiter, or one sheet."""
 
     name: str
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
-    report: admb.Report | None = None  # whose rows depend on which columns are read
+    report: admb.AdmbReport | None = None  # whose rows depend on which columns are read
 
     @property
     def row_word(self) -> str:
         return "line" if self.delimiter else "value" if self.report else "row"
 
 
-def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]) -> list[Grid]:
+def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]) -> list[Split]:
     """Every way in which the file might be split. The caller keeps the one with its columns."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = worksheets(path, content)
         chosen = [name for name in sheets if sheet is None or name.casefold() == sheet.casefold()]
         if not chosen:
             raise InputError(f"{path} has no sheet {quote(sheet)}. {suggest(sheet or '', sheets)}")
-        return [Grid(f"{path}, sheet {quote(name)}", sheets[name]) for name in chosen]
+        return [Split(f"{path}, sheet {quote(name)}", sheets[name]) for name in chosen]
     if sheet:
         raise InputError(f"{path} is text and has no sheet {quote(sheet)}. Remove 'sheet'.")
     if any(end in content and content.count(end) > limits.ROWS for end in (b"\n", b"\r")):
         raise too_many_rows(str(path))
     encoding = detect_encoding(content, path, warnings)
     return [
-        Grid(str(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
+        Split(str(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
         for delimiter in _DELIMITERS
     ] + _admb_report(path, content, encoding)
 
@@ -108,8 +108,8 @@ def _kinds(cells: list[str]) -> list[tuple[bool, bool]]:
     return [(is_season(cell), is_value(cell) or not cell.strip()) for cell in cells]
 
 
-def _admb_report(path: Path, content: bytes, encoding: str) -> list[Grid]:
+def _admb_report(path: Path, content: bytes, encoding: str) -> list[Split]:
     if len(content) > limits.TEXT_FILE_BYTES * 20 or not admb.START.match(content):
         return []
-    report = admb.Report(str(path), content.decode(encoding, STRAY))
-    return [Grid(str(path), lambda: iter([(0, report.header)]), report=report)]
+    report = admb.AdmbReport(str(path), content.decode(encoding, STRAY))
+    return [Split(str(path), lambda: iter([(0, report.header)]), report=report)]

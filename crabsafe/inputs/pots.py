@@ -10,7 +10,7 @@ from crabsafe.inputs.crab_size import check_lengths
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.lengths import COUNT_NAMES, LENGTH_NAMES
 from crabsafe.inputs.records import Names, index_rows, read_records
-from crabsafe.inputs.schema.samples import Records
+from crabsafe.inputs.schema.samples import RecordsSpec
 from crabsafe.inputs.species import SPECIES_NAMES, warn_of_species
 from crabsafe.inputs.table import YEAR_NAMES
 
@@ -64,7 +64,7 @@ def _once_each(table: Columns, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def read_length_frequencies(
-    files: Files, source: Records, categories: Collection[str]
+    files: Files, source: RecordsSpec, categories: Collection[str]
 ) -> pd.DataFrame:
     required = {**_YEAR, **_CATEGORY, "length": LENGTH_NAMES, "count": COUNT_NAMES}
     table = read_records(files, source, required, _SPECIES)
@@ -74,18 +74,18 @@ def read_length_frequencies(
     return frame
 
 
-def read_cpue(files: Files, source: Records, categories: Collection[str]) -> pd.DataFrame:
+def read_cpue(files: Files, source: RecordsSpec, categories: Collection[str]) -> pd.DataFrame:
     table = read_records(files, source, {**_YEAR, **_CATEGORY, "cpue": ("cpue", "crab per pot")})
     return _once_each(table, _frame(table, categories, optional="cpue"))
 
 
-def read_effort(files: Files, source: Records) -> pd.DataFrame:
+def read_effort(files: Files, source: RecordsSpec) -> pd.DataFrame:
     required = {**_YEAR, "pot_lifts": ("pot lifts", "effort", "pots")}
     table = read_records(files, source, required, {**_MONTH, "catch": ("catch crab",)})
     return _once_each(table, _frame(table))
 
 
-def read_pots(files: Files, source: Records) -> pd.DataFrame:
+def read_pots(files: Files, source: RecordsSpec) -> pd.DataFrame:
     required = {
         **_YEAR,
         "soak_hours": ("soak hours", "soak time hours", "soak h"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.columns import Columns
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.schema.samples import Records
+from crabsafe.inputs.schema.samples import RecordsSpec
 from crabsafe.inputs.table import Wanted, read_table
 
 Names = Mapping[str, Sequence[str]]
@@ -16,7 +16,7 @@ _NUMBERS = {
 
 
 def read_records(
-    files: Files, source: Records, required: Names, optional: Names | None = None
+    files: Files, source: RecordsSpec, required: Names, optional: Names | None = None
 ) -> Columns:
     """`required` and `optional` give the usual headers for each role."""
     usual = {**required, **(optional or {})}

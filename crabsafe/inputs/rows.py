@@ -8,7 +8,7 @@ from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.columns import is_season, is_value, likewise
-from crabsafe.inputs.grids import Grid, too_many_rows
+from crabsafe.inputs.grids import Split, too_many_rows
 from crabsafe.inputs.numbers import bare, gap_reason, tidy
 from crabsafe.inputs.workbooks import Row
 from crabsafe.seasons import parse_season
@@ -41,7 +41,7 @@ def _is_header(row: list[str]) -> bool:
 
 
 def data_rows(
-    grid: Grid, start: int, header: list[str], read: Sequence[int], warnings: list[Caution]
+    grid: Split, start: int, header: list[str], read: Sequence[int], warnings: list[Caution]
 ) -> Iterator[Row]:
     """start: the position of the header's last row. read: those of the columns that are read."""
     width = max(i for i, name in enumerate(header) if name) + 1
@@ -118,7 +118,7 @@ def data_rows(
         skip(line, row, f"the {quote(lead)} row" if _SUMMARY.match(lead) else "a footnote")
 
 
-def _misfit(grid: Grid, rows: list[Row], width: int, fix: str) -> str:
+def _misfit(grid: Split, rows: list[Row], width: int, fix: str) -> str:
     (line, row), *rest = rows
     return (
         f"{grid.name}, line {line}: {quote((grid.delimiter or '').join(row))} has {len(row)} cells "

@@ -15,7 +15,7 @@ from crabsafe.inputs import admb
 from crabsafe.inputs.columns import Columns, is_season
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.filters import where
-from crabsafe.inputs.grids import Grid, grids
+from crabsafe.inputs.grids import Split, grids
 from crabsafe.inputs.numbers import bare, tidy
 from crabsafe.inputs.rows import data_rows, is_units_row
 from crabsafe.inputs.schema.base import Source
@@ -109,7 +109,7 @@ def read_table(
 
 
 def _positions(
-    grid: Grid, header: list[str], wanted: Mapping[str, Wanted], also: Callable[[str], bool]
+    grid: Split, header: list[str], wanted: Mapping[str, Wanted], also: Callable[[str], bool]
 ) -> dict[str, int]:
     positions = {
         role: position
@@ -129,7 +129,7 @@ def _positions(
 
 
 def _year_position(
-    files: Files, grid: Grid, header: list[str], column: Wanted, sample: list[list[str]]
+    files: Files, grid: Split, header: list[str], column: Wanted, sample: list[list[str]]
 ) -> int:
     """Of several columns that are named like a year: one that holds years, the crab year first."""
     names = sorted(column.names, key=lambda name: files.crab_years and name not in _CRAB_YEAR)
@@ -158,7 +158,7 @@ def _matches(header: list[str], names: Sequence[str]) -> list[int]:
     return []
 
 
-def _position(grid: Grid, header: list[str], column: Wanted) -> int | None:
+def _position(grid: Split, header: list[str], column: Wanted) -> int | None:
     found = _matches(header, column.names)
     if len(found) > 1:
         raise InputError(
@@ -168,11 +168,13 @@ def _position(grid: Grid, header: list[str], column: Wanted) -> int | None:
     return found[0] if found else None
 
 
-def _find_header(options: list[Grid], wanted: Mapping[str, Wanted]) -> tuple[Grid, int, list[str]]:
+def _find_header(
+    options: list[Split], wanted: Mapping[str, Wanted]
+) -> tuple[Split, int, list[str]]:
     """The first row that holds every required name; that row also settles the delimiter."""
     required = [column for column in wanted.values() if column.required]
-    complete: list[tuple[Grid, int, list[str]]] = []
-    nearest: tuple[tuple[int, int], Grid, list[str]] = ((0, 0), options[0], [])
+    complete: list[tuple[Split, int, list[str]]] = []
+    nearest: tuple[tuple[int, int], Split, list[str]] = ((0, 0), options[0], [])
     failure = None
     for grid in options:
         try:

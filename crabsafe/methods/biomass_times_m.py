@@ -41,7 +41,7 @@ def _ofl_at(
     return total_ofl(retained_ofl(m * biomass, other_mature, directed), other_total, directed)
 
 
-class Biomass(NamedTuple):
+class ChosenBiomass(NamedTuple):
     value: Weight
     cv: float | None = None
     by_year: Sequence[Estimate] = ()
@@ -49,10 +49,10 @@ class Biomass(NamedTuple):
     steps: Sequence[Step] = ()  # that lead to it
 
 
-def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> Biomass:
+def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBiomass:
     spec, given, warnings = stock.spec, stock.spec.ofl.biomass, averages.warnings
     if given.amount:
-        return Biomass(Weight(given.amount.value))
+        return ChosenBiomass(Weight(given.amount.value))
     assert spec.survey
     survey = survey_mmb(stock, warnings)
     if spec.survey.smoothing == "none" and not spec.survey.add_to_zeros:
@@ -63,14 +63,14 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> Biomass:
             estimate(year, value, sqrt(log_variance(survey.cvs.get(year, 0))), survey)
             for year, value in survey.values.items()
         ]
-        return Biomass(Weight(mean.mean), cv_of_mean(survey, mean.values), by_year)
+        return ChosenBiomass(Weight(mean.mean), cv_of_mean(survey, mean.values), by_year)
     smoothed = smooth(stock, survey, spec.season.year, warnings)
     names = ("biomass", "B", "Smoothed survey MMB")
     years = given.years or (max(smoothed.estimates),)
     mean = averages.take(Series(smoothed.estimates), years, "ofl.biomass.years", names)
     # Smoothed years share their errors, so their mean is hardly surer than one of them.
     sigmas = [smoothed.sigmas[year] for year in mean.values if year in smoothed.sigmas]
-    return Biomass(
+    return ChosenBiomass(
         Weight(mean.mean),
         sqrt(expm1(np.mean(sigmas) ** 2)) if sigmas else None,
         [estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()],

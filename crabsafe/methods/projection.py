@@ -12,7 +12,7 @@ from crabsafe import limits
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError, SpecError
-from crabsafe.forecasts import Band, Outcome, ProjectedYear, Projection, Rebuilding
+from crabsafe.forecasts import Band, ProjectedYear, Projection, Rebuilding, StrategyOutcome
 from crabsafe.inputs.schema.projection import ProjectionSpec
 from crabsafe.methods.projection_notes import projection_notes
 from crabsafe.methods.size_structured import fit_of
@@ -46,7 +46,10 @@ def strategies(spec: ProjectionSpec, has_abc: bool) -> list[Strategy]:
     at_most = tuple(spec.at_most)
     within = f", within the {' and '.join(_RULES[rule] for rule in at_most)}" if at_most else ""
     found = [
-        *(Strategy(f"F = {f:g}{within * bool(f)}", "f", f, at_most * bool(f)) for f in spec.f),
+        *(
+            Strategy(f"F = {f:g}{within}", "f", f, at_most) if f else Strategy("F = 0", "f", f)
+            for f in spec.f
+        ),
         *(Strategy(f"{x:g} x recent F{within}", "recent_f", x, at_most) for x in spec.recent_f),
         *(Strategy(f"Catch of {x.text}{within}", "catch", x.value, at_most) for x in spec.catch),
         *(
@@ -263,7 +266,7 @@ def _approaching(paths: Paths, overfished: bool | None) -> bool | None:
 
 def _outcome(
     runs: Runs, strategy: Strategy, whole: Paths, first: int, overfished: bool | None
-) -> Outcome:
+) -> StrategyOutcome:
     paths = {key: values[:, : runs.spec.years] for key, values in whole.items()}
 
     def band(key: str, i: int) -> Band:
@@ -285,7 +288,7 @@ def _outcome(
     ]
     taken = runs.years_to_rebuild(paths)
     f = strategy.level if strategy.kind == "f" else None
-    return Outcome(
+    return StrategyOutcome(
         strategy.name,
         f,
         first + taken - 1 if taken else None,

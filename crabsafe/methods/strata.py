@@ -12,10 +12,10 @@ from crabsafe.errors import SpecError, quote, suggest
 from crabsafe.estimates import Estimated, IndexFit, Residuals, SmootherFit, Stratum
 from crabsafe.estimators.random_effects import (
     FLOOR,
-    Block,
-    Parameter,
+    JoinedStrata,
     Q,
     Smoother,
+    SmootherParameter,
     Solution,
     power_of,
 )
@@ -43,7 +43,7 @@ def _among(names: Iterable[str], known: Strata, key: str) -> list[str]:
 def _groups(grouping: Grouping, strata: Strata, key: str) -> dict[str, str]:
     """Each stratum's group. One that no group names is its own."""
     if isinstance(grouping, str):
-        return {name: name * (grouping == "by-stratum") for name in strata}
+        return {name: name if grouping == "by-stratum" else "" for name in strata}
     _among((name for names in grouping.values() for name in names), strata, key)
     return {name: name for name in strata} | {
         x: group for group, names in grouping.items() for x in names
@@ -102,10 +102,10 @@ def _smoother(
         else dict.fromkeys(sds.values(), process.fixed)
     )
     _among(fixed, dict.fromkeys(sds.values(), Series({})), "survey.process_error.fixed")
-    parameters = {"": Parameter("", 0.0, fixed=True)}
+    parameters = {"": SmootherParameter("", 0.0, fixed=True)}
 
     def use(name: str, start: float, **settings: Any) -> int:
-        parameters.setdefault(name, Parameter(name, start, **settings))
+        parameters.setdefault(name, SmootherParameter(name, start, **settings))
         return list(parameters).index(name)
 
     def process_sd(group: str) -> int:
@@ -164,7 +164,7 @@ def _smoother(
             *(process_sd(sds[name]) for name in names),
         ]
         _check_size(names, {sds[name] for name in names if fixed.get(sds[name]) is None})
-        blocks.append(Block(names, biomass, other, np.array(uses)))
+        blocks.append(JoinedStrata(names, biomass, other, np.array(uses)))
     weights = spec.mmb_weight, spec.index.weight if spec.index else 1.0
     return Smoother(blocks, list(parameters.values()), weights, tweedie), list(covers)
 

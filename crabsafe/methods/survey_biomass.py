@@ -31,7 +31,7 @@ from crabsafe.units import Weight
 _RECENT_SEASONS = 5
 
 
-class Projection(NamedTuple):
+class ComingSeason(NamedTuple):
     """The coming season, for one survey MMB or an array of draws. Weights are in t."""
 
     spec: SurveyBiomassSpec
@@ -84,7 +84,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     default = "mean" if "mean" in rules and not spec.ofl.projected_bycatch else None
     used = spec.ofl.level_c.rule if spec.ofl.level_c else default
     level_c_ofl: Any = rules[used].value if used else None
-    coming = Projection(spec, rule, *_bycatch_shares(past, averages), level_c_ofl)
+    coming = ComingSeason(spec, rule, *_bycatch_shares(past, averages), level_c_ofl)
     f = float(coming.f_ofl(biomass))
     sigma = _sigma(spec, survey, smoothed, warnings)
     distribution = lognormal_distribution(coming.ofl, biomass, sigma, spec, "survey.current_cv")
@@ -162,7 +162,7 @@ def _leave_room_for_bycatch(result: Assessment, catches: Catches) -> None:
         result.warnings.append(Caution("bycatch-not-in-ofl", message, "ofl.projected_bycatch"))
 
 
-def _limits(coming: Projection, biomass: float, distribution: Distribution) -> list[float]:
+def _limits(coming: ComingSeason, biomass: float, distribution: Distribution) -> list[float]:
     """The OFL, and the quantiles that the ABC and its maximum may be."""
     p_star = (coming.spec.abc and coming.spec.abc.p_star) or LARGEST_P_STAR
     return [
@@ -225,7 +225,7 @@ def _default_at_level_c(spec: SurveyBiomassSpec, used: str | None) -> str:
     return f"The stock is at level c and ofl.level_c names no rule, so the OFL is {ofl}."
 
 
-def _projection_steps(coming: Projection, smoothed: Smoothed, f: float) -> list[Step]:
+def _projection_steps(coming: ComingSeason, smoothed: Smoothed, f: float) -> list[Step]:
     spec, rule, year = coming.spec, coming.rule, max(smoothed.estimates)
     biomass, m, timing = Weight(smoothed.estimates[year]), spec.natural_mortality, spec.ofl.timing
     at_fishery = Weight(mmb_at_fishery(biomass, spec))
@@ -271,7 +271,7 @@ def _projection_steps(coming: Projection, smoothed: Smoothed, f: float) -> list[
 
 
 def _ofl_steps(
-    coming: Projection, result: Assessment, biomass: float, used: str | None
+    coming: ComingSeason, result: Assessment, biomass: float, used: str | None
 ) -> list[Step]:
     assert result.status
     if result.status.level == "c" and used and not coming.rule.flat:
@@ -281,9 +281,9 @@ def _ofl_steps(
         CATCH_EQUATIONS[coming.spec.ofl.catch_equation],
         {"f": result.status.f_ofl, "m": coming.spec.natural_mortality},
     )
-    chosen = f" (catch equation: {coming.spec.ofl.catch_equation})" * (
-        "catch_equation" in coming.spec.ofl.model_fields_set
-    )
+    chosen = ""
+    if "catch_equation" in coming.spec.ofl.model_fields_set:
+        chosen = f" (catch equation: {coming.spec.ofl.catch_equation})"
     directed = Step(
         "retained_ofl",
         f"Directed OFL{chosen}",

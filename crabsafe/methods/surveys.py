@@ -11,7 +11,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError, quote
 from crabsafe.estimators.smoothers import Smoothed, running_average
 from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
-from crabsafe.inputs.schema.values import Figure
+from crabsafe.inputs.schema.values import WrittenNumber
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Series, log_variance
 from crabsafe.stock import AnyStock
@@ -216,7 +216,7 @@ def treatments_of_zeros(
         return []
     least, usual = min(filter(None, values)), {"zeros": "drop", "add_to_zeros": None}
     amounts = [
-        Figure(f"{x:,.10g} t", x, 0, TONNE)
+        WrittenNumber(f"{x:,.10g} t", x, 0, TONNE)
         for x in (float(f"{least / by:.2g}") for by in (10, 1000))
     ]
     treatments: dict[str, Any] = {

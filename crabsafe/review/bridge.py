@@ -27,19 +27,19 @@ _NO_EFFECT = (
 
 
 @dataclass(frozen=True)
-class Change:
+class Difference:
     """What is applied in one step."""
 
     label: str
     settings: list[Setting] = field(default_factory=list)
     data: dict[str, Data] = field(default_factory=dict)
-    after: tuple["Change", ...] = ()  # those that must come first
+    after: tuple["Difference", ...] = ()  # those that must come first
     years: frozenset[int] = frozenset()  # whose catch it revises
 
 
 def steps(
     first: AnyStock, second: AnyStock, settings: list[Setting], data: list[Datum], each: bool
-) -> list[Change]:
+) -> list[Difference]:
     """Revised data; the new season and its catch; indices; lengths; reference years; settings.
 
     New rows lie beyond the old season, so they can do nothing until it has moved.
@@ -52,16 +52,16 @@ def steps(
 
     revised = _grouped("Revised data", list(_revisions(first, second, data)), each)
     roles = {feed.key: feed.role for feed in feeds(second.spec, second.data)}
-    added: dict[Role, list[Change]] = {Role.CATCH: [], Role.INDEX: [], Role.LENGTHS: []}
+    added: dict[Role, list[Difference]] = {Role.CATCH: [], Role.INDEX: [], Role.LENGTHS: []}
     for key in dict.fromkeys(datum.series for datum in data if datum.kind == "added"):
         role = Role.INDEX if key.startswith("survey.") else roles.get(key, Role.CATCH)
-        change = Change(f"New data: {key}", data={key: second.data[key]}, after=tuple(revised))
+        change = Difference(f"New data: {key}", data={key: second.data[key]}, after=tuple(revised))
         added.get(role, added[Role.CATCH]).append(change)
 
     catch = _grouped("New catch", added[Role.CATCH], each and not of_season)
     if of_season:
         label = "The new season, with its catch" if catch else "The new season"
-        catch = [_joined(label, [*catch, Change("", of_season)])]
+        catch = [_joined(label, [*catch, Difference("", of_season)])]
     return [
         *revised,
         *catch,
@@ -72,16 +72,16 @@ def steps(
     ]
 
 
-def _singly(settings: Sequence[Setting]) -> list[Change]:
-    return [Change(".".join(setting.key), [setting]) for setting in settings]
+def _singly(settings: Sequence[Setting]) -> list[Difference]:
+    return [Difference(".".join(setting.key), [setting]) for setting in settings]
 
 
-def _grouped(label: str, changes: list[Change], each: bool) -> list[Change]:
+def _grouped(label: str, changes: list[Difference], each: bool) -> list[Difference]:
     return changes if each or not changes else [_joined(label, changes)]
 
 
-def _joined(label: str, changes: Sequence[Change]) -> Change:
-    return Change(
+def _joined(label: str, changes: Sequence[Difference]) -> Difference:
+    return Difference(
         label,
         [setting for change in changes for setting in change.settings],
         {key: data for change in changes for key, data in change.data.items()},
@@ -116,11 +116,11 @@ def _with_the_season(first: AnyStock, second: AnyStock, settings: list[Setting])
     ]
 
 
-def _revisions(first: AnyStock, second: AnyStock, data: list[Datum]) -> Iterator[Change]:
+def _revisions(first: AnyStock, second: AnyStock, data: list[Datum]) -> Iterator[Difference]:
     for key in dict.fromkeys(datum.series for datum in data if datum.kind != "added"):
         added = {d.year for d in data if d.series == key and d.kind == "added"}
         revised = {d.year for d in data if d.series == key and d.kind != "added"}
-        yield Change(
+        yield Difference(
             f"Revised data: {key}",
             data={key: _without(second.data[key], added, first.data[key])},
             years=frozenset(() if key.startswith("survey.") else filter(None, revised)),

@@ -55,7 +55,8 @@ def data_changes(first: AnyStock, second: AnyStock, hidden: Collection[int]) -> 
         elif isinstance(old, Grid) and isinstance(new, Grid):
             yield from _by_row(key, "table", old.rows, new.rows, new.headers, ())
         elif isinstance(old, Records):
-            yield from [Datum(key, None, "revised", "table")] * (old != new)
+            if old != new:
+                yield Datum(key, None, "revised", "table")
         elif isinstance(old, Series) and isinstance(new, Series):
             kind = Weight if blocks[key].unit.kind == "weight" else float
             secret = () if key.startswith("survey.") else hidden

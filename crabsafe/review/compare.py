@@ -13,7 +13,7 @@ from crabsafe.inputs.due import running_series
 from crabsafe.inputs.scenarios import merge
 from crabsafe.inputs.schema.base import walk
 from crabsafe.inputs.validation import Origin, validate_stock
-from crabsafe.review.bridge import Change, steps
+from crabsafe.review.bridge import Difference, steps
 from crabsafe.review.changes import Datum, Setting, data_changes, setting_changes
 from crabsafe.review.disclosure import Ledger
 from crabsafe.stock import AnyStock
@@ -23,7 +23,7 @@ _MOST_PAIRED = 12  # with more changes left than this, trying every pair takes t
 
 
 @dataclass(frozen=True)
-class Span:
+class BridgeStep:
     """One step of the bridge."""
 
     label: str
@@ -40,7 +40,7 @@ class Comparison:
     second: Assessment
     settings: list[Setting]
     data: list[Datum]
-    bridge: list[Span]
+    bridge: list[BridgeStep]
     withheld: bool = False  # the second result's limits, which would give a catch away
 
 
@@ -60,7 +60,7 @@ def compare(
     ledger = Ledger(first)
     ledger.hidden |= hidden
     if not ledger.admits(second):
-        withheld = Span("Withheld, to protect confidential seasons", CONF, CONF, CONF)
+        withheld = BridgeStep("Withheld, to protect confidential seasons", CONF, CONF, CONF)
         return Comparison(first, second, settings, data, [withheld], withheld=True)
     path = [("", first), *_path(first.stock, second, changes, assess)]
     exposed = any(change.years & hidden for change in changes) or not all(
@@ -71,7 +71,9 @@ def compare(
         path[1:] = [("All changes together, to protect confidential seasons", second)]
     ofls = [result.ofl or 0.0 for _, result in path]
     bridge = [
-        Span(label, Weight(ofls[i]), Weight(ofls[i] - ofls[i - 1]), result.abc, *status_of(result))
+        BridgeStep(
+            label, Weight(ofls[i]), Weight(ofls[i] - ofls[i - 1]), result.abc, *status_of(result)
+        )
         for i, (label, result) in enumerate(path)
         if i
     ]
@@ -86,13 +88,13 @@ def status_of(result: Assessment) -> tuple[Value, Value]:
 def _path(
     stock: AnyStock,
     end: Assessment,
-    changes: list[Change],
+    changes: list[Difference],
     assess: Callable[[AnyStock], Assessment],
 ) -> Iterator[tuple[str, Assessment]]:
     """A change that can't stand alone waits for those that it needs, or goes with them."""
     left = list(changes)
 
-    def next_step() -> tuple[Sequence[Change], Assessment]:
+    def next_step() -> tuple[Sequence[Difference], Assessment]:
         ready = [
             change for change in left if not any(x is other for x in change.after for other in left)
         ]
@@ -110,7 +112,7 @@ def _path(
         stock, left = result.stock, [c for c in left if not any(c is done for done in group)]
 
 
-def _applied(stock: AnyStock, changes: Sequence[Change], end: AnyStock) -> AnyStock:
+def _applied(stock: AnyStock, changes: Sequence[Difference], end: AnyStock) -> AnyStock:
     settings, data = stock.settings, end.data | stock.data
     for change in changes:
         data |= change.data

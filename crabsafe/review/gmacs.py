@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from crabsafe.analyses.sources import Source
+from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
 from crabsafe.cautions import Caution
@@ -40,7 +40,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Agreement:
     objective: list[Check]
     limits: list[Check]  # with weights in the model's own unit
     unit: str
@@ -51,7 +51,7 @@ class Comparison:
         return all(check.agrees for check in self.objective + self.limits)
 
 
-def verify_model(work: Workspace, source: Source) -> tuple[Assessment, Comparison]:
+def verify_model(work: Workspace, source: OpenSpec) -> tuple[Assessment, Agreement]:
     result, found = _at_stored_run(work, source)
     work.warn(result.stock.warnings, result.stock)
     in_doubt = not found.passed and not work.reading.gmacs_version
@@ -61,20 +61,20 @@ def verify_model(work: Workspace, source: Source) -> tuple[Assessment, Compariso
     return result, found
 
 
-def _at_stored_run(work: Workspace, source: Source) -> tuple[Assessment, Comparison]:
+def _at_stored_run(work: Workspace, source: OpenSpec) -> tuple[Assessment, Agreement]:
     spec, report = stored_run(source.file)
     result = work.assess_quietly(replace(source, file=spec, given=None).load())
     assert spec.folder
     return result, compare(result, spec.folder, report)
 
 
-def _matching_version(work: Workspace, source: Source) -> str | None:
+def _matching_version(work: Workspace, source: OpenSpec) -> str | None:
     """Working builds of GMACS often keep an older number."""
     assert source.file.folder
     for version in ARITHMETICS:
         reading = replace(work.reading, gmacs_version=version)
         with suppress(InputError):
-            if _at_stored_run(work, Source.open(source.file.path, reading, {}))[1].passed:
+            if _at_stored_run(work, OpenSpec.open(source.file.path, reading, {}))[1].passed:
                 return version
     return None
 
@@ -107,9 +107,9 @@ def stored_run(spec: SpecFile) -> tuple[SpecFile, Report]:
     return spec.with_values(values, str(path)), report
 
 
-def compare(result: Assessment, folder: Folder, report: Report) -> Comparison:
+def compare(result: Assessment, folder: Folder, report: Report) -> Agreement:
     mended = {name: (Weight(ofl), x) for name, (ofl, x) in effects(result.stock.as_model).items()}
-    return Comparison(
+    return Agreement(
         _objective(result, folder, report),
         _limits(result, folder, report),
         folder.weight.name,
@@ -137,7 +137,7 @@ def _objective(result: Assessment, folder: Folder, report: Report) -> list[Check
 def _limits(result: Assessment, folder: Folder, report: Report) -> list[Check]:
     assert result.status and result.ofl is not None
     unit, status = folder.weight.size, result.status
-    mmb = {row.year: row.estimate / unit for row in result.biomass}
+    mmb = {row.year: row.estimate.t / unit for row in result.biomass}
     pairs = []
     if years := [year for year in mmb if report.mmb.get(year, 0) > 1e4 * _PRINTED]:
         worst = max(years, key=lambda year: abs(mmb[year] / report.mmb[year] - 1))
@@ -145,9 +145,9 @@ def _limits(result: Assessment, folder: Folder, report: Report) -> list[Check]:
             (f"MMB in {worst}, the furthest of {len(years)} years", report.mmb[worst], mmb[worst])
         )
     ours = {
-        "BMSY": ("B_MSY", status.bmsy / unit),
+        "BMSY": ("B_MSY", status.bmsy.t / unit),
         "Bcurr/BMSY": ("MMB / B_MSY", status.ratio),
-        "OFL(tot)": ("OFL", result.ofl / unit),
+        "OFL(tot)": ("OFL", result.ofl.t / unit),
     }
     for i, name in enumerate(folder.gears, 1):
         if fleet := result.fleets.get(name):
@@ -155,7 +155,7 @@ def _limits(result: Assessment, folder: Folder, report: Report) -> list[Check]:
                 (f"F_MSY, {name}", fleet.f_msy),
                 (f"F_OFL, {name}", fleet.f_ofl),
             )
-            ours[f"Ofl({i})"] = f"OFL, {name}", fleet.ofl / unit
+            ours[f"Ofl({i})"] = f"OFL, {name}", fleet.ofl.t / unit
     # GMACS prints zeros for limits that it did not work out, and at times prints them out of place.
     printed = (
         report.limits

@@ -9,7 +9,7 @@ from crabsafe.assessment import CONF, Assessment
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.scenarios import BASE
 from crabsafe.inputs.schema.base import PublishedFigure
-from crabsafe.inputs.schema.values import Figure
+from crabsafe.inputs.schema.values import WrittenNumber
 from crabsafe.review.quantities import Quantities
 from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
@@ -27,11 +27,11 @@ class Verdict:
     outcome: str
 
 
-def _half_digit(figure: Figure) -> float:
+def _half_digit(figure: WrittenNumber) -> float:
     return 0.5 * 10.0**-figure.decimals * (figure.unit.size if figure.unit else 1)
 
 
-def rounds_to(value: float, figure: Figure, slack: float = 0.0) -> bool:
+def rounds_to(value: float, figure: WrittenNumber, slack: float = 0.0) -> bool:
     return abs(value - figure.value) <= (_half_digit(figure) + slack) * (1 + 1e-6)
 
 

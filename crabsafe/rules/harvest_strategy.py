@@ -9,7 +9,7 @@ import numpy as np
 
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.harvest import Abundance, HarvestStrategy, Schedule
-from crabsafe.inputs.schema.values import Figure
+from crabsafe.inputs.schema.values import WrittenNumber
 from crabsafe.seasons import span
 from crabsafe.series import Series
 
@@ -45,11 +45,11 @@ class Working:
         return np.where(closed, 0.0, reduce(np.minimum, map(self.limit, self.limits)))
 
 
-def _kind(figure: Figure) -> str:
+def _kind(figure: WrittenNumber) -> str:
     return figure.unit.kind if figure.unit else "index"
 
 
-def _like(figure: Figure, quantity: Quantity, key: str) -> float:
+def _like(figure: WrittenNumber, quantity: Quantity, key: str) -> float:
     if _kind(figure) != quantity.kind:
         raise SpecError(
             f"{_KEY}.{key}",
@@ -122,7 +122,9 @@ def _scheduled(spec: Schedule, given: Mapping[str, Quantity], key: str, top: Any
 
 
 def apply(spec: HarvestStrategy, given: Mapping[str, Quantity]) -> Working:
-    def limit(share: Any, name: str, weight: Figure | None, key: str) -> tuple[Any, Quantity, Any]:
+    def limit(
+        share: Any, name: str, weight: WrittenNumber | None, key: str
+    ) -> tuple[Any, Quantity, Any]:
         quantity = given[name]
         each = float(weight.value) if weight else quantity.mean_weight
         if quantity.kind == "index" or (quantity.kind == "count" and each is None):

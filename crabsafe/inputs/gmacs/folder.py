@@ -17,7 +17,7 @@ from crabsafe.inputs.gmacs.draft import Draft, Settings, unique
 from crabsafe.inputs.gmacs.fallback import fallbacks
 from crabsafe.inputs.gmacs.forecast import projection
 from crabsafe.inputs.gmacs.gear import catch_rows, gears, openings
-from crabsafe.inputs.gmacs.observations import Observations, growth_data
+from crabsafe.inputs.gmacs.observations import Components, growth_data
 from crabsafe.inputs.gmacs.pins import pin_order
 from crabsafe.inputs.gmacs.prj import Prj, Span, read_prj
 from crabsafe.inputs.gmacs.report import version_in
@@ -186,7 +186,7 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
         "initial": crab.initial(draft),
         "fleets": fleets,
         "surveys": surveys or None,
-        "data": Observations(draft, fleets).data,
+        "data": Components(draft, fleets).data,
         **growth_data(draft),
         "conventions": {
             "likelihood_constants": True,

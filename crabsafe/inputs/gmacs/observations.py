@@ -66,7 +66,7 @@ def _cv(value: float) -> str:
     return text(value) if value <= 5 else f"{text(100 * value)}%"
 
 
-class Observations:
+class Components:
     def __init__(self, draft: Draft, fleets: Settings) -> None:
         self.draft, self.fleets = draft, fleets
         self.data: Settings = {}

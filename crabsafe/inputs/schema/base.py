@@ -223,7 +223,9 @@ class History(Block):
         if len(self.by_year) < len(self.seasons):
             raise ValueError("two keys of 'seasons' name the same season. Keep one.")
         for name, season in self.seasons.items():
-            if not self.unit and any(isinstance(x, v.Figure) and not x.unit for _, x in season):
+            if not self.unit and any(
+                isinstance(x, v.WrittenNumber) and not x.unit for _, x in season
+            ):
                 raise ValueError(f"{name} has a weight with no unit. Add 'unit' to the history.")
         return self
 

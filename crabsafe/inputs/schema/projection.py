@@ -60,7 +60,7 @@ class ProjectionSpec(Block):
     notes: v.Names = []
 
     @property
-    def constant_recruits(self) -> v.Figure | None:
+    def constant_recruits(self) -> v.WrittenNumber | None:
         """Years that are named go before it, as on the command line they are meant to."""
         return self.recruits if self.recruitment == "mean" and not self.recruitment_years else None
 

@@ -8,7 +8,7 @@ from crabsafe.inputs.schema import values as v
 from crabsafe.inputs.schema.base import Block, Source, Where, known, one_of
 
 
-class Records(Source):
+class RecordsSpec(Source):
     """A table with a row for each haul, crab or pot. `columns` names headers by their role."""
 
     columns: dict[str, v.Text] = {}
@@ -17,13 +17,13 @@ class Records(Source):
 AreaUnit = Literal["km2", "nmi2", "ha"]
 
 
-class HaulRecords(Records):
+class HaulRecords(RecordsSpec):
     distance_unit: Literal["km", "m", "nmi"] | None = None
     width_unit: Literal["m", "km", "ft"] | None = None
     swept_unit: AreaUnit | None = None
 
 
-class StrataRecords(Records):
+class StrataRecords(RecordsSpec):
     area_unit: AreaUnit | None = None
 
 
@@ -38,7 +38,7 @@ class SpecimenSettings(Block):
     weight_unit: Literal["g", "kg", "t", "lb"] | None = None  # of catch weights by haul
 
 
-class SpecimenFile(SpecimenSettings, Records):
+class SpecimenFile(SpecimenSettings, RecordsSpec):
     """One file of crab, whose own settings go over those of all the files."""
 
 
@@ -117,9 +117,9 @@ class AreaSwept(Block):
 
 
 class Observer(Block):
-    lengths: Records
-    cpue: Records
-    effort: Records
+    lengths: RecordsSpec
+    cpue: RecordsSpec
+    effort: RecordsSpec
     handling_mortality: v.Share
     categories: dict[str, Allometry] = Field(min_length=1)
 
@@ -130,9 +130,9 @@ class SoakHours(Block):
 
 
 class Cpue(Block):
-    pots: Records
-    effort: Records | None = None
-    survey_pots: Records | None = None
+    pots: RecordsSpec
+    effort: RecordsSpec | None = None
+    survey_pots: RecordsSpec | None = None
     soak_hours: SoakHours = Field(default_factory=SoakHours)
     fishing_power_year: v.SeasonValue | None = None
 

@@ -93,7 +93,7 @@ def _file(spelled: str) -> str:
 
 
 @dataclass(frozen=True)
-class Figure:
+class WrittenNumber:
     """A number as it is written, with its unit if it is a weight."""
 
     text: str
@@ -106,31 +106,31 @@ class Figure:
         return Weight(self.number * self.unit.size) if self.unit else self.number
 
 
-def parse_figure(spelled: str, any_unit: bool = False) -> Figure:
+def parse_figure(spelled: str, any_unit: bool = False) -> WrittenNumber:
     match = re.fullmatch(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?%?)\s*(.*)", spelled.strip())
     if not match or not readings(match[1].lstrip("−").rstrip("%")):
         raise ValueError(f"{quote(spelled)} is not a figure. Write it as 0.363, or as 10826 lb.")
     digits, _, exponent = match[1].lower().rstrip("%").partition("e")
     decimals = len(digits.partition(".")[2]) - int(exponent or 0) + 2 * match[1].endswith("%")
     unit = (parse_unit if any_unit else _weight_unit)(match[2]) if match[2] else None
-    return Figure(spelled.strip(), parse_number(match[1]), max(-15, min(decimals, 30)), unit)
+    return WrittenNumber(spelled.strip(), parse_number(match[1]), max(-15, min(decimals, 30)), unit)
 
 
-def _catch(spelled: str) -> Figure:
+def _catch(spelled: str) -> WrittenNumber:
     figure = parse_figure(spelled)
     if figure.number < 0:
         raise ValueError(f"{quote(spelled)} is negative. Correct it.")
     return figure
 
 
-def _amount(spelled: str) -> Figure:
+def _amount(spelled: str) -> WrittenNumber:
     figure = _catch(spelled)
     if not figure.unit:
         raise ValueError(f"{quote(spelled)} has no unit. Write it as in '{spelled} lb'.")
     return figure
 
 
-def _quantity(spelled: str) -> Figure:
+def _quantity(spelled: str) -> WrittenNumber:
     if (figure := parse_figure(spelled, any_unit=True)).number < 0:
         raise ValueError(f"{quote(spelled)} is negative. Correct it.")
     return figure
@@ -159,7 +159,7 @@ Years = Annotated[tuple[int, ...], _plain(_years), _SCALARS]
 OpenYears = Annotated[tuple[int, ...], _plain(_open_years), _SCALARS]
 AnyUnit = Annotated[Unit, _reads(parse_unit), _SCALAR]
 WeightUnit = Annotated[Unit, _reads(_weight_unit), _SCALAR]
-Amount = Annotated[Figure, _reads(_amount), _SCALAR]
-Recorded = Annotated[Figure, _reads(_catch), _SCALAR]
-Quantity = Annotated[Figure, _reads(_quantity), _SCALAR]  # a weight, crab, or a plain number
-Printed = Annotated[Figure, _reads(parse_figure), _SCALAR]
+Amount = Annotated[WrittenNumber, _reads(_amount), _SCALAR]
+Recorded = Annotated[WrittenNumber, _reads(_catch), _SCALAR]
+Quantity = Annotated[WrittenNumber, _reads(_quantity), _SCALAR]  # a weight, crab, or a plain number
+Printed = Annotated[WrittenNumber, _reads(parse_figure), _SCALAR]

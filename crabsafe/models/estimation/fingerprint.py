@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from crabsafe.inputs.schema.base import Block, GridSpec, LengthsSpec, SeriesSpec, Source
 from crabsafe.inputs.schema.parameter import Parameter
-from crabsafe.inputs.schema.values import Figure
+from crabsafe.inputs.schema.values import WrittenNumber
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Model
 from crabsafe.seasons import Season
@@ -55,7 +55,7 @@ def _meaning(value: object) -> Any:
             return value.year
         case Unit():
             return value.name
-        case Figure():
+        case WrittenNumber():
             return value.value
     return value
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from crabsafe.models.backend import Array, space, special, sum_into
 from crabsafe.models.likelihood.observations import Observations, groups
-from crabsafe.models.likelihood.sampling import Sampling, gather
+from crabsafe.models.likelihood.sampling import Sampler, gather
 from crabsafe.models.likelihood.series import seen
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.layout import Layout, by_year
@@ -115,7 +115,7 @@ class AllLengths:
                     rows = self.cells[member][:, -1:] + 1
             table.cells = slice(start, end)
         self.size = end
-        self.sampling = Sampling(layout, {member: observations[member] for member in self.cells})
+        self.sampling = Sampler(layout, {member: observations[member] for member in self.cells})
         self.owner = np.repeat(
             np.arange(len(self.names)), [len(self.first[n].years) for n in self.names]
         )

@@ -36,7 +36,7 @@ def gather(keys: Sequence[Hashable], array_of: Callable[[Any], Array], at: Posit
     return take(xp.concatenate(table), rows + (sizes.cumsum() - sizes)[which], -2)
 
 
-class Sampling:
+class Sampler:
     def __init__(self, layout: Layout, observations: Mapping[str, Observations]) -> None:
         self.layout, faults = layout, layout.faults
         self.specs: list[Component] = []  # of each piece

@@ -7,7 +7,7 @@ import numpy as np
 
 from crabsafe.models.backend import Array, space, sum_into, take
 from crabsafe.models.likelihood.observations import Observations
-from crabsafe.models.likelihood.sampling import Sampling, gather
+from crabsafe.models.likelihood.sampling import Sampler, gather
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.models.population.year import Population
@@ -25,7 +25,7 @@ class AllSeries:
     def __init__(self, layout: Layout, observations: Mapping[str, Observations]) -> None:
         self.layout = layout
         own = {name: data for name, data in observations.items() if data.spec.series}
-        self.names, self.sampling = list(own), Sampling(layout, own)
+        self.names, self.sampling = list(own), Sampler(layout, own)
         self.specs = [data.spec for data in own.values() for _ in data.years]
         self.owner = np.repeat(np.arange(len(own)), [len(data.years) for data in own.values()])
         self.years = np.concatenate([data.years for data in own.values()]) - layout.years[0]

@@ -10,7 +10,7 @@ import numpy as np
 from crabsafe.errors import SpecError
 from crabsafe.inputs.schema.harvest import Abundance
 from crabsafe.models.backend import Array
-from crabsafe.models.outlook.season import Season
+from crabsafe.models.outlook.season import SeasonAhead
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.equilibrium import equilibrium
 from crabsafe.models.population.initial import years_to_run
@@ -67,7 +67,7 @@ class Outlook:
         spec, value = model.stock.spec, model.parameters.values(vectors)
         self.model, self.ones, past = model, np.ones(len(vectors)), model.population(value)
         self.past = past
-        season = self.season = Season(model, value, past.rates, peeled)
+        season = self.season = SeasonAhead(model, value, past.rates, peeled)
         self.history = past.mmb[..., : season.now] * self.ones[:, None]
         self.numbers = past.numbers[..., season.now : season.now + 1, :, :, :]
         m = basic_mortality(model, value)
@@ -94,11 +94,11 @@ class Outlook:
         self.rule = ControlRule.of(f_msy, bmsy, spec.ofl)
 
     @cached_property
-    def projected_season(self) -> Season:
+    def projected_season(self) -> SeasonAhead:
         """The conditions that a projection fishes in. The limits are always set in `season`."""
         spec = self.model.stock.spec.projection
         if spec.selectivity_years or spec.mortality_years or spec.timing_years or spec.growth_year:
-            return Season(self.model, self.season.value, self.past.rates, projected=True)
+            return SeasonAhead(self.model, self.season.value, self.past.rates, projected=True)
         return self.season
 
     def limit(self, numbers: Array) -> tuple[Floats, Population]:
@@ -143,7 +143,7 @@ class Outlook:
         catch: Any,
         part: str,
         bycatch: float = 1.0,
-        season: Season | None = None,
+        season: SeasonAhead | None = None,
     ) -> Floats:
         """The directed F that takes a catch, t; or the largest F, where there are too few crab."""
 

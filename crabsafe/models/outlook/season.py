@@ -18,7 +18,7 @@ from crabsafe.periods import PERIODS
 _IDLE_F = 1e-10  # keeps a share for a directed fleet that has been closed
 
 
-class Season:
+class SeasonAhead:
     """Arrays may start with an axis of draws."""
 
     def __init__(

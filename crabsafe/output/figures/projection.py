@@ -92,5 +92,5 @@ def _chances(found: Projection, canvas: Any) -> None:
             )
         axes.axhline(50, color=style.GREY, linewidth=0.6)
         axes.set_ylim(-2, 102)
-        style.label_axes(axes, "Year", "Chance (%)" * (axes is grid[0]), label)
+        style.label_axes(axes, "Year", "Chance (%)" if axes is grid[0] else "", label)
     style.legend_below(canvas, grid[0], 3)

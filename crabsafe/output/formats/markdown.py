@@ -43,7 +43,8 @@ def render(blocks: list[Block], images: Iterable[str] = ()) -> str:
             case Prose():
                 text = "".join(_span(span, first=not i) for i, span in enumerate(block.spans))
                 lead = f"{block.marker} " if block.marker else "> " if block.depth else ""
-                parts.append("    " * (block.depth - 1) * bool(block.marker) + lead + text)
+                indent = "    " * (block.depth - 1) if block.marker else ""
+                parts.append(indent + lead + text)
     return "\n\n".join(parts) + "\n"
 
 
@@ -56,10 +57,11 @@ def _span(span: Span, first: bool) -> str:
         return " "
     if span.code and "`" not in span.text:
         text = f"`{printable(span.text).strip()}`"
-    stars = "*" * (2 * span.bold + span.italic)
+    stars = ("**" if span.bold else "") + ("*" if span.italic else "")
     text = (
         f"[{stars}{text}{stars}](<{span.link}>)"
         if span.link and not span.link.startswith("#figure-")
         else f"{stars}{text}{stars}"
     )
-    return " " * (span.text[0].isspace() and not first) + text + " " * span.text[-1].isspace()
+    before = " " if span.text[0].isspace() and not first else ""
+    return before + text + (" " if span.text[-1].isspace() else "")

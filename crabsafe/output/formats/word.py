@@ -42,9 +42,9 @@ def render(blocks: list[Block]) -> bytes:
             case Paragraph():
                 _add_spans(document.add_paragraph(), [Span(block.text, bold=block.strong)])
             case Prose():
-                paragraph = document.add_paragraph(block.bullet + "\t" * bool(block.bullet))
+                paragraph = document.add_paragraph(f"{block.bullet}\t" if block.bullet else "")
                 paragraph.paragraph_format.left_indent = Inches(0.3 * block.depth)
-                paragraph.paragraph_format.first_line_indent = Inches(-0.25 * bool(block.bullet))
+                paragraph.paragraph_format.first_line_indent = Inches(-0.25 if block.bullet else 0)
                 paragraph.paragraph_format.space_after = Pt(2) if block.marker else None
                 _add_spans(paragraph, block.spans)
             case Table():
@@ -110,7 +110,7 @@ def _add_spans(paragraph: Any, spans: Sequence[Span]) -> None:
         inner = span.link.startswith("#")
         runs = _add_text(
             paragraph,
-            span.text + f" ({span.link})" * (span.link not in ("", span.text) and not inner),
+            span.text if inner or span.link in ("", span.text) else f"{span.text} ({span.link})",
         )
         for run in runs:
             run.bold, run.italic = span.bold, span.italic or run.italic

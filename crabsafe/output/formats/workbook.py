@@ -68,9 +68,8 @@ def _shown(text: str, numeric: bool) -> Cell:
         return text, None
     digits, decimals, exponent, percent = match.groups()
     pattern = ("#,##0" if "," in digits else "0") + ("." + "0" * len(decimals) if decimals else "")
-    return float(digits.replace(",", "") + "e-2" * bool(percent)), pattern + "E+00" * bool(
-        exponent
-    ) + percent
+    value = float(digits.replace(",", "") + ("e-2" if percent else ""))
+    return value, pattern + ("E+00" if exponent else "") + percent
 
 
 def _blank() -> Any:

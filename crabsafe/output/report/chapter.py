@@ -106,7 +106,7 @@ def chapter(
         "Past assessments": judgement.past_assessments(result),
         "Projections": extras.get("Projections", ()),
         "Risk table": [
-            *[judgement.risk_table(result)] * bool(report.risk_table or lettered),
+            *([judgement.risk_table(result)] if report.risk_table or lettered else []),
             *judgement.buffers(result),
         ],
         "Total allowable catch": extras.get("Total allowable catch", ()),
@@ -198,7 +198,7 @@ def _distribution(sample: Bootstrap) -> list[Block]:
 
 def _abc(result: Assessment) -> str:
     abc = result.stock.spec.abc
-    maximum = f"The maximum ABC is {both(result.max_abc)}." * (result.max_abc is not None)
+    maximum = "" if result.max_abc is None else f"The maximum ABC is {both(result.max_abc)}."
     if not abc:
         return f"No ABC is set. {maximum}"
     base = (

@@ -18,7 +18,7 @@ from crabsafe.series import Series
 def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None) -> list[Block]:
     """results: by name. Those that are not models have only their limits and biomass."""
     named = {
-        name + " (preferred)" * (name == preferred): result
+        (f"{name} (preferred)" if name == preferred else name): result
         for name, result in sorted(results.items(), key=lambda pair: pair[0] != preferred)
     }
     fits = {name: result.fit for name, result in named.items() if result.fit}

@@ -15,7 +15,7 @@ from crabsafe.output.numbers import (
 )
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.review.compare import Comparison, Span, status_of
+from crabsafe.review.compare import BridgeStep, Comparison, status_of
 from crabsafe.units import Weight
 
 _MOST_DATA_ROWS = 100
@@ -94,7 +94,7 @@ def compare_view(comparison: Comparison) -> View:
     blocks += [
         Paragraph(
             "Each step includes those above it, so its size depends on their order."
-            + " MMB is that projected for the step's season." * bool(second.status)
+            + (" MMB is that projected for the step's season." if second.status else "")
         ),
         *([] if comparison.withheld else [figures.bridge(comparison)]),
     ]
@@ -121,6 +121,6 @@ def compare_view(comparison: Comparison) -> View:
     }
     records = [
         {"step": s.label, **weights(ofl=s.ofl, change=s.change, abc=s.abc, mmb=s.mmb, bmsy=s.bmsy)}
-        for s in (Span("A", first.ofl, None, first.abc, *start), *bridge)
+        for s in (BridgeStep("A", first.ofl, None, first.abc, *start), *bridge)
     ]
     return View(blocks, json, records)

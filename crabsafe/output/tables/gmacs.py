@@ -7,7 +7,7 @@ from crabsafe.inputs.schema.conventions import Faults
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.numbers import fixed, number, scales
 from crabsafe.output.tables import summary
-from crabsafe.review.gmacs import Check, Comparison
+from crabsafe.review.gmacs import Agreement, Check
 from crabsafe.review.verify import AGREES, DIFFERS
 
 
@@ -20,10 +20,10 @@ def _table(title: str, checks: list[Check], show: Callable[[float], str], note: 
         [c.quantity, show(c.printed), show(c.computed), AGREES if c.agrees else DIFFERS.upper()]
         for c in checks
     ]
-    return Table(title, ["", "GMACS", "crabsafe", "View"], rows, [note])
+    return Table(title, ["", "GMACS", "crabsafe", "Result"], rows, [note])
 
 
-def comparison_view(result: Assessment, found: Comparison) -> View:
+def comparison_view(result: Assessment, found: Agreement) -> View:
     assert result.ofl is not None
     checks, fields = found.objective + found.limits, Faults.model_fields
     faults = [
@@ -65,8 +65,11 @@ def comparison_view(result: Assessment, found: Comparison) -> View:
             lambda x: number(x, 7),
             "To agree is to be within 0.01%.",
         ),
-        *[Table.of_columns("The OFL with each of GMACS's faults mended", columns, *notes)]
-        * bool(faults),
+        *(
+            [Table.of_columns("The OFL with each of GMACS's faults mended", columns, *notes)]
+            if faults
+            else []
+        ),
         Paragraph(f"{len(checks) - differing} agree, {differing} differ.", strong=True),
         *map(Paragraph, result.notes[:2]),
         summary.source(result.stock),

@@ -1,7 +1,7 @@
 """The result of `crabsafe project`."""
 
 from crabsafe.assessment import Assessment
-from crabsafe.forecasts import Band, Outcome, Projection, Rebuilding
+from crabsafe.forecasts import Band, Projection, Rebuilding, StrategyOutcome
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
 from crabsafe.output.figures.projection import projection_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
@@ -21,7 +21,7 @@ def _banded(scale: Scale, bands: list[Band]) -> list[str]:
     ]
 
 
-def _by_year(result: Assessment, outcome: Outcome) -> Table:
+def _by_year(result: Assessment, outcome: StrategyOutcome) -> Table:
     rows, tonnes = outcome.years, scales(result.ofl)[1]
     columns = {
         "Season": [result.stock.spec.season.label(row.year) for row in rows],

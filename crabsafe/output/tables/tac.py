@@ -38,7 +38,7 @@ def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
         steps.append(
             [
                 f"{label}: {number(share, 4)} x {_shown(of)}{weight}",
-                both(found.limits[name]) + ", which binds" * (name == found.binding),
+                both(found.limits[name]) + (", which binds" if name == found.binding else ""),
             ]
         )
     amounts = {
@@ -58,7 +58,7 @@ def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
             ["", "Value", "From"],
             [[readable(x.name), _shown(x), x.source] for x in found.inputs],
         ),
-        Table("Steps", ["", "View"], steps),
+        Table("Steps", ["", "Result"], steps),
         *(
             Paragraph(f"{label}: {text}")
             for label, text in (("Source", spec.source), ("How sure", spec.certainty))

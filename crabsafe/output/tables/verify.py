@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from crabsafe.inputs.schema.values import Figure
+from crabsafe.inputs.schema.values import WrittenNumber
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import (
@@ -16,7 +16,7 @@ from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 
-def _as_printed(value: float, form: Figure) -> str:
+def _as_printed(value: float, form: WrittenNumber) -> str:
     if form.text.endswith("%"):
         return percent(value, max(0, form.decimals - 2))
     text = fixed(value / (form.unit.size if form.unit else 1), max(0, form.decimals))
@@ -67,7 +67,7 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
         [
             Table(
                 "",
-                ["Figure", "Printed", "Computed", "View"],
+                ["Figure", "Printed", "Computed", "Result"],
                 rows,
                 [f"({i}) {text}" for text, i in notes.items()],
             )
