@@ -20,7 +20,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from crabsafe.inputs.gmacs.tokens import Tokens
+from crabsafe.gmacs.tokens import Tokens
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.model import Model
 

@@ -9,13 +9,13 @@ from collections import Counter
 from pathlib import Path
 
 from crabsafe import methods
+from crabsafe.analyses.verify_gmacs import compare, stored_run
 from crabsafe.assessment import Options
 from crabsafe.errors import InputError
-from crabsafe.inputs.gmacs.report import version_in
-from crabsafe.inputs.gmacs.tokens import Misread, Unsupported
-from crabsafe.inputs.loading import SpecFile
-from crabsafe.inputs.lookup import file_in
-from crabsafe.review.gmacs import compare, stored_run
+from crabsafe.gmacs.report import version_in
+from crabsafe.gmacs.tokens import Misread, Unsupported
+from crabsafe.loading.lookup import file_in
+from crabsafe.loading.spec_file import SpecFile
 
 
 def opened(path: Path) -> SpecFile:

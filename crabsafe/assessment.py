@@ -2,35 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from enum import Enum
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crabsafe import limits
 from crabsafe.cautions import Caution, as_notes, unaccepted
 from crabsafe.errors import InputError
+from crabsafe.inputs.spec.schema.saved_fit import SavedFit
+from crabsafe.results.estimates import SmootherFit
+from crabsafe.results.fits import FitReport
+from crabsafe.results.values import CONF as CONF
+from crabsafe.results.values import Estimate as Estimate
+from crabsafe.results.values import Value as Value
+from crabsafe.results.values import Withheld as Withheld
 from crabsafe.series import Floats, Running, Statement, Withholding
 from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
-if TYPE_CHECKING:
-    from crabsafe.estimates import SmootherFit
-    from crabsafe.fits import FitReport
-    from crabsafe.inputs.schema.saved_fit import SavedFit
-
 DEFAULT_SEED = 1
 DEFAULT_DRAWS = 100_000
 _DRAWS_AT_ONCE = 50_000
-
-
-class Withheld(Enum):
-    CONFIDENTIAL = "Conf."
-
-
-CONF = Withheld.CONFIDENTIAL
-Value = float | Withheld | None
 
 
 @dataclass(frozen=True)
@@ -84,18 +76,6 @@ class FleetLimit:
     f_msy: float
     f_ofl: float
     ofl: Weight  # dead catch
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A year's biomass with its 95% interval, and the survey that it rests on."""
-
-    year: int
-    estimate: Weight
-    low: Weight | None = None
-    high: Weight | None = None
-    observed: Weight | None = None
-    cv: float | None = None
 
 
 @dataclass(frozen=True)
@@ -212,7 +192,7 @@ class Options:
 
     seed: int = DEFAULT_SEED
     starts: int | None = None
-    saved_fit: "SavedFit | None" = None
+    saved_fit: SavedFit | None = None
     sampling: Sampling | None = None
     withholding: Withholding | None = None  # for several results; by default each has its own
 
@@ -248,17 +228,17 @@ class Assessment:
     hidden_years: frozenset[int] = frozenset()
     statements: list[Statement] = field(default_factory=list, repr=False)
     not_for_publication: str | None = None  # why, if the output gives a confidential catch away
-    fit: "FitReport | None" = field(default=None, repr=False)
+    fit: FitReport | None = field(default=None, repr=False)
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     seed: int = DEFAULT_SEED
-    smoother: "SmootherFit | None" = field(default=None, repr=False)
+    smoother: SmootherFit | None = field(default=None, repr=False)
     fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)
     accepted_warnings: list[Caution] = field(default_factory=list, repr=False)
     unmet: list[Running] = field(default_factory=list, repr=False)  # overdue, and in the limits
 
     @property
-    def model_fit(self) -> "FitReport":
+    def model_fit(self) -> FitReport:
         """`fit`, for code that is only ever given a model's assessment."""
         assert self.fit
         return self.fit
@@ -272,3 +252,17 @@ class Assessment:
         self.accepted_warnings = [each for each in reviewed if each.reason is not None]
         self.notes = [note for note in self.notes if note not in noted]
         self.notes += as_notes(self.accepted_warnings)
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Draws from the OFL's distribution, and their summary."""
+
+    assessment: Assessment = field(repr=False)
+    draws: Floats = field(repr=False)  # of the OFL, t
+    seed: int
+    mean: Weight
+    sd: Weight
+    cv: float | None
+    quantiles: dict[float, Weight]
+    central_range: tuple[float, float]  # what a histogram shows: all but the far tails

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar, cast
 
 from crabsafe.cautions import Caution
-from crabsafe.inputs.schema.assessed import AssessedSpec
-from crabsafe.inputs.schema.base import StockSpec, walk, with_reason
-from crabsafe.inputs.schema.harvest import HarvestStrategy
-from crabsafe.inputs.schema.model import SizeStructuredSpec
-from crabsafe.inputs.schema.survey_biomass import SmoothedSurvey
+from crabsafe.inputs.spec.schema.assessed import AssessedSpec
+from crabsafe.inputs.spec.schema.base import StockSpec, walk, with_reason
+from crabsafe.inputs.spec.schema.harvest import HarvestStrategy
+from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
+from crabsafe.inputs.spec.schema.survey_biomass import SmoothedSurvey
 from crabsafe.series import Data, Role, Running, Series
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)

@@ -190,9 +190,9 @@ def as_bytes(text, path, draw):
 
 def cite(text):
     import crabsafe
+    from crabsafe.analyses.quantities import Quantities
     from crabsafe.output.formats import markdown
     from crabsafe.output.report.author import author_sections
-    from crabsafe.review.quantities import Quantities
 
     with contextlib.suppress(crabsafe.InputError):
         for blocks in author_sections(

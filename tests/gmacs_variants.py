@@ -372,7 +372,7 @@ def write(folder, name):
 
 def scattered(spec):
     """The model's start values in GMACS's order, with those that it estimates moved a little."""
-    from crabsafe.inputs.gmacs.pins import pin_text
+    from crabsafe.gmacs.pins import pin_text
     from crabsafe.models.diagnostics.describe import parameter_values
     from crabsafe.models.model import Model
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from crabsafe import methods
 from crabsafe.analyses.diagnose import Asked, diagnose
+from crabsafe.analyses.tac import tac
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
 from crabsafe.cautions import Caution
-from crabsafe.checks import Diagnostics
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.forecasts import Projection, Tac
-from crabsafe.methods.tac import tac
+from crabsafe.results.diagnostics import Diagnostics
+from crabsafe.results.forecasts import Projection, Tac
 
 
 @dataclass
@@ -28,7 +28,7 @@ def extras(work: Workspace, result: Assessment) -> Extras:
     found = Extras(Diagnostics() if asked.nothing else diagnose(work, stock, asked))
     with methods.placed(stock):
         if result.fit:
-            from crabsafe.methods.projection import project
+            from crabsafe.analyses.projection import project
 
             try:
                 found.projection = project(result, work.options, work.runner(stock))

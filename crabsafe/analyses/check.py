@@ -7,7 +7,7 @@ from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, quote
-from crabsafe.inputs.schema.base import AcceptedWarning
+from crabsafe.inputs.spec.schema.base import AcceptedWarning
 
 
 @dataclass(frozen=True)

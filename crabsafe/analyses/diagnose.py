@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from crabsafe import methods
+from crabsafe.analyses.retrospective import smoother_peels, smoother_residuals
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution
-from crabsafe.checks import Diagnostics
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.methods.retrospective import smoother_peels, smoother_residuals
+from crabsafe.results.diagnostics import Diagnostics
 from crabsafe.stock import AnyStock
 
 if TYPE_CHECKING:

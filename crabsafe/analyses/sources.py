@@ -7,10 +7,10 @@ from typing import Self
 
 from crabsafe.assessment import Assessment
 from crabsafe.errors import InputError
-from crabsafe.inputs.loading import SpecFile
-from crabsafe.inputs.lookup import find_spec
-from crabsafe.inputs.schema.base import Block
-from crabsafe.inputs.validation import B
+from crabsafe.inputs.spec.schema.base import Block
+from crabsafe.inputs.spec.validation import B
+from crabsafe.loading.lookup import find_spec
+from crabsafe.loading.spec_file import SpecFile
 from crabsafe.stock import AnyStock, Spec, Stock
 
 Overrides = Mapping[str, object]  # values by dotted key

@@ -7,15 +7,15 @@ from functools import cached_property
 from pathlib import Path
 
 from crabsafe import methods
+from crabsafe.analyses.disclosure import protected
 from crabsafe.analyses.sources import OpenSpec, Reading, StockLike
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
-from crabsafe.inputs.lookup import is_stock, known_stocks, spec_in
 from crabsafe.inputs.saved_fit import read_fit
-from crabsafe.inputs.schema.saved_fit import SavedFit
-from crabsafe.review.disclosure import protected
+from crabsafe.inputs.spec.schema.saved_fit import SavedFit
+from crabsafe.loading.lookup import is_stock, known_stocks, spec_in
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Withholding
 from crabsafe.stock import AnyStock, ModelStock

@@ -6,14 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from crabsafe import limits
+from crabsafe.analyses import bootstrap as sampling
 from crabsafe.analyses.sources import StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, listed, within, writer
 from crabsafe.api.results import Answer, Assessed, Bootstrapped
-from crabsafe.assessment import DEFAULT_DRAWS, DEFAULT_SEED, Assessment
+from crabsafe.assessment import DEFAULT_DRAWS, DEFAULT_SEED, Assessment, Bootstrap
 from crabsafe.errors import InputError
-from crabsafe.methods import bootstrap as sampling
-from crabsafe.methods.bootstrap import Bootstrap
 from crabsafe.output.blocks import each_view
 from crabsafe.output.tables.distribution import bootstrap_view, draws_csv
 from crabsafe.output.tables.ofl import ofl_view, scenarios_view

@@ -14,7 +14,7 @@ from crabsafe.api.results import Presentation, Result
 from crabsafe.assessment import DEFAULT_SEED
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError
-from crabsafe.inputs.scenarios import parse_overrides
+from crabsafe.inputs.spec.scenarios import parse_overrides
 from crabsafe.output.figures.style import check_image_format
 from crabsafe.output.formats import Format, as_format
 from crabsafe.output.writer import Writer, figures_in, format_of

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from crabsafe import limits
 from crabsafe.analyses.chapter import extras
+from crabsafe.analyses.quantities import Quantities
 from crabsafe.analyses.sources import OpenSpec, StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, SPEC, PathLike, command, listed, within, writer
@@ -15,7 +16,6 @@ from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.files import Files, decode
 from crabsafe.output.report.whole import AuthorText, chapter_view, overview_view
 from crabsafe.output.writer import DOCUMENT_SUFFIXES
-from crabsafe.review.quantities import Quantities
 from crabsafe.stock import AnyStock
 
 _AUTHOR_FILE = "text.md"

@@ -13,16 +13,16 @@ from crabsafe.api.results import Answer, Assessed
 from crabsafe.api.stocks import written
 from crabsafe.assessment import Assessment, Sampling
 from crabsafe.cautions import Caution
-from crabsafe.checks import Diagnostics
 from crabsafe.errors import InputError
+from crabsafe.gmacs.pins import pin_text
 from crabsafe.inputs.files import refuse_inputs
-from crabsafe.inputs.gmacs.pins import pin_text
 from crabsafe.inputs.numbers import parse_number
 from crabsafe.output.blocks import each_view
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.simulated import simulated_folder
 from crabsafe.output.tables.diagnostics import diagnose_view
 from crabsafe.output.tables.fit import draw_records, fit_view, mcmc_view
+from crabsafe.results.diagnostics import Diagnostics
 
 
 def _save(work: Workspace, result: Assessment, path: PathLike) -> None:

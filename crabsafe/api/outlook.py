@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from crabsafe import methods
+from crabsafe.analyses import tac as state
 from crabsafe.analyses.sources import StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed
 from crabsafe.api.results import Answer
 from crabsafe.errors import InputError
-from crabsafe.forecasts import Projection, Tac
-from crabsafe.inputs.schema.harvest import StrategyOnlySpec
-from crabsafe.inputs.schema.projection import STRATEGY_KEYS
-from crabsafe.methods import tac as state
+from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
+from crabsafe.inputs.spec.schema.projection import STRATEGY_KEYS
 from crabsafe.output.tables.projection import projection_view
 from crabsafe.output.tables.tac import tac_view
+from crabsafe.results.forecasts import Projection, Tac
 from crabsafe.units import Weight
 
 Several = str | float | Sequence[str | float] | None  # or a text with commas between them
@@ -52,7 +52,7 @@ def project(
             "has no numbers at size, growth or recruitment to carry forward, so it can't be "
             "projected. That needs a length-based or catch-survey model."
         )
-    from crabsafe.methods import projection
+    from crabsafe.analyses import projection
 
     given = {
         "years": years,

@@ -7,11 +7,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
-from crabsafe.assessment import Assessment
+from crabsafe.assessment import Assessment, Bootstrap
 from crabsafe.cautions import Caution, not_for_publication, unaccepted
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.fits import Row
-from crabsafe.methods.bootstrap import Bootstrap
 from crabsafe.output.blocks import Heading, View
 from crabsafe.output.figures.style import check_image_format
 from crabsafe.output.formats import Format, as_format, data, html
@@ -20,6 +18,7 @@ from crabsafe.output.restriction import marked
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import ofl_view
 from crabsafe.output.writer import Writer, as_text, figures_in
+from crabsafe.results.fits import Row
 
 if TYPE_CHECKING:
     import pandas

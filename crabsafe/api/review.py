@@ -5,21 +5,21 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+from crabsafe.analyses import compare as comparing
+from crabsafe.analyses import sensitivity as varying
+from crabsafe.analyses import verify as verifying
+from crabsafe.analyses.disclosure import Ledger, protected
 from crabsafe.analyses.sources import OpenSpec, Overrides, StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed
 from crabsafe.api.results import Answer
 from crabsafe.assessment import Assessment
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.inputs.document import dump_flow
+from crabsafe.inputs.spec.document import dump_flow
 from crabsafe.output.blocks import View, each_view
 from crabsafe.output.tables.compare import compare_view
 from crabsafe.output.tables.sensitivity import sensitivity_view
 from crabsafe.output.tables.verify import verify_view
-from crabsafe.review import compare as comparing
-from crabsafe.review import sensitivity as varying
-from crabsafe.review import verify as verifying
-from crabsafe.review.disclosure import Ledger, protected
 
 
 @command(*SPEC, *RESULT, *METHOD)
@@ -33,8 +33,8 @@ def verify(work: Workspace, stock: StockLike | None = None) -> Answer[list[objec
     cited: list[Assessment] = []
     for source in work.open_default(stock):
         if source.file.folder:
+            from crabsafe.analyses.verify_gmacs import verify_model
             from crabsafe.output.tables.gmacs import comparison_view
-            from crabsafe.review.gmacs import verify_model
 
             result, agreement = verify_model(work, source)
             found.append(agreement)

@@ -12,12 +12,12 @@ from crabsafe.api.results import Answer
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.estimators.area_swept import SurveyEstimates, area_swept
-from crabsafe.inputs.crab_size import allometry_warnings
 from crabsafe.inputs.files import Files, exists
-from crabsafe.inputs.hauls import read_hauls
-from crabsafe.inputs.loading import SpecFile
-from crabsafe.inputs.schema.base import with_reason
-from crabsafe.inputs.schema.samples import AreaSwept, Cpue, Observer
+from crabsafe.inputs.records.hauls import read_hauls
+from crabsafe.inputs.spec.schema.base import with_reason
+from crabsafe.inputs.spec.schema.samples import AreaSwept, Cpue, Observer
+from crabsafe.inputs.tables.crab_size import allometry_warnings
+from crabsafe.loading.spec_file import SpecFile
 from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.tables.samples import cpue_view, length_records, observer_view, survey_view
@@ -103,7 +103,7 @@ def survey(
 def observer(work: Workspace, spec: StockLike) -> "Answer[list[BycatchYear]]":
     """Bycatch weight and mortality from observer samples."""
     from crabsafe.estimators.observer import expand
-    from crabsafe.inputs import pots
+    from crabsafe.inputs.records import pots
 
     source = work.open(spec)
     block, files = source.block("observer", Observer), source.file.files()
@@ -123,7 +123,7 @@ def observer(work: Workspace, spec: StockLike) -> "Answer[list[BycatchYear]]":
 def cpue(work: Workspace, spec: StockLike) -> "Answer[list[CpueYear]]":
     """Crab per pot, by soak time, effort and fishing power."""
     from crabsafe.estimators.cpue import catch_rates
-    from crabsafe.inputs import pots
+    from crabsafe.inputs.records import pots
 
     source = work.open(spec)
     block, files = source.block("cpue", Cpue), source.file.files()

@@ -8,6 +8,7 @@ from typing import Any
 
 from crabsafe import methods
 from crabsafe.analyses import check as checking
+from crabsafe.analyses.advance import NextSeason, next_season
 from crabsafe.analyses.sources import StockLike
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, writer
@@ -15,10 +16,10 @@ from crabsafe.api.results import Answer
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import Files, exists
-from crabsafe.inputs.folders import STARTERS, folder_files
-from crabsafe.inputs.json_schema import json_schema
-from crabsafe.inputs.loading import SpecFile
-from crabsafe.inputs.lookup import bundled_folder, known_stocks, stock_id
+from crabsafe.inputs.spec.json_schema import json_schema
+from crabsafe.loading.folders import STARTERS, folder_files
+from crabsafe.loading.lookup import bundled_folder, known_stocks, stock_id
+from crabsafe.loading.spec_file import SpecFile
 from crabsafe.output.blocks import Paragraph, View
 from crabsafe.output.files import write_folder
 from crabsafe.output.formats import Format
@@ -26,7 +27,6 @@ from crabsafe.output.formats.data import to_json
 from crabsafe.output.imported import imported_folder
 from crabsafe.output.numbers import working_unit
 from crabsafe.output.tables.stocks import advance_view, check_view, folder_view, list_view
-from crabsafe.review.advance import NextSeason, next_season
 
 _SCHEMA_FILE = "stock.schema.json"
 _SCHEMA_LINE = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n"

@@ -10,7 +10,7 @@ from crabsafe.analyses.workspace import Listener
 from crabsafe.api.results import Result
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.cli import console
-from crabsafe.inputs.document import dump_flow
+from crabsafe.inputs.spec.document import dump_flow
 from crabsafe.output.formats import Format, terminal
 from crabsafe.seasons import span
 

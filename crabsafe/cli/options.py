@@ -17,7 +17,7 @@ def option(kind: Any, *flags: str, help: str, **settings: Any) -> Any:
 
 
 def _stock_names(incomplete: str) -> list[str]:
-    from crabsafe.inputs.lookup import known_stocks
+    from crabsafe.loading.lookup import known_stocks
 
     return [name for name in known_stocks() if name.startswith(incomplete)]
 

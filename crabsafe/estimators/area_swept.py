@@ -9,7 +9,7 @@ import pandas as pd
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.samples import AreaSwept, Maturity
+from crabsafe.inputs.spec.schema.samples import AreaSwept, Maturity
 from crabsafe.seasons import span
 from crabsafe.series import Floats, Hauls, Series
 from crabsafe.units import Weight, weight_at_length

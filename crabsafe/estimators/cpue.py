@@ -7,7 +7,7 @@ import pandas as pd
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.samples import Cpue, SoakHours
+from crabsafe.inputs.spec.schema.samples import Cpue, SoakHours
 
 
 @dataclass(frozen=True)

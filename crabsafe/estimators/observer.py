@@ -6,7 +6,7 @@ from math import isnan
 import pandas as pd
 
 from crabsafe.cautions import Caution
-from crabsafe.inputs.schema.samples import Observer
+from crabsafe.inputs.spec.schema.samples import Observer
 from crabsafe.units import Weight, weight_at_length
 
 

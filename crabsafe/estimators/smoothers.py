@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from crabsafe.estimates import SmootherFit
+from crabsafe.results.estimates import SmootherFit
 from crabsafe.series import Series, log_variance
 
 

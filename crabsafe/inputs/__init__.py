@@ -1,1 +1,1 @@
-"""Specs and data files, read into typed series."""
+"""Reading files: specs, tables and raw records."""

@@ -144,3 +144,19 @@ def exists(path: Path) -> bool:
         return path.exists()
     except (OSError, ValueError):  # a name that is too long, or a folder that is closed to us
         return False
+
+
+def file_in(folder: Path, name: str) -> Path | None:
+    """The file of this name in any letter case, its folders' too, as Windows would find it."""
+    name = name.replace("\\", "/")
+    if exists(folder / name):
+        return folder / name
+    path = folder
+    with suppress(OSError, ValueError):
+        for part in Path(name).parts:
+            if exists(path / part):
+                path /= part
+            else:
+                path = min(p for p in path.iterdir() if p.name.lower() == part.lower())
+        return path
+    return None

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from crabsafe import limits
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import decode, read_bytes
-from crabsafe.inputs.schema.saved_fit import SavedFit
+from crabsafe.inputs.spec.schema.saved_fit import SavedFit
 
 
 def read_fit(path: Path) -> SavedFit:

@@ -8,22 +8,27 @@ from types import ModuleType
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
-from crabsafe.methods.history import add_history
-from crabsafe.methods.limits import add_abc, warn_of_bycatch
+from crabsafe.methods.steps.history import add_history
+from crabsafe.methods.steps.limits import add_abc, warn_of_bycatch
 from crabsafe.runner import Runner
 from crabsafe.stock import AnyStock
 
 # Both size-structured methods run on one engine.
-_MODULES = {"length-based": "size_structured", "catch-survey": "size_structured"}
+_MODELS = ("length-based", "catch-survey")
+_MODULES = {
+    "average-catch": "average_catch",
+    "biomass-times-m": "biomass_times_m",
+    "survey-biomass": "survey_biomass.assess",
+    **dict.fromkeys(_MODELS, "size_structured.assess"),
+}
 
 
 def is_model(stock: AnyStock) -> bool:
-    return stock.spec.method in _MODULES
+    return stock.spec.method in _MODELS
 
 
 def _module(stock: AnyStock) -> ModuleType:
-    method = stock.spec.method
-    return import_module(f"{__name__}.{_MODULES.get(method, method.replace('-', '_'))}")
+    return import_module(f"{__name__}.{_MODULES[stock.spec.method]}")
 
 
 @contextmanager

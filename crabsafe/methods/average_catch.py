@@ -9,9 +9,9 @@ import numpy as np
 
 from crabsafe.assessment import Assessment, Distribution, Options, Step
 from crabsafe.cautions import Caution
-from crabsafe.inputs.schema.average_catch import AverageCatchSpec
-from crabsafe.methods.catches import Catches
-from crabsafe.methods.terms import Average, Averages
+from crabsafe.inputs.spec.schema.average_catch import AverageCatchSpec
+from crabsafe.methods.steps.catches import Catches
+from crabsafe.methods.steps.terms import Average, Averages
 from crabsafe.series import Floats
 from crabsafe.stock import Stock
 from crabsafe.units import Weight

@@ -9,13 +9,18 @@ import numpy as np
 
 from crabsafe.assessment import Assessment, Estimate, Options, Step
 from crabsafe.cautions import Caution
-from crabsafe.estimates import SmootherFit
-from crabsafe.inputs.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
-from crabsafe.methods.catches import Catches
-from crabsafe.methods.estimates import estimate
-from crabsafe.methods.lognormal import lognormal_distribution
-from crabsafe.methods.surveys import smooth, survey_mmb, treatments_of_zeros, zeros_at_face_value
-from crabsafe.methods.terms import Averages
+from crabsafe.inputs.spec.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
+from crabsafe.methods.steps.catches import Catches
+from crabsafe.methods.steps.estimates import estimate
+from crabsafe.methods.steps.lognormal import lognormal_distribution
+from crabsafe.methods.steps.surveys import (
+    smooth,
+    survey_mmb,
+    treatments_of_zeros,
+    zeros_at_face_value,
+)
+from crabsafe.methods.steps.terms import Averages
+from crabsafe.results.estimates import SmootherFit
 from crabsafe.series import Floats, Series, cv_of_mean, log_variance
 from crabsafe.stock import Stock
 from crabsafe.units import Weight

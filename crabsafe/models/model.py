@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.inputs.schema.model import SizeStructuredSpec
-from crabsafe.inputs.schema.parameter import ParameterRole
+from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
+from crabsafe.inputs.spec.schema.parameter import ParameterRole
 from crabsafe.models.backend import Array, take
 from crabsafe.models.likelihood import penalties
 from crabsafe.models.likelihood.growth import Molts, Recaptures

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from crabsafe import limits
 from crabsafe.errors import SpecError, quote, suggest
-from crabsafe.inputs.schema.base import Block
-from crabsafe.inputs.schema.parameter import YEARLY_F, Change, Parameter, ParameterRole
-from crabsafe.inputs.schema.roles import Declared, parameters_in
+from crabsafe.inputs.spec.schema.base import Block
+from crabsafe.inputs.spec.schema.parameter import YEARLY_F, Change, Parameter, ParameterRole
+from crabsafe.inputs.spec.schema.roles import Declared, parameters_in
 from crabsafe.models.backend import Array, space, stack, take
 from crabsafe.series import Floats
 

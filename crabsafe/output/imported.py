@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from crabsafe.inputs.document import dump_yaml
-from crabsafe.inputs.schema.conventions import Faults
+from crabsafe.inputs.spec.document import dump_yaml
+from crabsafe.inputs.spec.schema.conventions import Faults
 from crabsafe.output.formats.markdown import escape
 from crabsafe.stock import AnyStock
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from copy import deepcopy
 
 from crabsafe.errors import InputError
-from crabsafe.inputs.document import dump_yaml
-from crabsafe.inputs.scenarios import holder, lookup
-from crabsafe.inputs.schema.base import SeriesSpec, walk
+from crabsafe.inputs.spec.document import dump_yaml
+from crabsafe.inputs.spec.scenarios import holder, lookup
+from crabsafe.inputs.spec.schema.base import SeriesSpec, walk
 from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.formats.markdown import escape

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Status
-from crabsafe.inputs.schema.base import RuleSpec
+from crabsafe.inputs.spec.schema.base import RuleSpec
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 

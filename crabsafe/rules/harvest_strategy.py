@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.harvest import Abundance, HarvestStrategy, Schedule
-from crabsafe.inputs.schema.values import WrittenNumber
+from crabsafe.inputs.spec.schema.harvest import Abundance, HarvestStrategy, Schedule
+from crabsafe.inputs.spec.schema.values import WrittenNumber
 from crabsafe.seasons import span
 from crabsafe.series import Series
 

@@ -161,8 +161,8 @@ def test_every_check_gives_the_same_for_any_jobs(cli):
 
 
 def test_francis_by_hand():
-    from crabsafe.fits import LengthsFit
     from crabsafe.models.diagnostics.refits import francis_multiplier
+    from crabsafe.results.fits import LengthsFit
 
     # The model's mean is 5 with an SE of 0.5, and the residuals are -2, 0 and 2 of those.
     observed = np.array([[0.6, 0.4], [0.5, 0.5], [0.4, 0.6]])

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from crabsafe.inputs.loading import SpecFile
+from crabsafe.loading.spec_file import SpecFile
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outlook
 

@@ -5,12 +5,12 @@ from dataclasses import FrozenInstanceError
 
 import pytest
 
-from crabsafe.inputs.gmacs import folder as folders
-from crabsafe.inputs.gmacs.ctl import read_ctl
-from crabsafe.inputs.gmacs.dat import read_dat
-from crabsafe.inputs.gmacs.prj import read_prj
-from crabsafe.inputs.gmacs.starter import read_starter
-from crabsafe.inputs.gmacs.tokens import Tokens
+from crabsafe.gmacs import folder as folders
+from crabsafe.gmacs.ctl import read_ctl
+from crabsafe.gmacs.dat import read_dat
+from crabsafe.gmacs.prj import read_prj
+from crabsafe.gmacs.starter import read_starter
+from crabsafe.gmacs.tokens import Tokens
 from crabsafe.units import TONNE
 
 

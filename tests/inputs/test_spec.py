@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import crabsafe
-from crabsafe.inputs.document import parse_yaml
 from crabsafe.inputs.numbers import parse_number
-from crabsafe.inputs.scenarios import flatten, lookup, merge, override
+from crabsafe.inputs.spec.document import parse_yaml
+from crabsafe.inputs.spec.scenarios import flatten, lookup, merge, override
 
 from helpers import MADE_UP, assess, edit, write
 

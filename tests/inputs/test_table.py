@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import Files
-from crabsafe.inputs.lengths import read_lengths
-from crabsafe.inputs.schema.base import LengthsSpec, SeriesSpec
-from crabsafe.inputs.yearly import read_series
+from crabsafe.inputs.spec.schema.base import LengthsSpec, SeriesSpec
+from crabsafe.inputs.tables.lengths import read_lengths
+from crabsafe.inputs.tables.yearly import read_series
 from crabsafe.series import Lengths
 
 CLEAN = "season,catch,note\n1999/00,1319666,x\n2000/01,6.29,é\n"

@@ -13,7 +13,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from crabsafe.inputs.loading import SpecFile
+from crabsafe.loading.spec_file import SpecFile
 from crabsafe.models.diagnostics import refits
 from crabsafe.models.diagnostics.residuals import residuals
 from crabsafe.models.diagnostics.simulate import simulate

@@ -82,7 +82,7 @@ def test_a_whole_chapter_and_its_saved_work(cli, mine, monkeypatch):
 
     monkeypatch.setattr(fitting, "search", None)
     monkeypatch.setattr("crabsafe.models.diagnostics.refits.optimize", None)
-    monkeypatch.setattr("crabsafe.methods.projection.Runs", None)
+    monkeypatch.setattr("crabsafe.analyses.projection.Runs", None)
     write(mine, text_md="# Major changes\nOne.\n")
     assert cli(*command, "-o", "r.xlsx").code == 0
     cells = [

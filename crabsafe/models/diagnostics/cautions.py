@@ -3,9 +3,9 @@
 import numpy as np
 
 from crabsafe.cautions import Caution
-from crabsafe.fits import FitReport, Posterior
 from crabsafe.models.estimation.optimize import LARGEST_GRADIENT
 from crabsafe.models.parameters import Parameters
+from crabsafe.results.fits import FitReport, Posterior
 
 _LARGEST_MISFIT = 3
 _LARGEST_R_HAT = 1.01

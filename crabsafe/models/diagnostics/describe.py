@@ -5,18 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from crabsafe.assessment import CONF, Value
-from crabsafe.estimates import Estimated
-from crabsafe.fits import (
-    SAME_OPTIMUM,
-    FitReport,
-    LengthsFit,
-    Peak,
-    PopulationYear,
-    Posterior,
-    SeriesFit,
-)
-from crabsafe.inputs.schema.base import walk
-from crabsafe.inputs.schema.parameter import YEARLY_F
+from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.parameter import YEARLY_F
 from crabsafe.models.diagnostics.residuals import multiplier, residuals
 from crabsafe.models.estimation.fingerprint import data_digest
 from crabsafe.models.estimation.fitting import Fit
@@ -27,6 +17,16 @@ from crabsafe.models.outlook.reference_points import Outcome, project
 from crabsafe.models.population.curves import curve
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB
+from crabsafe.results.estimates import Estimated
+from crabsafe.results.fits import (
+    SAME_OPTIMUM,
+    FitReport,
+    LengthsFit,
+    Peak,
+    PopulationYear,
+    Posterior,
+    SeriesFit,
+)
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 

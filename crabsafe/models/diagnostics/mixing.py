@@ -3,7 +3,7 @@
 import numpy as np
 from arviz_stats.base import array_stats
 
-from crabsafe.fits import Marginal
+from crabsafe.results.fits import Marginal
 from crabsafe.series import Floats
 
 

@@ -7,9 +7,7 @@ import numpy as np
 
 from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
-from crabsafe.checks import Jitter, Peel, Profile, Refit, Retrospective, Reweighting, SelfTest
 from crabsafe.errors import InputError, quote, suggest
-from crabsafe.fits import LengthsFit
 from crabsafe.models.diagnostics.describe import data_fits
 from crabsafe.models.diagnostics.residuals import multiplier
 from crabsafe.models.diagnostics.simulate import simulate
@@ -20,6 +18,16 @@ from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.likelihood.observations import groups, observe
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
 from crabsafe.models.outlook.reference_points import project
+from crabsafe.results.diagnostics import (
+    Jitter,
+    Peel,
+    Profile,
+    Refit,
+    Retrospective,
+    Reweighting,
+    SelfTest,
+)
+from crabsafe.results.fits import LengthsFit
 from crabsafe.runner import Runner
 from crabsafe.series import Floats
 from crabsafe.units import Weight

@@ -9,9 +9,9 @@ from collections.abc import Collection
 import numpy as np
 from scipy.special import bdtr, betainc, betaln, gammaln, ndtri
 
-from crabsafe.estimates import Residuals
 from crabsafe.models.likelihood.observations import Observations, groups
 from crabsafe.models.model import Model
+from crabsafe.results.estimates import Residuals
 from crabsafe.series import Floats
 
 _TAIL = 1e-12

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from crabsafe.errors import InputError
-from crabsafe.inputs.schema.parameter import ParameterRole
+from crabsafe.inputs.spec.schema.parameter import ParameterRole
 from crabsafe.models.diagnostics.residuals import information, multiplier
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model

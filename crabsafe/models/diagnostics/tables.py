@@ -8,8 +8,7 @@ import numpy as np
 
 from crabsafe.assessment import CONF, Value
 from crabsafe.cautions import Caution
-from crabsafe.fits import FitReport, Row
-from crabsafe.inputs.schema.harvest import CrabGroup
+from crabsafe.inputs.spec.schema.harvest import CrabGroup
 from crabsafe.models.backend import Array
 from crabsafe.models.estimation.uncertainty import standard_errors, stepped
 from crabsafe.models.model import Model
@@ -19,6 +18,7 @@ from crabsafe.models.population.curves import curve
 from crabsafe.models.population.maturity import share_mature, share_of_group
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB, Population
+from crabsafe.results.fits import FitReport, Row
 from crabsafe.series import Floats
 from crabsafe.units import TONNES_PER_LB
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from pydantic.fields import FieldInfo
 
-from crabsafe.inputs.schema.base import Block, GridSpec, LengthsSpec, SeriesSpec, Source
-from crabsafe.inputs.schema.parameter import Parameter
-from crabsafe.inputs.schema.values import WrittenNumber
+from crabsafe.inputs.spec.schema.base import Block, GridSpec, LengthsSpec, SeriesSpec, Source
+from crabsafe.inputs.spec.schema.parameter import Parameter
+from crabsafe.inputs.spec.schema.values import WrittenNumber
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Model
 from crabsafe.seasons import Season

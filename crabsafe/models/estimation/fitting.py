@@ -10,14 +10,14 @@ import numpy as np
 
 from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
-from crabsafe.fits import SAME_OPTIMUM, FitOutcome
-from crabsafe.inputs.schema.saved_fit import SavedFit, SavedOptimum
+from crabsafe.inputs.spec.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fingerprint import fingerprint, first_fingerprint
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import FLAT, Optimum, curved, hessian, optimize, point
 from crabsafe.models.estimation.replicates import cores, replicate, stream
 from crabsafe.models.model import Model
+from crabsafe.results.fits import SAME_OPTIMUM, FitOutcome
 from crabsafe.runner import Runner
 from crabsafe.series import Floats
 from crabsafe.version import __version__

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.fishing import Component
+from crabsafe.inputs.spec.schema.fishing import Component
 from crabsafe.models.parameters import Positions
 from crabsafe.models.population.layout import Layout
 from crabsafe.seasons import span

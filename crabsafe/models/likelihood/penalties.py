@@ -4,8 +4,8 @@ from math import log
 
 import numpy as np
 
-from crabsafe.inputs.schema.base import walk
-from crabsafe.inputs.schema.curve import CurveSpec
+from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.models.backend import Array, space
 from crabsafe.models.likelihood.series import HALF_LOG_2_PI
 from crabsafe.models.parameters import Values

@@ -4,7 +4,7 @@ from math import lgamma, log
 
 import numpy as np
 
-from crabsafe.inputs.schema.parameter import Parameter
+from crabsafe.inputs.spec.schema.parameter import Parameter
 from crabsafe.models.backend import Array, space, take
 from crabsafe.models.likelihood.series import HALF_LOG_2_PI
 from crabsafe.models.parameters import Parameters, Values

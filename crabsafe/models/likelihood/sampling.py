@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.inputs.schema.fishing import Component
+from crabsafe.inputs.spec.schema.fishing import Component
 from crabsafe.models.backend import Array, space, take
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.parameters import Positions, Values

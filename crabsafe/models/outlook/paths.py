@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.inputs.schema.harvest import Abundance
+from crabsafe.inputs.spec.schema.harvest import Abundance
 from crabsafe.models.backend import Array
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.projection import ProjectionSpec
+from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.equilibrium import equilibrium
 from crabsafe.series import Floats

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.harvest import Abundance
+from crabsafe.inputs.spec.schema.harvest import Abundance
 from crabsafe.models.backend import Array
 from crabsafe.models.outlook.season import SeasonAhead
 from crabsafe.models.population.dynamics import Dynamics

@@ -5,9 +5,9 @@ from math import inf, log
 
 import numpy as np
 
-from crabsafe.inputs.schema.base import walk
-from crabsafe.inputs.schema.curve import CurveSpec
-from crabsafe.inputs.schema.parameter import Change, Parameter
+from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.curve import CurveSpec
+from crabsafe.inputs.spec.schema.parameter import Change, Parameter
 from crabsafe.models.backend import Array, space, take
 from crabsafe.models.parameters import Positions, Values
 from crabsafe.models.population.layout import Layout

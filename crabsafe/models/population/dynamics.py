@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crabsafe.inputs.schema.model import SizeStructuredSpec
+from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.models.backend import Array
 from crabsafe.models.parameters import Parameters, Values
 from crabsafe.models.population.fishing import Openings, gears

@@ -9,7 +9,7 @@ import numpy as np
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.fishing import Fleet, Survey
+from crabsafe.inputs.spec.schema.fishing import Fleet, Survey
 from crabsafe.models.backend import Array, space, stack
 from crabsafe.models.parameters import Element, Values
 from crabsafe.models.population.curves import curve

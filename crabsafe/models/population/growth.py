@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.inputs.schema.population import Growth
+from crabsafe.inputs.spec.schema.population import Growth
 from crabsafe.models.backend import Array, fold, shares, space, special
 from crabsafe.models.parameters import Positions, Values
 from crabsafe.models.population.curves import by_pattern, parameters_of

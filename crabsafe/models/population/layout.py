@@ -9,10 +9,10 @@ import numpy as np
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
-from crabsafe.inputs.schema.base import walk
-from crabsafe.inputs.schema.fishing import Component
-from crabsafe.inputs.schema.model import SizeStructuredSpec
-from crabsafe.inputs.schema.population import Sex
+from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.fishing import Component
+from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
+from crabsafe.inputs.spec.schema.population import Sex
 from crabsafe.models.backend import Array
 from crabsafe.models.population.year_rules import YearRules
 from crabsafe.seasons import span

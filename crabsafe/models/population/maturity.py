@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crabsafe.inputs.schema.harvest import CrabGroup
+from crabsafe.inputs.spec.schema.harvest import CrabGroup
 from crabsafe.models.backend import Array, stack
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.curves import curve

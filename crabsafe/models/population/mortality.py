@@ -1,6 +1,6 @@
 """Natural mortality, per year, for each sex and maturity."""
 
-from crabsafe.inputs.schema.population import Mortality
+from crabsafe.inputs.spec.schema.population import Mortality
 from crabsafe.models.backend import Array, space, stack
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.layout import Layout, by_year

@@ -6,7 +6,7 @@ A year of seasons follows GMACS. A year of pulses follows the assessments of 200
 from dataclasses import dataclass
 from typing import Self
 
-from crabsafe.inputs.schema.model import ModelSpec
+from crabsafe.inputs.spec.schema.model import ModelSpec
 
 
 @dataclass(frozen=True)

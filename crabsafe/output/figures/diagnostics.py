@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.checks import Jitter, Profile, Retrospective, Reweighting, SelfTest
-from crabsafe.estimates import Residuals
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
+from crabsafe.results.diagnostics import Jitter, Profile, Retrospective, Reweighting, SelfTest
+from crabsafe.results.estimates import Residuals
 
 
 def peels(check: Retrospective) -> Figure:

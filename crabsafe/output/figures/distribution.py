@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.methods.bootstrap import Bootstrap
+from crabsafe.assessment import Bootstrap
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.numbers import scales

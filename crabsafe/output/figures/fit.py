@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.fits import FitReport, LengthsFit, SeriesFit
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import biomass_figure
+from crabsafe.results.fits import FitReport, LengthsFit, SeriesFit
 
 
 def fit_figures(result: Assessment) -> list[Figure]:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.fits import FitReport
 from crabsafe.output.blocks import Figure, readable
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
+from crabsafe.results.fits import FitReport
 from crabsafe.series import Series
 
 

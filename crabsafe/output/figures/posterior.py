@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from crabsafe.fits import Posterior
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
+from crabsafe.results.fits import Posterior
 from crabsafe.units import Weight
 
 

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from crabsafe.assessment import Assessment
-from crabsafe.forecasts import Projection
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
+from crabsafe.results.forecasts import Projection
 
 _PAST_YEARS = 15
 

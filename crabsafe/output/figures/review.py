@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, cast
 
+from crabsafe.analyses.compare import Comparison
+from crabsafe.analyses.sensitivity import Response
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.numbers import scales
-from crabsafe.review.compare import Comparison
-from crabsafe.review.sensitivity import Response
 
 
 def _ofl_rows(axes: Any, labels: Sequence[str], base: float, y: str) -> float:

@@ -9,11 +9,11 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
 from crabsafe import limits
+from crabsafe.analyses.quantities import Quantities
 from crabsafe.assessment import CONF
 from crabsafe.errors import InputError, Problems
 from crabsafe.output.blocks import Block, Heading, Prose, Span, Table
 from crabsafe.output.numbers import Scale, both, fixed, number, percent, scales, yes_no
-from crabsafe.review.quantities import Quantities
 from crabsafe.units import Weight, find_unit
 
 _CITATION = re.compile(r"\{\{([^{}\n]{0,200})\}\}")

@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from crabsafe.assessment import Assessment
-from crabsafe.inputs.schema.base import walk
-from crabsafe.methods.bootstrap import Bootstrap
+from crabsafe.assessment import Assessment, Bootstrap
+from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.output.blocks import (
     Block,
     Heading,

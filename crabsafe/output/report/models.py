@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.fits import SAME_OPTIMUM
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table
 from crabsafe.output.figures import history, style
 from crabsafe.output.numbers import MISSING, fixed, number
 from crabsafe.output.tables.fit import main_parameters
 from crabsafe.output.tables.ofl import side_by_side
+from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.series import Series
 
 

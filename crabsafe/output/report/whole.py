@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from crabsafe.analyses.chapter import Extras
+from crabsafe.analyses.quantities import Quantities
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, View, each_view
 from crabsafe.output.report.chapter import chapter
@@ -12,7 +13,6 @@ from crabsafe.output.tables.diagnostics import check_views
 from crabsafe.output.tables.ofl import ofl_view
 from crabsafe.output.tables.projection import projection_blocks
 from crabsafe.output.tables.tac import tac_blocks
-from crabsafe.review.quantities import Quantities
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The result of `crabsafe compare`."""
 
+from crabsafe.analyses.compare import BridgeStep, Comparison, status_of
 from crabsafe.assessment import CONF, Value
-from crabsafe.inputs.scenarios import as_text
+from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
@@ -15,7 +16,6 @@ from crabsafe.output.numbers import (
 )
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.review.compare import BridgeStep, Comparison, status_of
 from crabsafe.units import Weight
 
 _MOST_DATA_ROWS = 100

@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from crabsafe.checks import (
+from crabsafe.output.blocks import Heading, Record, Table, View
+from crabsafe.output.figures import diagnostics as figures
+from crabsafe.output.formats.data import as_record, weights
+from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
+from crabsafe.output.tables import summary
+from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.results.diagnostics import (
     Diagnostics,
     Jitter,
     Profile,
@@ -12,14 +18,8 @@ from crabsafe.checks import (
     Reweighting,
     SelfTest,
 )
-from crabsafe.estimates import Residuals
-from crabsafe.fits import SAME_OPTIMUM
-from crabsafe.output.blocks import Heading, Record, Table, View
-from crabsafe.output.figures import diagnostics as figures
-from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
-from crabsafe.output.tables import summary
-from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.results.estimates import Residuals
+from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import CONF
-from crabsafe.methods.bootstrap import Bootstrap
+from crabsafe.assessment import CONF, Bootstrap
 from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table, View
 from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.formats.data import warning_keys, weights

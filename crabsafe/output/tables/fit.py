@@ -6,8 +6,6 @@ from dataclasses import replace
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
-from crabsafe.estimates import Estimated
-from crabsafe.fits import FitReport, Posterior
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
@@ -15,6 +13,8 @@ from crabsafe.output.formats.data import as_record
 from crabsafe.output.numbers import MISSING, Scale, fixed, number, scales, yes_no
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
+from crabsafe.results.estimates import Estimated
+from crabsafe.results.fits import FitReport, Posterior
 from crabsafe.units import TONNE, Weight
 
 _FEW = 5  # values of one parameter, which are then blocks and not years

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from crabsafe.analyses.verify import AGREES, DIFFERS
+from crabsafe.analyses.verify_gmacs import Agreement, Check
 from crabsafe.assessment import Assessment
-from crabsafe.inputs.schema.conventions import Faults
+from crabsafe.inputs.spec.schema.conventions import Faults
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.numbers import fixed, number, scales
 from crabsafe.output.tables import summary
-from crabsafe.review.gmacs import Agreement, Check
-from crabsafe.review.verify import AGREES, DIFFERS
 
 
 def _outcome(check: Check) -> str:

@@ -1,13 +1,13 @@
 """The result of `crabsafe project`."""
 
 from crabsafe.assessment import Assessment
-from crabsafe.forecasts import Band, Projection, Rebuilding, StrategyOutcome
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
 from crabsafe.output.figures.projection import projection_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, Scale, both, fixed, number, percent, scales, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.results.forecasts import Band, Projection, Rebuilding, StrategyOutcome
 
 _FORMS = ("Tmax: Tmin and a generation", "Tmax: twice Tmin", "Tmax: at 75% of F_OFL")
 _BANDS = ("mmb", "catch", "retained", "ofl")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from crabsafe.analyses.sensitivity import Response
 from crabsafe.assessment import CONF, Assessment
 from crabsafe.output.blocks import Block, Heading, Table, View
 from crabsafe.output.figures import review as figures
@@ -9,7 +10,6 @@ from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, percent, scales
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.review.sensitivity import Response
 
 
 def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:

@@ -1,9 +1,9 @@
 """The random-effects smoother's parameters, and its apportionment among strata."""
 
 from crabsafe.assessment import Assessment
-from crabsafe.estimates import SmootherFit
 from crabsafe.output.blocks import Table
 from crabsafe.output.numbers import fixed, number, percent, scales
+from crabsafe.results.estimates import SmootherFit
 
 
 def apportionment(result: Assessment) -> list[Table]:

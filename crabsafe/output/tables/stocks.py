@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from crabsafe.analyses.check import Checked
 from crabsafe.assessment import Assessment
-from crabsafe.inputs.scenarios import as_text
+from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.formats.data import as_record, warning_keys
 from crabsafe.output.numbers import MISSING
 from crabsafe.periods import Motion
 
 if TYPE_CHECKING:
-    from crabsafe.review.advance import NextSeason
+    from crabsafe.analyses.advance import NextSeason
 
 
 def list_view(stocks: Sequence[Record]) -> View:

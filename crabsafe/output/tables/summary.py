@@ -4,7 +4,7 @@ from string import ascii_lowercase
 from typing import cast
 
 from crabsafe.assessment import CONF, Assessment, Basis, Performance
-from crabsafe.inputs.scenarios import as_text
+from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, readable
 from crabsafe.output.numbers import (
     MISSING,

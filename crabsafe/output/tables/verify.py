@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from crabsafe.inputs.schema.values import WrittenNumber
+from crabsafe.analyses.verify import AGREES, DIFFERS, EXPLAINED, Verdict
+from crabsafe.inputs.spec.schema.values import WrittenNumber
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import (
@@ -11,7 +12,6 @@ from crabsafe.output.numbers import (
     percent,
 )
 from crabsafe.output.tables import summary
-from crabsafe.review.verify import AGREES, DIFFERS, EXPLAINED, Verdict
 from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 

@@ -1,0 +1,68 @@
+"""Every computed figure by a dotted name, for `verify` and for the author's text."""
+
+import re
+from functools import cached_property
+from typing import Any
+
+from crabsafe.analyses.bootstrap import bootstrap
+from crabsafe.assessment import CONF, DEFAULT_DRAWS, Assessment, Bootstrap
+from crabsafe.errors import quote, suggest
+from crabsafe.inputs.spec.scenarios import flatten
+
+
+class Quantities:
+    def __init__(self, result: Assessment, draws: int = DEFAULT_DRAWS) -> None:
+        self.result, self.draws = result, draws
+        spec, basis = result.stock.spec, result.basis[-1]
+        yearly = ("performance", "catches", "biomass", "exploitation")
+        limits = ("ofl", "retained_ofl", "abc", "max_abc", "natural_mortality")
+        self.known = flatten(
+            {
+                **{key: getattr(spec, key) for key in ("name", "species", "tier", "method")},
+                **{key: getattr(result, key) for key in limits},
+                "season": str(spec.season),
+                "reference_years": spec.season.span(result.reference_years) or None,
+                "buffer": basis.buffer,
+                "p_star": basis.p_star,
+                "status": vars(result.status) if result.status else None,
+                "steps": {step.key: step.value for step in result.steps},
+                "level_c_rules": {rule.key: rule.value for rule in result.level_c_rules},
+                "terms": {
+                    term.name: {
+                        "mean": term.mean,
+                        "sem": term.sem,
+                        "cv": term.cv,
+                        "n": len(term.values),
+                    }
+                    for term in result.terms
+                },
+                **{
+                    key: {str(row.year): vars(row) for row in getattr(result, key)}
+                    for key in yearly
+                },
+                "parameters": {row.name: row.value for row in result.fit.parameters}
+                if result.fit
+                else None,
+                "objective": result.fit and result.fit.objective,
+            }
+        )
+
+    @cached_property
+    def sample(self) -> Bootstrap:
+        return bootstrap(self.result, self.draws, self.result.seed)
+
+    def __getitem__(self, name: str) -> Any:
+        """Raises ValueError for a name that has no value. A season may stand for its year."""
+        known = self.known
+        if name.startswith("distribution"):
+            summary = {key: getattr(self.sample, key) for key in ("mean", "sd", "cv", "quantiles")}
+            known = flatten({"distribution": summary})
+            if self.result.distribution.confidential:
+                known = dict.fromkeys(known, CONF)
+        present = {key: value for key, value in known.items() if value is not None and value != {}}
+        key = re.sub(r"(?<=\.\d{4})/\d{2,4}\b", "", name)
+        if key in present:
+            return present[key]
+        if key in known:
+            raise ValueError(f"{quote(name)} has no value for this stock. Remove it.")
+        raise ValueError(f"{quote(name)} is not a computed quantity. {suggest(key, present)}")

@@ -1,0 +1,188 @@
+"""The .prj file: how the reference points are set, and what is projected."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from crabsafe.gmacs.dat import Dat
+from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
+
+Span = tuple[int, int]
+
+
+class FutureRecruits(IntEnum):
+    RESAMPLED = 1
+    RICKER = 2
+    BEVERTON_HOLT = 3
+    CONSTANT = 4
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The years over which each thing is averaged."""
+
+    recruitment: Span
+    sex_ratio: Span
+    f: Span
+    mortality: Span
+    timing: Span
+    growth: int
+    selectivity: Span
+    from_zero: frozenset[str]  # those whose first year the file gives as 0
+    places: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Forecast:
+    last_year: int
+    of_recent_f: bool  # the levels are multiples of it
+    levels: Sequence[float]
+    bycatch: bool
+    bmsy: float  # negative for each draw's own
+    periods: Periods
+    recruitment: FutureRecruits
+    lag: int
+    recruitment_years: Span
+    mean_recruits: float  # of both sexes together
+    log_sd: float
+    autocorrelation: float
+    first_deviation: float
+    within_abc: bool
+    state_rule: bool
+
+
+@dataclass(frozen=True)
+class Prj:
+    held: Sequence[int]  # by fleet: 1 if it keeps its mean F
+    periods: Periods
+    target: float
+    tier: int
+    alpha: float
+    beta: float
+    gamma: float
+    abc_share: float
+    forecast: Forecast
+    extras: Sequence[str]  # the other results that it asks GMACS for
+    places: Mapping[str, str]  # of the projections' settings
+    transcript: Transcript
+
+
+def read_prj(tokens: Tokens, dat: Dat) -> Prj:
+    layouts = (False, True) if dat.layout >= 35 else (False,)
+    return first_layout(tokens, layouts, lambda t, economics: _read(t, dat, economics))
+
+
+def _periods(t: Tokens, d: Dat) -> Periods:
+    from_zero, places = set(), {}
+
+    def span(name: str, what: str, usual: int) -> Span:
+        """usual: the first year where the file gives 0."""
+        t.expect(2, f"the years of {what}")
+        if not (first := t.whole(f"the first year of {what}", -1, d.last)):
+            from_zero.add(name)
+        first = {0: usual, -1: d.first + 1}.get(first, first)
+        last = t.whole(f"the last year of {what}", 0, d.last) or d.last
+        if not d.first <= first <= last:
+            t.fail(f"years of {what} that run forward, from {d.first} on")
+        places[name] = t.place()
+        return first, last
+
+    recruitment = span("recruitment", "recruitment", d.first)
+    sex_ratio, f = span("sex_ratio", "the sex ratio", d.first), span("f", "mean F", d.first)
+    mortality, timing = (
+        span("mortality", "M", d.last),
+        span("timing", "the seasons' shares", d.last),
+    )
+    if 0 < (growth := t.whole("the year of growth", -1, d.last)) < d.first:
+        t.fail(f"a year of growth from {d.first} on")
+    places["growth"] = t.place()
+    selectivity = span("selectivity", "selectivity", d.last)
+    growth = growth if growth > 0 else d.last
+    return Periods(
+        recruitment,
+        sex_ratio,
+        f,
+        mortality,
+        timing,
+        growth,
+        selectivity,
+        frozenset(from_zero),
+        places,
+    )
+
+
+def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
+    extras = [
+        what
+        for what in ("MSY", "economic yield")[: 1 + economics]
+        if t.whole(f"the flag for {what}", 0, 1)
+    ]
+    held = t.wholes(d.gears, "a flag for each fleet, 0 if it is directed", 0, 1)
+    periods = _periods(t, d)
+    target, tier = t.number("the target share of B0", 0.01, 0.99), t.whole("the tier", 1, 5)
+    if tier not in (3, 4):
+        raise Unsupported(t.place(), f"Tier {tier} from a size-structured model")
+    alpha, beta = t.number("alpha", 0, 1), t.number("beta", 0, 1)
+    gamma, abc_share = t.number("gamma", 0), t.number("the ABC's share of the OFL", 0, 1)
+    if t.whole("the flag for a yield curve", 0, 2) == 1:
+        extras.append("a yield curve")
+    forecast, places = _forecast(t, d, economics)
+    if not economics:  # whose settings bear on nothing here
+        t.row(t.count("the number of the State's parameters"), "the State's parameters")
+        t.whole("the most draws", high=1e9)
+        t.whole("the flag for diagnostics", 0, 9)
+        t.end()
+    return Prj(
+        held,
+        periods,
+        target,
+        tier,
+        alpha,
+        beta,
+        gamma,
+        abc_share,
+        forecast,
+        extras,
+        places,
+        t.transcript(),
+    )
+
+
+def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, str]]:
+    last, places = t.whole("the last year to project", d.last, 9998), {"last year": t.place()}
+    kind = t.code("the kind of projection", (1, 2))
+    levels = t.row(t.count("the number of strategies"), "each strategy's F", 0)
+    places["levels"] = t.place()
+    bycatch = t.whole("the flag for bycatch", 0, 1)
+    t.whole("the replicates", 0)
+    bmsy, periods = t.number("a fixed B_MSY"), _periods(t, d)
+    places |= periods.places
+    option = t.named("the kind of recruitment", FutureRecruits)
+    lag, places["lag"] = t.whole("the age at recruitment", 0, 99), t.place()
+    first_resampled = t.whole("the first year to resample", 0, 9998) or d.first
+    last_resampled = t.whole("the last year to resample", 0, 9998) or d.last
+    places["resampling"] = t.place()
+    mean, places["recruits"] = t.number("a mean recruitment"), t.place()
+    log_sd, rho = t.number("the SD of recruitment", 0), t.number("its autocorrelation", -1, 1)
+    deviation, places["spread"] = t.number("its first deviation"), t.place()
+    within_abc = t.whole("the flag for the control rule", 0, 1)
+    state_rule = not economics and t.whole("the flag for the State's rule", 0, 99) == 1
+    places["state rule"] = t.place()
+    forecast = Forecast(
+        last_year=last,
+        of_recent_f=kind == 2,
+        levels=levels,
+        bycatch=bool(bycatch),
+        bmsy=bmsy,
+        periods=periods,
+        recruitment=option,
+        lag=lag,
+        recruitment_years=(first_resampled, last_resampled),
+        mean_recruits=mean,
+        log_sd=log_sd,
+        autocorrelation=rho,
+        first_deviation=deviation,
+        within_abc=bool(within_abc),
+        state_rule=state_rule,
+    )
+    return forecast, places

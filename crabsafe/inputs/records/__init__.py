@@ -1,0 +1,1 @@
+"""Raw records: hauls, crab and pots."""

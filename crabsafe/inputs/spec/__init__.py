@@ -1,0 +1,1 @@
+"""A spec: its YAML, its schema and its scenarios."""

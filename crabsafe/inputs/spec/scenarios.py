@@ -1,0 +1,115 @@
+"""Scenarios and overrides: changes that are merged over a spec's plain data."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from crabsafe import limits
+from crabsafe.errors import InputError, quote
+from crabsafe.inputs.spec.document import parse_yaml
+from crabsafe.seasons import parse_years, span
+
+BASE = "base"
+
+
+def merge(base: Any, changes: Any) -> Any:
+    """`changes` over `base`. Mappings merge, null removes a key, and all else is replaced."""
+    if not isinstance(changes, dict):
+        return changes
+    if isinstance(base, list) and changes and all(map(str.isdecimal, changes)):
+        items = merge({str(i): item for i, item in enumerate(base)}, changes)
+        return list(items.values())
+    merged = dict(base) if isinstance(base, dict) else {}
+    for key, value in changes.items():
+        if value is None:
+            merged.pop(key, None)
+        else:
+            merged[key] = merge(merged.get(key), value)
+    return merged
+
+
+def with_scenario(base: dict[str, Any], scenario: dict[str, Any]) -> dict[str, Any]:
+    """A scenario adds to the stock's confidential seasons and accepted warnings, and drops none."""
+    merged = merge(base, scenario)
+    if "confidential" in scenario and base.get("confidential"):
+        given = (
+            as_text(x["confidential"] or "", width=10**6).strip("[]") for x in (base, scenario)
+        )
+        merged["confidential"] = _joined_years([text for text in given if text])
+    own, more = base.get("accepted_warnings"), scenario.get("accepted_warnings")
+    if isinstance(own, list) and isinstance(more, list):
+        merged["accepted_warnings"] = more + own  # so that each of its own keeps its line
+    return merged
+
+
+def _joined_years(texts: list[str]) -> Any:
+    with suppress(ValueError):  # the schema says what is wrong with them
+        return span({year for text in texts for year in parse_years(text)})
+    return texts
+
+
+def override(data: Any, key: str, value: Any) -> Any:
+    """The data with one dotted key set, or removed if `value` is None."""
+    names = key.split(".")
+    if not all(names) or len(names) > limits.YAML_DEPTH:
+        raise InputError(f"--set {quote(key)} is not a key. Write it as in abc.buffer=0.1.")
+    if value is None and lookup(data, key) is None:
+        raise InputError(f"--set {key}: the spec has no such key to remove. Check its spelling.")
+    for name in reversed(names):
+        value = {name: value}
+    return merge(data, value)
+
+
+def lookup(data: Any, key: str) -> Any:
+    for name in key.split("."):
+        if isinstance(data, list):
+            data = {str(i): item for i, item in enumerate(data)}
+        data = data.get(name) if isinstance(data, dict) else None
+    return data
+
+
+def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
+    """Read `dotted.key=value` settings, whose values are YAML."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not text.strip():
+            raise InputError(
+                f"--set {quote(setting)} has no value. Write KEY=VALUE, as in abc.buffer=0.1, "
+                "or KEY=null to remove a key."
+            )
+        overrides[key.strip()] = parse_yaml(text, f"--set {key}").data
+    return overrides
+
+
+def flatten(data: Any, prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as one mapping with dotted keys."""
+    if not isinstance(data, Mapping) or not data:
+        return {prefix: data}
+    return {
+        key: value
+        for name, child in data.items()
+        for key, value in flatten(child, f"{prefix}.{name}" if prefix else name).items()
+    }
+
+
+def as_text(value: Any, absent: str = "null", width: int = 1000) -> str:
+    """A setting on one line, as a spec would give it."""
+    if isinstance(value, dict):
+        text = "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in value.items()) + "}"
+    elif isinstance(value, list):
+        text = f"[{', '.join(map(as_text, value))}]"
+    else:
+        text = absent if value is None else str(value)
+    return text if len(text) <= width else f"{text[:width]}..."
+
+
+def holder(data: Any, key: str) -> tuple[Any, Any]:
+    """What holds a dotted key, and its name or position there. KeyError if nothing does."""
+    try:
+        for part in key.split("."):
+            parent, name = data, int(part) if isinstance(data, list) else part
+            data = parent[name]
+    except (IndexError, TypeError, ValueError):
+        raise KeyError(key) from None
+    return parent, name

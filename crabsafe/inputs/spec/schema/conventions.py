@@ -1,0 +1,66 @@
+"""Named departures from the usual arithmetic, which reproduce another program's results."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from crabsafe import limits
+from crabsafe.inputs.spec.schema import values as v
+from crabsafe.inputs.spec.schema.base import Block
+
+
+class Conventions(Block):
+    """Choices that are neither right nor wrong."""
+
+    likelihood_constants: bool = False  # keep them in the objective, with GMACS's small guards
+    joined_by: Literal["counts", "sample-size", "counts-times-sample-size"] = "counts"
+    zero_catch_is_fished: bool | None = None  # if given, it goes before the fault of this name
+    # Of running from no crab, in place of the exact equilibrium.
+    equilibrium_years: Annotated[int, v.WHOLE, Field(ge=2, le=10 * limits.MODEL_YEARS)] | None = (
+        None
+    )
+
+
+def _fault(description: str) -> bool:
+    return Field(False, description=description)
+
+
+class Faults(Block):
+    """Mistakes of GMACS. Each is off unless a spec turns it on."""
+
+    ofl_swaps_capture_and_death_rates: bool = _fault(
+        "The OFL's catch equation takes the capture rate for the death rate"
+    )
+    joined_lengths_omit_f: bool = _fault("Fishery lengths of both sexes leave out each sex's F")
+    bias_ramp_of_second_year: bool = _fault(
+        "Every later year takes the second year's recruitment bias correction"
+    )
+    equilibrium_fleets_of_growth_year: bool = _fault(
+        "F35% and the years after the coming one count only the fleets that fished in the "
+        "reference year of growth"
+    )
+    mean_f_in_every_season: bool = _fault(
+        "A fleet takes its whole mean F in each season in which it ever fished"
+    )
+    no_handling_mortality_in_closed_years: bool = _fault(
+        "The mean handling mortality counts a year with no catch as 0"
+    )
+    half_recruits_at_unfished_start: bool = _fault(
+        "An unfished start with two sexes gets half of the recruits"
+    )
+    female_gear_for_both_sexes: bool = _fault(
+        "An index of both sexes takes the females' selectivity and mortality"
+    )
+    mature_mortality_for_all_crab: bool = _fault(
+        "Within a season, lengths and indices of immature crab take mature crab's mortality"
+    )
+    retention_of_sexes_not_kept: bool = _fault(
+        "Predicted catch applies the retention curve to a sex that is not kept"
+    )
+    added_cv_prior_unused: bool = _fault("The prior on an added CV is a constant")
+    growth_increments_unused: bool = _fault("The molt increments are not fitted")
+    whole_tier_4_f_for_each_fleet: bool = _fault("In Tier 4, each directed fleet gets all of F_MSY")
+    zero_catch_is_fished: bool = _fault(
+        "A closed season, whose row of catch is 0 with no effort, is still given an F"
+    )
+    ln_2_in_recruit_residuals: bool = _fault("With two sexes, recruitment residuals gain ln 2")

@@ -1,0 +1,274 @@
+"""The spec of `method: length-based` and `method: catch-survey`."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from crabsafe import limits
+from crabsafe.cautions import NAMES
+from crabsafe.inputs.spec.schema import parameter as p
+from crabsafe.inputs.spec.schema import values as v
+from crabsafe.inputs.spec.schema.assessed import AssessedSpec
+from crabsafe.inputs.spec.schema.base import Block, RuleSpec, Source, known, one_of
+from crabsafe.inputs.spec.schema.conventions import Conventions, Faults
+from crabsafe.inputs.spec.schema.curve import Curve
+from crabsafe.inputs.spec.schema.fishing import Component, Fleet, Increments, Survey, Tags
+from crabsafe.inputs.spec.schema.harvest import CrabGroup
+from crabsafe.inputs.spec.schema.parameter import ParameterRole
+from crabsafe.inputs.spec.schema.population import (
+    Bins,
+    Initial,
+    ModelTiming,
+    Mortality,
+    Recruitment,
+    Seasons,
+    Sex,
+    SexName,
+)
+from crabsafe.inputs.spec.schema.projection import ProjectionSpec
+
+_OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harvest_rate_penalty"}
+
+
+class TidyTables(Block):
+    """What the tidy tables hold. None of it bears on the fit."""
+
+    groups: dict[str, CrabGroup] = {}  # more of them, in the table of abundance
+    numbers_season: v.Text | None = None  # at whose start the numbers at size are given
+
+
+class ModelSpec(Block):
+    roles: ClassVar[p.Roles] = {
+        "mortality": ParameterRole.NATURAL_MORTALITY,
+        "recruitment": ParameterRole.RECRUIT_SIZE,
+        "initial": ParameterRole.INITIAL_STATE,
+    }
+
+    first_year: v.SeasonValue
+    bins: Bins | None = None
+    stages: Annotated[dict[str, v.Positive], Field(min_length=2, max_length=limits.BINS)] | None = (
+        None
+    )
+    numbers_unit: v.AnyUnit = Field("crab", validate_default=True)
+    timing: ModelTiming | None = None
+    seasons: Seasons | None = None
+    sexes: dict[SexName, Sex]
+    terminal_molt: bool = False
+    mortality: dict[str, Mortality] = {}
+    legal: Curve | None = None
+    recruitment: Recruitment
+    initial: Initial | None = None
+    fleets: Annotated[dict[str, Fleet], Field(max_length=limits.FLEETS)]
+    surveys: dict[str, Survey] = {}
+    data: Annotated[dict[str, Component], Field(min_length=1)]
+    tags: Tags | None = None
+    increments: Increments | None = None
+    parameters: dict[str, p.Real] = {}  # for `same_as` to name
+    conventions: Conventions = Field(default_factory=Conventions)
+    faults: Faults = Field(default_factory=Faults)
+    tables: TidyTables = Field(default_factory=TidyTables)
+    starts: Annotated[int, v.WHOLE, Field(ge=1, le=limits.REPLICATES)] = 8
+
+    @property
+    def directed(self) -> str:
+        """The first fleet that keeps crab."""
+        return next(name for name, fleet in self.fleets.items() if fleet.retention)
+
+    @property
+    def zero_catch_is_fished(self) -> bool:
+        given = self.conventions.zero_catch_is_fished
+        return self.faults.zero_catch_is_fished if given is None else given
+
+    @property
+    def gears(self) -> dict[str, Fleet | Survey]:
+        return {**self.fleets, **self.surveys}
+
+    @property
+    def maturities(self) -> tuple[str, ...]:
+        return ("mature", "immature") if self.sexes["male"].maturing else ("",)
+
+    @property
+    def groups(self) -> list[str]:
+        """The name of each sex and maturity."""
+        return [f"{m}_{sex}".lstrip("_") for sex in self.sexes for m in self.maturities]
+
+    def in_fishery(self, source: str) -> bool:
+        """Whether the fleet or survey of this name sees the stock at the fishery."""
+        return source in self.fleets or bool(self.surveys[source].fleet)
+
+    def at_year_start(self, data: Component) -> bool:
+        """Whether these data can be had for the coming season, before any fishing."""
+        if not self.seasons:
+            return not self.in_fishery(data.of)
+        return not data.catch and data.season in (None, self.seasons.names[0])
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        one_of(self, "bins", "stages")
+        one_of(self, "timing", "seasons")
+        if "male" not in self.sexes:
+            raise ValueError("sexes.male is missing. Add it: the OFL rests on mature males.")
+        keeping = sum(bool(fleet.retention) for fleet in self.fleets.values())
+        if keeping != 1 and (self.timing or not keeping):
+            raise ValueError("exactly one fleet, the directed fishery, must have a 'retention'.")
+        if both := set(self.fleets) & set(self.surveys):
+            raise ValueError(f"'{both.pop()}' names both a fleet and a survey. Rename one.")
+        if self.stages and any(not sex.growth.matrix for sex in self.sexes.values()):
+            raise ValueError("a model with stages needs growth of 'form: matrix'.")
+        if self.stages and (self.recruitment.mean or any(d.lengths for d in self.data.values())):
+            raise ValueError("a model with stages takes no length data and no gamma of recruits.")
+        if len({bool(sex.maturing) for sex in self.sexes.values()}) > 1:
+            raise ValueError("give 'maturing' for both sexes, or for neither.")
+        if self.terminal_molt and len(self.maturities) == 1:
+            raise ValueError("'terminal_molt' needs each sex's 'maturing'. Add it.")
+        if self.numbers_unit.kind != "count":
+            raise ValueError("'numbers_unit' must be crab, thousand crab or million crab.")
+        if season := self.tables.numbers_season:
+            known(season, self.seasons.names if self.seasons else (), "tables.numbers_season")
+        for name, group in self.tables.groups.items():
+            known(group.sex or "male", self.sexes, f"tables.groups.{name}.sex")
+        self._check_gears()
+        self._check_groups()
+        self._check_data()
+        return self
+
+    def _check_gears(self) -> None:
+        with_f: list[str] = []
+        for i, (name, fleet) in enumerate(self.fleets.items()):
+            given = {key for key in fleet.model_fields_set if getattr(fleet, key) is not None}
+            if stray := sorted(given & (_OF_PULSES if self.seasons else {"log_f"})):
+                year = "timing" if self.seasons else "seasons"
+                raise ValueError(f"fleets.{name}.{stray[0]} goes with model.{year}. Remove it.")
+            if fleet.follows:
+                known(fleet.follows, with_f, f"fleets.{name}.follows")
+            if (fleet.known_catch and i) or (fleet.follows and fleet.retention):
+                raise ValueError(f"fleets.{name} must come first, and follow no other fleet.")
+            with_f += [name] if fleet.f else []
+        for name, survey in self.surveys.items():
+            for key in ("fleet", "selectivity_of"):
+                if other := getattr(survey, key):
+                    known(other, self.fleets, f"surveys.{name}.{key}")
+            if survey.fleet and self.seasons:
+                raise ValueError(f"surveys.{name}.fleet goes with model.timing. Use 'selected'.")
+        for name, gear in self.gears.items():
+            kind = "fleets" if name in self.fleets else "surveys"
+            curves = (
+                gear.selectivity,
+                gear.female_selectivity,
+                gear.retention,
+                gear.female_retention,
+            )
+            for other in filter(None, (gear.within, *(c.same_as for c in curves if c))):
+                known(other, self.gears, f"{kind}.{name}")
+
+    def _check_groups(self) -> None:
+        for i, (name, mortality) in enumerate(self.mortality.items()):
+            known(name, self.groups, f"mortality.{name}")
+            for other in (mortality.relative_to, mortality.same_as, mortality.changes_with):
+                if other and other not in set(self.groups) - set(list(self.mortality)[i:]):
+                    raise ValueError(
+                        f"mortality.{name} names '{other}', which must be a group that comes "
+                        f"before it. The groups are {', '.join(self.groups)}."
+                    )
+        shelled = [f"{group}{shell}" for group in self.groups for shell in ("", "_old_shell")]
+        for name in self.initial.log_numbers if self.initial else ():
+            known(name, shelled, f"initial.log_numbers.{name}")
+        if self.initial and any(sex.initial_numbers for sex in self.sexes.values()):
+            raise ValueError("give 'initial', or each sex's 'initial_numbers'. Remove one.")
+
+    def _check_data(self) -> None:
+        for name, data in self.data.items():
+            known(data.of, self.gears, f"data.{name}.of")
+            for key, choices in (
+                ("sex", self.sexes),
+                ("stage", self.stages or ()),
+                ("season", self.seasons.names if self.seasons else ()),
+                ("maturity", {"mature", *self.maturities}),
+            ):
+                if chosen := getattr(data, key):
+                    known(chosen, choices, f"data.{name}.{key}")
+            of_fleet = data.of in self.fleets
+            if self.seasons and data.catch and not data.season:
+                raise ValueError(f"data.{name}.season is needed for a catch. Add it.")
+            if (
+                not (self.seasons and (data.selected or data.lengths))
+                and bool(data.catch) != of_fleet
+            ):
+                raise ValueError(f"data.{name}.catch is needed for a fleet, and only for a fleet.")
+            if data.joined in self.data:
+                raise ValueError(f"data.{name}.joined is the name of other data. Choose another.")
+
+
+class ModelOfl(RuleSpec):
+    bmsy_years: v.Years | None = None  # Tier 4
+    recruitment_years: v.Years | None = None
+    spawning_share: v.Probability = 0.35  # Tier 3: of unfished MMB per recruit
+    recent_years: Annotated[int, v.WHOLE, Field(ge=1)] = 6  # of mean F in the other fleets
+    f_years: v.Years | None = None  # in place of recent_years
+    directed: v.Names | None = None  # the fleets that F_MSY is shared among
+    # The conditions of the coming season are means over these years, by default the latest.
+    selectivity_years: v.Years | None = None
+    mortality_years: v.Years | None = None
+    timing_years: v.Years | None = None
+    growth_year: v.SeasonValue | None = None
+
+
+class FolderWarning(Block):
+    """One that only GMACS's own files could show."""
+
+    name: v.Text
+    text: v.Text
+    of: Literal["projection"] | None = None  # if only that rests on it
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        known(self.name, NAMES, "'name'")
+        return self
+
+
+class GmacsLink(Block):
+    """Where an imported model came from."""
+
+    version: v.Text | None = None
+    pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
+    warnings: list[FolderWarning] = []
+
+
+class SizeStructuredSpec(AssessedSpec):
+    roles: ClassVar[p.Roles] = {"natural_mortality": ParameterRole.NATURAL_MORTALITY}
+
+    tier: Annotated[Literal[3, 4], v.WHOLE]
+    natural_mortality: p.Positive  # type: ignore[assignment]
+    model: ModelSpec
+    ofl: ModelOfl
+    projection: ProjectionSpec = Field(default_factory=ProjectionSpec)
+    gmacs: GmacsLink | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needed = "bmsy_years" if self.tier == 4 else "recruitment_years"
+        if not getattr(self.ofl, needed):
+            raise ValueError(f"ofl.{needed} key is needed in Tier {self.tier}. Add it.")
+        if not 2 <= self.season.year - self.model.first_year.year < limits.MODEL_YEARS:
+            raise ValueError(
+                f"model.first_year must be 2 years or more before the season, and the limit is "
+                f"{limits.MODEL_YEARS} years."
+            )
+        shape = "bins" if self.method == "length-based" else "stages"
+        if not getattr(self.model, shape):
+            raise ValueError(f"model.{shape} key is needed by {self.method}. Add it.")
+        if not all(0 < m <= 3 for m in self.natural_mortality.start):
+            raise ValueError("natural_mortality must be above 0 and at most 3 a year. Correct it.")
+        for name in self.ofl.directed or ():
+            known(name, self.model.fleets, "ofl.directed")
+        if self.ofl.directed is not None and not (self.ofl.directed and self.model.seasons):
+            raise ValueError("ofl.directed needs a fleet, and goes with model.seasons.")
+        return self
+
+
+class LengthBasedSpec(SizeStructuredSpec):
+    method: Literal["length-based"]
+
+
+class CatchSurveySpec(SizeStructuredSpec):
+    method: Literal["catch-survey"]

@@ -1,0 +1,192 @@
+"""A model's parameters: their starts, bounds, priors, and changes over time."""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from math import inf
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+
+from crabsafe.inputs.spec.schema import values as v
+from crabsafe.inputs.spec.schema.base import Block, GridSpec, or_number
+
+_PRIORS = {
+    "uniform": set(),
+    "normal": {"mean", "sd"},
+    "lognormal": {"median", "cv"},
+    "lognormal by its SD": {"median", "log_sd"},
+    "beta": {"alpha", "beta"},
+    "gamma": {"shape", "rate"},
+}
+
+
+class ParameterRole(Enum):
+    """What a parameter is for. A block gives its fields' roles under `roles`."""
+
+    NATURAL_MORTALITY = auto()
+    GROWTH = auto()
+    MOLTING = auto()
+    MATURITY = auto()
+    INITIAL_STATE = auto()
+    INITIAL_NUMBERS = auto()  # with a value for each bin
+    MEAN_RECRUITS = auto()
+    RECRUITS = auto()  # of each year
+    RECRUIT_DEVIATIONS = auto()
+    RECRUIT_SEX_RATIO = auto()
+    RECRUIT_VARIATION = auto()  # the deviations' SD and autocorrelation
+    RECRUIT_SIZE = auto()
+    MEAN_F = auto()
+    F = auto()  # of each year
+    F_DEVIATIONS = auto()
+    FEMALE_F_DEVIATIONS = auto()
+    SELECTIVITY = auto()
+    RETENTION = auto()
+    CATCHABILITY = auto()
+    DATA_WEIGHT = auto()  # an added CV, or a multiplier of sample sizes
+    OTHER = auto()
+
+
+Roles = Mapping[str, ParameterRole]
+YEARLY_F = frozenset(
+    {ParameterRole.F, ParameterRole.F_DEVIATIONS, ParameterRole.FEMALE_F_DEVIATIONS}
+)
+
+
+class Prior(Block):
+    """Normal, lognormal, gamma, or beta between the bounds. The word uniform may stand for it."""
+
+    mean: v.Number | None = None
+    sd: v.Positive | None = None
+    median: v.Positive | None = None
+    cv: v.Positive | None = None
+    log_sd: v.Positive | None = None
+    alpha: v.Positive | None = None
+    beta: v.Positive | None = None
+    shape: v.Positive | None = None
+    rate: v.Positive | None = None
+
+    @property
+    def kind(self) -> str:
+        given = {key for key, value in self if value is not None}
+        return next((name.split()[0] for name, keys in _PRIORS.items() if keys == given), "")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.kind:
+            raise ValueError(
+                "give 'mean' and 'sd', or 'median' and 'cv' (or 'log_sd'), or 'alpha' and 'beta', "
+                "or 'shape' and 'rate'."
+            )
+        return self
+
+
+class Penalty(Block):
+    """On a parameter's values by year, whether or not they are estimated."""
+
+    mean: v.NotNegative = 0.0  # weight on the square of their mean
+    squares: v.NotNegative = 0.0  # weight on the sum of their squares
+    sd: v.Positive | None = None  # of a normal density about zero
+    weight: v.NotNegative = 1.0  # of that density
+
+
+class Parameter(Block):
+    """A quantity to estimate. A plain number in its place is fixed."""
+
+    domain: ClassVar[tuple[float, float]] = (-inf, inf)
+
+    start: Annotated[
+        list[v.Number],
+        BeforeValidator(v.listed),
+        Field(min_length=1),
+        WithJsonSchema({"type": ["number", "string", "array"]}),
+    ] = []
+    same_as: v.Text | None = None  # the dotted key of another parameter
+    start_by_year: dict[str, v.Number] = {}  # where it differs from `start`
+    fixed: bool = False
+    min: v.Number | None = None
+    max: v.Number | None = None
+    scale: Literal["log", "natural"] | None = None  # on which it is estimated
+    phase: Annotated[int, v.WHOLE, Field(ge=1, le=99)] = 1
+    prior: (
+        Annotated[
+            Prior,
+            BeforeValidator(
+                lambda given: {} if given == "uniform" else given,
+                json_schema_input_type=Prior | Literal["uniform"],
+            ),
+        ]
+        | None
+    ) = None
+    blocks: v.Years = ()  # the first year of each block after the first
+    yearly: bool = False
+    years: v.Years | None = None  # those with a value of their own
+    smoothness: v.NotNegative = 0.0  # weight on squared first differences
+    deviation: v.NotNegative = 0.0  # weight on squared differences from the mean
+    penalty: Penalty | None = None
+    changes: list["Change"] = []
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low, high = self.domain
+        return low if self.min is None else self.min, high if self.max is None else self.max
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.same_as:
+            if self.model_fields_set != {"same_as"}:
+                raise ValueError("'same_as' takes no other key. Remove them, or it.")
+            return self
+        if not self.start:
+            raise ValueError("'start' is missing. Add it.")
+        low, high = self.bounds
+        if not low < high or not (
+            self.scale == "natural" or self.domain[0] <= low < high <= self.domain[1]
+        ):
+            raise ValueError(
+                f"'min' must be below 'max', both from {self.domain[0]:g} to {self.domain[1]:g}."
+            )
+        for start in (*self.start, *self.start_by_year.values()):
+            if not low <= start <= high:
+                raise ValueError(f"{start:g} must be from {low:g} to {high:g}. Correct it.")
+            if start == low == 0 and not self.fixed and self.scale != "natural":
+                raise ValueError("this is estimated as a logarithm, so 'start' must be above 0.")
+        if self.scale == "log" and low < 0:
+            raise ValueError("'scale: log' needs a positive parameter. Add 'min: 0'.")
+        if self.blocks and (self.yearly or self.years):
+            raise ValueError("a parameter has blocks or is yearly, not both. Remove one.")
+        kind = self.prior.kind if self.prior else ""
+        if kind in ("lognormal", "gamma") and low < 0 and self.scale != "natural":
+            raise ValueError(f"a {kind} prior needs a positive parameter. Add 'min: 0'.")
+        if kind in ("uniform", "beta") and high - low == inf:
+            raise ValueError(f"a {kind} prior lies between 'min' and 'max'. Give both.")
+        return self
+
+
+class Change(Parameter):
+    """What replaces or alters a parameter in some years."""
+
+    during: v.OpenYears
+    effect: Literal["value", "add", "factor", "log-factor", "power", "log-power"] = "value"
+    covariate: GridSpec | None = None  # which the estimate multiplies
+
+
+class PositiveParameter(Parameter):
+    domain = (0.0, inf)
+
+
+class ShareParameter(Parameter):
+    domain = (0.0, 1.0)
+
+
+def _fixed(number: Any) -> dict[str, Any]:
+    return {"start": number, "fixed": True}
+
+
+def fixed_at(number: float) -> Any:
+    """A default that is a fixed number."""
+    return Field(number, validate_default=True)
+
+
+Real = Annotated[Parameter, or_number(Parameter, _fixed)]
+Positive = Annotated[PositiveParameter, or_number(PositiveParameter, _fixed)]
+Share = Annotated[ShareParameter, or_number(ShareParameter, _fixed)]

@@ -1,0 +1,1 @@
+"""The one table reader, and the series and compositions that it gives."""

@@ -1,0 +1,131 @@
+"""Whether a length or a weight can be a crab's. Surveys, observers and models all ask here."""
+
+from collections.abc import Iterator, Sequence
+from math import log10
+from typing import Any
+
+import numpy as np
+
+from crabsafe.cautions import Caution
+from crabsafe.errors import InputError, quote
+from crabsafe.inputs.tables.columns import Columns
+from crabsafe.seasons import span
+from crabsafe.series import Floats, Grid
+from crabsafe.units import weight_at_length
+
+_LONGEST_MM = 500
+_USUAL_MM = (25, 250)  # for the longest in a sample
+_USUAL_A = 5e-4  # g per cubic mm: within a factor of 3 for every king, snow and Tanner crab
+PLAUSIBLE = 1.0  # powers of ten from that
+_ADULT_MM = np.array([120.0])
+_UNLIKE_LENGTHS = 5  # times; a year in cm is 10 times off
+_NEIGHBOURS = 6
+
+
+def odd_years(values: Floats, years: Any, factor: float) -> dict[int, float]:
+    """The years whose median is over `factor` times off their neighbours', each with the ratio."""
+    values, years = values[values > 0], np.asarray(years)[values > 0]
+    medians = {year: np.median(values[years == year]) for year in np.unique(years).tolist()}
+    found = {}
+    for year, own in medians.items():
+        nearest = sorted(medians.keys() - {year}, key=lambda other: abs(other - year))
+        ratios = [own / medians[other] for other in nearest[:_NEIGHBOURS]]
+        unlike = [ratio for ratio in ratios if not 1 / factor < ratio < factor]
+        if 2 * len(unlike) > len(ratios):
+            found[year] = float(np.median(unlike))
+    return found
+
+
+def warn_of_odd_years(
+    table: Columns, role: str, values: Floats, years: Any, factor: float, advice: str
+) -> None:
+    """A slip of units in one year hides among the rows of a whole file."""
+    if odd := odd_years(values, years, factor):
+        first, ratio = next(iter(odd.items()))
+        size = f"{max(ratio, 1 / ratio):,.1f} times {'larger' if ratio > 1 else 'smaller'}"
+        message = f"the values of {span(odd)} are about {size} than in the years around. {advice}"
+        row = int(np.flatnonzero((np.asarray(years) == first) & (values > 0))[0])
+        table.warnings.append(Caution("unit", message, where=table.place(row, role), years=odd))
+
+
+def check_lengths(table: Columns, length: Floats, counted: Any, years: Any) -> None:
+    """Of the column 'length'. counted: which rows stand for any crab. years: of each row."""
+    header, years = table.headers["length"], np.asarray(years)
+    leave_out = f"leave such rows out with 'where: {{{header}: {{min: 1, max: {_USUAL_MM[1]}}}}}'"
+    for row in np.flatnonzero(counted & ~((length > 0) & (length <= _LONGEST_MM)))[:1]:
+        raise InputError(
+            f"{table.place(row, 'length')}: {quote(table.cells['length'][row])} is not a crab's "
+            f"length in mm. Correct it, or {leave_out}; those crab are then not counted."
+        )
+    table.warn(
+        "odd-record",
+        rows := np.flatnonzero(counted & (length > _USUAL_MM[1])),
+        "length",
+        f"a crab of {length[rows].max(initial=0):g} mm is larger than any of these species, and "
+        f"weighs heavily in the estimate. Correct it, or {leave_out}.",
+    )
+    grown = np.unique(years[counted & (length >= _USUAL_MM[0])])
+    advice = "Check that the lengths are in mm."
+    if len(rows := np.flatnonzero(counted & ~np.isin(years, grown))):
+        small = set(years[rows].tolist())
+        message = f"in {span(small)}, no crab reaches {_USUAL_MM[0]} mm. {advice}"
+        where = table.place(rows[0], "length")
+        table.warnings.append(Caution("unit", message, where=where, years=small))
+    else:
+        own = np.where(counted, length, 0)
+        warn_of_odd_years(table, "length", own, years, _UNLIKE_LENGTHS, advice)
+
+
+def times_usual(weights: Sequence[float] | Floats, lengths: Sequence[float] | Floats) -> float:
+    """How many times heavier than real crab these are; 0 if none has a weight. weights: t."""
+    ratios = np.asarray(weights) / weight_at_length(np.maximum(lengths, 1e-9), _USUAL_A, 3)
+    return float(np.median(ratios[ratios > 0])) if (ratios > 0).any() else 0.0
+
+
+def _impossible(weights: Floats, lengths: Floats) -> str | None:
+    ratio = times_usual(weights, lengths)
+    if not ratio or abs(log10(ratio)) < PLAUSIBLE:
+        return None
+    i = np.flatnonzero(weights)[-1]
+    grams, usual = (1e6 * x for x in (weights[i], weight_at_length(lengths[i], _USUAL_A, 3)))
+    return (
+        f"a crab of {lengths[i]:g} mm weighs {float(f'{grams:.3g}'):,.10g} g here, and a real one "
+        f"about {float(f'{usual:.1g}'):,.10g} g."
+    )
+
+
+def allometry_warnings(given: Any, key: str, lengths: Floats = _ADULT_MM) -> Iterator[Caution]:
+    """given: with `a` and `b`."""
+    if given and (problem := _impossible(weight_at_length(lengths, given.a, given.b), lengths)):
+        advice = "'a' gives grams from mm. If yours gives kg, multiply it by 1,000."
+        yield Caution("impossible-crab", f"{problem} {advice}", key)
+
+
+def model_warnings(model: Any, data: Any) -> Iterator[Caution]:
+    if not getattr(model, "bins", None):
+        return
+    lengths = np.array(model.bins.midpoints)
+    if not _USUAL_MM[0] <= lengths[-1] <= _LONGEST_MM:
+        message = f"the largest bin is at {lengths[-1]:g} mm. Check that the bins are in mm."
+        yield Caution("impossible-crab", message, "model.bins")
+        return
+    for name, sex in model.sexes.items():
+        for part in ("weight", "immature_weight"):
+            given, key = getattr(sex, part), f"model.sexes.{name}.{part}"
+            if given and given.unit:
+                yield from _table_warnings(given, key, data.get(f"{key}.by_year"), lengths)
+            else:
+                yield from allometry_warnings(given, key, lengths)
+
+
+def _table_warnings(given: Any, key: str, grid: Grid | None, lengths: Floats) -> Iterator[Caution]:
+    problems = {
+        year: problem
+        for year, row in (grid.rows if grid else {0: given.by_bin}).items()
+        if len(row) == len(lengths)
+        and (problem := _impossible(np.array(row) * given.unit.size, lengths))
+    }
+    for year, problem in list(problems.items())[:1]:
+        message = f"{f'in {span(problems)}, ' if grid else ''}{problem} Check the weights' 'unit'."
+        where = grid.places.get(year) if grid else None
+        yield Caution("impossible-crab", message, key, where, problems if grid else ())

@@ -1,0 +1,47 @@
+"""The unit that a table states, held against the spec's."""
+
+import re
+
+from crabsafe.cautions import Caution
+from crabsafe.errors import quote
+from crabsafe.inputs.tables.columns import Columns
+from crabsafe.units import Unit, find_unit
+
+_COUNT_NAME = re.compile(r"num(bers?)?|counts?|abund(ance)?|cpuenum|individuals", re.IGNORECASE)
+
+
+def check_unit(table: Columns, unit: Unit) -> None:
+    """Hold the spec's unit against any that the file states."""
+
+    def is_other_kind(cell: str) -> bool:
+        stated = find_unit(cell.strip("()[] "))
+        if stated and stated.kind == unit.kind and stated != unit:
+            raise ValueError(
+                f"the file says {quote(cell)} but the spec says {quote(unit.name)}. "
+                "Correct 'unit', or narrow the rows with 'where'."
+            )
+        return bool(stated and {stated.kind, unit.kind} == {"weight", "count"})
+
+    if "unit" in table:
+        rows = [i for i, other in enumerate(table.convert("unit", is_other_kind)) if other]
+        advice = (
+            f"this is read in {unit.name}, but weights and numbers of crab differ. Check 'unit'."
+        )
+        table.warn("unit", rows, "unit", advice)
+    header = table.headers["value"]
+    words = re.findall(r"\d[\d,^]*s?|[A-Z]?[a-z]+|[A-Z]+", header.replace("mT", "mt"))
+    phrases = (" ".join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
+    # Crab in a header is more often the fishery than the unit.
+    units = [u for u in map(find_unit, phrases) if u and u.name not in ("crab", "index")]
+    weight = next((u for u in units if u.kind == "weight"), None)
+    says = None
+    if unit.kind == "weight" and not weight and any(map(_COUNT_NAME.fullmatch, words)):
+        says = "that it counts crab"
+    elif unit.kind != "index" and (stated := weight or next(iter(units), unit)) != unit:
+        says = stated.name if weight or unit.kind == "count" else None
+    if says:
+        message = (
+            f"the column {quote(header)} is read in {unit.name}, but its name says {says}. Check "
+            "'column' and 'unit'."
+        )
+        table.warnings.append(Caution("unit", message, where=table.place(0)))

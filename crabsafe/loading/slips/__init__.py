@@ -1,0 +1,1 @@
+"""What reads without an error, and is likely not what the author meant."""

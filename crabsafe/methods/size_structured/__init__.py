@@ -1,0 +1,1 @@
+"""Tiers 3 and 4 from a fitted model."""

@@ -1,0 +1,254 @@
+"""Tiers 3 and 4 from a fitted model, of lengths or of stages."""
+
+from dataclasses import replace
+from functools import partial
+from statistics import fmean
+
+import numpy as np
+
+from crabsafe import limits
+from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, Options, Step
+from crabsafe.cautions import Caution
+from crabsafe.errors import InputError, SpecError
+from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
+from crabsafe.methods.size_structured.faults import (
+    closed_season_warnings,
+    fault_warnings,
+    refuse_closed_reference_year,
+)
+from crabsafe.methods.size_structured.local_optimum import local_optimum
+from crabsafe.methods.size_structured.model_catches import model_catches
+from crabsafe.methods.steps.catches import Catches
+from crabsafe.methods.steps.estimates import estimate
+from crabsafe.methods.steps.lognormal import lognormal_distribution
+from crabsafe.methods.steps.status import add_status
+from crabsafe.methods.steps.verdicts import judge_overfished, overdue_surveys
+from crabsafe.models.diagnostics.cautions import cautions
+from crabsafe.models.diagnostics.describe import describe
+from crabsafe.models.estimation import fitting
+from crabsafe.models.estimation.uncertainty import Delta
+from crabsafe.models.model import Model
+from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.models.population.mortality import basic_mortality
+from crabsafe.results.fits import SAME_OPTIMUM, Posterior
+from crabsafe.rules.control_rule import ControlRule
+from crabsafe.runner import Runner
+from crabsafe.series import Floats, Role
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+
+def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
+    model = Model(stock)
+    refuse_closed_reference_year(model)
+    project(model, model.parameters.start[None])
+    return model.warnings + closed_season_warnings(model) + _other_parameters(model)
+
+
+def _other_parameters(model: Model) -> list[Caution]:
+    """A .par states its own objective, which shows whether it is of this model and these data."""
+    stock = model.stock
+    if stock.stated_objective is None or not stock.at:
+        return []
+    objective = fitting.evaluate(model).best.objective
+    if abs(objective - stock.stated_objective) <= SAME_OPTIMUM:
+        return []
+    message = (
+        f"these are not this model's estimates: the file states an objective of "
+        f"{stock.stated_objective:,.2f}, and here they give {objective:,.2f}. The data or the "
+        "settings have changed since, or the version of GMACS is another. Omit --at to fit."
+    )
+    return [Caution("other-parameters", message, where=stock.at)]
+
+
+def fit_of(
+    stock: Stock[SizeStructuredSpec], options: Options, runner: Runner, model: Model | None = None
+) -> fitting.Fit:
+    model = model or Model(stock)
+    return fitting.evaluate(model) if stock.at else fitting.fit(model, options, runner)
+
+
+def assess(
+    stock: Stock[SizeStructuredSpec], options: Options, runner: Runner
+) -> tuple[Assessment, Catches]:
+    spec, model = stock.spec, Model(stock)
+    if (asked := options.sampling) and (
+        asked.chains * (asked.draws + asked.warmup) * len(model.parameters.names)
+        > limits.MCMC_VALUES
+    ):
+        raise InputError(
+            f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
+            "Lower --draws."
+        )
+    refuse_closed_reference_year(model)
+    fit = fit_of(stock, options, runner, model)
+    if options.sampling and fit.converged:
+        from crabsafe.models.estimation.mcmc import sample
+
+        fit.chains, fit.divergences = sample(fit, options.sampling, options.seed, runner)
+        fitting.keep_posterior(fit, runner)
+    delta = Delta.of(fit) if fit.converged else None
+    outcome = project(model, fit.best.x[None]) if delta or stock.at else None
+    if stock.at and not np.isfinite(fit.best.objective):
+        raise InputError(
+            f"The objective is not a number at the parameters of {stock.at}. Check them."
+        )
+    report = describe(fit, outcome, delta)
+    result = Assessment(
+        stock,
+        ofl=None,
+        retained_ofl=None,
+        distribution=Distribution.fixed("There is none."),
+        reference_years=(spec.ofl.bmsy_years if spec.tier == 4 else spec.ofl.recruitment_years)
+        or (),
+        natural_mortality=float(basic_mortality(model, model.parameters.values(fit.best.x))[-1]),
+        gamma=spec.ofl.gamma if spec.tier == 4 else None,
+        fit=report,
+        hidden_years=options.withholding.seasons if options.withholding else frozenset(),
+        not_for_publication=model.revealing,
+        warnings=model.warnings + fit.warnings + cautions(report, model.parameters),
+    )
+    if spec.model.bins and not any(data.lengths for data in spec.model.data.values()):
+        result.notes.append(
+            "This model has no length data: the sizes of its crab follow only from the growth and "
+            "selectivity in the spec."
+        )
+    if report.poorly_identified:
+        # This goes with the tables too, so that it can't be lost with the warnings.
+        caution = (
+            "The model is poorly identified: the data do not settle "
+            f"{', '.join(report.poorly_identified)}. Fix some of these, or give them priors."
+        )
+        result.notes.append(caution)
+        result.warnings.append(Caution("poorly-identified", caution))
+    if fit.converged and (better := local_optimum(fit)):
+        result.notes.append(better)
+        result.warnings.append(Caution("local-optimum", better))
+    if stock.at:
+        result.notes.insert(
+            0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
+        )
+        runner.tell(f"Note: {result.notes[0]}")
+        result.warnings += _other_parameters(model)
+    with np.errstate(all="ignore"):
+        catches = model_catches(model, fit.best.x if outcome else None)
+    if outcome:
+        _add_limits(result, model, outcome, delta)
+        result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
+        afresh = replace(options, saved_fit=None)
+        result.warnings += closed_season_warnings(
+            model, result.ofl, lambda mended: fit_of(mended.stock, afresh, runner, mended)
+        )
+        judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
+    fitted = [each for each in stock.lacking(Role.CATCH) if each.key.startswith("model.")]
+    result.unmet = fitted + overdue_surveys(stock)
+    return result, Catches.of(stock).filled_from(catches)
+
+
+def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta | None) -> None:
+    spec, report = model.stock.spec, result.model_fit
+    if spec.tier == 3 and outcome.f_msy[0] >= model.rules.largest_f:
+        raise SpecError(
+            "tier", "no F brings MMB per recruit down to the target, as too few mature crab are "
+            "selected. Check selectivity and maturity, or use Tier 4."
+        )  # fmt: skip
+    if not outcome.bmsy[0] > 0:
+        raise SpecError("ofl", "B_MSY is zero. Check maturity and the reference years.")
+    ofl = result.ofl = Weight(outcome.ofl[0])
+    result.retained_ofl = Weight(outcome.retained[0])
+    result.biomass = [
+        estimate(row.year, row.mmb, row.mmb and row.mmb_se / row.mmb)
+        if row.mmb_se is not None
+        else Estimate(row.year, row.mmb)
+        for row in report.population
+    ]
+    if report.posterior:
+        result.distribution = _posterior_distribution(report.posterior, spec)
+    elif not delta:
+        result.distribution = Distribution.fixed(
+            "With no fit, the OFL has no distribution.", ofl, known=False
+        )
+    elif not ofl:
+        result.distribution = Distribution.fixed(
+            "The OFL is 0: the directed fishery is closed, and the model has no other fleet's "
+            "catch. The Hessian gives it no spread."
+        )
+        result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
+    else:
+        sigma = float(delta.se(delta.outcome.ofl)) / ofl
+        subject = "From the Hessian's normal approximation, not MCMC: the OFL"
+        result.distribution = lognormal_distribution(np.asarray, ofl, sigma, spec, "MCMC", subject)
+    result.notes.append(result.distribution.description)
+    result.steps += _reference_steps(spec, outcome, result.reference_years)
+    rule = ControlRule.of(float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl)
+    add_status(
+        result,
+        rule,
+        float(outcome.f_ofl[0]),
+        float(outcome.mmb[0]),
+        {row.year: row.mmb for row in report.population},
+    )
+    parts = tuple(Weight(x[0]) for x in (outcome.retained, outcome.discards, outcome.bycatch))
+    result.steps += [
+        Step("retained_ofl", "Retained catch at F_OFL", parts[0]),
+        Step("discards", "Dead discards in the directed fishery", parts[1]),
+        Step("bycatch", "Other fleets, at their recent mean F", parts[2]),
+        Step("ofl", "Total-catch OFL", ofl, "retained + discards + other", "{} + {} + {}", parts),
+    ]
+    result.ofl_parts = result.steps[-3:-1]
+    columns = (outcome.fleet_f_msy[0], outcome.fleet_f_ofl[0], outcome.fleet_ofl[0])
+    result.fleets = {
+        name: FleetLimit(float(f_msy), float(f_ofl), Weight(catch))
+        for name, f_msy, f_ofl, catch in zip(spec.model.fleets, *columns, strict=True)
+    }
+
+
+def _reference_steps(
+    spec: SizeStructuredSpec, outcome: Outcome, years: tuple[int, ...]
+) -> list[Step]:
+    f_msy, bmsy, over = float(outcome.f_msy[0]), Weight(outcome.bmsy[0]), spec.season.span(years)
+    recruits = dict(zip(spec.model.sexes, outcome.mean_recruits[0].tolist(), strict=True))
+    steps = [Step("mean_recruits", "Mean recruits", recruits["male"])]
+    if len(recruits) > 1:
+        steps = [
+            Step(
+                "mean_recruits", "Mean recruits, averaged over the sexes", fmean(recruits.values())
+            ),
+            Step("mean_male_recruits", "Mean male recruits", recruits["male"]),
+            Step("mean_female_recruits", "Mean female recruits", recruits["female"]),
+        ]
+    if spec.tier == 3:
+        share = f"{100 * spec.ofl.spawning_share:g}%"
+        steps += [
+            Step(
+                "unfished",
+                f"Unfished MMB, with the recruitment of {over}",
+                Weight(outcome.unfished[0]),
+            ),
+            Step("f_msy", f"F_{share}, which leaves {share} of it", f_msy, "F_MSY"),
+            Step("bmsy", f"B_{share}, the MMB at that F", bmsy, "B_MSY"),
+        ]
+    else:
+        numbers = (spec.ofl.gamma, float(outcome.natural_mortality[0]))
+        steps += [
+            Step("f_msy", "F_MSY", f_msy, "gamma x M", "{} x {}", numbers),
+            Step("bmsy", f"Mean MMB at mating, {over}", bmsy, "B_MSY"),
+        ]
+    label = "Projected MMB at mating, after the catch at F_OFL"
+    return [*steps, Step("mmb", label, Weight(outcome.mmb[0]))]
+
+
+def _resample(ofls: Floats, extra_sigma: float, generator: np.random.Generator, n: int) -> Floats:
+    return generator.choice(ofls, n) * np.exp(extra_sigma * generator.standard_normal(n))
+
+
+def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> Distribution:
+    ofls, extra = posterior.draws["ofl"].ravel(), spec.abc.extra_sigma if spec.abc else 0.0
+
+    widened = f", widened by an extra sigma of {extra:g}" if extra else ""
+    within = Distribution(
+        f"The OFL's distribution is its posterior, from {len(ofls):,} MCMC draws{widened}.",
+        partial(_resample, ofls, extra),
+        partial(np.quantile, ofls),
+    )
+    return replace(within, exact_quantile=None, within=within) if extra else within

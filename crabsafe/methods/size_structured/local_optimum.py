@@ -1,0 +1,27 @@
+"""Whether GMACS's own estimates show that a fit stopped at a local optimum."""
+
+import numpy as np
+
+from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.outlook.reference_points import project
+from crabsafe.results.fits import SAME_OPTIMUM
+
+
+def local_optimum(fit: Fit) -> str | None:
+    """They are tried in this model, so a gmacs.par of other data or settings raises no alarm."""
+    parameters, stored = fit.model.parameters, fit.model.stock.gmacs_estimates
+    keys = [(slot.key, label) for slot in parameters.free for label in slot.labels]
+    if not all(key in stored for key in keys):
+        return None
+    with np.errstate(all="ignore"):
+        x = parameters.vector(np.array([stored[key] for key in keys]))
+    x = np.clip(x, parameters.low, parameters.high)
+    # By its components, since a fit that was kept needs no compiled model.
+    gain = fit.best.objective - sum(fit.objective.components(x).values())
+    if not gain > SAME_OPTIMUM:
+        return None
+    return (
+        f"This fit is a local optimum: the objective is {gain:,.2f} lower at the estimates in "
+        f"gmacs.par, where the OFL is {project(fit.model, x[None]).ofl[0]:,.0f} t. To start from "
+        "those, copy it to gmacs.pin. To search, give --starts 32."
+    )

@@ -1,0 +1,236 @@
+"""The record of past seasons: management performance, and the basis of each season's limits."""
+
+from dataclasses import replace
+from math import isclose
+from typing import Any
+
+from crabsafe.assessment import Assessment, Basis, Performance
+from crabsafe.cautions import Caution
+from crabsafe.inputs.spec.schema.base import RECORDED_WEIGHTS, PastSeason
+from crabsafe.methods.steps.catches import Catches, shown
+from crabsafe.methods.steps.verdicts import above_limit, warn_of_gaps, why_not_judged
+from crabsafe.stock import AnyStock
+from crabsafe.units import Weight
+
+_RECENT_SEASONS = 4
+_UNLIKE = 100  # a factor between two limits that suggests a slip of units
+_ROUNDING = 0.005  # the share by which two records of one figure may differ
+_LESS_THAN_MODEL = 0.95  # of the total in a model's own data
+
+# By year and then by name: a weight, and the dotted key that gave it.
+Recorded = dict[int, dict[str, tuple[Weight, str]]]
+
+
+def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
+    """From the history's files, and from its seasons, which go before them."""
+    history, found, cautions = stock.spec.history, Recorded(), []
+    for name in history.series:
+        key = f"history.series.{name}"
+        for year, value in stock.series(key).values.items():
+            found.setdefault(year, {})[name] = Weight(value), key
+    for label, (year, past) in zip(history.seasons, history.by_year.items(), strict=True):
+        weights = found.setdefault(year, {})
+        for name in RECORDED_WEIGHTS:
+            if not (figure := getattr(past, name)):
+                continue
+            key = f"history.seasons.{label}.{name}"
+            unit = figure.unit or history.unit
+            assert unit
+            value = Weight(figure.number * unit.size)
+            if name in weights and not isclose(weights[name][0], value, rel_tol=_ROUNDING):
+                message = (
+                    f"{history.series[name].file} has another value for this season, and this one "
+                    "is used. Correct one of them."
+                )
+                cautions.append(Caution("history-differs", message, key, years=[year]))
+            weights[name] = value, key
+    return found, cautions
+
+
+def add_history(result: Assessment, catches: Catches) -> None:
+    spec, now = result.stock.spec, result.stock.spec.season.year
+    hidden = result.hidden_years = result.hidden_years | frozenset(spec.confidential)
+    if extra := (hidden - set(spec.confidential)) & set(catches.total.years):
+        result.notes.append(
+            f"The catch of {spec.season.span(extra)} is withheld too, so that no confidential "
+            "season can be worked out from a mean."
+        )
+    result.catches = catches.by_year(hidden)
+    recorded, cautions = recorded_weights(result.stock)
+    result.warn(*cautions, *catches.warnings)
+    weights = {year: {name: x for name, (x, _) in row.items()} for year, row in recorded.items()}
+
+    with_catch = [year for year in catches.total.years if year < now][-_RECENT_SEASONS:]
+    recent = [y for y in with_catch if y >= now - _RECENT_SEASONS] or with_catch[-1:]
+    judged = [result.status.last_year] if result.status and result.status.last_year else []
+    for year in sorted({*recent, *judged, *(year for year in recorded if year < now)}):
+        past, own = spec.history.by_year.get(year) or PastSeason(), weights.get(year, {})
+        result.performance.append(_past_performance(result, catches, year, past, own))
+        if past.tier or past.years or past.buffer is not None or "bmsy" in own:
+            result.basis.append(_past_basis(year, past, own))
+    status = result.status
+    result.performance.append(
+        Performance(
+            now,
+            msst=status.msst if status else None,
+            mmb=status.mmb if status else None,
+            tac=weights.get(now, {}).get("tac"),
+            ofl=result.ofl,
+            abc=result.abc,
+            ofl_covers=result.ofl_covers,
+        )
+    )
+    result.basis.append(_current_basis(result))
+    _warn_of_unjudged(result, catches)
+    _hold_against_model(result, catches)
+    _warn_of_units(result, catches, recorded)
+    _warn_of_tacs(result, recorded)
+
+
+def _past_performance(
+    result: Assessment, catches: Catches, year: int, past: PastSeason, weights: dict[str, Weight]
+) -> Performance:
+    stock, hidden, covers = result.stock, result.hidden_years, past.ofl_covers
+    ofl, abc, complete = weights.get("ofl"), weights.get("abc"), year not in stock.spec.preliminary
+    row = Performance(
+        year,
+        msst=weights.get("msst"),
+        mmb=weights.get("mmb"),
+        tac=weights.get("tac"),
+        retained=shown(catches.retained, year, hidden),
+        total_catch=shown(catches.total, year, hidden),
+        ofl=ofl,
+        abc=abc,
+        overfishing=above_limit(catches, year, covers, ofl) if complete else None,
+        ofl_covers=covers,
+        note=past.note,
+        preliminary=not complete,
+        # With the verdict on the OFL, this one could put narrow bounds on a confidential catch.
+        above_abc=above_limit(catches, year, covers, abc)
+        if complete and year not in hidden
+        else None,
+        missing=why_not_judged(stock, catches, year, covers),
+        modelled=year in catches.modelled,
+    )
+    status = result.status
+    if not (status and status.last_year == year and status.last_mmb is not None):
+        return row
+
+    def if_other(was: Weight | None, now: Any) -> Weight | None:
+        same = isinstance(now, float) and was and isclose(was, now, rel_tol=_ROUNDING / 100)
+        return None if same else was
+
+    # As in the SAFE chapters, this season's row holds the pair that decides the status.
+    return replace(
+        row,
+        msst=status.msst,
+        mmb=status.last_mmb,
+        recorded_msst=if_other(weights.get("msst"), status.msst),
+        recorded_mmb=if_other(weights.get("mmb"), status.last_mmb),
+    )
+
+
+def _past_basis(year: int, past: PastSeason, weights: dict[str, Weight]) -> Basis:
+    return Basis(
+        year,
+        past.tier,
+        past.years,
+        past.natural_mortality,
+        past.buffer,
+        level=past.level,
+        bmsy=weights.get("bmsy"),
+        projected_mmb=weights.get("projected_mmb"),
+        f_ofl=past.f_ofl,
+    )
+
+
+def _current_basis(result: Assessment) -> Basis:
+    spec, status = result.stock.spec, result.status
+    return Basis(
+        spec.season.year,
+        spec.tier,
+        result.reference_years,
+        result.natural_mortality,
+        spec.abc.buffer if spec.abc else None,
+        result.gamma,
+        spec.abc.p_star if spec.abc else None,
+        level=status.level if status else None,
+        bmsy=status.bmsy if status else None,
+        projected_mmb=status.mmb if status else None,
+        f_ofl=status.f_ofl if status else None,
+    )
+
+
+def _warn_of_unjudged(result: Assessment, catches: Catches) -> None:
+    """Of the recent seasons that have an OFL to be judged by."""
+    gaps: dict[str, list[int]] = {}
+    for row in result.performance[:-1][-_RECENT_SEASONS:]:
+        if row.ofl is not None and not row.preliminary:
+            for key in catches.lacking(row.year, row.ofl_covers):
+                gaps.setdefault(key, []).append(row.year)
+    warn_of_gaps(result, catches, gaps)
+
+
+def _hold_against_model(result: Assessment, catches: Catches) -> None:
+    """A `catch` block that omits what the model fits must not clear a season of overfishing."""
+    if not catches.of_model:
+        return
+    fitted, given = catches.of_model.total.values, catches.total.values
+    years = []
+    for i, row in enumerate(result.performance[:-1]):
+        if not (row.year in fitted and row.year in given and row.ofl_covers == "total"):
+            continue
+        disputed = row.overfishing is False and above_limit(
+            catches.of_model, row.year, "total", row.ofl
+        )
+        if disputed:
+            why = "the model's own data give a catch above the OFL, and 'catch' gives one within it"
+            result.performance[i] = replace(row, overfishing=None, above_abc=None, missing=why)
+        last = row.year == result.stock.spec.season.year - 1
+        if disputed or (last and given[row.year] < _LESS_THAN_MODEL * fitted[row.year]):
+            years.append(row.year)
+    if years:
+        message = (
+            f"the total catch of {result.stock.spec.season.span(years)} is less here than in the "
+            f"model's own data ({', '.join(catches.of_model.mortality)}). Add the source that is "
+            "left out, or remove 'catch' to use the model's."
+        )
+        result.warn(Caution("catch-differs", message, "catch", years=years))
+
+
+def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> None:
+    """A recorded weight that is out of all proportion, as one in the wrong unit is."""
+    now, status = result.stock.spec.season.year, result.status
+    for year, weights in recorded.items():
+        caught = sum(part.values.get(year, 0.0) for part in catches.parts)
+        for name, (value, key) in weights.items():
+            # A limit may be like this season's, or like its own season's catch.
+            like: list[float] = [status.bmsy, status.mmb] if status else []
+            like = [result.ofl or 0, caught] if name in ("ofl", "abc", "tac") else like
+            used = year < now or (year == now and name == "tac")
+            if used and value and any(like):
+                ratio = min((float(value) / x for x in like if x), key=lambda r: max(r, 1 / r))
+                if not 1 / _UNLIKE < ratio < _UNLIKE:
+                    message = (
+                        f"this is over {_UNLIKE} times {'larger' if ratio > 1 else 'smaller'} than "
+                        "the stock's other figures. Check its unit."
+                    )
+                    result.warn(Caution("unit", message, key))
+
+
+def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
+    for row in result.performance[-_RECENT_SEASONS - 1 :]:
+        passed = [
+            name
+            for name, limit in (("ABC", row.abc), ("OFL", row.ofl))
+            if isinstance(row.tac, float) and isinstance(limit, float)
+            if row.tac > limit * (1 + 1e-9)
+        ]
+        if passed:
+            message = (
+                f"the TAC of {result.stock.spec.season.label(row.year)} is above that season's "
+                f"{' and its '.join(passed)}. A TAC must keep the total catch within the ABC, so "
+                "check the figures."
+            )
+            key = recorded[row.year]["tac"][1]
+            result.warn(Caution("tac-above-limit", message, key, years=[row.year]))

@@ -1,0 +1,92 @@
+"""What follows from any OFL: the ABC, and whether the OFL leaves room for bycatch."""
+
+from statistics import fmean
+
+from crabsafe.assessment import CONF, Assessment, Step
+from crabsafe.cautions import Caution
+from crabsafe.inputs.spec.schema.base import Abc
+from crabsafe.methods.steps.catches import Catches
+from crabsafe.rules.abc import LARGEST_P_STAR, LARGEST_TIER_5_FRACTION, buffered
+from crabsafe.units import Weight
+
+_RECENT_BYCATCH_SEASONS = 5
+
+
+def add_abc(result: Assessment) -> None:
+    """Neither the ABC nor its maximum is ever above the OFL."""
+    if (ofl := result.ofl) is None:
+        return
+    spec, distribution = result.stock.spec, result.distribution
+    abc, limit, name = spec.abc or Abc(), ofl, "OFL"
+    if abc.p_star and not distribution.known:
+        message = "with no fit there is no P* quantile, so the ABC is taken from the OFL."
+        result.warn(Caution("p-star", message, "abc.p_star"))
+    elif distribution.known and (abc.p_star or spec.tier < 5):
+        probability = abc.p_star or LARGEST_P_STAR
+        quantile = distribution.quantile(probability, result.seed)
+        label = f"The {probability:g} quantile of the OFL's distribution"
+        # A quantile of resampled catches is a mean of a few of them.
+        revealing = distribution.confidential and not distribution.exact_quantile
+        used = bool(abc.p_star) and quantile < ofl
+        result.steps.append(
+            Step("p_star_quantile", label, CONF if revealing and not used else quantile, "OFL[P*]")
+        )
+        if used:
+            limit, name = quantile, "OFL[P*]"
+        elif abc.p_star and quantile > ofl * (1 + 1e-9):
+            message = f"{label} is above the OFL, so the ABC is taken from the OFL."
+            result.warn(Caution("p-star", message, "abc.p_star"))
+        if used and revealing and not result.not_for_publication:
+            result.not_for_publication = "its ABC is a quantile of confidential catches"
+        if abc.p_star and distribution.warning:
+            result.warn(distribution.warning)
+    result.steps += [_maximum(result, ofl, abc)] if distribution.known else []
+    for key, given, most in (
+        ("p_star", abc.p_star or 0, LARGEST_P_STAR),
+        ("max_fraction", abc.max_fraction if spec.tier == 5 else 0, LARGEST_TIER_5_FRACTION),
+    ):
+        if given > most:
+            message = (
+                f"{given:g} is above the {most:g} that the management plan allows, so the maximum "
+                f"ABC is set at {most:g}. Lower it."
+            )
+            result.warn(Caution("abc-above-maximum", message, f"abc.{key}"))
+    if not spec.abc:
+        return
+    result.abc = Weight(buffered(limit, abc.buffer))
+    formula = f"ABC = (1 - buffer) x {name}"
+    result.steps.append(
+        Step("abc", "ABC", result.abc, formula, "(1 - {}) x {}", (abc.buffer, limit))
+    )
+    if result.max_abc is not None and result.abc > result.max_abc * (1 + 1e-9):
+        message = "The ABC is above the maximum ABC. Raise abc.buffer."
+        result.warn(Caution("abc-above-maximum", message, "abc.buffer"))
+
+
+def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
+    if result.stock.spec.tier == 5:
+        share = min(abc.max_fraction, LARGEST_TIER_5_FRACTION)
+        result.max_abc = Weight(share * ofl)
+        formula = f"max ABC = {share:g} x OFL"
+        return Step("max_abc", "Maximum ABC", result.max_abc, formula, "{} x {}", (share, ofl))
+    within = result.distribution.within or result.distribution
+    result.max_abc = min(ofl, within.quantile(LARGEST_P_STAR, result.seed))
+    label = f"Maximum ABC: the {LARGEST_P_STAR} quantile with no extra sigma, and at most the OFL"
+    return Step("max_abc", label, result.max_abc)
+
+
+def warn_of_bycatch(result: Assessment) -> None:
+    """An OFL that bycatch alone would pass. No amount is quoted, as it may be confidential."""
+    spec, catches = result.stock.spec, Catches.of(result.stock)
+    bycatch = catches.bycatch(catches.mortality)
+    recent = 0.0
+    for series in [bycatch] if bycatch.values else catches.mortality.values():
+        past = [x for year, x in series.values.items() if year < spec.season.year]
+        recent += fmean(past[-_RECENT_BYCATCH_SEASONS:] or [0.0])
+    if result.ofl is not None and result.ofl_covers == "total" and result.ofl < recent * (1 - 1e-9):
+        message = (
+            "The total-catch OFL is below the mean bycatch mortality of the last "
+            f"{_RECENT_BYCATCH_SEASONS} seasons with data, so bycatch alone may pass it. Check "
+            "that the OFL includes bycatch."
+        )
+        result.warn(Caution("ofl-below-bycatch", message))

@@ -1,0 +1,91 @@
+"""The two legal findings. Each is made only where the data that it rests on are there."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from crabsafe.assessment import CONF, Assessment, Value
+from crabsafe.cautions import Caution
+from crabsafe.methods.steps.catches import Catches
+from crabsafe.rules.overfishing import overfishing
+from crabsafe.series import BLANK, NO_ROW, Role, Running
+from crabsafe.stock import AnyStock
+
+
+def overdue_surveys(stock: AnyStock) -> list[Running]:
+    """Indices that lack a row, with no other survey that is up to date to stand in for them."""
+    current = {each.gear for each in stock.running if each.role == Role.INDEX and each.current}
+    return [each for each in stock.lacking(Role.INDEX) if not current - {each.gear}]
+
+
+def judge_overfished(
+    result: Assessment,
+    catches: Catches,
+    needed: Collection[str],
+    surveys: Iterable[Running],
+    at_most: bool = False,
+) -> None:
+    """Withdraw the verdict on the last completed season, if a row that it rests on is missing.
+
+    needed: the catches that its MMB rests on, by key. surveys: those that it rests on and that are
+    overdue. at_most: whether a missing catch could only lower that MMB, and change nothing else.
+    """
+    if not (status := result.status):
+        return
+    stock, year = result.stock, result.stock.spec.season.year - 1
+    lacking = [key for key in catches.lacking(year) if key in needed]
+    warn_of_gaps(result, catches, {key: [year] for key in lacking})
+    reasons = [f"{stock.source(each.key)} lacks its latest survey" for each in surveys]
+    if status.last_year is None and not reasons:
+        reasons.append(f"there is no survey estimate for {year}")
+        if not any(year in each.overdue for each in stock.running if each.role == Role.INDEX):
+            message = f"there is no estimate for {year}, so overfished can't be judged. Add it."
+            result.warnings.append(Caution("no-verdict", message, "survey", years=[year]))
+    certain = at_most and status.overfished and not reasons
+    reasons += [_lack(stock, lacking, year)] if lacking else []
+    if reasons:
+        result.status = replace(
+            status,
+            overfished=True if certain else None,
+            last_year=year if certain else None,
+            last_mmb=None,
+            missing=" and ".join(dict.fromkeys(reasons)),
+        )
+
+
+def _lack(stock: AnyStock, keys: list[str], year: int) -> str:
+    *others, last = dict.fromkeys(map(stock.source, keys))
+    subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
+    return f"{subject} no value for {stock.spec.season.label(year)}"
+
+
+def above_limit(catches: Catches, year: int, covers: str, limit: Value) -> bool | None:
+    """Whether the catch that the OFL covers passed a limit. With a gap, only yes is sure."""
+    if limit is None or limit is CONF:
+        return None
+    parts = catches.parts if covers == "total" else [*filter(None, [catches.retained])]
+    amounts = [part.values.get(year) for part in parts]
+    return overfishing(amounts + [None for _ in catches.lacking(year, covers)], limit)
+
+
+def why_not_judged(stock: AnyStock, catches: Catches, year: int, covers: str) -> str | None:
+    lacking = catches.lacking(year, covers)
+    return _lack(stock, lacking, year) if lacking else None
+
+
+def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]]) -> None:
+    """gaps: the years that each source lacks. A row that is overdue has its warning already."""
+    stock = result.stock
+    for key, years in gaps.items():
+        named = {
+            y for each in stock.running if each.key == key and each.caution for y in each.overdue
+        }
+        if not (years := [year for year in years if year not in named]):
+            continue
+        why = catches.sources[key].why_missing(years[0])
+        advice = "Add it, with 0 if none was caught." if why in (BLANK, NO_ROW) else f"It is {why}."
+        message = (
+            f"{stock.source(key)} has no value for {stock.spec.season.span(years)}, which the "
+            f"verdict on that season needs. {advice}"
+        )
+        where = getattr(stock.data[key], "places", {}).get(years[0])
+        result.warn(Caution("no-verdict", message, key, where, years))

@@ -1,0 +1,71 @@
+"""The bycatch-only OFL of a stock at level c, under each rule that its data allow."""
+
+from dataclasses import replace
+from math import exp
+
+from crabsafe.assessment import CONF, Step
+from crabsafe.errors import SpecError
+from crabsafe.inputs.spec.schema.survey_biomass import SurveyBiomassSpec
+from crabsafe.methods.steps.catches import Catches
+from crabsafe.methods.steps.terms import Averages, select_years
+from crabsafe.methods.survey_biomass.past_seasons import mmb_at_fishery
+from crabsafe.stock import Stock
+from crabsafe.units import Weight
+
+_RECENT = {"mean": 5, "maximum": 10}  # years, where the spec names none
+_NEEDS = {
+    "mean": "catch.bycatch",
+    "maximum": "catch.bycatch",
+    "ratio": "survey.total for the last two years, and catch.bycatch for the first of them",
+    "ceiling": "survey.total",
+}
+
+
+def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[str, Step]:
+    spec, catches = stock.spec, Catches.of(stock)
+    chosen, season = spec.ofl.level_c, spec.season
+    bycatch = catches.bycatch(catches.mortality)
+    past = [year for year in bycatch.values if year < season.year]
+    rules = {}
+    if past:
+        years = (chosen and chosen.mean_years) or past[-_RECENT["mean"] :]
+        names = ("level_c_mean", "BM", "Mean bycatch mortality, for level c")
+        mean = averages.take(bycatch, years, "ofl.level_c.mean_years", names, essential=False)
+        rules["mean"] = Step("mean", f"Mean mortality, {season.span(years)}", mean.mean)
+        years = (chosen and chosen.maximum_years) or past[-_RECENT["maximum"] :]
+        values = select_years(
+            bycatch, years, "ofl.level_c.maximum_years", season, averages.overdue
+        )[0]
+        peak = max(values, key=values.__getitem__)
+        label = f"Maximum mortality, {season.span(years)}"
+        rules["maximum"] = Step("maximum", label, Weight(values[peak]))
+        averages.state("level_c_maximum", bycatch, [peak], essential=False)
+    totals = stock.series("survey.total").values if spec.survey.total else {}
+    if latest := max((year for year in totals if year <= season.year), default=None):
+        now, before = totals[latest], totals.get(latest - 1)
+        if before and latest - 1 in bycatch.values:
+            label = f"Ratio to total biomass in {latest - 1}, applied to {latest}"
+            ofl = Weight(bycatch.values[latest - 1] / before * now)
+            rules["ratio"] = Step("ratio", label, ofl)
+            averages.state("level_c_ratio", bycatch, [latest - 1], essential=False)
+        rate = 1 - exp(-spec.ofl.gamma * spec.natural_mortality)
+        label = f"Ceiling: F_MSY on the total biomass of {latest}, at the fishery"
+        rules["ceiling"] = Step("ceiling", label, Weight(rate * mmb_at_fishery(now, spec)))
+    if chosen and chosen.amount:
+        rules["fixed"] = Step("fixed", "A fixed amount", Weight(chosen.amount.value))
+    if chosen and chosen.rule not in rules:
+        raise SpecError(
+            "ofl.level_c.rule", f"'{chosen.rule}' needs {_NEEDS[chosen.rule]}. Add the data."
+        )
+    return rules
+
+
+def shown_rules(rules: dict[str, Step], used: str | None, averages: Averages) -> list[Step]:
+    return [
+        replace(
+            rule,
+            label=rule.label + (" (used)" if name == used else ""),
+            value=rule.value if averages.shows(f"level_c_{name}") else CONF,
+        )
+        for name, rule in rules.items()
+    ]

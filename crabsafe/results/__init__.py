@@ -1,0 +1,1 @@
+"""What fits, diagnostics and projections report, as typed data."""
