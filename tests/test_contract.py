@@ -214,7 +214,7 @@ OPTIONS = {
     "survey": f"{SPEC} {RESULT} hauls specimens strata weight sex from-length group lengths",
     "observer": f"{SPEC} {RESULT}",
     "cpue": f"{SPEC} {RESULT}",
-    "fit": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot save save-pin",
+    "fit": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot save save-pin save-tables",
     "mcmc": f"{SPEC} {RESULT} {METHOD} explain plot chains draws warmup acceptance save save-draws",
     "diagnose": f"{SPEC} {RESULT} {METHOD} plot peels jitter profile values self-test noise-free refit-scenario francis residuals",
     "simulate": f"{SPEC} {METHOD} output quiet noise-free no-fit process-sd",
@@ -258,6 +258,11 @@ def test_the_python_interface():
         ("series", "Series Lengths Hauls"),
         ("units", "Weight Unit"),
         ("methods.bootstrap", "Bootstrap"),
+        ("estimates", "Estimated Residuals Stratum IndexFit SmootherFit"),
+        ("api", "load assess bootstrap"),
+        ("inputs.schema.average_catch", "AverageCatchSpec"),
+        ("inputs.schema.saved_fit", "SavedFit"),
+        ("inputs.schema.values", "Figure"),
     ],
 )
 def test_the_types_of_results_keep_their_import_paths(module, names):
