@@ -84,7 +84,8 @@ def test_gradients_agree_with_finite_differences(example):
 
 @pytest.mark.parametrize("example", MODELS)
 def test_f35_gives_35_percent(example):
-    from crabsafe.models.outlook.reference_points import Season, project
+    from crabsafe.models.outlook.reference_points import project
+    from crabsafe.models.outlook.season import SeasonAhead
     from crabsafe.models.population.year import run
 
     model = model_of(
@@ -95,7 +96,7 @@ def test_f35_gives_35_percent(example):
     )
     x = model.parameters.start
     value = model.parameters.values(x)
-    outcome, season = project(model, x[None]), Season(model, value, model.rates(value))
+    outcome, season = project(model, x[None]), SeasonAhead(model, value, model.rates(value))
 
     def after_400_years(rates):
         return run(rates, np.zeros(model.shape), 400).mmb[-1]
