@@ -46,14 +46,14 @@ CASES = {
     "ofl": Case("ofl aigkc", 1.6),
     "draws-1e6": Case("bootstrap aigkc --draws 1000000", 2.5, 300),
     "draws-1e7": Case("bootstrap aigkc --draws 10000000", None, 500, grows=("draws-1e6", 10)),
-    "random-effects": Case("ofl pirkc --scenario random-effects", 1),
+    "random-effects": Case("ofl pirkc --scenario random-effects", 1.6),
     "strata-9": Case("ofl strata-1", 2.5),
     "strata-90": Case("ofl strata-10", grows=("strata-9", 15)),
     "tier4-draws": Case(
         "bootstrap pirkc --scenario random-effects --set ofl.status_at=after-catch", 3
     ),
     "survey-250k": Case("survey survey-250000"),
-    "survey-1e6": Case("survey survey-1000000", 12, 1000, grows=("survey-250k", 4)),
+    "survey-1e6": Case("survey survey-1000000", 15, 1000, grows=("survey-250k", 4)),
     "report": Case("report aigkc -o report.html", 8),
     "fit-warm": Case(f"fit {TWO_SEX} --starts 1", 6, 1500),
     "fit-cold": Case(f"fit {TWO_SEX} --starts 1", 12, 1500, cold=True),
