@@ -45,7 +45,8 @@ def call(name: str, keywords: dict[str, Any], prints: bool) -> None:
     shown = result.presentation
     if prints and not shown.written:
         if shown.form in (None, Format.table):
-            console.show(terminal.render(shown.view.blocks, console.width(), console.has_colour()))
+            look = (console.width(), console.has_colour(), console.draws_lines())
+            console.show(terminal.render(shown.view.blocks, *look))
         else:
             console.show(result.text(), for_people=False)
     if keywords.get("strict") and not keywords["quiet"]:

@@ -19,7 +19,7 @@ _WIDTH = 80
 
 
 def width() -> int:
-    return max(50, min(100, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else _WIDTH
+    return max(50, min(120, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else _WIDTH
 
 
 def has_colour() -> bool:
@@ -27,6 +27,10 @@ def has_colour() -> bool:
     capable = os.name != "nt" or "WT_SESSION" in os.environ
     wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     return sys.stdout.isatty() and capable and wanted
+
+
+def draws_lines() -> bool:
+    return sys.stdout.isatty() and sys.stdout.encoding.lower().startswith("utf")
 
 
 def say(message: str) -> None:

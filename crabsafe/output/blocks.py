@@ -1,5 +1,6 @@
 """What a command shows, as data. Each renderer takes these blocks and nothing else."""
 
+from enum import Enum, auto
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,7 +13,7 @@ _CONTROL = re.compile(
 )
 SYMBOL = re.compile(r"(?<![\w.])([BF])_(MSY|OFL|f|\d+(?:\.\d+)?%)(?!\w)")  # with its subscript
 _PAGE_CHARACTERS = 74  # beside the first column
-_NUMERIC = re.compile(r"[-+<]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
+_NUMERIC = re.compile(r"[-+<~]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
 
 
 class Heading(NamedTuple):
@@ -21,9 +22,21 @@ class Heading(NamedTuple):
     anchor: str = ""
 
 
+class Tone(Enum):
+    """What a paragraph is, for a terminal to colour. Its words say the same."""
+
+    PLAIN = auto()
+    FOOTNOTE = auto()
+    WITHIN_LIMITS = auto()
+    UNJUDGED = auto()
+    BEYOND_LIMITS = auto()
+
+
 class Paragraph(NamedTuple):
     text: str
     strong: bool = False
+    tone: Tone = Tone.PLAIN
+    path: str = ""  # in the text, and kept on one line even if it has spaces
 
 
 class Table(NamedTuple):
@@ -32,6 +45,8 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
     verbatim: bool = False  # its cells are names of files, or the author's own
+    bold_rows: Sequence[int] = ()
+
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:

@@ -1,78 +1,102 @@
-"""Blocks for a terminal or a pipe. Rich's own tables would add a tenth to a short run."""
+"""Blocks for a terminal or a pipe, drawn by Rich."""
 
+import io
 import re
-from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from collections.abc import Sequence
 
+from rich import box
 from rich.cells import cell_len, chop_cells
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
 
-from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table, printable
+from crabsafe.output.blocks import Block, Heading, Histogram, Paragraph, Table, Tone, printable
 
 _GAP = 2
 _LONGEST_WORD = 36
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(t|lb|million|thousand)\b)|(?<=million|housand) (?=lb)")
+_PATH = re.compile(r"[/\\].*[/\\]|[/\\].*\.[A-Za-z]")  # two separators, or one and a suffix
 _GLUE = "\ue000"  # stands for a space at which no line may break
+_STYLES = {
+    Tone.PLAIN: "",
+    Tone.FOOTNOTE: "dim",
+    Tone.WITHIN_LIMITS: "green",
+    Tone.UNJUDGED: "yellow",
+    Tone.BEYOND_LIMITS: "red",
+}
+# Rich's eight kinds of line, from the top of a table to its bottom.
+_PLAIN_RULES = box.Box("    \n    \n----\n    \n    \n    \n    \n    \n", ascii=True)
+_DRAWN_RULES = box.Box("    \n    \n────\n    \n────\n    \n    \n    \n")
 
 
-def render(blocks: list[Block], width: int = 80, colour: bool = False) -> str:
-    lines: list[str] = []
+def render(blocks: list[Block], width: int = 80, colour: bool = False, drawn: bool = False) -> str:
+    """drawn: whether rules and bars may be drawn with more than ASCII."""
+    page = io.StringIO()
+    console = Console(
+        file=page,
+        width=100_000,  # lines are fitted below, so that Rich never has to cut one
+        height=25,
+        force_terminal=colour,
+        force_jupyter=False,
+        color_system="standard" if colour else None,
+        no_color=False,
+        legacy_windows=False,
+    )
 
-    def add(line: str, bold: bool = False) -> None:
-        line = line.replace(_GLUE, " ").rstrip()
-        lines.append(f"\x1b[1m{line}\x1b[0m" if bold and colour and line else line)
-
-    def say(text: str, bold: bool = False) -> None:
-        for line in _wrap(_BEFORE_UNIT.sub(_GLUE, printable(text)), width):
-            add(line, bold)
+    def say(text: str, style: str = "", whole: str = "") -> None:
+        text = text.replace(whole, whole.replace(" ", _GLUE)) if whole else text
+        console.print(_wrapped(_BEFORE_UNIT.sub(_GLUE, printable(text)), width, style))
 
     for block in blocks:
         match block:
             case Heading():
-                say(block.text, bold=True)
-                add("=-"[block.level > 1] * min(width, cell_len(block.text)))
+                say(block.text, "bold")
+                rule = ("━─" if drawn else "=-")[block.level > 1]
+                say(rule * min(width, cell_len(block.text)))
             case Paragraph():
-                say(block.text, block.strong)
+                say(block.text, f"{'bold' if block.strong else ''} {_STYLES[block.tone]}", block.path)
             case Table():
                 if block.title:
-                    say(block.title, bold=True)
+                    say(block.title, "bold")
                 for i, columns in enumerate(_parts(block, width)):
-                    lines += [""] * min(i, 1)
-                    for line, bold in _grid(block, columns, width):
-                        add(line, bold)
+                    console.line(min(i, 1))
+                    console.print(_rich_table(block, columns, width, drawn))
                 for note in block.notes:
-                    say(note)
+                    say(note, _STYLES[Tone.FOOTNOTE])
             case Histogram():
-                say(block.title, bold=True)
+                say(block.title, "bold")
                 room = max(map(len, block.labels))
+                longest = max(5, min(50, width - room - 10))
                 for label, share in zip(block.labels, block.shares, strict=True):
-                    bar = "#" * round(
-                        max(5, min(50, width - room - 10)) * share / max(block.shares)
-                    )
+                    bar = ("█" if drawn else "#") * round(longest * share / max(block.shares))
                     say(f"{label:>{room}} {share:6.1%} {bar}")
             case _:
                 continue
         if not isinstance(block, Heading):
-            add("")
-    return "\n".join(lines).rstrip() + "\n"
+            console.line()
+    return "\n".join(line.rstrip() for line in page.getvalue().split("\n")).rstrip() + "\n"
 
 
 def _room(text: str) -> int:
-    return cell_len(text.replace(_GLUE, " "))  # plain text needs no table of widths
+    return cell_len(text.replace(_GLUE, " "))
 
 
-def _wrap(text: str, width: int) -> list[str]:
-    """By the room that characters take on a screen. A word longer than a line is folded."""
-    if _room(text) <= width:
-        return [text.rstrip()]
-    lines = [""]
-    for word in re.findall(r"\s*\S+\s*", text):
-        if _room(lines[-1] + word.rstrip()) <= width:
+def _wrapped(text: str, width: int, style: str = "") -> Text:
+    """A word longer than a line is folded, but a path stays whole so that it can be copied.
+
+    Rich's own wrapping would fold or cut the path too.
+    """
+    lines = [text] if _room(text) <= width else [""]
+    for word in re.findall(r"\s*\S+\s*", text) if _room(text) > width else ():
+        bare = word.rstrip()
+        if _room(lines[-1] + bare) <= width:
             lines[-1] += word
         else:
-            pieces = chop_cells(word.rstrip(), width) if _room(word) > width else [word.rstrip()]
-            pieces[-1] += word[len(word.rstrip()) :]
+            folded = _room(bare) > width and not _PATH.search(bare)
+            pieces = chop_cells(bare, width) if folded else [bare]
+            pieces[-1] += word[len(bare) :]
             lines = (lines if lines[-1] else []) + pieces
-    return [line.rstrip() for line in lines]
+    return Text("\n".join(line.rstrip() for line in lines).replace(_GLUE, " "), style.strip())
 
 
 def _widths(table: Table) -> list[tuple[int, int, int]]:
@@ -81,12 +105,16 @@ def _widths(table: Table) -> list[tuple[int, int, int]]:
     for i, (header, numeric) in enumerate(zip(table.headers, table.numeric, strict=True)):
         cells = [row[i] for row in table.rows]
         words = [word for text in (header, *cells) for word in text.split()]
-        least = min(_LONGEST_WORD, max(map(cell_len, words), default=1))
+        least = max(map(_least_width, words), default=1)
         whole = max([least, *map(cell_len, cells)])
         widths.append(
             (whole if numeric else max(least, min(whole, 14)), whole, max(whole, cell_len(header)))
         )
     return widths
+
+
+def _least_width(word: str) -> int:
+    return cell_len(word) if _PATH.search(word) else min(_LONGEST_WORD, cell_len(word))
 
 
 def _parts(table: Table, width: int) -> list[list[int]]:
@@ -100,8 +128,8 @@ def _parts(table: Table, width: int) -> list[list[int]]:
     return parts
 
 
-def _grid(table: Table, columns: list[int], width: int) -> Iterator[tuple[str, bool]]:
-    """Its lines, each with whether it is of the header."""
+def _shared_out(table: Table, columns: Sequence[int], width: int) -> dict[int, int]:
+    """Each column's width. Spare room goes to the cells first, and then to the headers."""
     wanted = _widths(table)
     widths = {i: wanted[i][0] for i in columns}
     spare = width - sum(widths.values()) - _GAP * (len(columns) - 1)
@@ -111,19 +139,22 @@ def _grid(table: Table, columns: list[int], width: int) -> Iterator[tuple[str, b
         while spare > 0 and (short := [i for i in columns if widths[i] < wanted[i][goal]]):
             widths[min(short, key=widths.__getitem__)] += 1
             spare -= 1
-    numeric = table.numeric
+    return widths
 
-    def padded(text: str, i: int) -> str:
-        space = " " * (widths[i] - cell_len(text))
-        return space + text if numeric[i] else text + space
 
-    def lines(row: Sequence[str], header: bool) -> Iterator[tuple[str, bool]]:
-        up = slice(None, None, -1 if header else 1)  # a short header sits on the rule
-        cells = [_wrap(printable(row[i]), widths[i])[up] for i in columns]
-        for texts in list(zip_longest(*cells, fillvalue=""))[up]:
-            yield (" " * _GAP).join(map(padded, texts, columns)), header
-
-    yield from lines(table.headers, header=True)
-    yield "-" * (sum(widths.values()) + _GAP * (len(columns) - 1)), False
-    for row in table.rows:
-        yield from lines(row, header=False)
+def _rich_table(table: Table, columns: Sequence[int], width: int, drawn: bool) -> RichTable:
+    widths, numeric = _shared_out(table, columns, width), table.numeric
+    grid = RichTable(
+        box=_DRAWN_RULES if drawn else _PLAIN_RULES,
+        show_edge=False,
+        padding=(0, _GAP - 1, 0, 0),  # the box has one space between columns too
+        pad_edge=False,
+        border_style="dim",
+    )
+    for i in columns:
+        header = _wrapped(printable(table.headers[i]), widths[i])
+        grid.add_column(header, justify="right" if numeric[i] else "left", no_wrap=True)
+    for position, row in enumerate(table.rows):
+        cells = (_wrapped(printable(row[i]), widths[i]) for i in columns)
+        grid.add_row(*cells, style="bold" if position in table.bold_rows else None)
+    return grid

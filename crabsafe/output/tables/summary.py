@@ -1,5 +1,6 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
+from crabsafe.output.blocks import Tone
 from string import ascii_lowercase
 from typing import cast
 
@@ -42,7 +43,7 @@ def source(stock: AnyStock) -> Paragraph:
     if overrides := {k: x for k, x in stock.provenance.overrides.items() if x != []}:
         settings = (f"{key}={as_text(x)}" for key, x in overrides.items())
         text += f", with {', '.join(settings)}"
-    return Paragraph(text)
+    return Paragraph(text, tone=Tone.FOOTNOTE, path=stock.provenance.spec)
 
 
 def summary(result: Assessment) -> list[Block]:
@@ -51,10 +52,22 @@ def summary(result: Assessment) -> list[Block]:
         limits(result),
         *performance(result),
         *basis(result),
-        Paragraph(verdict(result), strong=True),
+        Paragraph(verdict(result), strong=True, tone=_finding(result)),
         *map(Paragraph, result.notes),
         source(result.stock),
     ]
+
+
+def _finding(result: Assessment) -> Tone:
+    """Of the season and the status that the verdict speaks of."""
+    judged = [row for row in result.performance[:-1] if row.overfishing is not None]
+    status = result.status
+    if (judged and judged[-1].overfishing) or (status and status.overfished):
+        return Tone.BEYOND_LIMITS
+    up_to_date = judged and judged[-1].year == result.stock.spec.season.year - 1
+    if up_to_date and not (status and status.last_year is None):
+        return Tone.WITHIN_LIMITS
+    return Tone.UNJUDGED
 
 
 def weight_table(title: str, rows: dict[str, float | None], size: float | None) -> Table:
@@ -76,7 +89,7 @@ def limits(result: Assessment) -> Block:
     }
     if result.retained_ofl is None:
         del rows["Retained part of the OFL"]
-    return weight_table("", rows, result.ofl)
+    return weight_table("", rows, result.ofl)._replace(bold_rows=[0])
 
 
 def performance(result: Assessment) -> list[Table]:
