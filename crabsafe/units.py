@@ -58,6 +58,19 @@ class Weight(float):
         return float(f"{self.t / TONNES_PER_LB:.15g}")
 
 
+class RoundedWeight(Weight):
+    """One that was recorded in round figures, which no other unit may show more finely."""
+
+    step: float  # of its last digit, t
+    imperial: bool  # whether it was written in pounds
+
+
+def as_recorded(number: float, decimals: int, unit: "Unit") -> RoundedWeight:
+    weight = RoundedWeight(number * unit.size)
+    weight.step, weight.imperial = 10.0**-decimals * unit.size, unit.imperial
+    return weight
+
+
 def _weight(result: float) -> float:
     """With an array, `float` leaves the work to NumPy."""
     return result if result is NotImplemented else Weight(result)

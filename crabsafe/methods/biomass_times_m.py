@@ -52,6 +52,7 @@ class ChosenBiomass(NamedTuple):
     by_year: Sequence[Estimate] = ()
     smoother: SmootherFit | None = None
     steps: Sequence[Step] = ()  # that lead to it
+    years: tuple[int, ...] = ()  # that it is the mean of
 
 
 def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBiomass:
@@ -68,7 +69,8 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBioma
             estimate(year, value, sqrt(log_variance(survey.cvs.get(year, 0))), survey)
             for year, value in survey.values.items()
         ]
-        return ChosenBiomass(Weight(mean.mean), cv_of_mean(survey, mean.values), by_year)
+        cv = cv_of_mean(survey, mean.values)
+        return ChosenBiomass(Weight(mean.mean), cv, by_year, years=given.years or ())
     smoothed = smooth(stock, survey, spec.season.year, warnings)
     names = ("biomass", "B", "Smoothed survey MMB")
     years = given.years or (max(smoothed.estimates),)
@@ -81,6 +83,7 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBioma
         [estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()],
         smoothed.fit,
         treatments_of_zeros(stock, survey, smoothed, warnings),
+        years,
     )
 
 
@@ -141,7 +144,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
         lognormal_distribution(
             ofl_at, biomass, sqrt(log_variance(cv or 0)), spec, "ofl.biomass.cv"
         ),
-        reference_years=given.years or (),
+        reference_years=given.amount_years if given.amount else found.years,
         biomass=list(found.by_year),
         smoother=found.smoother,
         steps=steps,

@@ -6,9 +6,10 @@ from math import floor, inf, isfinite, log10
 from typing import Any, NamedTuple
 
 from crabsafe.assessment import CONF, Assessment, Value
-from crabsafe.units import LB, MILLION_LB, THOUSAND_LB, TONNE, Unit, Weight
+from crabsafe.units import LB, MILLION_LB, THOUSAND_LB, TONNE, RoundedWeight, Unit, Weight
 
 MISSING = "-"
+ABOUT = "~"
 _WIDE = Context(prec=400)
 
 
@@ -57,6 +58,7 @@ class Scale(NamedTuple):
 
     def column(self, tonnes: Iterable[Value]) -> list[str]:
         """Weights with the same decimals, enough that none above zero prints as zero."""
+        tonnes = list(tonnes)
         values = [x / self.unit.size if isinstance(x, int | float) else x for x in tonnes]
         sizes = [abs(x) for x in values if isinstance(x, float) and 1e-12 < abs(x) < inf] or [0.0]
         decimals = max(self.decimals, min(_decimals(min(sizes), 2), _decimals(max(sizes), 4)))
@@ -64,9 +66,20 @@ class Scale(NamedTuple):
         return [
             f"<{fixed(least, decimals)}"
             if isinstance(x, float) and 1e-12 < x < least / 2
-            else fixed(x, decimals)
-            for x in values
+            else self._converted(weight, decimals) or fixed(x, decimals)
+            for weight, x in zip(tonnes, values, strict=True)
         ]
+
+    def _converted(self, weight: Value, decimals: int) -> str | None:
+        """A round figure of the other system of units, if `decimals` is more than it can give."""
+        if not (isinstance(weight, RoundedWeight) and weight) or (
+            weight.imperial == self.unit.imperial
+        ):
+            return None
+        value = weight.t / self.unit.size
+        two_digits = 1 - floor(log10(abs(value)))
+        known = max(-round(log10(weight.step / self.unit.size)), two_digits)
+        return f"{ABOUT}{fixed(value, known)}" if known < decimals else None
 
     def __call__(self, tonnes: Value) -> str:
         return self.column([tonnes])[0]
@@ -84,11 +97,12 @@ def scales(tonnes: float | None) -> tuple[Scale, Scale]:
     return pounds, Scale(TONNE, min(_decimals(tonnes or 0.0, 3), 4))
 
 
-def both(tonnes: Value) -> str:
-    """A weight in a sentence: 12.53 million lb (5,685 t)."""
+def both(tonnes: Value, like: float | None = None) -> str:
+    """A weight in a sentence: 12.53 million lb (5,685 t). like: one whose unit of pounds to keep."""
     if not isinstance(tonnes, int | float):
         return fixed(tonnes, 0)
     pounds, metric = scales(abs(tonnes))
+    pounds = pounds if like is None else scales(like)[0]
     return f"{pounds.labelled(tonnes)} ({metric.labelled(tonnes)})"
 
 

@@ -16,7 +16,7 @@ survey:
     sum_over: subarea
 
 ofl:
-  biomass: {amount: 1227180 lb, cv: 0.16}
+  biomass: {amount: 1227180 lb, amount_years: [2008, 2010, 2012], cv: 0.16}
   directed: {handling_mortality: 0.2, mature_discard_ratio: 0.129, total_discard_ratio: 0.212}
   bycatch:    # in other fisheries
     groundfish: {mortality: 10826 lb}

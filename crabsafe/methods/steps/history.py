@@ -10,7 +10,7 @@ from crabsafe.inputs.spec.schema.base import RECORDED_WEIGHTS, PastSeason
 from crabsafe.methods.steps.catches import Catches, shown
 from crabsafe.methods.steps.verdicts import above_limit, warn_of_gaps, why_not_judged
 from crabsafe.stock import AnyStock
-from crabsafe.units import Weight
+from crabsafe.units import Weight, as_recorded
 
 _RECENT_SEASONS = 4
 _UNLIKE = 100  # a factor between two limits that suggests a slip of units
@@ -37,6 +37,8 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
             unit = figure.unit or history.unit
             assert unit
             value = Weight(figure.number * unit.size)
+            if name != "tac":  # which is set as a round figure, and so is exact
+                value = as_recorded(figure.number, figure.decimals, unit)
             if name in weights and not isclose(weights[name][0], value, rel_tol=_ROUNDING):
                 message = (
                     f"{history.series[name].file} has another value for this season, and this one "

@@ -1,13 +1,14 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
-from crabsafe.output.blocks import Tone
 from string import ascii_lowercase
 from typing import cast
 
 from crabsafe.assessment import CONF, Assessment, Basis, Performance
+from crabsafe.cautions import as_notes
 from crabsafe.inputs.spec.scenarios import as_text
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, readable
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, Tone, readable
 from crabsafe.output.numbers import (
+    ABOUT,
     MISSING,
     Scale,
     both,
@@ -17,6 +18,7 @@ from crabsafe.output.numbers import (
     percent,
     scales,
 )
+from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 from crabsafe.units import LB
 
@@ -47,13 +49,14 @@ def source(stock: AnyStock) -> Paragraph:
 
 
 def summary(result: Assessment) -> list[Block]:
+    accepted = as_notes(result.accepted_warnings)
     return [
         Heading(title(result.stock)),
         limits(result),
         *performance(result),
         *basis(result),
         Paragraph(verdict(result), strong=True, tone=_finding(result)),
-        *map(Paragraph, result.notes),
+        *(Paragraph(x, tone=Tone.FOOTNOTE if x in accepted else Tone.PLAIN) for x in result.notes),
         source(result.stock),
     ]
 
@@ -95,7 +98,7 @@ def limits(result: Assessment) -> Block:
 def performance(result: Assessment) -> list[Table]:
     rows, season = result.performance, result.stock.spec.season
     judged = result.status.last_year if result.status and result.status.last_mmb else None
-    remarks = [_remarks(row, row is rows[-1], row.year == judged) for row in rows]
+    remarks = [_remarks(result, row, row.year == judged) for row in rows]
     texts = list(dict.fromkeys(text for remark in remarks for text in remark))
     marks = {text: ascii_lowercase[i % 26] * (1 + i // 26) for i, text in enumerate(texts)}
     labels = [
@@ -109,7 +112,7 @@ def performance(result: Assessment) -> list[Table]:
     )
     if any(CONF in (row.retained, row.total_catch) for row in rows):
         notes[-1] += " Conf. is confidential."
-    return [
+    tables = [
         Table(
             f"Management performance ({scale.name})",
             ["Season", *PERFORMANCE_COLUMNS.values()],
@@ -117,15 +120,21 @@ def performance(result: Assessment) -> list[Table]:
                 labels,
                 *(scale.column(getattr(row, key) for row in rows) for key in PERFORMANCE_COLUMNS),
             ),
-            notes if i else (),
+            bold_rows=[len(rows) - 1],
         )
-        for i, scale in enumerate(scales(result.ofl))
+        for scale in scales(result.ofl)
     ]
+    if any(cell.startswith(ABOUT) for table in tables for row in table.rows for cell in row):
+        notes[-1] += f" A figure with {ABOUT} is converted from one that was recorded rounded."
+    return [tables[0], tables[1]._replace(notes=notes)]
 
 
-def _remarks(row: Performance, current: bool, decides_status: bool) -> list[str]:
+def _remarks(result: Assessment, row: Performance, decides_status: bool) -> list[str]:
+    current = row is result.performance[-1]
     pairs = (("an MSST", row.recorded_msst), ("an MMB", row.recorded_mmb))
-    recorded = " and ".join(f"{name} of {both(x)}" for name, x in pairs if x is not None)
+    recorded = " and ".join(
+        f"{name} of {both(x, result.ofl)}" for name, x in pairs if x is not None
+    )
     estimates = "The MSST and MMB are this assessment's, and decide the status."
     estimates += f" The history has {recorded}, from an earlier one." if recorded else ""
     remarks = {
@@ -146,11 +155,14 @@ def basis(result: Assessment) -> list[Table]:
     season, status = result.stock.spec.season, result.status
     recent = result.basis[-_BASIS_SEASONS:] if status else result.basis
     size = max((row.bmsy for row in recent if row.bmsy), default=None)
-    tables = [_basis_by_season(result, recent, x) for x in (scales(size) if size else [None])]
+    pounds, tonnes = scales(result.ofl)[0], scales(size)[1]
+    tables = [_basis_by_season(result, recent, x) for x in ((pounds, tonnes) if size else [None])]
+    if result.stock.spec.method == "biomass-times-m":
+        return [*(tables if len(recent) > 1 else []), _basis_of_biomass(result)]
     if not status:
         return tables
     now, tier3 = result.basis[-1], result.stock.spec.tier == 3
-    pounds, tonnes = scales(status.bmsy)
+    tonnes = scales(status.bmsy)[1]
     weights = {
         "B_35%" if tier3 else "B_MSY": status.bmsy,
         "Projected MMB": status.mmb,
@@ -177,6 +189,20 @@ def basis(result: Assessment) -> list[Table]:
     }
     current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], list(items.items()))
     return [current] if len(recent) == 1 else [*tables, current]
+
+
+def _basis_of_biomass(result: Assessment) -> Table:
+    now, season = result.basis[-1], result.stock.spec.season
+    steps = {step.key: step.value for step in result.steps}
+    items = {
+        "Tier": str(now.tier),
+        "Mature male biomass": both(steps["biomass"], result.ofl),
+        "Its CV": number(steps.get("biomass_cv")),
+        "Survey years": span(now.years or ()) or MISSING,
+        "M": number(now.natural_mortality),
+        "Buffer": percent(now.buffer),
+    }
+    return Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], list(items.items()))
 
 
 def _years(result: Assessment, row: Basis) -> str:
@@ -235,26 +261,28 @@ def _overfishing_sentences(result: Assessment) -> str:
 
 def _judged(result: Assessment, row: Performance) -> str:
     catch = row.total_catch if row.ofl_covers == "total" else row.retained
-    amount = f" of {both(catch)}" if isinstance(catch, float) else ""
+    amount = f" of {both(catch, result.ofl)}" if isinstance(catch, float) else ""
     text = (
         f"Overfishing {'occurred' if row.overfishing else 'did not occur'} in "
         f"{result.stock.spec.season.label(row.year)}: the {row.ofl_covers} catch{amount} was "
-        f"{'above' if row.overfishing else 'within'} the OFL of {both(row.ofl)}"
+        f"{'above' if row.overfishing else 'within'} the OFL of {both(row.ofl, result.ofl)}"
     )
     text += f", even though {row.missing}." if row.missing else "."
     if row.above_abc is not None:
-        text += f" It was {'above' if row.above_abc else 'within'} the ABC of {both(row.abc)}."
+        text += f" It was {'above' if row.above_abc else 'within'} the ABC of {both(row.abc, result.ofl)}."
     return text
 
 
 def status_sentence(result: Assessment) -> str:
     if not (status := result.status):
         return ""
-    season, msst = result.stock.spec.season, both(status.msst)
+    season, msst = result.stock.spec.season, both(status.msst, result.ofl)
     if status.last_year is None:
         text = f"Whether the stock is overfished can't be judged: {status.missing}."
     else:
-        amount = f", {both(status.last_mmb)}," if isinstance(status.last_mmb, float) else ""
+        amount = (
+            f", {both(status.last_mmb, result.ofl)}," if isinstance(status.last_mmb, float) else ""
+        )
         text = (
             f"The stock is {'' if status.overfished else 'not '}overfished: MMB at mating in "
             f"{season.label(status.last_year)}{amount} was "
@@ -263,7 +291,7 @@ def status_sentence(result: Assessment) -> str:
         text += f", whatever was caught ({status.missing})." if status.missing else "."
     if status.projected_below_msst != bool(status.overfished):
         text += (
-            f" The MMB projected for {season}, {both(status.mmb)}, is "
+            f" The MMB projected for {season}, {both(status.mmb, result.ofl)}, is "
             f"{'below' if status.projected_below_msst else 'not below'} the MSST."
         )
     return text

@@ -116,6 +116,6 @@ def by_year(title: str, first: str, years: list[str], columns: dict[str, list[st
 
 
 def level_c_rules(result: Assessment) -> list[Table]:
-    rows = [[rule.label, both(rule.value)] for rule in result.level_c_rules]
+    rows = [[rule.label, both(rule.value, like=result.ofl)] for rule in result.level_c_rules]
     title = "Level c: the bycatch-only OFL under each rule that the data allow"
     return [Table(title, ["Rule", "OFL"], rows)] if rows else []

@@ -18,6 +18,7 @@ class Biomass(Block):
     """An amount, or the mean of the survey over some years. With neither, the latest smoothed."""
 
     amount: v.Amount | None = None
+    amount_years: v.Years = ()  # the surveys behind the amount, for the basis table
     years: v.Years | None = None
     cv: v.Cv | None = None
 
