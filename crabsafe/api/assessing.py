@@ -14,8 +14,12 @@ from crabsafe.api.results import Answer, Assessed, Bootstrapped
 from crabsafe.assessment import DEFAULT_DRAWS, DEFAULT_SEED, Assessment, Bootstrap
 from crabsafe.errors import InputError
 from crabsafe.output.blocks import each_view
-from crabsafe.output.tables.distribution import bootstrap_view, draws_csv
-from crabsafe.output.tables.ofl import ofl_view, scenarios_view
+from crabsafe.output.tables.distribution import (
+    bootstraps_view,
+    draws_csv,
+    summary_view,
+)
+from crabsafe.output.tables.ofl import scenarios_view
 from crabsafe.stock import AnyStock
 
 
@@ -47,7 +51,7 @@ def assess(
         in_order = iter(results)
         groups = [[next(in_order) for _ in scenarios] for scenarios in loaded]
         return Answer("Scenarios", results, partial(scenarios_view, groups, explain))
-    view = partial(ofl_view, explain=explain)
+    view = partial(summary_view, explain=explain)
     if len(results) == 1:
         return Assessed.of(results[0], view)
     return Answer("Assessments", results, partial(each_view, view, results))
@@ -90,7 +94,7 @@ def bootstrap(
         if results[0].distribution.confidential:
             raise InputError("Single draws could reveal a confidential season. Omit --save-draws.")
         writer(work).table(Path(save_draws), draws_csv(samples[0]))
-    view = partial(each_view, partial(bootstrap_view, explain=explain), samples)
+    view = partial(bootstraps_view, samples, explain)
     return (
         Bootstrapped.of(samples[0], view)
         if len(samples) == 1

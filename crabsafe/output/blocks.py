@@ -1,9 +1,9 @@
 """What a command shows, as data. Each renderer takes these blocks and nothing else."""
 
-from enum import Enum, auto
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from enum import Enum, auto
 from itertools import count
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -46,7 +46,6 @@ class Table(NamedTuple):
     notes: Sequence[str] = ()
     verbatim: bool = False  # its cells are names of files, or the author's own
     bold_rows: Sequence[int] = ()
-
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:

@@ -54,7 +54,11 @@ def render(blocks: list[Block], width: int = 80, colour: bool = False, drawn: bo
                 rule = ("━─" if drawn else "=-")[block.level > 1]
                 say(rule * min(width, cell_len(block.text)))
             case Paragraph():
-                say(block.text, f"{'bold' if block.strong else ''} {_STYLES[block.tone]}", block.path)
+                say(
+                    block.text,
+                    f"{'bold' if block.strong else ''} {_STYLES[block.tone]}",
+                    block.path,
+                )
             case Table():
                 if block.title:
                     say(block.title, "bold")
