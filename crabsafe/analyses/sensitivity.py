@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import isclose
 from typing import Any
 
 from crabsafe.analyses.disclosure import Ledger
@@ -13,6 +14,7 @@ from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.seasons import span
 
 LEAVE_OUT = "Leave out one year"
+_FIGURES = ("ofl", "abc", "level", "bmsy", "ratio", "overfished")
 _REFERENCE_YEARS = ("retained_years", "years", "bmsy_years", "recruitment_years")
 
 
@@ -33,6 +35,17 @@ class Response:
     level: str | None = None
     problem: str | None = None
     warnings: Sequence[str] = ()  # beyond those of the unchanged stock
+    bmsy: Value = None
+    ratio: float | None = None  # MMB / B_MSY
+    overfished: bool | None = None
+
+    def same_as(self, other: "Response") -> bool:
+        """Whether it has all the same figures, and nothing to tell."""
+        figures = [(getattr(self, key), getattr(other, key)) for key in _FIGURES]
+        return not (self.problem or self.warnings) and all(
+            isclose(a, b) if isinstance(a, float) and isinstance(b, float) else a == b
+            for a, b in figures
+        )
 
 
 def parse_variants(text: str) -> list[Variant]:
@@ -99,12 +112,23 @@ def respond(
         return Response(variant.key, variant.value, problem="the fit did not converge.")
     if not ledger.admits(result) or (result.not_for_publication and not base.not_for_publication):
         return Response(variant.key, variant.value, CONF, CONF)
+    warnings = [w for w in result.warnings if w not in base.warnings] if strict else []
+    return response_of(result, base, variant, warnings)
+
+
+def response_of(
+    result: Assessment, base: Assessment, variant: Variant, warnings: Sequence[str] = ()
+) -> Response:
+    status = result.status
     return Response(
         variant.key,
         variant.value,
         result.ofl,
         result.abc,
-        result.ofl / base.ofl - 1 if base.ofl else None,
-        result.status.level if result.status else None,
-        warnings=[w for w in result.warnings if w not in base.warnings] if strict else (),
+        result.ofl / base.ofl - 1 if base.ofl and result.ofl is not None else None,
+        status.level if status else None,
+        warnings=warnings,
+        bmsy=status.bmsy if status else None,
+        ratio=status.ratio if status else None,
+        overfished=status.overfished if status else None,
     )

@@ -1,5 +1,8 @@
 """The result of `crabsafe sensitivity`."""
 
+from crabsafe.output.numbers import both, fixed, yes_no
+from crabsafe.output.blocks import Paragraph
+from crabsafe.analyses.sensitivity import Variant, response_of
 from collections.abc import Sequence
 
 from crabsafe.analyses.sensitivity import Response
@@ -12,23 +15,41 @@ from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 
 
+def _table(base: Assessment, key: str, rows: Sequence[Response], notes: Sequence[str]) -> Table:
+    pounds, tonnes = scales(base.ofl)
+    columns = {"Value": [row.value for row in rows]}
+    for name in ("OFL", "ABC") if any(row.abc for row in rows) else ("OFL",):
+        # With the status beside it, the ABC in both units would split the table.
+        for scale in [tonnes] if base.status and name == "ABC" else [pounds, tonnes]:
+            columns[f"{name} ({scale.name})"] = scale.column(getattr(x, name.lower()) for x in rows)
+    columns["Change in OFL"] = [percent(row.change, 1, signed=True) for row in rows]
+    if base.status:
+        columns |= {
+            "B_MSY (t)": scales(base.status.bmsy)[1].column(row.bmsy for row in rows),
+            "MMB / B_MSY": [fixed(row.ratio, 2 if base.status.ratio >= 0.1 else 3) for row in rows],
+            "Level": [row.level or MISSING for row in rows],
+            "Overfished": [yes_no(row.overfished) for row in rows],
+        }
+    told = [f"{row.value}: {text}" for row in rows for text in (row.problem, *row.warnings) if text]
+    return Table.of_columns(key, columns, *told, *notes)
+
+
 def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:
     blocks: list[Block] = [Heading(summary.title(base.stock)), summary.limits(base)]
+    if status := base.status:
+        found = {True: "overfished", False: "not overfished", None: "not judged"}[status.overfished]
+        text = f"B_MSY is {both(status.bmsy, base.ofl)} and MMB / B_MSY is {fixed(status.ratio, 2)}"
+        blocks.append(Paragraph(f"{text}: level {status.level}, {found}."))
+    unchanged, idle = response_of(base, base, Variant("", "", {})), []
     for key in dict.fromkeys(response.key for response in responses):
         rows = [response for response in responses if response.key == key]
-        columns = {
-            f"{name} ({scale.name})": scale.column(getattr(row, name.lower()) for row in rows)
-            for name in (("OFL", "ABC") if any(row.abc for row in rows) else ("OFL",))
-            for scale in scales(base.ofl)
-        }
-        columns["Change in OFL"] = [percent(row.change, 1, signed=True) for row in rows]
-        if base.status:
-            columns["Level"] = [row.level or MISSING for row in rows]
-        notes = [
-            f"{row.value}: {text}" for row in rows for text in (row.problem, *row.warnings) if text
-        ]
-        values = [row.value for row in rows]
-        blocks.append(Table.of_columns(key, {"Value": values, **columns}, *notes))
+        same = ", ".join(row.value for row in rows if row.same_as(unchanged))
+        if moved := [row for row in rows if not row.same_as(unchanged)]:
+            blocks.append(_table(base, key, moved, [f"No change: {same}."] if same else []))
+        else:
+            idle.append(f"{key} ({same})")
+    if idle:
+        blocks.append(Paragraph(f"No change: {'; '.join(idle)}."))
     blocks += [figures.sensitivity(base, responses), summary.source(base.stock)]
     json = {
         **identity(base.stock),
@@ -40,6 +61,7 @@ def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:
     records = [
         {**identity(base.stock), "key": r.key, "value": r.value, **weights(ofl=r.ofl, abc=r.abc)}
         | {"change": r.change, "level": r.level, "problem": r.problem}
+        | {**weights(bmsy=r.bmsy), "ratio": r.ratio, "overfished": r.overfished}
         for r in responses
     ]
     return View(blocks, json, records)
