@@ -1,5 +1,6 @@
 """The `crabsafe` program. Commands import what they need only when they run."""
 
+from crabsafe.cli.help import Command, Program
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -23,6 +24,7 @@ from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 
 app = typer.Typer(
+    cls=Program,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -51,7 +53,7 @@ for command in (
     diagnose.simulate,
     seasons.schema,
 ):
-    app.command(command.__name__.split("_")[0])(command)
+    app.command(command.__name__.split("_")[0], cls=Command)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -88,19 +88,19 @@ _SHARED: dict[str, tuple[Any, Any]] = {
             min=1,
             max=limits.REPLICATES,
             metavar="N",
-            help="Models: starting points to fit from. Default: the spec's.",
+            help="Starting points to fit from. Default: the spec's.",
         ),
         None,
     ),
     "cluster": (
         option(
-            str | None, metavar="ADDRESS", help="Models: refit on this Dask scheduler's workers."
+            str | None, metavar="ADDRESS", help="Refit on this Dask scheduler's workers."
         ),
         None,
     ),
     "fit": (
         option(
-            Path | None, metavar="FILE", help="Models: reuse this saved fit if it is still current."
+            Path | None, metavar="FILE", help="Reuse this saved fit if it is still current."
         ),
         None,
     ),
