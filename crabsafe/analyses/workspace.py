@@ -15,7 +15,7 @@ from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
-from crabsafe.loading.lookup import is_stock, known_stocks, spec_in
+from crabsafe.loading.lookup import is_stock, known_stocks, spec_in, stock_here
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Withholding
 from crabsafe.stock import AnyStock, ModelStock
@@ -64,8 +64,9 @@ class Workspace:
         if self.fit:
             self.inputs.append(self.fit)
 
-    def open(self, stock: StockLike) -> OpenSpec:
-        source = OpenSpec.open(stock, self.reading, self.fits)
+    def open(self, stock: StockLike | None) -> OpenSpec:
+        """With none, the stock in this folder."""
+        source = OpenSpec.open(stock_here() if stock is None else stock, self.reading, self.fits)
         self.protect(source.paths())
         return source
 
@@ -109,7 +110,7 @@ class Workspace:
         """The stock, or with `all_scenarios` each of its scenarios too."""
         return [x.load() for x in (self.scenarios(source) if self.all_scenarios else [source])]
 
-    def load(self, stock: StockLike) -> AnyStock:
+    def load(self, stock: StockLike | None) -> AnyStock:
         return self.open(stock).load()
 
     def model(self, stock: AnyStock) -> ModelStock:

@@ -26,7 +26,7 @@ from crabsafe.stock import AnyStock
 @command(*SPEC, "at")
 def load(
     work: Workspace,
-    stock: PathLike,
+    stock: PathLike | None = None,
     scenario: str | None = None,
     overrides: Mapping[str, object] | None = None,
     data: PathLike | None = None,
@@ -40,10 +40,11 @@ def load(
 
 @command(*SPEC, "all_scenarios", *RESULT, "plot", *METHOD)
 def assess(
-    work: Workspace, stock: StockLike | Sequence[StockLike], *, explain: bool = False
+    work: Workspace, stock: StockLike | Sequence[StockLike] | None = None, *, explain: bool = False
 ) -> Assessed | Answer[list[Assessment]]:
     """The OFL, ABC and status. For several stocks or scenarios, the result's `data` lists them."""
-    loaded = [work.load_all(work.open(each)) for each in listed(stock)]
+    named = [None] if stock is None else listed(stock)
+    loaded = [work.load_all(work.open(each)) for each in named]
     if not loaded:
         raise InputError("No stock is named. Name one or more.")
     results = work.assess_all(each for scenarios in loaded for each in scenarios)

@@ -14,6 +14,7 @@ from crabsafe.api.results import Answer
 from crabsafe.assessment import DEFAULT_DRAWS, Assessment
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.files import Files, decode
+from crabsafe.loading.lookup import stock_here
 from crabsafe.output.report.whole import AuthorText, chapter_view, overview_view
 from crabsafe.output.writer import DOCUMENT_SUFFIXES
 from crabsafe.stock import AnyStock
@@ -24,7 +25,7 @@ _AUTHOR_FILE = "text.md"
 @command(*SPEC, "all_scenarios", *METHOD)
 def report(
     work: Workspace,
-    stock: StockLike | Sequence[StockLike],
+    stock: StockLike | Sequence[StockLike] | None = None,
     output: PathLike | None = None,
     *,
     text: PathLike | None = None,
@@ -45,7 +46,7 @@ def report(
     work.keep_results = True
     given = {"outline": outline, "peels": peels, "jitter": jitter}
     settings = {f"report.{key}": str(value) for key, value in given.items() if value is not None}
-    named = listed(stock)
+    named = [stock_here()] if stock is None else listed(stock)
     stocks = [x for each in named for x in work.load_all(work.open(each).with_defaults(settings))]
     as_chapter = len(stocks) == 1
     if not as_chapter and (text or compare or any(given.values())):

@@ -53,7 +53,7 @@ def _save_tables(work: Workspace, result: Assessed, folder: Path) -> None:
 @command(*SPEC, "all_scenarios", *RESULT, "plot", *METHOD)
 def fit(
     work: Workspace,
-    stock: StockLike,
+    stock: StockLike | None = None,
     *,
     save: PathLike | None = None,
     save_pin: PathLike | None = None,
@@ -85,7 +85,7 @@ def fit(
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def mcmc(
     work: Workspace,
-    stock: StockLike,
+    stock: StockLike | None = None,
     *,
     chains: int = 4,
     draws: int = 750,
@@ -112,7 +112,7 @@ def mcmc(
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def diagnose(
     work: Workspace,
-    stock: StockLike,
+    stock: StockLike | None = None,
     *,
     peels: int | None = None,
     jitter: int | None = None,
@@ -148,14 +148,16 @@ def diagnose(
 @command(*SPEC, *METHOD)
 def simulate(
     work: Workspace,
-    stock: StockLike,
-    output: PathLike,
+    stock: StockLike | None = None,
+    output: PathLike | None = None,
     *,
     noise_free: bool = False,
     no_fit: bool = False,
     process_sd: float = 0.0,
 ) -> Answer[Path]:
     """Simulate a model's data, as a stock in the new folder `output`."""
+    if not output:
+        raise InputError("No folder is named for the simulated stock. Give it as 'output'.")
     within("process_sd", process_sd, 0.0, 3)
     loaded = work.model(work.load(stock))
     from crabsafe.analyses import simulate as simulating

@@ -24,7 +24,7 @@ Several = str | float | Sequence[str | float] | None  # or a text with commas be
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def project(
     work: Workspace,
-    stock: StockLike,
+    stock: StockLike | None = None,
     *,
     years: int | str | None = None,
     f: Several = None,
@@ -92,7 +92,7 @@ def _overrides(given: Mapping[str, object]) -> dict[str, object]:
 
 
 @command(*SPEC, *RESULT, *METHOD)
-def tac(work: Workspace, stock: StockLike) -> Answer[Tac]:
+def tac(work: Workspace, stock: StockLike | None = None) -> Answer[Tac]:
     """The State's total allowable catch, by the spec's 'harvest_strategy'."""
     source = work.open(stock)
     settings = source.file.settings(source.scenario, source.overrides)

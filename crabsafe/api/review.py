@@ -89,7 +89,7 @@ def compare(
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def sensitivity(
     work: Workspace,
-    stock: StockLike,
+    stock: StockLike | None = None,
     *,
     vary: Mapping[str, Sequence[object]] | Sequence[str] | None = None,
 ) -> Answer[list[varying.Response]]:

@@ -17,6 +17,7 @@ from crabsafe.inputs.records.hauls import read_hauls
 from crabsafe.inputs.spec.schema.base import with_reason
 from crabsafe.inputs.spec.schema.samples import AreaSwept, Cpue, Observer
 from crabsafe.inputs.tables.crab_size import allometry_warnings
+from crabsafe.loading.lookup import spec_in
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
@@ -67,7 +68,7 @@ def survey(
 
     The files and settings come from a spec's survey.area_swept block, from keywords, or both.
     """
-    if not stock and not (hauls and specimens and strata):
+    if not stock and not (hauls and specimens and strata) and not (stock := spec_in(Path())):
         raise InputError("Name a spec, or give --hauls, --specimens and --strata.")
     if weight and len(weight) != 2:
         raise InputError("weight is a and b, of weight in g = a x mm^b. Give both.")
@@ -100,7 +101,7 @@ def survey(
 
 
 @command(*SPEC, *RESULT)
-def observer(work: Workspace, spec: StockLike) -> "Answer[list[BycatchYear]]":
+def observer(work: Workspace, spec: StockLike | None = None) -> "Answer[list[BycatchYear]]":
     """Bycatch weight and mortality from observer samples."""
     from crabsafe.estimators.observer import expand
     from crabsafe.inputs.records import pots
@@ -120,7 +121,7 @@ def observer(work: Workspace, spec: StockLike) -> "Answer[list[BycatchYear]]":
 
 
 @command(*SPEC, *RESULT)
-def cpue(work: Workspace, spec: StockLike) -> "Answer[list[CpueYear]]":
+def cpue(work: Workspace, spec: StockLike | None = None) -> "Answer[list[CpueYear]]":
     """Crab per pot, by soak time, effort and fishing power."""
     from crabsafe.estimators.cpue import catch_rates
     from crabsafe.inputs.records import pots

@@ -58,7 +58,7 @@ def list_stocks(work: Workspace) -> Answer[list[dict[str, Any]]]:
 
 
 @command(*SPEC, "all_scenarios", *RESULT)
-def check(work: Workspace, stock: StockLike) -> Answer[checking.Checked]:
+def check(work: Workspace, stock: StockLike | None = None) -> Answer[checking.Checked]:
     """Validate a spec and its data, in every scenario unless one is named. Nothing is fitted."""
     source = work.open(stock)
     found, path = checking.check(work, source), source.file.path
@@ -121,7 +121,7 @@ def import_model(work: Workspace, folder: StockLike, output: PathLike) -> Answer
 @command(*SPEC, "format", *METHOD)
 def advance(
     work: Workspace,
-    stock: StockLike,
+    stock: StockLike | None = None,
     folder: PathLike | None = None,
     *,
     output: PathLike | None = None,

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from crabsafe import limits
-from crabsafe.cli.options import METHOD, RESULT, SPEC, MaybeStock, Stocks, command
+from crabsafe.cli.options import METHOD, RESULT, SPEC, Stock, Stocks, command
 
 
 @command(*SPEC, "all_scenarios", *RESULT, "plot", "explain", *METHOD)
-def ofl(stock: Stocks) -> None:
+def ofl(stock: Stocks = None) -> None:
     """The OFL, ABC and status, as the SAFE executive summary.
 
     \b
@@ -23,7 +23,7 @@ def ofl(stock: Stocks) -> None:
 
 @command(*SPEC, "all_scenarios", *RESULT, "plot", "explain", *METHOD)
 def bootstrap(
-    stock: MaybeStock = None,
+    stock: Stock = None,
     draws: Annotated[
         int, typer.Option(min=2, max=limits.DRAWS, metavar="N", help="Draws of the OFL.")
     ] = 100_000,

@@ -38,6 +38,8 @@ class Terminal(Listener):
 def call(name: str, keywords: dict[str, Any], prints: bool) -> None:
     """prints: whether the result goes to stdout, unless it was written to a file."""
     listener = Terminal()
+    if keywords.get("stock") == []:  # as some releases of Typer give an argument that is absent
+        keywords["stock"] = None
     try:
         result: Result = getattr(crabsafe, name)(**keywords, listener=listener)
     finally:

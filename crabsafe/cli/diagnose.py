@@ -15,7 +15,7 @@ def _count(help: str) -> Any:
 
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def diagnose(
-    stock: Stock,
+    stock: Stock = None,
     peels: Annotated[int | None, _count("Retrospective peels, with Mohn's rho.")] = None,
     jitter: Annotated[int | None, _count("Refits from scattered starts.")] = None,
     profile: Annotated[
@@ -50,7 +50,8 @@ def diagnose(
 
 @command(*SPEC, "quiet", *METHOD)
 def simulate(
-    stock: Stock,
+    stock: Stock = None,
+    *,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The new folder.")],
     noise_free: Annotated[
         bool, typer.Option("--noise-free", help="Write expected values.")

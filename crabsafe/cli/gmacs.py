@@ -10,7 +10,10 @@ from crabsafe.cli.options import command
 
 @command("weight_unit", "gmacs_version", "at", "quiet")
 def import_model(
-    folder: Annotated[str, typer.Argument(help="A folder with a gmacs.dat.")],
+    folder: Annotated[
+        str, typer.Argument(help="A folder with a gmacs.dat. Default: this one.")
+    ] = ".",
+    *,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The new folder.")],
 ) -> None:
     """Turn a GMACS model into a stock: a spec in words, and CSV files.

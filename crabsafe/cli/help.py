@@ -22,13 +22,15 @@ class Command(TyperCommand):
         return ["[OPTIONS]", *shown]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        arguments, general, for_models = [], [], []
+        sections: dict[str, list[tuple[str, str]]] = {
+            title: [] for title in ("Arguments", "Options", "Options for models")
+        }
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "argument":
-                arguments.append((_name(parameter), getattr(parameter, "help", "")))
+                sections["Arguments"].append((_name(parameter), getattr(parameter, "help", "")))
             elif row := parameter.get_help_record(ctx):
-                (for_models if parameter.name in _FOR_MODELS else general).append(row)
-        sections = {"Arguments": arguments, "Options": general, "Options for models": for_models}
+                title = "Options for models" if parameter.name in _FOR_MODELS else "Options"
+                sections[title].append(row)
         _sections(formatter, sections)
 
 
@@ -54,5 +56,8 @@ class Program(TyperGroup):
         width = max(map(len, summaries))
         _sections(
             formatter,
-            {job: [(x.ljust(width), summaries[x]) for x in names] for job, names in self.jobs.items()},
+            {
+                job: [(x.ljust(width), summaries[x]) for x in names]
+                for job, names in self.jobs.items()
+            },
         )

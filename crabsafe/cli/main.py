@@ -1,6 +1,5 @@
 """The `crabsafe` program. Commands import what they need only when they run."""
 
-from crabsafe.cli.help import Command, Program
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -20,6 +19,7 @@ from crabsafe.cli import (
     seasons,
     stocks,
 )
+from crabsafe.cli.help import Command, Program
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
 

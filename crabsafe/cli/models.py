@@ -15,7 +15,7 @@ Save = Annotated[
 
 @command(*SPEC, "all_scenarios", *RESULT, "plot", "explain", *METHOD)
 def fit(
-    stock: Stock,
+    stock: Stock = None,
     save: Save = None,
     save_pin: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the parameters as a GMACS .pin file.")
@@ -38,7 +38,7 @@ def fit(
 
 @command(*SPEC, *RESULT, "plot", "explain", *METHOD)
 def mcmc(
-    stock: Stock,
+    stock: Stock = None,
     chains: Annotated[int, typer.Option(min=1, max=limits.CHAINS, metavar="N", help="Chains.")] = 4,
     draws: Annotated[
         int, typer.Option(min=10, max=limits.MCMC_DRAWS, metavar="N", help="Draws in each chain.")

@@ -23,12 +23,12 @@ def _stock_names(incomplete: str) -> list[str]:
 
 
 _STOCK = typer.Argument(
-    help="A spec, its folder, a GMACS folder, or a name from 'crabsafe list'.",
+    help="A spec, its folder, a GMACS folder, or a name from 'crabsafe list'. "
+    "Default: the one in this folder.",
     autocompletion=_stock_names,
 )
-Stock = Annotated[str, _STOCK]
-Stocks = Annotated[list[str], _STOCK]
-MaybeStock = Annotated[str | None, _STOCK]
+Stock = Annotated[str | None, _STOCK]
+Stocks = Annotated[list[str] | None, _STOCK]
 
 # By the keyword that each is passed as: its type and flags, and its default.
 _SHARED: dict[str, tuple[Any, Any]] = {
@@ -93,15 +93,11 @@ _SHARED: dict[str, tuple[Any, Any]] = {
         None,
     ),
     "cluster": (
-        option(
-            str | None, metavar="ADDRESS", help="Refit on this Dask scheduler's workers."
-        ),
+        option(str | None, metavar="ADDRESS", help="Refit on this Dask scheduler's workers."),
         None,
     ),
     "fit": (
-        option(
-            Path | None, metavar="FILE", help="Reuse this saved fit if it is still current."
-        ),
+        option(Path | None, metavar="FILE", help="Reuse this saved fit if it is still current."),
         None,
     ),
     "strict": (option(bool, "--strict", help="Exit 1 on any warning that is not accepted."), False),

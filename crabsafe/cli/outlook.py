@@ -13,7 +13,7 @@ def _setting(metavar: str, help: str, *flags: str) -> Any:
 
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def project(
-    stock: Stock,
+    stock: Stock = None,
     years: Annotated[str | None, _setting("N", "Years to project. Default: 10.")] = None,
     f: Annotated[str | None, _setting("F1,F2,...", "Constant directed F.", "--f")] = None,
     recent_f: Annotated[
@@ -54,7 +54,7 @@ def project(
 
 
 @command(*SPEC, *RESULT, *METHOD)
-def tac(stock: Stock) -> None:
+def tac(stock: Stock = None) -> None:
     """The State's total allowable catch, by the spec's 'harvest_strategy'.
 
     \b

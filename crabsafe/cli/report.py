@@ -13,7 +13,8 @@ _AUTHOR_FILE = "text.md"
 
 @command(*SPEC, "all_scenarios", "quiet", *METHOD)
 def report(
-    stock: Stocks,
+    stock: Stocks = None,
+    *,
     output: Annotated[
         Path,
         typer.Option("--output", "-o", metavar="FILE", help="An .html, .docx, .md or .xlsx file."),

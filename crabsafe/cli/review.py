@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli.options import METHOD, RESULT, SPEC, MaybeStock, Stock, command
+from crabsafe.cli.options import METHOD, RESULT, SPEC, Stock, command
 
 Side = Annotated[str, typer.Argument(help="STOCK, STOCK:SCENARIO, or a scenario's name.")]
 
 
 @command(*SPEC, *RESULT, *METHOD)
-def verify(stock: MaybeStock = None) -> None:
+def verify(stock: Stock = None) -> None:
     """Hold a report's printed figures against the computation.
 
     For a GMACS folder, those of its Gmacsall.out. Exits 1 on a difference that the spec does not
@@ -45,7 +45,7 @@ def compare(
 
 @command(*SPEC, *RESULT, "plot", *METHOD)
 def sensitivity(
-    stock: Stock,
+    stock: Stock = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=V1,V2", help="A key of the spec, and its values. Repeatable."),

@@ -5,14 +5,17 @@ from typing import Annotated
 
 import typer
 
-from crabsafe.cli.options import RESULT, SPEC, MaybeStock, command
+from crabsafe.cli.options import RESULT, SPEC, Stock, command
 
-Spec = Annotated[str, typer.Argument(help="A YAML file that names the data.")]
+Spec = Annotated[
+    str | None,
+    typer.Argument(help="A YAML file that names the data. Default: this folder's stock."),
+]
 
 
 @command(*SPEC, *RESULT)
 def survey(
-    stock: MaybeStock = None,
+    stock: Stock = None,
     hauls: Annotated[str | None, typer.Option(metavar="FILE", help="The hauls.")] = None,
     specimens: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="The crab measured. Repeatable.")
@@ -46,7 +49,7 @@ def survey(
 
 
 @command(*SPEC, *RESULT)
-def observer(spec: Spec) -> None:
+def observer(spec: Spec = None) -> None:
     """Bycatch weight and mortality from observer samples.
 
     \b
@@ -56,7 +59,7 @@ def observer(spec: Spec) -> None:
 
 
 @command(*SPEC, *RESULT)
-def cpue(spec: Spec) -> None:
+def cpue(spec: Spec = None) -> None:
     """Crab per pot, by soak time, effort and fishing power.
 
     \b

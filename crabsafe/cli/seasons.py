@@ -40,7 +40,7 @@ def init(
 
 
 @command(*SPEC, "format", "quiet", *METHOD)
-def advance(stock: Stock, folder: Folder = None, output: Output = None) -> None:
+def advance(stock: Stock = None, folder: Folder = None, output: Output = None) -> None:
     """Write next season's folder, and list the data to add.
 
     This season's limits go into the history. Ranges of years that end near the last one move on.

@@ -16,7 +16,7 @@ def list_stocks() -> None:
 
 
 @command(*SPEC, "all_scenarios", *RESULT)
-def check(stock: Stock) -> None:
+def check(stock: Stock = None) -> None:
     """Validate a spec and its data, and report the problems together.
 
     Every scenario is checked, unless one is named. A model is built but not fitted.

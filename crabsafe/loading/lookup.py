@@ -21,6 +21,15 @@ def spec_in(folder: Path) -> Path | None:
     return spec or file_in(folder, _GMACS)
 
 
+def stock_here() -> Path:
+    if not (spec := spec_in(Path())):
+        raise InputError(
+            "No stock is named, and this folder has no stock.yaml or gmacs.dat. Name a spec, its "
+            "folder, or a stock from 'crabsafe list'."
+        )
+    return spec
+
+
 def is_gmacs(spec: Path) -> bool:
     return spec.name.lower() == _GMACS
 

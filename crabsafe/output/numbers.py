@@ -98,7 +98,7 @@ def scales(tonnes: float | None) -> tuple[Scale, Scale]:
 
 
 def both(tonnes: Value, like: float | None = None) -> str:
-    """A weight in a sentence: 12.53 million lb (5,685 t). like: one whose unit of pounds to keep."""
+    """A weight in a sentence: 12.53 million lb (5,685 t). like: one whose unit of lb to keep."""
     if not isinstance(tonnes, int | float):
         return fixed(tonnes, 0)
     pounds, metric = scales(abs(tonnes))

@@ -98,7 +98,7 @@ def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
     results, shown = [run.assessment for run in runs], [_summaries(run) for run in runs]
     names = [":".join(filter(None, (x.stock.id, x.stock.scenario))) for x in results]
     spread = [None if _is_constant(run) else x for run, x in zip(runs, shown, strict=True)]
-    weighed = {
+    weighed: dict[str, list[Any]] = {
         "OFL": [result.ofl for result in results],
         "SD": [x and x["sd"] for x in spread],
         "2.5%": [x and x["quantiles"][0.025] for x in spread],
@@ -110,7 +110,7 @@ def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
     for name, values in weighed.items():
         columns[f"{name} (t)"] = [scales(r.ofl)[1](x) for r, x in zip(results, values, strict=True)]
     columns[f"OFL ({pounds.name})"] = [pounds(x) for x in weighed["OFL"]]
-    notes = ["2.5% and 97.5% are the ends of the 95% interval. Name one stock to see more of it."]
+    notes = ["2.5% and 97.5% are the ends of the 95% interval. Name one stock to see more."]
     if constant := [name for name, x in zip(names, spread, strict=True) if not x]:
         notes.append(f"The OFL has no spread in {', '.join(constant)}: every draw gives the same.")
     title = f"Distribution of the OFL ({len(runs[0].draws):,} draws, seed {runs[0].seed})"

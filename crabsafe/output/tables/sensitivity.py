@@ -1,16 +1,13 @@
 """The result of `crabsafe sensitivity`."""
 
-from crabsafe.output.numbers import both, fixed, yes_no
-from crabsafe.output.blocks import Paragraph
-from crabsafe.analyses.sensitivity import Variant, response_of
 from collections.abc import Sequence
 
-from crabsafe.analyses.sensitivity import Response
+from crabsafe.analyses.sensitivity import Response, Variant, response_of
 from crabsafe.assessment import CONF, Assessment
-from crabsafe.output.blocks import Block, Heading, Table, View
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import MISSING, percent, scales
+from crabsafe.output.numbers import MISSING, both, fixed, percent, scales, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 

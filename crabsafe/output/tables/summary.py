@@ -269,7 +269,8 @@ def _judged(result: Assessment, row: Performance) -> str:
     )
     text += f", even though {row.missing}." if row.missing else "."
     if row.above_abc is not None:
-        text += f" It was {'above' if row.above_abc else 'within'} the ABC of {both(row.abc, result.ofl)}."
+        side = "above" if row.above_abc else "within"
+        text += f" It was {side} the ABC of {both(row.abc, result.ofl)}."
     return text
 
 
