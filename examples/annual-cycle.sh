@@ -30,8 +30,8 @@ crabsafe report "$stock" -o "$stock/out/chapter.html"
 crabsafe report "$stock" -o "$stock/out/chapter.docx"
 
 # The GMACS model, whose data are simulated.
-if [[ $(crabsafe check examples/simulated-gmacs 2>&1) == *"[models]"* ]]; then
-    echo "The GMACS model is skipped: it needs crabsafe's models extra." >&2
+if [[ $(crabsafe check examples/simulated-gmacs 2>&1) == *"needs JAX"* ]]; then
+    echo "The GMACS model is skipped: JAX has no build for this computer." >&2
     exit
 fi
 model=$stock-gmacs

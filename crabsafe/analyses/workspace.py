@@ -1,5 +1,6 @@
 """One piece of work: its stocks and their fits, its warnings, and the check of confidentiality."""
 
+from crabsafe.platforms import NO_MODELS, models_can_run
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -97,6 +98,8 @@ class Workspace:
         """The stock and each of its scenarios, with the overrides that it can take."""
         found = []
         for name in (None, *source.file.scenarios):
+            if self.skips(source, name):
+                continue
             taken = source.file.overrides_for(name, source.overrides)
             if left := [key for key in source.overrides if key not in taken]:
                 self.listener.tell(
@@ -105,6 +108,14 @@ class Workspace:
                 )
             found.append(replace(source.in_scenario(name), overrides=taken))
         return found
+
+    def skips(self, source: OpenSpec, scenario: str | None) -> bool:
+        """Whether the scenario is a model that can't run here. If so, a note says it."""
+        method = source.file.scenarios.get(scenario or "", {}).get("method")
+        if method not in methods.MODELS or models_can_run():
+            return False
+        self.listener.tell(f"Note: The scenario '{scenario}' is skipped. {NO_MODELS}")
+        return True
 
     def load_all(self, source: OpenSpec) -> list[AnyStock]:
         """The stock, or with `all_scenarios` each of its scenarios too."""

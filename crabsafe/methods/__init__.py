@@ -14,17 +14,17 @@ from crabsafe.runner import Runner
 from crabsafe.stock import AnyStock
 
 # Both size-structured methods run on one engine.
-_MODELS = ("length-based", "catch-survey")
+MODELS = ("length-based", "catch-survey")
 _MODULES = {
     "average-catch": "average_catch",
     "biomass-times-m": "biomass_times_m",
     "survey-biomass": "survey_biomass.assess",
-    **dict.fromkeys(_MODELS, "size_structured.assess"),
+    **dict.fromkeys(MODELS, "size_structured.assess"),
 }
 
 
 def is_model(stock: AnyStock) -> bool:
-    return stock.spec.method in _MODELS
+    return stock.spec.method in MODELS
 
 
 def _module(stock: AnyStock) -> ModuleType:

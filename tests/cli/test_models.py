@@ -185,14 +185,23 @@ def test_a_failed_replicate_is_counted_and_shown(cli, monkeypatch):
     assert "1 of 3 did not converge. They are not in the medians: 2." in run.out
 
 
-@pytest.mark.parametrize("command", ["fit", "project", "diagnose --peels 1", "mcmc"])
-def test_without_the_extra_a_model_says_how_to_install_it(command):
+def without_jax(*arguments):
     code = "import sys; sys.modules.update(jax=None, scipy=None); import crabsafe.__main__"
-    run = subprocess.run(
-        [sys.executable, "-c", code, *command.split(), STAGES], capture_output=True, text=True
-    )
+    return subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("command", ["fit", "project", "diagnose --peels 1", "mcmc"])
+def test_without_jax_a_model_says_why_it_can_t_run(command):
+    run = without_jax(*command.split(), STAGES)
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
-    assert 'pip install "crabsafe[models]"' in run.stderr
+    assert "no build for Intel Macs" in run.stderr
+
+
+@pytest.mark.parametrize("command", ["check pirkc", "ofl pirkc --all-scenarios", "verify aigkc-east"])
+def test_without_jax_the_scenarios_that_are_models_are_skipped(command):
+    run = without_jax(*command.split())
+    assert run.returncode == 0
+    assert "The scenario 'length-based' is skipped" in run.stderr
 
 
 @pytest.mark.parametrize("growth", [16, {"start": 12}])

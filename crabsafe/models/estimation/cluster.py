@@ -70,5 +70,5 @@ def on_cluster(
             raise InputError(
                 f"--cluster {address} stopped with {len(left)} refits to go ({error!r:.200}). "
                 "Check "
-                "that it has workers with crabsafe[models] installed, and run this again to resume."
+                "that it has workers with crabsafe installed, and run this again to resume."
             ) from None
