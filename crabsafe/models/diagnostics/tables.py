@@ -126,7 +126,7 @@ class Tables:
             if group.old_shell_share < 1:
                 counted = counted - (1 - group.old_shell_share) * population.old_shell(0)
             found[name] = counted * share_of_group(group, value, model)
-        at_mating = population.at(model.calendar.mating) * population.rates.share_in_mmb
+        at_mating = population.at_mating * population.rates.share_in_mmb
         return found | {_AT_MATING: at_mating}
 
     def _estimates(self) -> dict[tuple[str, str], tuple[Floats, Floats | None]]:

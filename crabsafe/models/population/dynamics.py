@@ -40,15 +40,20 @@ class Dynamics(Layout):
         numbers = recruit_numbers(value, self)
         if self.rules.recruits_join_next_year:  # so each year's arrive at the end of the one before
             numbers = np.eye(len(self.years), k=1) @ numbers
+        each_gear, available = gears(value, self, self.openings), None
+        if self.spec.available_to:
+            share = each_gear[self.spec.directed].availability
+            available = each_gear[self.spec.available_to].selectivity * (1 if share is None else share)
         return Rates(
             calendar=self.calendar,
             natural_mortality=natural_mortality(value, self),
             mortality_shares=self.shares,
             molt=Molt.of(value, self),
             recruits=numbers[..., None, None] * recruit_shares(value, self),
-            gears=gears(value, self, self.openings),
+            gears=each_gear,
             weight=self.weight,
             share_in_mmb=share_in_mmb(value, self),
+            available=available,
         )
 
     def population(self, value: Values) -> Population:

@@ -56,6 +56,7 @@ class Rates:
     gears: dict[str, Gear]
     weight: Array  # t for each unit of numbers
     share_in_mmb: Array
+    available: Array = None  # ν x s, if biomass is only the part that a gear can reach
     memo: dict[Hashable, Array] = field(default_factory=dict, init=False, repr=False)
 
     def fleets_in(self, season: int) -> list[Gear]:
@@ -180,7 +181,18 @@ class Population:
     @cached_property
     def mmb(self) -> Array:
         """Mature male biomass at mating, t."""
-        return self.biomass(self.at(self.rates.calendar.mating) * self.rates.share_in_mmb)
+        return self.biomass(self.at_mating * self.rates.share_in_mmb)
+
+    @cached_property
+    def at_mating(self) -> Array:
+        """All crab then; or the available ones, as ν x s x N x exp(-m x M) less those landed."""
+        rates, mating = self.rates, self.rates.calendar.mating
+        if rates.available is None:
+            return self.at(mating)
+        death_rate = rates.natural(0, mating)
+        unfished = rates.available * self.numbers * space(death_rate).exp(-death_rate)
+        fleets = [name for name, gear in rates.gears.items() if gear.f]
+        return unfished - sum(self.catch(name, "landed") for name in fleets)
 
     @cached_property
     def resting(self) -> Array:
@@ -265,6 +277,7 @@ def over_years(rates: Rates, pick: Callable[[Array], Array], **changes: Any) -> 
         gears={},
         weight=pick(rates.weight),
         share_in_mmb=pick(rates.share_in_mmb),
+        available=None if rates.available is None else pick(rates.available),
     )
     return replace(picked, **changes)
 

@@ -56,6 +56,7 @@ class ModelSpec(Block):
     terminal_molt: bool = False
     mortality: dict[str, Mortality] = {}
     legal: Curve | None = None
+    available_to: v.Text | None = None  # a gear: MMB and legal biomass are what it can reach
     recruitment: Recruitment
     initial: Initial | None = None
     fleets: Annotated[dict[str, Fleet], Field(max_length=limits.FLEETS)]
@@ -111,6 +112,10 @@ class ModelSpec(Block):
         keeping = sum(bool(fleet.retention) for fleet in self.fleets.values())
         if keeping != 1 and (self.timing or not keeping):
             raise ValueError("exactly one fleet, the directed fishery, must have a 'retention'.")
+        if self.available_to:
+            known(self.available_to, self.gears, "available_to")
+            if not (self.timing and self.timing.growth == "year-end"):
+                raise ValueError("available_to goes with 'timing', and growth at the year's end.")
         if both := set(self.fleets) & set(self.surveys):
             raise ValueError(f"'{both.pop()}' names both a fleet and a survey. Rename one.")
         if self.stages and any(not sex.growth.matrix for sex in self.sexes.values()):
