@@ -42,7 +42,8 @@ def verify(work: Workspace, stock: StockLike | None = None) -> Answer[list[objec
             continue
         loaded = source.load()
         work.warn(loaded.warnings, loaded)
-        figures = verifying.verify(loaded, partial(_assess_cited, work, source, cited))
+        assess = partial(_assess_cited, work, source, cited)
+        figures = verifying.verify(loaded, assess, partial(work.skips, source))
         found.append(figures)
         views.append(partial(verify_view, loaded, figures))
     # A figure that one scenario shows may be the cover that another needs.

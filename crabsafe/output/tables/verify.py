@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from crabsafe.analyses.verify import AGREES, DIFFERS, EXPLAINED, Verdict
+from crabsafe.analyses.verify import AGREES, DIFFERS, EXPLAINED, NOT_REPRODUCED, Verdict
 from crabsafe.inputs.spec.schema.values import WrittenNumber
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import (
+    MISSING,
     fixed,
     percent,
 )
@@ -16,7 +17,9 @@ from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
 
-def _as_printed(value: float, form: WrittenNumber) -> str:
+def _as_printed(value: float | None, form: WrittenNumber) -> str:
+    if value is None:
+        return MISSING
     if form.text.endswith("%"):
         return percent(value, max(0, form.decimals - 2))
     text = fixed(value / (form.unit.size if form.unit else 1), max(0, form.decimals))
@@ -28,13 +31,13 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
     notes: dict[str, int] = {}
     for verdict in verdicts:
         figure, outcome = verdict.figure, verdict.outcome
-        label = (figure.label or figure.quantity) + (
+        label = (figure.label or figure.quantity or "") + (
             f" ({figure.scenario})" if figure.scenario else ""
         )
         mark = outcome.upper() if outcome == DIFFERS else outcome
         reasons = [] if verdict.units_agree else ["The printed lb and tonnes do not convert."]
-        if outcome == EXPLAINED:
-            reasons.append(figure.difference or "")
+        if outcome in (EXPLAINED, NOT_REPRODUCED):
+            reasons.append(figure.difference or figure.not_reproduced or "")
         elif outcome == DIFFERS and figure.expected:
             reasons.append(f"The spec explains a computed {figure.expected.text}, not this value.")
         if reasons:
@@ -62,6 +65,8 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
         )
     count = Counter(verdict.outcome for verdict in verdicts)
     total = f"{count[AGREES]} agree, {count[EXPLAINED]} explained, {count[DIFFERS]} unexplained."
+    if count[NOT_REPRODUCED]:
+        total += f" Not reproduced: {count[NOT_REPRODUCED]} more."
     blocks: list[Block] = [Heading(summary.title(stock))]
     blocks += (
         [
@@ -85,4 +90,5 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
         | weights(computed=v.computed if isinstance(v.computed, Weight) else None)
         for record, v in zip(records, verdicts, strict=True)
     ]
-    return View(blocks, {"stock": stock.id, "passed": not count[DIFFERS], "figures": records}, flat)
+    json = {"stock": stock.id, "passed": not count[DIFFERS], "figures": records}
+    return View(blocks, json | {"not_reproduced": count[NOT_REPRODUCED]}, flat)

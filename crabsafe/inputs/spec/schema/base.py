@@ -237,7 +237,7 @@ class History(Block):
 class PublishedFigure(Block):
     """A figure that the stock's report prints, for `crabsafe verify`."""
 
-    quantity: v.Text
+    quantity: v.Text | None = None
     printed: Annotated[
         list[v.Printed],
         BeforeValidator(v.listed),
@@ -250,6 +250,15 @@ class PublishedFigure(Block):
     relative: bool = False  # the figure is a multiple of the value without `set`
     difference: v.Text | None = None
     expected: v.Printed | None = None  # the computed value that `difference` explains
+    not_reproduced: v.Text | None = None  # why it can't be had from the stock's data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.quantity or (self.not_reproduced and self.label)):
+            raise ValueError("give a 'quantity'; or else a 'label', and 'not_reproduced'.")
+        if self.difference and self.not_reproduced:
+            one_of(self, "difference", "not_reproduced")
+        return self
 
 
 class AcceptedWarning(Block):
