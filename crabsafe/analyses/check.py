@@ -9,6 +9,9 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.spec.schema.base import AcceptedWarning
 
+# A fit or a bootstrap raises these, so their absence here says nothing.
+_OF_LATER_WORK = ("no-cv", "poor-fit", "zero-ofl")
+
 
 @dataclass(frozen=True)
 class CheckedScenario:
@@ -38,7 +41,8 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
         checked.append(CheckedScenario(each.scenario, list(stock.provenance.inputs)[1:], warnings))
     problems.warnings = [each for each in problems.warnings if each not in work.warnings]
     problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
-    return Checked(checked, [x for x in accepted if not any(map(x.covers, work.warnings))])
+    idle = [x for x in accepted if not any(map(x.covers, work.warnings))]
+    return Checked(checked, [x for x in idle if x.name not in _OF_LATER_WORK])
 
 
 def _gather(problems: Problems, error: InputError, source: OpenSpec, name_it: bool) -> None:

@@ -51,6 +51,17 @@ class Quantities:
     def sample(self) -> Bootstrap:
         return bootstrap(self.result, self.draws, self.result.seed)
 
+    def by_year(self, name: str) -> dict[int, Any]:
+        """A yearly quantity, named without its year: catches.retained. Raises ValueError."""
+        series: dict[str, dict[int, Any]] = {}
+        for key, value in self.known.items():
+            found = re.fullmatch(r"(\w+)\.(\d{4})\.(.+)", key)
+            if found and (isinstance(value, float) or value is CONF or value is None):
+                series.setdefault(f"{found[1]}.{found[3]}", {})[int(found[2])] = value
+        if name not in series:
+            raise ValueError(f"{quote(name)} is not a yearly quantity. {suggest(name, series)}")
+        return series[name]
+
     def __getitem__(self, name: str) -> Any:
         """Raises ValueError for a name that has no value. A season may stand for its year."""
         known = self.known

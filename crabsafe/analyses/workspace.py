@@ -1,6 +1,5 @@
 """One piece of work: its stocks and their fits, its warnings, and the check of confidentiality."""
 
-from crabsafe.platforms import NO_MODELS, models_can_run
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -17,6 +16,7 @@ from crabsafe.inputs.files import refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
 from crabsafe.loading.lookup import is_stock, known_stocks, spec_in, stock_here
+from crabsafe.platforms import NO_MODELS, models_can_run
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Withholding
 from crabsafe.stock import AnyStock, ModelStock

@@ -381,6 +381,10 @@ def _read_blocks(
 
                 data[key] = read_hauls(files, cast(Any, block))
         except InputError as error:
+            if key.startswith("report.series."):  # no limit rests on it, so none is held up
+                message = f"this column is left out of the chapter. {error.problems[0]}"
+                files.warnings.append(Caution("unread-cells", message, key))
+                continue
             for problem in error.problems:
                 # One bad row is one problem, however many series read that file.
                 if not any(found.startswith(problem) for found in problems.found):

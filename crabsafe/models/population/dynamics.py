@@ -43,7 +43,9 @@ class Dynamics(Layout):
         each_gear, available = gears(value, self, self.openings), None
         if self.spec.available_to:
             share = each_gear[self.spec.directed].availability
-            available = each_gear[self.spec.available_to].selectivity * (1 if share is None else share)
+            available = each_gear[self.spec.available_to].selectivity * (
+                1 if share is None else share
+            )
         return Rates(
             calendar=self.calendar,
             natural_mortality=natural_mortality(value, self),

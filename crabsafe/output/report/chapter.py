@@ -25,6 +25,7 @@ from crabsafe.output.report import judgement
 from crabsafe.output.report.labels import relabelled, relabeller
 from crabsafe.output.report.model import model_fit, population, with_guide
 from crabsafe.output.report.outline import Sections, arranged
+from crabsafe.output.report.series import further_series
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.distribution import distribution_pictures, distribution_table
 from crabsafe.output.tables.ofl import fleet_table
@@ -91,8 +92,10 @@ def chapter(
                 if result.biomass
                 else []
             ),
+            *further_series(result),
         ],
         "Calculation": [
+            *working.parameters(result),
             *(working.means(result) if result.terms else []),
             *working.steps(result),
             *smoother_parameters(result),
@@ -220,7 +223,7 @@ def _sources(result: Assessment) -> Block:
     blocks: dict[str, Any] = dict(walk(stock.spec))
     for key, data in stock.data.items():
         block, names = blocks[key], [x for x in key.split(".") if x not in _CONTAINERS]
-        if key == "gmacs.pin_order":
+        if key == "gmacs.pin_order" or key.startswith("report.series."):
             continue
         if isinstance(data, Series):
             years = sorted({year for part in (data, *data.strata.values()) for year in part.values})

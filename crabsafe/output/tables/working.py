@@ -1,13 +1,15 @@
 """The working behind an OFL, as `--explain` and the report show it."""
 
 from crabsafe.assessment import Assessment, Step, Term
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table
+from crabsafe.inputs.spec.schema.biomass_times_m import BiomassTimesMSpec, Discards
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, readable
 from crabsafe.output.numbers import (
     MISSING,
     Scale,
     both,
     by_column,
     fixed,
+    number,
     working,
     working_unit,
 )
@@ -113,6 +115,33 @@ def by_year(title: str, first: str, years: list[str], columns: dict[str, list[st
     """A table without the columns that are empty."""
     kept = {name: cells for name, cells in columns.items() if set(cells) != {MISSING}}
     return Table.of_columns(title, {first: years, **kept})
+
+
+def parameters(result: Assessment) -> list[Table]:
+    """The typed values that a modified Tier 5 OFL rests on."""
+    spec = result.stock.spec
+    if not isinstance(spec, BiomassTimesMSpec):
+        return []
+
+    def ratios(name: str, fishery: Discards) -> list[list[str]]:
+        return [
+            [f"{name}: handling mortality", number(fishery.handling_mortality)],
+            [f"{name}: mature male discards / retained", number(fishery.mature_discard_ratio)],
+            [f"{name}: all discards / retained", number(fishery.total_discard_ratio)],
+        ]
+
+    rows = [["Natural mortality, per year", number(spec.natural_mortality)]]
+    rows += [["Mature male biomass", both(x.value)] for x in result.steps if x.key == "biomass"]
+    rows += ratios("Directed fishery", spec.ofl.directed)
+    for key, fishery in spec.ofl.bycatch.items():
+        name = readable(key)
+        if fishery.expected:
+            rows.append([f"{name}: retained catch", both(fishery.expected.target_catch.value)])
+            rows += ratios(name, fishery.expected)
+        elif fishery.mortality:
+            rows.append([f"{name}: bycatch mortality", both(fishery.mortality.value)])
+            rows.append([f"{name}: share of mature males", number(fishery.mature_male_share)])
+    return [Table("Parameters", ["Parameter", "Value"], rows)]
 
 
 def level_c_rules(result: Assessment) -> list[Table]:

@@ -1,0 +1,143 @@
+"""The further series that a spec names under `report.series`, as tables and figures."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from crabsafe.analyses.quantities import Quantities
+from crabsafe.assessment import CONF, Assessment, Value
+from crabsafe.errors import InputError
+from crabsafe.inputs.spec.schema.base import SeriesSpec
+from crabsafe.inputs.spec.schema.report import FurtherSeries
+from crabsafe.output.blocks import Block, Figure, Table
+from crabsafe.output.figures import style
+from crabsafe.output.figures.stock import drawn
+from crabsafe.output.numbers import fixed, working_unit
+from crabsafe.series import CONFIDENTIAL
+from crabsafe.units import Weight
+
+_MOST_DECIMALS = 4
+_COMPUTED_DECIMALS = 3
+
+
+class Column(NamedTuple):
+    heading: str
+    unit: str  # empty for a plain number
+    values: dict[int, Value]  # in that unit
+
+    @property
+    def label(self) -> str:
+        return f"{self.heading} ({self.unit})" if self.unit else self.heading
+
+    def cells(self, years: Sequence[int]) -> list[str]:
+        """With the fewest decimals that lose nothing of what was written."""
+        numbers = [x for x in self.values.values() if isinstance(x, float)]
+        exact = (
+            n for n in range(_MOST_DECIMALS) if all(abs(x - round(x, n)) < 1e-6 for x in numbers)
+        )
+        decimals = next(exact, _MOST_DECIMALS)
+        return [fixed(self.values.get(year), decimals) for year in years]
+
+
+def further_series(result: Assessment) -> list[Block]:
+    blocks: list[Block] = []
+    spec = result.stock.spec
+    for title, group in spec.report.series.items():
+        columns = _columns(result, f"report.series.{title}", group)
+        known = {y for each in columns for y, x in each.values.items() if x is not None}
+        if not (years := sorted(year for year in known if year <= spec.season.year)):
+            continue
+        files = ", ".join(dict.fromkeys(each.file for each in group.columns.values()))
+        notes = [group.note or "", f"From {files}." if files else ""]
+        blocks.append(
+            Table(
+                title,
+                ["Season", *(each.label for each in columns)],
+                list(
+                    zip(
+                        map(spec.season.label, years),
+                        *(x.cells(years) for x in columns),
+                        strict=True,
+                    )
+                ),
+                [note for note in notes if note],
+            )
+        )
+        across = next((each for each in columns if each.heading == group.against), None)
+        if group.plot and (shown := [each for each in columns if each is not across]):
+            panels = _panels(shown)
+            draw = partial(_draw, panels, across, years)
+            height = min(style.TALLEST, 1.2 + 1.5 * len(panels))
+            blocks.append(Figure(f"series-{title}", f"{title}.", draw, height))
+    return blocks
+
+
+def _columns(result: Assessment, key: str, group: FurtherSeries) -> list[Column]:
+    columns = [
+        _from_file(result, f"{key}.columns.{heading}", heading, source, group.public)
+        for heading, source in group.columns.items()
+        if f"{key}.columns.{heading}" in result.stock.data  # else a warning has said why not
+    ]
+    for heading, name in group.computed.items():
+        try:
+            found = Quantities(result).by_year(name)
+        except ValueError as error:
+            raise InputError(
+                f"{result.stock.place(f'{key}.computed.{heading}')}: {error}"
+            ) from None
+        columns.append(_computed(result, heading, found))
+    return columns
+
+
+def _from_file(
+    result: Assessment, key: str, heading: str, source: SeriesSpec, public: bool
+) -> Column:
+    series, unit = result.stock.series(key), source.unit
+    values: dict[int, Value] = {year: x / unit.size for year, x in series.values.items()}
+    values |= {year: CONF for year, why in series.gaps.items() if why == CONFIDENTIAL}
+    if not public:
+        values |= {year: CONF for year in result.hidden_years if year in values}
+    return Column(heading, "" if unit.kind == "index" else unit.name, values)
+
+
+def _computed(result: Assessment, heading: str, found: dict[int, Any]) -> Column:
+    unit = working_unit(result) if any(isinstance(x, Weight) for x in found.values()) else None
+    size = unit.size if unit else 1.0
+    decimals = 0 if unit and unit.imperial else _COMPUTED_DECIMALS
+    values = {
+        year: round(float(x) / size, decimals) if isinstance(x, int | float) else x
+        for year, x in found.items()
+    }
+    return Column(heading, unit.name if unit else "", values)
+
+
+def _panels(columns: Sequence[Column]) -> list[list[Column]]:
+    """Columns with one unit share a panel. Plain numbers may be of any kind, and never do."""
+    panels: dict[str, list[Column]] = {}
+    for column in columns:
+        panels.setdefault(column.unit or column.heading, []).append(column)
+    return list(panels.values())
+
+
+def _draw(panels: list[list[Column]], across: Column | None, years: list[int], canvas: Any) -> None:
+    years = list(range(years[0], years[-1] + 1))  # so that a line breaks at a missing year
+    x = drawn(map(across.values.get, years)) if across else years
+    for axes, columns in zip(
+        style.panels(canvas, len(panels), 1, sharex=True), panels, strict=True
+    ):
+        for i, column in enumerate(columns):
+            axes.plot(
+                x,
+                drawn(map(column.values.get, years)),
+                marker=style.MARKERS[i % len(style.MARKERS)],
+                markersize=3,
+                label=style.plain_text(column.heading, 30),
+                **(style.line_style(i) | ({"linestyle": "none"} if across else {})),
+            )
+        axes.set_ylim(bottom=0)
+        below = (across.label if across else "Year") if columns is panels[-1] else ""
+        style.label_axes(axes, below, columns[0].unit)
+        if len(columns) > 1:
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        else:
+            axes.set_title(style.plain_text(columns[0].heading), loc="left")
