@@ -43,6 +43,9 @@ class Quantities:
                 "parameters": {row.name: row.value for row in result.fit.parameters}
                 if result.fit
                 else None,
+                "population": {str(row.year): vars(row) for row in result.fit.population}
+                if result.fit
+                else None,
                 "objective": result.fit and result.fit.objective,
             }
         )

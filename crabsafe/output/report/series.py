@@ -134,7 +134,7 @@ def _draw(panels: list[list[Column]], across: Column | None, years: list[int], c
                 label=style.plain_text(column.heading, 30),
                 **(style.line_style(i) | ({"linestyle": "none"} if across else {})),
             )
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
         below = (across.label if across else "Year") if columns is panels[-1] else ""
         style.label_axes(axes, below, columns[0].unit)
         if len(columns) > 1:
