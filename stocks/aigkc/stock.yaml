@@ -52,6 +52,32 @@ history:    # what was set in past seasons, as the report records it
     2013/14: {tac: 6.29, ofl: 12.54, abc: 11.28, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
     2014/15: {tac: 6.29, ofl: 12.53, abc: 9.40, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.25}
 
+report:
+  series:    # the report's other tables and figures
+    Harvest history:
+      columns:
+        GHL or TAC: {file: harvest.csv, column: ghl_tac_million_lb, unit: million lb}
+        Crab landed: {file: harvest.csv, column: retained_crab, unit: crab}
+        Pot lifts: {file: harvest.csv, column: pot_lifts, unit: index}
+        Crab per pot lift: {file: harvest.csv, column: cpue, unit: index}
+        Mean weight: {file: harvest.csv, column: mean_weight_lb, unit: lb}
+    Discards in the crab fisheries, before handling mortality:
+      columns:
+        All: {file: crab_fishery_discards.csv, column: discards_1000lb, unit: thousand lb}
+        Legal males: {file: crab_fishery_discards.csv, column: legal_males_1000lb, unit: thousand lb}
+        Sublegal males: {file: crab_fishery_discards.csv, column: sublegal_males_1000lb, unit: thousand lb}
+        Females: {file: crab_fishery_discards.csv, column: females_1000lb, unit: thousand lb}
+    Bycatch in the groundfish fisheries, before handling mortality:
+      columns:
+        Fixed gear: {file: groundfish_bycatch.csv, column: fixed_gear_lb, unit: lb}
+        Trawl: {file: groundfish_bycatch.csv, column: trawl_lb, unit: lb}
+      note: The report calls 1991/92 and 1992/93 suspect.
+    The crab fisheries' bycatch ratio, against the retained catch:
+      computed:
+        Retained: catches.retained
+        Bycatch mortality / retained: catches.bycatch_ratio.crab
+      against: Retained
+
 scenarios:
   2008-09:
     description: The first OFL, which covered retained catch only.
@@ -129,3 +155,44 @@ published:    # what the report prints, for 'crabsafe verify'
     printed: 1739 thousand lb
     expected: 1747 thousand lb
     difference: It is printed 8,000 lb under 0.2 x the printed discards.
+  # The rest of the executive summary: its text, and then its table of past seasons.
+  - {quantity: retained_ofl, label: Mean retained 1985/86-1989/90, set: {ofl.retained_years: 1985-1989}, printed: [11.876 million lb, 5387 t]}
+  - {quantity: retained_ofl, label: Mean retained 1996/97-2007/08, set: {ofl.retained_years: 1996-2007}, printed: [5.623 million lb, 2550 t]}
+  - {quantity: retained_ofl, label: Mean retained 2008/09-2012/13, set: {ofl.retained_years: 2008-2012}, printed: [5.959 million lb, 2703 t]}
+  - {quantity: catches.2006.total_catch, label: Least total catch since 1995/96, printed: [5.816 million lb, 2638 t]}
+  - {quantity: catches.1995.total_catch, label: Most total catch since 1995/96, printed: [9.375 million lb, 4252 t]}
+  - {quantity: catches.1990.bycatch_mortality.crab, label: Discards 1990/91, set: &all {catch.bycatch.crab.handling_mortality: 1}, printed: [13.824 million lb, 6270 t]}
+  - {quantity: catches.1990.bycatch_ratio.crab, label: As a share of the retained catch, set: *all, printed: 199%}
+  - {quantity: catches.1996.bycatch_mortality.crab, label: Discards 1996/97, set: *all, printed: [9.100 million lb, 4128 t]}
+  - {quantity: catches.1996.bycatch_ratio.crab, label: As a share of the retained catch, set: *all, printed: 156%}
+  - {quantity: catches.2004.bycatch_mortality.crab, label: Discards 2004/05, set: *all, printed: [4.321 million lb, 1960 t]}
+  - {quantity: catches.2004.bycatch_ratio.crab, label: As a share of the retained catch, set: *all, printed: 78%}
+  - {quantity: catches.2005.bycatch_mortality.crab, label: Discards 2005/06, set: *all, printed: [2.524 million lb, 1145 t]}
+  - {quantity: catches.2005.bycatch_ratio.crab, label: As a share of the retained catch, set: *all, printed: 46%}
+  - {quantity: catches.2013.bycatch_mortality.crab, label: Discards 2013/14, set: *all, printed: [3.165 million lb, 1436 t]}
+  - {quantity: catches.2013.bycatch_ratio.crab, label: As a share of the retained catch, set: *all, printed: 50%}
+  - label: Retained toward the TAC 2013/14
+    printed: [6.273 million lb, 2845 t]
+    not_reproduced: &recovery The report's tables don't set the cost-recovery catch apart.
+  - {label: Retained for cost recovery 2013/14, printed: 0.107 million lb, not_reproduced: *recovery}
+  - quantity: performance.2011.tac
+    label: TAC 2011/12
+    printed: [5.99 million lb, 2.72 kt]
+    expected: 2715 t
+    difference: The TAC is 2,714.7 t, which the report rounds twice.
+  - {quantity: performance.2011.retained, label: Retained 2011/12, printed: [5.96 million lb, 2.71 kt]}
+  - {quantity: performance.2012.tac, label: TAC 2012/13, printed: [6.29 million lb, 2.85 kt]}
+  - {quantity: performance.2012.retained, label: Retained 2012/13, printed: [6.27 million lb, 2.84 kt]}
+  - {quantity: performance.2012.ofl, label: OFL 2012/13, printed: [12.54 million lb, 5.69 kt]}
+  - {quantity: performance.2012.abc, label: ABC 2012/13, printed: [11.28 million lb, 5.12 kt]}
+  - {quantity: performance.2013.tac, label: TAC 2013/14, printed: [6.29 million lb, 2.85 kt]}
+  - {quantity: performance.2013.retained, label: Retained 2013/14, printed: [6.38 million lb, 2.89 kt]}
+  - {quantity: performance.2013.ofl, label: OFL 2013/14, printed: [12.54 million lb, 5.69 kt]}
+  - {quantity: performance.2013.abc, label: ABC 2013/14, printed: [11.28 million lb, 5.12 kt]}
+  - {quantity: performance.2014.tac, label: TAC 2014/15, printed: [6.29 million lb, 2.85 kt]}
+  - quantity: performance.2014.ofl
+    label: OFL 2014/15
+    printed: [12.53 million lb, 5.69 kt]
+    expected: 12.53 million lb
+    difference: The history keeps the rounded pounds, and the report converts before it rounds.
+  - {quantity: performance.2014.abc, label: ABC 2014/15, printed: [9.40 million lb, 4.26 kt]}

@@ -40,6 +40,7 @@ accepted_warnings:    # what the report knowingly did
   - {name: catch-counted-as-zero, place: catch.bycatch.groundfish, years: *unknown, reason: *scan}
   - {name: catch-counted-as-zero, place: catch.retained, years: 2008/09, reason: The fishery has been closed since 1999.}
   - {name: ofl-below-bycatch, years: 2009/10, reason: The report recommends the mean of 1999/00-2005/06 all the same.}
+  - {name: no-cv, years: 2009, reason: The report prints no CV.}
 
 rebuilding: >-
   The stock was declared overfished in 2002, and is under the rebuilding plan of Amendment 17.
@@ -51,6 +52,23 @@ history:    # what was set in past seasons, as the report records it
     2006/07: {mmb: 0.33, tac: 0}
     2007/08: {mmb: 0.66, tac: 0}
     2008/09: {mmb: 0.25, tac: 0, ofl: 0.004}
+
+report:
+  series:    # the report's other tables and figures
+    Survey abundance and biomass:
+      columns:
+        Mature males: {file: survey.csv, column: mature_males_million, unit: million crab}
+        Mature females: {file: survey.csv, column: mature_females_million, unit: million crab}
+        Mature male biomass: {file: survey.csv, column: mmb_million_lb, unit: million lb}
+        Mature female biomass: {file: survey.csv, column: mature_female_million_lb, unit: million lb}
+        Legal male biomass: {file: survey.csv, column: legal_male_million_lb, unit: million lb}
+        All males: {file: survey.csv, column: total_male_million_lb, unit: million lb}
+        All females: {file: survey.csv, column: total_female_million_lb, unit: million lb}
+      public: true
+    Bycatch before handling mortality:
+      columns:
+        Crab pots: {file: bycatch.csv, column: crab_pot_million_lb, unit: million lb}
+        Groundfish: {file: bycatch.csv, column: groundfish_million_lb, unit: million lb}
 
 scenarios:
   all-years:
@@ -93,3 +111,8 @@ published:    # what the report prints, for 'crabsafe verify'
     printed: -0.43 million lb
     expected: -0.362 million lb
     difference: The report divides eight yearly changes by seven, and subtracts the catch where the mass balance adds it.
+  - {quantity: catches.2006.total_catch, label: Total catch 2006/07, printed: 0.014 million lb}
+  - {quantity: catches.2007.total_catch, label: Total catch 2007/08, printed: 0.014 million lb}
+  - {quantity: catches.2006.retained, label: Retained 2006/07, printed: 0 lb}
+  - {quantity: catches.2007.retained, label: Retained 2007/08, printed: 0 lb}
+  - {quantity: natural_mortality, label: M, printed: 0.18}

@@ -30,6 +30,19 @@ ofl:
 
 abc: {buffer: 0.10}
 
+report:
+  series:    # the report's other tables and figures
+    Mature male biomass by subarea of the slope survey:
+      columns:
+        Subarea 1: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: 1}}
+        Subarea 2: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: 2}}
+        Subarea 3: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: 3}}
+        Subarea 4: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: 4}}
+        Subarea 5: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: 5}}
+        Subarea 6: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: 6}}
+        Subareas 2-5: {file: survey_mmb.csv, column: mmb_1000lb, unit: thousand lb, where: {subarea: [2, 3, 4, 5]}, sum_over: subarea}
+      public: true
+
 scenarios:
   subarea-table:
     description: Biomass from the table of subareas 2-5, which is rounded to 1,000 lb.

@@ -56,6 +56,45 @@ history:    # what was set in past seasons, as the report records it
     2013/14: {msst: 2582, mmb: 4679, tac: 0, ofl: 903, abc: 718}
     2014/15: {msst: 2871, mmb: 8894, tac: 0, ofl: 1359, abc: 1019}
 
+report:
+  series:    # the report's other tables and figures
+    Effort in the directed fishery:
+      columns:
+        Vessels: {file: effort.csv, column: vessels, unit: index}
+        Landings: {file: effort.csv, column: landings, unit: index}
+        Registered pots: {file: effort.csv, column: registered_pots, unit: index}
+        Pots pulled: {file: effort.csv, column: pots_pulled, unit: index}
+      plot: false
+    Groundfish bycatch by gear:
+      columns:
+        Hook and line (%): {file: bycatch_by_gear.csv, column: hook_and_line_percent, unit: index}
+        Non-pelagic trawl (%): {file: bycatch_by_gear.csv, column: non_pelagic_trawl_percent, unit: index}
+        Pot (%): {file: bycatch_by_gear.csv, column: pot_percent, unit: index}
+        Pelagic trawl (%): {file: bycatch_by_gear.csv, column: pelagic_trawl_percent, unit: index}
+        Total: {file: bycatch_by_gear.csv, column: total_crab, unit: crab}
+      plot: false
+      note: Shares are by weight. A dash is under 1%, or blank in the report.
+    Survey abundance and biomass:
+      columns:
+        Males: {file: survey.csv, column: male_crab, unit: crab}
+        Male biomass: {file: survey.csv, column: male_t, unit: t}
+        Female biomass: {file: survey.csv, column: female_t, unit: t}
+      public: true
+    CVs of the survey:
+      columns:
+        Male abundance: {file: survey.csv, column: male_crab_cv, unit: index}
+        Male biomass: {file: survey.csv, column: male_t_cv, unit: index}
+        Female biomass: {file: survey.csv, column: female_t_cv, unit: index}
+      public: true
+      plot: false
+    The report's running average of the survey:
+      columns:
+        Males: {file: published_running_average.csv, column: males_1000, unit: thousand crab}
+        Females: {file: published_running_average.csv, column: females_1000, unit: thousand crab}
+        Male biomass: {file: published_running_average.csv, column: male_t, unit: t}
+        Female biomass: {file: published_running_average.csv, column: female_t, unit: t}
+      public: true
+
 scenarios:
   from-survey:
     description: A running average of total male biomass, since the mature series is not printed.
@@ -165,3 +204,68 @@ published:    # what the report prints, for 'crabsafe verify'
     expected: 2.24 t
     difference: The parts are printed to 0.01 t, and sum to 2.24.
   - {quantity: catches.2014.total_catch, label: Total catch 2014/15, printed: [1.06 t, 0.002 million lb]}
+  - quantity: status.ratio
+    label: MMB / B_MSY
+    printed: [2.28, 2.59]
+    expected: 2.12
+    difference: The report's MMB is three months after the survey, and its two tables disagree.
+  - {quantity: status.f_msy, label: F_MSY, printed: 0.18}
+  - {quantity: performance.2010.msst, label: MSST 2010/11, printed: [2255 t, 4.97 million lb]}
+  - {quantity: performance.2010.mmb, label: MMB 2010/11, printed: [2754 t, 6.07 million lb]}
+  - {quantity: performance.2010.tac, label: TAC 2010/11, printed: 0 t}
+  - {quantity: performance.2010.retained, label: Retained 2010/11, printed: 0 t}
+  - {quantity: performance.2010.ofl, label: OFL 2010/11, printed: [349 t, 0.77 million lb]}
+  - {quantity: performance.2011.msst, label: MSST 2011/12, printed: [2571 t, 5.67 million lb]}
+  - {quantity: performance.2011.mmb, label: MMB 2011/12, printed: [2775 t, 6.12 million lb]}
+  - {quantity: performance.2011.tac, label: TAC 2011/12, printed: 0 t}
+  - {quantity: performance.2011.retained, label: Retained 2011/12, printed: 0 t}
+  - {quantity: performance.2011.ofl, label: OFL 2011/12, printed: [393 t, 0.87 million lb]}
+  - {quantity: performance.2011.abc, label: ABC 2011/12, printed: [307 t, 0.68 million lb]}
+  - {quantity: performance.2012.msst, label: MSST 2012/13, printed: [2609 t, 5.75 million lb]}
+  - {quantity: performance.2012.mmb, label: MMB 2012/13, printed: [4025 t, 8.87 million lb]}
+  - {quantity: performance.2012.tac, label: TAC 2012/13, printed: 0 t}
+  - {quantity: performance.2012.retained, label: Retained 2012/13, printed: 0 t}
+  - {quantity: performance.2012.ofl, label: OFL 2012/13, printed: [569 t, 1.25 million lb]}
+  - {quantity: performance.2012.abc, label: ABC 2012/13, printed: [455 t, 1.00 million lb]}
+  - {quantity: performance.2013.mmb, label: MMB 2013/14, printed: [4679 t, 10.32 million lb]}
+  - {quantity: performance.2013.tac, label: TAC 2013/14, printed: 0 t}
+  - {quantity: performance.2013.retained, label: Retained 2013/14, printed: 0 t}
+  - {quantity: performance.2013.ofl, label: OFL 2013/14, printed: [903 t, 1.99 million lb]}
+  - {quantity: performance.2013.abc, label: ABC 2013/14, printed: [718 t, 1.58 million lb]}
+  - {quantity: performance.2014.tac, label: TAC 2014/15, printed: 0 t}
+  - {quantity: performance.2014.retained, label: Retained 2014/15, printed: 0 t}
+  - {quantity: performance.2014.ofl, label: OFL 2014/15, printed: [1359 t, 3.00 million lb]}
+  - {quantity: performance.2014.abc, label: ABC 2014/15, printed: [1019 t, 2.25 million lb]}
+  - quantity: performance.2014.mmb
+    label: MMB 2014/15
+    printed: [8894 t, 19.60 million lb]
+    expected: 9706 t
+    difference: The printed figure is the record of the season before. This one is from the report's running average.
+  - label: "Two-sex model, Tier 4: OFL"
+    printed: [458 t, 1.05 million lb]
+    not_reproduced: &lengths >-
+      The report's models need length data that it does not print. examples/pirkc-two-sex fits
+      them to the agency's files.
+  - {label: "Two-sex model, Tier 4: B_MSY", printed: [3887 t, 8.92 million lb], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 4: MMB", printed: [3180 t, 7.30 million lb], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 4: MMB / B_MSY", printed: 0.82, not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 4: F_MSY", printed: 0.18, not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 4: ABC", printed: [339 t, 0.74 million lb], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 3: OFL", printed: [1015 t, 2.33 million lb], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 3: B_MSY", printed: [1363 t, 3.13 million lb], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 3: MMB", printed: [3180 t, 7.30 million lb], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 3: MMB / B_MSY", printed: 2.62, not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 3: F_MSY", printed: [0.45, 0.52], not_reproduced: *lengths}
+  - {label: "Two-sex model, Tier 3: ABC", printed: [752 t, 1.65 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 4: OFL", printed: [741 t, 1.70 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 4: B_MSY", printed: [4345 t, 9.97 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 4: MMB", printed: [5161 t, 11.85 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 4: MMB / B_MSY", printed: 1.19, not_reproduced: *lengths}
+  - {label: "Male model, Tier 4: F_MSY", printed: 0.18, not_reproduced: *lengths}
+  - {label: "Male model, Tier 4: ABC", printed: [532 t, 1.11 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 3: OFL", printed: [1608 t, 3.69 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 3: B_MSY", printed: [1560 t, 3.58 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 3: MMB", printed: [5161 t, 11.85 million lb], not_reproduced: *lengths}
+  - {label: "Male model, Tier 3: MMB / B_MSY", printed: 3.31, not_reproduced: *lengths}
+  - {label: "Male model, Tier 3: F_MSY", printed: [0.44, 0.51], not_reproduced: *lengths}
+  - {label: "Male model, Tier 3: ABC", printed: [1153 t, 2.40 million lb], not_reproduced: *lengths}
