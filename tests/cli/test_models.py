@@ -197,7 +197,9 @@ def test_without_jax_a_model_says_why_it_can_t_run(command):
     assert "no build for Intel Macs" in run.stderr
 
 
-@pytest.mark.parametrize("command", ["check pirkc", "ofl pirkc --all-scenarios", "verify aigkc-east"])
+@pytest.mark.parametrize(
+    "command", ["check pirkc", "ofl pirkc --all-scenarios", "verify aigkc-east"]
+)
 def test_without_jax_the_scenarios_that_are_models_are_skipped(command):
     run = without_jax(*command.split())
     assert run.returncode == 0

@@ -1,0 +1,141 @@
+"""What a new user sees first."""
+
+import html
+import re
+import runpy
+
+import pytest
+
+import crabsafe
+from crabsafe.cli.help import Program
+from crabsafe.cli.main import app
+from crabsafe.output.blocks import Paragraph, Table
+from crabsafe.output.formats import terminal
+
+from helpers import ROOT, edit
+
+BUNDLED = sorted(path.name for path in (ROOT / "stocks").iterdir())
+
+
+def one_line(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize("stock", BUNDLED)
+@pytest.mark.parametrize("command", ["ofl", "bootstrap"])
+def test_a_bundled_stock_is_quiet_and_passes_strict(cli, command, stock):
+    run = cli(command, stock, "--strict")
+    assert (run.code, run.err) == (0, "")
+    assert run.out.isascii() and "\x1b" not in run.out
+
+
+def test_the_summary_ends_with_its_bootstrap(cli):
+    last = one_line(cli("ofl", "aigkc").out.split("\n\n")[-1])
+    assert last.startswith("Bootstrap of the OFL: SD 1.19 million lb")  # the closed form
+    assert "CV 0.09, 95% interval" in last
+
+
+def test_bootstraps_of_several_stocks_are_one_table(cli):
+    lines = cli("bootstrap", "--draws", 1000).out.splitlines()
+    assert len(lines) < 50
+    assert [line.split()[0] for line in lines if line.split()[0] in BUNDLED] == BUNDLED
+    assert "quantile" not in cli("bootstrap", "pibkc").out
+
+
+def test_a_rounded_history_has_no_false_precision(cli):
+    out = cli("ofl", "aigkc").out
+    assert re.search(r"2014/15 .* 2,853 .* ~5,680 +~4,260", out)
+    assert "5,684" not in out
+
+
+@pytest.mark.parametrize("stock", BUNDLED)
+def test_a_summary_keeps_one_unit_of_pounds(cli, stock):
+    after_the_limits = one_line(cli("ofl", stock).out.split("\n\n", 1)[1])
+    assert len(set(re.findall(r"(million |thousand )?lb\b", after_the_limits))) == 1
+
+
+def test_the_basis_of_a_modified_tier_5_stock(cli):
+    out = one_line(cli("ofl", "pigkc").out)
+    assert "Mature male biomass 1,227.2 thousand lb" in out
+    assert "Survey years 2008, 2010, 2012" in out
+
+
+def test_sensitivity_shows_the_status_and_folds_what_changes_nothing(cli):
+    vary = ["--vary", "ofl.bmsy_years=1991-2013,1991-2015", "--vary", "description=other"]
+    out = one_line(cli("sensitivity", "pirkc", *vary).out)
+    assert "5,145" in out  # the mean of the printed series over 1991-2013
+    assert "No change: 1991-2015." in out and "No change: description (other)." in out
+
+
+def test_colour_for_a_finding():
+    blocks = crabsafe.ofl("pibkc").presentation.view.blocks
+    shown = terminal.render(blocks, colour=True)
+    assert "\x1b[1;31mOverfishing" in shown and "\x1b[1mOFL (total catch)" in shown
+
+
+def test_a_path_is_not_broken():
+    path = "/a folder/" + "deep/" * 20 + "stock.yaml"
+    tight = path.replace(" ", "")
+    shown = terminal.render([Paragraph(f"Spec: {path}", path=path), Table("", ["File"], [[tight]])])
+    assert path in shown and tight in shown
+
+
+def test_help_lists_every_command_whole(cli):
+    names = [command.name for command in app.registered_commands]
+    assert sorted(name for job in Program.jobs.values() for name in job) == sorted(names)
+    assert "..." not in cli("--help").out.split("Set the limits:")[1]
+    for name in names:
+        assert "<list" not in cli(name, "--help").out
+    assert "--starts" in cli("ofl", "--help").out.split("Options for models:")[1]
+
+
+@pytest.mark.parametrize(
+    "command", ["ofl", "check", "sensitivity", "report -o c.md", "advance -o ../next"]
+)
+def test_the_stock_in_this_folder(cli, copy_of, monkeypatch, tmp_path, command):
+    monkeypatch.chdir(tmp_path)
+    assert "No stock is named" in cli(*command.split()).err
+    monkeypatch.chdir(copy_of("pigkc"))
+    assert cli(*command.split()).code == 0
+
+
+def test_figures_that_are_not_reproduced_are_counted_apart():
+    found = crabsafe.verify("pirkc").to_dict()
+    ofls = [x for x in found["figures"] if re.search(r"(^|: )OFL$", x["label"])]
+    assert [x["printed"][0] for x in ofls] == ["1997 t", "458 t", "1015 t", "741 t", "1608 t"]
+    assert [x["outcome"] for x in ofls] == ["agrees"] + ["not reproduced"] * 4
+    assert found["passed"] and found["not_reproduced"] == 24
+
+
+def further(result, title):
+    blocks = result.presentation.view.blocks
+    table = next(x for x in blocks if isinstance(x, Table) and x.title.startswith(title))
+    return {row[0]: list(row[1:]) for row in table.rows}
+
+
+def test_further_series_are_as_printed_and_keep_secrets():
+    chapter = crabsafe.report("aigkc", draws=100, set={"confidential": "2012"})
+    harvest = further(chapter, "Harvest history")
+    assert harvest["2013/14"] == ["6.290", "1,407,103", "63,223", "22.3", "4.5"]
+    assert set(harvest["2012/13"]) == {"Conf."}
+    ratios = further(chapter, "The crab fisheries' bycatch ratio")
+    assert ratios["1990/91"] == ["6,950,362", "0.398"]  # the report's Table 5
+    assert set(ratios["2012/13"]) == {"Conf."}
+
+
+def test_a_further_series_that_is_not_found_holds_up_no_limit(cli, copy_of):
+    stock = copy_of("aigkc")
+    edit(stock / "harvest.csv", "pot_lifts", "lifts")
+    assert cli("ofl", stock, "--strict").code == 0
+    assert "left out of the chapter" in cli("report", stock, "-o", stock / "c.html").err
+
+
+def test_the_readme_s_picture_is_current(monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+    def words(svg):
+        texts = re.findall(r"<text[^>]*>([^<]*)</text>", svg)
+        return "".join(html.unescape("".join(texts)).split())
+
+    drawn = runpy.run_path("docs/first_command.py")["picture"]()
+    assert words(drawn) == words((ROOT / "docs/first-command.svg").read_text(encoding="utf-8"))
