@@ -27,7 +27,9 @@ class Command(TyperCommand):
         }
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "argument":
-                sections["Arguments"].append((_name(parameter), getattr(parameter, "help", "")))
+                sections["Arguments"].append(
+                    (_name(parameter), getattr(parameter, "help", "") or "")
+                )
             elif row := parameter.get_help_record(ctx):
                 title = "Options for models" if parameter.name in _FOR_MODELS else "Options"
                 sections[title].append(row)
