@@ -19,7 +19,7 @@ PRINTED = {"east": (0.03, 0.122, 0.030, 188, 0.29), "west": (0.01, 0.145, 0.367,
 def test_catch_mmb_and_limit(area):
     available, m, slope, l50, last_f = PRINTED[area]
     result = crabsafe.fit(f"aigkc-{area}", scenario="length-based-from-1996", strict=True)
-    by_size = result.tables["numbers"].groupby(["year", "size_mm"])["crab"].sum()
+    by_size = result.tables["numbers"].groupby(["year", "size_mm"])["numbers"].sum()
     wait = float(rows(ROOT / f"stocks/aigkc-{area}/fishery.csv")[-1]["years_to_mid_fishery"])
     retention = 1 / (1 + np.exp(-slope * (LENGTH - l50)))
 

@@ -119,7 +119,7 @@ def test_the_table_has_the_mmb_and_msst_of_the_sentence(cli):
     )
     text = words(cli("ofl", folder).out)
     assert "2024/25 (a) 1,648 1,608" in text
-    assert "The history has an MMB of 4.19 million lb (1,900 t)" in text
+    assert "The history has an MMB of ~4,189 thousand lb (1,900 t)" in text
 
 
 def test_the_catch_against_the_abc_and_a_tac_above_the_limits(cli):
@@ -131,7 +131,7 @@ def test_the_catch_against_the_abc_and_a_tac_above_the_limits(cli):
     )
     write("s", stock_yaml=spec, c_csv="season,retained\n2021,400\n2022,400\n2023,400\n2024,380\n")
     assert "did not occur in 2024/25" in (text := words(cli("ofl", "s").out))
-    assert "It was above the ABC of 661.4 thousand lb (300 t)" in text
+    assert "It was above the ABC of ~661 thousand lb (300 t)" in text
     (warning,) = cli("check", "s", *JSON).json["named_warnings"]
     assert (warning["name"], warning["years"]) == ("tac-above-limit", [2025])
     assert "above that season's ABC and its OFL" in warning["text"]
