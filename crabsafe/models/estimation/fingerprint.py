@@ -61,7 +61,7 @@ def _meaning(value: object) -> Any:
 
 
 def _is_default(value: object, field: FieldInfo) -> bool:
-    default = field.get_default(call_default_factory=True)
+    default = field.get_default(call_default_factory=True, validated_data={})
     if isinstance(value, Parameter) and isinstance(default, int | float):
         return _meaning(value) == {"start": [default], "fixed": True}
     return not field.is_required() and _meaning(value) == _meaning(default)
