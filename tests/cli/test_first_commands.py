@@ -13,12 +13,9 @@ from crabsafe.output.blocks import Paragraph, Table
 from crabsafe.output.formats import terminal
 
 from helpers import ROOT, edit
+from next_season import words
 
 BUNDLED = sorted(path.name for path in (ROOT / "stocks").iterdir())
-
-
-def one_line(text):
-    return " ".join(text.split())
 
 
 @pytest.mark.parametrize("stock", BUNDLED)
@@ -30,7 +27,7 @@ def test_a_bundled_stock_is_quiet_and_passes_strict(cli, command, stock):
 
 
 def test_the_summary_ends_with_its_bootstrap(cli):
-    last = one_line(cli("ofl", "aigkc").out.split("\n\n")[-1])
+    last = words(cli("ofl", "aigkc").out.split("\n\n")[-1])
     assert last.startswith("Bootstrap of the OFL: SD 1.19 million lb")  # the closed form
     assert "CV 0.09, 95% interval" in last
 
@@ -50,19 +47,19 @@ def test_a_rounded_history_has_no_false_precision(cli):
 
 @pytest.mark.parametrize("stock", BUNDLED)
 def test_a_summary_keeps_one_unit_of_pounds(cli, stock):
-    after_the_limits = one_line(cli("ofl", stock).out.split("\n\n", 1)[1])
+    after_the_limits = words(cli("ofl", stock).out.split("\n\n", 1)[1])
     assert len(set(re.findall(r"(million |thousand )?lb\b", after_the_limits))) == 1
 
 
 def test_the_basis_of_a_modified_tier_5_stock(cli):
-    out = one_line(cli("ofl", "pigkc").out)
+    out = words(cli("ofl", "pigkc").out)
     assert "Mature male biomass 1,227.2 thousand lb" in out
     assert "Survey years 2008, 2010, 2012" in out
 
 
 def test_sensitivity_shows_the_status_and_folds_what_changes_nothing(cli):
     vary = ["--vary", "ofl.bmsy_years=1991-2013,1991-2015", "--vary", "description=other"]
-    out = one_line(cli("sensitivity", "pirkc", *vary).out)
+    out = words(cli("sensitivity", "pirkc", *vary).out)
     assert "5,145" in out  # the mean of the printed series over 1991-2013
     assert "No change: 1991-2015." in out and "No change: description (other)." in out
 
@@ -133,9 +130,11 @@ def test_a_further_series_that_is_not_found_holds_up_no_limit(cli, copy_of):
 def test_the_readme_s_picture_is_current(monkeypatch):
     monkeypatch.chdir(ROOT)
 
-    def words(svg):
+    def lettering(svg):
         texts = re.findall(r"<text[^>]*>([^<]*)</text>", svg)
         return "".join(html.unescape("".join(texts)).split())
 
     drawn = runpy.run_path("docs/first_command.py")["picture"]()
-    assert words(drawn) == words((ROOT / "docs/first-command.svg").read_text(encoding="utf-8"))
+    assert lettering(drawn) == lettering(
+        (ROOT / "docs/first-command.svg").read_text(encoding="utf-8")
+    )
