@@ -13,6 +13,7 @@ from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, listed, 
 from crabsafe.api.results import Answer, Assessed, Bootstrapped
 from crabsafe.assessment import DEFAULT_DRAWS, DEFAULT_SEED, Assessment, Bootstrap
 from crabsafe.errors import InputError
+from crabsafe.loading.lookup import stock_here
 from crabsafe.output.blocks import each_view
 from crabsafe.output.tables.distribution import (
     bootstraps_view,
@@ -43,7 +44,7 @@ def assess(
     work: Workspace, stock: StockLike | Sequence[StockLike] | None = None, *, explain: bool = False
 ) -> Assessed | Answer[list[Assessment]]:
     """The OFL, ABC and status. For several stocks or scenarios, the result's `data` lists them."""
-    named = [None] if stock is None else listed(stock)
+    named = [stock_here()] if stock is None else listed(stock)
     loaded = [work.load_all(work.open(each)) for each in named]
     if not loaded:
         raise InputError("No stock is named. Name one or more.")
