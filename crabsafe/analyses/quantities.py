@@ -5,16 +5,32 @@ from functools import cached_property
 from typing import Any
 
 from crabsafe.analyses.bootstrap import bootstrap
-from crabsafe.assessment import CONF, DEFAULT_DRAWS, Assessment, Bootstrap
+from crabsafe.assessment import CONF, DEFAULT_DRAWS, Assessment, Bootstrap, Value
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.spec.scenarios import flatten
+from crabsafe.series import CONFIDENTIAL
+from crabsafe.units import Weight
+
+
+def further_values(result: Assessment, title: str, heading: str) -> dict[int, Value]:
+    """A column of `report.series`, in tonnes or crab."""
+    key, group = f"report.series.{title}.columns.{heading}", result.stock.spec.report.series[title]
+    if key not in result.stock.data:  # a warning has said why not
+        return {}
+    series = result.stock.series(key)
+    is_weight = group.columns[heading].unit.kind == "weight"
+    values: dict[int, Value] = {y: Weight(x) if is_weight else x for y, x in series.values.items()}
+    values |= {year: CONF for year, why in series.gaps.items() if why == CONFIDENTIAL}
+    if not group.public:
+        values |= {year: CONF for year in result.hidden_years if year in values}
+    return values
 
 
 class Quantities:
     def __init__(self, result: Assessment, draws: int = DEFAULT_DRAWS) -> None:
         self.result, self.draws = result, draws
         spec, basis = result.stock.spec, result.basis[-1]
-        yearly = ("performance", "catches", "biomass", "exploitation")
+        yearly = ("performance", "basis", "catches", "biomass", "exploitation")
         limits = ("ofl", "retained_ofl", "abc", "max_abc", "natural_mortality")
         self.known = flatten(
             {
@@ -24,6 +40,7 @@ class Quantities:
                 "reference_years": spec.season.span(result.reference_years) or None,
                 "buffer": basis.buffer,
                 "p_star": basis.p_star,
+                "gamma": basis.gamma,
                 "status": vars(result.status) if result.status else None,
                 "steps": {step.key: step.value for step in result.steps},
                 "level_c_rules": {rule.key: rule.value for rule in result.level_c_rules},
@@ -49,6 +66,14 @@ class Quantities:
                 "objective": result.fit and result.fit.objective,
             }
         )
+        for row in result.basis:
+            self.known[f"basis.{row.year}.years"] = spec.season.span(row.years or ()) or None
+        self.known |= {
+            f"series.{year}.{title}.{heading}": value
+            for title, group in spec.report.series.items()
+            for heading in group.columns
+            for year, value in further_values(result, title, heading).items()
+        }
 
     @cached_property
     def sample(self) -> Bootstrap:

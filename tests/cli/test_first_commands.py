@@ -7,6 +7,8 @@ import runpy
 import pytest
 
 import crabsafe
+from crabsafe.analyses.quantities import Quantities
+from crabsafe.assessment import CONF
 from crabsafe.cli.help import Program
 from crabsafe.cli.main import app
 from crabsafe.output.blocks import Paragraph, Table
@@ -138,3 +140,10 @@ def test_the_readme_s_picture_is_current(monkeypatch):
     assert lettering(drawn) == lettering(
         (ROOT / "docs/first-command.svg").read_text(encoding="utf-8")
     )
+
+
+def test_a_further_series_can_be_cited_but_not_in_a_confidential_season():
+    name = "series.2008/09.Harvest history.GHL or TAC"
+    assert Quantities(crabsafe.assess("aigkc"))[name] == pytest.approx(2715, abs=0.5)
+    hidden = crabsafe.assess("aigkc", overrides={"confidential": "2008"})
+    assert Quantities(hidden)[name] is CONF

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from crabsafe.analyses.quantities import Quantities
-from crabsafe.assessment import CONF, Assessment, Value
+from crabsafe.analyses.quantities import Quantities, further_values
+from crabsafe.assessment import Assessment, Value
 from crabsafe.errors import InputError
-from crabsafe.inputs.spec.schema.base import SeriesSpec
 from crabsafe.inputs.spec.schema.report import FurtherSeries
 from crabsafe.output.blocks import Block, Figure, Table
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
 from crabsafe.output.numbers import fixed, working_unit
-from crabsafe.series import CONFIDENTIAL
-from crabsafe.units import Weight
+from crabsafe.units import Unit, Weight
 
 _MOST_DECIMALS = 4
 _COMPUTED_DECIMALS = 3
@@ -41,9 +39,9 @@ class Column(NamedTuple):
 
 def further_series(result: Assessment) -> list[Block]:
     blocks: list[Block] = []
-    spec = result.stock.spec
+    spec, quantities = result.stock.spec, Quantities(result)
     for title, group in spec.report.series.items():
-        columns = _columns(result, f"report.series.{title}", group)
+        columns = _columns(quantities, title, group)
         known = {y for each in columns for y, x in each.values.items() if x is not None}
         if not (years := sorted(year for year in known if year <= spec.season.year)):
             continue
@@ -72,31 +70,25 @@ def further_series(result: Assessment) -> list[Block]:
     return blocks
 
 
-def _columns(result: Assessment, key: str, group: FurtherSeries) -> list[Column]:
+def _columns(quantities: Quantities, title: str, group: FurtherSeries) -> list[Column]:
+    result = quantities.result
     columns = [
-        _from_file(result, f"{key}.columns.{heading}", heading, source, group.public)
+        _from_file(heading, source.unit, values)
         for heading, source in group.columns.items()
-        if f"{key}.columns.{heading}" in result.stock.data  # else a warning has said why not
+        if (values := further_values(result, title, heading))
     ]
     for heading, name in group.computed.items():
         try:
-            found = Quantities(result).by_year(name)
+            found = quantities.by_year(name)
         except ValueError as error:
-            raise InputError(
-                f"{result.stock.place(f'{key}.computed.{heading}')}: {error}"
-            ) from None
+            place = result.stock.place(f"report.series.{title}.computed.{heading}")
+            raise InputError(f"{place}: {error}") from None
         columns.append(_computed(result, heading, found))
     return columns
 
 
-def _from_file(
-    result: Assessment, key: str, heading: str, source: SeriesSpec, public: bool
-) -> Column:
-    series, unit = result.stock.series(key), source.unit
-    values: dict[int, Value] = {year: x / unit.size for year, x in series.values.items()}
-    values |= {year: CONF for year, why in series.gaps.items() if why == CONFIDENTIAL}
-    if not public:
-        values |= {year: CONF for year in result.hidden_years if year in values}
+def _from_file(heading: str, unit: Unit, found: dict[int, Value]) -> Column:
+    values = {y: float(x) / unit.size if isinstance(x, float) else x for y, x in found.items()}
     return Column(heading, "" if unit.kind == "index" else unit.name, values)
 
 
