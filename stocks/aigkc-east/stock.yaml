@@ -174,3 +174,6 @@ published:    # what the report prints, for 'crabsafe verify'
     not_reproduced: &untabled The report gives no table behind it.
   - {label: "Groundfish bycatch 2008/09, both areas", printed: [12.0 t, 0.026 million lb], not_reproduced: *untabled}
   - {label: Peak harvest in 1986/87, printed: 5.9 million lb, not_reproduced: *untabled}
+  - {label: TAC from 1996/97, printed: 3 million lb, not_reproduced: *untabled}
+  - {label: TAC 2008/09, printed: 3.15 million lb, not_reproduced: *untabled}
+  - {quantity: natural_mortality, label: M, printed: 0.13}

@@ -124,7 +124,7 @@ published:    # what the report prints, for 'crabsafe verify'
   - {quantity: ofl, label: OFL, scenario: 2010-11, printed: 11.06 million lb}
   - {quantity: ofl, label: OFL, scenario: 2011-12, printed: [11.40 million lb, 5.17 kt]}
   - {quantity: abc, label: ABC, scenario: 2011-12, printed: [10.26 million lb, 4.66 kt]}
-  - {quantity: retained_ofl, label: Mean retained 1990/91-1995/96, set: {ofl.retained_years: 1990-1995}, printed: 6.931 million lb}
+  - {quantity: retained_ofl, label: Mean retained 1990/91-1995/96, set: {ofl.retained_years: 1990-1995}, printed: [6.931 million lb, 3144 t]}
   - {quantity: retained_ofl, label: Mean retained 1996/97-2006/07, set: {ofl.retained_years: 1996-2006}, printed: 5.633 million lb}
   - quantity: ofl
     label: OFL for 2012/13
@@ -196,3 +196,41 @@ published:    # what the report prints, for 'crabsafe verify'
     expected: 12.53 million lb
     difference: The history keeps the rounded pounds, and the report converts before it rounds.
   - {quantity: performance.2014.abc, label: ABC 2014/15, printed: [9.40 million lb, 4.26 kt]}
+  - {quantity: series.1996.Harvest history.GHL or TAC, label: GHL 1996/97, printed: [5.900 million lb, 2676 t]}
+  - {quantity: series.1998.Harvest history.GHL or TAC, label: GHL from 1998/99, printed: [5.700 million lb, 2585 t]}
+  - {quantity: series.2008.Harvest history.GHL or TAC, label: TAC from 2008/09, printed: [5.985 million lb, 2715 t]}
+  - {quantity: series.2012.Harvest history.GHL or TAC, label: TAC from 2012/13, printed: [6.290 million lb, 2853 t]}
+  - {quantity: catches.2012.retained, label: Landed 2012/13, printed: [6.268 million lb, 2843 t]}
+  - quantity: catches.2013.total_catch
+    label: Fishery mortality 2013/14
+    printed: [7.037 million lb, 3192 t]
+    expected: 7.036 million lb
+    difference: The report rounds the three parts to 1,000 lb before it adds them.
+  - quantity: terms.groundfish.mean
+    label: Groundfish bycatch 2008/09, more than
+    set: {<<: &caught {catch.bycatch.fixed_gear.handling_mortality: 1, catch.bycatch.trawl.handling_mortality: 1}, ofl.bycatch.groundfish.years: 2008}
+    printed: [0.100 million lb, 45 t]
+    expected: 0.131 million lb
+    difference: The report gives a bound, which this value meets.
+  - {quantity: terms.groundfish.mean, label: Most groundfish bycatch in 2009/10-2012/13, set: {<<: *caught, ofl.bycatch.groundfish.years: 2010}, printed: [0.066 million lb, 30 t]}
+  - quantity: distribution.sd
+    label: Bootstrap SD, rounded
+    printed: 1.18 million lb
+    expected: 1.19 million lb
+    difference: The report took 1,000 draws. The exact SD is 1,186,131 lb.
+  - {quantity: abc, label: ABC 2015/16, printed: [9.40 million lb, 4.26 kt]}
+  - {quantity: basis.2011.tier, label: Tier 2011/12, printed: 5}
+  - {quantity: basis.2011.natural_mortality, label: M 2011/12, printed: 0.18}
+  - {quantity: basis.2011.buffer, label: Buffer 2011/12, printed: 10%}
+  - {quantity: basis.2012.tier, label: Tier 2012/13, printed: 5}
+  - {quantity: basis.2012.natural_mortality, label: M 2012/13, printed: 0.18}
+  - {quantity: basis.2012.buffer, label: Buffer 2012/13, printed: 10%}
+  - {quantity: basis.2013.tier, label: Tier 2013/14, printed: 5}
+  - {quantity: basis.2013.natural_mortality, label: M 2013/14, printed: 0.18}
+  - {quantity: basis.2013.buffer, label: Buffer 2013/14, printed: 10%}
+  - {quantity: basis.2014.tier, label: Tier 2014/15, printed: 5}
+  - {quantity: basis.2014.natural_mortality, label: M 2014/15, printed: 0.18}
+  - {quantity: basis.2014.buffer, label: Buffer 2014/15, printed: 25%}
+  - {quantity: basis.2015.tier, label: Tier 2015/16, printed: 5}
+  - {quantity: basis.2015.natural_mortality, label: M 2015/16, printed: 0.18}
+  - {quantity: basis.2015.buffer, label: Buffer 2015/16, printed: 25%}

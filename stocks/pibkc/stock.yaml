@@ -116,3 +116,9 @@ published:    # what the report prints, for 'crabsafe verify'
   - {quantity: catches.2006.retained, label: Retained 2006/07, printed: 0 lb}
   - {quantity: catches.2007.retained, label: Retained 2007/08, printed: 0 lb}
   - {quantity: natural_mortality, label: M, printed: 0.18}
+  - {quantity: performance.2006.tac, label: TAC 2006/07, printed: 0 lb}
+  - {quantity: performance.2007.tac, label: TAC 2007/08, printed: 0 lb}
+  - {quantity: performance.2008.tac, label: TAC 2008/09, printed: 0 lb}
+  - {quantity: performance.2008.ofl, label: OFL 2008/09, printed: 0.004 million lb}
+  - {quantity: tier, label: Tier, printed: 4}
+  - {quantity: gamma, label: Gamma, printed: 1}

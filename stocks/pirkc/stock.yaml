@@ -183,7 +183,7 @@ published:    # what the report prints, for 'crabsafe verify'
   - {quantity: steps.mmb_at_fishery, label: MMB after three months, set: {ofl.timing.survey_to_fishery: 3/12}, printed: 13065 t}
   - quantity: status.msst
     label: MSST, against 2014/15's
-    printed: 2871 t
+    printed: [2871 t, 6.33 million lb]
     expected: 2859 t
     difference: The printed MSST is last season's record, not half of this run's B_MSY.
   - quantity: performance.2013.msst
@@ -193,14 +193,14 @@ published:    # what the report prints, for 'crabsafe verify'
     difference: The history keeps the tonnes.
   - quantity: catches.2010.total_catch
     label: Total catch 2010/11
-    printed: 4.2 t
+    printed: [4.2 t, 0.009 million lb]
     expected: 6.7 t
     difference: &areas The summary adds up the federal-area row. The assessment uses the state-area row.
-  - {quantity: catches.2011.total_catch, label: Total catch 2011/12, printed: 5.4 t, expected: 4.8 t, difference: *areas}
+  - {quantity: catches.2011.total_catch, label: Total catch 2011/12, printed: [5.4 t, 0.011 million lb], expected: 4.8 t, difference: *areas}
   - {quantity: catches.2012.total_catch, label: Total catch 2012/13, printed: [13.1 t, 0.029 million lb]}
   - quantity: catches.2013.total_catch
     label: Total catch 2013/14
-    printed: 2.25 t
+    printed: [2.25 t, 0.005 million lb]
     expected: 2.24 t
     difference: The parts are printed to 0.01 t, and sum to 2.24.
   - {quantity: catches.2014.total_catch, label: Total catch 2014/15, printed: [1.06 t, 0.002 million lb]}
@@ -269,3 +269,6 @@ published:    # what the report prints, for 'crabsafe verify'
   - {label: "Male model, Tier 3: MMB / B_MSY", printed: 3.31, not_reproduced: *lengths}
   - {label: "Male model, Tier 3: F_MSY", printed: [0.44, 0.51], not_reproduced: *lengths}
   - {label: "Male model, Tier 3: ABC", printed: [1153 t, 2.40 million lb], not_reproduced: *lengths}
+  - {quantity: tier, label: Tier, printed: 4}
+  - {quantity: gamma, label: Gamma, printed: 1.0}
+  - {quantity: p_star, label: P*, printed: 0.49}
