@@ -22,14 +22,12 @@ def equilibrium(rates: Rates, years: int | None = None) -> Population:
         return xp.swapaxes(molt.growth, -1, -2) * move[..., state, None, :]
 
     def settled(state: int, share: Array, joining: Array) -> Array:
-        carried = stay[..., state, :, None] * identity + (after[..., state, :] * share)[
-            ..., None
-        ] * moves(state)
-        return steady_state(carried, joining)
+        molted = after[..., state, :, None] * share * moves(state)
+        return steady_state(stay[..., state, :, None] * identity + molted, joining)
 
     if molt.maturing is None:
         return Population(rates, settled(0, 1.0, inflow[..., 0, :])[..., None, :])
-    maturing = molt.maturing[..., 0, :]
+    maturing = molt.maturing if molt.matures_first else xp.swapaxes(molt.maturing, -1, -2)
     immature = settled(1, 1 - maturing, inflow[..., 1, :])
-    matured = (moves(1) @ immature[..., None])[..., 0] * maturing * after[..., 0, :]
+    matured = ((maturing * moves(1)) @ immature[..., None])[..., 0] * after[..., 0, :]
     return Population(rates, stack([settled(0, 1.0, inflow[..., 0, :] + matured), immature], -2))

@@ -106,6 +106,16 @@ def normal(length: Floats, edges: Floats, increment: Array, sd: Array) -> Array:
     return below @ (np.eye(n) - np.eye(n, k=1))
 
 
+def within_reach(matrices: Array, most_bins: int, overflow: str) -> Array:
+    """No molt gains more than so many bins. Those that would are dropped, or stop there."""
+    n = matrices.shape[-1]
+    reached = matrices * np.tri(n, k=most_bins)
+    kept = reached.sum(axis=-1, keepdims=True)
+    return (
+        reached / kept if overflow == "dropped" else reached + (1 - kept) * np.eye(n, k=most_bins)
+    )
+
+
 def mean_increment(spec: Growth, of: Any, length: Floats) -> Array:
     """mm. of: from parameters to their columns."""
     if spec.a:
@@ -150,6 +160,8 @@ def growth_matrices(
     increment, scale = mean_increment(spec, of, layout.length)[..., :bins], spread(spec, of)
     extent = length[1] - length[0] if spec.form in ("gamma", "integrated-gamma") else edges
     matrices = _FORMS[spec.form](length, extent, increment, scale)
+    if spec.most_bins:
+        matrices = within_reach(matrices, spec.most_bins, spec.overflow)
     if spare := len(layout.length) - bins:
         matrices = space(matrices).pad(matrices, [(0, 0)] * (matrices.ndim - 2) + [(0, spare)] * 2)
     return matrices, which

@@ -14,14 +14,21 @@ from crabsafe.models.population.layout import Layout
 _IMMATURE_TO_MATURE = np.array([[1.0], [-1.0]])
 
 
-def arrivals(molting: Array, growth: Array, maturing: Array = None) -> Array:
+def _matured(crab: Array, maturing: Array) -> Array:
+    return crab if maturing is None else crab + crab[..., 1:, :] * maturing * _IMMATURE_TO_MATURE
+
+
+def _grown(crab: Array, growth: Array) -> Array:
+    if space(crab, growth) is np:
+        return crab @ growth
+    return (crab[..., None] * growth[..., None, :, :]).sum(axis=-2)
+
+
+def arrivals(molting: Array, growth: Array, maturing: Array, matures_first: bool) -> Array:
     """Crab by sex, maturity and bin after the molt, from those that molt."""
-    grown = (
-        molting @ growth
-        if space(molting, growth) is np
-        else (molting[..., None] * growth[..., None, :, :]).sum(axis=-2)
-    )
-    return grown if maturing is None else grown + grown[..., 1:, :] * maturing * _IMMATURE_TO_MATURE
+    if matures_first:
+        return _grown(_matured(molting, maturing), growth)
+    return _matured(_grown(molting, growth), maturing)
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,7 @@ class Molt:
     molting: Array  # the share that molts
     growth: Array  # by year, sex, bin before and bin after
     maturing: Array | None  # of immature crab, by their bin after the molt
+    matures_first: bool = False  # so it is by their bin before the molt
 
     @classmethod
     def of(cls, value: Values, layout: Layout) -> Self:
@@ -50,8 +58,9 @@ class Molt:
             molting * np.array([[0.0], [1.0]]) if spec.terminal_molt else molting,
             stack([growth_by_year(sex, value, layout) for sex in spec.sexes], -3),
             by_sex("maturing") if len(spec.maturities) > 1 else None,
+            spec.maturing_by == "length-before-molt",
         )
 
     def after(self, numbers: Array) -> Array:
         molting = numbers * self.molting
-        return numbers - molting + arrivals(molting, self.growth, self.maturing)
+        return numbers - molting + arrivals(molting, self.growth, self.maturing, self.matures_first)

@@ -7,7 +7,7 @@ equation is Baranov's, with GMACS's form of it for a season of instantaneous fis
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from itertools import pairwise
 from typing import Any
 
@@ -225,19 +225,25 @@ def next_year(
     recruits: Array,
     growth: Array,
     maturing: Array = None,
+    matures_first: bool = False,
 ) -> Array:
     """Numbers at the start of the next year. The other arguments are one year's of `Rates`."""
     not_molted = numbers * staying
-    molted = arrivals(numbers * moving, growth, maturing) * after_molt
+    molted = arrivals(numbers * moving, growth, maturing, matures_first) * after_molt
     return not_molted + molted + recruits
 
 
 def next_year_after_catch(
-    numbers: Array, catch: Array, exploitable: Array, lethal: Array, *rates: Array
+    step: Callable[..., Array],
+    numbers: Array,
+    catch: Array,
+    exploitable: Array,
+    lethal: Array,
+    *rates: Array,
 ) -> Array:
     """The same, where a known catch, in numbers, sets the harvest rate."""
     harvest_rate = capped(needed_rate(catch, numbers * exploitable))
-    return next_year(numbers * (1 - harvest_rate * lethal), *rates)
+    return step(numbers * (1 - harvest_rate * lethal), *rates)
 
 
 def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> Population:
@@ -252,13 +258,14 @@ def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> 
     ]
     if rates.molt.maturing is not None:
         yearly.append(rates.molt.maturing)
+    step = partial(next_year, matures_first=rates.molt.matures_first)
     if known_catch is None:
-        return Population(rates, each_year(next_year, initial, yearly, years))
+        return Population(rates, each_year(step, initial, yearly, years))
 
     name, gear = next(iter(rates.gears.items()))
     exploitable = gear.selects("landed") * rates.survival(0, 1)
     yearly = [known_catch, exploitable, gear.lethal, *yearly]
-    numbers = each_year(next_year_after_catch, initial, yearly, years)
+    numbers = each_year(partial(next_year_after_catch, step), initial, yearly, years)
     rate = needed_rate(known_catch, numbers * exploitable)
     gears = rates.gears | {name: replace(gear, f={1: capped(rate)}, known=True)}
     return Population(replace(rates, gears=gears), numbers, None, rate[..., 0, 0, 0])
@@ -272,7 +279,7 @@ def over_years(rates: Rates, pick: Callable[[Array], Array], **changes: Any) -> 
         rates,
         natural_mortality=pick(rates.natural_mortality),
         mortality_shares=pick(rates.mortality_shares[:, :, None, None])[..., 0, 0],
-        molt=Molt(pick(molt.molting), pick(molt.growth), maturing),
+        molt=Molt(pick(molt.molting), pick(molt.growth), maturing, molt.matures_first),
         recruits=pick(rates.recruits),
         gears={},
         weight=pick(rates.weight),

@@ -8,12 +8,19 @@ from crabsafe import limits
 from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.base import Block
 
+JoinedBy = Literal["counts", "sample-size", "counts-times-sample-size"]
+
 
 class Conventions(Block):
     """Choices that are neither right nor wrong."""
 
     likelihood_constants: bool = False  # keep them in the objective, with GMACS's small guards
-    joined_by: Literal["counts", "sample-size", "counts-times-sample-size"] = "counts"
+    unfitted_catch_constants: bool = True  # with those, a row that is not fitted adds its own
+    joined_by: JoinedBy = "counts"
+    # Where effort stands for a catch, F is fitted to it, or is set by the mean F per unit of it.
+    f_from_effort: Literal["fitted", "mean-ratio"] = "fitted"
+    # The coming season's death rate is the mean of past ones, or comes from the mean curves.
+    mean_gear: Literal["death-rates", "curves"] = "death-rates"
     zero_catch_is_fished: bool | None = None  # if given, it goes before the fault of this name
     # Of running from no crab, in place of the exact equilibrium.
     equilibrium_years: Annotated[int, v.WHOLE, Field(ge=2, le=10 * limits.MODEL_YEARS)] | None = (
@@ -41,6 +48,9 @@ class Faults(Block):
     )
     mean_f_in_every_season: bool = _fault(
         "A fleet takes its whole mean F in each season in which it ever fished"
+    )
+    mean_f_ignores_effort: bool = _fault(
+        "A fleet's recent F takes its overall mean for a year whose F is set by effort"
     )
     no_handling_mortality_in_closed_years: bool = _fault(
         "The mean handling mortality counts a year with no catch as 0"

@@ -14,6 +14,7 @@ from crabsafe.inputs.spec.schema.base import (
     Source,
     one_of,
 )
+from crabsafe.inputs.spec.schema.conventions import JoinedBy
 from crabsafe.inputs.spec.schema.curve import Curve
 from crabsafe.inputs.spec.schema.parameter import ParameterRole
 from crabsafe.inputs.spec.schema.population import SexName
@@ -21,7 +22,9 @@ from crabsafe.inputs.spec.schema.population import SexName
 Sexes = Annotated[
     list[SexName], BeforeValidator(v.listed), WithJsonSchema({"type": ["string", "array"]})
 ]
-Likelihood = Literal["multinomial", "robust-normal", "dirichlet", "dirichlet-multinomial"]
+Likelihood = Literal[
+    "multinomial", "multinomial-deviance", "robust-normal", "dirichlet", "dirichlet-multinomial"
+]
 
 
 _ROLES_IN_GEAR = {
@@ -121,13 +124,21 @@ _OF_SERIES = {
     "stage",
     "extra_cv",
     "zero_cv",
-    "add",
     "added_cv",
     "effort",
+    "effort_years",
     "timing",
     "timing_by_year",
 }
-_OF_LENGTHS = {"likelihood", "largest_sample_size", "joined", "tails", "log_multiplier"}
+_OF_LENGTHS = {
+    "likelihood",
+    "largest_sample_size",
+    "joined",
+    "joined_by",
+    "tails",
+    "log_multiplier",
+}
+_WITH_ADD = ("multinomial-deviance", "dirichlet-multinomial")
 
 
 class Component(Block):
@@ -152,6 +163,7 @@ class Component(Block):
     series: SeriesSpec | None = None
     lengths: LengthsSpec | None = None
     effort: SeriesSpec | None = None  # which sets F where the catch is 0
+    effort_years: v.Years | None = None  # of the mean F per unit of effort
     q: p.Positive | None = None  # in place of the survey's
     weight: v.NotNegative = 1.0  # multiplies precisions or sample sizes
     emphasis: v.NotNegative = 1.0  # multiplies the whole component
@@ -159,10 +171,11 @@ class Component(Block):
     extra_cv: v.Cv = 0.0
     added_cv: p.Positive | None = None  # which `weight` does not scale
     zero_cv: v.Positive | None = None  # for rows whose CV is 0
-    add: v.NotNegative = 0.0  # to observed and predicted, in the series' unit
+    add: v.NotNegative = 0.0  # to observed and predicted, in the series' unit or as a share
     likelihood: Likelihood = "multinomial"
     largest_sample_size: v.Positive | None = None
     joined: v.Text | None = None  # a name for all the compositions that sum to 1 together
+    joined_by: JoinedBy | None = None  # in place of the model's convention
     tails: v.Share | None = None  # the end bins are pooled until they hold more than this
     log_multiplier: p.Real | None = None  # of the sample sizes
 
@@ -178,12 +191,25 @@ class Component(Block):
         others = others | ({"selected", "timing", "timing_by_year"} if self.catch else {"effort"})
         if misplaced := sorted(others & self.model_fields_set):
             raise ValueError(f"'{misplaced[0]}' does not apply to this kind of data. Remove it.")
+        if self.lengths and self.add and self.likelihood not in _WITH_ADD:
+            raise ValueError(f"'add' goes with a series, or with {' or '.join(_WITH_ADD)}.")
+        if self.effort_years and not self.effort:
+            raise ValueError("'effort_years' needs 'effort'. Add it.")
         return self
 
 
 class Tags(Source):
     """Recaptures: sex, release_length, recapture_length, years_out, fleet, year and count."""
 
+    emphasis: v.NotNegative = 1.0
+
+
+class MaturityData(Source):
+    """Males that were mature: year, from_length, to_length, sample_size and share_mature."""
+
+    of: v.Text  # the gear that caught them
+    season: v.Text | None = None
+    shell: Literal["new"] | None = None
     emphasis: v.NotNegative = 1.0
 
 

@@ -12,7 +12,14 @@ from crabsafe.inputs.spec.schema.assessed import AssessedSpec
 from crabsafe.inputs.spec.schema.base import Block, RuleSpec, Source, known, one_of
 from crabsafe.inputs.spec.schema.conventions import Conventions, Faults
 from crabsafe.inputs.spec.schema.curve import Curve
-from crabsafe.inputs.spec.schema.fishing import Component, Fleet, Increments, Survey, Tags
+from crabsafe.inputs.spec.schema.fishing import (
+    Component,
+    Fleet,
+    Increments,
+    MaturityData,
+    Survey,
+    Tags,
+)
 from crabsafe.inputs.spec.schema.harvest import CrabGroup
 from crabsafe.inputs.spec.schema.parameter import ParameterRole
 from crabsafe.inputs.spec.schema.population import (
@@ -53,7 +60,10 @@ class ModelSpec(Block):
     timing: ModelTiming | None = None
     seasons: Seasons | None = None
     sexes: dict[SexName, Sex]
+    # With these, there are no females: the two blocks of `sexes` are the males of two areas.
+    areas: Annotated[v.Names, Field(min_length=2, max_length=2)] | None = None
     terminal_molt: bool = False
+    maturing_by: Literal["length-after-molt", "length-before-molt"] = "length-after-molt"
     mortality: dict[str, Mortality] = {}
     legal: Curve | None = None
     available_to: v.Text | None = None  # a gear: MMB and legal biomass are what it can reach
@@ -64,6 +74,7 @@ class ModelSpec(Block):
     data: Annotated[dict[str, Component], Field(min_length=1)]
     tags: Tags | None = None
     increments: Increments | None = None
+    maturity_data: MaturityData | None = None
     parameters: dict[str, p.Real] = {}  # for `same_as` to name
     conventions: Conventions = Field(default_factory=Conventions)
     faults: Faults = Field(default_factory=Faults)
@@ -92,6 +103,10 @@ class ModelSpec(Block):
     def groups(self) -> list[str]:
         """The name of each sex and maturity."""
         return [f"{m}_{sex}".lstrip("_") for sex in self.sexes for m in self.maturities]
+
+    def label(self, sex: str) -> str:
+        """What output calls a sex, which in a model of two areas is one of them."""
+        return self.areas[sex == "female"] if self.areas else sex
 
     def in_fishery(self, source: str) -> bool:
         """Whether the fleet or survey of this name sees the stock at the fishery."""
@@ -124,8 +139,11 @@ class ModelSpec(Block):
             raise ValueError("a model with stages takes no length data and no gamma of recruits.")
         if len({bool(sex.maturing) for sex in self.sexes.values()}) > 1:
             raise ValueError("give 'maturing' for both sexes, or for neither.")
-        if self.terminal_molt and len(self.maturities) == 1:
-            raise ValueError("'terminal_molt' needs each sex's 'maturing'. Add it.")
+        for key in ("terminal_molt", "maturity_data"):
+            if getattr(self, key) and len(self.maturities) == 1:
+                raise ValueError(f"'{key}' needs each sex's 'maturing'. Add it.")
+        if self.areas and (len(self.sexes) != 2 or len(set(self.areas)) != 2):
+            raise ValueError("'areas' needs two names, and a block of 'sexes' for each.")
         if self.numbers_unit.kind != "count":
             raise ValueError("'numbers_unit' must be crab, thousand crab or million crab.")
         if season := self.tables.numbers_season:
@@ -182,6 +200,15 @@ class ModelSpec(Block):
             raise ValueError("give 'initial', or each sex's 'initial_numbers'. Remove one.")
 
     def _check_data(self) -> None:
+        if chelae := self.maturity_data:
+            known(chelae.of, self.gears, "maturity_data.of")
+            if not (self.seasons and self.bins):
+                raise ValueError("'maturity_data' goes with 'seasons' and 'bins'.")
+            known(
+                chelae.season or self.seasons.names[0], self.seasons.names, "maturity_data.season"
+            )
+        if self.conventions.f_from_effort == "mean-ratio" and not self.seasons:
+            raise ValueError("conventions.f_from_effort goes with 'seasons'. Remove it.")
         for name, data in self.data.items():
             known(data.of, self.gears, f"data.{name}.of")
             for key, choices in (
@@ -200,6 +227,10 @@ class ModelSpec(Block):
                 and bool(data.catch) != of_fleet
             ):
                 raise ValueError(f"data.{name}.catch is needed for a fleet, and only for a fleet.")
+            if data.effort_years and self.conventions.f_from_effort != "mean-ratio":
+                raise ValueError(
+                    f"data.{name}.effort_years needs 'f_from_effort: mean-ratio' under conventions."
+                )
             if data.joined in self.data:
                 raise ValueError(f"data.{name}.joined is the name of other data. Choose another.")
 

@@ -100,6 +100,8 @@ class Growth(Block):
     log_scale: p.Real | None = None
     matrix: Matrix | None = None
     later_matrices: list[LaterMatrix] = []
+    most_bins: Annotated[int, v.WHOLE, Field(ge=1)] | None = None  # that one molt can gain
+    overflow: Literal["dropped", "last-bin"] = "dropped"  # of those that would gain more
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -117,6 +119,10 @@ class Growth(Block):
                 )
         elif means or spreads or not self.matrix:
             raise ValueError(f"the form '{self.form}' takes matrix.")
+        if self.most_bins and self.matrix:
+            raise ValueError("'most_bins' does not go with a matrix. Remove it.")
+        if self.overflow != "dropped" and not self.most_bins:
+            raise ValueError("'overflow' needs 'most_bins'. Add it.")
         for matrix in (self.matrix, *(later.matrix for later in self.later_matrices)):
             for i, row in enumerate(matrix if matrix and self.form == "matrix" else ()):
                 if abs(sum(row) - 1) > 0.005 or any(row[:i]):
