@@ -80,7 +80,10 @@ def _form(spec: CurveSpec, of: Columns, length: Floats) -> Array:
         rising = normal_limb(length, of(spec.peak), of(spec.rise), -1)
         if not spec.fall:
             return rising
-        return rising * normal_limb(length, of(spec.plateau_end or spec.peak), of(spec.fall), 1)
+        plateau_end = of(spec.plateau_end or spec.peak)
+        if spec.plateau_share:
+            plateau_end = plateau_end + of(spec.plateau_share) * (of(spec.largest) - plateau_end)
+        return rising * normal_limb(length, plateau_end, of(spec.fall), 1)
     if spec.knots:
         heights = of(*spec.knot_values)
         xp = space(heights)

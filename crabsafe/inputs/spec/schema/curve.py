@@ -17,10 +17,18 @@ _FORMS = {
     "by_bin": (),
     "by_year": (),
     "last_bin": ("slope",),
-    "peak": ("rise", "fall", "plateau_end"),
+    "peak": ("rise", "fall", "plateau_end", "plateau_share", "largest"),
     "knots": ("knot_values", "flat_ends"),
     "same_as": (),
 }
+_NEEDS = (
+    ("last_bin", "slope"),
+    ("peak", "rise"),
+    ("plateau_end", "fall"),
+    ("plateau_share", "fall"),
+    ("plateau_share", "largest"),
+    ("largest", "plateau_share"),
+)
 
 
 class Line(Block):
@@ -56,6 +64,8 @@ class CurveSpec(Block):
     rise: p.Positive | None = None  # its SD below the peak, mm
     fall: p.Positive | None = None
     plateau_end: p.Positive | None = None
+    plateau_share: p.Positive | None = None  # of the way from the peak to `largest`
+    largest: p.Positive | None = None  # mm
     knots: Annotated[list[v.Positive], Field(min_length=3)] | None = None  # of a spline, mm
     knot_values: list[p.Positive] = []
     flat_ends: bool = False
@@ -77,7 +87,9 @@ class CurveSpec(Block):
             one_of(self, "l95", "slope", "sd", "cv")
         if self.l50 and self.l95 and set(self.l50.start) & set(self.l95.start):
             raise ValueError("'l95' must differ from 'l50'. For a knife edge, use 'from_length'.")
-        for key, needed in (("last_bin", "slope"), ("peak", "rise"), ("plateau_end", "fall")):
+        if self.plateau_end and self.plateau_share:
+            one_of(self, "plateau_end", "plateau_share")
+        for key, needed in _NEEDS:
             if getattr(self, key) and not getattr(self, needed):
                 raise ValueError(f"'{key}' needs '{needed}'. Add it.")
         if self.knots and (
