@@ -78,14 +78,19 @@ def _series(
 ) -> Observations:
     key, years = f"model.data.{name}", _years(spec, layout)
     cvs = series.cvs | {year: a.cv for a in spec.adjust for year in a.years if a.cv}
-    effort = layout.stock.series(f"{key}.effort").values if spec.effort else {}
+    fits_effort = spec.effort and layout.conventions.f_from_effort == "fitted"
+    effort = layout.stock.series(f"{key}.effort").values if fits_effort else {}
     rows, idle, left_out = {}, [], []
     for year, value in sorted(series.values.items()):
         cv = cvs.get(year) or spec.zero_cv
         information = 1 / log_variance(np.hypot(cv, spec.extra_cv)) if cv else 0.0
         # A closed fishery has no F to fit.
         if year not in years or (spec.catch and not value and not effort.get(year)):
-            idle += [information] if cv and spec.catch else []
+            idle += (
+                [information] * layout.conventions.unfitted_catch_constants
+                if cv and spec.catch
+                else []
+            )
         elif year not in cvs and (value > 0 or effort.get(year)):
             raise SpecError(f"{key}.series", f"{year} has no CV. Give 'cv_column' or 'cv'.")
         elif cv and (value + spec.constant > 0 or effort.get(year)):
@@ -123,7 +128,7 @@ def _compositions(
                 f"{key}.{differing[0]}", f"this must be as in {names[0]}, to join them."
             )
         weights = _weights(key, spec, years, allowed)
-        midpoints, from_data, columns = _bins(
+        midpoints, from_data, columns = compared_bins(
             key, spec, np.array(lengths.midpoints), layout, warnings
         )
         n = np.array([lengths.sample_sizes.get(year, 0.0) for year in years])
@@ -132,9 +137,11 @@ def _compositions(
             np.array([lengths.shares.get(y, [0.0] * len(from_data)) for y in years]) @ from_data
         )
         shares, by_row = _pool_tails(shares, columns, spec.tails)
-        counts = np.array([lengths.totals.get(year, 1.0) for year in years])
-        part = {"counts": counts, "sample-size": n, "counts-times-sample-size": counts * n}
-        shares *= part[layout.conventions.joined_by][:, None] if len(names) > 1 else 1
+        if len(names) > 1:
+            counts = np.array([lengths.totals.get(year, 1.0) for year in years])
+            shares *= joined_part(spec.joined_by or layout.conventions.joined_by, counts, n)[
+                :, None
+            ]
         found[name] = Observations(
             spec, tuple(years), shares, n, weights, midpoints=midpoints, columns=by_row
         )
@@ -146,7 +153,12 @@ def _compositions(
     }
 
 
-_SHARED = ("likelihood", "weight", "emphasis", "adjust")
+_SHARED = ("likelihood", "weight", "emphasis", "adjust", "add")
+
+
+def joined_part(rule: str, counts: Floats, n: Floats) -> Floats:
+    """How much one composition counts for among those that it is joined to."""
+    return {"counts": counts, "sample-size": n, "counts-times-sample-size": counts * n}[rule]
 
 
 def _pool_tails(
@@ -162,7 +174,7 @@ def _pool_tails(
     return np.array(pooled), np.clip(columns, low, high)
 
 
-def _bins(
+def compared_bins(
     key: str, spec: Component, data: Floats, layout: Layout, warnings: list[Caution]
 ) -> tuple[Floats, Floats, Positions]:
     """As `_common_bins`; but the data of a sex may end at the last bin that it reaches."""

@@ -9,7 +9,7 @@ import numpy as np
 from crabsafe.models.backend import Array
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.dynamics import Dynamics
-from crabsafe.models.population.fishing import Gear
+from crabsafe.models.population.fishing import Gear, estimated_f
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.recruitment import recruit_numbers, recruit_shares
 from crabsafe.models.population.year import Rates, mean_over, over_years
@@ -61,13 +61,14 @@ class SeasonAhead:
         for name in spec.fleets:
             gear, curves = rates.gears[name], chosen("selectivity_years")
             self.recent_f[name], per_unit = self._fishing(name, gear, recent)
-            means = (
+            selectivity, retention, kept, lethal = (
                 mean_over(x, curves)
                 for x in (gear.selectivity, gear.retention, gear.kept, gear.lethal)
             )
-            self.gears[name] = Gear(
-                *means, f=per_unit, availability=mean_over(gear.availability, curves)
-            )  # type: ignore[misc]
+            if model.conventions.mean_gear == "curves":
+                lethal = selectivity * (kept + (1 - kept) * mean_over(gear.handling, curves))
+            available = mean_over(gear.availability, curves)
+            self.gears[name] = Gear(selectivity, retention, kept, lethal, per_unit, available)
         total = sum(self.recent_f[name] for name in self.directed)
         whole = model.faults.whole_tier_4_f_for_each_fleet and model.stock.spec.tier == 4
         self.shares = {
@@ -101,7 +102,10 @@ class SeasonAhead:
             ((season, f),) = gear.f.items()
             return mean_over(f, years), {season: 1.0}
         male = model.sexes.index("male")
-        males = {season: f[..., male : male + 1, :, :] for season, f in gear.f.items()}
+        by_season = gear.f
+        if model.faults.mean_f_ignores_effort:
+            by_season = estimated_f(name, self.value, model, model.openings)
+        males = {season: f[..., male : male + 1, :, :] for season, f in by_season.items()}
         sexes = np.exp(
             mean_over(by_year(self.value(log_f.female_offset)), years) * model.of_sex("female")
         )

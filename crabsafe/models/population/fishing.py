@@ -31,6 +31,7 @@ class Gear:
     f: dict[int, Array] = field(default_factory=dict)  # the capture rate, by season
     availability: Array = None
     known: bool = False  # the catch is known, and `f` is the share of crab that it takes
+    handling: Array = None  # the share of discards that die
 
     @property
     def yearly_f(self) -> Array:
@@ -62,7 +63,13 @@ class Openings:
     def __init__(self, layout: Layout) -> None:
         self.layout, spec = layout, layout.spec
         self.of = {name: self._find(name) for name, x in spec.fleets.items() if x.f or x.log_f}
-        self.of_females = {name: self._rows(name, "female") for name in self.of}
+        # Those with a deviation of their own, for both sexes and for females.
+        caught = layout.conventions.f_from_effort == "mean-ratio"
+        self.estimated = {
+            name: self._rows(name, caught=True) if caught else openings
+            for name, openings in self.of.items()
+        }
+        self.of_females = {name: self._rows(name, "female", caught=caught) for name in self.of}
 
     def elements(self) -> dict[str, list[Element]]:
         """By key, the elements of each parameter that has one for each opening."""
@@ -72,13 +79,16 @@ class Openings:
                 found[f"model.fleets.{name}.f"] = [(str(year), year) for year, _ in openings]
                 continue
             several = len({year for year, _ in openings}) < len(openings)
-            for key, each in (("", openings), ("female_", self.of_females[name])):
+            for key, each in (("", self.estimated[name]), ("female_", self.of_females[name])):
                 found[f"model.fleets.{name}.log_f.{key}deviations"] = [
                     (f"{year} {seasons[s]}" if several else str(year), year) for year, s in each
                 ]
         return found
 
-    def _rows(self, fleet: str, sex: str | None = None, closed: bool = False) -> list[Opening]:
+    def _rows(
+        self, fleet: str, sex: str | None = None, closed: bool = False, caught: bool = False
+    ) -> list[Opening]:
+        """closed: with every row of no catch. caught: with none of them."""
         layout, found = self.layout, set()
         for name, data in layout.spec.data.items():
             if not (data.series and data.catch and data.of == fleet and sex in (None, data.sex)):
@@ -88,7 +98,13 @@ class Openings:
                 (year, layout.season_of(data))
                 for year, catch in layout.stock.series(f"model.data.{name}.series").values.items()
                 if year in layout.years[:-1]
-                and (catch or effort.get(year) or closed or layout.spec.zero_catch_is_fished)
+                and (
+                    catch
+                    or (
+                        not caught
+                        and (effort.get(year) or closed or layout.spec.zero_catch_is_fished)
+                    )
+                )
             }
         return sorted(found)
 
@@ -206,12 +222,13 @@ def _fleet(name: str, value: Values, layout: Layout, openings: Openings) -> Gear
         retention if faults.retention_of_sexes_not_kept else kept,
         kept,
         selectivity * (kept + (1 - kept) * by_year(handling)),
-        _seasonal_f(name, value, layout, openings)
+        _with_effort(estimated_f(name, value, layout, openings), name, layout)
         if fleet.log_f
         else _pulse_f(name, value, layout),
         None
         if whole and not value.parameters.of(fleet.availability).in_vector
         else by_year(value(fleet.availability)),
+        handling=by_year(handling),
     )
 
 
@@ -222,25 +239,51 @@ def _pulse_f(name: str, value: Values, layout: Layout) -> dict[int, Array]:
     return {1 + list(fleets).index(name): by_year(rate)}
 
 
-def _seasonal_f(name: str, value: Values, layout: Layout, openings: Openings) -> dict[int, Array]:
+def estimated_f(name: str, value: Values, layout: Layout, openings: Openings) -> dict[int, Array]:
+    """By season, as the parameters give it. An opening with no deviation has the mean."""
     spec, found = layout.spec.fleets[name].log_f, {}
     assert spec
 
-    def spread(parameter: object, each: list[Opening], season: int) -> tuple[Array, Array]:
+    def spread(parameter: object, each: list[Opening], season: int) -> Array:
         slot = value.parameters.of(parameter)  # type: ignore[arg-type]
         if len(slot.labels) != len(each):
             raise SpecError(slot.key, "this has a value for each row of catch. Remove its years.")
         at = {year: p for (year, s), p in zip(each, slot.positions, strict=True) if s == season}
-        positions = np.array([at.get(year, 0) for year in layout.years])
-        return value.at(positions), 1.0 * (positions > 0)
+        return value.at(np.array([at.get(year, 0) for year in layout.years]))
 
     for season in sorted({season for _, season in openings.of[name]}):
-        deviations, fished = spread(spec.deviations, openings.of[name], season)
-        logs = by_year(value(spec.mean) + deviations)
+        fished = np.array([float((year, season) in openings.of[name]) for year in layout.years])
+        logs = by_year(value(spec.mean) + spread(spec.deviations, openings.estimated[name], season))
         if "female" in layout.sexes:
-            own = spread(spec.female_deviations, openings.of_females[name], season)[0]
+            own = spread(spec.female_deviations, openings.of_females[name], season)
             logs = logs + by_year(value(spec.female_offset) + own) * layout.of_sex("female")
         found[season] = space(logs).exp(logs) * by_year(fished)
+    return found
+
+
+def _with_effort(f: dict[int, Array], fleet: str, layout: Layout) -> dict[int, Array]:
+    """In a year with effort and no catch, F is that effort x (ΣF / Σeffort) of other years."""
+    if layout.conventions.f_from_effort != "mean-ratio":
+        return f
+    found, past = dict(f), layout.years[:-1]
+    for name, data in layout.spec.data.items():
+        if data.of != fleet or not data.effort:
+            continue
+        key, season = f"model.data.{name}", layout.season_of(data)
+        catch, given = (layout.stock.series(f"{key}.{x}").values for x in ("series", "effort"))
+        effort = np.array([given.get(year, 0.0) * (year in past) for year in layout.years])
+        unknown = (effort > 0) & np.array([catch.get(year) == 0 for year in layout.years])
+        if not unknown.any():
+            continue
+        years = data.effort_years or [year for year in past if catch.get(year) and given.get(year)]
+        usual = np.isin(layout.years, [year for year in years if year in catch])
+        if not effort[usual].sum():
+            raise SpecError(
+                f"{key}.effort_years", "none of these has a row with effort. Name years that do."
+            )
+        total = (f[season] * by_year(1.0 * usual)).sum(axis=-4, keepdims=True)
+        implied = by_year(effort) * total / effort[usual].sum()
+        found[season] = space(implied).where(by_year(unknown), implied, found[season])
     return found
 
 
