@@ -15,6 +15,7 @@ from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.models.population.year import Population
 
 _GUARD = 1e-8  # GMACS's, which goes with its constants
+_TINY = 1e-12
 
 # Each takes shares by row and bin, the sample sizes, their multiplier, and whether to keep the
 # constants. It gives each row's negative log likelihood.
@@ -23,8 +24,21 @@ _GUARD = 1e-8  # GMACS's, which goes with its constants
 def multinomial(
     observed: Array, predicted: Array, n: Array, theta: Array = 1.0, full: bool = False
 ) -> Array:
-    guard = _GUARD if full else 1e-12
+    guard = _GUARD if full else _TINY
     return -n * theta * (observed * space(predicted).log(predicted + guard)).sum(axis=-1)
+
+
+def multinomial_deviance(
+    observed: Array,
+    predicted: Array,
+    n: Array,
+    theta: Array = 1.0,
+    full: bool = False,
+    add: float = _TINY,
+) -> Array:
+    """The multinomial, less its value at a perfect fit."""
+    xp = space(observed, predicted)
+    return -n * theta * (observed * xp.log((predicted + add) / (observed + add))).sum(axis=-1)
 
 
 def _multinomial_constant(observed: Array, n: Array) -> Array:
@@ -32,8 +46,8 @@ def _multinomial_constant(observed: Array, n: Array) -> Array:
     return log_gamma(xp.where(observed > 0, n[:, None] * observed, 1)).sum(axis=-1) - log_gamma(n)
 
 
-def _guarded(shares: Array) -> Array:
-    return (shares + _GUARD) / (1 + _GUARD * shares.shape[1])
+def _guarded(shares: Array, add: float = _GUARD) -> Array:
+    return (shares + add) / (1 + add * shares.shape[1])
 
 
 def _robust_variance(observed: Array) -> Array:
@@ -66,9 +80,16 @@ def dirichlet(
 
 
 def dirichlet_multinomial(
-    observed: Array, predicted: Array, n: Array, theta: Array = 1.0, full: bool = False
+    observed: Array,
+    predicted: Array,
+    n: Array,
+    theta: Array = 1.0,
+    full: bool = False,
+    add: float = 0.0,
 ) -> Array:
     """In its linear form (Thorson et al. 2017)."""
+    if add:
+        observed, predicted = _guarded(observed, add), _guarded(predicted, add)
     log_gamma = special(predicted, n, theta).gammaln
     counts, alpha = n[:, None] * observed, (n * theta)[:, None] * predicted + 1e-100
     cells = log_gamma(counts + 1) + log_gamma(alpha) - log_gamma(counts + alpha)
@@ -77,6 +98,7 @@ def dirichlet_multinomial(
 
 _LIKELIHOODS: dict[str, tuple[Callable[..., Array], Callable[..., Array]]] = {
     "multinomial": (multinomial, _multinomial_constant),
+    "multinomial-deviance": (multinomial_deviance, lambda observed, n: 0 * n),
     "robust-normal": (robust_normal, _robust_constant),
     "dirichlet": (dirichlet, lambda observed, n: 0 * n),
     "dirichlet-multinomial": (dirichlet_multinomial, lambda observed, n: 0 * n),
@@ -86,6 +108,7 @@ _LIKELIHOODS: dict[str, tuple[Callable[..., Array], Callable[..., Array]]] = {
 @dataclass
 class _Table:
     likelihood: str
+    add: float  # to observed and predicted shares
     width: int
     groups: list[str]
     cells: slice = field(init=False)  # among those of all tables
@@ -95,10 +118,11 @@ class AllLengths:
     def __init__(self, layout: Layout, observations: Mapping[str, Observations]) -> None:
         self.layout, self.groups = layout, groups(layout.spec.data)
         self.first = {name: observations[members[0]] for name, members in self.groups.items()}
-        tables: dict[tuple[str, int], _Table] = {}
+        tables: dict[tuple[str, float, int], _Table] = {}
         for name, members in self.groups.items():
             key = (
                 self.first[name].spec.likelihood,
+                self.first[name].spec.add,
                 sum(observations[m].observed.shape[1] for m in members),
             )
             tables.setdefault(key, _Table(*key, [])).groups.append(name)
@@ -184,6 +208,7 @@ class AllLengths:
                 theta = 1.0
             else:
                 constant = constant_of(own["observed"], own["n"] * theta)
-            rows = likelihood(own["observed"], predicted, own["n"], theta, self._full)
+            added = {"add": table.add} if table.add else {}
+            rows = likelihood(own["observed"], predicted, own["n"], theta, self._full, **added)
             found.append(own["weight"] * (rows + constant))
         return space(*found).concatenate(found)
