@@ -11,6 +11,7 @@ from crabsafe.models.backend import Array, take
 from crabsafe.models.likelihood import penalties
 from crabsafe.models.likelihood.growth import Molts, Recaptures
 from crabsafe.models.likelihood.lengths import AllLengths
+from crabsafe.models.likelihood.maturity import MatureShares
 from crabsafe.models.likelihood.observations import Observations, data_key, observe
 from crabsafe.models.likelihood.priors import Priors
 from crabsafe.models.likelihood.recruitment import centring, recruitment_terms
@@ -22,6 +23,7 @@ from crabsafe.series import Data, Floats, Records
 from crabsafe.stock import Stock
 
 RECRUIT_DEVIATIONS = (ParameterRole.RECRUIT_DEVIATIONS, ParameterRole.RECRUIT_SEX_RATIO)
+_OBSERVED = {"tags": "count", "increments": "increment", "maturity_data": "share_mature"}
 
 Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 
@@ -45,6 +47,8 @@ class Model(Dynamics):
         self.molts = None
         if isinstance(molts, Records) and not self.faults.growth_increments_unused:
             self.molts = Molts(self, molts)
+        chelae = stock.data.get("model.maturity_data")
+        self.maturity = MatureShares(self, chelae) if isinstance(chelae, Records) else None
         self.priors = Priors(self, self.parameters)
         self._smooth = penalties.smooth_curves(self)
         # For each entry of the table of values, the first season whose data bear on it.
@@ -93,11 +97,13 @@ class Model(Dynamics):
         """For other data of the same layout, or for the data as they stood in an earlier season."""
         season, observations = season or self.years[-1], observations or self.observations
         found = {key: stack.arrays(observations, season) for key, stack in self.stacks.items()}
-        for key, column in (("tags", "count"), ("increments", "increment")):
+        for key, column in _OBSERVED.items():
             if isinstance(records := {**self.stock.data, **data}.get(f"model.{key}"), Records):
                 found[key] = np.array(records.columns[column])
         if self.recaptures:
             found["tags"] = found["tags"] * (self.recaptures.first_seasons <= season)
+        if chelae := self.maturity:
+            found["chelae"] = chelae.sample_size * chelae.used * (chelae.first_seasons <= season)
         return found | {
             # 1 for each parameter value that data bear on by then, and for each completed year.
             "counted": np.where(self.first_seasons <= season, 1.0, 0.0),
@@ -133,6 +139,9 @@ class Model(Dynamics):
         if self.molts and spec.increments:
             term = self.molts.term(value, arrays["increments"])
             terms["growth_increments"] = spec.increments.emphasis * term
+        if self.maturity:
+            term = self.maturity.term(population, arrays["maturity_data"], arrays["chelae"])
+            terms["maturity_data"] = self.maturity.spec.emphasis * term
         return terms
 
     def _penalty_terms(

@@ -1,4 +1,4 @@
-"""A model's other tables: rows by year, tag recaptures, and molt increments."""
+"""A model's other tables: rows by year, tag recaptures, molt increments and maturity."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +22,12 @@ RECORDS: dict[str, tuple[Sequence[str], ...]] = {
         ("growth_year",),
     ),
     "model.increments": (("sex",), (), ("length", "increment", "log_sd"), ("log_sd",)),
+    "model.maturity_data": (
+        (),
+        ("year",),
+        ("from_length", "to_length", "sample_size", "share_mature"),
+        (),
+    ),
     "gmacs.pin_order": (("parameter", "element", "scale", "value"), (), (), ()),
 }
 

@@ -75,7 +75,7 @@ def _lengths(
             tuple(data.midpoints.tolist()),
             {y: tuple((row / totals[y]).tolist()) for y, row in rows.items()},
             n,
-            totals if model.conventions.joined_by == "counts" else {},
+            totals if (data.spec.joined_by or model.conventions.joined_by) == "counts" else {},
         )
     return found
 
@@ -102,6 +102,12 @@ def _growth(model: Model, x: Floats, noise: Noise) -> dict[str, Data]:
                 else noise.gamma(mean / scale, scale)
             )
         columns["model.increments"] = {"increment": mean.tolist()}
+    if chelae := model.maturity:
+        n, share = chelae.sample_size, chelae.expected(model.population(value))
+        if noise:
+            whole = np.maximum(np.round(n), 1).astype(int)
+            share = noise.binomial(whole, share) / whole
+        columns["model.maturity_data"] = {"share_mature": share.tolist()}
     real = {key: x for key, x in model.stock.data.items() if isinstance(x, Records)}
     return {
         key: replace(real[key], columns=real[key].columns | new) for key, new in columns.items()

@@ -151,6 +151,8 @@ def data_digest(model: Model) -> str:
         (model.stock.data.get(f"model.{key}"), getattr(getattr(model.spec, key), "emphasis", 0))
         for key in ("tags", "increments")
     ]
+    if model.maturity:
+        growth.append((model.stock.data["model.maturity_data"], model.maturity.spec.emphasis))
     return hashlib.sha256(
         repr((rows, growth, bool(model.molts), model.conventions.likelihood_constants)).encode()
     ).hexdigest()

@@ -18,7 +18,7 @@ from crabsafe.series import Floats, Records
 _STRAYS = 1e-5  # the chance of a recapture that growth can't explain
 
 
-def _checked(records: Records, column: str, allowed: Any, expected: str) -> list[Any]:
+def checked(records: Records, column: str, allowed: Any, expected: str) -> list[Any]:
     for given, place in zip(records.columns[column], records.places, strict=True):
         if not allowed(given):
             raise InputError(f"{place}: {column} is {quote(str(given))}. {expected}")
@@ -29,9 +29,7 @@ def _among(records: Records, column: str, names: list[Any]) -> Positions:
     choices = (
         suggest("", names) if isinstance(names[0], str) else f"Give {names[0]} to {names[-1]}."
     )
-    return np.array(
-        [names.index(x) for x in _checked(records, column, names.__contains__, choices)]
-    )
+    return np.array([names.index(x) for x in checked(records, column, names.__contains__, choices)])
 
 
 class Recaptures:
@@ -42,7 +40,7 @@ class Recaptures:
 
         def bins(column: str) -> Positions:
             expected = f"Give a length from {edges[0]:g} to under {edges[-1]:g} mm."
-            lengths = _checked(records, column, lambda x: edges[0] <= x < edges[-1], expected)
+            lengths = checked(records, column, lambda x: edges[0] <= x < edges[-1], expected)
             return np.searchsorted(edges, lengths, "right") - 1
 
         self.count = np.array(records.columns["count"])
@@ -99,7 +97,7 @@ class Molts:
             raise SpecError("model.increments", "a lognormal needs the column log_sd. Add it.")
         self.sex = _among(records, "sex", layout.sexes)
         self.length, self.increment, self.log_sd = (
-            np.array(_checked(records, column, lambda x: x > 0, "Give a number above 0."))
+            np.array(checked(records, column, lambda x: x > 0, "Give a number above 0."))
             for column in ("length", "increment", "log_sd" if self.lognormal else "length")
         )
         for i in set(self.sex):
