@@ -18,7 +18,9 @@ from crabsafe.units import Weight
 
 OBJECTIVE_TOLERANCE = 0.01
 RELATIVE_TOLERANCE = 1e-4
-ARITHMETICS = tuple(f"2.20.{n}" for n in (14, 16, 18, 20, 22, 25, 30, 32, 37))  # where it changed
+ARITHMETICS = tuple(
+    f"2.20.{n}" for n in (14, 16, 18, 20, 22, 25, 30, 32, "34c", 35, 37, 45, "45a")
+)  # where it changed
 _PRINTED = 1e-8  # the last digit of GMACS's figures
 _SERIES = {"catch": "Catch_data", "index": "Index_data", "lengths": "Size_data"}
 _KINDS = {
@@ -26,6 +28,7 @@ _KINDS = {
     "recruit_sex_ratio": "Stock_recruitment",
     "tags": "Tagging_data",
     "growth_increments": "Growth_data",
+    "maturity_data": "Maturity_data",
     "priors": "Priors",
     "initial_numbers": "Initial_size_structure",
 }
@@ -130,12 +133,19 @@ def _objective(result: Assessment, folder: Folder, report: Report) -> list[Check
     for name, value in parts.items():
         kind = _KINDS.get(name, "Penalties")
         totals[kind] = totals.get(kind, 0.0) + value
-    pairs += [(name.replace("_", " "), x, totals[name]) for name, x in report.totals.items()]
+    printed_totals = dict(report.totals)
+    if "Maturity_data" in totals:  # GMACS counts it in the total, and does not list it
+        total_printed = printed_totals.pop("Total")
+        rest = total_printed - sum(printed_totals.values())
+        printed_totals |= {"Maturity_data": rest, "Total": total_printed}
+    pairs += [(name.replace("_", " "), x, totals[name]) for name, x in printed_totals.items()]
     return [Check(name, x, ours, abs(ours - x) <= OBJECTIVE_TOLERANCE) for name, x, ours in pairs]
 
 
 def _limits(result: Assessment, folder: Folder, report: Report) -> list[Check]:
     assert result.status and result.ofl is not None
+    if result.stock.as_model.spec.model.areas:  # GMACS's own have no meaning, as a warning says
+        return []
     unit, status = folder.weight.size, result.status
     mmb = {row.year: row.estimate.t / unit for row in result.biomass}
     pairs = []

@@ -23,6 +23,17 @@ class GrowthForm(IntEnum):
     GAMMA_INCREMENT = 3
     GAMMA_SIZE = 4
     NORMAL = 8
+    GAMMA_INCREMENT_CUT = 9
+    GAMMA_INCREMENT_HEAPED = 10
+
+
+MOST_BINS = 10  # that a molt can gain, with those last two
+
+
+class SeasonForm(IntEnum):
+    INSTANTANEOUS = 0
+    CONTINUOUS = 1
+    MEAN_CURVES = 3  # continuous, and projected with the mean of each curve
 
 
 class IncrementForm(IntEnum):
@@ -72,6 +83,7 @@ class CurveForm(IntEnum):
     FLAT_SPLINE = 12
     TWO_LOGISTICS = 13
     RISING_NORMAL = 14
+    NORMALS_WITH_PLATEAU = 15
 
     @property
     def by_bin(self) -> bool:
@@ -102,6 +114,7 @@ class CompositionLikelihood(IntEnum):
     ROBUST_NORMAL = 2
     DIRICHLET = 5
     DIRICHLET_MULTINOMIAL = 6
+    MULTINOMIAL_DEVIANCE = 7
 
 
 class PenaltyWeights(NamedTuple):

@@ -74,6 +74,7 @@ class Sample:
     tails: float | None
     group: int
     of_catch: bool
+    as_typed: bool  # when it is joined to others, and not times its sample size
     weight: float
     emphasis: float
     q_of: int

@@ -4,17 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from crabsafe.gmacs.codes import GrowthForm, IncrementForm, Start, WeightForm
+from crabsafe.gmacs.codes import MOST_BINS, GrowthForm, IncrementForm, SeasonForm, Start, WeightForm
 from crabsafe.gmacs.controls import Process
 from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.draft import Draft, Settings, years
 from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.tokens import Unsupported
+from crabsafe.gmacs.version import MIRROR_WITHOUT_SHELLS
 from crabsafe.seasons import span
 from crabsafe.units import KG
 
 _GROWTH: dict[int, str] = {
     GrowthForm.GAMMA_INCREMENT: "gamma-increment",
+    GrowthForm.GAMMA_INCREMENT_CUT: "gamma-increment",
+    GrowthForm.GAMMA_INCREMENT_HEAPED: "gamma-increment",
     GrowthForm.GAMMA_SIZE: "gamma-size",
     GrowthForm.NORMAL: "normal",
 }
@@ -58,15 +61,35 @@ def seasons(draft: Draft) -> Settings:
     }
 
 
+def mean_gear(draft: Draft) -> str | None:
+    d = draft.dat
+    forms = {d.continuous[row.kind.season - 1] for rows in d.catches for row in rows}
+    if SeasonForm.MEAN_CURVES not in forms:
+        return None
+    if len(forms) > 1:
+        raise Unsupported(
+            str(d.transcript.path), "fishing in seasons of type 3 and of another type"
+        )
+    draft.unconfirmed("Season type 3")
+    return "curves"
+
+
+def maturing_by(draft: Draft) -> str | None:
+    if draft.ctl.terminal_molt != 2:
+        return None
+    draft.unconfirmed("Terminal molt 2")
+    return "length-before-molt"
+
+
 def sexes(draft: Draft) -> Settings:
     d, c, found = draft.dat, draft.ctl, {}
-    if c.male_share < 0:
+    if draft.has_areas:
         draft.warn(
             "gmacs-reading",
             c.transcript.path,
             "with a negative lambda, the two sexes are two areas, and both count in MMB. GMACS "
-            "2.20.32 means that but does not do it, and no run of a later version has been "
-            "compared.",
+            "means that, but weighs them by -1 and 2, so its MMB and limits differ from these. "
+            "To name the areas, give --set 'model.areas=[east, west]'.",
         )
     for i, sex in enumerate(SEXES[: d.sexes]):
         weights = c.weights[i * d.maturities : (i + 1) * d.maturities]
@@ -153,9 +176,13 @@ def _growth(draft: Draft, process: Process) -> Settings:
             "scale": spread,
         },
     }
+    if heaped := process.form == GrowthForm.GAMMA_INCREMENT_HEAPED:
+        draft.unconfirmed("Growth 10")
     return {
         "form": _GROWTH[process.form],
         **shapes.get(process.increment, {"increments": mean, "scale": spread}),
+        "most_bins": MOST_BINS if process.form >= GrowthForm.GAMMA_INCREMENT_CUT else None,
+        "overflow": "last-bin" if heaped else None,
     }
 
 
@@ -170,7 +197,8 @@ def mortality(draft: Draft) -> tuple[Par, Settings]:
 
     for name, death in zip(names, draft.ctl.deaths, strict=True):
         if death.mirror:
-            found[name] = {"same_as": named(death.mirror)}
+            plain = draft.version >= MIRROR_WITHOUT_SHELLS
+            found[name] = {"same_as": names[death.mirror - 1] if plain else named(death.mirror)}
             continue
         base, key = death.pars[0], "log_offset" if death.relative_to else "rate"
         draft.make_positive(*(() if death.relative_to else death.pars))
@@ -191,8 +219,23 @@ def mortality(draft: Draft) -> tuple[Par, Settings]:
     return draft.ctl.deaths[0].pars[0], found
 
 
+def _drop_idle_changes(draft: Draft) -> None:
+    """Of the main parameters, GMACS lets only mean recruitment vary, though it reads any change."""
+    for i, par in enumerate(draft.ctl.vectors["main"]):
+        if i == 2 and draft.ctl.start != Start.UNFISHED:
+            draft.leave_open([par])
+        elif par.changes:
+            message = (
+                f"GMACS reads the blocks or links of {par.what}, but does not apply them, and "
+                "neither does crabsafe. Remove them."
+            )
+            draft.warn("unused-block", par.place, message)
+            draft.revise(par, changes=())
+
+
 def recruitment(draft: Draft) -> Settings:
     d, c = draft.dat, draft.ctl
+    _drop_idle_changes(draft)
     unfished, _, mean, size, scale, *rest = c.vectors["main"]
     female = rest[:2] if d.sexes > 1 else [None, None]
     log_sd, _, rho = rest[2 * d.sexes - 2 :][:3]
@@ -224,8 +267,8 @@ def recruitment(draft: Draft) -> Settings:
         and ramp
         and not c.bias_ramp[1] <= d.first + 1 < draft.last <= c.bias_ramp[2],
     )
-    draft.fault("ln_2_in_recruit_residuals", draft.version in (30, 31) and d.sexes > 1)
-    by_density = c.recruits_by_density or 25 <= draft.version <= 28
+    draft.fault("ln_2_in_recruit_residuals", draft.version.number in (30, 31) and d.sexes > 1)
+    by_density = c.recruits_by_density or 25 <= draft.version.number <= 28
     return {
         "log_numbers": unfished if c.start == Start.UNFISHED else mean,
         "deviations": deviations,

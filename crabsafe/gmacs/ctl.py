@@ -35,6 +35,7 @@ _CURVE_PARAMETERS = {
     CurveForm.GIVEN: 0,
     CurveForm.TWO_LOGISTICS: 5,
     CurveForm.RISING_NORMAL: 2,
+    CurveForm.NORMALS_WITH_PLATEAU: 5,
 }
 _INCREMENT_PARAMETERS = {
     IncrementForm.NONE: 0,
@@ -48,8 +49,8 @@ Shapes = list[list[dict[str, Any]]]  # by sex and fleet: the fields of each that
 class _Reader:
     """It gains an attribute for each of the fields of `Ctl`, as it comes to them."""
 
-    def __init__(self, t: Tokens, d: Dat, last: int, layout: int) -> None:
-        self.t, self.dat, self.layout = t, d, layout
+    def __init__(self, t: Tokens, d: Dat, last: int, layout: int, logs_plateau: bool) -> None:
+        self.t, self.dat, self.layout, self.logs_plateau = t, d, layout, logs_plateau
         self.rows = Rows(t, d, last, layout)
         self.vectors: dict[str, list[Par]] = {}
         self._controls(d.last - last)
@@ -82,14 +83,15 @@ class _Reader:
             t.fail(f"a first year of recruitment deviations from {d.first} on")
         last = t.whole("their last year", first + peeled, d.last + peeled) - peeled
         self.recruit_years: Span = first, last
-        self.terminal_molt = t.whole("the flag for a terminal molt", 0, d.maturities - 1)
+        self.terminal_molt = t.whole("the flag for a terminal molt", 0, 2 * (d.maturities - 1))
         self.recruit_phase, self.sex_phase = (
             t.whole(f"the phase of {x}", -99, 99) for x in ("recruitment", "the sex ratio")
         )
         share = t.number("the share of recruits that is male", 0, 1)
         self.male_logit = log(share / (1 - share)) if 0 < share < 1 else 0.0
-        if (start := t.whole("the starting state", 0, 5)) not in list(Start):
-            raise Unsupported(t.place(), f"starting state {start} (a fished equilibrium)")
+        if (start := t.whole("the starting state", 0, 6)) not in list(Start):
+            what = "an equilibrium with deviations" if start == 6 else "a fished equilibrium"
+            raise Unsupported(t.place(), f"starting state {start} ({what})")
         self.start = Start(start)
         self.reference_bin = t.whole("the reference size class", 0, 8 * d.bins)
         self.male_share = t.number("lambda, the males' share in MMB", high=1)
@@ -120,14 +122,18 @@ class _Reader:
         if self.start == Start.SCALED and not 1 <= self.reference_bin <= cells:
             self.t.fail(f"a reference size class from 1 to {cells} among the controls above")
         names += [f"initial numbers {i + 1}" for i in range(count)]
-        self.vectors["main"] = []
-        for name in names:
-            par = self.rows.par(name, 14 if self.layout >= 32 else 7, phase_fourth=self.layout < 32)
-            if self.layout >= 32 and (
-                (how := self.rows.variation(name)).block or how.link or how.walk
-            ):
-                raise Unsupported(par.place, "main parameters that vary over time")
-            self.vectors["main"].append(par)
+        if self.layout < 32:
+            self.vectors["main"] = [self.rows.par(name, phase_fourth=True) for name in names]
+            self.vectors["main changes"] = []
+            return
+        pairs = [(self.rows.par(name, 14), self.rows.variation(name)) for name in names]
+        main = self.vectors["main"] = [self.rows.varied(*pair, flagged=True) for pair in pairs]
+        # For these, GMACS heeds the main row's kind of block, and not each block's own flag.
+        for i, (par, (_, how)) in enumerate(zip(main, pairs, strict=True)):
+            effect = "log-factor" if how.relative else "value"
+            changes = [x if x.covariate else replace(x, effect=effect) for x in par.changes]
+            main[i] = replace(par, changes=changes)
+        self.vectors["main changes"] = [change for par in main for change in par.changes]
 
     def _biology(self) -> None:
         t, d = self.t, self.dat
@@ -150,8 +156,9 @@ class _Reader:
         t, d, rows = self.t, self.dat, self.rows
         growth, molting, maturing = [], [], []
         for _ in range(d.sexes):
-            if (form := t.whole("the form of growth", 1, 8)) not in list(GrowthForm):
-                raise Unsupported(t.place(), f"growth {form} (von Bertalanffy)")
+            if (form := t.whole("the form of growth", 1, 12)) not in list(GrowthForm):
+                what = "von Bertalanffy" if form < GrowthForm.NORMAL else "gamma sizes, cut off"
+                raise Unsupported(t.place(), f"growth {form} ({what})")
             given = form <= GrowthForm.GIVEN_WITH_MOLTING
             increment = max(t.whole("the form of increments", -9 if given else 1, 5), 0)
             growth.append(Process(GrowthForm(form), rows.block("growth"), IncrementForm(increment)))
@@ -295,10 +302,17 @@ class _Reader:
                 shape = replace(Shape(**read, mirror=max(-code, 0)), form=form)
                 count = self._size(shape, selectivity[sex][gear]["extra"]) if shape.own else 0
                 name = f"{self.dat.names[gear]} {SEXES[sex]} {kind}"
-                pars, every = self.rows.group([f"{name} {i + 1}" for i in range(count)], True)
+                logged = [self._is_logged(form, i) for i in range(count)]
+                pars, every = self.rows.group([f"{name} {i + 1}" for i in range(count)], logged)
                 self.vectors["selectivity"] += every
                 found[-1].append(replace(shape, pars=pars))
         return found
+
+    def _is_logged(self, form: CurveForm, position: int) -> bool:
+        """All are, but for a plateau's share and the largest size."""
+        if form != CurveForm.NORMALS_WITH_PLATEAU or position < 3:
+            return True
+        return position == 3 and self.logs_plateau
 
     def _with_given(self, shape: Shape) -> Shape:
         t, d = self.t, self.dat
@@ -366,11 +380,8 @@ class _Reader:
             else [0.0] * n
         )
         groups = t.wholes(n, "each composition's group", 1, 10 * n)
-        if set(kinds := t.wholes(n, "1 for each composition of a catch, and else 2", -2, 2)) - {
-            1,
-            2,
-        }:
-            raise Unsupported(t.place(), "kinds of composition other than 1 and 2")
+        if 0 in (kinds := t.wholes(n, "1 for each composition of a catch, and else 2", -2, 2)):
+            raise Unsupported(t.place(), "composition kind 0")
         weights, emphases = (
             t.row(n, f"each composition's {what}", 0) for what in ("lambda", "emphasis")
         )
@@ -384,7 +395,8 @@ class _Reader:
                 CompositionLikelihood(forms[i]),
                 tails[i] if pooled[i] else None,
                 groups[i],
-                kinds[i] == 1,
+                abs(kinds[i]) == 1,
+                kinds[i] < 0,
                 weights[i],
                 emphases[i],
                 qs[i],
@@ -403,6 +415,8 @@ class _Reader:
             self.vectors["sample size"].append(par)
 
 
-def read_ctl(tokens: Tokens, dat: Dat, last: int) -> Ctl:
-    read = first_layout(tokens, _LAYOUTS, lambda t, layout: _Reader(t, dat, last, layout))
+def read_ctl(tokens: Tokens, dat: Dat, last: int, logs_plateau: bool = False) -> Ctl:
+    read = first_layout(
+        tokens, _LAYOUTS, lambda t, layout: _Reader(t, dat, last, layout, logs_plateau)
+    )
     return Ctl(**{each.name: getattr(read, each.name) for each in fields(Ctl)})

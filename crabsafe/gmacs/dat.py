@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from crabsafe import limits
-from crabsafe.gmacs.codes import GrowthData
+from crabsafe.gmacs.codes import GrowthData, SeasonForm
 from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
 # The first version of each layout.
@@ -42,8 +42,9 @@ class Kind(NamedTuple):
 class Row(NamedTuple):
     year: int
     kind: Kind
-    # Of a catch: it, its CV, the effort and the handling mortality. Of an index: it, its CV and its
-    # timing. Of a composition: the sample size, and then each bin.
+    # Of a catch: it, its CV, the effort, the handling mortality, and 1 if it counts in the mean F
+    # per effort. Of an index: it, its CV and its timing. Of a composition: the sample size, and
+    # then each bin.
     values: Sequence[float]
     place: str
 
@@ -66,6 +67,17 @@ class Row(NamedTuple):
     @property
     def handling_mortality(self) -> float:
         return self.values[3]
+
+    @property
+    def in_effort_mean(self) -> bool:
+        return bool(self.values[4])
+
+
+class Maturity(NamedTuple):
+    """Each row's values are its two lengths, its sample size and its share of mature males."""
+
+    weight: float
+    rows: Sequence[Row]
 
 
 class Events(NamedTuple):
@@ -104,11 +116,13 @@ class Dimensions:
 
 @dataclass(frozen=True)
 class Dat(Dimensions):
+    effort_sets_f: bool  # effort option 1
     catches: Sequence[Sequence[Row]]
     indices: Sequence[Sequence[Row]]
     lengths: Sequence[Sequence[Row]]
     growth_kind: GrowthData
     growth: Sequence[Sequence[float]]
+    maturity: Maturity | None
     environment: Sequence[Mapping[int, float]]
     transcript: Transcript
 
@@ -119,20 +133,25 @@ def read_dat(tokens: Tokens) -> Dat:
 
 def _read(t: Tokens, layout: int) -> Dat:
     d = _dimensions(t, layout)
-    catches, indices, lengths = _catches(t, d), _indices(t, d), _lengths(t, d)
+    worded = t.code("the format of the catches", (0, 1))
+    if (effort := t.whole("the option for effort", 0, 9) if layout >= 35 else 0) > 1:
+        raise Unsupported(t.place(), f"effort option {effort}")
+    catches, indices, lengths = _catches(t, d, worded), _indices(t, d), _lengths(t, d)
     growth_kind = t.named("the kind of growth data", GrowthData)
     growth = _growth(t, d, growth_kind)
-    if layout >= 35 and t.whole("the flag for maturity data", 0, 9):
-        raise Unsupported(t.place(), "maturity data")
+    has_maturity = layout >= 35 and t.whole("the flag for maturity data", 0, 1)
+    maturity = _maturity(t, d) if has_maturity else None
     environment = _environment(t, d)
     t.end()
     return Dat(
         **vars(d),
+        effort_sets_f=bool(effort),
         catches=catches,
         indices=indices,
         lengths=lengths,
         growth_kind=growth_kind,
         growth=growth,
+        maturity=maturity,
         environment=environment,
         transcript=t.transcript(),
     )
@@ -158,8 +177,8 @@ def _dimensions(t: Tokens, layout: int) -> Dimensions:
         if abs(sum(shares[-1]) - 1) > 1e-4:
             t.fail("shares of M that sum to 1")
     fleets = [t.word("a fleet's name") for _ in range(gears)]
-    continuous = t.wholes(seasons, "each season's kind of fishing", 0, 2)
-    if 2 in continuous:
+    continuous = t.wholes(seasons, "each season's kind of fishing", 0, 3)
+    if set(continuous) - set(SeasonForm):
         raise Unsupported(t.place(), "seasons of type 2 (exploitation rates)")
     sizes = seasons, gears, sexes, shells, maturities, bins
     return Dimensions(
@@ -189,11 +208,9 @@ def _header(t: Tokens, d: Dimensions) -> tuple[int, int, int, int]:
     return fleet, sex, t.choice("a maturity", _MATURITIES), t.choice("a shell", _SHELLS)
 
 
-def _catches(t: Tokens, d: Dimensions) -> list[list[Row]]:
+def _catches(t: Tokens, d: Dimensions, worded: int) -> list[list[Row]]:
     catches: list[list[Row]] = []
-    worded = t.code("the format of the catches", (0, 1))
-    if d.layout >= 35 and t.whole("the option for effort", 0, 9):
-        raise Unsupported(t.place(), "the effort options of 2.20.35")
+    flagged = bool(worded) and d.layout >= 35
     frames = t.count("the number of catch series")
     sizes = [] if worded else [t.count("the rows of a catch series") for _ in range(frames)]
     if sizes:
@@ -203,15 +220,17 @@ def _catches(t: Tokens, d: Dimensions) -> list[list[Row]]:
             unit, part = t.choice("a unit", _UNITS), t.choice("a kind of catch", _CATCHES)
             fleet, sex, *_ = _header(t, d)
         catches.append([])
-        for _ in range(_rows(t, 7, "catch") if worded else sizes[i]):
-            t.expect(7 if worded else 11, "a row of catch")
+        for _ in range(_rows(t, 7 + flagged, "catch") if worded else sizes[i]):
+            t.expect(7 + flagged if worded else 11, "a row of catch")
             year, season = _when(t, d)
             fleet, sex = (fleet, sex) if worded else _who(t, d)
             catch, cv = t.number("a catch", 0), t.number("a catch's CV", 0)
             if not worded:
                 part, unit = t.code("a kind of catch", (0, 1, 2)), t.code("a unit", (1, 2))
             catch *= t.number("a catch's multiplier", 0)
-            values = [catch, cv, t.number("an effort", 0), t.number("a handling mortality", 0, 1)]
+            effort = t.number("an effort", 0)
+            in_mean = t.whole("the flag for the mean F per effort", 0, 1) if flagged else 0
+            values = [catch, cv, effort, t.number("a handling mortality", 0, 1), in_mean]
             catches[-1].append(Row(year, Kind(season, fleet, sex, part, unit), values, t.place()))
     return catches
 
@@ -304,6 +323,30 @@ def _growth(t: Tokens, d: Dimensions, kind: GrowthData) -> list[list[float]]:
             row += [t.whole("a year", d.first, d.last + 1), int(t.number("a count of crab", 0))]
         rows.append(row)
     return rows
+
+
+def _maturity(t: Tokens, d: Dimensions) -> Maturity:
+    if (likelihood := t.word("the likelihood of the maturity data")).lower() != "binomial":
+        if not likelihood.isalpha():
+            t.fail("the likelihood of the maturity data, in a word")
+        raise Unsupported(t.place(), "a likelihood of maturity data other than the binomial")
+    weight = t.number("the weight of the maturity data", 0)
+    bins = t.whole("the bins of the maturity data", 1, limits.BINS)
+    edges = t.row(bins + 1, "the edges of those bins", 0, 999)
+    if any(low >= high for low, high in pairwise(edges)):
+        t.fail("edges of maturity bins that rise")
+    rows = []
+    for _ in range(_rows(t, 10, "maturity data")):
+        t.expect(10, "a row of maturity data")
+        (year, season), fleet = _when(t, d), t.whole("a fleet's number", 1, d.gears)
+        for what in ("an index's number", "its catchability's", "a length"):
+            t.number(what)  # catchability cancels from a share
+        at = t.whole("the number of a maturity bin", 1, bins)
+        values = [*edges[at - 1 : at + 1], t.number("a sample size", 0)]
+        values.append(t.number("a share that is mature", 0, 1))
+        t.number("its uncertainty")
+        rows.append(Row(year, Kind(season, fleet, 1, 0), values, t.place()))
+    return Maturity(weight, rows)
 
 
 def _environment(t: Tokens, d: Dimensions) -> list[dict[int, float]]:

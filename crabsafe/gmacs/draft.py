@@ -10,9 +10,11 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.gmacs.codes import PriorKind
 from crabsafe.gmacs.controls import Ctl
+from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.dat import Dat, Row
 from crabsafe.gmacs.rows import Par, Span
 from crabsafe.gmacs.tokens import Unsupported
+from crabsafe.gmacs.version import Version
 from crabsafe.periods import PERIODS
 from crabsafe.seasons import span
 from crabsafe.units import Unit
@@ -23,6 +25,7 @@ _PRIOR_KEYS = {
     PriorKind.BETA: ("alpha", "beta"),
     PriorKind.GAMMA: ("shape", "rate"),
 }
+AREAS = ("area_1", "area_2")
 Settings = dict[str, Any]
 
 
@@ -51,7 +54,7 @@ def unique(name: str, taken: Iterable[str]) -> str:
 class Draft:
     dat: Dat
     ctl: Ctl
-    version: int  # of 2.20
+    version: Version
     last: int  # the last year, after any peel
     last_phase: int
     weight: Unit
@@ -96,6 +99,23 @@ class Draft:
 
     def warn(self, name: str, where: object, message: str, years: Iterable[int] = ()) -> None:
         self.warnings.append(Caution(name, message, where=str(where), years=years))
+
+    def unconfirmed(self, what: str) -> None:
+        """Say that an option is known from GMACS's source, and from no run of it."""
+        message = (
+            f"{what} follows GMACS's source, and has not been compared with a run of GMACS. If the "
+            "folder holds its output, 'crabsafe verify' compares them."
+        )
+        self.warnings.append(Caution("gmacs-version", message))
+
+    @property
+    def has_areas(self) -> bool:
+        """With a negative lambda, GMACS's two sexes are the males of two areas."""
+        return self.ctl.male_share < 0 and self.dat.sexes > 1
+
+    def label(self, sex: int) -> str:
+        """Of a sex or an area, by its position."""
+        return AREAS[sex] if self.has_areas else SEXES[sex]
 
     def fault(self, name: str, touched: object) -> None:
         if touched:

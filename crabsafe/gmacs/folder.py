@@ -12,11 +12,11 @@ from crabsafe.gmacs.codes import PriorKind
 from crabsafe.gmacs.controls import Ctl
 from crabsafe.gmacs.ctl import read_ctl
 from crabsafe.gmacs.dat import Dat, read_dat
-from crabsafe.gmacs.draft import Draft, Settings, unique
+from crabsafe.gmacs.draft import AREAS, Draft, Settings, unique
 from crabsafe.gmacs.fallback import fallbacks
 from crabsafe.gmacs.forecast import projection
 from crabsafe.gmacs.gear import catch_rows, gears, openings
-from crabsafe.gmacs.observations import Components, growth_data
+from crabsafe.gmacs.observations import Components, growth_data, maturity_data
 from crabsafe.gmacs.pins import pin_order
 from crabsafe.gmacs.prj import Prj, Span, read_prj
 from crabsafe.gmacs.report import version_in
@@ -24,20 +24,20 @@ from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.starter import Starter, read_starter
 from crabsafe.gmacs.tokens import Tokens, Unsupported
 from crabsafe.gmacs.units import settle_units
+from crabsafe.gmacs.version import (
+    CTL_LAYOUTS,
+    DAT_LAYOUTS,
+    LAST_RUN,
+    LOGGED_PLATEAU,
+    Version,
+    joined_by,
+)
 from crabsafe.inputs.files import Files, file_in
 from crabsafe.seasons import parse_years
 from crabsafe.units import Unit
 
 REPORT = "Gmacsall.out"
-# The versions of 2.20 that have each layout, by the first of them.
-_DAT_VERSIONS = {14: range(14, 27), 27: range(27, 29), 29: range(29, 35), 35: range(35, 48)}
-_CTL_VERSIONS = {
-    14: range(14, 15),
-    15: range(15, 29),
-    29: range(29, 32),
-    32: range(32, 33),
-    33: range(32, 48),
-}
+EXPORTED = "# Written by crabsafe for GMACS"  # and then its version
 _ODD_VERSIONS = (25, 26, 30, 31)  # with changes made for Tanner crab, and so never assumed
 
 
@@ -88,7 +88,7 @@ def _named_file(files: Files, name: str, place: str) -> Path:
 def read_folder(path: Path, weight: Unit | None = None, version: str | None = None) -> Folder:
     """path: of gmacs.dat. version: whose arithmetic to take, by default that of its output."""
     files = Files([path.parent])
-    streams = [Tokens(path, read_text(files, path))]
+    streams = [Tokens(path, head := read_text(files, path))]
     starter = read_starter(streams[0])
     for i, name in enumerate(starter.files):
         found = _named_file(files, name, streams[0].place(i))
@@ -99,7 +99,15 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     ctl, prj = read_ctl(streams[2], dat, last), read_prj(streams[3], dat)
     warnings = files.warnings
     warnings += [warning for stream in streams for warning in stream.warnings]
-    number, note = _version(files, dat, ctl, version)
+    stated, source = _stated_version(files, head, version)
+    number = _version(files, dat, ctl, prj, stated, bool(version))
+    if number >= LOGGED_PLATEAU:
+        ctl = read_ctl(streams[2], dat, last, logs_plateau=True)
+    if number != Version.found_in(stated or ""):
+        source = "the last usual version with these layouts (--gmacs-version names another)"
+    note = f"Read from GMACS's files, with the arithmetic of version {number}, {source}."
+    if number > LAST_RUN:
+        note += f" What changed after {LAST_RUN} follows GMACS's source, and no run of it."
     units = settle_units(starter, dat, ctl, weight, streams[0].place(3), warnings)
     draft = Draft(dat, ctl, number, last, starter.last_phase, *units, warnings=warnings)
     settings = _settings(draft, starter, prj, note)
@@ -116,41 +124,40 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     )
 
 
-def _version(files: Files, dat: Dat, ctl: Ctl, given: str | None) -> tuple[int, str]:
-    """The last part of the version, and a sentence on how it is known."""
-    possible = [v for v in _DAT_VERSIONS[dat.layout] if v in _CTL_VERSIONS[ctl.layout]]
+def _stated_version(files: Files, starter_text: str, given: str | None) -> tuple[str | None, str]:
+    """What the user or the folder says the version is, and words for who says so."""
+    if given:
+        return str(Version.named(given)), "as --gmacs-version says"
+    report = file_in(files.folders[0], REPORT)
+    if printed := report and version_in(read_text(files, report)):
+        return printed, f"which wrote {REPORT}"
+    exported = re.match(rf"{EXPORTED} (2\.20\.\w+)", starter_text)
+    return exported and exported[1], "for which crabsafe wrote the files"
+
+
+def _version(
+    files: Files, dat: Dat, ctl: Ctl, prj: Prj, stated: str | None, insisted: bool
+) -> Version:
+    """The one that is stated if it can read these files; or else the last usual one that can."""
+    possible = [v for v in DAT_LAYOUTS[dat.layout] if v in CTL_LAYOUTS[ctl.layout]]
     if not possible:
         message = (
             "The .dat and the .ctl are in the layouts of different versions of GMACS. The .ctl's "
             "is used."
         )
         files.warnings.append(Caution("gmacs-version", message))
-        possible = list(_CTL_VERSIONS[ctl.layout])
-    report = file_in(files.folders[0], REPORT)
-    printed = version_in(read_text(files, report)) if report and not given else None
-    match = re.fullmatch(r"(?:2\.20\.)?(\d\d)[a-zA-Z]*", given or printed or "")
-    if given and not (match and 14 <= int(match[1]) <= 47):
-        raise InputError(
-            f"--gmacs-version {quote(given)} is not one of 2.20.14 to 2.20.47. Correct it."
+        possible = list(CTL_LAYOUTS[ctl.layout])
+    version = Version.found_in(stated or "")
+    if version and (insisted or version.number in possible):
+        return version
+    if stated and (report := file_in(files.folders[0], REPORT)):
+        message = (
+            f"this is from GMACS {stated}, which can't read these inputs, so it is of another run."
         )
-    if match and (given or int(match[1]) in possible):
-        number, source = (
-            int(match[1]),
-            "as --gmacs-version says" if given else f"which wrote {REPORT}",
-        )
-    else:
-        number = max(v for v in possible if v not in _ODD_VERSIONS)
-        source = "the last usual version with these layouts (--gmacs-version names another)"
-        if printed:
-            message = (
-                f"this is from GMACS {printed}, which can't read these inputs, so it is of "
-                "another run."
-            )
-            files.warnings.append(Caution("gmacs-version", message, where=str(report)))
-    return (
-        number,
-        f"Read from GMACS's files, with the arithmetic of version 2.20.{number}, {source}.",
-    )
+        files.warnings.append(Caution("gmacs-version", message, where=str(report)))
+    if LAST_RUN.number in possible and not prj.economics:
+        return LAST_RUN
+    return Version(max(v for v in possible if v not in _ODD_VERSIONS))
 
 
 def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
@@ -165,19 +172,14 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
         raise Unsupported(str(c.transcript.path), "a model in which no fleet keeps crab")
     rows = (row for i in range(d.gears) for row in catch_rows(draft, i))
     draft.fault("zero_catch_is_fished", any(not (row.amount or row.effort) for row in rows))
-    joined = (
-        "counts"
-        if draft.version < 16
-        else "sample-size"
-        if draft.version < 20
-        else "counts-times-sample-size"
-    )
     model = {
         "first_year": d.first,
         "bins": crab.bins(draft),
         "numbers_unit": draft.numbers.name,
         "seasons": crab.seasons(draft),
         "terminal_molt": bool(c.terminal_molt) or None,
+        "maturing_by": crab.maturing_by(draft),
+        "areas": AREAS if draft.has_areas else None,
         "sexes": crab.sexes(draft),
         "legal": c.legal[0],
         "mortality": mortality or None,
@@ -187,9 +189,13 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
         "surveys": surveys or None,
         "data": Components(draft, fleets).data,
         **growth_data(draft),
+        "maturity_data": maturity_data(draft),
         "conventions": {
             "likelihood_constants": True,
-            "joined_by": joined,
+            "unfitted_catch_constants": False if draft.version.number >= 35 else None,
+            "joined_by": joined_by(draft.version),
+            "f_from_effort": "mean-ratio" if d.effort_sets_f else None,
+            "mean_gear": crab.mean_gear(draft),
             "equilibrium_years": c.equilibrium_years - 1,
         },
         "faults": draft.faults,
@@ -222,7 +228,7 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
         }
     )
     _add_idle_parameters(draft, settings["model"])
-    settings["gmacs"] = {"version": f"2.20.{draft.version}", "pin_order": pin_order(draft)}
+    settings["gmacs"] = {"version": str(draft.version), "pin_order": pin_order(draft)}
     return settings | fallbacks(draft, settings)
 
 
@@ -255,7 +261,8 @@ def _ofl(draft: Draft, prj: Prj, fleets: Settings) -> Settings:
     selectivity_years = parse_years(draft.period("ofl.selectivity_years", periods.selectivity))
     draft.fault("ofl_swaps_capture_and_death_rates", True)
     draft.fault(
-        "whole_tier_4_f_for_each_fleet", prj.tier == 4 and draft.version < 18 and len(directed) > 1
+        "whole_tier_4_f_for_each_fleet",
+        prj.tier == 4 and draft.version.number < 18 and len(directed) > 1,
     )
     for i in range(draft.dat.gears):
         open_ = openings(catch_rows(draft, i))

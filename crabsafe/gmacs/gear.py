@@ -5,7 +5,7 @@ from math import log
 from typing import Any
 
 from crabsafe.errors import InputError
-from crabsafe.gmacs.codes import CurveForm
+from crabsafe.gmacs.codes import CurveForm, PriorKind
 from crabsafe.gmacs.controls import Shape
 from crabsafe.gmacs.crab import season_name
 from crabsafe.gmacs.ctl import SEXES
@@ -24,6 +24,7 @@ _KEYS = {
     CurveForm.LOGISTIC_TO_LAST_BIN: ("slope",),
     CurveForm.TWO_LOGISTICS: ("first_share", "l50", "sd"),
     CurveForm.RISING_NORMAL: ("rise", "peak"),
+    CurveForm.NORMALS_WITH_PLATEAU: ("rise", "peak", "fall", "plateau_share", "largest"),
 }
 Shapes = Sequence[Sequence[Shape]]  # by sex and fleet
 Opening = tuple[int, int]
@@ -119,7 +120,9 @@ def _curves(draft: Draft, table: Shapes, gear: int, kind: str) -> Settings:
         elif sex and owner == gear and not owner_sex:
             found.append(found[0])
         else:
-            name = f"{draft.names[gear]}_{SEXES[sex] + '_' if draft.dat.sexes > 1 else ''}{kind}"
+            name = (
+                f"{draft.names[gear]}_{draft.label(sex) + '_' if draft.dat.sexes > 1 else ''}{kind}"
+            )
             found.append(_curve(draft, shape, name, (owner_sex, owner) == (sex, gear)))
     return {kind: found[0], f"female_{kind}": None if found[-1] == found[0] else found[-1]}
 
@@ -148,6 +151,8 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
         found["last_bin"] = 0.999
     elif form == CurveForm.TWO_LOGISTICS:
         found["second"] = {"l50": pars[3], "sd": pars[4], "first_share": found.pop("first_share")}
+    elif form == CurveForm.NORMALS_WITH_PLATEAU:
+        _check_plateau(draft, pars)
     elif form.is_spline:
         knots = pars[: len(pars) // 2]
         if any(draft.estimates(knot) or knot.changes for knot in knots):
@@ -164,6 +169,16 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
         if own and form.is_smoothed
         else None,
     }
+
+
+def _check_plateau(draft: Draft, pars: Sequence[Par]) -> None:
+    if pars[3].logged:
+        draft.unconfirmed("The logarithm of selectivity 15's plateau")
+    for par in (each for main in pars for each in (main, *main.changes)):
+        if not par.logged and par.elements is None:
+            draft.make_positive(par)
+            if draft.estimates(par) and par.prior.kind != PriorKind.NONE and not par.covariate:
+                raise Unsupported(par.place, "a prior on selectivity 15's last two parameters")
 
 
 def _handling(draft: Draft, name: str, rows: list[Row]) -> Settings:
@@ -190,15 +205,19 @@ def _deviation_penalty(mean: float, squares: float) -> Settings:
 def _log_f(draft: Draft, gear: int, rows: list[Row]) -> Settings:
     c, name, two_sexes = draft.ctl, draft.names[gear], draft.dat.sexes > 1
     given, own, weights = c.fishing[gear], c.f_penalties[gear], c.penalties
-    every, females = openings(rows), openings([row for row in rows if row.kind.sex == 2])
-    several_a_year = len(dict(every)) < len(every)
+    several_a_year = len(dict(openings(rows))) < len(openings(rows))
+    estimated = [row for row in rows if row.amount or not draft.dat.effort_sets_f]
+    if rows and not estimated:
+        raise Unsupported(rows[0].place, "effort option 1 for a fleet with no catch")
+    every = openings(estimated)
+    females = openings([row for row in estimated if row.kind.sex == 2])
 
     def labels(each: list[Opening]) -> list[str]:
         return [f"{y} {season_name(s)}" if several_a_year else str(y) for y, s in each] or [""]
 
     phase, place = int(given.phase) if rows else 0, c.fishing_places[gear]
     female_phase = int(given.female_phase) if rows and two_sexes else 0
-    too_few_females = len(females) < (2 if draft.version >= 28 else 1)
+    too_few_females = len(females) < (2 if draft.version.number >= 28 else 1)
     mean = Par(
         f"the mean F of {name}",
         log(max(given.f, 0) + _LEAST_F),

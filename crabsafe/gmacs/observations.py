@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from crabsafe.errors import InputError
@@ -12,6 +13,7 @@ from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.dat import Kind, Row
 from crabsafe.gmacs.draft import Draft, Settings, text, unique
 from crabsafe.gmacs.tokens import Unsupported
+from crabsafe.gmacs.version import LAST_RUN, deviance_constant, dirichlet_constant
 from crabsafe.seasons import span
 
 _PARTS = ("total", "retained", "discarded")
@@ -22,6 +24,7 @@ _LIKELIHOODS = {
     CompositionLikelihood.ROBUST_NORMAL: "robust-normal",
     CompositionLikelihood.DIRICHLET: "dirichlet",
     CompositionLikelihood.DIRICHLET_MULTINOMIAL: "dirichlet-multinomial",
+    CompositionLikelihood.MULTINOMIAL_DEVIANCE: "multinomial-deviance",
 }
 # The forms of growth with which GMACS fits each kind of molt increments.
 _FITTED_WITH = {
@@ -89,7 +92,8 @@ class Components:
         said = of_catch or kind.part or gear in self.fleets
         # A survey keeps nothing, so all that it sees may be coded as discards.
         word = part if of_catch or gear in self.fleets or part == "retained" else None
-        name = self._name(gear, word, maturity, sex, shell and f"{shell}_shell", noun)
+        label = sex and draft.label(kind.sex - 1)
+        name = self._name(gear, word, maturity, label, shell and f"{shell}_shell", noun)
         season = season_name(kind.season) if of_catch or kind.season > 1 else None
         seen = {"catch" if of_catch else "selected": part if said else None}
         return name, {
@@ -134,15 +138,29 @@ class Components:
                 name, ("year", "catch", "cv", "effort")[: 3 + efforts], table, piece
             )
             unit = draft.weight if piece[0].kind.unit == 1 else draft.numbers
+            sets_f = efforts and with_effort and draft.dat.effort_sets_f
             self.data[name] = spec | {
                 "series": source | {"column": "catch", "unit": unit.name},
                 "effort": source | {"column": "effort", "unit": "index"}
                 if efforts and with_effort
                 else None,
+                "effort_years": self._effort_years(piece) if sets_f else None,
                 "emphasis": None if emphasis == 1 else emphasis,
             }
             names.append(name)
         return names
+
+    def _effort_years(self, rows: Sequence[Row]) -> str:
+        draft, place = self.draft, rows[0].place
+        if draft.dat.sexes > 1 and rows[0].kind.sex:
+            raise Unsupported(
+                place, "effort option 1 for one sex, where GMACS gives the other no F"
+            )
+        flagged = [r for r in rows if r.in_effort_mean and draft.dat.first <= r.year <= draft.last]
+        if not any(row.effort for row in flagged):
+            raise Unsupported(place, "effort option 1 with no effort flagged for the mean")
+        draft.fault("mean_f_ignores_effort", True)
+        return span(row.year for row in flagged)
 
     def _index(self, number: int, rows: Sequence[Row]) -> list[str]:
         draft, c, names = self.draft, self.draft.ctl, []
@@ -225,7 +243,7 @@ class Components:
                 self._left_out([frames[0][i] for i in positions])
                 continue
             tables = [[frame[p] for p in positions] for frame in frames]
-            tables = _sharing_sizes(tables) if draft.version < 16 else tables
+            tables = _sharing_sizes(tables) if draft.version.number < 16 else tables
             own = [
                 self._member(*each, members)
                 for each in zip(members, kinds[positions[0]], tables, strict=True)
@@ -236,13 +254,24 @@ class Components:
                 if len(own) > 1
                 else None
             )
-            for name in own:
+            for name, number in zip(own, members, strict=True):
                 self.data[name] |= {
                     "joined": joined,
+                    "joined_by": "counts" if joined and c.samples[number].as_typed else None,
                     "log_multiplier": c.vectors["sample size"][group] if name == own[0] else None,
                 }
             names.append(joined or own[0])
         return names
+
+    def _added(self, likelihood: CompositionLikelihood) -> float:
+        version = self.draft.version
+        if likelihood == CompositionLikelihood.DIRICHLET_MULTINOMIAL:
+            return dirichlet_constant(version)
+        if likelihood != CompositionLikelihood.MULTINOMIAL_DEVIANCE:
+            return 0.0
+        if deviance_constant(version) != deviance_constant(LAST_RUN):
+            self.draft.unconfirmed(f"The constant of likelihood 7 in {version}")
+        return deviance_constant(version)
 
     def _seen_kind(self, kind: Kind) -> Kind:
         """Without the codes that GMACS does not heed."""
@@ -263,6 +292,7 @@ class Components:
         self.data[name] = spec | {
             "lengths": draft.table(name, headers, table, rows),
             "likelihood": _LIKELIHOODS[last.likelihood],
+            "add": self._added(last.likelihood) or None,
             "tails": sample.tails,
             "q": c.q[sample.q_of - 1] if sample.q_of else None,
             "weight": None if last.weight == 1 else last.weight,
@@ -272,7 +302,7 @@ class Components:
         draft.fault(
             "joined_lengths_omit_f",
             of_catch
-            and draft.version < 37
+            and draft.version.number < 37
             and (mixed or len({d.lengths[i][0].kind[:3] for i in members}) > 1),
         )
         draft.fault("mature_mortality_for_all_crab", of_catch and d.maturities > 1)
@@ -292,7 +322,7 @@ def growth_data(draft: Draft) -> Settings:
                 "GMACS fits no molt increments with this form of growth, so they are left out.",
             )
             return {}
-        draft.fault("growth_increments_unused", draft.version <= 21)
+        draft.fault("growth_increments_unused", draft.version.number <= 21)
         rows: list[Any] = [
             (SEXES[int(sex) - 1], size, grown, cv)[: 3 + lognormal]
             for size, sex, grown, cv in d.growth
@@ -334,6 +364,31 @@ def growth_data(draft: Draft) -> Settings:
     width = 7 + any(row[7] != d.first for row in rows)
     source = draft.table("tags", headers[:width], [row[:width] for row in rows])
     return {"tags": source | {"emphasis": None if c.tag_emphasis == 1 else c.tag_emphasis}}
+
+
+def maturity_data(draft: Draft) -> Settings | None:
+    d = draft.dat
+    if not (d.maturity and (rows := d.maturity.rows)):
+        return None
+    if d.maturities == 1:
+        raise InputError(
+            f"{rows[0].place}: maturity data need a model with two maturity states. Remove them."
+        )
+    if other := next((row for row in rows if row.kind != rows[0].kind), None):
+        raise Unsupported(other.place, "maturity data of several fleets or seasons")
+    for row in rows:
+        low, high, *_ = row.values
+        if any(a <= low and high < b for a, b in pairwise(d.edges)):
+            raise Unsupported(row.place, "maturity bins within a size bin, which GMACS miscounts")
+    rows = [row for row in rows if not draft.last + 1 < row.year <= d.last + 1]  # peeled
+    headers = ("year", "from_length", "to_length", "sample_size", "share_mature")
+    kind = d.maturity.rows[0].kind
+    return draft.table("maturity", headers, [(row.year, *row.values) for row in rows], rows) | {
+        "of": draft.names[kind.fleet - 1],
+        "season": season_name(kind.season) if kind.season > 1 else None,
+        "shell": "new" if d.shells > 1 else None,
+        "emphasis": None if d.maturity.weight == 1 else d.maturity.weight,
+    }
 
 
 def _growth_periods(draft: Draft, process: Process) -> list[int]:

@@ -14,8 +14,9 @@ from crabsafe.inputs.numbers import parse_number
 from crabsafe.inputs.spec.scenarios import holder
 from crabsafe.series import Records
 
-_ORDER = (
-    *("main", "growth", "mortality", "selectivity", "mean F", "F", "female mean F", "female F"),
+ORDER = (
+    *("main", "main changes", "growth", "mortality", "selectivity"),
+    *("mean F", "F", "female mean F", "female F"),
     *("recruitment", "sample size", "catchability", "added CV", "deviations"),
 )
 _COLUMNS = ("parameter", "element", "scale", "value")
@@ -27,7 +28,7 @@ _ROUNDING = 1e-6  # how far past a bound a printed value may be
 
 def pin_order(draft: Draft) -> Settings:
     rows: list[tuple[str, str, str, str]] = []
-    for par in (par for kind in _ORDER for par in draft.vectors[kind]):
+    for par in (par for kind in ORDER for par in draft.vectors[kind]):
         key, scale = draft.keys.get(par, UNUSED), "log" if par.logged else "natural"
         dummy = key == UNUSED and par.elements == [""]
         rows += (

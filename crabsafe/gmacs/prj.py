@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from crabsafe import limits
 from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
@@ -62,6 +63,7 @@ class Prj:
     gamma: float
     abc_share: float
     forecast: Forecast
+    economics: bool  # whether it is in the layout that has those inputs
     extras: Sequence[str]  # the other results that it asks GMACS for
     places: Mapping[str, str]  # of the projections' settings
     transcript: Transcript
@@ -75,13 +77,20 @@ def read_prj(tokens: Tokens, dat: Dat) -> Prj:
 def _periods(t: Tokens, d: Dat) -> Periods:
     from_zero, places = set(), {}
 
+    def year(what: str, least: int) -> int:
+        if (given := t.whole(what, -limits.LAST_YEAR, d.last)) <= -limits.FIRST_YEAR:
+            raise Unsupported(t.place(), "a negative year in the .prj (each year's own conditions)")
+        if given < least:
+            t.fail(f"{what}, from {least} to {d.last}")
+        return given
+
     def span(name: str, what: str, usual: int) -> Span:
         """usual: the first year where the file gives 0."""
         t.expect(2, f"the years of {what}")
-        if not (first := t.whole(f"the first year of {what}", -1, d.last)):
+        if not (first := year(f"the first year of {what}", -1)):
             from_zero.add(name)
         first = {0: usual, -1: d.first + 1}.get(first, first)
-        last = t.whole(f"the last year of {what}", 0, d.last) or d.last
+        last = year(f"the last year of {what}", 0) or d.last
         if not d.first <= first <= last:
             t.fail(f"years of {what} that run forward, from {d.first} on")
         places[name] = t.place()
@@ -93,7 +102,8 @@ def _periods(t: Tokens, d: Dat) -> Periods:
         span("mortality", "M", d.last),
         span("timing", "the seasons' shares", d.last),
     )
-    if 0 < (growth := t.whole("the year of growth", -1, d.last)) < d.first:
+    growth = year("the year of growth", -1)
+    if 0 < growth < d.first:
         t.fail(f"a year of growth from {d.first} on")
     places["growth"] = t.place()
     selectivity = span("selectivity", "selectivity", d.last)
@@ -142,6 +152,7 @@ def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
         gamma,
         abc_share,
         forecast,
+        economics,
         extras,
         places,
         t.transcript(),

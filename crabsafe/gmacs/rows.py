@@ -153,9 +153,10 @@ class Rows:
             block, kind, link, covariate, walk, years, t.number("the SD of a random walk")
         )
 
-    def group(self, names: list[str], logged: bool = False) -> tuple[list[Par], list[Par]]:
+    def group(self, names: list[str], logged: Sequence[bool] = ()) -> tuple[list[Par], list[Par]]:
         """Main rows, then the rows of their changes. Gives the former, and all in order."""
-        pairs = [(self.par(name, 14, logged), self.variation(name)) for name in names]
+        flags = zip(names, logged or [False] * len(names), strict=True)
+        pairs = [(self.par(name, 14, flag), self.variation(name)) for name, flag in flags]
         main = [self.varied(par, variation, flagged=True) for par, variation in pairs]
         return main, main + [x for par in main for x in par.changes if x.elements is None]
 
