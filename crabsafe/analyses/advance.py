@@ -18,8 +18,13 @@ from crabsafe.series import Role
 from crabsafe.stock import AnyStock
 from crabsafe.units import Unit
 
-# Amounts that may or may not change with the season, so that only the author can say.
-_TO_REVIEW = ("ofl.bmsy", "ofl.biomass.amount", "harvest_strategy.mean_weight")
+# What may or may not change with the season, so that only the author can say.
+_TO_REVIEW = (
+    "model.maturity_data",
+    "ofl.bmsy",
+    "ofl.biomass.amount",
+    "harvest_strategy.mean_weight",
+)
 
 Row = dict[str, Any]  # of the history
 

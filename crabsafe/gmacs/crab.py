@@ -114,7 +114,7 @@ def sexes(draft: Draft) -> Settings:
             "growth": _growth(draft, c.growth[i]),
             "last_bin": _bin(draft, d.bins_by_sex[i]),
             "last_recruit_bin": _bin(draft, c.recruit_bins[i]),
-            "share_in_mmb": None if share == 1 - i else share,
+            "share_in_mmb": None if share == 1 - i or draft.has_areas else share,
             "molts_like_males": bool(i and c.shared_growth) or None,
         }
     return found

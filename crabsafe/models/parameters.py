@@ -1,5 +1,6 @@
 """The spec's parameters as one vector, and back."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -58,6 +59,7 @@ class Slot:
 
     # Its own, and those of the parameters that are the same as it.
     roles: set[ParameterRole] = field(default_factory=set)
+    areas: Sequence[str] | None = None  # which its name has in place of the sexes
 
     @property
     def key(self) -> str:
@@ -69,7 +71,10 @@ class Slot:
 
     @property
     def name(self) -> str:
-        return ".".join(part for part in self.key.split(".") if part not in _CONTAINERS)
+        name = ".".join(part for part in self.key.split(".") if part not in _CONTAINERS)
+        if areas := self.areas:
+            return re.sub(r"(?<![^._])(fe)?male(?![^._])", lambda sex: areas[bool(sex[1])], name)
+        return name
 
     @property
     def logged(self) -> bool:
@@ -112,6 +117,7 @@ class Parameters:
         bins: Sequence[str],
         covariate: Callable[[str], Floats],
         release: str,
+        areas: Sequence[str] | None = None,
     ) -> None:
         """own: by key, the elements of parameters that are always yearly, and else zero.
 
@@ -128,7 +134,9 @@ class Parameters:
             elements = _elements(declared, parameter, years, own.get(declared.key), bins)
             estimated = not parameter.fixed or declared.key == release
             end = size + len(elements.labels) if estimated else size
-            self.slots[id(parameter)] = Slot(declared, parameter, *elements, slice(size, end))
+            self.slots[id(parameter)] = Slot(
+                declared, parameter, *elements, slice(size, end), areas=areas
+            )
             size = end
             if isinstance(parameter, Change) and parameter.covariate:
                 self.covariates[id(parameter)] = covariate(f"{declared.key}.covariate")

@@ -203,6 +203,11 @@ def spaced(name: str) -> str:
     return re.sub(r"(?<=[^\W_])_+(?=[^\W_])", " ", name)
 
 
+def crab_of(label: str) -> str:
+    """Of a sex or an area: Males, or East."""
+    return f"{label.title()}s" if label in ("male", "female") else readable(label)
+
+
 def readable(name: str) -> str:
     """A name from the spec as words: pot_legal_male becomes Pot legal male."""
     words = spaced(name)

@@ -210,13 +210,11 @@ def _reference_steps(
     recruits = dict(zip(spec.model.sexes, outcome.mean_recruits[0].tolist(), strict=True))
     steps = [Step("mean_recruits", "Mean recruits", recruits["male"])]
     if len(recruits) > 1:
-        steps = [
-            Step(
-                "mean_recruits", "Mean recruits, averaged over the sexes", fmean(recruits.values())
-            ),
-            Step("mean_male_recruits", "Mean male recruits", recruits["male"]),
-            Step("mean_female_recruits", "Mean female recruits", recruits["female"]),
-        ]
+        label = f"Mean recruits, averaged over the {'areas' if spec.model.areas else 'sexes'}"
+        steps = [Step("mean_recruits", label, fmean(recruits.values()))]
+        for sex in ("male", "female"):
+            own = f"recruits, {spec.model.label(sex)}" if spec.model.areas else f"{sex} recruits"
+            steps.append(Step(f"mean_{sex}_recruits", f"Mean {own}", recruits[sex]))
     if spec.tier == 3:
         share = f"{100 * spec.ofl.spawning_share:g}%"
         steps += [

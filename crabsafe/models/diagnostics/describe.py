@@ -112,14 +112,14 @@ def _by_fleet_and_size(
     f: dict[str, dict[int, Value]] = {}
     for name in model.spec.fleets:
         by_sex = population.rates.gears[name].yearly_f[:, :, 0, 0]
-        males = model.sexes.index("male") if by_sex.shape[1] > 1 else 0
-        rates = by_sex[:, males] * np.ones(len(model.years))
-        f[name] = {
-            y: CONF if y in hidden else float(rate)
-            for y, rate in zip(model.years[:-1], rates, strict=False)
-        }
+        by_sex = by_sex * np.ones((len(model.years), len(model.sexes)))
+        for i in np.flatnonzero(model.males):
+            f[model.spec.fleet_label(name, model.sexes[i])] = {
+                y: CONF if y in hidden else float(rate)
+                for y, rate in zip(model.years[:-1], by_sex[:, i], strict=False)
+            }
     numbers = population.numbers.sum(axis=2) * model.spec.numbers_unit.size
-    return f, {sex: numbers[:, i] for i, sex in enumerate(model.sexes)}
+    return f, {sex: numbers[:, i] for i, sex in enumerate(model.labels)}
 
 
 def _revealing(model: Model, hidden: Collection[int]) -> list[bool]:
@@ -170,7 +170,7 @@ def _population(
     hidden: Collection[int],
 ) -> list[PopulationYear]:
     value, spec = model.parameters.values(x), model.spec
-    population, males = model.population(value), model.of_sex("male")
+    population, males = model.population(value), model.males
     directed = (model.stock.spec.ofl.directed or [spec.directed])[0]
     gear = population.rates.gears[directed]
     legal = gear.selects("landed")
@@ -200,11 +200,11 @@ def _population(
             Weight(population.mmb[i]),
             None if errors is None else Weight(errors[i]),
             Weight(legal_biomass[i]) if spec.legal else None,
-            f[directed][year],
+            f[spec.fleet_label(directed)][year],
             shown(rates[i], year),
             float(1 - old[i]) if np.isfinite(old[i]) else None,
             None if recruit_errors is None else float(recruit_errors[i]),
-            dict(zip(model.sexes, recruits[i].tolist(), strict=True)),
+            dict(zip(model.labels, recruits[i].tolist(), strict=True)),
         )
         for i, year in enumerate(model.years[:-1])
     ]
@@ -268,12 +268,12 @@ def _curves(model: Model, x: Floats) -> tuple[dict[str, Floats], dict[str, Float
         # The sexes get a curve each only where both have one, and they differ.
         each = {
             sex: array[:, i, 0]
-            for i, sex in enumerate(model.sexes[: array.shape[1]])
+            for i, sex in enumerate(model.labels[: array.shape[1]])
             if array[:, i].any()
         }
         differ = len(each) > 1 and not np.array_equal(*each.values())
         tables |= {f"{name}, {sex}" if differ else name: rows for sex, rows in each.items()}
-    tables |= {f"{sex} molting": rates.molt.molting[:, i, -1] for i, sex in enumerate(model.sexes)}
+    tables |= {f"{sex} molting": rates.molt.molting[:, i, -1] for i, sex in enumerate(model.labels)}
     curves = {}
     for name, rows in tables.items():
         rows = rows[: len(model.rules.modelled(model.years))]
@@ -283,7 +283,7 @@ def _curves(model: Model, x: Floats) -> tuple[dict[str, Floats], dict[str, Float
                 curves[name + (f", from {model.years[i]}" if len(changes) > 1 else "")] = rows[i]
     growth = rates.molt.growth[-1]
     increments = np.where(growth.any(axis=-1), growth @ model.length - model.length, np.nan)
-    return curves, dict(zip(spec.sexes, increments, strict=True))
+    return curves, dict(zip(model.labels, increments, strict=True))
 
 
 def _posterior(fit: Fit, hidden: Collection[int]) -> Posterior | None:

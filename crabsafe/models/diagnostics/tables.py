@@ -66,7 +66,7 @@ class Tables:
 
     def all(self) -> dict[str, list[Row]]:
         estimates = self._estimates()
-        return {
+        found = {
             "numbers": list(self.numbers()),
             "abundance": list(self.abundance(estimates)),
             "series_fits": list(self.series_fits()),
@@ -76,6 +76,14 @@ class Tables:
             "growth": list(self.growth()),
             "recruitment": list(self.recruitment(estimates)),
         }
+        if not self.model.spec.areas:
+            return found
+        return {name: list(map(self._by_area, rows)) for name, rows in found.items()}
+
+    def _by_area(self, row: Row) -> Row:
+        if not (sex := str(row.get("sex", ""))):
+            return row
+        return row | {"sex": "male", "area": sex if sex == "all" else self.model.spec.label(sex)}
 
     def _full(self, array: Array) -> Floats:
         """By year, sex, maturity and bin, with none of them left out for being constant."""
@@ -114,12 +122,12 @@ class Tables:
         legal = population.rates.gears[spec.directed].kept
         if spec.legal:
             legal = curve(spec.legal, value, model, "model.legal")[..., None, None, :]
-        males = population.numbers * model.of_sex("male")
+        males = population.numbers * model.males
         found = {"mature_males": males * share_mature(value, model), "legal_males": males * legal}
+        for sex in model.sexes if spec.areas else ():
+            found[f"mature_males_{spec.label(sex)}"] = found["mature_males"] * model.of_sex(sex)
         groups = (
-            {"mature_females": CrabGroup(sex="female", mature=True)}
-            if "female" in spec.sexes
-            else {}
+            {} if model.males.all() else {"mature_females": CrabGroup(sex="female", mature=True)}
         )
         for name, group in (groups | spec.tables.groups).items():
             counted = population.numbers

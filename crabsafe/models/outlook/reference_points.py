@@ -121,7 +121,7 @@ class Outlook:
     ) -> tuple[Floats, Floats]:
         """Crab and their biomass, t. position: of the year whose weights and maturity apply."""
         model = self.model
-        if what.sex and what.sex not in model.sexes:
+        if what.sex == "female" and model.males.all():
             raise SpecError(
                 "harvest_strategy.inputs",
                 "the model has no females to count. Give a series or an amount.",

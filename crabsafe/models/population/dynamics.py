@@ -33,7 +33,13 @@ class Dynamics(Layout):
             for key in ("numbers", "deviations", "male_logits")
         }
         self.parameters = Parameters(
-            stock.spec, self.years, own, self.bins, lambda key: self.held(key)[:, 0], release
+            stock.spec,
+            self.years,
+            own,
+            self.bins,
+            lambda key: self.held(key)[:, 0],
+            release,
+            self.spec.areas,
         )
 
     def rates(self, value: Values) -> Rates:

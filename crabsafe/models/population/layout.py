@@ -67,6 +67,16 @@ class Layout:
         """1 for each of these sexes and 0 for the other, by sex, maturity and bin."""
         return np.array([[[float(sex in names)]] for sex in self.sexes])
 
+    @property
+    def males(self) -> Floats:
+        """As `of_sex`. In a model of two areas, all crab are males."""
+        return self.of_sex(*self.sexes) if self.spec.areas else self.of_sex("male")
+
+    @property
+    def labels(self) -> list[str]:
+        """Of the sexes, or of the areas."""
+        return [self.spec.label(sex) for sex in self.sexes]
+
     def bins_to(self, length: float | None) -> int:
         """How many bins there are up to the one that holds this length; by default, all."""
         if length is None:

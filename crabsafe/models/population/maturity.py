@@ -31,15 +31,17 @@ def share_mature(value: Values, layout: Layout) -> Array:
 
 def share_of_group(group: CrabGroup, value: Values, layout: Layout) -> Array:
     """The share of crab that are of a group's sex, size and maturity."""
-    sexes = [group.sex] if group.sex else layout.sexes
-    share = layout.of_sex(*sexes) * (layout.length >= group.from_length)
+    sexes = layout.of_sex(*layout.sexes)
+    if group.sex:
+        sexes = layout.males if group.sex == "male" else 1 - layout.males
+    share = sexes * (layout.length >= group.from_length)
     return share * share_mature(value, layout) if group.mature else share
 
 
 def share_in_mmb(value: Values, layout: Layout) -> Array:
     """Of each crab's weight. Where maturity is a state, the immature count for nothing."""
     shares = [
-        [[float(name == "male") if sex.share_in_mmb is None else sex.share_in_mmb]]
-        for name, sex in layout.spec.sexes.items()
+        [[usual if sex.share_in_mmb is None else sex.share_in_mmb]]
+        for usual, sex in zip(layout.males.ravel(), layout.spec.sexes.values(), strict=True)
     ]
     return maturity_curves(value, layout) * (shares * _mature_states(layout))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Figure
+from crabsafe.output.blocks import Figure, crab_of
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import biomass_figure
 from crabsafe.results.fits import FitReport, LengthsFit, SeriesFit
@@ -50,12 +50,12 @@ def fit_figures(result: Assessment) -> list[Figure]:
 
 def _recruitment(fit: FitReport, canvas: Any) -> None:
     axes, rows = canvas.subplots(), fit.population
-    sexes = sorted(rows[0].recruits_by_sex, reverse=True)  # males first
+    sexes = sorted(rows[0].recruits_by_sex, key="female".__eq__)  # males first
     width = 0.8 / len(sexes)
     for i, (sex, colour) in enumerate(zip(sexes, (style.BLUE, style.SKY), strict=False)):
         years = np.array([row.year for row in rows]) + (i - (len(sexes) - 1) / 2) * width
         millions = [row.recruits_by_sex[sex] / 1e6 for row in rows]
-        axes.bar(years, millions, width, color=colour, label=f"{sex.title()}s")
+        axes.bar(years, millions, width, color=colour, label=crab_of(sex))
     style.label_axes(axes, "Year", "Recruits (millions)")
     if len(sexes) > 1:
         style.legend_below(canvas, axes)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Figure, readable
+from crabsafe.output.blocks import Figure, crab_of, readable
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
 from crabsafe.results.fits import FitReport
@@ -17,13 +17,10 @@ def kobe(result: Assessment) -> Figure:
     def draw(canvas: Any) -> None:
         axes, status, rows = canvas.subplots(), result.status, result.model_fit.population
         assert status
-        directed = result.stock.as_model.spec.ofl.directed or [
-            result.stock.as_model.spec.model.directed
-        ]
+        spec, f = result.stock.as_model.spec, result.model_fit.f
+        directed = map(spec.model.fleet_label, spec.ofl.directed or [spec.model.directed])
         x = drawn(row.mmb for row in rows) / status.bmsy
-        y: Any = sum(drawn(result.model_fit.f[name].values()) for name in directed) / (
-            status.f_msy or np.nan
-        )
+        y: Any = sum(drawn(f[name].values()) for name in directed) / (status.f_msy or np.nan)
         right, top = 1.08 * max(x.max(), 1.5), 1.08 * np.nanmax([*y, 1.5])
         axes.fill_between([0, 1], 1, top, color=style.RED, alpha=0.18, linewidth=0)
         axes.fill_between([1, right], 0, 1, color=style.GREEN, alpha=0.12, linewidth=0)
@@ -124,7 +121,7 @@ def numbers_at_size(fit: FitReport) -> Figure:
                 shading="nearest",
             )
             canvas.colorbar(mesh, ax=axes, label="Million crab")
-            style.label_axes(axes, "Year", style.SIZE, f"{sex.capitalize()}s")
+            style.label_axes(axes, "Year", style.SIZE, crab_of(sex))
 
     return Figure(
         "numbers-at-size",
@@ -159,8 +156,8 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
         style.label_axes(axes, "MMB (t)", "Recruits (millions)")
 
     caption = f"Recruits against the MMB of {lag} years before. Labels are years of mating."
-    if len(fit.population[0].recruits_by_sex) > 1:
-        caption += " Recruits are the mean of the two sexes."
+    if len(parts := fit.population[0].recruits_by_sex) > 1:
+        caption += f" Recruits are the mean of the two {'sexes' if 'male' in parts else 'areas'}."
     return [Figure("stock-and-recruits", caption, draw, 2.8)] if pairs else []
 
 

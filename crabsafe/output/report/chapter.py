@@ -182,8 +182,9 @@ def _recruitment(result: Assessment) -> list[Block]:
     if not result.fit:
         return [Paragraph("This method does not estimate recruitment.")]
     steps = {step.key: step.value for step in result.steps}
+    model = result.stock.as_model.spec.model
     means = [
-        f"{number(steps[key])} {sex}s"
+        f"{number(steps[key])} {f'in {model.label(sex)}' if model.areas else f'{sex}s'}"
         for sex in ("male", "female")
         if (key := f"mean_{sex}_recruits") in steps
     ] or [f"{number(steps['mean_recruits'])} males"]

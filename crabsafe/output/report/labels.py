@@ -7,6 +7,7 @@ from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table, readable, spaced
 
 _WORDS = {"f": "F", "log_f": "log F", "l50": "L50", "l95": "L95", "sd": "SD", "cv": "CV", "q": "q"}
+_OF_AREAS = {"recruit_sex_ratio": "Recruits' split by area", "equal_sexes": "Equal areas"}
 
 
 def _parameter(name: str, label: Callable[[str], str]) -> str:
@@ -34,6 +35,9 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
         if fit:
             model = result.stock.as_model.spec.model
             names += [*model.gears, *model.data, *fit.components]
+            if model.areas:
+                labels |= _OF_AREAS
+                names = [name for name in names if name not in _OF_AREAS]
             own = {row.name for row in fit.parameters} | set(fit.poorly_identified)
             labels |= {name: _parameter(name, label) for name in own}
         labels |= {name: label(name) for name in names} | given

@@ -50,7 +50,7 @@ def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None
         *blocks,
         history.lines(
             "models-recruits",
-            "Recruits in each model. With two sexes, this is their mean.",
+            "Recruits in each model. With two sexes or areas, this is their mean.",
             "Recruits (millions)",
             recruits,
             1e6,

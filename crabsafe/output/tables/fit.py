@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View, readable
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.formats.data import as_record
@@ -103,9 +103,9 @@ def main_parameters(fit: FitReport) -> list[Estimated]:
 def estimate_tables(result: Assessment, every_parameter: bool = True) -> list[Block]:
     fit: FitReport = result.model_fit
     rows, tonnes = fit.population, Scale(TONNE, 0)
-    sexes = sorted(rows[0].recruits_by_sex, reverse=True)  # males first
+    sexes = sorted(rows[0].recruits_by_sex, key="female".__eq__)  # males first
     columns = {
-        f"{f'{sex.title()} recruits' if len(sexes) > 1 else 'Recruits'} (1,000s)": [
+        f"{f'{readable(sex)} recruits' if len(sexes) > 1 else 'Recruits'} (1,000s)": [
             fixed(row.recruits_by_sex[sex] / 1e3, 1) for row in rows
         ]
         for sex in sexes

@@ -108,6 +108,10 @@ class ModelSpec(Block):
         """What output calls a sex, which in a model of two areas is one of them."""
         return self.areas[sex == "female"] if self.areas else sex
 
+    def fleet_label(self, fleet: str, sex: str = "male") -> str:
+        """With two areas, a fleet has an F in each. Reference points are of the first."""
+        return f"{fleet}, {self.label(sex)}" if self.areas else fleet
+
     def in_fishery(self, source: str) -> bool:
         """Whether the fleet or survey of this name sees the stock at the fishery."""
         return source in self.fleets or bool(self.surveys[source].fleet)
