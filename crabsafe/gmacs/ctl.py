@@ -20,6 +20,7 @@ from crabsafe.gmacs.controls import Ctl, Death, Process, Sample, Shape
 from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.rows import Par, Rows, Span, Variation
 from crabsafe.gmacs.tokens import Tokens, Unsupported, first_layout
+from crabsafe.gmacs.version import LAST_RUN, LOGGED_PLATEAU, Version
 
 # The first version of each layout.
 _LAYOUTS = (33, 32, 29, 15, 14)
@@ -49,9 +50,9 @@ Shapes = list[list[dict[str, Any]]]  # by sex and fleet: the fields of each that
 class _Reader:
     """It gains an attribute for each of the fields of `Ctl`, as it comes to them."""
 
-    def __init__(self, t: Tokens, d: Dat, last: int, layout: int, logs_plateau: bool) -> None:
-        self.t, self.dat, self.layout, self.logs_plateau = t, d, layout, logs_plateau
-        self.rows = Rows(t, d, last, layout)
+    def __init__(self, t: Tokens, d: Dat, last: int, layout: int, version: Version) -> None:
+        self.t, self.dat, self.layout, self.version = t, d, layout, version
+        self.rows = Rows(t, d, last, layout, version)
         self.vectors: dict[str, list[Par]] = {}
         self._controls(d.last - last)
         self._theta()
@@ -312,7 +313,7 @@ class _Reader:
         """All are, but for a plateau's share and the largest size."""
         if form != CurveForm.NORMALS_WITH_PLATEAU or position < 3:
             return True
-        return position == 3 and self.logs_plateau
+        return position == 3 and self.version >= LOGGED_PLATEAU
 
     def _with_given(self, shape: Shape) -> Shape:
         t, d = self.t, self.dat
@@ -415,8 +416,6 @@ class _Reader:
             self.vectors["sample size"].append(par)
 
 
-def read_ctl(tokens: Tokens, dat: Dat, last: int, logs_plateau: bool = False) -> Ctl:
-    read = first_layout(
-        tokens, _LAYOUTS, lambda t, layout: _Reader(t, dat, last, layout, logs_plateau)
-    )
+def read_ctl(tokens: Tokens, dat: Dat, last: int, version: Version = LAST_RUN) -> Ctl:
+    read = first_layout(tokens, _LAYOUTS, lambda t, layout: _Reader(t, dat, last, layout, version))
     return Ctl(**{each.name: getattr(read, each.name) for each in fields(Ctl)})

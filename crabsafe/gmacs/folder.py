@@ -28,7 +28,6 @@ from crabsafe.gmacs.version import (
     CTL_LAYOUTS,
     DAT_LAYOUTS,
     LAST_RUN,
-    LOGGED_PLATEAU,
     Version,
     joined_by,
 )
@@ -101,8 +100,8 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     warnings += [warning for stream in streams for warning in stream.warnings]
     stated, source = _stated_version(files, head, version)
     number = _version(files, dat, ctl, prj, stated, bool(version))
-    if number >= LOGGED_PLATEAU:
-        ctl = read_ctl(streams[2], dat, last, logs_plateau=True)
+    if number > LAST_RUN:  # some of its values have another meaning
+        ctl = read_ctl(streams[2], dat, last, number)
     if number != Version.found_in(stated or ""):
         source = "the last usual version with these layouts (--gmacs-version names another)"
     note = f"Read from GMACS's files, with the arithmetic of version {number}, {source}."

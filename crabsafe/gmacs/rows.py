@@ -10,6 +10,7 @@ from crabsafe.cautions import Caution
 from crabsafe.gmacs.codes import PriorKind
 from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.tokens import Tokens, Unsupported
+from crabsafe.gmacs.version import ECONOMICS, Version
 
 Span = tuple[int, int]
 _NATURAL_LINKS = {1: "add", 2: "factor", 3: "log-factor"}
@@ -71,10 +72,10 @@ class Variation:
 
 
 class Rows:
-    def __init__(self, tokens: Tokens, dat: Dat, last: int, layout: int) -> None:
+    def __init__(self, tokens: Tokens, dat: Dat, last: int, layout: int, version: Version) -> None:
         """last: the last year, after any peel."""
         self.t, self.dat, self.layout = tokens, dat, layout
-        t = tokens
+        t, self.projects = tokens, version >= ECONOMICS
         sizes = [
             t.count("the blocks in a group") for _ in range(t.count("the number of block groups"))
         ]
@@ -84,7 +85,7 @@ class Rows:
             self.blocks.append([])
             for _ in range(size):
                 start = t.whole("a block's first year", limits.FIRST_YEAR, limits.LAST_YEAR)
-                end = t.whole("a block's last year", 0, limits.LAST_YEAR) or last
+                end = t.whole("a block's last year", 0, limits.LAST_YEAR) or last + self.projects
                 self.blocks[-1].append((start, end))
                 self.block_places.setdefault((start, end), t.place())
         self.covariates = self._treatments() if layout >= 32 else [[x] for x in dat.environment]
@@ -109,7 +110,8 @@ class Rows:
                     series.get(y, 0.0)
                     for y in range(first, t.whole("its last year", first, limits.LAST_YEAR) + 1)
                 ]
-                mean, sd = fmean(usual), pstdev(usual)
+                unscaled = self.projects and len(usual) == 1
+                mean, sd = (0, 1) if unscaled else (fmean(usual), pstdev(usual))
                 scores = {
                     y: (series.get(y, 0.0) - mean) / sd for y in range(d.first, d.last + 1) if sd
                 }

@@ -45,6 +45,7 @@ class Version(NamedTuple):
 
 LAST_RUN = Version(37, "c")  # what later ones do is known only from their source
 MIRROR_WITHOUT_SHELLS = Version(34, "c")
+ECONOMICS = Version(40)  # from which the .prj has those inputs, and blocks run into projections
 LOGGED_PLATEAU = Version(45, "a")
 
 
