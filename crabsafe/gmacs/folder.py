@@ -37,6 +37,7 @@ from crabsafe.units import Unit
 
 REPORT = "Gmacsall.out"
 EXPORTED = "# Written by crabsafe for GMACS"  # and then its version
+CONFIDENTIAL = "# CONFIDENTIAL. Not for publication: it holds the catch of"  # and then the years
 _ODD_VERSIONS = (25, 26, 30, 31)  # with changes made for Tanner crab, and so never assumed
 
 
@@ -110,6 +111,8 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     units = settle_units(starter, dat, ctl, weight, streams[0].place(3), warnings)
     draft = Draft(dat, ctl, number, last, starter.last_phase, *units, warnings=warnings)
     settings = _settings(draft, starter, prj, note)
+    if marked := re.search(rf"^{re.escape(CONFIDENTIAL)} ([-\d, ]+)", head, re.MULTILINE):
+        settings["confidential"] = marked[1].strip()
     return Folder(
         settings,
         draft.tables,

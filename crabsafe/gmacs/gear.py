@@ -14,6 +14,7 @@ from crabsafe.gmacs.draft import Draft, Settings
 from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.tokens import Unsupported
 
+LAST_BIN_SHARE = 0.999  # that the logistic with one parameter reaches there
 _NEARLY_ONE = 1 - 1e-8
 _LEAST_GIVEN, _LEAST_F = 1e-10, 1e-14
 _KEYS = {
@@ -148,7 +149,7 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
     elif form == CurveForm.FALLING_LOGISTIC:
         found |= {"falling": True, "first_bins": pars[2:] or None}
     elif form == CurveForm.LOGISTIC_TO_LAST_BIN:
-        found["last_bin"] = 0.999
+        found["last_bin"] = LAST_BIN_SHARE
     elif form == CurveForm.TWO_LOGISTICS:
         found["second"] = {"l50": pars[3], "sd": pars[4], "first_share": found.pop("first_share")}
     elif form == CurveForm.NORMALS_WITH_PLATEAU:

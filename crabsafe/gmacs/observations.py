@@ -16,10 +16,10 @@ from crabsafe.gmacs.tokens import Unsupported
 from crabsafe.gmacs.version import LAST_RUN, deviance_constant, dirichlet_constant
 from crabsafe.seasons import span
 
-_PARTS = ("total", "retained", "discarded")
-_MATURITIES = (None, "mature", "immature")
-_SHELLS = (None, "new", "old")
-_LIKELIHOODS = {
+PARTS = ("total", "retained", "discarded")
+MATURITIES = (None, "mature", "immature")
+SHELLS = (None, "new", "old")
+LIKELIHOODS = {
     CompositionLikelihood.MULTINOMIAL: None,  # the spec's default
     CompositionLikelihood.ROBUST_NORMAL: "robust-normal",
     CompositionLikelihood.DIRICHLET: "dirichlet",
@@ -86,9 +86,9 @@ class Components:
 
     def _start(self, kind: Kind, noun: str, of_catch: bool) -> tuple[str, Settings]:
         draft = self.draft
-        gear, part = draft.names[kind.fleet - 1], _PARTS[kind.part]
+        gear, part = draft.names[kind.fleet - 1], PARTS[kind.part]
         sex = SEXES[kind.sex - 1] if kind.sex and draft.dat.sexes > 1 else None
-        maturity, shell = _MATURITIES[kind.maturity], _SHELLS[kind.shell]
+        maturity, shell = MATURITIES[kind.maturity], SHELLS[kind.shell]
         said = of_catch or kind.part or gear in self.fleets
         # A survey keeps nothing, so all that it sees may be coded as discards.
         word = part if of_catch or gear in self.fleets or part == "retained" else None
@@ -291,7 +291,7 @@ class Components:
         table = [(row.year, row.values[0] * any(row.values[1:]), *row.values[1:]) for row in rows]
         self.data[name] = spec | {
             "lengths": draft.table(name, headers, table, rows),
-            "likelihood": _LIKELIHOODS[last.likelihood],
+            "likelihood": LIKELIHOODS[last.likelihood],
             "add": self._added(last.likelihood) or None,
             "tails": sample.tails,
             "q": c.q[sample.q_of - 1] if sample.q_of else None,

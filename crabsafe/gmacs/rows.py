@@ -13,9 +13,9 @@ from crabsafe.gmacs.tokens import Tokens, Unsupported
 from crabsafe.gmacs.version import ECONOMICS, Version
 
 Span = tuple[int, int]
-_NATURAL_LINKS = {1: "add", 2: "factor", 3: "log-factor"}
-_LOGGED_LINKS = {1: "log-factor", 2: "power", 3: "log-power"}
-_MOST_DEVIATIONS = 99  # after which GMACS starts again from the first
+NATURAL_LINKS = {1: "add", 2: "factor", 3: "log-factor"}
+LOGGED_LINKS = {1: "log-factor", 2: "power", 3: "log-power"}
+MOST_DEVIATIONS = 99  # after which GMACS starts again from the first
 
 
 class PriorRow(NamedTuple):
@@ -188,7 +188,7 @@ class Rows:
             raise Unsupported(par.place, "a covariate that is constant in the years that scale it")
         for term in terms:
             change, _ = row("the environmental effect", False)
-            effect = (_LOGGED_LINKS if par.logged else _NATURAL_LINKS)[how.link]
+            effect = (LOGGED_LINKS if par.logged else NATURAL_LINKS)[how.link]
             during = self.blocks[how.years]
             changes.append(replace(change, during=during, covariate=term, effect=effect))
         if len(terms) > 1 and how.link == 2:
@@ -218,6 +218,6 @@ class Rows:
             more=more,
         )
         self.deviations.append(change)
-        if sum(len(each.elements or ()) for each in self.deviations) > _MOST_DEVIATIONS:
-            raise Unsupported(par.place, f"more than {_MOST_DEVIATIONS} parameter deviations")
+        if sum(len(each.elements or ()) for each in self.deviations) > MOST_DEVIATIONS:
+            raise Unsupported(par.place, f"more than {MOST_DEVIATIONS} parameter deviations")
         return change

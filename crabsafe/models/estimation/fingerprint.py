@@ -45,7 +45,7 @@ def _meaning(value: object) -> Any:
             return {
                 name: _meaning(x)
                 for name, x in value
-                if name not in unread and not _is_default(x, fields[name])
+                if name not in unread and not is_default(x, fields[name])
             }
         case dict():
             return {name: _meaning(x) for name, x in value.items()}
@@ -60,7 +60,7 @@ def _meaning(value: object) -> Any:
     return value
 
 
-def _is_default(value: object, field: FieldInfo) -> bool:
+def is_default(value: object, field: FieldInfo) -> bool:
     default = field.get_default(call_default_factory=True, validated_data={})
     if isinstance(value, Parameter) and isinstance(default, int | float):
         return _meaning(value) == {"start": [default], "fixed": True}
