@@ -1,0 +1,1 @@
+"""A model, written as the files that GMACS reads."""

@@ -1,0 +1,111 @@
+"""The .prj file: the reference points, and what GMACS can do of the spec's projection."""
+
+from math import exp
+from typing import Any
+
+from crabsafe.exporting.plan import Plan, spans
+from crabsafe.exporting.sheet import Sheet
+from crabsafe.gmacs.prj import FutureRecruits
+from crabsafe.gmacs.version import ECONOMICS
+from crabsafe.models.estimation.fingerprint import is_default
+
+_RECRUITS = {
+    "resample": FutureRecruits.RESAMPLED,
+    "ricker": FutureRecruits.RICKER,
+    "beverton-holt": FutureRecruits.BEVERTON_HOLT,
+    "mean": FutureRecruits.CONSTANT,
+}
+_OURS_ALONE = ("catch", "rules", "steepness", "die_off")
+_DRAWN = -999  # in place of the first deviation of recruitment
+
+
+def projection_file(plan: Plan) -> Sheet:
+    spec, sheet = plan.model.stock.spec, Sheet()
+    ofl = spec.ofl
+    sheet.line(0, "1 to find MSY")
+    if plan.version >= ECONOMICS:
+        sheet.line(0, "1 to find the economic yield")
+    directed = ofl.directed or [spec.model.directed]
+    sheet.line(
+        [gear not in directed for gear in plan.gears], f"0 if directed: {' '.join(plan.names)}"
+    )
+    _periods(plan, sheet, ofl)
+    sheet.heading("The OFL")
+    sheet.line(ofl.spawning_share, "target share of unfished MMB per recruit")
+    sheet.line(spec.tier, "tier")
+    for name in ("alpha", "beta", "gamma"):
+        sheet.line(getattr(ofl, name), name)
+    sheet.line(1 - spec.abc.buffer if spec.abc else 0, "ABC / OFL")
+    plan.unwritten += ["abc.p_star"] if spec.abc and spec.abc.p_star else []
+    plan.unwritten += ["harvest_strategy"] if spec.harvest_strategy else []
+    sheet.line(0, "1 for a yield curve")
+    _forecast(plan, sheet)
+    sheet.close()
+    return sheet
+
+
+def _reference_years(plan: Plan) -> tuple[int, int]:
+    """GMACS has one range, for Tier 3's recruits and for Tier 4's MMB."""
+    spec = plan.model.stock.spec
+    key = "bmsy_years" if spec.tier == 4 else "recruitment_years"
+    return plan.period(f"ofl.{key}", getattr(spec.ofl, key))
+
+
+def _periods(plan: Plan, sheet: Sheet, own: Any) -> None:
+    """own: the block whose years go before those of `ofl`."""
+    ofl = plan.model.stock.spec.ofl
+
+    def years(key: str, usual: range) -> tuple[int, int]:
+        given = getattr(own, key, None)
+        block = "projection" if given and own is not ofl else "ofl"
+        return plan.period(f"{block}.{key}", given or getattr(ofl, key) or usual)
+
+    past, growth = range(plan.first, plan.last + 1), own.growth_year or ofl.growth_year
+    sheet.line(_reference_years(plan), "years of mean recruitment, or in Tier 4 of B_MSY")
+    sheet.line(_reference_years(plan), "years of the sex ratio")
+    sheet.line(years("f_years", past[-ofl.recent_years :]), "years of mean F")
+    sheet.line(years("mortality_years", past[-1:]), "years of M")
+    sheet.line(years("timing_years", past[-1:]), "years of the seasons' shares of M")
+    sheet.line(growth.year if growth else plan.last, "year of growth")
+    sheet.line(years("selectivity_years", past[-1:]), "years of selectivity")
+
+
+def _forecast(plan: Plan, sheet: Sheet) -> None:
+    spec = plan.model.stock.spec.projection
+    fields = type(spec).model_fields
+    left = [name for name in _OURS_ALONE if not is_default(getattr(spec, name), fields[name])]
+    left += ["recent_f"] * bool(spec.f and spec.recent_f)
+    left += ["at_most"] * bool(set(spec.at_most) - {"abc"} or (spec.at_most and not spec.f))
+    left += ["bycatch"] * (spec.bycatch not in (0, 1))
+    resampled = spans(spec.recruitment_years or spec.resampled_years or ())
+    left += ["recruitment_years"] * (len(resampled) > 1)
+    mean = spec.constant_recruits
+    option = _RECRUITS[spec.recruitment]
+    if option == FutureRecruits.CONSTANT and not mean:  # GMACS needs the number
+        option, left = FutureRecruits.RESAMPLED, [*left, "recruitment"]
+    plan.unwritten += [f"projection.{name}" for name in left]
+    levels = spec.f or spec.recent_f
+    sheet.heading("Projections")
+    sheet.line(plan.last + spec.years, "last year")
+    sheet.line(2 if spec.recent_f and not spec.f else 1, "1 for levels of F, 2 for multiples of it")
+    sheet.line(len(levels), "strategies")
+    sheet.line(levels, "the level of each")
+    sheet.line(spec.bycatch > 0, "1 if the other fleets fish")
+    sheet.line(1, "replicates of each draw")
+    sheet.line(
+        spec.bmsy.value / plan.weight.size if spec.bmsy else -1, "B_MSY; below 0, each draw's"
+    )
+    _periods(plan, sheet, spec)
+    sheet.line(option, "recruits: 1 resampled, 2 Ricker, 3 Beverton-Holt, 4 constant")
+    sheet.line(spec.lag, "age at recruitment")
+    sheet.line(resampled[0] if len(resampled) == 1 else _reference_years(plan), "years to resample")
+    sheet.line(mean.value / plan.numbers.size if mean else 0, "constant recruitment")
+    log_sd = float(plan.value.elements(plan.spec.recruitment.log_sd)[0])
+    sheet.line(exp(log_sd) if spec.log_sd is None else spec.log_sd, "SD of recruitment")
+    sheet.line(spec.autocorrelation, "its autocorrelation")
+    sheet.line(_DRAWN, f"its first deviation; {_DRAWN} draws one")
+    sheet.line("abc" in spec.at_most, "1 to keep the catch within the ABC")
+    sheet.line(0, "1 for the State's rule")
+    sheet.line(0, "its parameters")
+    sheet.line(spec.draws, "most draws")
+    sheet.line(0, "1 for full diagnostics")
