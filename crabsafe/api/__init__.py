@@ -5,7 +5,7 @@ from importlib import import_module
 
 FUNCTIONS = {
     "assessing": ("load", "assess", "ofl", "bootstrap"),
-    "stocks": ("list_stocks", "check", "init", "import_model", "advance", "schema"),
+    "stocks": ("list_stocks", "check", "init", "import_model", "export", "advance", "schema"),
     "review": ("sensitivity", "compare", "verify"),
     "chapter": ("report",),
     "samples": ("survey", "observer", "cpue"),

@@ -1,10 +1,10 @@
-"""`list_stocks`, `check`, `init`, `import_model`, `advance` and `schema`."""
+"""`list_stocks`, `check`, `init`, `import_model`, `export`, `advance` and `schema`."""
 
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crabsafe import methods
 from crabsafe.analyses import check as checking
@@ -26,7 +26,11 @@ from crabsafe.output.formats import Format
 from crabsafe.output.formats.data import to_json
 from crabsafe.output.imported import imported_folder
 from crabsafe.output.numbers import working_unit
+from crabsafe.output.tables.gmacs import export_view
 from crabsafe.output.tables.stocks import advance_view, check_view, folder_view, list_view
+
+if TYPE_CHECKING:
+    from crabsafe.analyses.export import Export
 
 _SCHEMA_FILE = "stock.schema.json"
 _SCHEMA_LINE = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n"
@@ -116,6 +120,24 @@ def import_model(work: Workspace, folder: StockLike, output: PathLike) -> Answer
     answer = written(Path(output), imported_folder(stock, spec.folder.tables))
     work.listener.tell(f"Wrote {output}. Read its README.md, then run: crabsafe fit {output}")
     return answer
+
+
+@command(*SPEC, "format", "fit", "at", "seed", "jobs")
+def export(
+    work: Workspace,
+    stock: StockLike | None = None,
+    *,
+    output: PathLike,
+    gmacs_version: str | None = None,
+    include_confidential: bool = False,
+) -> "Answer[Export]":
+    """Write a model as GMACS's files, in the new folder `output`. `fit` gives the pin's values."""
+    from crabsafe.analyses.export import export
+
+    work.reading = replace(work.reading, gmacs_version=None)  # it is of the files to write
+    found = export(work, work.model(work.load(stock)), gmacs_version, include_confidential)
+    write_folder(Path(output), found.files)
+    return Answer("GMACS folder", found, partial(export_view, str(output), found))
 
 
 @command(*SPEC, "format", *METHOD)

@@ -43,7 +43,15 @@ def _name(argument: Any) -> str:
 class Program(TyperGroup):
     jobs: ClassVar[dict[str, tuple[str, ...]]] = {
         "Set the limits": ("ofl", "bootstrap", "tac", "report"),
-        "Start and keep a stock": ("list", "init", "import", "check", "advance", "schema"),
+        "Start and keep a stock": (
+            "list",
+            "init",
+            "import",
+            "export",
+            "check",
+            "advance",
+            "schema",
+        ),
         "Prepare data from raw records": ("survey", "observer", "cpue"),
         "Work with a model": ("fit", "mcmc", "diagnose", "project", "simulate"),
         "Review an assessment": ("verify", "compare", "sensitivity"),

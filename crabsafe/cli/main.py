@@ -37,6 +37,7 @@ for command in (
     stocks.check,
     seasons.init,
     gmacs.import_model,
+    gmacs.export,
     seasons.advance,
     review.sensitivity,
     review.compare,
