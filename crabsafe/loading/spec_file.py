@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
-from crabsafe.inputs.files import Files, decode, exists, file_in, read_bytes
+from crabsafe.inputs.files import Files, decode, exists, file_in, finish_update, read_bytes
 from crabsafe.inputs.spec.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with_scenario
 from crabsafe.inputs.spec.schema.base import (
@@ -91,6 +91,7 @@ class SpecFile:
                 folder,
             )
             return spec._with_stray_pin()
+        finish_update(path.parent)
         files = Files([path.parent])
         text = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
         document = parse_yaml(text, str(path))

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from crabsafe.errors import InputError
+from crabsafe.inputs.files import PENDING, finish_update
 
 _MOST_LINKS = 10
 
@@ -66,6 +67,28 @@ def _replace(partial: Path, target: Path) -> None:
         shutil.copyfile(partial, target)  # a file that is mounted by itself can't be replaced
 
 
+def _refuse_protected(path: Path, fix: str) -> None:
+    """Replacing a file needs no leave from the file itself, and root needs none at all."""
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise InputError(f"{path} is write-protected, and is not replaced. {fix}")
+
+
+def write_together(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Replace files in a folder, all or none. One rename commits them."""
+    for name in files:
+        _refuse_protected(folder / name, "Nothing was written. Allow writing to it.")
+        if (folder / name).is_symlink():
+            raise InputError(f"{folder / name} is a link, so nothing was written. Copy it there.")
+    with _explained(folder), _scratch(folder) as partial:
+        for name, content in files.items():
+            (partial / name).parent.mkdir(parents=True, exist_ok=True)
+            (partial / name).write_bytes(content)
+            if (folder / name).exists():
+                shutil.copymode(folder / name, partial / name)
+        partial.rename(folder / PENDING)
+    finish_update(folder)
+
+
 def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
     pieces = [content] if isinstance(content, bytes) else content
     with _explained(path):
@@ -78,9 +101,7 @@ def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
                 stream.writelines(pieces)
             return
         target = path.resolve()
-        # Replacing a file needs no leave from the file itself, and root needs none at all.
-        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
-            raise InputError(f"{path} is write-protected, and is not replaced. Use another name.")
+        _refuse_protected(path, "Use another name.")
         target.parent.mkdir(parents=True, exist_ok=True)
         with _scratch(target.parent) as partial:
             with partial.open("wb") as stream:
