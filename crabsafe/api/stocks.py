@@ -21,7 +21,7 @@ from crabsafe.loading.folders import STARTERS, folder_files
 from crabsafe.loading.lookup import bundled_folder, known_stocks, stock_id
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.output.blocks import Paragraph, View
-from crabsafe.output.files import write_folder
+from crabsafe.output.files import write_folder, write_together
 from crabsafe.output.formats import Format
 from crabsafe.output.formats.data import to_json
 from crabsafe.output.imported import imported_folder
@@ -31,6 +31,7 @@ from crabsafe.output.tables.stocks import advance_view, check_view, folder_view,
 
 if TYPE_CHECKING:
     from crabsafe.analyses.export import Export
+    from crabsafe.analyses.newer_folder import Taken
 
 _SCHEMA_FILE = "stock.schema.json"
 _SCHEMA_LINE = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n"
@@ -109,17 +110,48 @@ def init(
     return answer
 
 
-@command("weight_unit", "gmacs_version", "at")
-def import_model(work: Workspace, folder: StockLike, output: PathLike) -> Answer[Path]:
-    """Turn a GMACS model into a spec in words and CSV files, in the new folder `output`."""
+@command("weight_unit", "gmacs_version", "at", "format")
+def import_model(
+    work: Workspace,
+    folder: StockLike,
+    output: PathLike | None = None,
+    *,
+    into: StockLike | None = None,
+    overwrite: bool = False,
+    format: str | None = None,
+) -> "Answer[Path] | Answer[Taken]":
+    """Turn a GMACS model into a new stock in `output`, or take its data `into` an earlier one."""
+    if bool(output) == bool(into):
+        raise InputError("Give -o for a new stock, or --into for one that was imported before.")
+    if (work.reading.at and into) or (overwrite and output):
+        raise InputError("--at goes with -o, and --overwrite with --into. Omit one.")
     spec = work.open(folder).file
     if not spec.folder:
         raise InputError(f"{spec.path} is a spec already. To copy it, use 'crabsafe init --from'.")
+    if not output:
+        return _import_into(work, spec, into, overwrite)
     stock = spec.as_yaml().load()
     work.warn(methods.check(stock))
-    answer = written(Path(output), imported_folder(stock, spec.folder.tables))
+    answer = written(Path(output), imported_folder(stock, folder_files(spec)[0]))
+    answer.presentation.written = not format
     work.listener.tell(f"Wrote {output}. Read its README.md, then run: crabsafe fit {output}")
     return answer
+
+
+def _import_into(
+    work: Workspace, new: SpecFile, into: StockLike | None, overwrite: bool
+) -> "Answer[Taken]":
+    from crabsafe.analyses.newer_folder import take_data
+    from crabsafe.output.tables.updates import taken_view
+
+    path = work.open(into).file.path
+    taken = take_data(new, SpecFile.open(path), overwrite)
+    write_together(path.parent, taken.files)
+    stock = SpecFile.open(path).load()
+    work.warn(each for each in new.warnings if each.name != "gmacs-pin" and not each.key)
+    work.warn(methods.check(stock), stock)
+    view = partial(taken_view, str(path.parent), taken, stock.spec.confidential)
+    return Answer("Import", taken, view)
 
 
 @command(*SPEC, "format", "fit", "at", "seed", "jobs")

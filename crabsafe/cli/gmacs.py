@@ -8,15 +8,26 @@ import typer
 from crabsafe.cli.options import Stock, command
 
 
-@command("weight_unit", "gmacs_version", "at", "quiet")
+@command("weight_unit", "gmacs_version", "at", "format", "quiet")
 def import_model(
     folder: Annotated[
         str, typer.Argument(help="A folder with a gmacs.dat. Default: this one.")
     ] = ".",
     *,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The new folder.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="The new folder.")
+    ] = None,
+    into: Annotated[
+        str | None,
+        typer.Option(
+            metavar="STOCK", help="Take only the data, into a stock that was imported before."
+        ),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="With --into: replace rows that you changed.")
+    ] = False,
 ) -> None:
-    """Turn a GMACS model into a stock: a spec in words, and CSV files.
+    """Turn a GMACS model into a stock, or take a newer folder's data into one.
 
     The values of --at become the start values.
 

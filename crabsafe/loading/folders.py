@@ -20,7 +20,9 @@ STARTERS = {
 def folder_files(spec: SpecFile) -> tuple[dict[str, bytes], list[str]]:
     """The files to copy beside a spec; and the data files that it names which are elsewhere."""
     if spec.folder:
-        return {name: text.encode() for name, text in spec.folder.tables.items()}, []
+        from crabsafe.gmacs.ledger import imported_tables
+
+        return {name: text.encode() for name, text in imported_tables(spec.folder).items()}, []
     folder, elsewhere = spec.path.parent, []
     paths: dict[str, Path] = {}
     if spec_in(folder) == spec.path:  # else the spec may share its folder with anything

@@ -32,7 +32,9 @@ and the CSV files are its data. The start values are {starts}.
 ## Adding a year
 
 1. Run `crabsafe advance . NEW_FOLDER`. It moves the years on, and lists the rows to add.
-2. Add those rows. The year's F and recruitment get parameters of their own.
+2. Add those rows, or take them from a newer GMACS folder with
+   `crabsafe import FOLDER --into NEW_FOLDER`. The year's F and recruitment get parameters of
+   their own.
 3. Run `crabsafe check NEW_FOLDER --strict`, which names any row that is still missing.
 
 ## The data
@@ -47,7 +49,7 @@ and the CSV files are its data. The start values are {starts}.
 """
 
 
-def imported_folder(stock: AnyStock, tables: Mapping[str, str]) -> dict[str, bytes]:
+def imported_folder(stock: AnyStock, tables: Mapping[str, bytes]) -> dict[str, bytes]:
     """The folder's files by name."""
     lines = []
     for line in dump_yaml(stock.settings).splitlines():
@@ -71,5 +73,5 @@ def imported_folder(stock: AnyStock, tables: Mapping[str, str]) -> dict[str, byt
             if on
         ),
     )
-    files = {**tables, "stock.yaml": "\n".join(lines) + "\n", "README.md": readme}
-    return {name: text.encode() for name, text in files.items()}
+    files = {"stock.yaml": "\n".join(lines) + "\n", "README.md": readme}
+    return {**tables, **{name: text.encode() for name, text in files.items()}}
