@@ -231,32 +231,53 @@ class _Processes:
         self.forms.line([form, increment, 0], f"{sex} growth: {meaning}")
         self._estimated(given)
 
-    def share(self, sex: str, process: str) -> None:
-        plan, own = self.plan, self.plan.model.sex(sex)
-        spec, key = getattr(own, process), f"model.sexes.{sex}.{process}"
-        meaning = f"{sex} {process}: form (0 given, 1 always, 2 logistic), block group"
-        extras = spec.first_bins or spec.second or spec.maximum or spec.one_at or spec.smoothness
-        if process == "molting" and spec.cv and spec.falling and not extras:
+    def molting(self, sex: str) -> None:
+        plan, key = self.plan, f"model.sexes.{sex}.molting"
+        spec, meaning = plan.model.sex(sex).molting, f"{sex} molting: 1 always, 2 logistic; blocks"
+        if given := _falling_logistic(plan, spec):
             self.forms.line([MoltingForm.LOGISTIC, 0], meaning)
-            self._estimated([(spec.l50, None), (spec.cv, None)])
+            self._estimated(given)
             return
-        if not plan.is_fixed(spec):
-            fix = "Fix it" + ", or use l50, cv and falling." if process == "molting" else "Fix it."
-            plan.refuse(key, f"estimated {process} of this form", fix)
-        shares = curve(spec, plan.value, plan.model, key)[:, : plan.model.bins_to(own.last_bin)]
-        if process == "molting" and (shares == 1).all():
-            self.forms.line([MoltingForm.ALWAYS, 0], meaning)
-        else:
-            self.forms.line([MoltingForm.GIVEN, self._given(shares, f"{sex} {process}")], meaning)
+        # GMACS has an option for a given curve, but never gets past reading it.
+        if not (plan.is_fixed(spec) and (curve(spec, plan.value, plan.model, key) == 1).all()):
+            plan.refuse(key, "molting of this form", "Use l50, cv and falling: true.")
+        self.forms.line([MoltingForm.ALWAYS, 0], meaning)
+
+    def maturing(self, sex: str) -> None:
+        plan, own, key = self.plan, self.plan.model.sex(sex), f"model.sexes.{sex}.maturing"
+        assert own.maturing
+        if not plan.is_fixed(own.maturing):
+            plan.refuse(key, "maturing that is estimated", "Fix it.")
+        shares = curve(own.maturing, plan.value, plan.model, key)
+        block = self._given(shares[:, : plan.model.bins_to(own.last_bin)], f"{sex} maturing")
+        self.forms.line([MoltingForm.GIVEN, block], f"{sex} maturing: 0 given; block group")
+
+
+def _falling_logistic(plan: Plan, spec: CurveSpec) -> Given:
+    """Its middle and its CV. Another measure of its width gives the CV if the middle is fixed."""
+    if not spec.l50 or spec.first_bins or spec.second or spec.maximum or spec.one_at:
+        return []
+    if spec.cv:
+        return [(spec.l50, None), (spec.cv, None)] if spec.falling else []
+    middle, sign = plan.slot(spec.l50), 1 if spec.falling else -1
+    if middle.in_vector or len(middle.labels) > 1 or middle.spec.changes:
+        return []
+    l50 = float(middle.start[0])
+    if spec.l95:
+        return [(spec.l50, None), (spec.l95, lambda x: sign * (x - l50) / log(19) / l50)]
+    if spec.sd:
+        return [(spec.l50, None), (spec.sd, lambda x: sign * x / l50)]
+    return [(spec.l50, None), (spec.slope, lambda x: sign / x / l50)]
 
 
 def processes(plan: Plan, rows: Parameters) -> Sheet:
     found, sheet = _Processes(plan, rows), Sheet()
     for sex in plan.sexes:
         found.growth(sex)
-    for process in ("molting", "maturing")[: len(plan.spec.maturities)]:
-        for sex in plan.sexes:
-            found.share(sex, process)
+    for sex in plan.sexes:
+        found.molting(sex)
+    for sex in plan.sexes if len(plan.spec.maturities) > 1 else ():
+        found.maturing(sex)
     sheet.heading("Growth, molting and maturing")
     sheet.add(found.forms)
     sheet.heading(f"Their parameters: {COLUMNS}, {VARIATION}")

@@ -106,7 +106,7 @@ def comparison_view(result: Assessment, found: Agreement) -> View:
 
 def export_view(folder: str, found: "Export") -> View:
     unit = parse_unit(found.weight_unit)
-    both = {"crabsafe": found.ours, "GMACS will print": found.theirs}
+    both = {"crabsafe": found.ours, "Expected of GMACS": found.theirs}
     rows = [["Objective", *(fixed(each.objective, 4) for each in both.values())]]
     for label, key in (("B_MSY", "bmsy"), ("OFL", "ofl")):
         values = (getattr(each, key) for each in both.values())
