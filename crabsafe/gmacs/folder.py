@@ -27,6 +27,7 @@ from crabsafe.gmacs.units import settle_units
 from crabsafe.gmacs.version import (
     CTL_LAYOUTS,
     DAT_LAYOUTS,
+    ECONOMICS,
     LAST_RUN,
     Version,
     joined_by,
@@ -96,7 +97,8 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     dat = read_dat(streams[1])
     if (last := dat.last - starter.peeled) <= dat.first:
         raise InputError(f"{path}: a peel of {starter.peeled} years leaves too few. Lower it.")
-    ctl, prj = read_ctl(streams[2], dat, last), read_prj(streams[3], dat)
+    prj = read_prj(streams[3], dat)
+    ctl = read_ctl(streams[2], dat, last, ECONOMICS if prj.economics else LAST_RUN)
     warnings = files.warnings
     warnings += [warning for stream in streams for warning in stream.warnings]
     stated, source = _stated_version(files, head, version)
@@ -149,6 +151,7 @@ def _version(
         )
         files.warnings.append(Caution("gmacs-version", message))
         possible = list(CTL_LAYOUTS[ctl.layout])
+    possible = [v for v in possible if v >= ECONOMICS.number or not prj.economics] or possible
     version = Version.found_in(stated or "")
     if version and (insisted or version.number in possible):
         return version

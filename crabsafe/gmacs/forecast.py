@@ -3,7 +3,7 @@
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.gmacs.draft import Draft, Settings, text, years
-from crabsafe.gmacs.prj import FutureRecruits, Prj
+from crabsafe.gmacs.prj import EACH_YEAR, FutureRecruits, Prj
 
 _CURVES = {FutureRecruits.RICKER: "ricker", FutureRecruits.BEVERTON_HOLT: "beverton-holt"}
 _RECRUITMENT = _CURVES | {FutureRecruits.CONSTANT: "mean"}
@@ -94,6 +94,11 @@ def _dropped(draft: Draft, prj: Prj) -> dict[str, str]:
     """By setting: those that would change GMACS's projection, and don't change this one."""
     given, found = prj.forecast, _other_biology(draft, prj)
     curve = given.recruitment in _CURVES
+    if EACH_YEAR in prj.places:
+        found[EACH_YEAR] = (
+            "crabsafe does not implement a negative year, with which each projected year has its "
+            "own conditions. Its projections keep those of the reference points."
+        )
     if given.state_rule:
         found["state rule"] = (
             "the .prj asks for the State's rule, which GMACS has in its code, and it is not "

@@ -9,6 +9,7 @@ from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
 Span = tuple[int, int]
+EACH_YEAR = "each year's own"  # the place of a negative year, which asks for that
 
 
 class FutureRecruits(IntEnum):
@@ -74,12 +75,15 @@ def read_prj(tokens: Tokens, dat: Dat) -> Prj:
     return first_layout(tokens, layouts, lambda t, economics: _read(t, dat, economics))
 
 
-def _periods(t: Tokens, d: Dat) -> Periods:
-    from_zero, places = set(), {}
+def _periods(t: Tokens, d: Dat, projected: bool = False) -> Periods:
+    from_zero, places = set(), dict[str, str]()
 
     def year(what: str, least: int) -> int:
         if (given := t.whole(what, -limits.LAST_YEAR, d.last)) <= -limits.FIRST_YEAR:
-            raise Unsupported(t.place(), "a negative year in the .prj (each year's own conditions)")
+            if not projected:
+                raise Unsupported(t.place(), "a negative year for the reference points")
+            places[EACH_YEAR] = t.place()
+            return min(-given, d.last)
         if given < least:
             t.fail(f"{what}, from {least} to {d.last}")
         return given
@@ -166,7 +170,7 @@ def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, s
     places["levels"] = t.place()
     bycatch = t.whole("the flag for bycatch", 0, 1)
     t.whole("the replicates", 0)
-    bmsy, periods = t.number("a fixed B_MSY"), _periods(t, d)
+    bmsy, periods = t.number("a fixed B_MSY"), _periods(t, d, projected=True)
     places |= periods.places
     option = t.named("the kind of recruitment", FutureRecruits)
     lag, places["lag"] = t.whole("the age at recruitment", 0, 99), t.place()
