@@ -7,7 +7,7 @@ from copy import deepcopy
 from crabsafe.errors import InputError
 from crabsafe.inputs.spec.document import dump_yaml
 from crabsafe.inputs.spec.scenarios import holder, lookup
-from crabsafe.inputs.spec.schema.base import SeriesSpec, walk
+from crabsafe.inputs.spec.schema.base import SeriesSpec, Source, walk
 from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.formats.markdown import escape
@@ -69,9 +69,8 @@ def simulated_folder(
                 dict(zip(data.columns, x, strict=True))
                 for x in zip(*data.columns.values(), strict=True)
             ]
-            source |= {
-                k: x for k, x in lookup(settings, key).items() if k in ("likelihood", "emphasis")
-            }
+            given = lookup(settings, key).items()
+            source |= {name: x for name, x in given if name not in Source.model_fields}
         else:
             assert isinstance(data, Lengths)
             joined = stock.as_model.spec.model.data[key.split(".")[2]].joined
