@@ -69,6 +69,37 @@ def test_at_gmacs_s_parameters_and_after_import(cli, reference, name):
         holds(imported, expected, TONNES[name])
 
 
+OF_2026 = {
+    **dict.fromkeys(("tanner-2026", "tanner-2026-basic"), 1000),
+    **dict.fromkeys(("bbrkc-2026", "bbrkc-dirichlet", "eag-environment", "aigkc-two-area-half"), 1),
+}
+
+
+@pytest.mark.parametrize("name", OF_2026)
+def test_the_models_of_2026(cli, reference, name):
+    folder = reference / "public/gmacs-2026" / name
+    expected = json.loads((folder / "expected.json").read_text())
+    assert cli("verify", folder, *JSON).json["passed"]
+    assert cli("import", folder, "-o", "new", "--at", "gmacs.par").code == 0
+    run = cli("ofl", "new", "--at", "start", *JSON)
+    holds(run.json, expected, OF_2026[name])
+    assert "has not been compared" not in run.err
+
+
+def test_two_areas_are_those_of_gmacs_with_equal_weights(cli, reference):
+    folders = [reference / "public/gmacs-2026" / f"aigkc-two-area{x}" for x in ("", "-half")]
+    whole, half = (json.loads((folder / "expected.json").read_text()) for folder in folders)
+    named = ("--set", "model.areas=[east, west]")
+    found = cli("fit", folders[0], "--at", "gmacs.par", *named, "--save-tables", "t", *JSON).json
+    assert found["fit"]["objective"] == approx(whole["objective"], abs=0.01)
+    assert found["ofl"]["t"] == approx(half["ofl"]["total"], rel=1e-4)
+    assert found["status"]["bmsy"]["t"] == approx(2 * half["bmsy"], rel=1e-4)
+    names = " ".join(row["name"] for row in found["fit"]["parameters"])
+    assert "west_offset" in names and "female" not in names
+    assert not any("female" in path.read_text() for path in Path("t").iterdir())
+    assert cli("verify", folders[0]).code == 0
+
+
 @pytest.mark.parametrize("name", TONNES)
 def test_the_agencies_own_layouts(cli, reference, name):
     (folder, *unit), expected = model(reference, name)
