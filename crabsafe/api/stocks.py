@@ -26,7 +26,7 @@ from crabsafe.output.formats import Format
 from crabsafe.output.formats.data import to_json
 from crabsafe.output.imported import imported_folder
 from crabsafe.output.numbers import working_unit
-from crabsafe.output.tables.gmacs import export_view
+from crabsafe.output.tables.export import export_view
 from crabsafe.output.tables.stocks import advance_view, check_view, folder_view, list_view
 
 if TYPE_CHECKING:
