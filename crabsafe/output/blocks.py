@@ -46,6 +46,7 @@ class Table(NamedTuple):
     notes: Sequence[str] = ()
     verbatim: bool = False  # its cells are names of files, or the author's own
     bold_rows: Sequence[int] = ()
+    stub: int = 1  # the first columns, which name a row, and so stand in each part of a wide table
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:
@@ -61,13 +62,14 @@ class Table(NamedTuple):
         ]
 
     def split(self) -> list["Table"]:
-        """Parts that are narrow enough for a page, each with the first column."""
-        parts, used = [[0]], 0
-        for i, header in enumerate(self.headers[1:], 1):
+        """Parts that are narrow enough for a page, each with the stub."""
+        stub = list(range(self.stub))
+        parts, used = [[*stub]], 0
+        for i, header in enumerate(self.headers[self.stub :], self.stub):
             words = [*header.split(), *(row[i] for row in self.rows)]
             width = 2 + min(max(map(len, words), default=1), 20)
-            if len(parts[-1]) > 1 and used + width > _PAGE_CHARACTERS:
-                parts, used = [*parts, [0]], 0
+            if len(parts[-1]) > self.stub and used + width > _PAGE_CHARACTERS:
+                parts, used = [*parts, [*stub]], 0
             parts[-1].append(i)
             used += width
         return [

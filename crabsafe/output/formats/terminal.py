@@ -122,12 +122,13 @@ def _least_width(word: str) -> int:
 
 
 def _parts(table: Table, width: int) -> list[list[int]]:
-    """The columns in as many parts as the width needs, each part with the first column."""
+    """The columns in as many parts as the width needs, each part with the stub."""
     least = [widths[0] + _GAP for widths in _widths(table)]
-    parts = [[0]]
-    for i in range(1, len(least)):
-        if len(parts[-1]) > 1 and sum(least[j] for j in (*parts[-1], i)) - _GAP > width:
-            parts.append([0])
+    stub = list(range(table.stub))
+    parts = [[*stub]]
+    for i in range(table.stub, len(least)):
+        if parts[-1] != stub and sum(least[j] for j in (*parts[-1], i)) - _GAP > width:
+            parts.append([*stub])
         parts[-1].append(i)
     return parts
 
