@@ -4,7 +4,7 @@ import codecs
 import hashlib
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -15,6 +15,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 
 PENDING = ".crabsafe-update"  # a folder of files that replace those beside it, all or none
+FEW_VESSELS = "few_vessels"  # the column in which `prepare` marks a confidential season
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -111,6 +112,8 @@ class Files:
     crab_years: bool = False  # whether the spec's seasons span two calendar years
     made: dict[str, str] = field(default_factory=dict)  # tables that are not on disk, by name
     origins: dict[str, list[str]] = field(default_factory=dict)  # where their rows came from
+    to_prepare: Collection[str] = ()  # those that the spec's `prepare` block makes
+    marked: set[str] = field(default_factory=set)  # those that have the column FEW_VESSELS
 
     def candidates(self, name: str) -> list[Path]:
         return [folder / name.replace("\\", "/") for folder in self.folders]
@@ -119,6 +122,8 @@ class Files:
         for path in self.candidates(name):
             if exists(path):
                 return path
+        if name in self.to_prepare:
+            raise InputError(f"{quote(name, 200)} is not there yet. Run 'crabsafe prepare'.")
         nearby = [p.name for f in self.folders if f.is_dir() for p in sorted(f.iterdir())]
         raise InputError(
             f"{quote(name, 200)} is not in {' or '.join(map(str, self.folders))}. "
@@ -131,6 +136,8 @@ class Files:
         path = self.paths[name] = self.find(name)
         content = read_bytes(path, limit)
         self.hashes[name] = hashlib.sha256(content).hexdigest()
+        if FEW_VESSELS.encode() in content[:_PIECE].replace(b"\0", b""):
+            self.marked.add(name)
         return path, content
 
 

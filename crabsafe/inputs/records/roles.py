@@ -19,11 +19,15 @@ def read_records(
     files: Files, source: RecordsSpec, required: Names, optional: Names | None = None
 ) -> Columns:
     """`required` and `optional` give the usual headers for each role."""
-    usual = {**required, **(optional or {})}
+    return read_table(files, source, wanted_columns(source, required, optional or {}))
+
+
+def wanted_columns(source: RecordsSpec, required: Names, optional: Names) -> dict[str, Wanted]:
+    usual = {**required, **optional}
     for role in source.columns:
         if role not in usual:
             raise InputError(f"'columns' has no role {quote(role)}. {suggest(role, usual)}")
-    wanted = {
+    return {
         role: Wanted(
             [source.columns[role]] if role in source.columns else names,
             f"columns.{role}",
@@ -32,7 +36,6 @@ def read_records(
         )
         for role, names in usual.items()
     }
-    return read_table(files, source, wanted)
 
 
 def index_rows(table: Columns, keys: Iterable[object], what: str) -> dict[object, int]:

@@ -1,6 +1,7 @@
 """Dates of landing, grouped into seasons."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
@@ -41,6 +42,14 @@ def _date(cell: str, order: str) -> date | None:
     return None
 
 
+def _readings(cells: list[str], order: str | None) -> list[dict[str, date]]:
+    """The cells that are dates, in each order of month and day that they might have."""
+    return [
+        {cell: day for cell in cells if (day := _date(cell, name))}
+        for name in ([order] if order else _FORMATS)
+    ]
+
+
 def _was_a_season(day: date | None) -> bool:
     """Excel reads 2001/02 as the first of February 2001."""
     return bool(day and day.day == 1 and day.month == (day.year + 1) % 100)
@@ -49,11 +58,8 @@ def _was_a_season(day: date | None) -> bool:
 def by_season(table: Columns, starts: Day, order: str | None) -> Columns:
     """The table with each date's season in its place. One with no dates stays as it is."""
     cells = [cell for cell in dict.fromkeys(table.cells["year"]) if not is_season(cell)]
-    readings = {
-        name: {cell: day for cell in cells if (day := _date(cell, name))}
-        for name in ([order] if order else _FORMATS)
-    }
-    best = max(readings.values(), key=len)
+    readings = _readings(cells, order)
+    best = max(readings, key=len)
     if all(map(_was_a_season, best.values())):
         return table
 
@@ -70,7 +76,7 @@ def by_season(table: Columns, starts: Day, order: str | None) -> Columns:
         return season(best[cell])
 
     seasons = table.convert("year", parse)
-    for other in (reading for reading in readings.values() if len(reading) == len(best)):
+    for other in (reading for reading in readings if len(reading) == len(best)):
         for cell in (cell for cell in best if season(other[cell]) != season(best[cell])):
             raise InputError(
                 f"{table.place(table.cells['year'].index(cell), 'year')}: {quote(cell)} could have "
@@ -78,3 +84,26 @@ def by_season(table: Columns, starts: Day, order: str | None) -> Columns:
                 "'date_order: month-first' or 'date_order: day-first' in the spec."
             )
     return replace(table, cells=table.cells | {"year": seasons})
+
+
+def read_dates(
+    table: Columns, role: str, order: str | None, is_unknown: Callable[[str], bool]
+) -> list[date | None]:
+    """A column of dates. Whether the month comes first is settled by those that can tell."""
+    cells = [cell for cell in dict.fromkeys(table.cells[role]) if not is_unknown(cell)]
+    best, *others = sorted(_readings(cells, order), key=len, reverse=True)
+
+    def parse(cell: str) -> date | None:
+        if cell not in best and not is_unknown(cell):
+            raise ValueError(
+                f"{quote(cell, 20)} is not a date like the others. Write it as 2021-10-20, or add "
+                "it to 'unknown'."
+            )
+        if cell in best and any(len(x) == len(best) and x.get(cell) != best[cell] for x in others):
+            raise ValueError(
+                f"{quote(cell, 20)} could have its month or its day first. Add "
+                "'date_order: month-first' or 'date_order: day-first' in the spec."
+            )
+        return best.get(cell)
+
+    return table.convert(role, parse)

@@ -17,6 +17,7 @@ from crabsafe.inputs.tables.columns import is_season, is_value
 from crabsafe.inputs.tables.workbooks import Row, worksheets
 
 _DELIMITERS = ",;\t| "
+_PIECE = 1 << 22  # bytes
 
 
 class Split(NamedTuple):
@@ -34,6 +35,8 @@ class Split(NamedTuple):
 
 def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]) -> list[Split]:
     """Every way in which the file might be split. The caller keeps the one with its columns."""
+    if content.startswith(b"\x1f\x8b"):
+        content = _unpacked(path, content)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = worksheets(path, content)
         chosen = [name for name in sheets if sheet is None or name.casefold() == sheet.casefold()]
@@ -49,6 +52,27 @@ def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]
         Split(str(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
         for delimiter in _DELIMITERS
     ] + _admb_report(path, content, encoding)
+
+
+def _unpacked(path: Path, packed: bytes) -> bytes:
+    """The limit on a file's size is on what it unpacks to."""
+    import gzip
+    import zlib
+
+    pieces, size = [], 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
+            while size <= limits.DATA_FILE_BYTES and (piece := stream.read(_PIECE)):
+                pieces.append(piece)
+                size += len(piece)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path} is cut short or damaged. Copy or compress it again.") from None
+    if size > limits.DATA_FILE_BYTES:
+        raise InputError(
+            f"{path} unpacks to more than the limit of {limits.DATA_FILE_BYTES / 1e6:,.0f} MB. "
+            "Check that it is the right file, or remove what is not needed."
+        )
+    return b"".join(pieces)
 
 
 def too_many_rows(name: str) -> InputError:

@@ -41,7 +41,12 @@ def _is_header(row: list[str]) -> bool:
 
 
 def data_rows(
-    grid: Split, start: int, header: list[str], read: Sequence[int], warnings: list[Caution]
+    grid: Split,
+    start: int,
+    header: list[str],
+    read: Sequence[int],
+    warnings: list[Caution],
+    private: bool = False,
 ) -> Iterator[Row]:
     """start: the position of the header's last row. read: those of the columns that are read."""
     width = max(i for i, name in enumerate(header) if name) + 1
@@ -112,16 +117,19 @@ def data_rows(
         if lead.strip() and not (" " in lead or _NOTE.match(lead) or _SUMMARY.match(lead)):
             leads.add(lead)
     if misfits:
-        raise InputError(*(_misfit(grid, rows, width, fix) for fix, rows in misfits.items()))
+        raise InputError(
+            *(_misfit(grid, rows, width, fix, private) for fix, rows in misfits.items())
+        )
     for line, row in notes:
         lead = next(filter(None, map(str.strip, row)))
         skip(line, row, f"the {quote(lead)} row" if _SUMMARY.match(lead) else "a footnote")
 
 
-def _misfit(grid: Split, rows: list[Row], width: int, fix: str) -> str:
+def _misfit(grid: Split, rows: list[Row], width: int, fix: str, private: bool) -> str:
     (line, row), *rest = rows
+    shown = "this row" if private else quote((grid.delimiter or "").join(row))
     return (
-        f"{grid.name}, line {line}: {quote((grid.delimiter or '').join(row))} has {len(row)} cells "
+        f"{grid.name}, line {line}: {shown} has {len(row)} cells "
         f"where the header has {width}. {fix}.{likewise([f'line {each}' for each, _ in rest])}"
     )
 

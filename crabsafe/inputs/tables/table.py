@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from operator import itemgetter
+from sys import intern
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -50,14 +51,18 @@ def read_table(
     source: Source,
     wanted: Mapping[str, Wanted],
     also: Callable[[str], bool] = lambda header: False,
+    private: bool = False,
 ) -> Columns:
     """The wanted columns of the rows that pass the source's `where`. No other has any say.
 
     Other columns whose header passes `also` are numbers too, with the role `other.HEADER`.
+    private: whether the rows name vessels, so that no message may quote one.
     """
     wanted = {**wanted, **{f"where.{name}": Wanted([name], "where") for name in source.where}}
     path, content = files.read(source.file, limits.DATA_FILE_BYTES)
-    grid, start, header = _find_header(grids(path, content, source.sheet, files.warnings), wanted)
+    grid, start, header = _find_header(
+        grids(path, content, source.sheet, files.warnings), wanted, private
+    )
     positions = _positions(grid, header, wanted, also)
     if report := grid.report:
         rows = report.rows(positions.values())
@@ -80,8 +85,10 @@ def read_table(
     pick = itemgetter(*read, 0)  # the last position only keeps its result a tuple
     cells: list[str] = []
     lines = []
-    for line, row in data_rows(grid, start, [""] * shift + header, read, files.warnings):
-        cells.extend(pick(row))
+    for line, row in data_rows(grid, start, [""] * shift + header, read, files.warnings, private):
+        cells.extend(
+            map(intern, pick(row)) if private else pick(row)
+        )  # raw records are many, and repeat
         lines.append(line)
     if not lines:
         raise InputError(f"{grid.name} has a header and no rows. Add the data.")
@@ -169,7 +176,7 @@ def _position(grid: Split, header: list[str], column: Wanted) -> int | None:
 
 
 def _find_header(
-    options: list[Split], wanted: Mapping[str, Wanted]
+    options: list[Split], wanted: Mapping[str, Wanted], private: bool
 ) -> tuple[Split, int, list[str]]:
     """The first row that holds every required name; that row also settles the delimiter."""
     required = [column for column in wanted.values() if column.required]
@@ -206,10 +213,12 @@ def _find_header(
     (hits, _), grid, header = nearest
     if not header or (failure and not hits):
         raise failure or InputError(f"{grid.name} is empty. Add a header and the data.")
+    header = [] if private and hits < 2 else header  # it may be a row of data
     raise InputError(
         *(
             f"{grid.name} has no column {quote(column.names[0])}. "
-            f"{suggest(column.names[0], filter(None, header))} Name it with '{column.key}'."
+            f"{suggest(column.names[0], filter(None, header)) + ' ' if header else ''}"
+            f"Name it with '{column.key}'."
             for column in required
             if not _matches(header, column.names)
         )
