@@ -24,6 +24,7 @@ from crabsafe.inputs.spec.schema.base import (
 from crabsafe.inputs.spec.schema.survey_biomass import Index
 from crabsafe.inputs.spec.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.tables.crab_size import model_warnings
+from crabsafe.inputs.tables.ledger import marked_seasons
 from crabsafe.inputs.tables.lengths import read_lengths
 from crabsafe.inputs.tables.model_tables import RECORDS, read_grid, read_model_records
 from crabsafe.inputs.tables.yearly import read_series
@@ -115,7 +116,10 @@ class SpecFile:
         hashes |= self.folder.files.hashes if self.folder else {}
         hashes |= self.hashes
         made, origins = (self.folder.tables, self.folder.origins) if self.folder else ({}, {})
-        return Files(folders, hashes, warnings=list(self.warnings), made=made, origins=origins)
+        files = Files(folders, hashes, warnings=list(self.warnings), made=made, origins=origins)
+        if isinstance(written := lookup(self.document.data, "prepare.write"), list):
+            files.to_prepare = [lookup(each, "file") for each in written]
+        return files
 
     def pin_order(self) -> Records:
         if lookup(self.document.data, "gmacs.pin_order") is None:
@@ -257,6 +261,10 @@ class SpecFile:
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         files = self.files()
         data = _read_blocks(dict(walk(spec)), spec.season.calendar, files, origin)
+        if marked := marked_seasons(files):
+            spec = spec.model_copy(
+                update={"confidential": tuple(sorted({*spec.confidential, *marked}))}
+            )
         stock = Stock(
             id=stock_id(self.path),
             scenario=scenario,

@@ -6,16 +6,19 @@ import io
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Self
 
-from crabsafe.inputs.files import Files, exists
-from crabsafe.inputs.numbers import parse_number
+from crabsafe.inputs.files import FEW_VESSELS, Files, exists
+from crabsafe.inputs.numbers import parse_number, tidy
 from crabsafe.inputs.spec.schema.base import Source
-from crabsafe.inputs.tables.table import Wanted, read_table
+from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 from crabsafe.seasons import parse_season
 
 Cells = Mapping[str, str]  # one row, by header
+# A column of a file that `prepare` makes, with the digest of each row that it wrote.
+STAMP = "prepared"
 _COLUMNS = ("file", "row", "digest")
 _DIGITS = 9  # that survive being saved by a spreadsheet
 
@@ -30,9 +33,8 @@ def meaning(header: str, cell: str) -> str:
 
 
 def digest(cells: Cells) -> str:
-    filled = sorted(
-        (header, meaning(header, cell)) for header, cell in cells.items() if cell.strip()
-    )
+    values = {header: cell for header, cell in cells.items() if header not in (STAMP, FEW_VESSELS)}
+    filled = sorted((header, meaning(header, x)) for header, x in values.items() if x.strip())
     return hashlib.sha256(repr(filled).encode()).hexdigest()[:12]
 
 
@@ -61,8 +63,26 @@ class MadeTable:
         return cls(reader.fieldnames or (), list(reader), keys)
 
     @property
+    def confidential(self) -> set[int]:
+        return {int(row["year"]) for row in self.rows if row.get(FEW_VESSELS)}
+
+    @property
     def by_name(self) -> dict[str, Cells]:
         return dict(zip(row_names(self.rows, self.keys), self.rows, strict=True))
+
+
+def marked_seasons(files: Files) -> set[int]:
+    """Those that `prepare` has marked as confidential, in any of the files that were read."""
+    wanted = {
+        "year": Wanted(YEAR_NAMES, "year_column"),
+        FEW_VESSELS: Wanted([FEW_VESSELS], "file"),
+    }
+    found: set[int] = set()
+    for name in sorted(files.marked):
+        table = read_table(replace(files, warnings=[]), Source(file=name), wanted)
+        marks = (tidy(cell).casefold() not in ("", "no", "na") for cell in table.cells[FEW_VESSELS])
+        found |= set(compress(table.years("year"), marks))
+    return found
 
 
 @dataclass

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from crabsafe import limits
 from crabsafe.errors import InputError
-from crabsafe.inputs.files import Files, decode, exists
+from crabsafe.inputs.files import FEW_VESSELS, Files, decode, exists
 from crabsafe.inputs.numbers import tidy
 from crabsafe.inputs.spec.schema.base import Source
-from crabsafe.inputs.tables.ledger import Cells, MadeTable, digest, meaning, row_names
+from crabsafe.inputs.tables.ledger import STAMP, Cells, MadeTable, digest, meaning, row_names
 from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
@@ -36,6 +36,7 @@ class Update:
     kept: list[str] = field(default_factory=list)  # the author's, with no new value against them
     disputed: list[str] = field(default_factory=list)  # the author's, where there is a new value
     places: dict[str, str] = field(default_factory=dict)  # of those
+    orphaned: list[str] = field(default_factory=list)  # ours, and no longer made, but kept
     content: bytes | None = None  # if it changes
 
 
@@ -75,6 +76,15 @@ class _Text:
         self.places = {name: table.place(i) for i, name in enumerate(names_of_rows)}
         self.new: dict[int, list[str]] = {}  # by the line that they follow
         self.lines = [line if line[-1] in "\r\n" else line + self.end for line in self.lines]
+        absent = [header for header in made.headers if header not in self.columns]
+        if any(header[0].isdigit() for header in absent):
+            raise InputError(
+                f"{path} has other size bins than its new rows, whose first is "
+                f"{next(x for x in made.headers if x[0].isdigit())}. Make the bins agree, or see "
+                "'first_midpoint'."
+            )
+        for header in absent:
+            self._add_column(header)
 
     def _plain(self, cell: str) -> str:
         return cell.replace(",", ".") if self.commas else cell
@@ -90,7 +100,7 @@ class _Text:
         csv.writer(out, delimiter=self.delimiter, lineterminator=self.end).writerow(cells)
         return out.getvalue()
 
-    def add_column(self, header: str) -> None:
+    def _add_column(self, header: str) -> None:
         self.columns[header], self.width = self.width, self.width + 1
         self.lines[self.header] = self._line([*self._cells(self.header), header], {})
         for name in self.rows:
@@ -98,6 +108,13 @@ class _Text:
 
     def set(self, name: str, values: Cells) -> None:
         self.lines[self.at[name]] = self._line(self._cells(self.at[name]), values)
+
+    def revise(self, name: str, new: Cells) -> list[Revision]:
+        old = self.rows[name]
+        changed = {x: new[x] for x in new if meaning(x, new[x]) != meaning(x, old.get(x, ""))}
+        changed.pop(FEW_VESSELS, None)  # a mark is never taken off
+        self.set(name, changed)
+        return [Revision(name, x, old.get(x, ""), new[x]) for x in changed if x != STAMP]
 
     def add(self, name: str, values: Cells, by_key: bool) -> None:
         earlier = (line for other, line in self.at.items() if other < name or not by_key)
@@ -111,6 +128,14 @@ class _Text:
         return (self.mark + "".join(lines)).encode()
 
 
+def _new_file(name: str, made: MadeTable) -> Update:
+    out = io.StringIO()
+    writer = csv.DictWriter(out, made.headers, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(made.rows)
+    return Update(name, added=list(made.by_name), content=out.getvalue().encode())
+
+
 def update_table(
     files: Files, name: str, made: MadeTable, written: Mapping[str, str], overwrite: bool
 ) -> Update:
@@ -120,15 +145,8 @@ def update_table(
     """
     update, rows = Update(name), made.by_name
     if not any(map(exists, files.candidates(name))):
-        out = io.StringIO()
-        writer = csv.DictWriter(out, made.headers, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(made.rows)
-        return Update(name, added=list(rows), content=out.getvalue().encode())
+        return _new_file(name, made)
     text = _Text(files, name, made)
-    for header in made.headers:
-        if header not in text.columns:
-            text.add_column(header)
     for key in {**text.rows, **rows}:
         old, new, last = text.rows.get(key), rows.get(key), written.get(key)
         have, want = (None if each is None else digest(each) for each in (old, new))
@@ -149,12 +167,44 @@ def update_table(
             text.remove(key)
             update.removed += [Revision(key, x, old[x], "") for x in old if x not in made.keys]
         elif old is not None and new is not None:
-            changed = {x: new[x] for x in new if meaning(x, new[x]) != meaning(x, old.get(x, ""))}
-            text.set(key, changed)
-            update.revised += [Revision(key, x, old.get(x, ""), new[x]) for x in changed]
+            update.revised += text.revise(key, new)
     if update.added or update.revised or update.removed:
         update.content = text.content()
     return update
+
+
+def update_stamped(files: Files, name: str, made: MadeTable) -> Update:
+    """For a file that keeps its own record, in a column. A row that was typed is never replaced."""
+    stamped = [{**row, STAMP: f"x{digest(row)}"} for row in made.rows]
+    made = MadeTable([*made.headers, STAMP], stamped, made.keys)
+    if not any(map(exists, files.candidates(name))):
+        return _new_file(name, made)
+    text, update, rows, marked = _Text(files, name, made), Update(name), made.by_name, False
+    for key, new in rows.items():
+        if (old := text.rows.get(key)) is None:
+            text.add(key, new, by_key=True)
+            update.added.append(key)
+            continue
+        if new.get(FEW_VESSELS) and not old.get(FEW_VESSELS, "").strip():
+            text.set(key, {FEW_VESSELS: new[FEW_VESSELS]})
+            marked = True
+        if digest(old) == digest(new):
+            continue
+        blank = digest(old) == digest({each: old[each] for each in made.keys})
+        if blank or _is_ours(old):
+            update.revised += text.revise(key, new)
+        else:
+            update.kept.append(key)
+            update.disputed.append(key)
+            update.places[key] = text.places[key]
+    update.orphaned = [key for key, old in text.rows.items() if key not in rows and _is_ours(old)]
+    if update.added or update.revised or marked:
+        update.content = text.content()
+    return update
+
+
+def _is_ours(row: Cells) -> bool:
+    return row.get(STAMP, "").strip() == f"x{digest(row)}"
 
 
 def refuse_disputes(updates: list[Update], source: str) -> None:
