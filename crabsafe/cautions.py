@@ -18,6 +18,7 @@ NAMES = (
     *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
     # Hauls, crab and pots
     *("impossible-crab", "odd-record", "assumed-setting", "no-specimens", "thin-sample"),
+    *("agency-fault", "typed-by-hand", "vessels-not-counted"),
     # Surveys and means
     *("zero-survey", "survey-gap", "no-cv", "smoother", "gap-in-mean", "preliminary-in-mean"),
     *("catch-counted-as-zero", "catch-above-biomass"),

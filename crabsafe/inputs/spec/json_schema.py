@@ -6,6 +6,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from crabsafe.inputs.spec.schema.base import Block
 from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
+from crabsafe.inputs.spec.schema.prepare import Prepare
 from crabsafe.inputs.spec.schema.samples import AreaSwept, Cpue, Observer
 from crabsafe.inputs.spec.validation import SPEC_CLASSES
 
@@ -33,6 +34,7 @@ class _WithoutTitles(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     classes = SPEC_CLASSES
     kinds: list[type[Block]] = [*classes.values(), StrategyOnlySpec, AreaSwept, Observer, Cpue]
+    kinds.append(Prepare)
     references, shared = models_json_schema(
         [(kind, "validation") for kind in kinds], schema_generator=_WithoutTitles
     )
@@ -41,6 +43,7 @@ def json_schema() -> dict[str, Any]:
         "survey": {"properties": {"area_swept": of[AreaSwept]}, "required": ["area_swept"]},
         "observer": of[Observer],
         "cpue": of[Cpue],
+        "prepare": of[Prepare],
     }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
@@ -56,7 +59,7 @@ def json_schema() -> dict[str, Any]:
                 }
                 for method, kind in classes.items()
             ),
-            # With no method, it is for one command alone: tac, survey, observer or cpue.
+            # With no method, it is for one command alone: tac, prepare, survey, observer or cpue.
             {
                 "if": {"not": {"required": ["method"]}},
                 "then": {

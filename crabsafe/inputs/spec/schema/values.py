@@ -137,7 +137,8 @@ def _quantity(spelled: str) -> WrittenNumber:
 
 
 Text = Annotated[str, _reads(str), _SCALAR]
-Names = Annotated[list[Text], BeforeValidator(listed), _SCALARS]
+ONE_OR_SEVERAL = (BeforeValidator(listed), _SCALARS)
+Names = Annotated[list[Text], *ONE_OR_SEVERAL]
 FileName = Annotated[str, _reads(_file), _SCALAR]
 Number = Annotated[float, _reads(parse_number), _SCALAR]
 Bound = Annotated[float, _reads(_bound), _SCALAR]
