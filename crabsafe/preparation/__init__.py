@@ -1,0 +1,1 @@
+"""From raw records to the series that a stock reads: a module for each step."""

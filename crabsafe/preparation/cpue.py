@@ -1,0 +1,142 @@
+"""Standardized CPUE: the core pots, and the index of the model that the search chooses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crabsafe.errors import InputError
+from crabsafe.estimators.standardization import Search, index_of, standardize
+from crabsafe.inputs.files import FEW_VESSELS
+from crabsafe.inputs.records.raw import VESSEL_NAMES, Raw
+from crabsafe.inputs.spec.schema.prepare import CpueStep
+from crabsafe.inputs.tables.columns import label
+from crabsafe.preparation.samples import DATE_NAMES, YEAR_NAMES, without_failed_biotwine
+from crabsafe.preparation.tables import Run, Tidy
+from crabsafe.seasons import span
+from crabsafe.series import Floats
+
+_HEADERS = {
+    "month": DATE_NAMES,
+    "vessel": VESSEL_NAMES,
+    "permit_holder": ("permit_holder",),
+    "gear": ("gearcode",),
+    "block": ("block",),
+    "soak_time": ("soaktime",),
+    "depth": ("depth",),
+    "slope": ("slope",),
+}
+SMOOTHS = ("soak_time", "depth", "slope")
+_PEOPLE = ("permit_holder", "vessel")
+_KEY = "prepare.cpue"
+_HOURS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Standardized:
+    """What a reviewer asks of the model. It holds no effect of any vessel or person."""
+
+    family: str
+    search: Search
+    pots: int
+    fitted: Floats  # these two are of the pots in public seasons
+    residuals: Floats
+
+
+def cpue(run: Run, spec: CpueStep) -> None:
+    raw, pots = _read(run, spec)
+    core = _core(raw, pots, spec)
+    catches = core.groupby("year")["count"].sum()
+    if len(catches) < 2 or not catches.all():
+        raise InputError(
+            f"{raw.table.name}: an index needs two years or more of core pots, each with some "
+            f"crab, and has {span(catches.index[catches > 0]) or 'none'}. Leave a year with no "
+            "crab out with 'where'."
+        )
+    lost = pots[~pots["year"].isin(core["year"])]
+    run.warn_of_rows(
+        "thin-sample", "cpue", lost, "no pot of {} is in the core, so it has no index."
+    )
+    terms = list(dict.fromkeys(spec.terms))
+    smooths = [term for term in terms if term in SMOOTHS]
+    search = standardize(core, terms, smooths, spec)
+    index, se = index_of(search.chosen)
+    years = core.assign(residual=search.residuals).groupby("year")
+    nominal = years["count"].mean()
+    if spec.cv == "se-over-index":
+        run.keeps_fault("cpue.cv", "the CV is the SE over the index, though the SE is a CV already")
+    few = run.few_vessels(core, ["year"])
+    table = pd.DataFrame(
+        {
+            "pots": years.size(),
+            "nominal": nominal / np.exp(np.log(nominal).mean()),
+            "index": index,
+            "se": se,
+            "cv": se if spec.cv == "se" else se / index,
+            "low": index * np.exp(-2 * se),
+            "high": index * np.exp(2 * se),
+            "mean_residual": years["residual"].mean(),
+            "residual_sd": years["residual"].std(),
+            FEW_VESSELS: few,
+        }
+    )
+    run.tables["cpue.years"] = Tidy("Standardized CPUE", table.reset_index(), [], digits=5)
+    steps = pd.DataFrame({**search.indices, FEW_VESSELS: few}, few.index).reset_index()
+    run.tables["cpue.influence"] = Tidy("The index as each term is added", steps, [], digits=5)
+    public = ~core["year"].map(few).to_numpy(bool)
+    run.details["cpue"] = Standardized(
+        spec.family, search, len(core), search.fitted[public], search.residuals[public]
+    )
+
+
+def _read(run: Run, spec: CpueStep) -> tuple[Raw, pd.DataFrame]:
+    roles = {*spec.terms, *spec.trim, *(_PEOPLE if spec.fewest_years > 1 else ())}
+    roles |= {"gear"} if spec.gears else set()
+    roles |= {"soak_time"} if spec.soak_in_days else set()
+    required: dict[str, tuple[str, ...]] = {"year": YEAR_NAMES, "count": ("tot_legal",)}
+    required |= {role: names for role, names in _HEADERS.items() if role in roles}
+    required |= {"biotwine": ("biotwine_ok",)} if spec.biotwine else {}
+    optional = {"area": ("subdistrict",)} | ({} if "vessel" in roles else {"vessel": VESSEL_NAMES})
+    raw = run.read(spec, spec.pots, required, optional)
+    pots = pd.DataFrame({"year": raw.years(), "count": raw.numbers("count")})
+    pots["vessel"] = run.vessels(raw)
+    for role in (role for role in _HEADERS if role in roles - {"vessel"}):
+        if role == "month":
+            pots[role] = raw.dates(spec.pots.date_order, role).dt.month
+        elif role in SMOOTHS:
+            pots[role] = raw.numbers(role)
+        elif role in _PEOPLE:
+            pots[role] = raw.identities(role)
+        else:
+            pots[role] = pd.Series(raw.labels(role)).replace("", None)
+    if "area" in raw and len(areas := sorted(set(raw.labels("area")) - {""})) > 1:
+        message = f"its {len(areas)} areas are pooled. Choose one with 'where'."
+        raw.table.warn_of_file("which-rows", message)
+    needed = ["count", *roles]
+    return raw, raw.drop(pots, pots[needed].isna().any(axis=1), "a value that is used is not known")
+
+
+def _core(raw: Raw, pots: pd.DataFrame, spec: CpueStep) -> pd.DataFrame:
+    """The rules, in the agency's order."""
+    if gears := spec.gears:
+        kind = raw.coded("gear", {"keep": gears.keep, "drop": gears.drop}, f"{_KEY}.gears")
+        pots = raw.drop(pots, kind[pots.index] == "drop", "gear that is not used")
+        recode = {label(old): label(new) for old, new in gears.recode.items()}
+        pots = pots.assign(gear=pots["gear"].replace(recode))
+    if spec.soak_in_days:
+        days = pots["year"].isin(spec.soak_in_days)
+        pots = pots.assign(soak_time=pots["soak_time"].mask(days, pots["soak_time"] * _HOURS))
+    # Every quantile is taken before any pot is dropped.
+    extreme = {}
+    for role, share in spec.trim.items():
+        low, high = (
+            pots.groupby("year")[role].transform("quantile", q) for q in (share, 1 - share)
+        )
+        extreme[role] = ~pots[role].between(low, high, inclusive="neither")
+    for role, outside in extreme.items():
+        pots = raw.drop(pots, outside[pots.index], f"extreme {role.replace('_', ' ')}")
+    pots = without_failed_biotwine(raw, pots, spec.biotwine, _KEY)
+    for who in _PEOPLE if spec.fewest_years > 1 else ():
+        rare = pots.groupby(who)["year"].transform("nunique") < spec.fewest_years
+        pots = raw.drop(pots, rare, f"{who.replace('_', ' ')} seen in too few years")
+    return pots

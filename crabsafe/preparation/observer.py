@@ -1,0 +1,97 @@
+"""The crab fisheries: their catches, and their size compositions."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from crabsafe.errors import SpecError
+from crabsafe.inputs.files import FEW_VESSELS
+from crabsafe.inputs.spec.schema.prepare import FisheryLengths, ObserverStep
+from crabsafe.inputs.tables.crab_size import allometry_warnings
+from crabsafe.preparation import catch
+from crabsafe.preparation.binning import composition
+from crabsafe.preparation.samples import KEY, read_measured, read_pots
+from crabsafe.preparation.tables import Run, Tidy
+
+_AMOUNTS = ("total", "retained", "discards", "dead_discards")
+_SEASON = ("fishery", "code")
+
+
+def observer(run: Run, spec: ObserverStep) -> None:
+    for kind, curve in spec.weights.items():
+        run.files.warnings += allometry_warnings(curve, f"{KEY}.weights.{kind}")
+    raw_pots, pots = read_pots(run, spec) if spec.pots else (None, None)
+    measured = {"crab": read_measured(run, spec, "crab", raw_pots)} if spec.crab else {}
+    if spec.dockside:
+        measured["dockside"] = read_measured(run, spec, "dockside")
+    total = catch.summarized_total(run, spec) if spec.total_catch else None
+    if pots is not None:
+        total = catch.total_catch(run, spec, pots, measured["crab"])
+    if total is not None:
+        keys = [*_SEASON, "group"]
+        run.tables["observer.total"] = Tidy(
+            "Total catch", total, keys, ["weight"], ["crab"], sums=keys
+        )
+    if spec.tickets or spec.retained_catch:
+        kept = catch.retained_catch(run, spec)
+        kept[FEW_VESSELS] |= _few_in_samples(run, kept, total, measured.get("dockside"))
+        run.tables["observer.retained"] = Tidy(
+            "Retained catch", kept, _SEASON, ["weight"], ["crab"], sums=_SEASON
+        )
+        if total is not None:
+            keys, counts = [*_SEASON, "sex"], [f"{name}_crab" for name in _AMOUNTS]
+            found = catch.discards(run, spec, total, kept)
+            run.tables["observer.discards"] = Tidy(
+                "Discards", found, keys, _AMOUNTS, counts, sums=keys
+            )
+    for name, rules in spec.lengths.items():
+        key, file = f"observer.lengths.{name}", getattr(spec, rules.of).file
+        crab = _chosen(run, key, file, measured[rules.of], rules)
+        run.tables[key] = composition(run, key, file, crab, rules, rules.by)
+
+
+def _few_in_samples(
+    run: Run, kept: pd.DataFrame, total: pd.DataFrame | None, dockside: pd.DataFrame | None
+) -> pd.Series:
+    """Tickets seldom count the vessels, so landings are as confidential as the samples of them."""
+    seasons = pd.MultiIndex.from_frame(kept[catch.SEASON])
+    if total is not None:
+        few = total.groupby(catch.SEASON)[FEW_VESSELS].any()
+    elif dockside is not None:
+        few = run.few_vessels(dockside, catch.SEASON)
+    else:
+        return pd.Series(False, kept.index)
+    return pd.Series(few.reindex(seasons, fill_value=False).to_numpy(), kept.index)
+
+
+def _chosen(
+    run: Run, key: str, file: str, crab: pd.DataFrame, rules: FisheryLengths
+) -> pd.DataFrame:
+    """Crab of unknown sex or shell are dropped only where the composition goes by those."""
+    if rules.values == "biomass":
+        raise SpecError(f"prepare.{key}.values", "only the survey gives biomass by size.")
+    if wanted := [name.upper() for name in rules.fisheries]:
+        if lacking := sorted(set(wanted) - set(crab["fishery"])):
+            known = ", ".join(sorted(set(crab["fishery"])))
+            raise SpecError(f"prepare.{key}.fisheries", f"{file} has no {lacking[0]}, but {known}.")
+        crab = crab[crab["fishery"].isin(wanted)]
+    elif "fishery" not in rules.by and crab["fishery"].nunique() > 1:
+        message = f"{', '.join(sorted(set(crab['fishery'])))} are pooled. Choose with 'fisheries'."
+        run.warn("which-rows", key, message)
+    return by_sex_and_shell(run, key, file, crab, rules.sex, rules.by).assign(
+        amount=lambda rows: rows["measured"]
+    )
+
+
+def by_sex_and_shell(
+    run: Run, key: str, file: str, crab: pd.DataFrame, sex: str | None, by: Sequence[str]
+) -> pd.DataFrame:
+    name = key.rpartition(".")[2]
+    if sex or "sex" in by:
+        sexed = crab["sex"].isin(["male", "female"])
+        run.log.count(file, f"neither male nor female, from {name}", (~sexed).sum())
+        crab = crab[crab["sex"] == sex] if sex else crab[sexed]
+    if "shell" in by:
+        run.log.count(file, f"no shell, from {name}", (crab["shell"] == "").sum())
+        crab = crab[crab["shell"] != ""]
+    return crab
