@@ -8,7 +8,7 @@ FUNCTIONS = {
     "stocks": ("list_stocks", "check", "init", "import_model", "export", "advance", "schema"),
     "review": ("sensitivity", "compare", "verify"),
     "chapter": ("report",),
-    "samples": ("survey", "observer", "cpue"),
+    "samples": ("prepare", "survey", "observer", "cpue"),
     "models": ("fit", "mcmc", "diagnose", "simulate"),
     "outlook": ("project", "tac"),
 }

@@ -52,7 +52,7 @@ class Program(TyperGroup):
             "advance",
             "schema",
         ),
-        "Prepare data from raw records": ("survey", "observer", "cpue"),
+        "Prepare data from raw records": ("prepare", "survey", "observer", "cpue"),
         "Work with a model": ("fit", "mcmc", "diagnose", "project", "simulate"),
         "Review an assessment": ("verify", "compare", "sensitivity"),
     }

@@ -43,6 +43,7 @@ for command in (
     review.compare,
     review.verify,
     report.report,
+    samples.prepare,
     samples.survey,
     samples.observer,
     samples.cpue,

@@ -1,4 +1,4 @@
-"""`survey`, `observer` and `cpue`: raw samples to the series that a spec reads."""
+"""`prepare`, `survey`, `observer` and `cpue`: raw samples to the series that a spec reads."""
 
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +11,31 @@ Spec = Annotated[
     str | None,
     typer.Argument(help="A YAML file that names the data. Default: this folder's stock."),
 ]
+Table = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="With a 'prepare' block: show this table, or write it as CSV."
+    ),
+]
+
+
+@command(*SPEC, *RESULT)
+def prepare(
+    stock: Stock = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing, and exit 1 if a file is out of date.")
+    ] = False,
+) -> None:
+    """Bring a stock's CSV files up to date from its raw records.
+
+    It lists the rows added, each past value that changed, and the records that each rule dropped.
+    A row that you typed is never replaced.
+
+    \b
+    Example:
+      crabsafe init my-stock --from examples/prepare/simulated
+      crabsafe prepare my-stock
+    """
 
 
 @command(*SPEC, *RESULT)
@@ -35,10 +60,12 @@ def survey(
     lengths: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write numbers at length to this CSV file.")
     ] = None,
+    table: Table = None,
 ) -> None:
     """Area-swept biomass and numbers from raw trawl hauls.
 
     The files and settings come from a spec's survey.area_swept block, from options, or both.
+    With a 'prepare' block, it runs the survey and maturity steps.
 
     \b
     Examples:
@@ -49,8 +76,10 @@ def survey(
 
 
 @command(*SPEC, *RESULT)
-def observer(spec: Spec = None) -> None:
-    """Bycatch weight and mortality from observer samples.
+def observer(spec: Spec = None, table: Table = None) -> None:
+    """Catch, discards and bycatch from observers' samples.
+
+    With a 'prepare' block, it runs the observer and groundfish steps.
 
     \b
     Example:
@@ -58,9 +87,11 @@ def observer(spec: Spec = None) -> None:
     """
 
 
-@command(*SPEC, *RESULT)
-def cpue(spec: Spec = None) -> None:
-    """Crab per pot, by soak time, effort and fishing power.
+@command(*SPEC, *RESULT, "plot")
+def cpue(spec: Spec = None, table: Table = None) -> None:
+    """Crab per pot: by soak time and effort, or standardized by a model.
+
+    With a 'prepare' block, it runs the cpue step.
 
     \b
     Example:

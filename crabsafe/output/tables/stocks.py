@@ -86,6 +86,8 @@ def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
         notes.append("Take each season out of 'preliminary' once its catch is complete.")
     if spec.published:
         notes.append(f"The printed figures of {season} stay in the old folder.")
+    if spec.prepare:
+        notes.append(f"Add the new records, and run 'crabsafe prepare {folder}'.")
     notes.append(f"Then run: crabsafe check {folder} --strict")
     blocks: list[Block] = [
         Paragraph(f"Wrote {folder} for {following}.", strong=True),

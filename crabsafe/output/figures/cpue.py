@@ -1,0 +1,76 @@
+"""A standardized CPUE: its index, how each term moves it, and its residuals."""
+
+from collections.abc import Sequence
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from crabsafe.output.blocks import Figure, Record
+from crabsafe.output.figures import style
+from crabsafe.output.figures.stock import drawn
+from crabsafe.preparation.cpue import Standardized
+
+_GROUPS = 20  # of pots by their fitted value. No pot is drawn alone, as each is one vessel's
+
+
+def cpue_figures(
+    found: Standardized, years: Sequence[Record], influence: Sequence[Record]
+) -> list[Figure]:
+    x = list(range(years[0]["year"], years[-1]["year"] + 1))  # so a line breaks at a missing year
+
+    def series(rows: Sequence[Record], name: str) -> Any:
+        return drawn(map({row["year"]: row[name] for row in rows}.get, x))
+
+    def index(canvas: Any) -> None:
+        axes = canvas.subplots()
+        low, high = series(years, "low"), series(years, "high")
+        axes.fill_between(x, low, high, color=style.SKY, alpha=0.4, linewidth=0)
+        axes.plot(
+            x, series(years, "index"), "o-", color=style.BLUE, markersize=3, label="Standardized"
+        )
+        axes.plot(x, series(years, "nominal"), "--", color=style.GREY, label="Nominal")
+        axes.set_ylim(bottom=0)
+        axes.legend()
+        style.label_axes(axes, "Year", "Index")
+
+    def steps(canvas: Any) -> None:
+        names = [name for name in influence[0] if name != "year"]
+        panels = style.panels(canvas, max(len(names) - 1, 1), 2, sharey=True)
+        for axes, before, name in zip(panels, names, names[1:] or names, strict=False):
+            axes.plot(x, series(influence, before), "--", color=style.GREY)
+            axes.plot(x, series(influence, name), color=style.BLUE)
+            style.title(axes, name.replace("with_", "Adding ").replace("_", " "), 30)
+            style.label_axes(axes, "Year", "Index")
+
+    def residuals(canvas: Any) -> None:
+        quantiles, by_fit = canvas.subplots(1, 2)
+        shares = np.linspace(0.01, 0.99, 99)
+        normal = [NormalDist().inv_cdf(share) for share in shares]
+        quantiles.plot(normal, np.quantile(found.residuals, shares), ".", color=style.BLUE)
+        quantiles.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
+        style.label_axes(quantiles, "Normal quantile", "Deviance residual")
+        groups = np.array_split(np.argsort(found.fitted), min(_GROUPS, len(found.fitted)))
+        middle = [found.fitted[each].mean() for each in groups]
+        low, median, high = np.array(
+            [np.quantile(found.residuals[each], [0.05, 0.5, 0.95]) for each in groups]
+        ).T
+        by_fit.errorbar(
+            middle, median, [median - low, high - median], fmt="o", color=style.BLUE, markersize=3
+        )
+        by_fit.axhline(0, color=style.GREY, linewidth=0.8)
+        style.label_axes(by_fit, "Fitted crab per pot", "Median and 90% of residuals")
+
+    figures = [
+        Figure(
+            "cpue-index", "The index with two standard errors, and the nominal CPUE.", index, 2.8
+        ),
+        Figure(
+            "cpue-influence",
+            "The index before (dashed) and after each term is added.",
+            steps,
+            2.0 * max(-(-(len(influence[0]) - 2) // 2), 1),
+        ),
+    ]
+    caption = "Deviance residuals against the normal, and by fitted value."
+    return figures + [Figure("cpue-residuals", caption, residuals, 2.8)] * bool(len(found.fitted))
