@@ -1,7 +1,13 @@
 #!/usr/bin/env bash
-# One season's work, for a Tier 5 stock and a GMACS model. Usage: annual-cycle.sh [NEW_FOLDER]
+# One season's work, from raw records, a Tier 5 stock and a GMACS model. Usage: annual-cycle.sh [NEW_FOLDER]
 set -euo pipefail
 stock=${1:-aigkc-2016}
+
+# Simulated records of a survey and a fishery become the files that a model reads.
+crabsafe init "$stock-records" --from examples/prepare/simulated
+rm "$stock-records"/{survey,retained,discards,cpue,lengths_*}.csv
+crabsafe prepare "$stock-records" --strict
+crabsafe cpue "$stock-records" --plot "$stock-records/out/cpue.png"
 
 crabsafe advance aigkc "$stock"
 
@@ -29,11 +35,12 @@ crabsafe compare aigkc "$stock"
 crabsafe report "$stock" -o "$stock/out/chapter.html"
 crabsafe report "$stock" -o "$stock/out/chapter.docx"
 
-# The GMACS model, whose data are simulated.
+# The models, whose data are simulated.
 if [[ $(crabsafe check examples/simulated-gmacs 2>&1) == *"needs JAX"* ]]; then
-    echo "The GMACS model is skipped: JAX has no build for this computer." >&2
+    echo "The models are skipped: JAX has no build for this computer." >&2
     exit
 fi
+crabsafe report "$stock-records" -o "$stock-records/out/chapter.html"
 model=$stock-gmacs
 crabsafe verify examples/simulated-gmacs
 crabsafe import examples/simulated-gmacs --at gmacs.par -o "$model"
