@@ -14,8 +14,9 @@ import fides
 import numpy as np
 from scipy.optimize import minimize
 
+from crabsafe.models.estimation.curvature import hessian
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import hessian, optimize, point
+from crabsafe.models.estimation.optimize import optimize, point
 from crabsafe.models.model import Model
 
 from gmacs_models import opened

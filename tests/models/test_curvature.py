@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from crabsafe.models.estimation.optimize import hessian, on_a_ridge
+from crabsafe.models.estimation.curvature import hessian, on_a_ridge
 
 WIDTH = 2e-4
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ _NOT_FITTED = ("starts", "tables")
 _READING = {*SeriesSpec.model_fields, *LengthsSpec.model_fields, *GridSpec.model_fields} - {"unit"}
 
 
+@lru_cache(maxsize=8)
 def fingerprint(model: Model) -> str:
     """Of all that the fit depends on, by its meaning and not by how it was written.
 

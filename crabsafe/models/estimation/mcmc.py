@@ -9,8 +9,9 @@ from numpyro.infer.hmc import hmc
 from crabsafe.assessment import Sampling
 from crabsafe.models.backend import Array, space
 from crabsafe.models.estimation.compiler import compile_for, jax, jnp
+from crabsafe.models.estimation.curvature import hessian
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.estimation.optimize import descend, hessian
+from crabsafe.models.estimation.optimize import descend
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats

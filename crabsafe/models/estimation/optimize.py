@@ -1,28 +1,29 @@
 """From one starting point to an optimum: quasi-Newton in phases, then Newton's method."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from crabsafe.models.estimation.curvature import FLAT, Function, hessian, is_a_bowl, on_a_ridge
 from crabsafe.models.estimation.objective import Mask, Objective
 from crabsafe.series import Floats
 
 LARGEST_GRADIENT = 1e-3  # of a converged fit
-FLAT = 1e-4  # less curvature counts as none: it means a standard error over 100
 _SADDLES = 4
 _OFF_A_SADDLE = (1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01)
 _POLISHED = 1e-6
-_STEP = 1e-6
-_STIFF = 1e6  # a curvature that may change within a step
-_FEW = 80  # parameters, for which threads cost more than they save
 _ROUNDS = 15
 _QUASI_NEWTON_STEPS = 60
 _NEWTON_STEPS = 100
+_GUIDED_STEPS = 500
+_GUIDED_WELL = 1e-4  # a largest gradient
 _LONGEST_STEP = 2.0
+_VAGUE = 0.01  # the least curvature in a guide
 
-Function = Callable[[Floats], tuple[float, Floats]]
+# Whether to stop at a point, given the gain that the next step is expected to bring.
+Enough = Callable[["Optimum", float], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,39 +47,65 @@ class Optimum:
         return self.stationary and not (self.curvature and np.any(self.curvature[0] < -FLAT))
 
 
-def hessian(function: Function, x: Floats, chosen: Mask, central: bool = True) -> Floats:
-    """Differences of the exact gradient, which cost less than compiling second derivatives."""
-    steps = (10 if central else 1) * _STEP * np.eye(len(x))[chosen]
-    rows = _slopes(function, x, steps, central)[:, chosen]
-    return (rows + rows.T) / 2
-
-
-def _slopes(function: Function, x: Floats, steps: Floats, central: bool) -> Floats:
-    """Of the gradient, with a row for each step."""
-    base = None if central else function(x)[1]
-
-    def row(h: Floats) -> Floats:
-        change = function(x + h)[1] - (function(x - h)[1] if base is None else base)
-        return change / (h.sum() * (2 if central else 1))
-
-    if (threads := getattr(function, "threads", 1)) > 1 and len(steps) > _FEW:
-        with ThreadPoolExecutor(threads) as pool:
-            parts = pool.map(lambda part: list(map(row, part)), np.array_split(steps, threads))
-            return np.concatenate(list(filter(None, parts)))
-    return np.array(list(map(row, steps))).reshape(steps.shape)
+def guide(at: Optimum) -> Floats:
+    """An inverse Hessian for refits nearby. It leaves room to move for what is on a bound."""
+    assert at.curvature
+    (values, vectors), found = at.curvature, np.diag(1 / (1 + np.abs(at.gradient)))
+    found[np.ix_(at.inside, at.inside)] = (vectors / np.maximum(values, _VAGUE)) @ vectors.T
+    return found
 
 
 def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimum:
+    """The optimum, with its curvature."""
+    return _off_saddles(objective, curved(objective, _approach(objective, start, phases)))
+
+
+def refit(objective: Objective, start: Floats, inverse: Floats, far: bool = False) -> Optimum:
+    """An optimum, with the help of a similar fit's `guide`. It may come without its curvature.
+
+    far: whether the start is too far from that fit for Newton's steps.
+    """
+    if far:
+        free, low, high = (
+            objective.free,
+            objective.model.parameters.low,
+            objective.model.parameters.high,
+        )
+        start = np.where(free, np.clip(start, low, high), start)
+        start = _quasi_newton(objective, start, free, low, high, _scale(np.linalg.inv(inverse)))
+    if (end := guided(objective, start, inverse)).max_gradient >= _GUIDED_WELL:
+        end = _approach(objective, end.x, False)
+    if end.stationary and is_a_bowl(objective, end.x, end.inside, inverse):
+        return end
+    return _off_saddles(objective, curved(objective, end))
+
+
+def guided(
+    objective: Objective, start: Floats, inverse: Floats, enough: Enough | None = None
+) -> Optimum:
+    """Newton's steps from a similar fit's inverse Hessian, with none of its own worked out."""
     parameters, free = objective.model.parameters, objective.free
     low, high = parameters.low, parameters.high
-    x = np.where(free, np.clip(start, low, high), start)
+    at = point(objective, np.where(free, np.clip(start, low, high), start), free, low, high)
+    return _newton(objective, at, free, low, high, inverse, _GUIDED_STEPS, enough)
+
+
+def _approach(objective: Objective, start: Floats, phases: bool) -> Optimum:
+    parameters, free = objective.model.parameters, objective.free
+    low, high = parameters.low, parameters.high
+    x, scale = np.where(free, np.clip(start, low, high), start), np.full(len(start), np.nan)
     for phase in sorted(set(parameters.phases[free]))[:-1] if phases else ():
-        x = _quasi_newton(objective, x, free & (parameters.phases <= phase), low, high)
-    end = curved(objective, descend(objective, x, free, low, high))
+        x = _quasi_newton(objective, x, free & (parameters.phases <= phase), low, high, scale)
+    return descend(objective, x, free, low, high, scale)
+
+
+def _off_saddles(objective: Objective, end: Optimum) -> Optimum:
+    parameters, free = objective.model.parameters, objective.free
+    low, high = parameters.low, parameters.high
     for _ in range(_SADDLES):
         if end.minimum or not end.curvature:
             break
-        downhill = np.zeros(len(x))
+        downhill = np.zeros(len(free))
         downhill[end.inside] = end.curvature[1][:, 0]
         trials = (np.clip(end.x + size * downhill, low, high) for size in _OFF_A_SADDLE)
         x = min((np.where(free, x, end.x) for x in trials), key=lambda x: objective(x)[0])
@@ -108,32 +135,27 @@ def curved(function: Objective, at: Optimum) -> Optimum:
     )
 
 
-def on_a_ridge(function: Function, x: Floats, inside: Mask, matrix: Floats) -> Mask:
-    """Those whose variance grows as the Hessian's step shrinks.
-
-    Differences make a narrow ridge, such as a knife edge that cuts one bin, look like a peak.
-    """
-    found, stiff = np.zeros_like(inside), np.diag(matrix) > _STIFF
-    if stiff.any():
-        steps, finer = _STEP * np.eye(len(x))[inside][stiff], matrix.copy()
-        finer[stiff] = _slopes(function, x, steps, central=True)[:, inside]
-        finer[:, stiff] = finer[stiff].T
-        before, after = (
-            vectors**2 @ (1 / np.maximum(values, FLAT))
-            for values, vectors in map(np.linalg.eigh, (matrix, finer))
-        )
-        found[inside] = after > 2 * before
-    return found
-
-
-def descend(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Optimum:
+def descend(
+    function: Function,
+    x: Floats,
+    free: Mask,
+    low: Floats,
+    high: Floats,
+    scale: Floats | None = None,
+) -> Optimum:
     best, stalls = point(function, x, free, low, high), 0
+    scale = np.full(len(x), np.nan) if scale is None else scale
     for _ in range(_ROUNDS):
         before = best.objective
         if not np.isfinite(before) or best.max_gradient < _POLISHED:
             break
-        x = _quasi_newton(function, best.x, free, low, high)
-        best = _newton(function, point(function, x, free, low, high), free, low, high)
+        x = _quasi_newton(function, best.x, free, low, high, scale)
+        matrix, inverse = hessian(function, x, free, False), np.eye(len(x))
+        values, axes = np.linalg.eigh(matrix)
+        inverse[np.ix_(free, free)] = (axes / np.maximum(np.abs(values), FLAT)) @ axes.T
+        scale[free] = _scale(matrix)
+        at = point(function, x, free, low, high)
+        best = _newton(function, at, free, low, high, inverse, _NEWTON_STEPS)
         stalls += before - best.objective < 1e-9
         if stalls > (0 if best.stationary else 2):
             break
@@ -147,14 +169,25 @@ def point(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) 
     return Optimum(x, value, gradient, float(largest), inside)
 
 
-def _quasi_newton(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Floats:
-    """L-BFGS-B, on parameters scaled by their curvature, which spans many powers of ten."""
+def _scale(matrix: Any) -> Floats:
+    return 1 / np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1.0))
+
+
+def _quasi_newton(
+    function: Function, x: Floats, free: Mask, low: Floats, high: Floats, scales: Floats
+) -> Floats:
+    """L-BFGS-B, on parameters scaled by their curvature, which spans many powers of ten.
+
+    scales: those of earlier phases. The ones that are not numbers are filled in.
+    """
     from scipy.optimize import Bounds, minimize
 
     value = function(x)[0]
     if not np.isfinite(value) or not free.any():
         return x
-    scale = 1 / np.sqrt(np.maximum(np.abs(np.diag(hessian(function, x, free, False))), 1.0))
+    new = free & np.isnan(scales)
+    scales[new] = _scale(hessian(function, x, new, False))
+    scale = scales[free]
 
     def placed(z: Floats) -> Floats:
         moved = x.copy()
@@ -176,17 +209,51 @@ def _quasi_newton(function: Function, x: Floats, free: Mask, low: Floats, high: 
     return moved
 
 
-def _newton(function: Function, at: Optimum, free: Mask, low: Floats, high: Floats) -> Optimum:
+class _Bfgs:
+    """An inverse Hessian, with its updates kept apart, since threads share the matrix."""
+
+    def __init__(self, inverse: Floats, most: int) -> None:
+        self.inverse, self.updates = inverse, 0
+        self.moves, self.changes = np.empty((2, most, len(inverse)))
+
+    def times(self, vector: Floats) -> Floats:
+        moves, changes = self.moves[: self.updates], self.changes[: self.updates]
+        return self.inverse @ vector + changes @ vector @ moves + moves @ vector @ changes
+
+    def step(self, at: Optimum) -> Floats:
+        """For the parameters inside, given that the others stay."""
+        step, held = -self.times(np.where(at.inside, at.gradient, 0)), np.flatnonzero(~at.inside)
+        if len(held):
+            moves, changes = self.moves[: self.updates], self.changes[: self.updates]
+            rows = self.inverse[held] + moves[:, held].T @ changes + changes[:, held].T @ moves
+            step -= np.linalg.solve(rows[:, held], step[held]) @ rows
+        return np.where(at.inside, step, 0)
+
+    def update(self, moved: Floats, turned: Floats) -> None:
+        expected, bend = self.times(turned), moved @ turned
+        self.moves[self.updates] = moved
+        self.changes[self.updates] = (moved * (1 + turned @ expected / bend) / 2 - expected) / bend
+        self.updates += 1
+
+
+def _newton(
+    function: Function,
+    at: Optimum,
+    free: Mask,
+    low: Floats,
+    high: Floats,
+    inverse: Floats,
+    steps: int,
+    enough: Enough | None = None,
+) -> Optimum:
     """Newton steps on what no bound holds. One Hessian serves them all, with BFGS updates."""
-    curvatures, axes = np.linalg.eigh(hessian(function, at.x, free, False))
-    curvature = (axes * np.maximum(np.abs(curvatures), 1e-4)) @ axes.T
-    for _ in range(_NEWTON_STEPS):
-        if at.max_gradient < _POLISHED:
+    bfgs = _Bfgs(inverse, steps)
+    for _ in range(steps):
+        if not _POLISHED <= at.max_gradient < np.inf:
             break
-        inside, step = at.inside[free], np.zeros(len(at.x))
-        step[at.inside] = -np.linalg.solve(
-            curvature[np.ix_(inside, inside)], at.gradient[at.inside]
-        )
+        step = bfgs.step(at)
+        if enough and enough(at, float(-step @ at.gradient) / 2):
+            break
         for size in min(1, _LONGEST_STEP / np.abs(step).max()) / 3.0 ** np.arange(12):
             x = np.where(free, np.clip(at.x + size * step, low, high), at.x)
             trial = point(function, x, free, low, high)
@@ -196,10 +263,8 @@ def _newton(function: Function, at: Optimum, free: Mask, low: Floats, high: Floa
                 break
         else:
             break
-        moved, turned = (trial.x - at.x)[free], (trial.gradient - at.gradient)[free]
-        expected = curvature @ moved
-        if moved @ turned > 0.01 * moved @ expected > 0:
-            curvature += np.outer(turned, turned / (moved @ turned))
-            curvature -= np.outer(expected, expected / (moved @ expected))
+        moved, turned = trial.x - at.x, trial.gradient - at.gradient
+        if moved @ turned > -0.01 * size * moved @ at.gradient > 0:
+            bfgs.update(moved, turned)
         at = trial
     return at
