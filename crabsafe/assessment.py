@@ -195,6 +195,7 @@ class Options:
     saved_fit: SavedFit | None = None
     sampling: Sampling | None = None
     withholding: Withholding | None = None  # for several results; by default each has its own
+    search: bool = False  # between optima, after the starts
 
 
 @dataclass

@@ -41,6 +41,7 @@ class Workspace:
     all_scenarios: bool = False
     seed: int = DEFAULT_SEED
     starts: int | None = None
+    search: bool = False
     fit: Path | None = None  # a saved one
     jobs: int | None = None
     cluster: str | None = None
@@ -58,9 +59,9 @@ class Workspace:
     def __post_init__(self) -> None:
         if self.reading.scenario and self.all_scenarios:
             raise InputError("--scenario and --all-scenarios conflict. Give one of them.")
-        if self.reading.at and (self.fit or self.starts):
+        if self.reading.at and (self.fit or self.starts or self.search):
             raise InputError(
-                "--at fits nothing, so it conflicts with --fit and --starts. Omit one."
+                "--at fits nothing, so it conflicts with --fit, --starts and --search. Omit one."
             )
         if self.fit:
             self.inputs.append(self.fit)
@@ -146,7 +147,7 @@ class Workspace:
 
     @property
     def options(self) -> Options:
-        return Options(self.seed, self.starts, self._saved_fit)
+        return Options(self.seed, self.starts, self._saved_fit, search=self.search)
 
     def runner(self, stock: AnyStock) -> Runner:
         return Runner(

@@ -14,6 +14,7 @@ from crabsafe.api.results import Presentation, Result
 from crabsafe.assessment import DEFAULT_SEED
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError
+from crabsafe.inputs.numbers import parse_number
 from crabsafe.inputs.spec.scenarios import parse_overrides
 from crabsafe.output.figures.style import check_image_format
 from crabsafe.output.formats import Format, as_format
@@ -23,10 +24,13 @@ R = TypeVar("R")
 PathLike = str | Path
 
 SPEC = ("scenario", "set", "overrides", "data", "weight_unit", "gmacs_version")
-METHOD = ("seed", "jobs", "starts", "fit", "at", "cluster")
+METHOD = ("seed", "jobs", "starts", "search", "fit", "at", "cluster")
 RESULT = ("format", "output")
 _ALWAYS = ("strict", "quiet", "listener")
-_DEFAULTS = {"seed": DEFAULT_SEED, "all_scenarios": False, "strict": False, "quiet": False}
+_DEFAULTS = {
+    "seed": DEFAULT_SEED,
+    **dict.fromkeys(("all_scenarios", "search", "strict", "quiet"), False),
+}
 _RANGES = {"seed": (0, 2**32 - 1), "jobs": (1, 256), "starts": (1, limits.REPLICATES)}
 
 
@@ -43,6 +47,14 @@ def listed(given: Any) -> list[Any]:
     if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
         return list(given)
     return [] if given is None else [given]
+
+
+def numbers_in(given: Any, option: str) -> tuple[float, ...]:
+    """One or several, or a text with commas between them."""
+    try:
+        return tuple(parse_number(text) for each in listed(given) for text in str(each).split(","))
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
 
 
 def writer(work: Workspace) -> Writer:
@@ -117,6 +129,7 @@ def _workspace(options: Mapping[str, Any]) -> Workspace:
         all_scenarios=options.get("all_scenarios", False),
         seed=options.get("seed", DEFAULT_SEED),
         starts=options.get("starts"),
+        search=options.get("search", False),
         fit=_path(options.get("fit")),
         jobs=options.get("jobs"),
         cluster=options.get("cluster"),

@@ -32,7 +32,7 @@ def fit(
     \b
     Examples:
       crabsafe fit pirkc --scenario length-based --plot figures/
-      crabsafe fit examples/simulated-two-sex --starts 20 --save fit.json
+      crabsafe fit examples/simulated-two-sex --search --save fit.json
     """
 
 

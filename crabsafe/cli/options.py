@@ -92,6 +92,10 @@ _SHARED: dict[str, tuple[Any, Any]] = {
         ),
         None,
     ),
+    "search": (
+        option(bool, "--search", help="Move between optima, for the best. It takes minutes."),
+        False,
+    ),
     "cluster": (
         option(str | None, metavar="ADDRESS", help="Refit on this Dask scheduler's workers."),
         None,
@@ -105,7 +109,7 @@ _SHARED: dict[str, tuple[Any, Any]] = {
 }
 SPEC = ("scenario", "set", "data", "weight_unit", "gmacs_version")
 RESULT = ("format", "output", "quiet")
-METHOD = ("seed", "jobs", "starts", "fit", "at", "cluster")
+METHOD = ("seed", "jobs", "starts", "search", "fit", "at", "cluster")
 
 
 def command(*shared: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

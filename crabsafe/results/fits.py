@@ -13,6 +13,8 @@ from crabsafe.series import Floats
 from crabsafe.units import Weight
 
 SAME_OPTIMUM = 0.01  # a difference in the objective
+AS_GOOD = 2.0  # another, within which the data can't choose between two optima
+NEAR_THE_BEST = 4.0  # and within which a search reports one
 
 
 Row = dict[str, object]  # of a tidy table
@@ -39,14 +41,34 @@ class FitOutcome(StrEnum):
 
 
 @dataclass(frozen=True)
+class Apart:
+    """A parameter that differs between the best optimum and another."""
+
+    name: str
+    best: float
+    value: float
+    standard_errors: float
+
+
+@dataclass(frozen=True)
 class Peak:
-    """An optimum, and how many starts ended there."""
+    """An optimum, and how many starts, or moves of a search, ended there."""
 
     objective: float
     starts: int
     ofl: Weight | None
     # Each component less the best optimum's, where they differ, the largest first.
     differences: dict[str, float] = field(default_factory=dict)
+    parameters: list[Apart] = field(default_factory=list)  # the furthest apart first
+
+
+@dataclass(frozen=True)
+class OflRange:
+    """Among the optima that fit the data about as well as the best."""
+
+    optima: int
+    low: Weight
+    high: Weight
 
 
 @dataclass(frozen=True)
@@ -140,6 +162,13 @@ class FitReport:
     # As they are estimated. The covariance is zero for those on a bound.
     vector: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
     covariance: Floats | None = field(default=None, repr=False)
+    moves: int = 0  # that a search tried
+
+    @property
+    def ofl_range(self) -> OflRange | None:
+        near = [x.ofl for x in self.optima if x.objective <= self.objective + AS_GOOD]
+        ofls = [ofl for ofl in near if ofl is not None]
+        return OflRange(len(ofls), min(ofls), max(ofls)) if len(ofls) > 1 else None
 
     def summary(self) -> dict[str, Any]:
         """The part that goes into JSON."""
@@ -160,6 +189,7 @@ class FitReport:
         )
         found = {name: value for name, value in vars(self).items() if name not in left_out}
         found["max_gradient"] = self.max_gradient if self.fitted else None
+        found["ofl_range"] = self.ofl_range
         if self.posterior:
             found["posterior"] = {k: x for k, x in vars(self.posterior).items() if k != "draws"}
         return found

@@ -124,6 +124,11 @@ def assess(
     if fit.converged and (better := local_optimum(fit)):
         result.notes.append(better)
         result.warnings.append(Caution("local-optimum", better))
+    if fit.moves:
+        result.notes.append(
+            f"This is the best optimum that a search of {fit.moves:,} moves found. That does not "
+            "prove that there is no better one."
+        )
     if stock.at:
         result.notes.insert(
             0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
@@ -135,7 +140,7 @@ def assess(
     if outcome:
         _add_limits(result, model, outcome, delta)
         result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
-        afresh = replace(options, saved_fit=None)
+        afresh = replace(options, saved_fit=None, search=False)
         result.warnings += closed_season_warnings(
             model, result.ofl, lambda mended: fit_of(mended.stock, afresh, runner, mended)
         )

@@ -23,5 +23,5 @@ def local_optimum(fit: Fit) -> str | None:
     return (
         f"This fit is a local optimum: the objective is {gain:,.2f} lower at the estimates in "
         f"gmacs.par, where the OFL is {project(fit.model, x[None]).ofl[0]:,.0f} t. To start from "
-        "those, copy it to gmacs.pin. To search, give --starts 32."
+        "those, copy it to gmacs.pin. To look for a better one still, give --search."
     )

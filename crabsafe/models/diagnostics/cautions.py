@@ -48,17 +48,20 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
     for key, names in on_bounds.items():
         warn("on-bound", f"On a bound: {_some(names)}. Widen it, or fix the parameter.", key)
     if len(report.optima) > 1:
+        finder = "search" if report.moves else "starts"
         warn(
-            "local-optimum", f"The starts found {len(report.optima)} optima, and the best is used."
+            "local-optimum",
+            f"The {finder} found {len(report.optima)} optima, and the best is used.",
         )
     if (
         report.optima
+        and not report.moves
         and report.optima[0].starts == 1
         and len(report.optima) + report.failed_starts > 1
     ):
         warn(
             "local-optimum",
-            "Only one start found the best optimum, so a better one may exist. Raise --starts.",
+            "Only one start found the best optimum, so a better one may exist. Give --search.",
         )
     if report.components.get("catch_above_stock", 0) > 1e-6:
         warn(

@@ -7,6 +7,7 @@ import numpy as np
 from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.parameter import YEARLY_F
+from crabsafe.models.diagnostics.optima import peaks
 from crabsafe.models.diagnostics.residuals import multiplier, residuals
 from crabsafe.models.estimation.fingerprint import data_digest
 from crabsafe.models.estimation.fitting import Fit
@@ -19,10 +20,8 @@ from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB
 from crabsafe.results.estimates import Estimated
 from crabsafe.results.fits import (
-    SAME_OPTIMUM,
     FitReport,
     LengthsFit,
-    Peak,
     PopulationYear,
     Posterior,
     SeriesFit,
@@ -39,12 +38,6 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
     model, best = fit.model, fit.best
     hidden = model.stock.spec.confidential
     parameters = _parameters(fit, hidden)
-    ofls: list[Weight | None] = [None] * len(fit.optima)
-    if outcome and fit.optima:
-        others = np.array([optimum.x for optimum, _ in fit.optima[1:]])
-        ofls = list(
-            map(Weight, [outcome.ofl[0], *(project(model, others).ofl if len(others) else ())])
-        )
     with np.errstate(all="ignore"):
         series, lengths = data_fits(model, best.x, hidden)
         f, numbers = _by_fleet_and_size(model, best.x, hidden)
@@ -62,10 +55,8 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         covariance=fit.covariance if delta else None,
         at_bounds=[row.name for row in parameters if row.bound],
         poorly_identified=poorly_identified(fit, delta) if fit.fitted else [],
-        optima=[
-            Peak(o.objective, n, ofl, _differences(fit, o.x))
-            for (o, n), ofl in zip(fit.optima, ofls, strict=True)
-        ],
+        optima=peaks(fit, outcome.ofl[0] if outcome else None, _revealing(model, hidden)),
+        moves=fit.moves,
         failed_starts=fit.failed_starts,
         estimates=[
             Estimated(
@@ -92,16 +83,6 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         numbers=numbers,
         values=parameter_values(model, best.x),
     )
-
-
-def _differences(fit: Fit, x: Floats) -> dict[str, float]:
-    if x is fit.best.x:
-        return {}
-    best, own = (fit.objective.components(each) for each in (fit.best.x, x))
-    changes = sorted(
-        ((own[name] - best[name], name) for name in best), key=lambda pair: -abs(pair[0])
-    )
-    return {name: change for change, name in changes if abs(change) > SAME_OPTIMUM}
 
 
 def _by_fleet_and_size(

@@ -12,10 +12,13 @@ from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.estimation import cache
+from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.fingerprint import fingerprint, first_fingerprint
+from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import FLAT, Optimum, curved, hessian, optimize, point
+from crabsafe.models.estimation.optimize import Optimum, curved, optimize, point
 from crabsafe.models.estimation.replicates import cores, replicate, stream
+from crabsafe.models.estimation.search import Search
 from crabsafe.models.model import Model
 from crabsafe.results.fits import SAME_OPTIMUM, FitOutcome
 from crabsafe.runner import Runner
@@ -24,7 +27,6 @@ from crabsafe.version import __version__
 
 _REVISION = 2
 _ROUND = 16  # starts
-_JITTER = 0.3
 
 
 @dataclass
@@ -37,6 +39,7 @@ class Fit:
     divergences: int = 0
     warnings: list[Caution] = field(default_factory=list)
     fitted: bool = True  # or else only evaluated, at parameters that were given
+    moves: int = 0  # that a search tried
 
     @property
     def model(self) -> Model:
@@ -94,15 +97,8 @@ class Fit:
             failed_starts=self.failed_starts,
             chains=[] if self.chains is None else self.chains.tolist(),
             divergences=self.divergences,
+            moves=self.moves,
         )
-
-
-def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
-    """Each parameter moved by a share of itself, and by less where its bounds are close."""
-    parameters = model.parameters
-    size = np.where(parameters.logged, 1, np.maximum(np.abs(x), 0.1))
-    spread = _JITTER * np.minimum(size, (parameters.high - parameters.low) / 3)
-    return x + spread * noise.standard_normal(len(x))
 
 
 @dataclass
@@ -115,7 +111,9 @@ class KeptFit:
     saved: str | None  # a digest of the saved fit that it was given
 
     def serves(self, options: Options, saved: str | None) -> bool:
-        """It does, unless other starts or another saved fit are asked for."""
+        """It does, unless other starts, another saved fit or another search are asked for."""
+        if options.search and not (self.fit.moves and options.seed == self.seed):
+            return False
         same_starts = (options.starts, options.seed) == (self.starts, self.seed)
         return (same_starts or not options.starts) and saved in (None, self.saved)
 
@@ -138,7 +136,9 @@ def fit(model: Model, options: Options, runner: Runner) -> Fit:
             return KeptFit(_find(model, options, runner), options.starts, options.seed, digest)
 
         if runner.keep_results and not model.stock.spec.confidential:
-            kept = cache.remembered((key, options.starts, options.seed, digest), work)
+            kept = cache.remembered(
+                (key, options.starts, options.seed, digest, options.search), work
+            )
         else:
             kept = work()
         runner.fits[key] = kept
@@ -154,13 +154,27 @@ def keep_posterior(fit: Fit, runner: Runner) -> None:
 
 def _find(model: Model, options: Options, runner: Runner) -> Fit:
     objective, saved = Objective.of(model), options.saved_fit
-    if reused := saved and _reuse(objective, saved):
-        return reused
-    found = search(objective, options, runner)
-    if saved:
-        message = "The saved fit is of another spec or other data, so it was not used."
-        found.warnings.append(Caution("saved-fit", message))
-    return found
+    if not (found := saved and _reuse(replace(objective, threads=cores(runner)), saved)):
+        found = from_starts(objective, options, runner)
+        if saved:
+            message = "The saved fit is of another spec or other data, so it was not used."
+            found.warnings.append(Caution("saved-fit", message))
+    found.objective = objective
+    return _searched(found, options, runner) if options.search else found
+
+
+def _searched(found: Fit, options: Options, runner: Runner) -> Fit:
+    """A search needs one optimum to begin from."""
+    if not found.optima:
+        found = from_starts(found.objective, replace(options, starts=_ROUND), runner)
+    if not found.optima:
+        return found
+    search = Search(found.objective, runner)
+    search.run([end for end, _ in found.optima], options.seed)
+    failed = found.failed_starts + sum(not end.minimum for end in search.starts)
+    others = [each for each in found.warnings if each.name != "local-optimum"]
+    optima = search.optima()
+    return Fit(found.objective, optima[0][0], optima, failed, warnings=others, moves=search.moves)
 
 
 def evaluate(model: Model) -> Fit:
@@ -170,7 +184,7 @@ def evaluate(model: Model) -> Fit:
     return Fit(objective, Optimum(x, value, 0 * x, np.nan, ~objective.free), [], 0, fitted=False)
 
 
-def search(objective: Objective, options: Options, runner: Runner) -> Fit:
+def from_starts(objective: Objective, options: Options, runner: Runner) -> Fit:
     """From the spec's starting values, and from others scattered about them.
 
     After the first round, half of the starts are scattered about the best optimum so far.
@@ -232,7 +246,10 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
     moved = saved.revision < _REVISION and objective.model.known_catch is not None
     if not optima or not (moved or optima[0][0].stationary):
         return None
-    optima = [(curved(objective, end), n) for end, n in optima]
+    best = curved(objective, optima[0][0])
+    # A search saves many, and only ever minima.
+    others = [(end if saved.moves else curved(objective, end), n) for end, n in optima[1:]]
+    optima = [(best, optima[0][1]), *others]
     if not all(end.minimum for end, _ in optima):
         ends = [(end if end.minimum else optimize(objective, end.x, False), n) for end, n in optima]
         if not (optima := _distinct(ends)):
@@ -252,9 +269,10 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
             "'crabsafe mcmc' again."
         )
         warnings.append(Caution("saved-fit", message))
-    return Fit(
+    found = Fit(
         objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences, warnings
     )
+    return replace(found, moves=saved.moves)
 
 
 def _distinct(ends: list[tuple[Optimum, int]]) -> list[tuple[Optimum, int]]:

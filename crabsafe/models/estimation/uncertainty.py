@@ -20,10 +20,15 @@ def stepped(x: Floats, free: Mask) -> Floats:
     return np.vstack([x, x + _STEP * np.eye(len(x))[free]])
 
 
+def slopes(rows: Floats) -> Floats:
+    """rows: a quantity at each of the `stepped` vectors."""
+    return (rows[1:] - rows[0]) / _STEP
+
+
 def standard_errors(rows: Floats, covariance: Floats) -> Floats:
-    """rows: a quantity at each of the `stepped` vectors. covariance: of the free parameters."""
-    slopes = (rows[1:] - rows[0]) / _STEP
-    return np.sqrt(np.maximum((slopes * (covariance @ slopes)).sum(axis=0), 0))
+    """covariance: of the free parameters."""
+    each = slopes(rows)
+    return np.sqrt(np.maximum((each * (covariance @ each)).sum(axis=0), 0))
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class Delta:
 
     def correlations(self, rows: Floats) -> Floats:
         """Of one quantity with each parameter."""
-        together = self.covariance @ ((rows[1:] - rows[0]) / _STEP)
+        together = self.covariance @ slopes(rows)
         return together / np.sqrt(np.diag(self.covariance)) / (self.se(rows) + 1e-300)
 
 

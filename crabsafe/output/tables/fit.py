@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import zip_longest
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
@@ -17,6 +18,7 @@ from crabsafe.results.estimates import Estimated
 from crabsafe.results.fits import FitReport, Posterior
 from crabsafe.units import TONNE, Weight
 
+_MOST_OPTIMA = 12
 _FEW = 5  # values of one parameter, which are then blocks and not years
 
 
@@ -40,6 +42,37 @@ def _quantity_rows(result: Assessment, name: str, values: list[Value]) -> list[l
     return [[f"{label} ({scale.name})", *scale.column(values)] for scale in scales(result.ofl)]
 
 
+def _optima(result: Assessment) -> list[Table]:
+    fit, (pounds, tonnes) = result.model_fit, scales(result.ofl)
+    rows = [
+        [fixed(o.objective, 3), str(o.starts), pounds(o.ofl), tonnes(o.ofl)] for o in fit.optima
+    ]
+    if fit.failed_starts:
+        rows.append(["Did not converge", str(fit.failed_starts), MISSING, MISSING])
+    found = "Times found" if fit.moves else "Starts"
+    tables = [Table("Optima", ["Objective", found, f"OFL ({pounds.name})", "OFL (t)"], rows)]
+    others = fit.optima[1:]
+    # The nearest, and those at the ends of the OFL's range, which matter most.
+    ends = (fit.ofl_range.low, fit.ofl_range.high) if fit.ofl_range else ()
+    shown = [o for i, o in enumerate(others) if i < _MOST_OPTIMA or o.ofl in ends]
+    apart: list[list[str]] = []
+    for o in shown:
+        values = [f"{x.name}: {number(x.value)}, for {number(x.best)}" for x in o.parameters]
+        parts = [f"{name} {change:+.2f}" for name, change in o.differences.items()]
+        lines = zip_longest([fixed(o.objective, 3)], values[:3], parts[:3], fillvalue="")
+        apart += map(list, lines)
+    if apart:
+        notes = [
+            "Each has the parameters that are the most standard errors from the best's, and the "
+            "parts of the objective that differ most. A part with a minus is fitted better here."
+            + " The JSON has every optimum."
+            * (len(shown) < len(others))
+        ]
+        headers = ["Objective", "Its value, for the best's", "Data, priors and penalties"]
+        tables.append(Table("What separates each from the best", headers, apart, notes))
+    return tables
+
+
 def fit_tables(result: Assessment) -> list[Block]:
     fit: FitReport = result.model_fit
     facts = {
@@ -53,34 +86,13 @@ def fit_tables(result: Assessment) -> list[Block]:
         "On a bound": ", ".join(fit.at_bounds) or "none",
         "Poorly identified": ", ".join(fit.poorly_identified) or "none",
     }
-    pounds, tonnes = scales(result.ofl)
-    optima = [
-        [fixed(o.objective, 3), str(o.starts), pounds(o.ofl), tonnes(o.ofl)] for o in fit.optima
-    ]
-    if fit.failed_starts:
-        optima.append(["Did not converge", str(fit.failed_starts), MISSING, MISSING])
-    differences = [
-        f"At {fixed(o.objective, 3)}, against the best: "
-        + ", ".join(f"{name} {change:+.2f}" for name, change in list(o.differences.items())[:4])
-        + "."
-        for o in fit.optima
-        if o.differences
-    ]
     estimates = [
         row for e in fit.estimates for row in _quantity_rows(result, e.name, [e.value, e.se])
     ]
     parts = [[name, fixed(value, 3)] for name, value in fit.components.items()]
     blocks: list[Block] = [
         Table("Convergence", ["", "Value"], list(facts.items())),
-        *[
-            Table(
-                "Optima",
-                ["Objective", "Starts", f"OFL ({pounds.name})", "OFL (t)"],
-                optima,
-                differences,
-            )
-        ]
-        * fit.fitted,
+        *(_optima(result) if fit.fitted else ()),
         Table("Likelihood components", ["Component", "Value"], parts),
     ]
     if estimates:

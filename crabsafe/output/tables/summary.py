@@ -18,6 +18,7 @@ from crabsafe.output.numbers import (
     percent,
     scales,
 )
+from crabsafe.results.fits import AS_GOOD
 from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 from crabsafe.units import LB
@@ -92,7 +93,15 @@ def limits(result: Assessment) -> Block:
     }
     if result.retained_ofl is None:
         del rows["Retained part of the OFL"]
-    return weight_table("", rows, result.ofl)._replace(bold_rows=[0])
+    notes = []
+    if near := result.fit and result.fit.ofl_range:
+        pounds, tonnes = scales(result.ofl)
+        notes = [
+            f"{near.optima} optima are within {AS_GOOD:g} of the best objective, and so fit about "
+            f"as well. Their OFLs are {pounds(near.low)} to {pounds(near.high)} {pounds.name} "
+            f"({tonnes(near.low)} to {tonnes(near.high)} t)."
+        ]
+    return weight_table("", rows, result.ofl)._replace(bold_rows=[0], notes=notes)
 
 
 def performance(result: Assessment) -> list[Table]:

@@ -23,6 +23,7 @@ class SavedFit(Block):
     failed_starts: int = Field(ge=0)
     chains: list[list[list[FiniteFloat]]] = []
     divergences: int = Field(0, ge=0)
+    moves: int = Field(0, ge=0)  # that a search tried
 
     @model_validator(mode="after")
     def _check(self) -> Self:
