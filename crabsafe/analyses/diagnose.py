@@ -1,11 +1,13 @@
 """A review panel's checks, of a model or of a survey's smoother."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from crabsafe import methods
 from crabsafe.analyses.retrospective import smoother_peels, smoother_residuals
+from crabsafe.analyses.review import verdicts
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
@@ -15,7 +17,7 @@ from crabsafe.stock import AnyStock
 if TYPE_CHECKING:
     from crabsafe.models.estimation.fitting import Fit
 
-_USUAL_PEELS, _USUAL_JITTER = 5, 10
+_USUAL_PEELS, _USUAL_JITTER, _REVIEW_JITTER = 5, 10, 20
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ class Asked:
     refit_with: AnyStock | None = None  # another model, for the self-test
     francis: bool = False
     residuals: bool = False
+    hindcast: int | None = None
+    runs: bool = False
+    review: bool = False  # all that a review usually asks for, with a verdict on each
 
     def __post_init__(self) -> None:
         stray = (self.values and not self.profile) or (
@@ -45,11 +50,12 @@ class Asked:
     @property
     def of_models(self) -> bool:
         """Whether any is one that only a model has."""
-        return any((self.jitter, self.profile, self.self_test, self.noise_free, self.francis))
+        refits = (self.jitter, self.profile, self.self_test, self.noise_free, self.francis)
+        return any((*refits, self.hindcast, self.runs))
 
     @property
     def nothing(self) -> bool:
-        return not (self.peels or self.of_models or self.residuals)
+        return not (self.peels or self.of_models or self.residuals or self.review)
 
 
 def converged_fit(work: Workspace, stock: AnyStock) -> "Fit":
@@ -68,7 +74,8 @@ def diagnose(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     """With nothing asked: five peels, residuals and, for a model, ten jittered starts."""
     with methods.placed(stock):
         if not asked.of_models and not methods.is_model(stock):
-            found = _of_smoother(work, stock, asked)
+            found = _of_smoother(work, stock, replace(asked, review=False))
+            found.verdicts = verdicts(found) if asked.review else None
         elif stock.at and asked == Asked(residuals=True):
             found = Diagnostics(residuals=work.assess(stock).model_fit.residuals)
         else:
@@ -96,9 +103,24 @@ def _of_smoother(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
 def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     fit = converged_fit(work, stock)
     from crabsafe.models.diagnostics import refits
+    from crabsafe.models.diagnostics.hindcast import hindcast
+    from crabsafe.models.diagnostics.profiles import profile
     from crabsafe.models.diagnostics.residuals import residuals
+    from crabsafe.models.diagnostics.trends import runs_tests
     from crabsafe.models.model import Model
 
+    if asked.review:
+        usual = min(_USUAL_PEELS, len(fit.model.years) - 3)
+        asked = replace(
+            asked,
+            peels=asked.peels or usual,
+            hindcast=asked.hindcast or asked.peels or usual,
+            jitter=asked.jitter or _REVIEW_JITTER,
+            profile=asked.profile
+            or ("ofl" if refits.summary_of(fit.model, fit.best).ofl else "mmb"),
+            residuals=True,
+            runs=True,
+        )
     found, options, runner = Diagnostics(), work.options, work.runner(stock)
     other = Model(work.model(asked.refit_with)) if asked.refit_with else None
     if asked.residuals:
@@ -108,10 +130,26 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     if asked.jitter:
         found.jitter = refits.jitter(fit, asked.jitter, options.seed, runner)
     if asked.profile:
-        found.profile = refits.profile(fit, asked.profile, asked.values, runner)
+        found.profile = profile(fit, asked.profile, asked.values, runner)
+    if asked.hindcast:
+        found.hindcast = hindcast(fit.objective, asked.hindcast, runner)
+    if asked.runs:
+        found.runs = runs_tests(fit.model, fit.best.x)
     if asked.self_test or asked.noise_free:
         found.self_test = refits.self_test(fit, asked.self_test, other, options, runner)
     if asked.francis:
         found.francis = refits.francis(fit, runner)
         work.warn(found.francis.warnings, stock)
+    if better := found.profile and found.profile.better:
+        message = (
+            f"The profile found a better optimum, with an objective of {better.objective:,.3f} for "
+            f"the fit's {fit.best.objective:,.3f}. Fit again with --search."
+        )
+        work.warn([Caution("local-optimum", message)], stock)
+    if asked.review:
+        names, free = fit.model.parameters.names, fit.objective.free
+        on_bounds = free & (
+            (fit.best.x <= fit.model.parameters.low) | (fit.best.x >= fit.model.parameters.high)
+        )
+        found.verdicts = verdicts(found, fit.best.max_gradient, list(compress(names, on_bounds)))
     return found

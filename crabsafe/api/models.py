@@ -8,7 +8,7 @@ from crabsafe import limits
 from crabsafe.analyses import diagnose as diagnosing
 from crabsafe.analyses.sources import StockLike
 from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, listed, within, writer
+from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, numbers_in, within, writer
 from crabsafe.api.results import Answer, Assessed
 from crabsafe.api.stocks import written
 from crabsafe.assessment import Assessment, Sampling
@@ -16,7 +16,6 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.gmacs.pins import pin_text
 from crabsafe.inputs.files import refuse_inputs
-from crabsafe.inputs.numbers import parse_number
 from crabsafe.output.blocks import each_view
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.simulated import simulated_folder
@@ -123,23 +122,34 @@ def diagnose(
     refit_scenario: str | None = None,
     francis: bool = False,
     residuals: bool = False,
+    hindcast: int | None = None,
+    runs: bool = False,
+    all: bool = False,
 ) -> Answer[Diagnostics]:
     """A review panel's checks of a model or a survey smoother.
 
     With no check named: five peels, residuals and, for a model, ten jittered starts.
     """
-    for name, count in (("peels", peels), ("jitter", jitter), ("self_test", self_test)):
+    counts = {"peels": peels, "jitter": jitter, "self_test": self_test, "hindcast": hindcast}
+    for name, count in counts.items():
         within(name, count, 1, limits.REPLICATES)
-    texts = [text for each in listed(values) for text in str(each).split(",")]
-    try:
-        grid = tuple(map(parse_number, texts))
-    except ValueError as error:
-        raise InputError(f"--values: {error}") from None
+    grid = numbers_in(values, "--values")
     source = work.open(stock)
     loaded = source.load()
     other = source.in_scenario(refit_scenario).load() if refit_scenario else None
     asked = diagnosing.Asked(
-        peels, jitter, profile, grid, self_test, noise_free, other, francis, residuals
+        peels,
+        jitter,
+        profile,
+        grid,
+        self_test,
+        noise_free,
+        other,
+        francis,
+        residuals,
+        hindcast,
+        runs,
+        all,
     )
     found = diagnosing.diagnose(work, loaded, asked)
     return Answer("Diagnostics", found, partial(diagnose_view, loaded, work.seed, found))

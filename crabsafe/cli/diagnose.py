@@ -19,7 +19,8 @@ def diagnose(
     peels: Annotated[int | None, _count("Retrospective peels, with Mohn's rho.")] = None,
     jitter: Annotated[int | None, _count("Refits from scattered starts.")] = None,
     profile: Annotated[
-        str | None, typer.Option(metavar="PARAMETER", help="A likelihood profile, by component.")
+        str | None,
+        typer.Option(metavar="NAME", help="A likelihood profile: ofl, mmb, status or a parameter."),
     ] = None,
     values: Annotated[
         str | None, typer.Option(metavar="V1,V2,...", help="The values of that profile.")
@@ -35,6 +36,13 @@ def diagnose(
     residuals: Annotated[
         bool, typer.Option("--residuals", help="One-step-ahead residuals, with QQ plots.")
     ] = False,
+    hindcast: Annotated[int | None, _count("Years to predict one ahead, with MASE.")] = None,
+    runs: Annotated[
+        bool, typer.Option("--runs", help="Runs tests of each index and mean size.")
+    ] = False,
+    all: Annotated[
+        bool, typer.Option("--all", help="A review's usual checks, and a table of what passed.")
+    ] = False,
 ) -> None:
     """A review panel's checks of a model or a survey smoother.
 
@@ -43,7 +51,8 @@ def diagnose(
     \b
     Examples:
       crabsafe diagnose pirkc --scenario random-effects --plot peels.png
-      crabsafe diagnose examples/simulated-male --profile natural_mortality
+      crabsafe diagnose examples/simulated-male --all
+      crabsafe diagnose examples/simulated-male --profile ofl
       crabsafe diagnose examples/simulated-two-sex --self-test 100 --francis
     """
 

@@ -1,11 +1,17 @@
 """What the diagnostics find, as plain data. A replicate that failed stays, with no values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import log
 from statistics import fmean, median
 
 from crabsafe.cautions import Caution
 from crabsafe.results.estimates import Residuals
+from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.units import Weight
+
+PROFILED_RESULTS = {"ofl": "OFL", "mmb": "Last MMB", "status": "MMB / B_MSY"}
+_LEAST_NAIVE_ERROR = 0.1
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,15 @@ class Jitter:
     best: Refit
     starts: list[Refit]
 
+    @property
+    def gaps(self) -> list[float]:
+        """Above the fit's objective, of the starts that converged."""
+        return [x.objective - self.best.objective for x in self.starts if x.converged]
+
+    @property
+    def better(self) -> int:
+        return sum(gap <= -SAME_OPTIMUM for gap in self.gaps)
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -57,6 +72,79 @@ class Profile:
     values: list[float]
     refits: list[Refit]
     components: list[dict[str, float] | None]
+    # The 95% interval. An end that the values do not reach is None.
+    low: float | None = None
+    high: float | None = None
+    better: Refit | None = None  # an optimum that is better than the fit's
+
+
+@dataclass(frozen=True)
+class Prediction:
+    year: int
+    observed: float
+    predicted: float
+    previous: float  # the last observation before it, which is the naive forecast
+
+
+def mase(predictions: Sequence[Prediction], floor: float = 0.0) -> float | None:
+    """The mean absolute error of the logarithms, over that of the naive forecast."""
+    if not predictions:
+        return None
+    naive = max(fmean(abs(log(x.observed / x.previous)) for x in predictions), floor)
+    return fmean(abs(log(x.predicted / x.observed)) for x in predictions) / naive if naive else None
+
+
+@dataclass(frozen=True)
+class Skill:
+    name: str
+    kind: str  # index, or mean size
+    predictions: list[Prediction]
+
+    @property
+    def mase(self) -> float | None:
+        return mase(self.predictions)
+
+    @property
+    def adjusted_mase(self) -> float | None:
+        """A series that hardly moves is not held to a naive forecast that is nearly perfect."""
+        return mase(self.predictions, _LEAST_NAIVE_ERROR)
+
+
+@dataclass(frozen=True)
+class Hindcast:
+    peels: int
+    failed: int
+    skills: list[Skill]
+
+    def joint_mase(self, kind: str) -> float | None:
+        return mase([x for skill in self.skills if skill.kind == kind for x in skill.predictions])
+
+
+@dataclass(frozen=True)
+class Runs:
+    name: str
+    kind: str
+    years: list[int]
+    residuals: list[float]  # of the logarithms
+    runs: int
+    expected: float
+    p: float
+    limit: float  # three SDs, judged by the steps from year to year
+    outliers: list[int]
+
+    @property
+    def passed(self) -> bool:
+        return self.p >= 0.05
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One line of a review's table."""
+
+    check: str
+    passed: bool | None  # None if it can't be judged
+    found: str
+    rule: str
 
 
 @dataclass(frozen=True)
@@ -99,6 +187,9 @@ class Diagnostics:
     self_test: SelfTest | None = None
     francis: Reweighting | None = None
     residuals: list[Residuals] | None = None
+    hindcast: Hindcast | None = None
+    runs: list[Runs] | None = None
+    verdicts: list[Verdict] | None = None
 
     @property
     def failures(self) -> dict[str, int]:
@@ -110,5 +201,6 @@ class Diagnostics:
             "francis": self.francis and self.francis.refits,
         }
         counts = {"retrospective": self.retrospective.failed if self.retrospective else 0}
+        counts["hindcast"] = self.hindcast.failed if self.hindcast else 0
         counts |= {name: sum(not x.converged for x in own or ()) for name, own in refits.items()}
         return {name: count for name, count in counts.items() if count}

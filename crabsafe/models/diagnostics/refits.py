@@ -1,19 +1,19 @@
 """The checks that reviewers ask of a fit. Every refit reuses the compiled objective."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
-from crabsafe.errors import InputError, quote, suggest
+from crabsafe.errors import InputError
 from crabsafe.models.diagnostics.describe import data_fits
 from crabsafe.models.diagnostics.residuals import multiplier
 from crabsafe.models.diagnostics.simulate import simulate
-from crabsafe.models.estimation.fitting import Fit, carried, jittered, search
+from crabsafe.models.estimation.fitting import Fit, carried, from_starts
+from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import Optimum, optimize
+from crabsafe.models.estimation.optimize import Optimum, guide, optimize, refit
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.likelihood.observations import groups, observe
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
@@ -21,7 +21,6 @@ from crabsafe.models.outlook.reference_points import project
 from crabsafe.results.diagnostics import (
     Jitter,
     Peel,
-    Profile,
     Refit,
     Retrospective,
     Reweighting,
@@ -32,7 +31,6 @@ from crabsafe.runner import Runner
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
-_PROFILE_POINTS = 9
 _FRANCIS_ROUNDS = 10
 _FRANCIS_SETTLED = 0.02
 _FEWEST_FRANCIS_YEARS = 5  # a variance of fewer residuals is often several times too small
@@ -42,7 +40,7 @@ _LARGE_FRANCIS_FACTOR = 2
 _PENALTY_WITHOUT_NOISE = 1e-4
 
 
-def _refit(model: Model, end: Optimum) -> Refit:
+def summary_of(model: Model, end: Optimum) -> Refit:
     if not end.minimum:
         return Refit(False, end.objective, end.max_gradient, None, None)
     outcome = project(model, end.x[None])
@@ -57,7 +55,7 @@ def _refit(model: Model, end: Optimum) -> Refit:
 
 def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
     """Each peel is the assessment as it would have stood one more season ago."""
-    model = fit.model
+    model, inverse = fit.model, guide(fit.best)
     if peels > len(model.years) - 3:
         raise InputError(
             f"The model's years allow at most {len(model.years) - 3} peels. Lower --peels."
@@ -69,7 +67,7 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
         for slot in model.parameters.free:
             if slot.is_a(*RECRUIT_DEVIATIONS):
                 start[slot.where] *= objective.free[slot.where]
-        if not (end := optimize(objective, start, phases=False)).minimum:
+        if not (end := refit(objective, start, inverse)).minimum:
             return Peel(season - 1, None)
         outcome = project(model, end.x[None], model.years[-1] - season)
         return Peel(season - 1, model.past_mmb(end.x, season), Weight(outcome.ofl[0]))
@@ -81,58 +79,15 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
 
 def jitter(fit: Fit, starts: int, seed: int, runner: Runner) -> Jitter:
     """Refits from starts scattered about the estimates."""
+    inverse = guide(fit.best)
 
     def attempt(i: int) -> Refit:
-        return _refit(
-            fit.model,
-            optimize(fit.objective, jittered(fit.model, fit.best.x, stream(seed, 2, i))),
-        )
+        start = jittered(fit.model, fit.best.x, stream(seed, 2, i))
+        return summary_of(fit.model, refit(fit.objective, start, inverse, far=True))
 
     return Jitter(
-        _refit(fit.model, fit.best),
+        summary_of(fit.model, fit.best),
         replicate(attempt, range(starts), runner, "Jitter", fit.objective.key(seed, fit.best.x)),
-    )
-
-
-def profile(fit: Fit, name: str, values: Sequence[float], runner: Runner) -> Profile:
-    """Refits with one parameter held at each of `values`. It may be one that the spec fixes."""
-    objective, slots = fit.objective, fit.model.parameters.slots.values()
-    head, bracket, label = name.partition("[")
-    slot = next((slot for slot in slots if head in (slot.name, slot.key)), None)
-    if slot and slot.spec.fixed:
-        objective = Objective.of(Model(fit.model.stock, release=slot.key))
-    model, parameters = objective.model, objective.model.parameters
-    name = (slot.name if slot else head) + bracket + label
-    if name not in parameters.names:
-        choices = [*parameters.names, *(slot.name for slot in slots if slot.spec.fixed)]
-        raise InputError(f"--profile {quote(name)} is not one parameter. {suggest(name, choices)}")
-    i, start = parameters.names.index(name), carried(fit.model, fit.best.x, model)
-    low, high, logged = parameters.low[i], parameters.high[i], parameters.logged[i]
-    if values:
-        with np.errstate(all="ignore"):
-            grid = np.log(values) if logged else np.array(values)
-        if not np.all((grid >= low - 1e-12) & (grid <= high + 1e-12)):
-            raise InputError(
-                f"--values go outside the bounds of {name}. Widen them, or change the values."
-            )
-    else:
-        se = 0.0 if objective is not fit.objective else np.sqrt(fit.covariance[i, i])
-        reach = min(3 * se, 2.0 if logged else np.inf) or 0.4 * (
-            1 if logged else abs(start[i]) or 1
-        )
-        grid = np.linspace(max(low, start[i] - reach), min(high, start[i] + reach), _PROFILE_POINTS)
-    pinned = np.arange(len(start)) == i
-    held = replace(objective, free=objective.free & ~pinned & ~parameters.released)
-
-    def attempt(value: float) -> tuple[Refit, dict[str, float] | None]:
-        end = optimize(held, np.where(pinned, value, start), phases=False)
-        return _refit(model, end), held.components(end.x) if end.minimum else None
-
-    refits, components = zip(
-        *replicate(attempt, grid.tolist(), runner, "Profile", held.key(start, name)), strict=True
-    )
-    return Profile(
-        name, (np.exp(grid) if logged else grid).tolist(), list(refits), list(components)
     )
 
 
@@ -145,7 +100,7 @@ def self_test(
     the spec's own starts.
     """
     objective = Objective.of(other) if other else fit.objective
-    model, truth = objective.model, _refit(fit.model, fit.best)
+    model, truth = objective.model, summary_of(fit.model, fit.best)
 
     def on_simulated(noise: np.random.Generator | None, penalty_weight: float) -> Objective:
         data = simulate(fit.model, fit.best.x, noise)
@@ -163,13 +118,15 @@ def self_test(
         return objective.on(observations, penalty_weight=penalty_weight, data=data)
 
     if not replicates:
-        best = search(on_simulated(None, _PENALTY_WITHOUT_NOISE), options, runner).best
-        return SelfTest(truth, [_refit(model, best)], noisy=False)
+        best = from_starts(on_simulated(None, _PENALTY_WITHOUT_NOISE), options, runner).best
+        return SelfTest(truth, [summary_of(model, best)], noisy=False)
     start, seed = carried(fit.model, fit.best.x, model), options.seed
-    key = fit.objective.key(seed, fit.best.x, objective.key())
+    key, inverse = fit.objective.key(seed, fit.best.x, objective.key()), guide(fit.best)
 
     def attempt(i: int) -> Refit:
-        return _refit(model, optimize(on_simulated(stream(seed, 3, i), 1.0), start, phases=False))
+        own = on_simulated(stream(seed, 3, i), 1.0)
+        end = optimize(own, start, phases=False) if other else refit(own, start, inverse)
+        return summary_of(model, end)
 
     return SelfTest(
         truth, replicate(attempt, range(replicates), runner, "Self-test", key), noisy=True
@@ -245,7 +202,7 @@ def francis(fit: Fit, runner: Runner) -> Reweighting:
                 for name, factor in factors.items()
             }
         )
-        refits.append(_refit(model, end))
+        refits.append(summary_of(model, end))
         fits = [
             replace(f, sample_sizes=f.sample_sizes * factors[f.name])
             for f in _compositions(model, end.x)
@@ -260,7 +217,7 @@ def francis(fit: Fit, runner: Runner) -> Reweighting:
             n: replace(o, weights=o.weights * factors.get(o.spec.joined or n, 1))
             for n, o in model.observations.items()
         }
-        end = optimize(fit.objective.on(data), end.x, phases=False)
+        end = refit(fit.objective.on(data), end.x, guide(fit.best))
     means = {
         f.name: dict(zip(f.years, zip(*_mean_lengths(f), strict=True), strict=True)) for f in fits
     }

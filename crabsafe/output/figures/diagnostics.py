@@ -1,16 +1,29 @@
 """A figure for each check of `crabsafe diagnose`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 from functools import partial
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from crabsafe.output.blocks import Figure
+from crabsafe.output.blocks import Figure, readable
 from crabsafe.output.figures import style
-from crabsafe.results.diagnostics import Jitter, Profile, Retrospective, Reweighting, SelfTest
+from crabsafe.output.numbers import fixed
+from crabsafe.results.diagnostics import (
+    Hindcast,
+    Jitter,
+    Profile,
+    Retrospective,
+    Reweighting,
+    Runs,
+    SelfTest,
+    Skill,
+)
 from crabsafe.results.estimates import Residuals
+
+_MOST_LINES = 7
 
 
 def peels(check: Retrospective) -> Figure:
@@ -58,23 +71,75 @@ def jitter(check: Jitter) -> Figure:
     return Figure("jitter", "Where the jittered starts that converged ended.", draw, 2.8)
 
 
-def profile(check: Profile, changes: Mapping[str, Sequence[float | None]]) -> Figure:
+def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | None]]) -> Figure:
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
         total = np.array([r.objective if r.converged else np.nan for r in check.refits])
         least = min((r.objective for r in check.refits if r.converged), default=0)
         axes.plot(check.values, total - least, "o-", color=style.BLACK, linewidth=2, label="Total")
-        for i, (name, column) in enumerate(changes.items()):
+        axes.axhline(1.92, color=style.GREY, linewidth=0.8)
+        largest = sorted(changes, key=lambda name: -max(x or 0 for x in changes[name]))
+        for i, name in enumerate(largest[:_MOST_LINES]):
+            column = changes[name]
             axes.plot(
                 check.values,
                 np.array(column, float),
-                label=style.plain_text(name, 24),
+                label=style.plain_text(readable(name), 44),
                 **style.line_style(i),
             )
-        style.label_axes(axes, check.parameter, "Above its lowest value", "Likelihood profile")
-        style.legend_below(canvas, axes)
+        style.label_axes(axes, label, "Above its lowest value", "Likelihood profile")
+        style.legend_below(canvas, axes, 2)
 
-    return Figure("profile", f"The objective and its components over {check.parameter}.", draw, 3.6)
+    caption = (
+        f"The objective, and the components that change most, over {label}. The 95% interval is "
+        "where the total is below the grey line."
+    )
+    return Figure("profile", caption, draw, 4.0)
+
+
+def _pages(name: str, caption: str, found: Sequence[Any], draw: Any) -> list[Figure]:
+    """A panel for each, twelve to a figure."""
+    parts = [found[i : i + 12] for i in range(0, len(found), 12)]
+    return [
+        Figure(name, caption, partial(draw, part), 0.4 + 1.8 * -(-len(part) // 3)) for part in parts
+    ]
+
+
+def hindcasts(check: Hindcast) -> list[Figure]:
+    def draw(part: Sequence[Skill], canvas: Any) -> None:
+        for axes, each in zip(panels := style.panels(canvas, len(part), 3), part, strict=True):
+            years, observed, predicted, previous = zip(*map(astuple, each.predictions), strict=True)
+            axes.vlines(years, observed, predicted, color=style.SKY, linewidth=0.8)
+            axes.plot(years, previous, "_", color=style.GREY, label="Naive forecast")
+            axes.plot(years, observed, "o", color=style.BLACK, markersize=3, label="Observed")
+            axes.plot(years, predicted, "D", color=style.BLUE, markersize=3, label="Predicted")
+            axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
+            style.label_axes(axes, "Year", "Index" if each.kind == "index" else "Mean size (mm)")
+            axes.locator_params("x", nbins=3)
+            style.title(axes, f"{each.name} (MASE {fixed(each.mase, 2)})", 24)
+        style.legend_below(canvas, panels[0])
+
+    caption = "Hindcasts: each year as it was predicted from the data before it."
+    return _pages("hindcast", caption, check.skills, draw)
+
+
+def runs(found: Sequence[Runs]) -> list[Figure]:
+    def draw(part: Sequence[Runs], canvas: Any) -> None:
+        for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
+            shade = style.SKY if each.passed else style.ORANGE
+            axes.axhspan(-each.limit, each.limit, color=shade, alpha=0.25, linewidth=0)
+            axes.vlines(each.years, 0, each.residuals, color=style.GREY, linewidth=0.6)
+            axes.plot(each.years, each.residuals, "o", color=style.BLACK, markersize=2)
+            style.label_axes(axes, "Year", "")
+            axes.locator_params("x", nbins=3)
+            style.title(axes, f"{each.name} (p = {each.p:.3f})", 24)
+        canvas.supylabel("ln (observed / expected)", fontsize=9)
+
+    caption = (
+        "Residuals of the indices and mean sizes. The band is three SDs, and is orange where the "
+        "runs test fails."
+    )
+    return _pages("runs", caption, found, draw)
 
 
 def self_test(check: SelfTest, names: Mapping[str, str]) -> Figure:
@@ -123,8 +188,4 @@ def quantiles(found: Sequence[Residuals]) -> list[Figure]:
         canvas.supylabel("One-step-ahead residual", fontsize=9)
 
     caption = "One-step-ahead residuals against the standard normal, which is the line."
-    parts = [found[i : i + 12] for i in range(0, len(found), 12)]
-    return [
-        Figure("residuals", caption, partial(draw, part), 0.4 + 1.8 * -(-len(part) // 3))
-        for part in parts
-    ]
+    return _pages("residuals", caption, found, draw)

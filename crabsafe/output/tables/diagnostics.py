@@ -1,22 +1,27 @@
 """The results of `crabsafe diagnose`: a table and a figure for each check."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-from crabsafe.output.blocks import Heading, Record, Table, View
+from crabsafe.output.blocks import Heading, Paragraph, Record, Table, View
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.results.diagnostics import (
+    PROFILED_RESULTS,
     Diagnostics,
+    Hindcast,
     Jitter,
     Profile,
     Refit,
     Retrospective,
     Reweighting,
+    Runs,
     SelfTest,
+    Verdict,
 )
 from crabsafe.results.estimates import Residuals
 from crabsafe.results.fits import SAME_OPTIMUM
@@ -24,6 +29,7 @@ from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 
 _TONNES = Scale(TONNE, 1)
+_NOTHING_AHEAD = "There is no hindcast: no year could be predicted from an earlier one."
 
 
 def _failures(failed: int, total: int) -> str:
@@ -88,10 +94,8 @@ def retrospective_view(check: Retrospective) -> View:
 
 
 def jitter_view(check: Jitter) -> View:
-    starts = check.starts
-    gaps = [r.objective - check.best.objective for r in starts if r.converged]
+    starts, gaps, better = check.starts, check.gaps, check.better
     same = sum(abs(gap) < SAME_OPTIMUM for gap in gaps)
-    better = sum(gap <= -SAME_OPTIMUM for gap in gaps)
     note = f"{same} returned to the fit's optimum, and {better} found a better one. "
     note += _failures(len(starts) - len(gaps), len(starts))
     columns = {"Start": [str(i + 1) for i in range(len(starts))], **_refit_columns(starts)}
@@ -100,23 +104,37 @@ def jitter_view(check: Jitter) -> View:
 
 
 def profile_view(check: Profile) -> View:
-    values = {check.parameter: [number(value, 4) for value in check.values]}
+    label = PROFILED_RESULTS.get(check.parameter, check.parameter)
+    is_weight = isinstance(check.values[0], Weight)
+    shown: Any = _TONNES if is_weight else partial(number, digits=4)
+    label += " (t)" * is_weight
+    values = {label: list(map(shown, check.values))}
     fitted = [parts for parts in check.components if parts]
     changes = {}
     for name in fitted[0] if fitted else ():
         least = min(parts[name] for parts in fitted)
         changes[name] = [parts[name] - least if parts else None for parts in check.components]
     note = _failures(len(check.values) - len(fitted), len(check.values))
+    low, high = (
+        f"{side} the values" if end is None else shown(end) + " t" * is_weight
+        for side, end in (("below", check.low), ("above", check.high))
+    )
+    note = f"The 95% interval, where the objective is within 1.92, is from {low} to {high}. {note}"
+    if better := check.better:
+        note += (
+            f" It found a better optimum, with an objective of {fixed(better.objective, 3)} and an "
+            f"OFL of {_TONNES(better.ofl)} t."
+        )
     blocks = [
         Table.of_columns("Likelihood profile", values | _refit_columns(check.refits), note),
         Table.of_columns(
             "Each component, above its own lowest value",
             values | {name: [fixed(x, 2) for x in column] for name, column in changes.items()},
         ),
-        figures.profile(check, changes),
+        figures.profile(check, label, changes),
     ]
     extras = [
-        {"value": x, **{f"component_{k}": v for k, v in (parts or {}).items()}}
+        {"value": float(x), **{f"component_{k}": v for k, v in (parts or {}).items()}}
         for x, parts in zip(check.values, check.components, strict=True)
     ]
     return _result(blocks, as_record(check), check.refits, extras)
@@ -201,6 +219,70 @@ def residuals_view(found: Sequence[Residuals]) -> View:
     return View(blocks, {"components": json, "failed": 0}, rows)  # type: ignore[arg-type]
 
 
+def hindcast_view(check: Hindcast) -> View:
+    rows: list[Record] = [
+        {"name": x.name, "kind": x.kind, "years": len(x.predictions)}
+        | {"mase": x.mase, "adjusted_mase": x.adjusted_mase}
+        for x in check.skills
+    ]
+    joint = {kind: check.joint_mase(kind) for kind in ("index", "mean size")}
+    cells = [
+        [x.name, x.kind, str(len(x.predictions)), fixed(x.mase, 2), fixed(x.adjusted_mase, 2)]
+        for x in check.skills
+    ]
+    cells += [["Together", kind, "", fixed(x, 2), ""] for kind, x in joint.items() if x is not None]
+    notes = [
+        "Each year is predicted from the data before it, and its own catch. A MASE under 1 is "
+        "better than repeating the last observation. The adjusted one takes that forecast's error "
+        f"as at least 0.1. {_failures(check.failed, check.peels)}"
+    ]
+    json = {
+        "peels": check.peels,
+        "failed": check.failed,
+        "joint_mase": {kind.replace(" ", "_"): x for kind, x in joint.items()},
+        "series": [
+            row | {"predictions": x.predictions} for row, x in zip(rows, check.skills, strict=True)
+        ],
+    }
+    table = Table("Hindcasts", ["Data", "Kind", "Years", "MASE", "Adjusted"], cells, notes)
+    return View(
+        [table, *figures.hindcasts(check)] if cells else [Paragraph(_NOTHING_AHEAD)], json, rows
+    )
+
+
+def runs_view(found: Sequence[Runs]) -> View:
+    cells = [
+        [
+            x.name,
+            x.kind,
+            str(x.runs),
+            fixed(x.expected, 1),
+            fixed(x.p, 3),
+            yes_no(x.passed),
+            str(len(x.outliers)),
+        ]
+        for x in found
+    ]
+    headers = ["Data", "Kind", "Runs", "Expected", "p", "Random", "Outliers"]
+    note = "Too few runs of one sign (p under 0.05) mean a trend that the model misses."
+    json = [as_record(x) | {"passed": x.passed} for x in found]
+    records = [{k: x for k, x in row.items() if not isinstance(x, list)} for row in json]
+    blocks = [Table("Runs tests", headers, cells, [note]), *figures.runs(found)]
+    return View(blocks, {"series": json, "failed": 0}, records)  # type: ignore[arg-type]
+
+
+def verdicts_view(found: Sequence[Verdict]) -> View:
+    results = {True: "passed", False: "FAILED", None: "not judged"}
+    cells = [[x.check, results[x.passed], x.found, x.rule] for x in found]
+    passed = sum(x.passed is True for x in found)
+    note = f"{passed} of {len(found)} passed. These are rules of thumb, for a reviewer to weigh."
+    table = Table("What passed", ["Check", "Result", "Found", "To pass"], cells, [note])
+    records = [
+        {"name": x.check, "passed": x.passed, "found": x.found, "rule": x.rule} for x in found
+    ]
+    return View([table], {"passed": passed, "checks": records}, records)
+
+
 def check_views(found: Diagnostics) -> dict[str, View | None]:
     """By each check's key in the JSON."""
     return {
@@ -210,6 +292,9 @@ def check_views(found: Diagnostics) -> dict[str, View | None]:
         "self_test": self_test_view(found.self_test) if found.self_test else None,
         "francis": francis_view(found.francis) if found.francis else None,
         "residuals": None if found.residuals is None else residuals_view(found.residuals),
+        "hindcast": hindcast_view(found.hindcast) if found.hindcast else None,
+        "runs": None if found.runs is None else runs_view(found.runs),
+        "review": None if found.verdicts is None else verdicts_view(found.verdicts),
     }
 
 
@@ -217,8 +302,10 @@ def diagnose_view(stock: AnyStock, seed: int, found: Diagnostics) -> View:
     checks = check_views(found)
     done = {name: result for name, result in checks.items() if result}
     blocks = [block for result in done.values() for block in result.blocks]
+    # A review ends with what passed.
+    blocks.insert(len(blocks) - (found.verdicts is not None), summary.source(stock))
     return View(
-        [Heading(summary.title(stock)), *blocks, summary.source(stock)],
+        [Heading(summary.title(stock)), *blocks],
         {
             **identity(stock),
             **{name: result.json if result else None for name, result in checks.items()},
