@@ -18,14 +18,15 @@ if TYPE_CHECKING:
     from crabsafe.api.assessing import assess, bootstrap, load, ofl
     from crabsafe.api.chapter import report
     from crabsafe.api.models import diagnose, fit, mcmc, simulate
-    from crabsafe.api.outlook import project, tac
+    from crabsafe.api.outlook import equilibrium, project, tac
     from crabsafe.api.review import compare, sensitivity, verify
     from crabsafe.api.samples import cpue, observer, prepare, survey
     from crabsafe.api.stocks import advance, check, export, import_model, init, list_stocks, schema
 
 __all__ = [
     "InputError", "NotConvergedError", "__version__", "advance", "assess", "bootstrap", "check",
-    "compare", "cpue", "diagnose", "export", "fit", "import_model", "init", "list_stocks", "load",
+    "compare", "cpue", "diagnose", "equilibrium",
+    "export", "fit", "import_model", "init", "list_stocks", "load",
     "mcmc", "observer", "ofl", "prepare", "project", "report", "schema", "sensitivity", "simulate",
     "survey", "tac", "verify",
 ]  # fmt: skip

@@ -10,7 +10,7 @@ FUNCTIONS = {
     "chapter": ("report",),
     "samples": ("prepare", "survey", "observer", "cpue"),
     "models": ("fit", "mcmc", "diagnose", "simulate"),
-    "outlook": ("project", "tac"),
+    "outlook": ("project", "equilibrium", "tac"),
 }
 _MODULES = {name: module for module, names in FUNCTIONS.items() for name in names}
 

@@ -1,4 +1,4 @@
-"""`project` and `tac`."""
+"""`project`, `equilibrium` and `tac`."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,17 +8,34 @@ from crabsafe import methods
 from crabsafe.analyses import tac as state
 from crabsafe.analyses.sources import StockLike
 from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed
+from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed, numbers_in
 from crabsafe.api.results import Answer
 from crabsafe.errors import InputError
 from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
 from crabsafe.inputs.spec.schema.projection import STRATEGY_KEYS
+from crabsafe.output.tables.equilibrium import equilibrium_view
 from crabsafe.output.tables.projection import projection_view
 from crabsafe.output.tables.tac import tac_view
-from crabsafe.results.forecasts import Projection, Tac
+from crabsafe.results.forecasts import Equilibrium, Projection, Tac
 from crabsafe.units import Weight
 
 Several = str | float | Sequence[str | float] | None  # or a text with commas between them
+
+
+@command(*SPEC, *RESULT, "plot", *METHOD)
+def equilibrium(
+    work: Workspace,
+    stock: StockLike | None = None,
+    *,
+    recruitment: str | None = None,
+    steepness: Several = None,
+) -> Answer[Equilibrium]:
+    """A model's yield and MMB at equilibrium against F, with F35% and F_MSY."""
+    from crabsafe.analyses.equilibrium import equilibrium
+
+    result = work.assess(work.model(work.load(stock)))
+    found = equilibrium(result, recruitment, numbers_in(steepness, "--steepness"))
+    return Answer("Equilibrium", found, partial(equilibrium_view, result, found))
 
 
 @command(*SPEC, *RESULT, "plot", *METHOD)

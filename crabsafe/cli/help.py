@@ -5,7 +5,17 @@ from typing import Any, ClassVar
 
 from typer.core import TyperCommand, TyperGroup
 
-_FOR_MODELS = ("starts", "fit", "at", "cluster", "weight_unit", "gmacs_version", "peels", "jitter")
+_FOR_MODELS = (
+    "starts",
+    "search",
+    "fit",
+    "at",
+    "cluster",
+    "weight_unit",
+    "gmacs_version",
+    "peels",
+    "jitter",
+)
 
 
 def _sections(formatter: Any, sections: Mapping[str, Sequence[tuple[str, str]]]) -> None:
@@ -53,7 +63,7 @@ class Program(TyperGroup):
             "schema",
         ),
         "Prepare data from raw records": ("prepare", "survey", "observer", "cpue"),
-        "Work with a model": ("fit", "mcmc", "diagnose", "project", "simulate"),
+        "Work with a model": ("fit", "mcmc", "diagnose", "equilibrium", "project", "simulate"),
         "Review an assessment": ("verify", "compare", "sensitivity"),
     }
 

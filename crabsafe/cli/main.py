@@ -49,6 +49,7 @@ for command in (
     samples.cpue,
     models.fit,
     models.mcmc,
+    outlook.equilibrium,
     outlook.project,
     outlook.tac,
     diagnose.diagnose,

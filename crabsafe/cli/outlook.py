@@ -1,4 +1,4 @@
-"""`project` and `tac`."""
+"""`project`, `equilibrium` and `tac`."""
 
 from typing import Annotated, Any
 
@@ -9,6 +9,24 @@ from crabsafe.cli.options import METHOD, RESULT, SPEC, Stock, command
 
 def _setting(metavar: str, help: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=help)
+
+
+@command(*SPEC, *RESULT, "plot", *METHOD)
+def equilibrium(
+    stock: Stock = None,
+    recruitment: Annotated[
+        str | None, _setting("CURVE", "For F_MSY: beverton-holt (the default) or ricker.")
+    ] = None,
+    steepness: Annotated[
+        str | None, _setting("H1,H2,...", "Of that curve. Default: the spec's, or 0.5,0.7,0.9.")
+    ] = None,
+) -> None:
+    """A model's yield and MMB at equilibrium against F, with F35% and F_MSY.
+
+    \b
+    Example:
+      crabsafe equilibrium examples/simulated-gmacs --steepness 0.6 --plot yield.png
+    """
 
 
 @command(*SPEC, *RESULT, "plot", *METHOD)

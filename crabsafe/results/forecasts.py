@@ -68,6 +68,33 @@ class Projection:
 
 
 @dataclass(frozen=True)
+class SteadyState:
+    f: float  # of the directed fleets together
+    mmb: Weight
+    catch: Weight  # dead, in all fleets
+    retained: Weight
+
+
+@dataclass(frozen=True)
+class Msy:
+    """Under one stock-recruit curve."""
+
+    recruitment: str
+    steepness: float
+    peak: SteadyState | None  # of the retained yield, if it has one
+    curve: list[SteadyState]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    spawning_share: float
+    unfished: Weight  # MMB, with no fleet at all
+    proxy: SteadyState | None  # at F35%, if any F leaves that share
+    curve: list[SteadyState]  # with mean recruitment
+    msy: list[Msy]
+
+
+@dataclass(frozen=True)
 class Measure:
     """An input of a harvest strategy."""
 

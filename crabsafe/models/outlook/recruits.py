@@ -1,6 +1,8 @@
 """The recruits of the years to come."""
 
 from dataclasses import dataclass, replace
+from math import log
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +33,20 @@ class Chance:
 
     def of(self, draws: slice) -> "Chance":
         return Chance(*(x[:, draws] for x in vars(self).values()))
+
+
+def compensation(form: str, steepness: float) -> float:
+    """Recruits per spawner near no stock, over those of the unfished one; a Ricker's logarithm."""
+    if form == "ricker":
+        return 1.25 * log(5 * steepness)
+    if steepness >= 1:
+        raise SpecError("projection.steepness", "a Beverton-Holt's is below 1. Lower it.")
+    return 4 * steepness / (1 - steepness)
+
+
+def depletion(form: str, k: Any, share: Floats) -> Floats:
+    """MMB at equilibrium over the unfished, where MMB per recruit is this share of the unfished."""
+    return 1 + np.log(share) / k if form == "ricker" else (k * share - 1) / (k - 1)
 
 
 class Recruits:
@@ -70,12 +86,7 @@ class Recruits:
         recruits, ricker = season.recruits(self.mean), spec.recruitment == "ricker"
         self.unfished = equilibrium(replace(season.unfished(), recruits=recruits)).mmb[..., 0]
         if h := spec.steepness:
-            if h >= 1 and not ricker:
-                raise SpecError("projection.steepness", "a Beverton-Holt's is below 1. Lower it.")
-            self.compensation, self.b0 = (
-                1.25 * np.log(5 * h) if ricker else 4 * h / (1 - h),
-                self.unfished,
-            )
+            self.compensation, self.b0 = compensation(spec.recruitment, h), self.unfished
             return
         rates = (season.fished(outlook.rule.f_msy * x, steady=True) for x in (1 - _STEP, 1 + _STEP))
         steady = [equilibrium(replace(each, recruits=recruits)) for each in rates]
@@ -90,13 +101,8 @@ class Recruits:
                 "recruit. Give projection.steepness.",
             )
         gain = np.maximum(gain, _STEEPEST)
-        if ricker:
-            self.compensation = 1 / (1 + gain) - np.log(share)
-            depletion = 1 + np.log(share) / self.compensation
-        else:
-            self.compensation = (1 + 1 / gain) / share
-            depletion = (self.compensation * share - 1) / (self.compensation - 1)
-        self.b0 = outlook.rule.bmsy / depletion
+        self.compensation = 1 / (1 + gain) - np.log(share) if ricker else (1 + 1 / gain) / share
+        self.b0 = outlook.rule.bmsy / depletion(spec.recruitment, self.compensation, share)
 
     def __call__(self, year: int, mmb: list[Floats]) -> Floats:
         """By draw and sex. year: from 0. mmb: in every year before it, the model's own included."""

@@ -72,26 +72,32 @@ class Outlook:
         self.numbers = past.numbers[..., season.now : season.now + 1, :, :, :]
         m = basic_mortality(model, value)
         self.natural_mortality = m[..., min(season.now, m.shape[-1] - 1)] * self.ones
-        years = years_to_run(model, less=1)
-        self.unfished = equilibrium(season.unfished(), years).mmb[..., 0] * self.ones
+        self.years_to_run = years_to_run(model, less=1)
+        self.unfished = equilibrium(season.unfished(), self.years_to_run).mmb[..., 0] * self.ones
         if spec.tier == 3:
-
-            def steady(f: Floats) -> Floats:
-                return equilibrium(season.fished(f, steady=True), years).mmb[..., 0]
-
-            # On these scales the slack is nearly straight, so a few steps find its root.
-            target, most = spec.ofl.spawning_share * self.unfished, model.rules.largest_f
-            root = largest_feasible(
-                lambda u: np.log(steady(np.expm1(u)) / target), np.log1p(most) * self.ones
-            )
-            f_msy = np.where(root < np.log1p(most), np.expm1(root), most)
-            bmsy = steady(f_msy)
+            f_msy = self.f_for_spawning_share()
+            bmsy = self.steady(f_msy).mmb[..., 0]
         else:
             f_msy = spec.ofl.gamma * self.natural_mortality
             bmsy = self.history[
                 :, season.positions(spec.ofl.bmsy_years or (), "ofl.bmsy_years")
             ].mean(axis=1)
         self.rule = ControlRule.of(f_msy, bmsy, spec.ofl)
+
+    def steady(self, f: Floats) -> Population:
+        """At equilibrium with this directed F, and mean recruitment."""
+        return equilibrium(self.season.fished(f, steady=True), self.years_to_run)
+
+    def f_for_spawning_share(self) -> Floats:
+        """F35%; or the largest F, if that leaves more."""
+        target = self.model.stock.spec.ofl.spawning_share * self.unfished
+        most = self.model.rules.largest_f
+        # On these scales the slack is nearly straight, so a few steps find its root.
+        root = largest_feasible(
+            lambda u: np.log(self.steady(np.expm1(u)).mmb[..., 0] / target),
+            np.log1p(most) * self.ones,
+        )
+        return np.where(root < np.log1p(most), np.expm1(root), most)
 
     @cached_property
     def projected_season(self) -> SeasonAhead:
