@@ -184,6 +184,7 @@ class Sampling:
     draws: int  # kept, in each chain
     warmup: int
     acceptance: float
+    effective: int | None = None  # draws of the OFL and the last MMB, at which it may stop sooner
 
 
 @dataclass(frozen=True)

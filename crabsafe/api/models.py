@@ -90,6 +90,7 @@ def mcmc(
     draws: int = 750,
     warmup: int = 150,
     acceptance: float = 0.8,
+    effective: int | None = None,
     save: PathLike | None = None,
     save_draws: PathLike | None = None,
     explain: bool = False,
@@ -99,7 +100,8 @@ def mcmc(
     within("draws", draws, 10, limits.MCMC_DRAWS)
     within("warmup", warmup, 10, limits.MCMC_DRAWS)
     within("acceptance", acceptance, 0.5, 0.999)
-    sampling = Sampling(chains, draws, warmup, acceptance)
+    within("effective", effective, 100, limits.MCMC_DRAWS)
+    sampling = Sampling(chains, draws, warmup, acceptance, effective)
     result = work.assess(work.to_fit(work.load(stock)), sampling)
     if save:
         _save(work, result, save)

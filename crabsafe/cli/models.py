@@ -50,6 +50,15 @@ def mcmc(
     acceptance: Annotated[
         float, typer.Option(min=0.5, max=0.999, metavar="P", help="Raise it to cure divergences.")
     ] = 0.8,
+    effective: Annotated[
+        int | None,
+        typer.Option(
+            min=100,
+            max=limits.MCMC_DRAWS,
+            metavar="N",
+            help="Stop once the OFL and the last MMB have mixed, with this effective size.",
+        ),
+    ] = None,
     save: Save = None,
     save_draws: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the draws to this CSV file.")

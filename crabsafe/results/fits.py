@@ -15,6 +15,7 @@ from crabsafe.units import Weight
 SAME_OPTIMUM = 0.01  # a difference in the objective
 AS_GOOD = 2.0  # another, within which the data can't choose between two optima
 NEAR_THE_BEST = 4.0  # and within which a search reports one
+LARGEST_R_HAT = 1.01  # of chains that have mixed
 
 
 Row = dict[str, object]  # of a tidy table

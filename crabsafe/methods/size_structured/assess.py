@@ -26,6 +26,7 @@ from crabsafe.methods.steps.verdicts import judge_overfished, overdue_surveys
 from crabsafe.models.diagnostics.cautions import cautions
 from crabsafe.models.diagnostics.describe import describe
 from crabsafe.models.estimation import fitting
+from crabsafe.models.estimation.replicates import cores
 from crabsafe.models.estimation.uncertainty import Delta
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, project
@@ -82,12 +83,14 @@ def assess(
         )
     refuse_closed_reference_year(model)
     fit = fit_of(stock, options, runner, model)
-    if options.sampling and fit.converged:
+    if asked and fit.converged:
+        from crabsafe.models.diagnostics.mixing import Enough
         from crabsafe.models.estimation.mcmc import sample
 
-        fit.chains, fit.divergences = sample(fit, options.sampling, options.seed, runner)
+        enough = Enough(model, asked.effective) if asked.effective else None
+        fit.chains, fit.divergences = sample(fit, asked, options.seed, runner, enough)
         fitting.keep_posterior(fit, runner)
-    delta = Delta.of(fit) if fit.converged else None
+    delta = Delta.of(fit, cores(runner)) if fit.converged else None
     outcome = project(model, fit.best.x[None]) if delta or stock.at else None
     if stock.at and not np.isfinite(fit.best.objective):
         raise InputError(

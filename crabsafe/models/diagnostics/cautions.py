@@ -5,10 +5,9 @@ import numpy as np
 from crabsafe.cautions import Caution
 from crabsafe.models.estimation.optimize import LARGEST_GRADIENT
 from crabsafe.models.parameters import Parameters
-from crabsafe.results.fits import FitReport, Posterior
+from crabsafe.results.fits import LARGEST_R_HAT, FitReport, Posterior
 
 _LARGEST_MISFIT = 3
-_LARGEST_R_HAT = 1.01
 _FEWEST_EFFECTIVE_DRAWS = 400
 
 
@@ -73,16 +72,14 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
 
 def _sampler_warnings(posterior: Posterior) -> list[Caution]:
     rows = posterior.quantities + posterior.parameters
-    unmixed = [
-        row.name for row in rows if row.r_hat is not None and not row.r_hat <= _LARGEST_R_HAT
-    ]
+    unmixed = [row.name for row in rows if row.r_hat is not None and not row.r_hat <= LARGEST_R_HAT]
     thin = [
         row.name
         for row in rows
         if row.ess is not None and not min(row.ess, row.tail_ess or 0) >= _FEWEST_EFFECTIVE_DRAWS
     ]
     found = {
-        f"The chains disagree (R-hat above {_LARGEST_R_HAT})": unmixed,
+        f"The chains disagree (R-hat above {LARGEST_R_HAT})": unmixed,
         f"There are under {_FEWEST_EFFECTIVE_DRAWS} effective draws": thin,
     }
     warnings = [

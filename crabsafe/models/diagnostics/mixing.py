@@ -3,8 +3,25 @@
 import numpy as np
 from arviz_stats.base import array_stats
 
-from crabsafe.results.fits import Marginal
+from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.population.dynamics import Dynamics
+from crabsafe.results.fits import LARGEST_R_HAT, Marginal
 from crabsafe.series import Floats
+
+
+class Enough:
+    """Whether the OFL and the last MMB have mixed, and have so many effective draws."""
+
+    def __init__(self, model: Dynamics, effective: int) -> None:
+        self.model, self.effective, self.known = model, effective, list[Floats]()
+
+    def __call__(self, chains: Floats) -> bool:
+        new = chains[:, sum(each.shape[-1] for each in self.known) :]
+        outcome = project(self.model, new.reshape(-1, new.shape[-1]))
+        self.known.append(np.reshape([outcome.ofl, outcome.history[:, -1]], (2, len(new), -1)))
+        found = [marginal("", draws) for draws in np.concatenate(self.known, -1)]
+        moving = [(x.r_hat, x.ess) for x in found if x.r_hat is not None and x.ess is not None]
+        return bool(moving) and all(a <= LARGEST_R_HAT and b >= self.effective for a, b in moving)
 
 
 def marginal(name: str, draws: Floats, kind: type = float) -> Marginal:

@@ -1,15 +1,19 @@
 """The posterior, by the No-U-Turn sampler. With no prior, the vector is flat within its bounds."""
 
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from jax.flatten_util import ravel_pytree
 from numpyro.infer.hmc import hmc
 
 from crabsafe.assessment import Sampling
 from crabsafe.models.backend import Array, space
 from crabsafe.models.estimation.compiler import compile_for, jax, jnp
-from crabsafe.models.estimation.curvature import hessian
+from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.optimize import descend
 from crabsafe.models.estimation.replicates import replicate, stream
@@ -17,7 +21,9 @@ from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats
 
 _SPREAD = 1.5  # of the chains' starts, in the posterior's SDs
-_BATCH = 50  # iterations between progress reports
+_BATCH = 25  # iterations between progress reports
+_FEWEST = 100  # draws in a chain, from which its mixing can be judged
+_STEEP = 1.1  # times what chance would give
 
 
 @dataclass(frozen=True)
@@ -50,81 +56,146 @@ class Unbounded:
         return np.exp(self.log_slope(u)) * -np.expm1((self.low - self.high) / self.reach)
 
 
+def _potential(fit: Fit, scale: Unbounded, u: Floats) -> tuple[float, Floats]:
+    """The negative log posterior on the scale with no bounds, and its gradient."""
+    x, stretched = scale.vector(u), fit.model.priors.stretched
+    value, gradient = fit.objective(x)
+    return (
+        value - x @ stretched - scale.log_slope(u).sum(),
+        (gradient - stretched) * scale.slope(u) - scale.pull(u),
+    )
+
+
 def _preconditioner(fit: Fit) -> tuple[Unbounded, Floats, Floats]:
     """The scale, the posterior's mode on it, and a root of the inverse Hessian there."""
-    parameters, best, stretched = fit.model.parameters, fit.best, fit.model.priors.stretched
+    parameters, best = fit.model.parameters, fit.best
     spread = np.where(
         best.inside, np.sqrt(np.diag(fit.covariance)), 1 / (np.abs(best.gradient) + 1)
     )
     low, high = np.maximum(parameters.low, -1e9), np.minimum(parameters.high, 1e9)
     scale = Unbounded(low, high, np.minimum(spread, (high - low) / 4))
-
-    def potential(u: Floats) -> tuple[float, Floats]:
-        x = scale.vector(u)
-        value, gradient = fit.objective(x)
-        return (
-            value - x @ stretched - scale.log_slope(u).sum(),
-            (gradient - stretched) * scale.slope(u) - scale.pull(u),
-        )
-
+    potential = partial(_potential, fit, scale)
     every, far = np.ones(len(low), bool), np.full(len(low), np.inf)
-    mode = descend(potential, best.x, every, -far, far).x
+    mode = descend(potential, best.x, every, -far, far, spread).x
     curvatures, axes = np.linalg.eigh(hessian(potential, mode, every))
-    return scale, mode, axes / np.sqrt(np.maximum(np.abs(curvatures), 1e-4))
+    return scale, mode, axes / np.sqrt(np.maximum(np.abs(curvatures), FLAT))
 
 
-def sample(fit: Fit, sampling: Sampling, seed: int, runner: Runner) -> tuple[Floats, int]:
-    """Draws of the vector by chain, and the number of divergent transitions among them."""
-    scale, mode, root = _preconditioner(fit)
+def narrowing(gradients: Floats) -> Floats:
+    """A matrix that shortens the few directions in which these have been far too steep.
 
-    def potential(z: Array) -> Array:
-        u = mode + root @ z
-        x = scale.vector(u)
-        return (
-            fit.model.objective(x, fit.objective.arrays)
-            - (x * fit.model.priors.stretched).sum()
-            - scale.log_slope(u).sum()
-        )
+    Beside a wall or along a curved ridge, the Hessian at the mode is too flat. Left so, it would
+    make every step small, or diverge.
+    """
+    count, n = gradients.shape
+    _, spreads, axes = np.linalg.svd(gradients / np.sqrt(count), full_matrices=False)
+    by_chance = 1 + np.sqrt(n / count)  # the most that those of a standard normal spread
+    factors = 1 / np.where(spreads > _STEEP * by_chance, spreads, 1)
+    return np.eye(n) + axes.T * (factors - 1) @ axes
 
-    begin, advance = hmc(potential, algo="NUTS")
 
-    def first_state(z: Array, key: Array) -> Any:
-        return begin(
+class _Chains:
+    """NumPyro's sampler, in z, where the posterior is nearly a standard normal.
+
+    Each chain's state is one vector, so that the compiled sampler can be cached.
+    """
+
+    def __init__(self, fit: Fit, tuning: int, acceptance: float, runner: Runner) -> None:
+        self.fit, self.runner = fit, replace(runner, progress=no_progress, cluster=None)
+        self.scale, self.mode, self.root = _preconditioner(fit)
+        self.settings = {"num_warmup": tuning, "target_accept_prob": acceptance}
+        self.begin, advance = hmc(potential_fn_gen=self._potential_of, algo="NUTS")
+        vector, unpacked = ravel_pytree(self._blank(0 * self.mode, 0))
+
+        def batch(vector: Array, frame: Sequence[Array]) -> Array:
+            def step(state: Any, _: None) -> Any:
+                state = advance(state, model_args=frame)
+                return state, jnp.concatenate([state.z, state.z_grad, state.diverging[None]])
+
+            state, rows = jax.lax.scan(step, unpacked(vector), length=_BATCH)
+            return jnp.concatenate([ravel_pytree(state)[0], rows.ravel()])
+
+        self.size, self.states = len(vector), list[Floats]()
+        key = fit.objective.key(self.settings, fit.model.parameters.names)
+        self.batch = compile_for(batch, vector, self._frame, key=key)
+
+    @property
+    def _frame(self) -> tuple[Floats, ...]:
+        return self.scale.low, self.scale.high, self.scale.reach, self.mode, self.root
+
+    def _potential_of(self, *frame: Array) -> Callable[[Array], Array]:
+        if not frame:
+            return lambda z: z @ z
+        scale, (mode, root), model = Unbounded(*frame[:3]), frame[3:], self.fit.model
+
+        def potential(z: Array) -> Array:
+            x = scale.vector(u := mode + root @ z)
+            jacobian = (x * model.priors.stretched).sum() + scale.log_slope(u).sum()
+            return model.objective(x, self.fit.objective.arrays) - jacobian
+
+        return potential
+
+    def _blank(self, z: Floats, seed: int) -> Any:
+        """A first state, but for the model's own potential, which would be slow to trace."""
+        return self.begin(
             z,
-            sampling.warmup,
             step_size=0.1,
             adapt_mass_matrix=False,  # the Hessian is better than a short warm-up's estimate
-            target_accept_prob=sampling.acceptance,
             max_tree_depth=9,
-            rng_key=key,
+            rng_key=jax.random.PRNGKey(seed),
+            **self.settings,
         )
 
-    def batch(state: Any) -> Any:
-        def step(state: Any, _: None) -> Any:
-            state = advance(state)
-            return state, (state.z, state.diverging)
+    def start(self, points: Array, noise: Sequence[np.random.Generator]) -> None:
+        self.states = []
+        for z, each in zip(points, noise, strict=True):
+            value, gradient = _potential(self.fit, self.scale, self.mode + self.root @ z)
+            state = self._blank(z, int(each.integers(2**31)))
+            state = state._replace(potential_energy=value, z_grad=gradient @ self.root)
+            self.states.append(np.asarray(ravel_pytree(state)[0]))
 
-        return jax.lax.scan(step, state, length=_BATCH)
+    def advance(self) -> Floats:
+        """By chain and iteration: z, the gradient there, and 1 if it diverged."""
+        ends = replicate(
+            lambda state: np.asarray(self.batch(state, self._frame)), self.states, self.runner, ""
+        )
+        self.states = [end[: self.size] for end in ends]
+        return np.array([end[self.size :].reshape(_BATCH, -1) for end in ends])
 
-    starts = [stream(seed, 1, chain) for chain in range(sampling.chains)]
-    seeds = [
-        (_SPREAD * s.standard_normal(len(mode)), jax.random.PRNGKey(s.integers(2**31)))
-        for s in starts
-    ]
-    initial = compile_for(first_state, *seeds[0])
-    states = [jax.tree.map(jnp.asarray, initial(*each)) for each in seeds]
-    run = compile_for(batch, states[0])
-    length, kept = sampling.warmup + sampling.draws, []
-    silent = replace(runner, progress=no_progress, cluster=None)
-    for done in range(0, length, _BATCH):
-        runner.progress("Iterations", done, length)
-        ends = replicate(lambda state: jax.block_until_ready(run(state)), states, silent, "")
-        states = [state for state, _ in ends]
-        kept.append([drawn for _, drawn in ends])
-    z, diverging = (
-        np.concatenate([[chain[i] for chain in part] for part in kept], 1)[
-            :, sampling.warmup : length
-        ]
-        for i in (0, 1)
-    )
-    return scale.vector(mode + z @ root.T), int(diverging.sum())
+
+def sample(
+    fit: Fit,
+    sampling: Sampling,
+    seed: int,
+    runner: Runner,
+    enough: Callable[[Floats], bool] | None = None,
+) -> tuple[Floats, int]:
+    """Draws of the vector by chain, and the number of divergent transitions among them.
+
+    The warm-up's first half finds where the posterior is steep, and its second the step size.
+    enough: whether to stop early, given the draws so far.
+    """
+    half, n = sampling.warmup // 2, len(fit.best.x)
+    chains, length = _Chains(fit, half, sampling.acceptance, runner), 2 * half + sampling.draws
+    noise = [stream(seed, 1, chain) for chain in range(sampling.chains)]
+
+    def run(before: int, count: int) -> Iterator[Floats]:
+        """All the rows so far, after each batch."""
+        rows = np.zeros((sampling.chains, 0, 2 * n + 1))
+        while rows.shape[1] < count:
+            runner.progress("Iterations", before + rows.shape[1], length)
+            rows = np.concatenate([rows, chains.advance()], 1)[:, :count]
+            yield rows
+
+    def vectors(rows: Floats) -> Floats:
+        return chains.scale.vector(chains.mode + rows[:, half:, :n] @ chains.root.T)
+
+    chains.start(np.array([_SPREAD * each.standard_normal(n) for each in noise]), noise)
+    rows = deque(run(0, half), 1)[0]
+    narrower = narrowing(rows[:, half // 5 :, n:-1].reshape(-1, n))
+    chains.root = chains.root @ narrower
+    chains.start(np.linalg.solve(narrower, rows[:, -1, :n].T).T, noise)
+    for rows in run(half, half + sampling.draws):
+        if enough and rows.shape[1] >= half + _FEWEST and enough(vectors(rows)):
+            break
+    return vectors(rows), int(rows[:, half:, -1].sum())

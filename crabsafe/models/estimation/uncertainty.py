@@ -39,9 +39,12 @@ class Delta:
     covariance: Floats
 
     @classmethod
-    def of(cls, fit: Fit) -> "Delta":
+    def of(cls, fit: Fit, threads: int = 1) -> "Delta":
         x, inside = fit.best.x, fit.best.inside
-        return cls(project(fit.model, stepped(x, inside)), fit.covariance[np.ix_(inside, inside)])
+        return cls(
+            project(fit.model, stepped(x, inside), threads=threads),
+            fit.covariance[np.ix_(inside, inside)],
+        )
 
     def se(self, rows: Floats) -> Floats:
         return standard_errors(rows, self.covariance)

@@ -1,6 +1,7 @@
 """Reference points and the OFL, for each row of a table of parameter vectors."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -54,9 +55,13 @@ def batches(model: Dynamics, vectors: Floats) -> Iterator[Floats]:
     return (vectors[i : i + size] for i in range(0, len(vectors), size))
 
 
-def project(model: Dynamics, vectors: Floats, peeled: int = 0) -> Outcome:
-    with np.errstate(all="ignore"):
-        parts = [Outlook(model, part, peeled).outcome() for part in batches(model, vectors)]
+def project(model: Dynamics, vectors: Floats, peeled: int = 0, threads: int = 1) -> Outcome:
+    def of(part: Floats) -> Outcome:
+        with np.errstate(all="ignore"):
+            return Outlook(model, part, peeled).outcome()
+
+    with ThreadPoolExecutor(threads) as pool:
+        parts = list((pool.map if threads > 1 else map)(of, batches(model, vectors)))
     return Outcome(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Outcome)))
 
 
