@@ -72,12 +72,13 @@ def is_a_bowl(function: Function, x: Floats, inside: Mask, covariance: Floats) -
     root, base = np.zeros((len(x), n)), function(x)[1]
 
     def bend(z: Floats) -> Floats:
-        return (function(x + _PROBE * root @ z)[1] - base) @ root / _PROBE
+        # With 1 added to each curvature, since the method never looks where one is 0.
+        return z + (function(x + _PROBE * root @ z)[1] - base) @ root / _PROBE
 
     try:
         root[inside] = np.linalg.cholesky(covariance[np.ix_(inside, inside)])
         operator = LinearOperator((n, n), bend, dtype=float)
-        least = eigsh(operator, 1, which="SA", v0=np.ones(n), ncv=_PROBES, maxiter=5, tol=0.5)[0]
+        least = eigsh(operator, 1, which="SA", v0=np.ones(n), ncv=_PROBES, maxiter=5, tol=0.05)[0]
     except (ArpackError, np.linalg.LinAlgError):
         return False
-    return bool(least[0] > _CLEARLY_CURVED)
+    return bool(least[0] - 1 > _CLEARLY_CURVED)

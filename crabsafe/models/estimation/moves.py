@@ -6,6 +6,7 @@ sooner; crab died, or were never there; a curve follows its prior, or the data.
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,11 @@ _YEARLY = {
     ParameterRole.RECRUIT_SEX_RATIO,
     *YEARLY_F,
 }
+
+
+class Move(NamedTuple):
+    start: Floats
+    held: int | None = None  # an element that stays there until the others have made room for it
 
 
 def jittered(model: Model, x: Floats, noise: np.random.Generator) -> Floats:
@@ -56,10 +62,10 @@ def _groups(model: Model) -> list[Mask]:
     return list(found.values())
 
 
-def moves(model: Model, x: Floats, errors: Floats) -> list[Floats]:
+def moves(model: Model, x: Floats, errors: Floats) -> list[Move]:
     """errors: the standard errors at x."""
-    year_classes = [*_year_classes(model, x), *_first_year_classes(model, x)]
-    return [*year_classes, *_resets(model, x), *_extremes(model, x, errors)]
+    free = [*_year_classes(model, x), *_resets(model, x), *_extremes(model, x, errors)]
+    return [*map(Move, free), *_first_year_classes(model, x)]
 
 
 def _year_classes(model: Model, x: Floats) -> Iterator[Floats]:
@@ -93,7 +99,7 @@ def _year_classes(model: Model, x: Floats) -> Iterator[Floats]:
                 yield with_recruits({a: np.where(sex, logs[b], logs[a]) for a, b in pairs})
 
 
-def _first_year_classes(model: Model, x: Floats) -> Iterator[Floats]:
+def _first_year_classes(model: Model, x: Floats) -> Iterator[Move]:
     """Those that had recruited before the first year, and so are a peak in its numbers."""
     roles = (ParameterRole.INITIAL_STATE, ParameterRole.INITIAL_NUMBERS)
     names = np.array(group_names(model))
@@ -103,7 +109,7 @@ def _first_year_classes(model: Model, x: Floats) -> Iterator[Floats]:
             near = bins[np.abs(bins - i) == 1]
             moved, is_peak = x.copy(), x[i] > x[near].mean() + _STRONG / 2
             moved[i] = x[near].mean() + (-_STRONG / 2 if is_peak else _STRONG)
-            yield moved
+            yield Move(moved, int(i))
 
 
 def _resets(model: Model, x: Floats) -> Iterator[Floats]:
@@ -133,7 +139,7 @@ def _extremes(model: Model, x: Floats, errors: Floats) -> Iterator[Floats]:
             yield moved
 
 
-def splices(model: Model, x: Floats, other: Floats, errors: Floats) -> list[Floats]:
+def splices(model: Model, x: Floats, other: Floats, errors: Floats) -> list[Move]:
     """Another optimum's values, in one window of years or one group, where they differ."""
     yearly, years = _is_yearly(model), model.parameters.first_years
     dated = yearly | np.array([slot.declared.is_change for slot in model.parameters.owners])
@@ -142,4 +148,5 @@ def splices(model: Model, x: Floats, other: Floats, errors: Floats) -> list[Floa
         for first in model.years[:: _WINDOW // 2]
     ]
     differs = np.abs(other - x) > errors
-    return [np.where(part, other, x) for part in windows + _groups(model) if (part & differs).any()]
+    parts = [part for part in windows + _groups(model) if (part & differs).any()]
+    return [Move(np.where(part, other, x)) for part in parts]

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from crabsafe.models.estimation.moves import jittered, moves, splices
+from crabsafe.models.estimation.moves import Move, jittered, moves, splices
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import Optimum, guide, guided, optimize, refit
 from crabsafe.models.estimation.replicates import cores, replicate, stream
@@ -22,6 +22,7 @@ _MOST_SWEEPS = 12  # of one climb
 _COMBINED = 8  # gains of one sweep that are tried together
 _DONORS = 3
 _BATCH = 10  # moves that are one piece of work
+_ROUGHLY = 0.1
 _SETTLED = 1e-5  # the gain that is left, when a move is taken to have ended
 _HOPELESS = (
     10.0  # above the optimum that a move left, even with ten times the gain that is expected
@@ -30,9 +31,7 @@ _HOPELESS = (
 Found = tuple[float, Floats]  # an objective, and its vector
 
 
-def _tried(
-    objective: Objective, base: Optimum, starts: Sequence[Floats], first: int
-) -> list[Found]:
+def tried(objective: Objective, base: Optimum, starts: Sequence[Move], first: int) -> list[Found]:
     """Where one batch of moves ends, but for those that come back or lead nowhere."""
     inverse, found = guide(base), []
     curvature = np.linalg.inv(inverse)
@@ -42,7 +41,11 @@ def _tried(
         back = away @ curvature @ away < 1 and at.objective > base.objective - SAME_OPTIMUM
         return bool(back or at.objective - 10 * gain > base.objective + _HOPELESS)
 
-    for start in starts[first : first + _BATCH]:
+    for start, held in starts[first : first + _BATCH]:
+        if held is not None:
+            others = replace(objective, free=objective.free & (np.arange(len(start)) != held))
+            end = guided(others, start, inverse, lambda at, gain: gain < _ROUGHLY or lost(at, gain))
+            start = end.x
         end = guided(objective, start, inverse, lambda at, gain: gain < _SETTLED or lost(at, gain))
         if np.isfinite(end.objective) and not lost(end, 0.0):
             found.append((end.objective, end.x))
@@ -149,13 +152,13 @@ class Search:
             at = end
         self.summits.append(at)
 
-    def _sweep(self, at: Optimum, starts: list[Floats]) -> list[Found]:
+    def _sweep(self, at: Optimum, starts: list[Move]) -> list[Found]:
         batches = replicate(
-            partial(_tried, self.objective, at, starts),
+            partial(tried, self.objective, at, starts),
             range(0, len(starts), _BATCH),
             self.runner,
             self._task(at),
-            self.objective.key(at.x, np.sum(starts, axis=0)),
+            self.objective.key(at.x, sum(x.start for x in starts)),
         )
         self.moves += len(starts)
         self.seen += (found := [each for batch in batches for each in batch])
