@@ -14,9 +14,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+
+import made_up_records
 
 from made_up import long_model, strata, survey_files
 
@@ -29,6 +32,8 @@ TWO_SEX = shlex.join([str(ROOT / "examples/pirkc-two-sex"), "--data", str(PUBLIC
 BRISTOL_BAY = shlex.quote(str(PUBLIC / "gmacs/bbrkc"))
 PROJECT = f"project {BRISTOL_BAY} --fit bbrkc.json --years 50 --f 0,0.1,0.2 --rules abc,ofl"
 NINE_STRATA = PUBLIC / "rema/goa_thornyhead_nested_strata"
+CPUE = shlex.quote(str(ROOT / "examples/prepare/aleutian-cpue.yaml"))
+POTS = PUBLIC / "preparation/cpue-standardization"
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,13 @@ CASES = {
     ),
     "survey-250k": Case("survey survey-250000"),
     "survey-1e6": Case("survey survey-1000000", 15, 1000, grows=("survey-250k", 4)),
+    "records-1e5": Case("survey records-100000"),
+    "records-1e6": Case("survey records-1000000", 20, 1000, grows=("records-1e5", 12)),
+    "fishery-1e5": Case("observer fishery-100000"),
+    "fishery-1e6": Case("observer fishery-1000000", grows=("fishery-1e5", 12)),
+    "cpue-agency": Case(f"cpue {CPUE} --data {shlex.quote(str(POTS))}", 60),
+    "cpue-1e4": Case(f"cpue {CPUE} --data pots-12000"),
+    "cpue-1e5": Case(f"cpue {CPUE} --data pots-120000", slow=True, grows=("cpue-1e4", 12)),
     "report": Case("report aigkc -o report.html", 8),
     "fit-warm": Case(f"fit {TWO_SEX} --starts 1", 6, 1500),
     "fit-cold": Case(f"fit {TWO_SEX} --starts 1", 12, 1500, cold=True),
@@ -88,6 +100,10 @@ def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
     kind, *sizes = arguments[-1 if arguments[0] != "fit" else 1].split("-")
     if kind == "survey":
         survey_files(Path(arguments[1]), int(sizes[0]))
+    elif kind in ("records", "fishery", "pots"):
+        # In a process of its own, since a command's peak memory would count this one's.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(made_up_records.large, Path(arguments[-1]), kind, int(sizes[0])).result()
     elif kind == "strata":
         strata(Path(arguments[1]), NINE_STRATA, int(sizes[0]))
     elif "--fit" in arguments and not Path("bbrkc.json").exists():
