@@ -36,6 +36,13 @@ _WRITTEN: dict[type[Block], str] = {
 
 def refuse_other_keys(plan: Plan) -> None:
     spec = plan.model.stock.spec
+    for key, block in walk(spec):
+        if isinstance(block, Parameter) and block.random:
+            fix = "Remove 'random', and fix the SD, for a penalized model that it can run."
+            plan.refuse(f"{key}.random", "random effects", fix)
+        elif isinstance(block, Parameter) and isinstance(getattr(block.penalty, "sd", 0), Block):
+            plan.refuse(f"{key}.penalty.sd", "an SD that is a parameter", "Give a plain number.")
+    plan.problems.raise_any()
     if not spec.model.seasons:
         plan.refuse("model.timing", "a year of pulses", "Give the model 'seasons' in its place.")
         return

@@ -291,7 +291,7 @@ class Parameters:
             2 if change.effect == "log-factor" else 1,
             self.group(spans(during)),
         )
-        found.sd = penalty.sd if penalty and penalty.sd else found.sd
+        found.sd = penalty.sd if penalty and isinstance(penalty.sd, float) else found.sd
         self.deviations.append(slot)
         self.pin["deviations"] += self.vector(change, 12)
         if len(self.pin["deviations"]) > MOST_DEVIATIONS:

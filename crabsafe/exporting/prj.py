@@ -14,6 +14,7 @@ _RECRUITS = {
     "ricker": FutureRecruits.RICKER,
     "beverton-holt": FutureRecruits.BEVERTON_HOLT,
     "mean": FutureRecruits.CONSTANT,
+    "process": FutureRecruits.CONSTANT,
 }
 _OURS_ALONE = ("catch", "rules", "steepness", "die_off")
 _DRAWN = -999  # in place of the first deviation of recruitment

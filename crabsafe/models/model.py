@@ -14,7 +14,8 @@ from crabsafe.models.likelihood.lengths import AllLengths
 from crabsafe.models.likelihood.maturity import MatureShares
 from crabsafe.models.likelihood.observations import Observations, data_key, observe
 from crabsafe.models.likelihood.priors import Priors
-from crabsafe.models.likelihood.recruitment import centring, recruitment_terms
+from crabsafe.models.likelihood.processes import check_processes
+from crabsafe.models.likelihood.recruitment import bias_ramp, centring, recruitment_terms
 from crabsafe.models.likelihood.series import AllSeries
 from crabsafe.models.parameters import Slot, Values
 from crabsafe.models.population.dynamics import Dynamics
@@ -34,6 +35,7 @@ class Model(Dynamics):
     def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
         super().__init__(stock, release)
         self.release = release
+        check_processes(self, self.parameters.all, bias_ramp(self))
         self.observations = observe(self, stock.data, self.warnings)
         # All the rows of one kind of data are worked out together.
         components = self.spec.data.values()
@@ -149,7 +151,7 @@ class Model(Dynamics):
     ) -> dict[str, Array]:
         """What is assumed of recruitment, of F and of the curves, and not observed."""
         terms = {
-            **recruitment_terms(value, self, arrays["past"]),
+            **recruitment_terms(value, self, arrays["past"], arrays["counted"]),
             **penalties.fishing_terms(population, self, arrays["past"]),
             **penalties.shape_terms(value, self, self._smooth),
             **penalties.parameter_terms(value, self, arrays["counted"]),

@@ -22,6 +22,7 @@ Positions = NDArray[np.intp]
 Element = tuple[str, int]  # its label, and the first year in which it applies
 
 _LOG_REACH = 20.0  # how far a logarithm may move where the spec sets no bound
+_LEAST_SD, _COLLAPSED = 0.001, 0.01  # of random deviations
 _NO_CHANGE = -1e9
 # Left out of a parameter's name.
 _CONTAINERS = (
@@ -82,6 +83,10 @@ class Slot:
         return spec.scale != "natural" and spec.bounds[0] >= 0 and min(spec.start) > 0
 
     @property
+    def is_an_sd(self) -> bool:
+        return self.key.endswith((".penalty.sd", ".recruitment.log_sd"))
+
+    @property
     def in_vector(self) -> bool:
         return self.where.stop > self.where.start
 
@@ -98,12 +103,18 @@ class Slot:
 
     def bounds(self) -> tuple[float, float]:
         low, high = self.spec.bounds
+        if self.spec.random:  # the Laplace approximation can't have any
+            return -inf, inf
         if not self.logged:
             return low, high
         return (
             log(low) if low else log(min(self.spec.start)) - _LOG_REACH,
             log(high) if high < inf else log(max(self.spec.start)) + _LOG_REACH,
         )
+
+
+def _as_estimated(sd: float, slot: Slot) -> float:
+    return log(sd) if slot.logged or slot.key.endswith("log_sd") else sd
 
 
 class Parameters:
@@ -148,6 +159,7 @@ class Parameters:
         self.all = list(self.slots.values())
         self._share(found)
         self._lay_out()
+        self._find_random_effects()
 
     def _share(self, found: Sequence[tuple[Parameter, Declared]]) -> None:
         """A parameter that is the same as another takes that one's slot."""
@@ -183,6 +195,38 @@ class Parameters:
         self.phases = np.array([slot.spec.phase for slot in self.owners])
         self.low, self.high = np.array([slot.bounds() for slot in self.owners]).T
         self.start = self.vector(np.concatenate([slot.start for slot in self.free]))
+
+    def _find_random_effects(self) -> None:
+        """`variation` marks their SDs and autocorrelations, which only integration can estimate."""
+        self.random = np.array([slot.spec.random for slot in self.owners])
+        self.variation = np.zeros(len(self.owners), bool)
+        self._processes: list[tuple[Slot, list[Slot]]] = []  # an SD, and all that goes with it
+        for slot in (slot for slot in self.free if slot.spec.random):
+            if (penalty := slot.spec.penalty) and penalty.sd:
+                own = [
+                    self.of(x)
+                    for x in (penalty.sd, penalty.autocorrelation)
+                    if isinstance(x, Parameter)
+                ]
+            elif slot.is_a(ParameterRole.RECRUIT_DEVIATIONS):
+                own = [x for x in self.all if x.is_a(ParameterRole.RECRUIT_VARIATION)]
+            else:
+                continue
+            for each in own:
+                self.variation[each.where] = True
+                if each.is_an_sd and each.in_vector:
+                    self.low[each.where] = np.maximum(
+                        self.low[each.where], _as_estimated(_LEAST_SD, each)
+                    )
+                    self._processes.append((each, own))
+
+    def collapsed(self, x: Floats) -> NDArray[np.bool_]:
+        """Which elements are an SD that has gone to nothing, or the autocorrelation beside one."""
+        found = np.zeros(len(x), bool)
+        for sd, own in self._processes:
+            for each in own if x[sd.where].max() < _as_estimated(_COLLAPSED, sd) else ():
+                found[each.where] = True
+        return found
 
     def run_away(self, x: Floats) -> NDArray[np.bool_]:
         """Which elements are at the end of their reach, where the spec sets no bound."""

@@ -7,6 +7,7 @@ import numpy as np
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.models.backend import Array, space
+from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.likelihood.series import HALF_LOG_2_PI
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.curves import forms
@@ -33,10 +34,13 @@ def parameter_terms(value: Values, layout: Layout, counted: Array) -> dict[str, 
             found[f"deviation_{name}"] = spec.deviation * (weight * (own - mean) ** 2).sum()
         if penalty := spec.penalty:
             own, precision, constant = value.at(slot.positions), penalty.squares, 0.0
-            if penalty.sd:
-                precision += penalty.weight / penalty.sd**2 / 2
-                constant = penalty.weight * full * (log(penalty.sd) + HALF_LOG_2_PI)
+            plain = not (spec.random or penalty.autocorrelation)
+            if sd := plain and isinstance(penalty.sd, float) and penalty.sd:
+                precision += penalty.weight / sd**2 / 2
+                constant = penalty.weight * full * (log(sd) + HALF_LOG_2_PI)
             total = (weight * (precision * own**2 + constant)).sum() if precision else 0.0
+            if penalty.sd and not sd:
+                total += penalty.weight * process_of(slot, value, layout).density(own, weight)
             if penalty.mean:
                 total += penalty.mean * ((weight * own).sum() / (weight.sum() + 1e-100)) ** 2
             found[f"penalty_{name}"] = total

@@ -4,7 +4,7 @@ from math import log
 
 import numpy as np
 
-from crabsafe.models.backend import Array, space
+from crabsafe.models.backend import Array, space, take
 from crabsafe.models.likelihood.series import HALF_LOG_2_PI
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.layout import Layout
@@ -27,8 +27,10 @@ def bias_ramp(layout: Layout) -> Floats:
     return shares
 
 
-def recruitment_terms(value: Values, layout: Layout, past: Array) -> dict[str, Array]:
-    """past: 1 for each year before the season, and else 0."""
+def recruitment_terms(
+    value: Values, layout: Layout, past: Array, counted: Array
+) -> dict[str, Array]:
+    """past: 1 for each year before the season. counted: 1 for each value that data bear on."""
     spec, found = layout.spec.recruitment, {}
     constant = HALF_LOG_2_PI * layout.conventions.likelihood_constants
     deviations = value(spec.deviations)
@@ -39,9 +41,14 @@ def recruitment_terms(value: Values, layout: Layout, past: Array) -> dict[str, A
         carried = (own + mean) @ np.eye(len(layout.years), k=1) - mean
         rho = value(spec.autocorrelation) * (np.array(layout.years) > layout.years[0])
         residuals = own - rho * carried + xp.exp(2 * log_sd) / 2 * bias_ramp(layout)
-        found["recruitment"] = (
-            past * ((residuals / xp.exp(log_sd)) ** 2 / 2 + log_sd + constant)
-        ).sum()
+        slot, weights, whole = value.parameters.of(spec.deviations), past, constant
+        if spec.deviations.random:  # a year with no deviation says nothing of their SD
+            weights, whole = take(counted, slot.by_year, -1) * (slot.of_year >= 0), HALF_LOG_2_PI
+        if spec.stationary:
+            first = np.arange(len(layout.years)) == np.argmax(slot.of_year >= 0)
+            log_sd = log_sd - xp.log(1 - value(spec.autocorrelation) ** 2 * first) / 2
+        scores = (residuals / xp.exp(log_sd)) ** 2 / 2
+        found["recruitment"] = (weights * (scores + log_sd + whole)).sum()
     if (slot := value.parameters.of(spec.male_logits)).in_vector:
         scores = (
             (male_logits(value, layout) / _LOGIT_SD) ** 2 / 2

@@ -284,6 +284,14 @@ class SizeStructuredSpec(AssessedSpec):
     projection: ProjectionSpec = Field(default_factory=ProjectionSpec)
     gmacs: GmacsLink | None = None
 
+    @property
+    def projected(self) -> ProjectionSpec:
+        """The projection, in which random recruitment goes on unless another kind is named."""
+        named = "recruitment" in self.projection.model_fields_set or self.projection.recruits
+        if named or not self.model.recruitment.deviations.random:
+            return self.projection
+        return self.projection.model_copy(update={"recruitment": "process"})
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         needed = "bmsy_years" if self.tier == 4 else "recruitment_years"

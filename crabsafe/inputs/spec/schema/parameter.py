@@ -5,7 +5,14 @@ from enum import Enum, auto
 from math import inf
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
 
 from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.base import Block, GridSpec, or_number
@@ -35,6 +42,7 @@ class ParameterRole(Enum):
     RECRUIT_SEX_RATIO = auto()
     RECRUIT_VARIATION = auto()  # the deviations' SD and autocorrelation
     RECRUIT_SIZE = auto()
+    VARIATION = auto()  # the SD and autocorrelation of other deviations
     MEAN_F = auto()
     F = auto()  # of each year
     F_DEVIATIONS = auto()
@@ -80,13 +88,34 @@ class Prior(Block):
         return self
 
 
+def _sd(given: Any, _: object) -> Any:
+    """Read as the one kind that it is written as, so that an error is of that kind alone."""
+    if isinstance(given, dict | Block):
+        return PositiveParameter.model_validate(given)
+    return None if given is None else TypeAdapter(v.Positive).validate_python(given)
+
+
 class Penalty(Block):
     """On a parameter's values by year, whether or not they are estimated."""
 
+    roles: ClassVar[Roles] = dict.fromkeys(("sd", "autocorrelation"), ParameterRole.VARIATION)
+
     mean: v.NotNegative = 0.0  # weight on the square of their mean
     squares: v.NotNegative = 0.0  # weight on the sum of their squares
-    sd: v.Positive | None = None  # of a normal density about zero
+    # Of a normal density about zero. A plain number is not one of the model's parameters.
+    sd: Annotated["v.Positive | PositiveParameter | None", WrapValidator(_sd)] = None
     weight: v.NotNegative = 1.0  # of that density
+    autocorrelation: "Correlation | None" = None  # of each year with the one before
+    stationary: bool = False  # the first year has the SD of the process, not of an innovation
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.autocorrelation or self.stationary) and not self.sd:
+            raise ValueError("an autocorrelation goes with an 'sd'. Add that.")
+        for own in (x for x in (self.sd, self.autocorrelation) if isinstance(x, Parameter)):
+            if own.yearly or own.years or own.blocks or own.changes or own.penalty:
+                raise ValueError("an SD or autocorrelation is one number for all years.")
+        return self
 
 
 class Parameter(Block):
@@ -123,6 +152,7 @@ class Parameter(Block):
     smoothness: v.NotNegative = 0.0  # weight on squared first differences
     deviation: v.NotNegative = 0.0  # weight on squared differences from the mean
     penalty: Penalty | None = None
+    random: bool = False  # whether its yearly values are integrated out
     changes: list["Change"] = []
 
     @property
@@ -152,6 +182,8 @@ class Parameter(Block):
                 raise ValueError("this is estimated as a logarithm, so 'start' must be above 0.")
         if self.scale == "log" and low < 0:
             raise ValueError("'scale: log' needs a positive parameter. Add 'min: 0'.")
+        if self.random and self.fixed:
+            raise ValueError("a parameter is random or fixed, not both. Remove one.")
         if self.blocks and (self.yearly or self.years):
             raise ValueError("a parameter has blocks or is yearly, not both. Remove one.")
         kind = self.prior.kind if self.prior else ""
@@ -178,6 +210,10 @@ class ShareParameter(Parameter):
     domain = (0.0, 1.0)
 
 
+class CorrelationParameter(Parameter):
+    domain = (-0.999, 0.999)
+
+
 def _fixed(number: Any) -> dict[str, Any]:
     return {"start": number, "fixed": True}
 
@@ -190,3 +226,4 @@ def fixed_at(number: float) -> Any:
 Real = Annotated[Parameter, or_number(Parameter, _fixed)]
 Positive = Annotated[PositiveParameter, or_number(PositiveParameter, _fixed)]
 Share = Annotated[ShareParameter, or_number(ShareParameter, _fixed)]
+Correlation = Annotated[CorrelationParameter, or_number(CorrelationParameter, _fixed)]

@@ -210,6 +210,7 @@ class Recruitment(Block):
     deviations: p.Real = p.fixed_at(0)
     log_sd: p.Real | None = None  # of the deviations
     autocorrelation: p.Real = p.fixed_at(0)
+    stationary: bool = False  # the first year has the SD of the process, not of an innovation
     bias_ramp: (
         Annotated[list[Annotated[int, v.WHOLE]], Field(min_length=4, max_length=4)] | None
     ) = None
@@ -228,6 +229,7 @@ class Recruitment(Block):
             "deviations",
             "log_sd",
             "autocorrelation",
+            "stationary",
             "bias_ramp",
             "smoothness",
             "male_logits",

@@ -39,7 +39,7 @@ class ProjectionSpec(Block):
     rules: Annotated[list[Rule], *_LISTED] = []
     at_most: Annotated[list[Rule], *_LISTED] = []  # rules that lower the constant strategies
     bycatch: Annotated[v.NotNegative, BeforeValidator(_multiple)] = 1.0  # times its recent F
-    recruitment: Literal["resample", "mean", "ricker", "beverton-holt"] = "resample"
+    recruitment: Literal["resample", "mean", "ricker", "beverton-holt", "process"] = "resample"
     recruitment_years: v.Years | None = None  # by default those of the reference points
     resampled_years: v.Years | None = None  # another default, for resampling alone
     lag: Annotated[int, v.WHOLE, Field(ge=1, le=30)] = 6  # years from mating to recruitment
