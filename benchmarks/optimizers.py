@@ -15,8 +15,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from crabsafe.models.estimation.curvature import hessian
+from crabsafe.models.estimation.descent import point
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import optimize, point
+from crabsafe.models.estimation.optimize import optimize
 from crabsafe.models.model import Model
 
 from gmacs_models import opened

@@ -29,6 +29,7 @@ NAMES = (
     # Models
     *("not-converged", "local-optimum", "on-bound", "poorly-identified", "poor-fit"),
     *("posterior", "saved-fit", "other-parameters", "wrong-fleet", "francis", "projection"),
+    "sd-collapsed",
     # GMACS's files
     *("gmacs-fault", "gmacs-version", "gmacs-pin", "gmacs-reading", "legal-is-mature"),
 )

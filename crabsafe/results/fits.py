@@ -73,6 +73,17 @@ class OflRange:
 
 
 @dataclass(frozen=True)
+class MortalityChoice:
+    """The limits, if the reference points took the M of these years."""
+
+    years: str
+    natural_mortality: float  # of large mature males
+    f_msy: float
+    bmsy: Weight
+    ofl: Weight
+
+
+@dataclass(frozen=True)
 class PopulationYear:
     year: int
     recruits: float  # the mean of the sexes
@@ -164,6 +175,15 @@ class FitReport:
     vector: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
     covariance: Floats | None = field(default=None, repr=False)
     moves: int = 0  # that a search tried
+    random_effects: int = 0  # with any, the objective is the marginal one
+    mortality_choices: list[MortalityChoice] = field(default_factory=list)  # the stated one first
+
+    @property
+    def aic(self) -> float | None:
+        """Of the marginal objective. A penalized fit has no number of parameters to count."""
+        if not (self.random_effects and self.converged):
+            return None
+        return 2 * self.objective + 2 * (len(self.parameters) - self.random_effects)
 
     @property
     def ofl_range(self) -> OflRange | None:
@@ -190,7 +210,7 @@ class FitReport:
         )
         found = {name: value for name, value in vars(self).items() if name not in left_out}
         found["max_gradient"] = self.max_gradient if self.fitted else None
-        found["ofl_range"] = self.ofl_range
+        found |= {"ofl_range": self.ofl_range, "aic": self.aic}
         if self.posterior:
             found["posterior"] = {k: x for k, x in vars(self.posterior).items() if k != "draws"}
         return found

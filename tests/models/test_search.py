@@ -5,10 +5,11 @@ import pytest
 
 import crabsafe
 from crabsafe.models.estimation.curvature import is_a_bowl
+from crabsafe.models.estimation.descent import guide, guided
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.moves import moves
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import guide, guided, optimize
+from crabsafe.models.estimation.optimize import optimize
 from crabsafe.models.estimation.search import tried
 from crabsafe.models.model import Model
 from crabsafe.models.population.recruitment import recruit_numbers

@@ -18,6 +18,11 @@ from crabsafe.methods.size_structured.faults import (
 )
 from crabsafe.methods.size_structured.local_optimum import local_optimum
 from crabsafe.methods.size_structured.model_catches import model_catches
+from crabsafe.methods.size_structured.random_effects import (
+    mortality_choices,
+    random_effect_warnings,
+    random_effects_note,
+)
 from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.estimates import estimate
 from crabsafe.methods.steps.lognormal import lognormal_distribution
@@ -49,7 +54,7 @@ def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
 def _other_parameters(model: Model) -> list[Caution]:
     """A .par states its own objective, which shows whether it is of this model and these data."""
     stock = model.stock
-    if stock.stated_objective is None or not stock.at:
+    if stock.stated_objective is None or not stock.at or model.parameters.random.any():
         return []
     objective = fitting.evaluate(model).best.objective
     if abs(objective - stock.stated_objective) <= SAME_OPTIMUM:
@@ -97,6 +102,8 @@ def assess(
             f"The objective is not a number at the parameters of {stock.at}. Check them."
         )
     report = describe(fit, outcome, delta)
+    if outcome:
+        report = replace(report, mortality_choices=mortality_choices(model, fit.best.x))
     result = Assessment(
         stock,
         ofl=None,
@@ -124,9 +131,12 @@ def assess(
         )
         result.notes.append(caution)
         result.warnings.append(Caution("poorly-identified", caution))
-    if fit.converged and (better := local_optimum(fit)):
+    if fit.converged and not report.random_effects and (better := local_optimum(fit)):
         result.notes.append(better)
         result.warnings.append(Caution("local-optimum", better))
+    if report.random_effects:
+        result.notes.append(random_effects_note(model))
+        result.warnings += random_effect_warnings(model, fit.best.x)
     if fit.moves:
         result.notes.append(
             f"This is the best optimum that a search of {fit.moves:,} moves found. That does not "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crabsafe.cautions import Caution
-from crabsafe.models.estimation.optimize import LARGEST_GRADIENT
+from crabsafe.models.estimation.descent import LARGEST_GRADIENT
 from crabsafe.models.parameters import Parameters
 from crabsafe.results.fits import LARGEST_R_HAT, FitReport, Posterior
 

@@ -10,7 +10,7 @@ from crabsafe.inputs.spec.schema.parameter import YEARLY_F
 from crabsafe.models.diagnostics.optima import peaks
 from crabsafe.models.diagnostics.residuals import multiplier, residuals
 from crabsafe.models.estimation.fingerprint import data_digest
-from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.estimation.fitting import Fit, components_at
 from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
@@ -46,7 +46,7 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         curves, increments = _curves(model, best.x)
     return FitReport(
         objective=best.objective,
-        components=fit.objective.components(best.x),
+        components=components_at(fit.objective, best),
         max_gradient=best.max_gradient,
         positive_definite=fit.fitted and fit.positive_definite,
         converged=fit.converged,
@@ -57,6 +57,7 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
         poorly_identified=poorly_identified(fit, delta) if fit.fitted else [],
         optima=peaks(fit, outcome.ofl[0] if outcome else None, _revealing(model, hidden)),
         moves=fit.moves,
+        random_effects=int(model.parameters.random.sum()),
         failed_starts=fit.failed_starts,
         estimates=[
             Estimated(

@@ -11,8 +11,9 @@ import numpy as np
 from crabsafe.errors import InputError
 from crabsafe.inputs.spec.schema.parameter import YEARLY_F, Change, ParameterRole
 from crabsafe.models.diagnostics.trends import trends
+from crabsafe.models.estimation.descent import Optimum, descend, guide
 from crabsafe.models.estimation.objective import Mask, Objective
-from crabsafe.models.estimation.optimize import Optimum, descend, guide, optimize, refit
+from crabsafe.models.estimation.optimize import optimize, refit
 from crabsafe.models.estimation.replicates import cores, replicate
 from crabsafe.models.likelihood.series import seen
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model

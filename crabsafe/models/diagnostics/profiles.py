@@ -9,9 +9,10 @@ import numpy as np
 
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.models.diagnostics.refits import summary_of
-from crabsafe.models.estimation.fitting import Fit, carried
+from crabsafe.models.estimation.descent import Optimum, guide, guided
+from crabsafe.models.estimation.fitting import Fit, carried, components_at
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import Optimum, guide, guided, refit
+from crabsafe.models.estimation.optimize import refit
 from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.estimation.uncertainty import slopes, stepped
 from crabsafe.models.model import Model
@@ -31,8 +32,9 @@ _RESULTS: dict[str, Callable[[Outcome], Floats]] = {
 }
 _TIGHT = 1e4  # how much stiffer a result is held than the data hold it
 _ON_TARGET = 1e-3  # standard errors
-_SETTLED = 2e-3  # a change of the objective, when the result's slopes are taken again
+_SETTLED = 5e-3  # a change of the objective, when the result's slopes are taken again
 _MOST_TRIES = 8
+_TURNS = (1, 0.3, 0.1)
 _MOST_ADDED = 4  # points, to reach the end of a result's interval
 
 
@@ -136,36 +138,48 @@ class _Result:
             return np.log(_RESULTS[self.name](project(self.objective.model, vectors)))
 
     def slopes(self, x: Floats) -> Floats:
-        return slopes(self.of(stepped(x, np.ones(len(x), bool))))
+        return slopes(self.of(stepped(x, np.ones(len(x), bool)))) * self.objective.free
 
     def held_at(self, value: float, x: Floats, tangent: Floats) -> tuple[Optimum, Floats]:
-        """The best fit with that value, from nearby, and the slopes near it."""
-        shared = {each.name: getattr(self.objective, each.name) for each in fields(Objective)}
-        gap, last = self.of(x[None])[0] - value, np.inf
-        for tries in range(_MOST_TRIES):
-            spread = self.inverse @ tangent
-            variance = float(tangent @ spread)
-            inverse = self.inverse - np.outer(spread, spread) / variance * _TIGHT / (1 + _TIGHT)
-            level, stiffness = tangent @ x - gap, _TIGHT / variance
-            tied = _Tied(**shared, slopes=tangent, level=level, stiffness=stiffness)
-            end = guided(tied, x - spread * gap / variance, inverse)
-            x, gap = end.x, self.of(end.x[None])[0] - value
-            found, gradient = self.objective(x)
-            end = replace(end, objective=found)
-            if not np.isfinite(gap + found):
+        """The best fit with that value, from nearby, and the tangent that led to it."""
+        end = self._on_target(value, x, tangent)
+        for _ in range(_MOST_TRIES):
+            if not np.isfinite(turn := self.slopes(end.x) - tangent).all():
                 break
-            # To first order, what the objective would be exactly on the target.
-            on_target = found - gap * (gradient * end.inside) @ spread / variance
-            settled, last = abs(on_target - last) < _SETTLED, on_target
-            if settled and abs(gap) < _ON_TARGET * variance**0.5 and end.stationary:
-                return end, tangent
-            if tries % 2 == 0 and not settled:
-                tangent = self.slopes(x)
-        return replace(end, max_gradient=np.inf), tangent
+            before = end.objective if end.stationary else np.inf
+            for share in _TURNS:  # a whole turn may overshoot, where the result bends
+                trial = self._on_target(value, end.x, tangent + share * turn)
+                if trial.stationary and trial.objective < before + _SETTLED:
+                    end, tangent = trial, tangent + share * turn
+                    break
+            if not end.stationary or before - end.objective < _SETTLED:
+                break
+        return end, tangent
+
+    def _on_target(self, value: float, x: Floats, tangent: Floats) -> Optimum:
+        """The spring's level is moved until the result itself has the value."""
+        shared = {each.name: getattr(self.objective, each.name) for each in fields(Objective)}
+        spread = self.inverse @ tangent
+        variance = float(tangent @ spread)
+        inverse = self.inverse - np.outer(spread, spread) / variance * _TIGHT / (1 + _TIGHT)
+        gap = self.of(x[None])[0] - value
+        for _ in range(_MOST_TRIES):
+            tied = _Tied(
+                **shared, slopes=tangent, level=tangent @ x - gap, stiffness=_TIGHT / variance
+            )
+            x = (end := guided(tied, x - spread * gap / variance, inverse)).x
+            gap = self.of(x[None])[0] - value
+            if not abs(gap) > _ON_TARGET * variance**0.5:
+                break
+        reached = abs(gap) <= _ON_TARGET * variance**0.5
+        largest = end.max_gradient if reached else np.inf
+        return replace(end, objective=self.objective(x)[0], max_gradient=largest)
 
 
 def _of_result(fit: Fit, name: str, values: Sequence[float], runner: Runner) -> Profile:
-    result, best = _Result(fit.objective, name, guide(fit.best)), fit.best
+    best, free, inverse = fit.best, fit.nearby.free, np.eye(len(fit.best.x))
+    inverse[np.ix_(free, free)] = np.linalg.inv(np.linalg.inv(guide(best))[np.ix_(free, free)])
+    result = _Result(fit.nearby, name, inverse)
     if not np.isfinite(centre := result.of(best.x[None])[0]):
         raise InputError(f"{PROFILED_RESULTS[name]} is 0, so it has no profile. Name another.")
     if any(value <= 0 for value in values):
@@ -208,7 +222,7 @@ def _finished(
         name,
         [natural(x.value) for x in points],
         [summary_of(objective.model, x.end) for x in points],
-        [objective.components(x.end.x) if x.end.minimum else None for x in points],
+        [components_at(objective, x.end) if x.end.minimum else None for x in points],
         None if low is None else natural(low),
         None if high is None else natural(high),
     )
@@ -237,9 +251,11 @@ def _with_any_better(found: Profile, fit: Fit, points: Sequence[Point], runner: 
     """A point that is let go may run down into another optimum."""
     starts, inverse = [x.end.x for x in points if x.end.minimum], guide(fit.best)
     ends = replicate(
-        lambda x: guided(fit.objective, x, inverse), starts, runner, "Leaving the profile"
+        lambda x: guided(fit.nearby, x, inverse), starts, runner, "Leaving the profile"
     )
     best = min(ends, key=lambda end: end.objective, default=fit.best)
     if best.objective > fit.best.objective - SAME_OPTIMUM:
         return found
-    return replace(found, better=summary_of(fit.model, refit(fit.objective, best.x, inverse)))
+    end = refit(fit.objective, best.x, inverse)
+    better = end.minimum and end.objective <= fit.best.objective - SAME_OPTIMUM
+    return replace(found, better=summary_of(fit.model, end)) if better else found

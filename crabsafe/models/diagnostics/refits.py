@@ -10,10 +10,11 @@ from crabsafe.errors import InputError
 from crabsafe.models.diagnostics.describe import data_fits
 from crabsafe.models.diagnostics.residuals import multiplier
 from crabsafe.models.diagnostics.simulate import simulate
+from crabsafe.models.estimation.descent import Optimum, guide
 from crabsafe.models.estimation.fitting import Fit, carried, from_starts
 from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import Optimum, guide, optimize, refit
+from crabsafe.models.estimation.optimize import optimize, refit
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.likelihood.observations import groups, observe
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
@@ -118,7 +119,9 @@ def self_test(
         return objective.on(observations, penalty_weight=penalty_weight, data=data)
 
     if not replicates:
-        best = from_starts(on_simulated(None, _PENALTY_WITHOUT_NOISE), options, runner).best
+        best = from_starts(
+            on_simulated(None, _PENALTY_WITHOUT_NOISE).penalized, options, runner
+        ).best
         return SelfTest(truth, [summary_of(model, best)], noisy=False)
     start, seed = carried(fit.model, fit.best.x, model), options.seed
     key, inverse = fit.objective.key(seed, fit.best.x, objective.key()), guide(fit.best)

@@ -1,7 +1,7 @@
 """One-step-ahead residuals (Trijoulet et al. 2023).
 
-The model has no random effects, so an index's is its standardized residual. A composition's is of
-each bin's count, given the bins before it, and is randomized because counts are whole.
+An index's is its standardized residual. A composition's is of each bin's count, given the bins
+before it, and is randomized because counts are whole. Any random effects stay at their mode.
 """
 
 from collections.abc import Collection

@@ -8,6 +8,7 @@ from crabsafe.errors import InputError
 from crabsafe.inputs.spec.schema.parameter import ParameterRole
 from crabsafe.models.diagnostics.residuals import information, multiplier
 from crabsafe.models.likelihood.observations import groups
+from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.model import Model
 from crabsafe.series import Data, Floats, Lengths, Records, Series
 
@@ -115,7 +116,10 @@ def _growth(model: Model, x: Floats, noise: Noise) -> dict[str, Data]:
 
 
 def varied(model: Model, sd: float, noise: np.random.Generator) -> Floats:
-    """The starting values, with recruitment and F lognormal about theirs."""
+    """The starting values, with recruitment and F lognormal about theirs.
+
+    Random effects are drawn from their own process.
+    """
     parameters = model.parameters
     slots = parameters.owners
     amounts = np.array([x.is_a(ParameterRole.F, ParameterRole.RECRUITS) for x in slots])
@@ -126,4 +130,10 @@ def varied(model: Model, sd: float, noise: np.random.Generator) -> Floats:
     steps = sd * noise.standard_normal(len(slots)) * (amounts | logs)
     natural = amounts & ~parameters.logged
     moved = np.where(natural, parameters.start * np.exp(steps), parameters.start + steps)
+    for slot in (slot for slot in parameters.free if slot.spec.random):
+        if not slot.is_a(ParameterRole.RECRUIT_SEX_RATIO):
+            process = process_of(slot, parameters.values(parameters.start), model)
+            scores = noise.standard_normal(len(slot.labels))
+            scores[0] /= np.sqrt(1 - process.autocorrelation[0] ** 2) if process.stationary else 1
+            moved[slot.where] = list(process.after(0.0, scores))
     return np.clip(moved, parameters.low, parameters.high)

@@ -28,17 +28,21 @@ def hessian(function: Function, x: Floats, chosen: Mask, central: bool = True) -
 
 def _slopes(function: Function, x: Floats, steps: Floats, central: bool) -> Floats:
     """Of the gradient, with a row for each step."""
-    base = None if central else function(x)[1]
+    base = gradients(function, x - steps) if central else function(x)[1]
+    sizes = steps.sum(axis=1, keepdims=True) * (2 if central else 1)
+    return (gradients(function, x + steps) - base) / sizes
 
-    def row(h: Floats) -> Floats:
-        change = function(x + h)[1] - (function(x - h)[1] if base is None else base)
-        return change / (h.sum() * (2 if central else 1))
 
-    if (threads := getattr(function, "threads", 1)) > 1 and len(steps) > _FEW:
+def gradients(function: Function, points: Floats) -> Floats:
+    """At each row."""
+
+    def of(part: Floats) -> Floats:
+        return np.array([function(x)[1] for x in part]).reshape(part.shape)
+
+    if (threads := getattr(function, "threads", 1)) > 1 and points.size > _FEW**2:
         with ThreadPoolExecutor(threads) as pool:
-            parts = pool.map(lambda part: list(map(row, part)), np.array_split(steps, threads))
-            return np.concatenate(list(filter(None, parts)))
-    return np.array(list(map(row, steps))).reshape(steps.shape)
+            return np.concatenate(list(pool.map(of, np.array_split(points, threads))))
+    return of(points)
 
 
 def on_a_ridge(function: Function, x: Floats, inside: Mask, matrix: Floats) -> Mask:

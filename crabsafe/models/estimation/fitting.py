@@ -13,10 +13,12 @@ from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.curvature import FLAT, hessian
+from crabsafe.models.estimation.descent import Optimum
 from crabsafe.models.estimation.fingerprint import fingerprint, first_fingerprint
+from crabsafe.models.estimation.laplace import Marginal
 from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import Optimum, curved, optimize, point
+from crabsafe.models.estimation.optimize import curved, optimize, restored
 from crabsafe.models.estimation.replicates import cores, replicate, stream
 from crabsafe.models.estimation.search import Search
 from crabsafe.models.model import Model
@@ -27,6 +29,7 @@ from crabsafe.version import __version__
 
 _REVISION = 2
 _ROUND = 16  # starts
+_INTEGRATED = 4  # of the optima that a search finds
 
 
 @dataclass
@@ -44,6 +47,16 @@ class Fit:
     @property
     def model(self) -> Model:
         return self.objective.model
+
+    @property
+    def nearby(self) -> Objective:
+        """For work near the optimum that would be too slow with random effects integrated anew.
+
+        Their SDs stay at the estimates, since no expansion in those holds far enough.
+        """
+        if not self.best.expansion:
+            return self.objective
+        return replace(self.objective.penalized, expansion=self.best.expansion)
 
     @cached_property
     def curvature(self) -> tuple[Floats, Floats]:
@@ -169,18 +182,30 @@ def _searched(found: Fit, options: Options, runner: Runner) -> Fit:
         found = from_starts(found.objective, replace(options, starts=_ROUND), runner)
     if not found.optima:
         return found
-    search = Search(found.objective, runner)
-    search.run([end for end, _ in found.optima], options.seed)
+    objective = found.objective
+    search = Search(objective.penalized, runner)
+    known = [end for end, _ in found.optima]
+    # With random effects it moves under their present SDs, and then integrates at the best few.
+    search.run(
+        [optimize(objective.penalized, known[0].x, False)] if objective.integrates else known,
+        options.seed,
+    )
     failed = found.failed_starts + sum(not end.minimum for end in search.starts)
     others = [each for each in found.warnings if each.name != "local-optimum"]
     optima = search.optima()
+    if objective.integrates:
+        again = [(optimize(objective, end.x, False), n) for end, n in optima[:_INTEGRATED]]
+        optima = _distinct(found.optima + again)
     return Fit(found.objective, optima[0][0], optima, failed, warnings=others, moves=search.moves)
 
 
 def evaluate(model: Model) -> Fit:
-    """The model at its starting values, with nothing fitted or compiled."""
+    """The model at its starting values, with nothing fitted. Random effects go to their mode."""
     objective, x = Objective.of(model), model.parameters.start
     value = sum(objective.components(x).values())
+    if objective.integrates:
+        at = Marginal(objective).at(x)
+        x, value = at.x, at.objective
     return Fit(objective, Optimum(x, value, 0 * x, np.nan, ~objective.free), [], 0, fitted=False)
 
 
@@ -235,13 +260,7 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
     known = (digest(objective.model) for digest in (fingerprint, first_fingerprint))
     if saved.fingerprint not in known or saved.parameters != parameters.names:
         return None
-    optima = [
-        (
-            point(objective, np.array(o.vector), objective.free, parameters.low, parameters.high),
-            o.starts,
-        )
-        for o in saved.optima
-    ]
+    optima = [(restored(objective, np.array(o.vector)), o.starts) for o in saved.optima]
     chains, warnings = np.array(saved.chains) if saved.chains else None, []
     moved = saved.revision < _REVISION and objective.model.known_catch is not None
     if not optima or not (moved or optima[0][0].stationary):
@@ -284,6 +303,14 @@ def _distinct(ends: list[tuple[Optimum, int]]) -> list[tuple[Optimum, int]]:
         else:
             optima.append((end, starts))
     return optima
+
+
+def components_at(objective: Objective, end: Optimum) -> dict[str, float]:
+    """The parts of its objective, with what integrating any random effects adds."""
+    parts = objective.components(end.x)
+    if objective.integrates:
+        parts["integration"] = end.objective - sum(parts.values())
+    return parts
 
 
 def carried(source: Model, x: Floats, target: Model) -> Floats:

@@ -14,8 +14,8 @@ from crabsafe.assessment import Sampling
 from crabsafe.models.backend import Array, space
 from crabsafe.models.estimation.compiler import compile_for, jax, jnp
 from crabsafe.models.estimation.curvature import FLAT, hessian
+from crabsafe.models.estimation.descent import descend
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.estimation.optimize import descend
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats
@@ -76,8 +76,10 @@ def _preconditioner(fit: Fit) -> tuple[Unbounded, Floats, Floats]:
     scale = Unbounded(low, high, np.minimum(spread, (high - low) / 4))
     potential = partial(_potential, fit, scale)
     every, far = np.ones(len(low), bool), np.full(len(low), np.inf)
-    mode = descend(potential, best.x, every, -far, far, spread).x
-    curvatures, axes = np.linalg.eigh(hessian(potential, mode, every))
+    # The joint density has no mode in an SD, so that keeps its marginal estimate and curvature.
+    mode = descend(potential, best.x, ~parameters.variation, -far, far, spread).x
+    bend = best.expansion.curvature if best.expansion else 0.0
+    curvatures, axes = np.linalg.eigh(hessian(potential, mode, every) + bend)
     return scale, mode, axes / np.sqrt(np.maximum(np.abs(curvatures), FLAT))
 
 

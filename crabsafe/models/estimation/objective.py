@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Lock
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +20,26 @@ from crabsafe.series import Data, Floats
 Mask = NDArray[np.bool_]
 
 
+class Expansion(NamedTuple):
+    """What integrating the random effects adds to the joint objective, to second order."""
+
+    about: Floats
+    value: float
+    slopes: Floats
+    curvature: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Objective:
+    """Called, it is the joint objective. Fits to it integrate its random effects out."""
+
     model: Model
     compiled: "_Compiled"
     arrays: Arrays
     free: Mask  # the elements to estimate
     threads: int = 1  # among which a Hessian's rows may be shared
+    integrated: bool = True  # or else they are fitted like the rest
+    expansion: Expansion | None = None  # which then stands in for integrating them
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -44,6 +57,17 @@ class Objective:
         arrays = self.model.arrays(observations, last_year, penalty_weight, data)
         return replace(self, arrays=arrays, free=_free(self.model, arrays))
 
+    @property
+    def integrates(self) -> bool:
+        return self.integrated and bool((self.free & self.model.parameters.random).any())
+
+    @property
+    def penalized(self) -> Self:
+        """With random effects fitted under their densities, whose SDs stay as they are."""
+        if not self.integrates:
+            return self
+        return replace(self, integrated=False, free=self.free & ~self.model.parameters.variation)
+
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "placed"}
 
@@ -52,7 +76,14 @@ class Objective:
         if self.model.stock.spec.confidential:
             return ""
         stock = self.model.stock
-        parts = [self.free, self.arrays, stock.settings["ofl"], stock.spec.tier, more]
+        parts = [
+            self.free,
+            self.arrays,
+            stock.settings["ofl"],
+            stock.spec.tier,
+            self.integrated,
+            more,
+        ]
         text = json.dumps(parts, default=lambda array: array.tolist())
         return fingerprint(self.model) + hashlib.sha256(text.encode()).hexdigest()
 
@@ -68,6 +99,11 @@ class Objective:
         result = np.asarray(self.compiled()(x, self.placed))
         if not np.isfinite(result.sum()):
             return np.inf, np.zeros(len(x))
+        if near := self.expansion:
+            away = x - near.about
+            bent = near.curvature @ away
+            added = near.value + away @ (near.slopes + bent / 2)
+            return float(result[-1] + added), result[:-1] + near.slopes + bent
         return float(result[-1]), result[:-1]
 
     def components(self, x: Floats) -> dict[str, float]:

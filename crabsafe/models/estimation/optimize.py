@@ -1,63 +1,33 @@
-"""From one starting point to an optimum: quasi-Newton in phases, then Newton's method."""
+"""From one starting point to an optimum that is no saddle."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from crabsafe.models.estimation.curvature import FLAT, Function, hessian, is_a_bowl, on_a_ridge
-from crabsafe.models.estimation.objective import Mask, Objective
+from crabsafe.models.estimation import laplace
+from crabsafe.models.estimation.curvature import FLAT, hessian, is_a_bowl, on_a_ridge
+from crabsafe.models.estimation.descent import (
+    LARGEST_GRADIENT,
+    Optimum,
+    approach,
+    descend,
+    guided,
+    nearer,
+    point,
+)
+from crabsafe.models.estimation.objective import Objective
 from crabsafe.series import Floats
 
-LARGEST_GRADIENT = 1e-3  # of a converged fit
 _SADDLES = 4
 _OFF_A_SADDLE = (1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01)
-_POLISHED = 1e-6
-_ROUNDS = 15
-_QUASI_NEWTON_STEPS = 60
-_NEWTON_STEPS = 100
-_GUIDED_STEPS = 500
 _GUIDED_WELL = 1e-4  # a largest gradient
-_LONGEST_STEP = 2.0
-_VAGUE = 0.01  # the least curvature in a guide
-
-# Whether to stop at a point, given the gain that the next step is expected to bring.
-Enough = Callable[["Optimum", float], bool]
-
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    x: Floats
-    objective: float
-    gradient: Floats
-    max_gradient: float  # away from bounds
-    inside: Mask  # estimated, and not held by a bound
-    curvature: tuple[Floats, Floats] | None = None  # the Hessian's eigenvalues and vectors, inside
-    idle: Mask | None = None  # estimated, but with no effect
-    ridge: Mask | None = None  # with no standard error but what the Hessian's step gives
-
-    @property
-    def stationary(self) -> bool:
-        return bool(np.isfinite(self.objective) and self.max_gradient < LARGEST_GRADIENT)
-
-    @property
-    def minimum(self) -> bool:
-        """Whether it is stationary, and no saddle."""
-        return self.stationary and not (self.curvature and np.any(self.curvature[0] < -FLAT))
-
-
-def guide(at: Optimum) -> Floats:
-    """An inverse Hessian for refits nearby. It leaves room to move for what is on a bound."""
-    assert at.curvature
-    (values, vectors), found = at.curvature, np.diag(1 / (1 + np.abs(at.gradient)))
-    found[np.ix_(at.inside, at.inside)] = (vectors / np.maximum(values, _VAGUE)) @ vectors.T
-    return found
 
 
 def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimum:
     """The optimum, with its curvature."""
-    return _off_saddles(objective, curved(objective, _approach(objective, start, phases)))
+    if objective.integrates:
+        return laplace.optimize(objective, start, phases)
+    return _off_saddles(objective, curved(objective, approach(objective, start, phases)))
 
 
 def refit(objective: Objective, start: Floats, inverse: Floats, far: bool = False) -> Optimum:
@@ -66,37 +36,14 @@ def refit(objective: Objective, start: Floats, inverse: Floats, far: bool = Fals
     far: whether the start is too far from that fit for Newton's steps.
     """
     if far:
-        free, low, high = (
-            objective.free,
-            objective.model.parameters.low,
-            objective.model.parameters.high,
-        )
-        start = np.where(free, np.clip(start, low, high), start)
-        start = _quasi_newton(objective, start, free, low, high, _scale(np.linalg.inv(inverse)))
+        start = nearer(objective.penalized, start, inverse)
+    if objective.integrates:
+        return laplace.refit(objective, start, inverse)
     if (end := guided(objective, start, inverse)).max_gradient >= _GUIDED_WELL:
-        end = _approach(objective, end.x, False)
+        end = approach(objective, end.x, False)
     if end.stationary and is_a_bowl(objective, end.x, end.inside, inverse):
         return end
     return _off_saddles(objective, curved(objective, end))
-
-
-def guided(
-    objective: Objective, start: Floats, inverse: Floats, enough: Enough | None = None
-) -> Optimum:
-    """Newton's steps from a similar fit's inverse Hessian, with none of its own worked out."""
-    parameters, free = objective.model.parameters, objective.free
-    low, high = parameters.low, parameters.high
-    at = point(objective, np.where(free, np.clip(start, low, high), start), free, low, high)
-    return _newton(objective, at, free, low, high, inverse, _GUIDED_STEPS, enough)
-
-
-def _approach(objective: Objective, start: Floats, phases: bool) -> Optimum:
-    parameters, free = objective.model.parameters, objective.free
-    low, high = parameters.low, parameters.high
-    x, scale = np.where(free, np.clip(start, low, high), start), np.full(len(start), np.nan)
-    for phase in sorted(set(parameters.phases[free]))[:-1] if phases else ():
-        x = _quasi_newton(objective, x, free & (parameters.phases <= phase), low, high, scale)
-    return descend(objective, x, free, low, high, scale)
 
 
 def _off_saddles(objective: Objective, end: Optimum) -> Optimum:
@@ -113,9 +60,17 @@ def _off_saddles(objective: Objective, end: Optimum) -> Optimum:
     return end
 
 
+def restored(objective: Objective, x: Floats) -> Optimum:
+    """A saved optimum, as it stands in this model."""
+    if objective.integrates:
+        return laplace.optimize(objective, x, approached=True)
+    parameters = objective.model.parameters
+    return point(objective, x, objective.free, parameters.low, parameters.high)
+
+
 def curved(function: Objective, at: Optimum) -> Optimum:
     """A stationary point with its curvature, which tells a minimum from a saddle."""
-    if not at.stationary:
+    if not at.stationary or at.curvature:
         return at
     # The spec's bounds may settle a fit, but our own must not: an F of 1e-9 would pass for one.
     adrift = function.free & function.model.parameters.run_away(at.x)
@@ -133,138 +88,3 @@ def curved(function: Objective, at: Optimum) -> Optimum:
         idle=at.inside & ~inside,
         ridge=on_a_ridge(function, at.x, inside, matrix),
     )
-
-
-def descend(
-    function: Function,
-    x: Floats,
-    free: Mask,
-    low: Floats,
-    high: Floats,
-    scale: Floats | None = None,
-) -> Optimum:
-    best, stalls = point(function, x, free, low, high), 0
-    scale = np.full(len(x), np.nan) if scale is None else scale
-    for _ in range(_ROUNDS):
-        before = best.objective
-        if not np.isfinite(before) or best.max_gradient < _POLISHED:
-            break
-        x = _quasi_newton(function, best.x, free, low, high, scale)
-        matrix, inverse = hessian(function, x, free, False), np.eye(len(x))
-        values, axes = np.linalg.eigh(matrix)
-        inverse[np.ix_(free, free)] = (axes / np.maximum(np.abs(values), FLAT)) @ axes.T
-        scale[free] = _scale(matrix)
-        at = point(function, x, free, low, high)
-        best = _newton(function, at, free, low, high, inverse, _NEWTON_STEPS)
-        stalls += before - best.objective < 1e-9
-        if stalls > (0 if best.stationary else 2):
-            break
-    return best
-
-
-def point(function: Function, x: Floats, free: Mask, low: Floats, high: Floats) -> Optimum:
-    value, gradient = function(x)
-    inside = free & ~((x <= low) & (gradient >= 0)) & ~((x >= high) & (gradient <= 0))
-    largest = np.abs(gradient[inside]).max(initial=0) if np.isfinite(value) else np.inf
-    return Optimum(x, value, gradient, float(largest), inside)
-
-
-def _scale(matrix: Any) -> Floats:
-    return 1 / np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1.0))
-
-
-def _quasi_newton(
-    function: Function, x: Floats, free: Mask, low: Floats, high: Floats, scales: Floats
-) -> Floats:
-    """L-BFGS-B, on parameters scaled by their curvature, which spans many powers of ten.
-
-    scales: those of earlier phases. The ones that are not numbers are filled in.
-    """
-    from scipy.optimize import Bounds, minimize
-
-    value = function(x)[0]
-    if not np.isfinite(value) or not free.any():
-        return x
-    new = free & np.isnan(scales)
-    scales[new] = _scale(hessian(function, x, new, False))
-    scale = scales[free]
-
-    def placed(z: Floats) -> Floats:
-        moved = x.copy()
-        moved[free] += z * scale
-        return moved
-
-    def scaled(z: Floats) -> tuple[float, Floats]:
-        found, gradient = function(placed(z))
-        # The line search can back away from a large number, but not from infinity.
-        return min(found, value + abs(value) + 1e3), gradient[free] * scale
-
-    bounds = Bounds((low - x)[free] / scale, (high - x)[free] / scale)
-    options = {"maxiter": _QUASI_NEWTON_STEPS, "ftol": 1e-11}
-    z = minimize(
-        scaled, np.zeros(len(scale)), jac=True, method="L-BFGS-B", bounds=bounds, options=options
-    ).x
-    moved = placed(z)
-    moved[free] = np.select([z <= bounds.lb, z >= bounds.ub], [low[free], high[free]], moved[free])
-    return moved
-
-
-class _Bfgs:
-    """An inverse Hessian, with its updates kept apart, since threads share the matrix."""
-
-    def __init__(self, inverse: Floats, most: int) -> None:
-        self.inverse, self.updates = inverse, 0
-        self.moves, self.changes = np.empty((2, most, len(inverse)))
-
-    def times(self, vector: Floats) -> Floats:
-        moves, changes = self.moves[: self.updates], self.changes[: self.updates]
-        return self.inverse @ vector + changes @ vector @ moves + moves @ vector @ changes
-
-    def step(self, at: Optimum) -> Floats:
-        """For the parameters inside, given that the others stay."""
-        step, held = -self.times(np.where(at.inside, at.gradient, 0)), np.flatnonzero(~at.inside)
-        if len(held):
-            moves, changes = self.moves[: self.updates], self.changes[: self.updates]
-            rows = self.inverse[held] + moves[:, held].T @ changes + changes[:, held].T @ moves
-            step -= np.linalg.solve(rows[:, held], step[held]) @ rows
-        return np.where(at.inside, step, 0)
-
-    def update(self, moved: Floats, turned: Floats) -> None:
-        expected, bend = self.times(turned), moved @ turned
-        self.moves[self.updates] = moved
-        self.changes[self.updates] = (moved * (1 + turned @ expected / bend) / 2 - expected) / bend
-        self.updates += 1
-
-
-def _newton(
-    function: Function,
-    at: Optimum,
-    free: Mask,
-    low: Floats,
-    high: Floats,
-    inverse: Floats,
-    steps: int,
-    enough: Enough | None = None,
-) -> Optimum:
-    """Newton steps on what no bound holds. One Hessian serves them all, with BFGS updates."""
-    bfgs = _Bfgs(inverse, steps)
-    for _ in range(steps):
-        if not _POLISHED <= at.max_gradient < np.inf:
-            break
-        step = bfgs.step(at)
-        if enough and enough(at, float(-step @ at.gradient) / 2):
-            break
-        for size in min(1, _LONGEST_STEP / np.abs(step).max()) / 3.0 ** np.arange(12):
-            x = np.where(free, np.clip(at.x + size * step, low, high), at.x)
-            trial = point(function, x, free, low, high)
-            # Close to the optimum, the objective changes by less than its rounding.
-            level = trial.objective <= at.objective + 1e-13 * abs(at.objective)
-            if trial.objective < at.objective or (level and trial.max_gradient < at.max_gradient):
-                break
-        else:
-            break
-        moved, turned = trial.x - at.x, trial.gradient - at.gradient
-        if moved @ turned > -0.01 * size * moved @ at.gradient > 0:
-            bfgs.update(moved, turned)
-        at = trial
-    return at

@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from crabsafe.models.estimation.descent import Optimum, guide, guided
 from crabsafe.models.estimation.moves import Move, jittered, moves, splices
 from crabsafe.models.estimation.objective import Objective
-from crabsafe.models.estimation.optimize import Optimum, guide, guided, optimize, refit
+from crabsafe.models.estimation.optimize import optimize, refit
 from crabsafe.models.estimation.replicates import cores, replicate, stream
 from crabsafe.results.fits import NEAR_THE_BEST, SAME_OPTIMUM
 from crabsafe.runner import Runner

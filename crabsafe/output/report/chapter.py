@@ -73,6 +73,7 @@ def chapter(
         ],
         "Basis of the OFL": [
             *summary.basis(result),
+            *summary.mortality_choices(result),
             *working.level_c_rules(result),
             *fleet_table(result),
             *([figures.control_rule_figure(result)] if result.status else []),

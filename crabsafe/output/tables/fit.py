@@ -83,6 +83,11 @@ def fit_tables(result: Assessment) -> list[Block]:
         if fit.fitted
         else MISSING,
         "Parameters": str(len(fit.parameters)),
+        **(
+            {"Of those, random effects": str(fit.random_effects), "AIC": fixed(fit.aic, 2)}
+            if fit.random_effects
+            else {}
+        ),
         "On a bound": ", ".join(fit.at_bounds) or "none",
         "Poorly identified": ", ".join(fit.poorly_identified) or "none",
     }
@@ -172,6 +177,7 @@ def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]
     return [
         Heading(summary.title(result.stock)),
         summary.limits(result),
+        *summary.mortality_choices(result),
         *body,
         *map(Paragraph, result.notes),
         summary.source(result.stock),

@@ -56,6 +56,7 @@ def summary(result: Assessment) -> list[Block]:
         limits(result),
         *performance(result),
         *basis(result),
+        *mortality_choices(result),
         Paragraph(verdict(result), strong=True, tone=_finding(result)),
         *(Paragraph(x, tone=Tone.FOOTNOTE if x in accepted else Tone.PLAIN) for x in result.notes),
         source(result.stock),
@@ -102,6 +103,21 @@ def limits(result: Assessment) -> Block:
             f"({tonnes(near.low)} to {tonnes(near.high)} t)."
         ]
     return weight_table("", rows, result.ofl)._replace(bold_rows=[0], notes=notes)
+
+
+def mortality_choices(result: Assessment) -> list[Table]:
+    if not (choices := result.fit and result.fit.mortality_choices):
+        return []
+    tonnes = scales(result.ofl)[1]
+    columns = {
+        "Years of M": [x.years + " (stated)" * (i == 0) for i, x in enumerate(choices)],
+        "M": [fixed(x.natural_mortality, 3) for x in choices],
+        "F_MSY": [fixed(x.f_msy, 3) for x in choices],
+        "B_MSY (t)": tonnes.column(x.bmsy for x in choices),
+        "OFL (t)": tonnes.column(x.ofl for x in choices),
+    }
+    note = "M differs from year to year. The limits take its mean over the stated years."
+    return [Table.of_columns("What the choice of M does", columns, note)]
 
 
 def performance(result: Assessment) -> list[Table]:

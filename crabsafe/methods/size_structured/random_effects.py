@@ -1,0 +1,71 @@
+"""What a reader of a model with random effects must be told."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from crabsafe.cautions import Caution
+from crabsafe.inputs.spec.schema.parameter import YEARLY_F, ParameterRole
+from crabsafe.models.model import Model
+from crabsafe.models.outlook.reference_points import Outlook
+from crabsafe.results.fits import MortalityChoice
+from crabsafe.series import Floats
+from crabsafe.units import Weight
+
+_RECENT = 5  # years
+
+
+def mortality_choices(model: Model, x: Floats) -> list[MortalityChoice]:
+    """With a random M: the limits under the stated years' M, and under other usual choices."""
+    spec, past = model.stock.spec, tuple(model.years[:-1])
+    slots = model.parameters.free
+    if not any(x.spec.random and ParameterRole.NATURAL_MORTALITY in x.roles for x in slots):
+        return []
+    found, males = [], model.sexes.index("male")
+    for years in dict.fromkeys(
+        [spec.ofl.mortality_years or past, past, past[-_RECENT:], past[-1:]]
+    ):
+        other, ofl = copy(model), spec.ofl.model_copy(update={"mortality_years": years})
+        other.stock = replace(model.stock, spec=spec.model_copy(update={"ofl": ofl}))
+        with np.errstate(all="ignore"):
+            outcome = (outlook := Outlook(other, x[None])).outcome()
+        m = np.broadcast_to(outlook.season.rates.natural_mortality, (1, 1, *model.shape))
+        found.append(
+            MortalityChoice(
+                spec.season.span(years),
+                float(m[0, 0, males, 0, -1]),
+                float(outcome.f_msy[0]),
+                Weight(outcome.bmsy[0]),
+                Weight(outcome.ofl[0]),
+            )
+        )
+    return found
+
+
+def random_effects_note(model: Model) -> str:
+    slots = model.parameters.free
+    text = (
+        f"{model.parameters.random.sum()} yearly deviations are random effects, integrated out by "
+        "the Laplace approximation."
+    )
+    of_m = any(x.spec.random and ParameterRole.NATURAL_MORTALITY in x.roles for x in slots)
+    if of_m and any(x.roles & YEARLY_F and not x.spec.random for x in slots):
+        text += " Each year's F is a fixed effect, which tends to make the SD of M too small."
+    return text
+
+
+def random_effect_warnings(model: Model, x: Floats) -> list[Caution]:
+    parameters, found = model.parameters, []
+    for slot in parameters.free:
+        if slot.is_an_sd and parameters.collapsed(x)[slot.where].any():
+            message = (
+                f"{slot.name} has collapsed to zero: the data show no such variation. Remove those "
+                "deviations, or fix their SD."
+            )
+            found.append(Caution("sd-collapsed", message, slot.key))
+        low, high = slot.spec.bounds
+        if slot.spec.random and not ((x[slot.where] >= low) & (x[slot.where] <= high)).all():
+            message = "random deviations have no bounds, and some lie outside these. Remove them."
+            found.append(Caution("unused-setting", message, slot.key))
+    return found
