@@ -19,6 +19,7 @@ from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.outlook.paths import Strategy, Year, generation_time, years_ahead
+from crabsafe.models.outlook.processes import Seasons, carried_on
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
 from crabsafe.results.forecasts import Band, ProjectedYear, Projection, Rebuilding, StrategyOutcome
@@ -74,8 +75,9 @@ def _abc_share(result: Assessment) -> float:
 def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
     x, parameters = fit.best.x, fit.model.parameters
     if not fit.fitted:
-        certain = not spec.die_off and (
-            spec.recruitment == "mean" or (spec.recruitment != "resample" and spec.log_sd == 0)
+        certain = not (spec.die_off or carried_on(fit.model)) and (
+            spec.recruitment == "mean"
+            or (spec.recruitment not in ("resample", "process") and spec.log_sd == 0)
         )
         return "none", np.tile(x, (1 if certain else spec.draws, 1))
     if fit.chains is not None:
@@ -96,13 +98,10 @@ class Runs:
         self, fit: Fit, vectors: Floats, abc_share: float, seed: int, runner: Runner
     ) -> None:
         self.abc_share = abc_share
-        self.model, self.spec, self.runner = (
-            fit.model,
-            fit.model.stock.as_model.spec.projection,
-            runner,
-        )
+        self.model, self.spec, self.runner = fit.model, fit.model.stock.spec.projected, runner
         self.parts = list(batches(fit.model, vectors))
-        self.chance = Chance.draw(seed, max(self.spec.years, _HORIZON), len(vectors))
+        years, processes = max(self.spec.years, _HORIZON), len(carried_on(fit.model))
+        self.chance = Chance.draw(seed, years, len(vectors), processes)
 
     def __call__(self, runs: Sequence[tuple[Strategy, int, bool]]) -> list[Paths]:
         """runs: each strategy, its years, and whether its catches are wanted."""
@@ -112,11 +111,14 @@ class Runs:
             recruits = Recruits(
                 outlook, self.spec, self.chance.of(slice(first, first + len(self.parts[i])))
             )
+            seasons = Seasons(outlook, recruits.chance.processes)
             bmsy, found = self.spec.bmsy.value if self.spec.bmsy else outlook.rule.bmsy, []
             for strategy, years, with_catches in runs:
                 ahead = list(
                     islice(
-                        years_ahead(outlook, recruits, strategy, self.abc_share, with_catches),
+                        years_ahead(
+                            outlook, recruits, seasons, strategy, self.abc_share, with_catches
+                        ),
                         years,
                     )
                 )
@@ -173,7 +175,7 @@ def _with_warnings_of_spec(result: Assessment, found: Projection) -> Projection:
 
 def _project(result: Assessment, options: Options, runner: Runner) -> Projection:
     stock = result.stock
-    spec: ProjectionSpec = stock.as_model.spec.projection
+    spec = stock.as_model.spec.projected
     chosen = strategies(spec, has_abc=bool(stock.spec.abc))
     if spec.draws * spec.years * len(chosen) > limits.PROJECTED_VALUES:
         raise InputError(
@@ -207,6 +209,7 @@ def _project(result: Assessment, options: Options, runner: Runner) -> Projection
         outlook = Outlook(fit.model, fit.best.x[None])
         years = Recruits(outlook, spec, runs.chance.of(slice(1))).years
         generation = spec.generation_time or generation_time(outlook, spec.lag)
+    random = [slot.name for slot in carried_on(fit.model)]
     return Projection(
         source,
         len(vectors),
@@ -217,7 +220,7 @@ def _project(result: Assessment, options: Options, runner: Runner) -> Projection
         _approaching(at_limit, overfished),
         _rebuilding(runs, result.model_fit.population[-1].mmb < bmsy, generation),
         outcomes,
-        [_SOURCES[source], *projection_notes(stock.as_model.spec, years, runs.abc_share)],
+        [_SOURCES[source], *projection_notes(stock.as_model.spec, years, runs.abc_share, random)],
         _warnings(runs, dict(zip(chosen, paths, strict=True))),
     )
 

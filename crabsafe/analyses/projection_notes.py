@@ -14,9 +14,10 @@ _CONDITIONS = {
 
 
 def projection_notes(
-    stock: SizeStructuredSpec, recruit_years: Sequence[int], abc_share: float
+    stock: SizeStructuredSpec, recruit_years: Sequence[int], abc_share: float, random: Sequence[str]
 ) -> list[str]:
-    spec, span = stock.projection, stock.season.span
+    """random: the deviations that are carried on, beside those of recruitment."""
+    spec, span = stock.projected, stock.season.span
     bycatch = {
         0.0: "There is no bycatch in other fleets.",
         1.0: "Other fleets keep their recent mean F.",
@@ -37,6 +38,11 @@ def projection_notes(
     own += [f"growth is that of {span([spec.growth_year.year])}"] if spec.growth_year else []
     if own:
         notes.append(f"In the projection {', '.join(own)}. The limits keep their own years.")
+    if random:
+        notes.append(
+            f"These go on from their last estimates, with their SDs and autocorrelations: "
+            f"{', '.join(random)}."
+        )
     if spec.bmsy:
         notes.append(
             f"The stock is judged against a given B_MSY of {spec.bmsy.text}. The control rule "
@@ -68,6 +74,11 @@ def _recruits(spec: ProjectionSpec, years: str, two_sexes: bool) -> str:
     if spec.constant_recruits:
         ratio = f", in the sex ratio of {years}" if two_sexes else ""
         return f"Recruits are {spec.constant_recruits.text} each year{ratio}."
+    if spec.recruitment == "process":
+        return (
+            "Recruits go on from the last estimate, with the model's SD and autocorrelation, about "
+            f"their mean of {years}."
+        )
     if spec.recruitment not in _CURVES:
         how = "resampled from" if spec.recruitment == "resample" else "at their mean of"
         return f"Recruits are {how} {years}."

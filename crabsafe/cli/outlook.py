@@ -49,7 +49,7 @@ def project(
         str | None, _setting("X", "Other fleets' F, as a multiple of its recent mean.")
     ] = None,
     recruitment: Annotated[
-        str | None, _setting("KIND", "resample (default), mean, ricker or beverton-holt.")
+        str | None, _setting("KIND", "resample (default), mean, ricker, beverton-holt or process.")
     ] = None,
     recruitment_years: Annotated[str | None, _setting("YEARS", "As in 2014-2024.")] = None,
     lag: Annotated[str | None, _setting("N", "Years from mating to recruitment.")] = None,

@@ -9,8 +9,10 @@ import numpy as np
 
 from crabsafe.inputs.spec.schema.harvest import Abundance
 from crabsafe.models.backend import Array
+from crabsafe.models.outlook.processes import Seasons
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook
+from crabsafe.models.outlook.season import SeasonAhead
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.year import Population
 from crabsafe.rules import harvest_strategy
@@ -43,19 +45,28 @@ class Year:
 def years_ahead(
     outlook: Outlook,
     recruits: Recruits,
+    seasons: Seasons,
     strategy: Strategy,
     abc_share: float,
     with_catches: bool = True,
 ) -> Iterator[Year]:
     """abc_share: of each year's OFL."""
-    season, spec, stock = outlook.projected_season, recruits.spec, outlook.model.stock
+    spec, stock = recruits.spec, outlook.model.stock
     numbers, mmb = outlook.numbers, list(outlook.history.T)
     last_year, past = None, cache(outlook.count_past)
     for year in range(len(recruits.chance.pick)):
         policy = strategy if year >= strategy.wait else Strategy("", "abc")
         bycatch = spec.bycatch if policy.bycatch is None else policy.bycatch
+        season = seasons[year]
         now = _Now(
-            outlook, numbers, last_year, stock.spec.season.year + year, bycatch, abc_share, past
+            outlook,
+            season,
+            numbers,
+            last_year,
+            stock.spec.season.year + year,
+            bycatch,
+            abc_share,
+            past,
         )
         f = now.f(policy.kind, policy.level)
         for rule in policy.at_most:
@@ -91,6 +102,7 @@ class _Now:
     """What each rule allows at the start of one year."""
 
     outlook: Outlook
+    season: SeasonAhead  # that is fished
     numbers: Array
     last_year: Population | None
     year: int
@@ -106,16 +118,11 @@ class _Now:
         return self.outlook.catches(self.limit[1], part).sum(axis=-1)
 
     def f_for(self, catch: Any, part: str = "dead") -> Floats:
-        season = self.outlook.projected_season
-        return self.outlook.f_for(self.numbers, catch, part, self.bycatch, season)
+        return self.outlook.f_for(self.numbers, catch, part, self.bycatch, self.season)
 
     def f(self, kind: str, level: float = 1.0, as_limit: bool = False) -> Floats:
         """The OFL and ABC are limits on the total dead catch, and the State's on the retained."""
-        outlook, season, stock = (
-            self.outlook,
-            self.outlook.projected_season,
-            self.outlook.model.stock,
-        )
+        outlook, season, stock = self.outlook, self.season, self.outlook.model.stock
         match kind:
             case "f":
                 return level * outlook.ones

@@ -8,11 +8,14 @@ import numpy as np
 
 from crabsafe.errors import SpecError
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
+from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.equilibrium import equilibrium
+from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.series import Floats
 
 _STEP = 1e-3
+_MOST = 0.95  # autocorrelation in a draw, beyond which the mean is never returned to
 _STEEPEST = 1e-3  # 1 / the largest compensation that is solved for
 
 
@@ -23,16 +26,17 @@ class Chance:
     pick: Floats
     normal: Floats
     die_off: Floats
+    processes: Floats  # standard normal, with a first axis for each random process
 
     @classmethod
-    def draw(cls, seed: int, years: int, draws: int) -> "Chance":
-        a, b, c = (np.random.default_rng([seed, 5, i]) for i in range(3))
-        return cls(
-            a.random((years, draws)), b.standard_normal((years, draws)), c.random((years, draws))
-        )
+    def draw(cls, seed: int, years: int, draws: int, processes: int = 0) -> "Chance":
+        a, b, c, d = (np.random.default_rng([seed, 5, i]) for i in range(4))
+        shape = (years, draws)
+        others = d.standard_normal((processes, *shape))
+        return cls(a.random(shape), b.standard_normal(shape), c.random(shape), others)
 
     def of(self, draws: slice) -> "Chance":
-        return Chance(*(x[:, draws] for x in vars(self).values()))
+        return Chance(*(x[..., draws] for x in vars(self).values()))
 
 
 def compensation(form: str, steepness: float) -> float:
@@ -71,6 +75,8 @@ class Recruits:
         if spec.constant_recruits:  # in the sex ratio of those years
             given = spec.constant_recruits.value / model.spec.numbers_unit.size
             self.mean = given * self.mean / self.mean.sum(axis=-1, keepdims=True)
+        if spec.recruitment == "process":
+            self.noise = np.array(self._process())
         if spec.recruitment in ("ricker", "beverton-holt"):
             self._fit_curve()
             logs = np.log(self.past.sum(axis=-1))
@@ -79,6 +85,19 @@ class Recruits:
             for year in range(1, len(scores)):
                 scores[year] = rho * scores[year - 1] + np.sqrt(1 - rho**2) * scores[year]
             self.noise = np.exp(sd * scores - sd**2 / 2)
+
+    def _process(self) -> list[Floats]:
+        """Each year's multiple of the mean, which goes on from the last estimate."""
+        model, value = self.outlook.model, self.outlook.season.value
+        slot = model.parameters.of(model.spec.recruitment.deviations)
+        if not model.spec.recruitment.log_sd:
+            raise SpecError("projection.recruitment", "the model has no 'log_sd'. Choose another.")
+        process = process_of(slot, value, model)
+        process = process._replace(autocorrelation=np.clip(process.autocorrelation, -_MOST, _MOST))
+        bias = (process.sd**2 / (1 - process.autocorrelation**2))[..., 0] / 2
+        last = recruit_numbers(value, model)[..., np.flatnonzero(slot.of_year >= 0)[-1], :]
+        state = np.log(last.sum(axis=-1) / self.mean.sum(axis=-1)) + bias
+        return [np.exp(each - bias) for each in process.after(state, self.chance.normal)]
 
     def _fit_curve(self) -> None:
         """With no steepness given, yield peaks at F_MSY, and MMB is then B_MSY."""
@@ -112,6 +131,8 @@ class Recruits:
             return self.past[np.arange(len(picked)), picked]
         if kind == "mean":
             return self.mean
+        if kind == "process":
+            return self.mean * self.noise[year][:, None]
         parents, k = mmb[max(-self.spec.lag, -len(mmb))], self.compensation
         x = parents / self.b0
         success = np.exp(k * (1 - x)) if kind == "ricker" else k / (1 + (k - 1) * x)
