@@ -34,6 +34,17 @@ PROJECT = f"project {BRISTOL_BAY} --fit bbrkc.json --years 50 --f 0,0.1,0.2 --ru
 NINE_STRATA = PUBLIC / "rema/goa_thornyhead_nested_strata"
 CPUE = shlex.quote(str(ROOT / "examples/prepare/aleutian-cpue.yaml"))
 POTS = PUBLIC / "preparation/cpue-standardization"
+SIMULATED = shlex.quote(str(PUBLIC / "random-effects"))
+RANDOM_RECRUITS = (
+    "--set model.recruitment.deviations.random=true --set model.recruitment.sex_ratio_penalty=0 "
+    "--set 'model.recruitment.log_sd={start: -0.5}'"
+)
+BOTH_RANDOM = (
+    f"{RANDOM_RECRUITS} "
+    "--set 'model.recruitment.autocorrelation={start: 0, min: -0.99, max: 0.99}' "
+    "--set natural_mortality.changes.0.random=true "
+    "--set 'natural_mortality.changes.0.penalty.sd={start: 0.4}'"
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +86,8 @@ CASES = {
     "model-46x35": Case("fit model-46-5 --starts 1", slow=True),
     "model-460x35": Case("fit model-460-5 --starts 1", slow=True),
     "model-46x70": Case("fit model-46-2.5 --starts 1", slow=True),
+    "laplace-80": Case(f"fit {SIMULATED} --scenario varying-m {BOTH_RANDOM}", 20),
+    "laplace-bbrkc": Case(f"fit {BRISTOL_BAY} {RANDOM_RECRUITS}", 60, 2000, slow=True),
     "project-1e3": Case(PROJECT, 40, 1000, slow=True),
     "project-1e4": Case(f"{PROJECT} --draws 10000", slow=True, grows=("project-1e3", 10)),
     "chapter": Case(f"report {BRISTOL_BAY} --fit bbrkc.json -o chapter.html", 60, slow=True),
