@@ -20,6 +20,7 @@ class Heading(NamedTuple):
     text: str
     level: int = 1
     anchor: str = ""
+    byline: Sequence[str] = ()  # under a title: its authors, their affiliations and the date
 
 
 class Tone(Enum):
@@ -47,6 +48,8 @@ class Table(NamedTuple):
     verbatim: bool = False  # its cells are names of files, or the author's own
     bold_rows: Sequence[int] = ()
     stub: int = 1  # the first columns, which name a row, and so stand in each part of a wide table
+    name: str = ""  # for its label, if that is not to come from its title
+    anchor: str = ""
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:
@@ -97,6 +100,11 @@ class Figure(NamedTuple):
     height: float = 3.2  # inches
     anchor: str = ""
     relabel: Callable[[str], str] = str  # for each text in it
+    years: tuple[int, ...] = ()  # to show, if not all
+    data: Sequence[dict[str, Any]] = ()  # the rows of a tidy table that it is drawn from
+    mark: Mapping[str, str] = {}  # for each row of its data
+    alt: str = ""  # by default, its caption and what its axes show
+    own: bool = False  # an image of the author's
 
 
 class Span(NamedTuple):
@@ -105,7 +113,11 @@ class Span(NamedTuple):
     italic: bool = False
     code: bool = False
     link: str = ""  # an address, or # and an anchor
-    figure: str = ""  # the name of the figure that it refers to
+    refers: str = ""  # the label of a figure or table, whose name and number it becomes
+    place: str = ""  # where the author wrote that
+    math: bool = False  # its text is TeX
+    script: str = ""  # sub or sup
+    note: tuple["Span", ...] = ()  # a footnote that is marked here
 
 
 class Prose(NamedTuple):
@@ -115,14 +127,15 @@ class Prose(NamedTuple):
     marker: str = ""  # "-", or a number and a full stop
     depth: int = 0
 
+    is_contents: bool = False  # a line of them, which needs no bullet where it can be indented
+
     @property
     def bullet(self) -> str:
-        """A line of the contents needs none, where it can be indented without one."""
-        return (
-            ""
-            if self.spans and self.spans[0].link.startswith("#")
-            else self.marker.replace("-", "•")
-        )
+        return "" if self.is_contents else self.marker.replace("-", "•")
+
+    @property
+    def is_equation(self) -> bool:
+        return len(self.spans) == 1 and self.spans[0].math
 
 
 Block = Heading | Paragraph | Table | Histogram | Figure | Prose
@@ -153,31 +166,48 @@ def each_view(view: Callable[[T], View], items: Iterable[T]) -> View:
     return combine([view(item) for item in items])
 
 
+def slug(text: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", text.lower())[:80].strip("-")
+
+
+def label_of(block: Block) -> str:
+    """What the spec and the author's text call a figure or table, on however many pages."""
+    if isinstance(block, Figure):
+        return f"fig-{slug(block.name) or 'untitled'}"
+    if isinstance(block, Table) and block.title:
+        # Without its season, so that the label lasts from year to year.
+        title = re.sub(r" for \d{4}\S*$", "", block.title)
+        return f"tbl-{block.name or slug(title) or 'untitled'}"
+    return ""
+
+
 def numbered(blocks: Sequence[Block]) -> list[Block]:
-    """The blocks with their tables and figures numbered, and references to figures filled in."""
+    """The blocks with their tables and figures numbered, and references to them filled in."""
     tables, figures, found = count(1), count(1), []
-    first: dict[str, int] = {}
+    first: dict[str, str] = {}
     for block in blocks:
-        if isinstance(block, Table) and block.title:
-            block = block._replace(title=f"Table {next(tables)}. {block.title}")
-        elif isinstance(block, Figure):
-            first.setdefault(block.name, i := next(figures))
-            block = block._replace(caption=f"Figure {i}. {block.caption}", anchor=f"figure-{i}")
+        if label := label_of(block):
+            name = (
+                f"Table {next(tables)}" if isinstance(block, Table) else f"Figure {next(figures)}"
+            )
+            first.setdefault(label, name)
+            if isinstance(block, Table):
+                block = block._replace(title=f"{name}. {block.title}", anchor=slug(name))
+            elif isinstance(block, Figure):
+                block = block._replace(caption=f"{name}. {block.caption}", anchor=slug(name))
         found.append(block)
 
     def filled(span: Span) -> Span:
-        return (
-            Span(f"Figure {first[span.figure]}", link=f"#figure-{first[span.figure]}")
-            if span.figure
-            else span
-        )
+        if span.refers:
+            return Span(first[span.refers], link=f"#{slug(first[span.refers])}")
+        return span._replace(note=tuple(map(filled, span.note)))
 
     return [
         b._replace(spans=list(map(filled, b.spans))) if isinstance(b, Prose) else b for b in found
     ]
 
 
-def with_contents(blocks: Sequence[Block]) -> list[Block]:
+def with_contents(blocks: Sequence[Block], after_first: bool = False) -> list[Block]:
     """With a linked list of the sections. Anchors are named as GitHub names them."""
     taken: Counter[str] = Counter({"contents": 1})
     found: list[Block] = []
@@ -190,9 +220,17 @@ def with_contents(blocks: Sequence[Block]) -> list[Block]:
             taken[slug] += 1
         found.append(block)
     headings = [b for b in found if isinstance(b, Heading) and b.level in (2, 3)]
-    links = [Prose([Span(b.text, link=f"#{b.anchor}")], "-", b.level - 1) for b in headings]
-    at = found.index(headings[0]) if headings else len(found)
+    links = [Prose([Span(b.text, link=f"#{b.anchor}")], "-", b.level - 1, True) for b in headings]
+    # A chapter opens with its executive summary.
+    later = [b for b in headings if b.level == 2][int(after_first) :]
+    at = found.index(later[0]) if later else len(found)
     return [*found[:at], Heading("Contents", 2), *links, *found[at:]]
+
+
+def without_contents(blocks: Sequence[Block]) -> list[Block]:
+    """For a format that makes its own."""
+    lines = (b for b in blocks if not (isinstance(b, Prose) and b.is_contents))
+    return [b for b in lines if b != Heading("Contents", 2)]
 
 
 def printable(text: str) -> str:

@@ -15,7 +15,11 @@ def _stamp(figure: Figure, canvas: Any) -> None:
 
 
 def marked_blocks(blocks: Sequence[Block], reason: str) -> list[Block]:
-    stamped = [b._replace(draw=partial(_stamp, b)) if isinstance(b, Figure) else b for b in blocks]
+    mark = {"not_for_publication": not_for_publication(reason)}
+    stamped = [
+        b._replace(draw=partial(_stamp, b), mark=mark) if isinstance(b, Figure) else b
+        for b in blocks
+    ]
     return [*stamped[:1], Paragraph(not_for_publication(reason), strong=True), *stamped[1:]]
 
 

@@ -19,12 +19,14 @@ class Peel:
     year: int  # the last of its estimates
     mmb: dict[int, float] | None  # t, by year
     ofl: Weight | None = None  # for the season after that
+    recruits: dict[int, float] | None = None  # crab, by year
 
 
 @dataclass(frozen=True)
 class Retrospective:
     full: dict[int, float]
     peels: list[Peel]
+    recruits: dict[int, float] = field(default_factory=dict)  # of a model's full fit
 
     def difference(self, peel: Peel) -> float | None:
         """A peel's last estimate, relative to the full fit's for that year."""

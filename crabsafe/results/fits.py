@@ -73,6 +73,17 @@ class OflRange:
 
 
 @dataclass(frozen=True)
+class Meaning:
+    """A parameter's value on its natural scale."""
+
+    name: str
+    years: list[int]  # none, if it is the same in all
+    value: float
+    se: float | None
+    on_bound: bool
+
+
+@dataclass(frozen=True)
 class MortalityChoice:
     """The limits, if the reference points took the M of these years."""
 

@@ -19,6 +19,7 @@ from crabsafe.models.estimation.replicates import replicate, stream
 from crabsafe.models.likelihood.observations import groups, observe
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
 from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.results.diagnostics import (
     Jitter,
     Peel,
@@ -62,6 +63,11 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
             f"The model's years allow at most {len(model.years) - 3} peels. Lower --peels."
         )
 
+    def recruits(x: Floats, season: int) -> dict[int, float]:
+        crab = recruit_numbers(model.parameters.values(x), model).sum(axis=-1)
+        crab = crab * model.spec.numbers_unit.size * np.ones(len(model.years))
+        return {y: float(crab[y - model.years[0]]) for y in model.recruit_years if y < season}
+
     def peel(season: int) -> Peel:
         objective, start = fit.objective.on(last_year=season), fit.best.x.copy()
         # Recruitment has no deviations in the years that the peel can't see.
@@ -71,11 +77,12 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
         if not (end := refit(objective, start, inverse)).minimum:
             return Peel(season - 1, None)
         outcome = project(model, end.x[None], model.years[-1] - season)
-        return Peel(season - 1, model.past_mmb(end.x, season), Weight(outcome.ofl[0]))
+        mmb = model.past_mmb(end.x, season)
+        return Peel(season - 1, mmb, Weight(outcome.ofl[0]), recruits(end.x, season))
 
     seasons = [model.years[-1] - k for k in range(1, peels + 1)]
     found = replicate(peel, seasons, runner, "Peels", fit.objective.key(fit.best.x))
-    return Retrospective(model.past_mmb(fit.best.x), found)
+    return Retrospective(model.past_mmb(fit.best.x), found, recruits(fit.best.x, model.years[-1]))
 
 
 def jitter(fit: Fit, starts: int, seed: int, runner: Runner) -> Jitter:

@@ -26,28 +26,35 @@ from crabsafe.results.estimates import Residuals
 _MOST_LINES = 7
 
 
-def peels(check: Retrospective) -> Figure:
-    def draw(canvas: Any) -> None:
-        axes = canvas.subplots()
-        axes.plot(list(check.full), list(check.full.values()), color=style.BLACK, label="All data")
-        for i, peel in enumerate(check.peels):
-            if mmb := peel.mmb:
-                label = f"To {peel.year}" if i < 11 else None
-                axes.plot(
-                    list(mmb),
-                    list(mmb.values()),
-                    marker="o",
-                    markersize=4,
-                    markevery=[-1],
-                    linewidth=1,
-                    label=label,
-                    **style.line_style(i),
-                )
-        axes.set_ylim(bottom=0)
-        style.label_axes(axes, "Year", "MMB (t)", "Retrospective")
-        style.legend_below(canvas, axes, 6)
+def peels(check: Retrospective) -> list[Figure]:
+    def draw(full: Mapping[int, float], key: str, y: str, size: float, canvas: Any) -> None:
+        def panel(axes: Any) -> None:
+            values = np.array(list(full.values())) / size
+            axes.plot(list(full), values, color=style.BLACK, label="All data")
+            for i, peel in enumerate(check.peels):
+                if own := getattr(peel, key):
+                    axes.plot(
+                        list(own),
+                        np.array(list(own.values())) / size,
+                        marker="o",
+                        markersize=4,
+                        markevery=[-1],
+                        linewidth=1,
+                        label=f"To {peel.year}" if i < 11 else None,
+                        **style.line_style(i),
+                    )
+            axes.set_ylim(bottom=0)
+            style.label_axes(axes, "Year", y)
 
-    return Figure("retrospective", "MMB as each peel estimates it.", draw)
+        style.legend_below(canvas, style.with_recent(canvas, list(full), panel), 6)
+
+    mmb = partial(draw, check.full, "mmb", "MMB (t)", 1.0)
+    recruits = partial(draw, check.recruits, "recruits", "Recruits (millions)", 1e6)
+    caption = "Recruits as each peel estimates them, with any sexes or areas together."
+    return [
+        Figure("retrospective", "MMB as each peel estimates it.", mmb),
+        *[Figure("retrospective-recruits", caption, recruits)] * bool(check.recruits),
+    ]
 
 
 def jitter(check: Jitter) -> Figure:
@@ -94,7 +101,7 @@ def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | N
         f"The objective, and the components that change most, over {label}. The 95% interval is "
         "where the total is below the grey line."
     )
-    return Figure("profile", caption, draw, 4.0)
+    return Figure(f"profile-{check.parameter}", caption, draw, 4.0)
 
 
 def _pages(name: str, caption: str, found: Sequence[Any], draw: Any) -> list[Figure]:

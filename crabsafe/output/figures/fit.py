@@ -41,7 +41,7 @@ def fit_figures(result: Assessment) -> list[Figure]:
                 f"Fit to {each.name}: all years together (bars are data), and Pearson residuals, "
                 "filled where the data are above the model.",
                 partial(_lengths, each),
-                3.0,
+                2.7,
             )
             for each in fit.lengths
         ),

@@ -197,15 +197,13 @@ def lines(name: str, caption: str, y: str, series: dict[str, Series], size: floa
 
 
 def _lines(y: str, series: dict[str, Series], size: float, canvas: Any) -> None:
-    axes = canvas.subplots()
-    for i, (label, each) in enumerate(series.items()):
-        look = style.line_style(i) if i else {"color": style.BLACK, "linewidth": 2}
-        axes.plot(
-            list(each.values),
-            np.array(list(each.values.values())) / size,
-            label=style.plain_text(label, 36),
-            **look,
-        )
-    axes.set_ylim(bottom=0)
-    style.label_axes(axes, "Year", y)
-    style.legend_below(canvas, axes, 3)
+    def draw(axes: Any) -> None:
+        for i, (label, each) in enumerate(series.items()):
+            look = style.line_style(i) if i else {"color": style.BLACK, "linewidth": 2}
+            values = np.array(list(each.values.values())) / size
+            axes.plot(list(each.values), values, label=style.plain_text(label, 36), **look)
+        axes.set_ylim(bottom=0)
+        style.label_axes(axes, "Year", y)
+
+    years = sorted({year for each in series.values() for year in each.values})
+    style.legend_below(canvas, style.with_recent(canvas, years, draw), 3)

@@ -1,16 +1,18 @@
 """The look of every figure, and its conversion to an image."""
 
 import io
+import re
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crabsafe.errors import InputError
-from crabsafe.output.blocks import SYMBOL, Figure, printable, readable
+from crabsafe.output.blocks import SYMBOL, Figure, Record, printable, readable
+from crabsafe.output.figures.finish import described, finish_years, plotted
 from crabsafe.output.numbers import number
 from crabsafe.units import Unit
 
@@ -24,6 +26,7 @@ MARKERS = "os^Dv"
 IMAGE_FORMATS = ("png", "svg", "pdf")
 WIDTH, TALLEST = 6.5, 8.2  # inches: the text of a letter page, with room for a caption
 SIZE = "Carapace size (mm)"  # length in king crab, and width in snow and Tanner crab
+_RECENT = 12  # years
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -43,8 +46,25 @@ def check_image_format(path: Path) -> None:
         raise InputError(f"A figure can't be saved as .{name}. Use .png, .svg or .pdf.")
 
 
+class Rendered(NamedTuple):
+    png: bytes
+    alt: str
+    plotted: list[Record]
+
+
+def rendered(figure: Figure) -> Rendered:
+    content, alt, rows = _drawn([figure], "png")
+    caption = re.sub(r"^Figure \d+\. ", "", figure.caption)
+    return Rendered(content, printable(figure.alt or f"{caption} {alt}".strip()), rows)
+
+
 def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
     """One image with the figures one above another."""
+    return _drawn(figures, kind)[0]
+
+
+def _drawn(figures: Sequence[Figure], kind: str) -> tuple[bytes, str, list[Record]]:
+    """With a description of the last figure, and its points."""
     import matplotlib
     from matplotlib.figure import Figure as Canvas
     from matplotlib.text import Text
@@ -59,15 +79,20 @@ def image(figures: Sequence[Figure], kind: str = "png") -> bytes:
         parts = canvas.subfigures(len(figures), squeeze=False, height_ratios=heights)
         for figure, part in zip(figures, parts[:, 0], strict=True):
             figure.draw(part)
-            for text in part.findobj(Text):
-                _set(text, figure)
+            for axes in (x for x in part.axes if getattr(x, "by_year", False)):
+                finish_years(axes, figure.years)
+            for text in (texts := part.findobj(Text)):
+                text.set_text(figure.relabel(text.get_text()))
+            alt, rows = described(part), plotted(part)
+            for text in texts:
+                _set(text)
         canvas.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
-    return stream.getvalue()
+    return stream.getvalue(), alt, rows
 
 
-def _set(text: Any, figure: Figure) -> None:
+def _set(text: Any) -> None:
     """Only our symbols are ever read as mathematics."""
-    words = figure.relabel(text.get_text())
+    words = text.get_text()
     if width := getattr(text, "line_width", None):
         words = textwrap.fill(words, width, max_lines=3, placeholder="...")
     if SYMBOL.search(words) and not set(words) & set("$\\"):
@@ -106,6 +131,7 @@ def label_axes(axes: Any, x: str, y: str, title: str = "") -> None:
     if title:
         axes.set_title(plain_text(title), loc="left")
     if x.startswith(("Year", "Season")):
+        axes.by_year = True
         axes.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10], nbins=7)
         axes.xaxis.set_major_formatter("{x:.0f}")
     for axis in (axes.yaxis, axes.xaxis):
@@ -129,6 +155,22 @@ def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str | No
     """Observations, with lognormal 95% intervals."""
     axes.vlines(x, y * np.exp(-1.96 * sigma), y * np.exp(1.96 * sigma), color=GREY, linewidth=0.6)
     axes.plot(x, y, "o", color=BLACK, markersize=2.5, label=label)
+
+
+def with_recent(canvas: Any, years: Sequence[int], draw: Callable[[Any], None]) -> Any:
+    """All the years, and beside them the latest, where lines that are compared differ most."""
+    if len(years) < 2 * _RECENT:
+        draw(axes := canvas.subplots())
+        return axes
+    axes, recent = canvas.subplots(1, 2, width_ratios=(3, 2))
+    draw(axes)
+    draw(recent)
+    recent.shown_years = (max(years) - _RECENT + 1, max(years))
+    recent.set(ylabel="")
+    recent.locator_params("x", nbins=4)
+    for each, name in ((axes, "All years"), (recent, "Recent years")):
+        each.set_title(name, loc="left")
+    return axes
 
 
 def legend_below(canvas: Any, axes: Any, columns: int = 4) -> None:

@@ -28,6 +28,7 @@ from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 
+_SLIGHT = 0.1  # a change of one component over a profile
 _TONNES = Scale(TONNE, 1)
 _NOTHING_AHEAD = "There is no hindcast: no year could be predicted from an earlier one."
 
@@ -83,7 +84,7 @@ def retrospective_view(check: Retrospective) -> View:
     note = f"Mohn's rho, the mean difference: {fixed(check.mohns_rho, 3)}. "
     note += _failures(failed, len(rows))
     return View(
-        [Table.of_columns("Retrospective", columns, note), figures.peels(check)],
+        [Table.of_columns("Retrospective", columns, note), *figures.peels(check)],
         {"mohns_rho": check.mohns_rho, "failed": failed, "peels": rows},
         [
             {k: x for k, x in row.items() if k not in ("mmb", "ofl")}
@@ -115,6 +116,7 @@ def profile_view(check: Profile) -> View:
         least = min(parts[name] for parts in fitted)
         changes[name] = [parts[name] - least if parts else None for parts in check.components]
     note = _failures(len(check.values) - len(fitted), len(check.values))
+    moving = [name for name, column in changes.items() if max(x or 0 for x in column) >= _SLIGHT]
     low, high = (
         f"{side} the values" if end is None else shown(end) + " t" * is_weight
         for side, end in (("below", check.low), ("above", check.high))
@@ -126,10 +128,15 @@ def profile_view(check: Profile) -> View:
             f"OFL of {_TONNES(better.ofl)} t."
         )
     blocks = [
-        Table.of_columns("Likelihood profile", values | _refit_columns(check.refits), note),
+        Table.of_columns(
+            f"Likelihood profile of {label.removesuffix(' (t)')}",
+            values | _refit_columns(check.refits),
+            note,
+        ),
         Table.of_columns(
             "Each component, above its own lowest value",
-            values | {name: [fixed(x, 2) for x in column] for name, column in changes.items()},
+            values | {name: [fixed(x, 2) for x in changes[name]] for name in moving},
+            *[f"The others change by under {_SLIGHT:g}."] * (len(moving) < len(changes)),
         ),
         figures.profile(check, label, changes),
     ]
