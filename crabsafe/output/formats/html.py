@@ -16,7 +16,8 @@ from crabsafe.output.blocks import (
     numbered,
     printable,
 )
-from crabsafe.output.figures.style import image
+from crabsafe.output.figures.style import rendered
+from crabsafe.output.formats.equations import equation
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 54rem; margin: 2rem auto;
@@ -29,14 +30,18 @@ th, td { padding: .15rem .6rem; text-align: left; vertical-align: top }
 th { border-block: 1px solid #333; vertical-align: bottom }
 tbody tr:nth-child(even) { background: #f4f6f8 }
 .number { text-align: right; font-variant-numeric: tabular-nums }
-td.number, td.short { white-space: nowrap }
+td.number, tbody .short { white-space: nowrap }
 .title { font-weight: 600; margin: 0 0 .3rem }
+tbody th { border: 0; font-weight: normal; vertical-align: top }
+table + table { margin-top: .8rem }
+.byline { margin: 0 }
+.equation { text-align: center }
 .note, figcaption { font-size: .85rem; color: #444; margin: .3rem 0 }
 .marker { display: inline-block; width: 1.5rem; margin-left: -1.5rem }
 figure { margin: 1.2rem 0; break-inside: avoid }
-sub { font-size: .72em; line-height: 0 }
+sub, sup { font-size: .72em; line-height: 0 }
 a { color: #005a8d }
-img { width: 100%; max-width: 44rem }
+figure img { width: 100%; max-width: 44rem }
 @media print { body { font-size: 10pt } table { font-size: 8pt }
   h2, h3, .title { break-after: avoid } }
 """
@@ -61,11 +66,13 @@ def _set(text: str) -> str:
 
 def render(blocks: list[Block]) -> bytes:
     title = next(block.text for block in blocks if isinstance(block, Heading))
+    notes: list[str] = []
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{_text(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-        *(line for block in numbered(blocks) for line in _lines(block)),
+        *(line for block in numbered(blocks) for line in _lines(block, notes)),
+        *(['<hr>\n<ol class="note">', *notes, "</ol>"] if notes else ()),
         "</body>\n</html>\n",
     ]
     return "\n".join(lines).encode()
@@ -74,51 +81,71 @@ def render(blocks: list[Block]) -> bytes:
 def fragment(blocks: Iterable[Block], warnings: Iterable[str]) -> str:
     """For a notebook's cell. Its styles apply to nothing outside it."""
     cautions = [Paragraph(f"Warning: {text}", strong=True) for text in dict.fromkeys(warnings)]
-    lines = (line for block in (*cautions, *blocks) for line in _lines(block))
+    lines = (line for block in (*cautions, *blocks) for line in _lines(block, []))
     return "\n".join([f'<div class="crabsafe"><style>{_CELL_STYLE}</style>', *lines, "</div>"])
 
 
-def _lines(block: Block) -> Iterator[str]:
+def _png(content: bytes) -> str:
+    return f"data:image/png;base64,{b64encode(content).decode()}"
+
+
+def _lines(block: Block, notes: list[str]) -> Iterator[str]:
+    """notes: the footnotes so far, which it adds to."""
     match block:
         case Heading():
-            yield (
-                f'<h{block.level} id="{_text(block.anchor)}">'
-                if block.anchor
-                else f"<h{block.level}>"
-            )
+            anchor = f' id="{_text(block.anchor)}"' if block.anchor else ""
+            yield f"<h{block.level}{anchor}>"
             yield f"{_set(block.text)}</h{block.level}>"
+            yield from (f'<p class="byline">{_text(line)}</p>' for line in block.byline)
         case Paragraph():
-            yield f"<p>{_span(Span(block.text, bold=block.strong))}</p>"
+            yield f"<p>{_span(Span(block.text, bold=block.strong), notes)}</p>"
         case Prose():
             marker = f'<span class="marker">{block.bullet}</span>' if block.bullet else ""
-            indent = f' style="margin: .3rem 0 .3rem {2 * block.depth}rem"' if block.depth else ""
-            yield f"<p{indent}>{marker}{''.join(map(_span, block.spans))}</p>"
+            look = f' style="margin: .3rem 0 .3rem {2 * block.depth}rem"' if block.depth else ""
+            look += ' class="equation"' * block.is_equation
+            yield f"<p{look}>{marker}{''.join(_span(span, notes) for span in block.spans)}</p>"
         case Table():
             yield '<div class="table">'
-            yield from [f'<p class="title">{_set(block.title)}</p>'] if block.title else ()
+            anchor = f' id="{block.anchor}"' if block.anchor else ""
+            yield from [f'<p class="title"{anchor}>{_set(block.title)}</p>'] if block.title else ()
+            named = f' aria-labelledby="{block.anchor}"' if block.anchor else ""
             for part in block.split():
                 numeric = part.numeric
-                yield f"<table>\n<thead>{_row('th', part.headers, numeric)}</thead>\n<tbody>"
-                yield from (_row("td", row, numeric) for row in part.rows)
+                yield f"<table{named}>\n<thead>{_row(part.headers, numeric, True)}</thead>\n<tbody>"
+                yield from (_row(row, numeric, False) for row in part.rows)
                 yield "</tbody>\n</table>"
             yield from (f'<p class="note">{_set(note)}</p>' for note in block.notes)
             yield "</div>"
         case Figure():
-            source = f"data:image/png;base64,{b64encode(image([block])).decode()}"
-            yield f'<figure id="{block.anchor}"><img alt="{_text(block.caption)}" src="{source}">'
+            drawn = rendered(block)
+            picture = f'<img alt="{_text(drawn.alt)}" src="{_png(drawn.png)}">'
+            yield f'<figure id="{block.anchor}">{picture}'
             yield f"<figcaption>{_set(block.caption)}</figcaption></figure>"
 
 
-def _span(span: Span) -> str:
+def _span(span: Span, notes: list[str]) -> str:
+    if span.note:
+        n, text = len(notes) + 1, "".join(_span(each, notes) for each in span.note)
+        notes.append(f'<li id="note-{n}">{text} <a href="#noted-{n}">Back</a></li>')
+        return f'<sup><a id="noted-{n}" href="#note-{n}">{n}</a></sup>'
+    if span.math:
+        drawn = equation(span.text)
+        size = f"height: {drawn.height / 10:.2f}em; vertical-align: {-drawn.depth / 10:.2f}em"
+        return f'<img alt="{_text(span.text)}" style="{size}" src="{_png(drawn.png)}">'
     text = _text(span.text) if span.code else _set(span.text)
-    for tag, wanted in (("code", span.code), ("em", span.italic), ("strong", span.bold)):
+    tags = {span.script: span.script, "code": span.code, "em": span.italic, "strong": span.bold}
+    for tag, wanted in tags.items():
         text = f"<{tag}>{text}</{tag}>" if wanted else text
     return f'<a href="{_text(span.link)}">{text}</a>' if span.link else text
 
 
-def _row(tag: str, cells: Sequence[str], numeric: list[bool]) -> str:
-    def kind(cell: str, right: bool) -> str:
-        return ' class="number"' if right else ' class="short"' if len(cell) <= 16 else ""
-
-    pairs = zip(cells, numeric, strict=True)
-    return f"<tr>{''.join(f'<{tag}{kind(c, right)}>{_set(c)}</{tag}>' for c, right in pairs)}</tr>"
+def _row(cells: Sequence[str], numeric: list[bool], of_headers: bool) -> str:
+    """The first cell of each row is its header, for those who hear the table read out."""
+    found = []
+    for i, (cell, right) in enumerate(zip(cells, numeric, strict=True)):
+        tag, scope = (
+            ("th", ' scope="col"') if of_headers else ("td", "") if i else ("th", ' scope="row"')
+        )
+        kind = ' class="number"' if right else ' class="short"' if len(cell) <= 16 else ""
+        found.append(f"<{tag}{scope}{kind}>{_set(cell)}</{tag}>")
+    return f"<tr>{''.join(found)}</tr>"
