@@ -11,7 +11,7 @@ NAMES = (
     *("tac-above-limit", "catch-differs", "total-below-retained", "history-differs"),
     # What is read, and not used
     *("unused-rows", "year-twice", "unused-block", "unused-setting", "replaced-block"),
-    *("unread-cells", "not-copied", "not-written"),
+    *("unread-cells", "not-copied", "not-written", "author-text"),
     # Data files
     *("encoding", "footnote", "number-as-text", "which-column", "which-rows", "unit", "outlier"),
     *("closed-season", "total-row", "incomplete-sum", "discounted-twice", "outside-bins"),

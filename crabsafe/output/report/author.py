@@ -1,19 +1,24 @@
 """The author's own Markdown, as blocks, with the computed numbers that it cites filled in."""
 
 import re
-from collections.abc import Callable, Iterator
 from itertools import accumulate
 from typing import Any
 
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from mdit_py_plugins.footnote import footnote_plugin
+from mdit_py_plugins.subscript import sub_plugin
 
 from crabsafe import limits
 from crabsafe.analyses.quantities import Quantities
 from crabsafe.assessment import CONF
-from crabsafe.errors import InputError, Problems
-from crabsafe.output.blocks import Block, Heading, Prose, Span, Table
+from crabsafe.cautions import Caution
+from crabsafe.errors import InputError, Problems, quote
+from crabsafe.inputs.files import Files
+from crabsafe.output.blocks import Block, Heading
 from crabsafe.output.numbers import Scale, both, fixed, number, percent, scales, yes_no
+from crabsafe.output.report.markup import Markup
 from crabsafe.units import Weight, find_unit
 
 _CITATION = re.compile(r"\{\{([^{}\n]{0,200})\}\}")
@@ -50,8 +55,13 @@ def cite(citation: str, quantities: Quantities) -> str:
     return number(value) if decimals is None else fixed(value, decimals)
 
 
-def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, list[Block]]:
-    """Blocks by the top-level heading above them. Those before any heading are under ""."""
+def author_sections(
+    text: str, name: str, quantities: Quantities, files: Files
+) -> dict[str, list[Block]]:
+    """Blocks by the top-level heading above them. Those before any heading are under "".
+
+    files: finds its images, and takes its warnings.
+    """
     problems = Problems()
     for line, content in enumerate(text.splitlines(), 1):
         try:
@@ -70,8 +80,18 @@ def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, l
     def fill(content: str) -> str:
         return re.sub("\ue001([0-9]+)\ue001", lambda match: cited[int(match[1])], content)
 
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
-    tokens = parser.parse(_CITATION.sub(hold, "\n".join(text.replace("\ue001", "").splitlines())))
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    parser.use(footnote_plugin).use(sub_plugin)
+    parser.use(dollarmath_plugin, allow_space=False, allow_digits=False, double_inline=True)
+    held, found = (
+        _CITATION.sub(hold, "\n".join(text.replace("\ue001", "").splitlines())),
+        dict[str, Any](),
+    )
+    tokens = parser.parse(held, found)
+    for label, used in found.get("footnotes", {}).get("refs", {}).items():
+        if used < 0:
+            message = f"the footnote {quote(label[1:])} is cited nowhere, and is left out."
+            files.warnings.append(Caution("author-text", message, where=name))
     for token in tokens:
         depths = accumulate(child.nesting for child in token.children or ())
         if max(depths, default=0) > limits.TEXT_DEPTH:
@@ -79,7 +99,7 @@ def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, l
                 f"{name}, line {(token.map or [0])[0] + 1}: emphasis is nested over the limit of "
                 f"{limits.TEXT_DEPTH} levels. Remove some of the * or _ marks."
             )
-    blocks = list(_blocks(SyntaxTreeNode(tokens), fill))
+    blocks = Markup(name, files, fill).read(SyntaxTreeNode(tokens))
     top = min((block.level for block in blocks if isinstance(block, Heading)), default=1)
     sections: dict[str, list[Block]] = {}
     title = ""
@@ -92,54 +112,3 @@ def author_sections(text: str, name: str, quantities: Quantities) -> dict[str, l
                 block._replace(level=4) if isinstance(block, Heading) else block
             )
     return sections
-
-
-def _blocks(
-    parent: Any, fill: Callable[[str], str], depth: int = 0, marker: str = ""
-) -> Iterator[Block]:
-    def plain(node: Any) -> str:
-        return "".join(span.text for span in _spans(node, Span(""), fill))
-
-    for node in parent.children:
-        if node.type == "heading":
-            yield Heading(plain(node), int(node.tag[1]))
-        elif node.type == "paragraph":
-            yield Prose(list(_spans(node, Span(""), fill)), marker, depth)
-        elif node.type in ("fence", "code_block"):
-            yield from (
-                Prose([Span(fill(line), code=True)], "", depth)
-                for line in node.content.splitlines()
-                if line
-            )
-        elif node.type == "table":
-            head, *rows = (
-                [plain(cell) for cell in row.children]
-                for part in node.children
-                for row in part.children
-            )
-            yield Table("", head, rows, verbatim=True)
-        elif node.type.endswith("_list"):
-            for i, item in enumerate(node.children, int(node.attrs.get("start", 1))):
-                yield from _blocks(
-                    item, fill, depth + 1, "-" if node.type == "bullet_list" else f"{i}."
-                )
-        else:
-            yield from _blocks(node, fill, depth + 1)
-        marker = ""
-
-
-def _spans(node: Any, style: Span, fill: Callable[[str], str]) -> Iterator[Span]:
-    if node.type in ("text", "code_inline"):
-        if node.content:
-            yield style._replace(text=fill(node.content), code=node.type == "code_inline")
-    elif node.type.endswith("break"):
-        yield style._replace(text=" ")
-    address = str(node.attrs["href"]) if node.type == "link" else style.link
-    safe = address if re.match(r"(https?|mailto):", address) else ""
-    style = style._replace(
-        bold=style.bold or node.type == "strong",
-        italic=style.italic or node.type == "em",
-        link=safe,
-    )
-    for child in node.children:
-        yield from _spans(child, style, fill)

@@ -1,8 +1,11 @@
 """The order of a chapter's sections, with the author's text in its places."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
 
+from crabsafe.cautions import Caution
+from crabsafe.errors import quote
 from crabsafe.output.blocks import Block, Heading
 from crabsafe.output.report.judgement import to_fill
 
@@ -15,19 +18,21 @@ _LETTERED: dict[str, tuple[str, ...]] = {
     "Introduction": (),
     "Data": ("Data", "Mortality by source"),
     "Analytic approach": (
+        "Biomass",
         "Models compared",
         "Model fit",
         "Population and fishing",
         "Diagnostics",
         "Past assessments",
     ),
-    "Calculation of the OFL": ("Calculation",),
+    "Calculation of the OFL": ("Calculation", "Equilibrium yield", "Bridge from last year"),
     "Calculation of the ABC": ("Risk table", "Total allowable catch"),
     "Rebuilding analyses": ("Projections",),
     "Data gaps and research priorities": (),
     "Ecosystem considerations": (),
     "Literature cited": (),
 }
+_NEARLY = 0.75  # of a heading's letters
 _ALSO_CALLED = {
     "major changes": "summary of major changes",
     "responses to comments": "responses to review comments",
@@ -38,12 +43,19 @@ _ALSO_CALLED = {
 
 
 def _simple(title: str) -> str:
-    bare = re.sub(r"^(\d+|[A-K])\.\s*", "", title.strip()).casefold()
-    return _ALSO_CALLED.get(bare, bare)
+    """Without its number, or the small words in which two wordings of it differ."""
+    bare = re.sub(r"^(\d+|[A-K])\.\s*", "", title.strip()).casefold().rstrip(".:")
+    words = _ALSO_CALLED.get(bare, bare).replace("&", "and").split()
+    return " ".join(word for word in words if word not in ("the", "of", "for", "to")) or bare
 
 
 def arranged(
-    opening: Sequence[Block], summary: Sections, later: Sections, author: Sections, lettered: bool
+    opening: Sequence[Block],
+    summary: Sections,
+    later: Sections,
+    author: Sections,
+    lettered: bool,
+    warn: Callable[[Caution], None],
 ) -> list[Block]:
     """Everything after the title. opening: of the executive summary."""
     own: dict[str, list[Block]] = {}
@@ -69,6 +81,14 @@ def arranged(
         ]
         blocks += [Heading(f"{chr(ord('A') + i)}. {title}", 2), *(inner or [to_fill(title)])]
     blocks += [block for title in (() if lettered else later) for block in section(title, 2)]
-    for title in author:
-        blocks += [Heading(title, 2), *own.pop(_simple(title))] if _simple(title) in own else []
+    known = {_simple(x): x for x in ("Executive summary", *summary, *later, *_LETTERED)}
+    for title in (title for title in author if _simple(title) in own):
+        blocks += [Heading(title, 2), *(own.pop(_simple(title), ()) or [to_fill(title)])]
+        near = get_close_matches(_simple(title), known, 1, _NEARLY)
+        if near and _simple(title) not in known:
+            message = (
+                f"The heading {quote(title)} is added as a new section. If it was meant for "
+                f"{quote(known[near[0]])}, write it that way."
+            )
+            warn(Caution("author-text", message))
     return blocks
