@@ -1,33 +1,72 @@
 """The work that a chapter needs beyond the assessment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from crabsafe import methods
+from crabsafe.analyses.compare import Comparison, compare
 from crabsafe.analyses.diagnose import Asked, diagnose
+from crabsafe.analyses.equilibrium import equilibrium
 from crabsafe.analyses.tac import tac
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.results.diagnostics import Diagnostics
-from crabsafe.results.forecasts import Projection, Tac
+from crabsafe.results.diagnostics import Diagnostics, Profile
+from crabsafe.results.fits import Meaning
+from crabsafe.results.forecasts import Equilibrium, Projection, Tac
+
+
+@dataclass(frozen=True)
+class ModelRows:
+    tables: dict[str, list[Any]]  # the tidy ones
+    parameters: list[Meaning]
 
 
 @dataclass
 class Extras:
     diagnostics: Diagnostics
+    profiles: list[Profile] = field(default_factory=list)
+    model: ModelRows | None = None
+    equilibrium: Equilibrium | None = None
+    bridge: Comparison | None = None
     projection: Projection | None = None
     tac: Tac | None = None
 
 
-def extras(work: Workspace, result: Assessment) -> Extras:
+def main_parameters(result: Assessment) -> list[Meaning]:
+    from crabsafe.models.diagnostics.meanings import meanings
+    from crabsafe.models.model import Model
+
+    return meanings(Model(result.stock.as_model), result.model_fit)
+
+
+def _model_rows(result: Assessment) -> ModelRows:
+    from crabsafe.models.diagnostics.tables import tables
+    from crabsafe.models.model import Model
+
+    return ModelRows(
+        tables(Model(result.stock.as_model), result.model_fit), main_parameters(result)
+    )
+
+
+def extras(work: Workspace, result: Assessment, last_year: Assessment | None = None) -> Extras:
     stock, report = result.stock, result.stock.spec.report
-    if (report.jitter or (report.peels and result.fit)) and (stock.at or not result.fit):
-        raise InputError("Peels and jitter need a model that is fitted. Omit them, or --at.")
-    asked = Asked(report.peels, report.jitter)
+    of_models = report.jitter or report.hindcast or report.profiles or (report.peels and result.fit)
+    if of_models and (stock.at or not result.fit):
+        raise InputError(
+            "Peels and jitter need a model that is fitted, as do hindcasts and profiles. Omit "
+            "them, or --at."
+        )
+    asked = Asked(report.peels, report.jitter, hindcast=report.hindcast, runs=bool(report.hindcast))
     found = Extras(Diagnostics() if asked.nothing else diagnose(work, stock, asked))
+    for name in report.profiles:
+        found.profiles += filter(None, [diagnose(work, stock, Asked(profile=name)).profile])
+    if last_year:
+        found.bridge = compare(last_year, result, work.assess_quietly)
     with methods.placed(stock):
         if result.fit:
+            found.model, found.equilibrium = _model_rows(result), equilibrium(result)
             from crabsafe.analyses.projection import project
 
             try:

@@ -1,8 +1,8 @@
 """`report`."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from crabsafe import limits
 from crabsafe.analyses.chapter import extras
@@ -35,40 +35,47 @@ def report(
     outline: str | None = None,
     peels: int | None = None,
     jitter: int | None = None,
+    hindcast: int | None = None,
+    profile: str | Sequence[str] | None = None,
+    bridge: StockLike | None = None,
 ) -> Answer[list[Assessment]]:
-    """A stock's SAFE chapter, or the overview of several, in an .html, .docx, .md or .xlsx file."""
+    """A stock's SAFE chapter, or the overview of several, as .html, .docx, .md, .qmd or .xlsx."""
     within("draws", draws, 2, limits.DRAWS)
     if output and Path(output).suffix.lower() not in DOCUMENT_SUFFIXES:
         raise InputError(
-            f"{output}: a report is HTML, Word or Markdown. Use .html, .docx or .md; or .xlsx for "
-            "its tables."
+            f"{output}: a report is HTML, Word or Markdown. Use .html, .docx or .md; .qmd for "
+            "Quarto; or .xlsx for its tables."
         )
     work.keep_results = True
-    given = {"outline": outline, "peels": peels, "jitter": jitter}
-    settings = {f"report.{key}": str(value) for key, value in given.items() if value is not None}
+    given = {"outline": outline, "peels": peels, "jitter": jitter, "hindcast": hindcast}
+    settings: dict[str, Any] = {
+        f"report.{key}": str(x) for key, x in given.items() if x is not None
+    }
+    settings |= {"report.profiles": _sides(profile)} if profile else {}
     named = [stock_here()] if stock is None else listed(stock)
     stocks = [x for each in named for x in work.load_all(work.open(each).with_defaults(settings))]
     as_chapter = len(stocks) == 1
-    if not as_chapter and (text or compare or any(given.values())):
+    if not as_chapter and (text or compare or bridge or profile or any(given.values())):
         raise InputError(
-            "--text, --compare, --outline, --peels and --jitter go with one stock's chapter, not "
-            "the overview. Omit them."
+            "--text, --compare, --bridge, --outline and the checks go with one stock's chapter, "
+            "not the overview. Omit them."
         )
     sides = [*_sides(compare), *listed(preferred)]
     places = [_place(stocks, work.open_side(x, named).with_defaults(settings)) for x in sides]
-    results = work.assess_all(stocks)
+    earlier = [work.open_side(bridge, named).load()] if bridge else []
+    results = work.assess_all([*stocks, *earlier])
+    last_year = results.pop() if bridge else None
     if work.failed:
         raise NotConvergedError("A fit did not converge, so no report was written.")
     if as_chapter:
         chosen = places[-1] if preferred else 0
         quantities = Quantities(results[chosen], draws)
         own = _author_text(work, quantities, text)
-        view = partial(
-            chapter_view, results, chosen, quantities, own, extras(work, results[chosen])
-        )
+        more, about = extras(work, results[chosen], last_year), results[chosen].stock
+        view = chapter_view(results, chosen, quantities, own, more, lambda x: work.warn([x], about))
     else:
-        view = partial(overview_view, results, places[-1] if preferred else None)
-    answer = Answer("Report", results, view)
+        view = overview_view(results, places[-1] if preferred else None)
+    answer = Answer("Report", results, lambda: view)
     answer.presentation.restriction = work.restriction
     if output:
         writer(work).document(Path(output), answer.presentation.view.blocks)
@@ -103,5 +110,7 @@ def _author_text(work: Workspace, quantities: Quantities, given: PathLike | None
     work.protect([path])
     files = Files([path.parent])
     content = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
+    sections = author_sections(content, str(path), quantities, files)
+    work.protect(files.paths.values())
     work.warn(files.warnings, stock)
-    return AuthorText(author_sections(content, str(path), quantities), files.hashes)
+    return AuthorText(sections, files.hashes)

@@ -17,7 +17,9 @@ def report(
     *,
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="FILE", help="An .html, .docx, .md or .xlsx file."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="An .html, .docx, .md, .qmd or .xlsx file."
+        ),
     ],
     text: Annotated[
         Path | None,
@@ -49,6 +51,17 @@ def report(
     jitter: Annotated[
         int | None, typer.Option(metavar="N", help="Jittered refits to include.")
     ] = None,
+    hindcast: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Years of hindcasts to include, with runs tests."),
+    ] = None,
+    profile: Annotated[
+        list[str] | None, typer.Option(metavar="NAME,...", help="Likelihood profiles to include.")
+    ] = None,
+    bridge: Annotated[
+        str | None,
+        typer.Option(metavar="STOCK", help="Last year's stock, to show why the OFL moved."),
+    ] = None,
 ) -> None:
     """A stock's SAFE chapter, or the overview of several stocks.
 
@@ -59,5 +72,6 @@ def report(
       crabsafe report aigkc -o aigkc.html
       crabsafe report my-stock/ --text chapter.md -o chapter.docx
       crabsafe report my-model/ --compare low-m,high-m --peels 5 --outline safe -o chapter.html
+      crabsafe report this-year/ --bridge last-year/ -o chapter/chapter.qmd
       crabsafe report aigkc pigkc pirkc pibkc -o overview.docx
     """

@@ -124,6 +124,8 @@ class Tables:
             legal = curve(spec.legal, value, model, "model.legal")[..., None, None, :]
         males = population.numbers * model.males
         found = {"mature_males": males * share_mature(value, model), "legal_males": males * legal}
+        if legal_warnings(model, self.report.vector):
+            found["retainable_males"] = males * population.rates.gears[spec.directed].kept
         for sex in model.sexes if spec.areas else ():
             found[f"mature_males_{spec.label(sex)}"] = found["mature_males"] * model.of_sex(sex)
         groups = (

@@ -1,35 +1,38 @@
 """One stock's chapter: the SAFE executive summary, then the data and the working."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from crabsafe.assessment import Assessment, Bootstrap
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.output.blocks import (
     Block,
+    Figure,
     Heading,
-    Histogram,
     Paragraph,
     Prose,
     Span,
     Table,
+    label_of,
     readable,
     spaced,
     with_contents,
 )
 from crabsafe.output.figures import history
 from crabsafe.output.figures import stock as figures
-from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
 from crabsafe.output.report import judgement
-from crabsafe.output.report.labels import relabelled, relabeller
-from crabsafe.output.report.model import model_fit, population, with_guide
+from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
+from crabsafe.output.report.labels import changes_in_words, for_readers, relabelled, relabeller
+from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.report.series import further_series
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.distribution import distribution_pictures, distribution_table
 from crabsafe.output.tables.ofl import fleet_table
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
+from crabsafe.seasons import span
 from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.version import __version__
 
@@ -52,19 +55,19 @@ def chapter(
     author: Sections,
     extras: Sections,
     text_files: Mapping[str, str],
-    others: Sequence[Assessment] = (),
+    others: Sequence[Assessment],
+    warn: Warn,
 ) -> list[Block]:
     """author: the author's text by heading. text_files: the SHA-256 of its file, by name.
 
     extras: the sections that took work of their own. others: the models that they compare.
     """
     report = result.stock.spec.report
-    spread: list[Block] = (
-        _distribution(sample) if sample else [Paragraph(result.distribution.description)]
-    )
+    pictures = [b for b in distribution_pictures(sample) if isinstance(b, Figure)] if sample else []
+    catches = figures.catch_figures(result)
     summary_sections: Sections = {
         "Stock": _stock(result),
-        "Catches": _catches(result),
+        "Catches": _catches(result, catches),
         "Stock biomass": _biomass(result),
         "Recruitment": _recruitment(result),
         "Management performance": [
@@ -72,13 +75,12 @@ def chapter(
             Paragraph(summary.verdict(result)),
         ],
         "Basis of the OFL": [
-            *summary.basis(result),
+            *summary.basis(result, by_season=True),
             *summary.mortality_choices(result),
             *working.level_c_rules(result),
             *fleet_table(result),
-            *([figures.control_rule_figure(result)] if result.status else []),
         ],
-        "Distribution of the OFL": spread,
+        "Distribution of the OFL": _distribution(result, sample),
         "Basis of the ABC": [Paragraph(_abc(result))],
         "Rebuilding status": [Paragraph(_rebuilding(result))],
     }
@@ -95,16 +97,25 @@ def chapter(
             ),
             *further_series(result),
         ],
+        "Biomass": [
+            *([figures.biomass_figure(result)] if result.biomass and not result.fit else []),
+            *apportionment(result),
+            *figures.strata_figures(result),
+        ],
         "Calculation": [
             *working.parameters(result),
             *(working.means(result) if result.terms else []),
             *working.steps(result),
             *smoother_parameters(result),
+            *([figures.control_rule_figure(result)] if result.status else []),
+            *pictures,
         ],
-        "Mortality by source": _mortality(result),
+        "Bridge from last year": extras.get("Bridge from last year", ()),
+        "Mortality by source": [*catches, *_mortality(result)],
         "Models compared": extras.get("Models compared", ()),
-        "Model fit": model_fit(result),
-        "Population and fishing": population(result),
+        "Model fit": extras.get("Model fit", ()),
+        "Population and fishing": extras.get("Population and fishing", ()),
+        "Equilibrium yield": extras.get("Equilibrium yield", ()),
         "Diagnostics": extras.get("Diagnostics", ()),
         "Past assessments": judgement.past_assessments(result),
         "Projections": extras.get("Projections", ()),
@@ -118,16 +129,24 @@ def chapter(
     blocks = arranged(
         opening,
         summary_sections,
-        {title: with_guide(body) for title, body in later.items()},
+        later,
         author,
         lettered,
+        warn,
     )
     if result.warnings:
-        blocks += [Heading("Warnings", 2), *map(Paragraph, result.warnings)]
+        blocks += [Heading("Warnings", 2), *(Paragraph(for_readers(x)) for x in result.warnings)]
     blocks = relabelled(blocks, relabeller([*others, result]))
-    return with_contents(
-        [Heading(summary.title(result.stock)), *blocks, *provenance([result, *others], text_files)]
-    )
+    blocks = chosen([*blocks, *provenance([result, *others], text_files)], report, warn)
+    blocks = with_guides(without_empty_sections(list(referring(blocks, warn))))
+    byline = [", ".join(report.authors), *report.affiliations, report.date]
+    title = Heading(summary.title(result.stock), byline=list(filter(None, byline)))
+    return with_contents([title, *blocks], after_first=True)
+
+
+def _with_figure(text: str, label: str, what: str) -> list[Block]:
+    """The second sentence is left out if the chapter has no such figure."""
+    return [Prose([Span(f"{text} "), Span("", refers=label), Span(f" shows {what}.")])]
 
 
 def _stock(result: Assessment) -> list[Block]:
@@ -139,11 +158,11 @@ def _stock(result: Assessment) -> list[Block]:
     return [Prose([Span(spec.name), *species, Span(text.rstrip())])]
 
 
-def _catches(result: Assessment) -> list[Block]:
+def _catches(result: Assessment, pictures: Sequence[Figure]) -> list[Block]:
     label = result.stock.spec.season.label
     rows = [row for row in result.catches if isinstance(row.retained, float)]
     if not result.catches:
-        return [Paragraph("The spec gives no catch history.")]
+        return [Paragraph("No history of catches was given.")]
     text = []
     if any(row.retained for row in rows):
         peak = max(rows, key=lambda row: row.retained)  # type: ignore[arg-type, return-value]
@@ -159,7 +178,10 @@ def _catches(result: Assessment) -> list[Block]:
         )
         kept = both(last.retained) if last.retained else "zero"
         text.append(f"In {label(last.year)} the retained catch was {kept}{total}.")
-    return [*([Paragraph(" ".join(text))] if text else []), *figures.catch_figures(result)]
+    said = " ".join(text) or "No season's retained catch can be shown."
+    return (
+        _with_figure(said, label_of(pictures[0]), "the history") if pictures else [Paragraph(said)]
+    )
 
 
 def _biomass(result: Assessment) -> list[Block]:
@@ -168,15 +190,7 @@ def _biomass(result: Assessment) -> list[Block]:
         given = [step.value for step in result.steps if step.key == "biomass"]
         text = f"The OFL rests on a mature male biomass of {both(given[0])}. " if given else ""
         text += "Tier 5 has no B_MSY or MSST, so whether the stock is overfished is not determined."
-    if not result.biomass:
-        return [Paragraph(text)]
-    trend = Prose([Span(f"{text} "), Span("", figure="biomass"), Span(" shows the trend.")])
-    return [
-        trend,
-        figures.biomass_figure(result),
-        *apportionment(result),
-        *figures.strata_figures(result),
-    ]
+    return _with_figure(text, "fig-biomass", "the trend") if result.biomass else [Paragraph(text)]
 
 
 def _recruitment(result: Assessment) -> list[Block]:
@@ -190,14 +204,20 @@ def _recruitment(result: Assessment) -> list[Block]:
         if (key := f"mean_{sex}_recruits") in steps
     ] or [f"{number(steps['mean_recruits'])} males"]
     text = f"The projection assumes the mean recruitment: {' and '.join(means)}."
-    return [Paragraph(text), *(f for f in fit_figures(result) if f.name == "recruitment")]
+    # In a year of seasons they join during the crab year, and the next survey first sees them.
+    if model.seasons and (years := result.stock.as_model.spec.ofl.recruitment_years):
+        text += (
+            " Recruits are named here by the crab year in which they join. The assessments mostly "
+            f"name them by the survey that follows, so {result.stock.spec.season.span(years)} here "
+            f"is their {span(year + 1 for year in years)}."
+        )
+    return _with_figure(text, "fig-recruitment", "the estimates")
 
 
-def _distribution(sample: Bootstrap) -> list[Block]:
-    pictures = [b for b in distribution_pictures(sample) if not isinstance(b, Histogram)]
-    if sample.sd:
-        return [distribution_table(sample), *pictures]
-    return [*pictures, Paragraph(sample.assessment.distribution.description)]
+def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
+    if sample and sample.sd:
+        return [distribution_table(sample)]
+    return [Paragraph(result.distribution.description)]
 
 
 def _abc(result: Assessment) -> str:
@@ -254,7 +274,7 @@ def _sources(result: Assessment) -> Block:
             ]
         )
     if not rows:
-        return Paragraph("Every input is an amount in the spec.")
+        return Paragraph("Every input was given as a single amount.")
     width = 3 + any(row[3] != MISSING for row in rows)
     headers = ["Series", "File and column", "Seasons with data", "Handling mortality"]
     return Table("Sources", headers[:width], [row[:width] for row in rows], verbatim=True)
@@ -296,9 +316,10 @@ def provenance(results: Sequence[Assessment], text_files: Mapping[str, str]) -> 
             Table(
                 title,
                 ["File", "SHA-256"],
-                list(hashes.items()),
-                [summary.source(result.stock).text],
+                [[PurePath(name).name, digest] for name, digest in hashes.items()],
+                list(filter(None, [changes_in_words(result.stock)])),
                 verbatim=True,
+                name="inputs",
             )
         )
     return blocks

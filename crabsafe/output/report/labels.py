@@ -4,13 +4,24 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Block, Figure, Paragraph, Table, readable, spaced
+from crabsafe.cautions import Caution
+from crabsafe.inputs.spec.scenarios import as_text
+from crabsafe.output.blocks import Block, Figure, Paragraph, Table, label_of, readable, spaced
+from crabsafe.stock import AnyStock
 
 _WORDS = {"f": "F", "log_f": "log F", "l50": "L50", "l95": "L95", "sd": "SD", "cv": "CV", "q": "q"}
+_CONTAINERS = ("model", "data", "sexes", "fleets", "surveys", "series", "report")
+_BLOCKS = "model|ofl|abc|catch|survey|projection|history|report|harvest_strategy|natural_mortality"
+_KEY = re.compile(rf"(?<![\w./-])(?:{_BLOCKS})(?:\.(?!(?:csv|xlsx?|dat|yaml|md)\b)\w+)+")
+_KEY_AT_END = re.compile(rf", (?:{_BLOCKS})[\w.]*$")
+_FOLDER = re.compile(
+    r"(?<![\w:/.])(?:[A-Za-z]:|[\w.~-]*)(?:[/\\][^\s/\\]+)*[/\\](?=[^\s/\\]+\.[a-z]{2,4}\b)"
+)
+_COMMAND = re.compile(r"(?<![\w-])--[a-z]|'crabsafe |The JSON")
 _OF_AREAS = {"recruit_sex_ratio": "Recruits' split by area", "equal_sexes": "Equal areas"}
 
 
-def _parameter(name: str, label: Callable[[str], str]) -> str:
+def parameter_label(name: str, label: Callable[[str], str]) -> str:
     head, _, element = name.rstrip("]").partition("[")
     head = re.sub(r"changes\.(\d+)", lambda match: f"change {int(match[1]) + 1}", head)
     head = re.sub(r"(?<=\.)\d+$", lambda match: f"bin {int(match[0]) + 1}", head)
@@ -39,7 +50,7 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
                 labels |= _OF_AREAS
                 names = [name for name in names if name not in _OF_AREAS]
             own = {row.name for row in fit.parameters} | set(fit.poorly_identified)
-            labels |= {name: _parameter(name, label) for name in own}
+            labels |= {name: parameter_label(name, label) for name in own}
         labels |= {name: label(name) for name in names} | given
         labels |= {readable(name): text for name, text in given.items()} | {
             spaced(name): label(name) for name in names
@@ -55,20 +66,47 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
     return relabel
 
 
+def _key_in_words(key: str) -> str:
+    return spaced(" ".join(x for x in key.split(".") if x not in _CONTAINERS))
+
+
+def for_readers(text: str) -> str:
+    """Without what only the author can use: folders, keys of the spec, and commands to type."""
+    if isinstance(text, Caution) and (text.where or text.key):
+        place = _KEY_AT_END.sub("", text.where) if text.file else _key_in_words(text.key)
+        text = f"{place}: {text.message}" if place else readable(text.message)
+    sentences = re.split(r"(?<=[.;]) (?=[A-Z'-])", _FOLDER.sub("", text))
+    text = " ".join(x for i, x in enumerate(sentences) if not (i and _COMMAND.search(x)))
+    return _KEY.sub(lambda match: _key_in_words(match[0]), text)
+
+
+def changes_in_words(stock: AnyStock) -> str:
+    changes = [
+        f"{_key_in_words(key)} is {as_text(value)}"
+        for key, value in stock.provenance.overrides.items()
+        if value != [] and not key.startswith("report.")
+    ]
+    return _FOLDER.sub("", f"Changed from these files: {'; '.join(changes)}.") if changes else ""
+
+
 def relabelled(blocks: Sequence[Block], relabel: Callable[[str], str]) -> list[Block]:
     """The author's own prose and tables stay as they are."""
 
     def one(block: Block) -> Block:
         match block:
             case Paragraph():
-                return block._replace(text=relabel(block.text))
-            case Figure():
+                return block._replace(text=relabel(for_readers(block.text)))
+            case Figure(own=False):
                 return block._replace(caption=relabel(block.caption), relabel=relabel)
             case Table(verbatim=False):
                 headers, *rows = (
                     [relabel(cell) for cell in row] for row in (block.headers, *block.rows)
                 )
-                return Table(relabel(block.title), headers, rows, list(map(relabel, block.notes)))
+                notes = [relabel(for_readers(note)) for note in block.notes]
+                name = label_of(block).removeprefix("tbl-")
+                return block._replace(
+                    title=relabel(block.title), headers=headers, rows=rows, notes=notes, name=name
+                )
         return block
 
     return list(map(one, blocks))

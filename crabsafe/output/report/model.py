@@ -1,16 +1,43 @@
 """A chapter's sections on a size-structured model."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
+from crabsafe.analyses.chapter import ModelRows
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Block, Figure, Prose, Span
-from crabsafe.output.figures import history
+from crabsafe.output.blocks import (
+    Block,
+    Figure,
+    Heading,
+    Prose,
+    Record,
+    Span,
+    Table,
+    label_of,
+    readable,
+)
+from crabsafe.output.figures import history, tidy
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
+from crabsafe.output.figures.stock import biomass_figure
+from crabsafe.output.numbers import fixed, number
+from crabsafe.output.report.labels import parameter_label
 from crabsafe.output.tables import fit as tables
 from crabsafe.output.tables.diagnostics import residuals_view
+from crabsafe.results.fits import Meaning
+from crabsafe.seasons import span
 
 _SHOWS = {
+    "fit-": "fits to the data, from here on",
+    "mean-sizes": "mean sizes",
+    "residuals-by-size": "residuals by year and size",
+    "abundance": "abundance",
+    "recruitment": "recruitment",
+    "models-curves": "selectivity and molting",
+    "retrospective-recruits": "their recruits",
+    "hindcast": "hindcasts",
+    "runs": "runs tests",
+    "profile-": "profiles",
     "selectivity-and-growth": "selectivity and growth",
     "sample-sizes": "effective sample sizes",
     "residuals": "one-step-ahead residuals",
@@ -30,45 +57,104 @@ _SHOWS = {
 }
 
 
-def with_guide(blocks: Sequence[Block]) -> list[Block]:
-    """The blocks, after a sentence that links to their figures."""
-    names = [b.name for b in blocks if isinstance(b, Figure)]
-    shown = {name: _SHOWS[name] for name in names if name in _SHOWS}
-    shown |= dict.fromkeys(
-        [x for x in names if x.startswith("fit-")][:1], "fits to the data, from here on"
-    )
+def with_guides(blocks: Sequence[Block]) -> list[Block]:
+    """Each section's figures, after a sentence that links to them."""
+    found: list[Block] = []
+    for is_heading, run in groupby(blocks, lambda block: isinstance(block, Heading)):
+        body = list(run)
+        first = next((i for i, x in enumerate(body) if not _is_authors(x)), len(body))
+        found += body if is_heading else [*body[:first], *_guide(body), *body[first:]]
+    return found
+
+
+def _is_authors(block: Block) -> bool:
+    return isinstance(block, Prose) or (isinstance(block, Figure) and block.own)
+
+
+def _guide(blocks: Sequence[Block]) -> list[Block]:
+    shown: dict[str, str] = {}
+    for figure in (x for x in blocks if isinstance(x, Figure) and not x.own):
+        if what := _SHOWS.get(figure.name) or _SHOWS.get(figure.name.partition("-")[0] + "-"):
+            shown.setdefault(what, label_of(figure))
     spans = [
         span
-        for i, name in enumerate(sorted(shown, key=names.index))
-        for span in (
-            Span(f"{'; ' if i else 'See '}{shown[name]} ("),
-            Span("", figure=name),
-            Span(")"),
-        )
+        for i, (what, label) in enumerate(shown.items())
+        for span in (Span(f"{'; ' if i else 'See '}{what} ("), Span("", refers=label), Span(")"))
     ]
-    return [Prose([*spans, Span(".")]), *blocks] if spans else list(blocks)
+    return [Prose([*spans, Span(".")])] if spans else []
 
 
-def model_fit(result: Assessment) -> list[Block]:
-    if not (fit := result.fit):
-        return []
+def parameter_name(result: Assessment, row: Meaning) -> str:
+    """As in "M of males, 1980-1984"."""
+    labels = result.stock.spec.report.labels
+    name = row.name
+    if not name.startswith("M of "):
+        name = parameter_label(name, lambda first: labels.get(first) or readable(first))
+    return f"{name}, {span(row.years)}" if row.years else name
+
+
+def _parameters(result: Assessment, rows: Sequence[Meaning]) -> Table:
+    cells = [
+        [parameter_name(result, x), number(x.value, 4), number(x.se), "yes" * x.on_bound]
+        for x in rows
+    ]
+    width = 3 + any(x.on_bound for x in rows)
+    headers = ["Parameter", "Estimate", "SE", "On a bound"][:width]
+    note = (
+        "Each is on its natural scale. Those that have a value for each year or size are left out."
+    )
+    return Table("Parameters", headers, [row[:width] for row in cells], [note])
+
+
+def model_fit(result: Assessment, rows: ModelRows) -> list[Block]:
+    fit, lengths = result.model_fit, rows.tables["length_fits"]
+    by_series = tidy.grouped(lengths, "series")
+    drawn: list[Block] = []
+    for figure in fit_figures(result):
+        drawn += [figure] * (figure.name not in ("biomass", "recruitment"))
+        if own := by_series.get(name := figure.name.removeprefix("fit-")):
+            drawn.append(tidy.lengths_by_year(name, own))
     return [
         *tables.fit_tables(result),
-        tables.estimate_tables(result, every_parameter=False)[0],
-        *(x for x in fit_figures(result) if x.name not in ("biomass", "recruitment")),
+        _parameters(result, rows.parameters),
+        *drawn,
+        *tidy.mean_sizes(lengths),
         *history.sample_sizes(fit),
         *(residuals_view(fit.residuals).blocks if fit.residuals else ()),
+        *tidy.residuals_by_size(lengths),
         *(posterior_figures(fit.posterior, tables.labels(result)) if fit.posterior else []),
     ]
 
 
-def population(result: Assessment) -> list[Block]:
-    if not (fit := result.fit):
-        return []
+def _abundance(rows: Sequence[Record]) -> list[Block]:
+    groups, notes = tidy.grouped(rows, "group"), ["At the start of each year."]
+    del groups["mature_males_at_mating"]
+    if retainable := groups.pop("retainable_males", None):
+        groups["legal_males"] = retainable
+        notes[0] += (
+            " Legal males are those that the directed fishery would retain, since the model's "
+            "files give no legal size apart from maturity."
+        )
+    headers, cells = ["Year"], [[str(row["year"]) for row in groups["mature_males"]]]
+    for name, own in groups.items():
+        for key, header in (("numbers", readable(name)), ("numbers_se", "SE")):
+            if own[0][key] is not None:
+                headers.append(header)
+                cells.append([fixed(row[key] / 1e6, 3) for row in own])
+    table = Table("Abundance (million crab)", headers, list(zip(*cells, strict=True)), notes)
+    return [tidy.abundance(groups), table]
+
+
+def population(result: Assessment, rows: ModelRows) -> list[Block]:
+    fit = result.model_fit
+    last = fit.population[-1].year
     return [
+        biomass_figure(result),
+        *_abundance(rows.tables["abundance"]),
+        tidy.recruitment([row for row in rows.tables["recruitment"] if row["year"] <= last]),
         history.kobe(result),
         history.fishing(fit),
         history.numbers_at_size(fit),
         *history.stock_and_recruits(fit, result.stock.as_model.spec.projection.lag),
-        tables.estimate_tables(result)[1],
+        tables.estimate_tables(result, shells=False)[1],
     ]

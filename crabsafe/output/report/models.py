@@ -1,15 +1,17 @@
 """Several models side by side."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from crabsafe.analyses.chapter import main_parameters
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table
 from crabsafe.output.figures import history, style
 from crabsafe.output.numbers import MISSING, fixed, number
-from crabsafe.output.tables.fit import main_parameters
+from crabsafe.output.report.model import parameter_name
 from crabsafe.output.tables.ofl import side_by_side
 from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.series import Series
@@ -59,11 +61,15 @@ def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None
         _table(
             "Estimated parameters, other than those by year or size",
             {
-                name: {row.name: number(row.value, 4) for row in main_parameters(fit)}
-                for name, fit in fits.items()
+                name: {
+                    parameter_name(named[name], x): number(x.value, 4)
+                    for x in main_parameters(named[name])
+                }
+                for name in fits
             },
             "A dash is fixed, or not in that model.",
         ),
+        *_curves(fits),
         *_fits(fits),
     ]
 
@@ -112,6 +118,33 @@ def _components(fits: Mapping[str, Any]) -> Table:
         if not (fit.fitted and fit.converged)
     ]
     return _table("Likelihood components", cells, note, *(doubts or ["Every fit converged."]))
+
+
+def _curves(fits: Mapping[str, Any]) -> list[Figure]:
+    """A curve that changes over time is shown as it last was."""
+    shared: dict[str, dict[int, Any]] = {}
+    for i, fit in enumerate(fits.values()):
+        for name, curve in fit.curves.items():
+            shared.setdefault(name.partition(", from ")[0], {})[i] = fit.midpoints, curve
+    names, panels = list(fits), list(shared.items())
+
+    def draw(part: list[Any], canvas: Any) -> None:
+        legend = {}
+        for axes, (name, models) in zip(style.panels(canvas, len(part), 3), part, strict=True):
+            for i, (sizes, curve) in models.items():
+                look = style.line_style(i) if i else {"color": style.BLACK}
+                label = style.plain_text(names[i], 36)
+                (legend[label],) = axes.plot(sizes, curve, linewidth=1, label=label, **look)
+            axes.set_ylim(bottom=0)
+            style.label_axes(axes, "Size (mm)", "Share")
+            style.title(axes, name, 22)
+        canvas.legend(legend.values(), legend, loc="outside lower center", ncols=3)
+
+    caption = "Selectivity, retention and molting in each model, as they were in the last year."
+    return [
+        Figure("models-curves", caption, partial(draw, part), 0.4 + 1.9 * -(-len(part) // 3))
+        for part in (panels[i : i + 12] for i in range(0, len(panels), 12))
+    ]
 
 
 def _fits(fits: Mapping[str, Any]) -> list[Figure]:

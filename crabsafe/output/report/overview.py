@@ -7,7 +7,7 @@ from crabsafe.output.blocks import Block, Heading, Paragraph, Table
 from crabsafe.output.numbers import MISSING, yes_no
 from crabsafe.output.report.chapter import provenance
 from crabsafe.output.report.labels import relabelled, relabeller
-from crabsafe.output.report.model import with_guide
+from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.models import models_side_by_side
 from crabsafe.output.tables.ofl import side_by_side
 
@@ -27,7 +27,7 @@ def overview(results: Sequence[Assessment], preferred: int | None = None) -> lis
         blocks = models_side_by_side(models, None if preferred is None else names[preferred])
         compared = [
             Heading("Models compared", 2),
-            *relabelled(with_guide(blocks), relabeller(models.values())),
+            *relabelled(with_guides(blocks), relabeller(models.values())),
         ]
     rows = []
     for name, result in zip(names, results, strict=True):

@@ -6,10 +6,14 @@ from crabsafe.analyses.chapter import Extras
 from crabsafe.analyses.quantities import Quantities
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, View, each_view
+from crabsafe.output.report.arrange import Warn
 from crabsafe.output.report.chapter import chapter
+from crabsafe.output.report.model import model_fit, population
 from crabsafe.output.report.models import models_side_by_side
 from crabsafe.output.report.overview import names_of, overview
-from crabsafe.output.tables.diagnostics import check_views
+from crabsafe.output.tables.compare import bridge_blocks
+from crabsafe.output.tables.diagnostics import check_views, profile_view
+from crabsafe.output.tables.equilibrium import equilibrium_blocks
 from crabsafe.output.tables.ofl import ofl_view
 from crabsafe.output.tables.projection import projection_blocks
 from crabsafe.output.tables.tac import tac_blocks
@@ -31,12 +35,24 @@ def overview_view(results: list[Assessment], chosen: int | None) -> View:
 
 
 def chapter_view(
-    results: list[Assessment], chosen: int, quantities: Quantities, text: AuthorText, extras: Extras
+    results: list[Assessment],
+    chosen: int,
+    quantities: Quantities,
+    text: AuthorText,
+    extras: Extras,
+    warn: Warn,
 ) -> View:
     """chosen: the position of the author's preferred model among the results."""
     result = results[chosen]
-    checks = check_views(extras.diagnostics).values()
+    checks = [*check_views(extras.diagnostics).values(), *map(profile_view, extras.profiles)]
     sections = {"Diagnostics": [block for view in checks if view for block in view.blocks]}
+    if extras.model:
+        sections["Model fit"] = model_fit(result, extras.model)
+        sections["Population and fishing"] = population(result, extras.model)
+    if extras.equilibrium:
+        sections["Equilibrium yield"] = equilibrium_blocks(result, extras.equilibrium)
+    if extras.bridge:
+        sections["Bridge from last year"] = bridge_blocks(extras.bridge)
     if extras.projection:
         sections["Projections"] = projection_blocks(result, extras.projection, by_year=False)
     if extras.tac:
@@ -45,9 +61,11 @@ def chapter_view(
         alike = len({each.stock.provenance.spec for each in results}) == 1
         names = [each.stock.scenario or "base" for each in results] if alike else names_of(results)
         names = [result.stock.spec.report.labels.get(name, name) for name in names]
+        # Two that differ only in their overrides have one name.
+        names = [f"{x} ({i + 1})" if names.count(x) > 1 else x for i, x in enumerate(names)]
         by_name = dict(zip(names, results, strict=True))
         sections["Models compared"] = models_side_by_side(by_name, names[chosen])
     sample = quantities.sample if result.distribution.known else None
     others = [each for each in results if each is not result]
     own = {title: list(blocks) for title, blocks in text.sections.items()}
-    return _with_limits(chapter(result, sample, own, sections, text.hashes, others), results)
+    return _with_limits(chapter(result, sample, own, sections, text.hashes, others, warn), results)

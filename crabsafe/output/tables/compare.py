@@ -21,6 +21,16 @@ from crabsafe.units import Weight
 _MOST_DATA_ROWS = 100
 
 
+def bridge_blocks(comparison: Comparison) -> list[Block]:
+    """For a chapter: the steps of the OFL, without the lists of settings and data."""
+    sides = (summary.title(each.stock) for each in (comparison.first, comparison.second))
+    verdict, *rest = compare_view(comparison).blocks[3:]
+    first = next(
+        i for i, x in enumerate(rest) if isinstance(x, Table) and x.title.startswith("Bridge")
+    )
+    return [Paragraph("A is {}, and B is {}.".format(*sides)), verdict, *rest[first:]]
+
+
 def compare_view(comparison: Comparison) -> View:
     first, second, bridge = comparison.first, comparison.second, comparison.bridge
     assert first.ofl is not None and second.ofl is not None

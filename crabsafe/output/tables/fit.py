@@ -1,7 +1,5 @@
 """The results of `crabsafe fit` and `crabsafe mcmc`."""
 
-import re
-from collections import Counter
 from dataclasses import replace
 from itertools import zip_longest
 from math import isfinite
@@ -14,12 +12,10 @@ from crabsafe.output.formats.data import as_record
 from crabsafe.output.numbers import MISSING, Scale, fixed, number, scales, yes_no
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
-from crabsafe.results.estimates import Estimated
 from crabsafe.results.fits import FitReport, Posterior
 from crabsafe.units import TONNE, Weight
 
 _MOST_OPTIMA = 12
-_FEW = 5  # values of one parameter, which are then blocks and not years
 
 
 def labels(result: Assessment) -> dict[str, str]:
@@ -106,18 +102,7 @@ def fit_tables(result: Assessment) -> list[Block]:
     return blocks + (posterior_tables(result, fit.posterior) if fit.posterior else [])
 
 
-def main_parameters(fit: FitReport) -> list[Estimated]:
-    """Without the many that are of one year or one size."""
-    kinds = [re.sub(r"\[.*|(?<!changes)\.\d+$", "", row.name) for row in fit.parameters]
-    counts = Counter(kinds)
-    return [
-        row
-        for row, kind in zip(fit.parameters, kinds, strict=True)
-        if counts[kind] <= _FEW and ".log_numbers." not in kind
-    ]
-
-
-def estimate_tables(result: Assessment, every_parameter: bool = True) -> list[Block]:
+def estimate_tables(result: Assessment, shells: bool = True) -> list[Block]:
     fit: FitReport = result.model_fit
     rows, tonnes = fit.population, Scale(TONNE, 0)
     sexes = sorted(rows[0].recruits_by_sex, key="female".__eq__)  # males first
@@ -133,19 +118,12 @@ def estimate_tables(result: Assessment, every_parameter: bool = True) -> list[Bl
         "Legal (t)": tonnes.column(row.legal_biomass for row in rows),
         "Directed F": [fixed(row.f, 3) for row in rows],
         "Harvest rate": [fixed(row.harvest_rate, 3) for row in rows],
-        "New-shell share": [fixed(row.new_shell_share, 2) for row in rows],
     }
-    parameters = [
-        [p.name, number(p.value, 4), number(p.se), p.bound or ""]
-        for p in (fit.parameters if every_parameter else main_parameters(fit))
-    ]
-    notes = (
-        []
-        if len(parameters) == len(fit.parameters)
-        else ["Those by year or size are left out. 'crabsafe fit' lists them."]
-    )
+    if shells:
+        columns["New-shell share"] = [fixed(row.new_shell_share, 2) for row in rows]
+    parameters = [[p.name, number(p.value, 4), number(p.se), p.bound or ""] for p in fit.parameters]
     return [
-        Table("Parameters", ["Parameter", "Estimate", "SE", "Bound"], parameters, notes),
+        Table("Parameters", ["Parameter", "Estimate", "SE", "Bound"], parameters),
         working.by_year("Population", "Year", [str(row.year) for row in rows], columns),
     ]
 

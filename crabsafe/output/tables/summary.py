@@ -176,7 +176,8 @@ def _remarks(result: Assessment, row: Performance, decides_status: bool) -> list
     return [text for text, applies in remarks.items() if applies]
 
 
-def basis(result: Assessment) -> list[Table]:
+def basis(result: Assessment, by_season: bool = False) -> list[Table]:
+    """by_season: whether to give the table of five seasons even if only this one is recorded."""
     season, status = result.stock.spec.season, result.status
     recent = result.basis[-_BASIS_SEASONS:] if status else result.basis
     size = max((row.bmsy for row in recent if row.bmsy), default=None)
@@ -213,7 +214,10 @@ def basis(result: Assessment) -> list[Table]:
         "Buffer": percent(now.buffer),
     }
     current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], list(items.items()))
-    return [current] if len(recent) == 1 else [*tables, current]
+    if len(recent) < _BASIS_SEASONS and by_season:
+        note = "Earlier seasons are for the author to record in the stock's history."
+        tables[-1] = tables[-1]._replace(notes=[*tables[-1].notes, note])
+    return [current] if len(recent) == 1 and not by_season else [*tables, current]
 
 
 def _basis_of_biomass(result: Assessment) -> Table:

@@ -39,6 +39,16 @@ class FurtherSeries(Block):
 class ReportSpec(Block):
     outline: Literal["short", "safe"] = "short"
     labels: dict[str, v.Text] = {}  # by the name of a fleet, series or scenario
+    authors: v.Names = []
+    affiliations: v.Names = []
+    date: v.Text | None = None  # as it is to be printed
+    # Each of these takes the labels of figures and tables, such as fig-biomass.
+    drop: v.Names = []
+    order: v.Names = []
+    captions: dict[str, v.Text] = {}
+    years: dict[str, v.Years] = {}
+    hindcast: Count = 0
+    profiles: v.Names = []
     peels: Count = 0
     jitter: Count = 0
     past_assessments: dict[str, WeightSeries] = {}  # MMB, by a label for each
