@@ -8,13 +8,13 @@ from urllib.parse import quote
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
-from crabsafe.output.blocks import Block, Figure, View, numbered
+from crabsafe.output.blocks import Block, Figure, View, numbered, without_contents
 from crabsafe.output.figures.style import image
 from crabsafe.output.files import write_file
 from crabsafe.output.formats import Format, data, html, latex, markdown, terminal
 from crabsafe.runner import no_message
 
-DOCUMENT_SUFFIXES = (".html", ".htm", ".docx", ".md", ".xlsx")
+DOCUMENT_SUFFIXES = (".html", ".htm", ".docx", ".md", ".qmd", ".xlsx")
 _SUFFIXES = {
     ".json": Format.json,
     ".csv": Format.csv,
@@ -113,5 +113,30 @@ class Writer:
                 names = self._each_figure(path.with_name(folder), figures_in(blocks))
                 addresses = [quote(f"{folder}/{name}") for name in names]
                 self.write(path, markdown.render(blocks, addresses).encode())
+            case ".qmd":
+                self._quarto(path, blocks)
             case _:
                 self.write(path, html.render(blocks))
+
+    def _quarto(self, path: Path, blocks: list[Block]) -> None:
+        from crabsafe.output.formats import quarto
+
+        folder = path.with_name(name := quarto.folder_for(path.stem))
+        files = quarto.parts(without_contents(blocks), name)
+        sections = [each for each in files if each.endswith(".qmd")]
+        stale = [x for x in folder.glob("figures/fig-*") if f"figures/{x.name}" not in files]
+        files = {old.name: quarto.emptied() for old in folder.glob("_*.qmd")} | files
+        for target in (*(folder / x for x in files), *stale):
+            refuse_inputs(target, self.inputs)
+        for each, content in files.items():
+            write_file(folder / each, content)
+        for old in stale:  # which may hold what has since become confidential
+            old.unlink()
+        self.tell(f"Wrote {folder}")
+        if not path.exists():
+            self.write(path, quarto.authors_file(name, sections))
+            return
+        own = path.read_text("utf-8", "replace")
+        lacking = [quarto.include(name, x) for x in sections if f"{name}/{x}" not in own]
+        advice = f" It does not include these, so add any that you want: {' '.join(lacking)}"
+        self.tell(f"{path} is yours, and was left as it is.{advice * bool(lacking)}")
