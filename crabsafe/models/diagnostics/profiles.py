@@ -9,7 +9,7 @@ import numpy as np
 
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.models.diagnostics.refits import summary_of
-from crabsafe.models.estimation.descent import Optimum, guide, guided
+from crabsafe.models.estimation.descent import Optimum, guide, guided, newton, point
 from crabsafe.models.estimation.fitting import Fit, carried, components_at
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import refit
@@ -30,11 +30,10 @@ _RESULTS: dict[str, Callable[[Outcome], Floats]] = {
     "mmb": lambda outcome: outcome.history[:, -1],
     "status": lambda outcome: outcome.mmb / outcome.bmsy,
 }
-_TIGHT = 1e4  # how much stiffer a result is held than the data hold it
+_TIGHT, _FIRM = 1e4, 20.0  # how much more stiffly a result is held than the data hold it
 _ON_TARGET = 1e-3  # standard errors
 _SETTLED = 5e-3  # a change of the objective, when the result's slopes are taken again
 _MOST_TRIES = 8
-_TURNS = (1, 0.3, 0.1)
 _MOST_ADDED = 4  # points, to reach the end of a result's interval
 
 
@@ -81,7 +80,7 @@ def _of_parameter(fit: Fit, name: str, values: Sequence[float], runner: Runner) 
         return found
 
     sides = replicate(side, _sides(grid, start[i]), runner, "Profile", held.key(start, name))
-    by_value = {point.value: point for each in sides for point in each}
+    by_value = {x.value: x for each in sides for x in each}
     points, centre = [by_value[value] for value in grid.tolist()], Point(start[i], fit.best)
     if fixed and (ends := [x.end for x in points if x.end.minimum]):
         # The interval is about the value that it would have if it were estimated.
@@ -141,20 +140,44 @@ class _Result:
         return slopes(self.of(stepped(x, np.ones(len(x), bool)))) * self.objective.free
 
     def held_at(self, value: float, x: Floats, tangent: Floats) -> tuple[Optimum, Floats]:
-        """The best fit with that value, from nearby, and the tangent that led to it."""
+        """The best fit with that value, from nearby, and the tangent there."""
         end = self._on_target(value, x, tangent)
         for _ in range(_MOST_TRIES):
-            if not np.isfinite(turn := self.slopes(end.x) - tangent).all():
+            if not end.stationary:
                 break
-            before = end.objective if end.stationary else np.inf
-            for share in _TURNS:  # a whole turn may overshoot, where the result bends
-                trial = self._on_target(value, end.x, tangent + share * turn)
-                if trial.stationary and trial.objective < before + _SETTLED:
-                    end, tangent = trial, tangent + share * turn
-                    break
-            if not end.stationary or before - end.objective < _SETTLED:
+            trial = self._on_target(value, end.x, tangent := self.slopes(end.x))
+            if not trial.stationary or trial.objective > end.objective + _SETTLED:
                 break
-        return end, tangent
+            if end.objective - trial.objective < _SETTLED:
+                return trial, tangent
+            end = trial
+        return self._with_own_slopes(value, end.x if end.stationary else x)
+
+    def _with_own_slopes(self, value: float, x: Floats) -> tuple[Optimum, Floats]:
+        """Slower, for a result that bends too much for a tangent: an augmented Lagrangian."""
+        parameters, tangent = self.objective.model.parameters, self.slopes(x)
+        limits = self.objective.free, parameters.low, parameters.high
+        variance = float(tangent @ (spread := self.inverse @ tangent))
+        inverse = self.inverse - np.outer(spread, spread) / variance * _FIRM / (1 + _FIRM)
+        pull, stiffness = float(self.objective(x)[1] @ spread) / variance, _FIRM / variance
+
+        def augmented(x: Floats) -> tuple[float, Floats]:
+            rows, (found, gradient) = self.of(stepped(x, np.ones(len(x), bool))), self.objective(x)
+            if not np.isfinite(rows).all():
+                return np.inf, 0 * x
+            gap = rows[0] - value
+            force = stiffness * gap - pull
+            return found + gap * (stiffness * gap / 2 - pull), gradient + force * slopes(rows)
+
+        for _ in range(_MOST_TRIES):
+            start = point(augmented, x, *limits)
+            x = newton(augmented, start, *limits, inverse, 40, lambda _, gain: gain < 1e-5).x
+            gap = self.of(x[None])[0] - value
+            pull -= stiffness * gap
+            if reached := abs(gap) <= _ON_TARGET * variance**0.5:
+                break
+        end = Optimum(x, self.objective(x)[0], 0 * x, 0.0 if reached else np.inf, start.inside)
+        return end, self.slopes(x)
 
     def _on_target(self, value: float, x: Floats, tangent: Floats) -> Optimum:
         """The spring's level is moved until the result itself has the value."""
@@ -203,7 +226,7 @@ def _of_result(fit: Fit, name: str, values: Sequence[float], runner: Runner) -> 
     sides = replicate(
         side, _sides(grid, centre), runner, "Profile", fit.objective.key(best.x, name)
     )
-    points = sorted((point for each in sides for point in each), key=lambda point: point.value)
+    points = sorted((x for each in sides for x in each), key=lambda x: x.value)
     kind = float if name == "status" else Weight
     found = _finished(name, fit.objective, points, Point(centre, best), lambda x: kind(np.exp(x)))
     return _with_any_better(found, fit, points, runner)
