@@ -1,6 +1,7 @@
 """`report`."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from crabsafe.analyses.workspace import Workspace
 from crabsafe.api.calls import METHOD, SPEC, PathLike, command, listed, within, writer
 from crabsafe.api.results import Answer
 from crabsafe.assessment import DEFAULT_DRAWS, Assessment
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.files import Files, decode
 from crabsafe.loading.lookup import stock_here
@@ -71,11 +73,14 @@ def report(
         chosen = places[-1] if preferred else 0
         quantities = Quantities(results[chosen], draws)
         own = _author_text(work, quantities, text)
-        more, about = extras(work, results[chosen], last_year), results[chosen].stock
-        view = chapter_view(results, chosen, quantities, own, more, lambda x: work.warn([x], about))
+        more, slips = extras(work, results[chosen], last_year), list[Caution]()
+        view = partial(chapter_view, results, chosen, quantities, own, more, slips.append)
+        answer = Answer("Report", results, view)
+        _ = answer.presentation.view  # built now, since what the author asked may need a warning
+        work.warn(slips, results[chosen].stock)
     else:
-        view = overview_view(results, places[-1] if preferred else None)
-    answer = Answer("Report", results, lambda: view)
+        view = partial(overview_view, results, places[-1] if preferred else None)
+        answer = Answer("Report", results, view)
     answer.presentation.restriction = work.restriction
     if output:
         writer(work).document(Path(output), answer.presentation.view.blocks)

@@ -215,9 +215,12 @@ def _recruitment(result: Assessment) -> list[Block]:
 
 
 def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
-    if sample and sample.sd:
-        return [distribution_table(sample)]
-    return [Paragraph(result.distribution.description)]
+    if not sample:
+        return [Paragraph(result.distribution.description)]
+    said = [block for block in distribution_pictures(sample) if isinstance(block, Paragraph)]
+    if sample.sd:
+        return [distribution_table(sample), *said]
+    return [*said, Paragraph(result.distribution.description)]
 
 
 def _abc(result: Assessment) -> str:
