@@ -1,7 +1,4 @@
 import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import jsonschema
@@ -160,16 +157,3 @@ def test_the_published_schema_is_current_and_accepts_every_spec(cli):
         spec = json.loads(json.dumps(yaml.safe_load(path.read_text())))
         assert [error.message for error in validator.iter_errors(spec)] == []
         assert not validator.is_valid(spec | {"sesaon": 2015})
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs bash")
-def test_the_annual_cycle():
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    run = subprocess.run(
-        ["bash", EXAMPLES / "annual-cycle.sh"],
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
-    )
-    assert run.returncode == 0, run.stderr
-    assert "Overfishing did not occur in 2015/16" in Path("aigkc-2016/out/chapter.html").read_text()

@@ -115,7 +115,7 @@ def test_a_bad_keyword_is_an_input_error(keywords):
 def test_later_calls_reuse_a_stock_s_fit_and_posterior(monkeypatch):
     stock = crabsafe.load(MODEL)
     sampled = crabsafe.mcmc(stock, draws=20, warmup=20, chains=1, starts=2, seed=5)
-    monkeypatch.setattr(fitting, "search", None)
+    monkeypatch.setattr(fitting, "from_starts", None)
     for each in (stock, sampled, pickle.loads(pickle.dumps(sampled))):
         assert (
             crabsafe.assess(each).to_dict()["fit"]["posterior"]

@@ -157,7 +157,7 @@ def test_every_check_gives_the_same_for_any_jobs(cli):
     assert first["francis"]["settled"]
     assert all(0.3 < weight < 5 for weight in first["francis"]["weights"][-1].values())
     assert cli("diagnose", MALE, *checks, "--starts", 1, "--plot", "figures").code == 0
-    assert len(list(Path("figures").iterdir())) == 5
+    assert len(list(Path("figures").iterdir())) == 6
 
 
 def test_francis_by_hand():
@@ -177,9 +177,9 @@ def test_a_failed_replicate_is_counted_and_shown(cli, monkeypatch):
 
     from crabsafe.models.diagnostics import refits as diagnostics
 
-    real, calls = diagnostics.optimize, iter([0.0, 1.0, 0.0])
+    real, calls = diagnostics.refit, iter([0.0, 1.0, 0.0])
     monkeypatch.setattr(
-        diagnostics, "optimize", lambda *a, **k: replace(real(*a, **k), max_gradient=next(calls))
+        diagnostics, "refit", lambda *a, **k: replace(real(*a, **k), max_gradient=next(calls))
     )
     run = cli("diagnose", STAGES, "--self-test", 3, "--jobs", 1)
     assert "1 of 3 did not converge. They are not in the medians: 2." in run.out

@@ -57,17 +57,17 @@ def test_an_interrupted_run_resumes(cli, monkeypatch):
     command, calls, real = (
         ("diagnose", EXAMPLE, "--jitter", 4, "--jobs", 1, "--seed", 5, *JSON),
         [],
-        refits.optimize,
+        refits.refit,
     )
     whole = cli(*command).json
 
-    def counted(*arguments):
+    def counted(*arguments, **options):
         calls.append(1)
         if len(calls) == 4:
             raise KeyboardInterrupt
-        return real(*arguments)
+        return real(*arguments, **options)
 
-    monkeypatch.setattr(refits, "optimize", counted)
+    monkeypatch.setattr(refits, "refit", counted)
     assert cli(*command).code == 130
     run = cli(*command)
     assert (len(calls), run.json, "3 of 4 are kept" in run.err) == (5, whole, True)

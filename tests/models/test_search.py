@@ -13,8 +13,8 @@ from crabsafe.models.estimation.optimize import optimize
 from crabsafe.models.estimation.search import tried
 from crabsafe.models.model import Model
 from crabsafe.models.population.recruitment import recruit_numbers
+from crabsafe.output.blocks import Table
 
-from documents import text_of
 from helpers import EXAMPLES, model_of
 
 
@@ -83,9 +83,6 @@ def test_the_range_of_ofls_stands_beside_the_ofl_and_in_the_chapter(reference, c
     apart = fit["optima"][1]
     assert "recruitment.male_logits[1996]" in [x["name"] for x in apart["parameters"]]
     assert next(iter(apart["differences"])) == "Trawl_Bycatch_discarded_female_lengths"
-    assert (
-        cli("report", folder, "--fit", "fit.json", "--set=projection.draws=20", "-o", "c.md").code
-        == 0
-    )
-    text = text_of("c.md")
+    chapter = crabsafe.report(folder, fit="fit.json", set="projection.draws=10")
+    text = repr([x for x in chapter.presentation.view.blocks if isinstance(x, Table)])
     assert "42,156 to 44,29" in text and "What separates each from the best" in text

@@ -80,8 +80,8 @@ def test_a_whole_chapter_and_its_saved_work(cli, mine, monkeypatch):
     assert "<em>Paralithodes camtschaticus</em>" in html
     assert not re.search("Pot_total|Survey_index(?!.csv)|B_MSY", re.sub(r"\w+\.csv", "", text))
 
-    monkeypatch.setattr(fitting, "search", None)
-    monkeypatch.setattr("crabsafe.models.diagnostics.refits.optimize", None)
+    monkeypatch.setattr(fitting, "from_starts", None)
+    monkeypatch.setattr("crabsafe.models.diagnostics.refits.refit", None)
     monkeypatch.setattr("crabsafe.analyses.projection.Runs", None)
     write(mine, text_md="# Major changes\nOne.\n")
     assert cli(*command, "-o", "r.xlsx").code == 0

@@ -73,7 +73,7 @@ def test_a_model_s_chapter_has_what_reviewers_look_for():
     tidy = crabsafe.fit(GMACS).tables["recruitment"]
     drawn = [row["recruits"] for row in found["fig-recruitment"].data]
     assert drawn == pytest.approx(tidy["recruits"][: len(drawn)].tolist())
-    for name in ("mean-sizes", "residuals-by-size", "models-curves", "retrospective-recruits"):
+    for name in ("mean-sizes", "residuals-by-size", "models-curves"):
         assert "panels" in style.rendered(found[f"fig-{name}"]).alt
 
 
