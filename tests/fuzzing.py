@@ -143,7 +143,10 @@ TOKENS = [
         "999",
     ),
 ]
-TEXT = "# Stock\n{{ ofl }} *{{ abc.lb:2 }}* [a](http://b)\n\n1. `{{ terms.pots.cv.percent }}`\n\n|a|b|\n|-|-|\n|{{ season }}|{{ distribution.sd }}|\n"
+TEXT = (
+    "# Stock\n{{ ofl }} *{{ abc.lb:2 }}* [a](http://b)\n\n1. `{{ terms.pots.cv.percent }}`\n\n|a|b|\n|-|-|\n|{{ season }}|{{ distribution.sd }}|\n"
+    "\nM is $e^{-M}$ in B~MSY~.[^a]\n\n$$x = \\frac{1}{2}$$\n\n[^a]: A note.\n"
+)
 
 
 def damage(text, draw):
@@ -191,13 +194,13 @@ def as_bytes(text, path, draw):
 def cite(text):
     import crabsafe
     from crabsafe.analyses.quantities import Quantities
+    from crabsafe.inputs.files import Files
     from crabsafe.output.formats import markdown
     from crabsafe.output.report.author import author_sections
 
     with contextlib.suppress(crabsafe.InputError):
-        for blocks in author_sections(
-            text, "text.md", Quantities(crabsafe.assess("."), 50)
-        ).values():
+        quantities = Quantities(crabsafe.assess("."), 50)
+        for blocks in author_sections(text, "text.md", quantities, Files([Path()])).values():
             markdown.render(blocks)
 
 
