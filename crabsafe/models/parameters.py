@@ -13,7 +13,13 @@ from numpy.typing import NDArray
 from crabsafe import limits
 from crabsafe.errors import SpecError, quote, suggest
 from crabsafe.inputs.spec.schema.base import Block
-from crabsafe.inputs.spec.schema.parameter import YEARLY_F, Change, Parameter, ParameterRole
+from crabsafe.inputs.spec.schema.parameter import (
+    YEARLY_F,
+    Change,
+    Parameter,
+    ParameterRole,
+    name_of,
+)
 from crabsafe.inputs.spec.schema.roles import Declared, parameters_in
 from crabsafe.models.backend import Array, space, stack, take
 from crabsafe.series import Floats
@@ -24,18 +30,6 @@ Element = tuple[str, int]  # its label, and the first year in which it applies
 _LOG_REACH = 20.0  # how far a logarithm may move where the spec sets no bound
 _LEAST_SD, _COLLAPSED = 0.001, 0.01  # of random deviations
 _NO_CHANGE = -1e9
-# Left out of a parameter's name.
-_CONTAINERS = (
-    "model",
-    "sexes",
-    "fleets",
-    "surveys",
-    "values",
-    "numbers",
-    "data",
-    "by_bin",
-    "parameters",
-)
 _EFFECTS: dict[str, Callable[[Any, Array, Array], Array]] = {
     "value": lambda xp, base, amount: amount + 0 * base,
     "add": lambda xp, base, amount: base + amount,
@@ -72,7 +66,7 @@ class Slot:
 
     @property
     def name(self) -> str:
-        name = ".".join(part for part in self.key.split(".") if part not in _CONTAINERS)
+        name = name_of(self.key)
         if areas := self.areas:
             return re.sub(r"(?<![^._])(fe)?male(?![^._])", lambda sex: areas[bool(sex[1])], name)
         return name

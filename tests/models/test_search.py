@@ -85,4 +85,5 @@ def test_the_range_of_ofls_stands_beside_the_ofl_and_in_the_chapter(reference, c
     assert next(iter(apart["differences"])) == "Trawl_Bycatch_discarded_female_lengths"
     chapter = crabsafe.report(folder, fit="fit.json", set="projection.draws=10")
     text = repr([x for x in chapter.presentation.view.blocks if isinstance(x, Table)])
-    assert "42,156 to 44,29" in text and "What separates each from the best" in text
+    assert "42,156 to 44,29" in text and "separate each optimum from the best" in text
+    assert "Mortality, immature female change in 2019" in text

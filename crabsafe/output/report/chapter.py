@@ -15,7 +15,6 @@ from crabsafe.output.blocks import (
     Span,
     Table,
     label_of,
-    readable,
     spaced,
     with_contents,
 )
@@ -24,7 +23,13 @@ from crabsafe.output.figures import stock as figures
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
 from crabsafe.output.report import judgement
 from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
-from crabsafe.output.report.labels import changes_in_words, for_readers, relabelled, relabeller
+from crabsafe.output.report.labels import (
+    changes_in_words,
+    for_readers,
+    key_in_words,
+    relabelled,
+    relabeller,
+)
 from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.report.series import further_series
@@ -35,18 +40,6 @@ from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.version import __version__
-
-_CONTAINERS = (
-    "model",
-    "data",
-    "series",
-    "lengths",
-    "sexes",
-    "fleets",
-    "surveys",
-    "by_year",
-    "report",
-)
 
 
 def chapter(
@@ -193,16 +186,21 @@ def _biomass(result: Assessment) -> list[Block]:
     return _with_figure(text, "fig-biomass", "the trend") if result.biomass else [Paragraph(text)]
 
 
+def _crab(count: Any) -> str:
+    is_many = isinstance(count, float) and count >= 1e6
+    return f"{number(count / 1e6)} million" if is_many else number(count)
+
+
 def _recruitment(result: Assessment) -> list[Block]:
     if not result.fit:
         return [Paragraph("This method does not estimate recruitment.")]
     steps = {step.key: step.value for step in result.steps}
     model = result.stock.as_model.spec.model
     means = [
-        f"{number(steps[key])} {f'in {model.label(sex)}' if model.areas else f'{sex}s'}"
+        f"{_crab(steps[key])} {f'in {model.label(sex)}' if model.areas else f'{sex}s'}"
         for sex in ("male", "female")
         if (key := f"mean_{sex}_recruits") in steps
-    ] or [f"{number(steps['mean_recruits'])} males"]
+    ] or [f"{_crab(steps['mean_recruits'])} males"]
     text = f"The projection assumes the mean recruitment: {' and '.join(means)}."
     # In a year of seasons they join during the crab year, and the next survey first sees them.
     if model.seasons and (years := result.stock.as_model.spec.ofl.recruitment_years):
@@ -247,7 +245,7 @@ def _sources(result: Assessment) -> Block:
     stock, rows = result.stock, []
     blocks: dict[str, Any] = dict(walk(stock.spec))
     for key, data in stock.data.items():
-        block, names = blocks[key], [x for x in key.split(".") if x not in _CONTAINERS]
+        block = blocks[key]
         if key == "gmacs.pin_order" or key.startswith("report.series."):
             continue
         if isinstance(data, Series):
@@ -265,17 +263,9 @@ def _sources(result: Assessment) -> Block:
             else "The GMACS files"
         )
         handling = number(getattr(block, "handling_mortality", None))
-        rows.append(
-            [
-                ", ".join(
-                    stock.spec.report.labels.get(x) or (spaced(x) if i else readable(x))
-                    for i, x in enumerate(names)
-                ),
-                source,
-                stock.spec.season.span(years) or MISSING,
-                handling,
-            ]
-        )
+        name = key_in_words(key, lambda x: stock.spec.report.labels.get(x) or spaced(x))
+        seasons = stock.spec.season.span(years) or MISSING
+        rows.append([name[:1].upper() + name[1:], source, seasons, handling])
     if not rows:
         return Paragraph("Every input was given as a single amount.")
     width = 3 + any(row[3] != MISSING for row in rows)

@@ -6,24 +6,42 @@ from collections.abc import Callable, Iterable, Sequence
 from crabsafe.assessment import Assessment
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.scenarios import as_text
+from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.parameter import Change, name_of
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table, label_of, readable, spaced
+from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 
 _WORDS = {"f": "F", "log_f": "log F", "l50": "L50", "l95": "L95", "sd": "SD", "cv": "CV", "q": "q"}
-_CONTAINERS = ("model", "data", "sexes", "fleets", "surveys", "series", "report")
+_WORDS |= {"ofl": "OFL", "abc": "ABC"}
+_CONTAINERS = (
+    "model",
+    "data",
+    "sexes",
+    "fleets",
+    "surveys",
+    "series",
+    "lengths",
+    "by_year",
+    "report",
+)
 _BLOCKS = "model|ofl|abc|catch|survey|projection|history|report|harvest_strategy|natural_mortality"
 _KEY = re.compile(rf"(?<![\w./-])(?:{_BLOCKS})(?:\.(?!(?:csv|xlsx?|dat|yaml|md)\b)\w+)+")
 _KEY_AT_END = re.compile(rf", (?:{_BLOCKS})[\w.]*$")
 _FOLDER = re.compile(
     r"(?<![\w:/.])(?:[A-Za-z]:|[\w.~-]*)(?:[/\\][^\s/\\]+)*[/\\](?=[^\s/\\]+\.[a-z]{2,4}\b)"
 )
-_COMMAND = re.compile(r"(?<![\w-])--[a-z]|'crabsafe |The JSON")
+_COMMAND = re.compile(r"(?<![\w-])--[a-z]|'crabsafe |The JSON|'[a-z]+(?:_[a-z]+)+'")
 _OF_AREAS = {"recruit_sex_ratio": "Recruits' split by area", "equal_sexes": "Equal areas"}
 
 
-def parameter_label(name: str, label: Callable[[str], str]) -> str:
+def parameter_label(name: str, label: Callable[[str], str], years: str = "") -> str:
+    """years: of a change, which name it better than its number does."""
     head, _, element = name.rstrip("]").partition("[")
-    head = re.sub(r"changes\.(\d+)", lambda match: f"change {int(match[1]) + 1}", head)
+    when = "" if element else f" in {years}"
+    head = re.sub(
+        r"changes\.(\d+)", lambda match: f"change{when if years else f' {int(match[1]) + 1}'}", head
+    )
     head = re.sub(r"(?<=\.)\d+$", lambda match: f"bin {int(match[0]) + 1}", head)
     first, *rest = head.split(".")
     words = [_WORDS.get(part, spaced(part)) for part in rest]
@@ -50,7 +68,15 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
                 labels |= _OF_AREAS
                 names = [name for name in names if name not in _OF_AREAS]
             own = {row.name for row in fit.parameters} | set(fit.poorly_identified)
-            labels |= {name: parameter_label(name, label) for name in own}
+            changes = {
+                name_of(key): span(year for year in block.during if year <= spec.season.year)
+                for key, block in walk(spec)
+                if isinstance(block, Change)
+            }
+            labels |= {
+                name: parameter_label(name, label, changes.get(name.partition("[")[0], ""))
+                for name in own
+            }
         labels |= {name: label(name) for name in names} | given
         labels |= {readable(name): text for name, text in given.items()} | {
             spaced(name): label(name) for name in names
@@ -66,23 +92,27 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
     return relabel
 
 
-def _key_in_words(key: str) -> str:
-    return spaced(" ".join(x for x in key.split(".") if x not in _CONTAINERS))
+def key_in_words(key: str, label: Callable[[str], str] = spaced) -> str:
+    """Both catch.bycatch.trawl and ofl.bycatch.trawl are "trawl bycatch"."""
+    key = re.sub(r"^(?:catch|ofl)\.bycatch\.(\w+)", r"\1.bycatch", key)
+    key = re.sub(r"^catch\.(retained|total)\b", r"\1.catch", key)
+    words = [part for part in key.split(".") if part not in _CONTAINERS]
+    return " ".join(_WORDS.get(word) or label(word) for word in words)
 
 
 def for_readers(text: str) -> str:
     """Without what only the author can use: folders, keys of the spec, and commands to type."""
     if isinstance(text, Caution) and (text.where or text.key):
-        place = _KEY_AT_END.sub("", text.where) if text.file else _key_in_words(text.key)
+        place = _KEY_AT_END.sub("", text.where) if text.file else key_in_words(text.key)
         text = f"{place}: {text.message}" if place else readable(text.message)
     sentences = re.split(r"(?<=[.;]) (?=[A-Z'-])", _FOLDER.sub("", text))
     text = " ".join(x for i, x in enumerate(sentences) if not (i and _COMMAND.search(x)))
-    return _KEY.sub(lambda match: _key_in_words(match[0]), text)
+    return _KEY.sub(lambda match: key_in_words(match[0]), text)
 
 
 def changes_in_words(stock: AnyStock) -> str:
     changes = [
-        f"{_key_in_words(key)} is {as_text(value)}"
+        f"{key_in_words(key)} is {as_text(value)}"
         for key, value in stock.provenance.overrides.items()
         if value != [] and not key.startswith("report.")
     ]

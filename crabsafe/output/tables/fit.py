@@ -1,7 +1,7 @@
 """The results of `crabsafe fit` and `crabsafe mcmc`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import zip_longest
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
@@ -12,10 +12,10 @@ from crabsafe.output.formats.data import as_record
 from crabsafe.output.numbers import MISSING, Scale, fixed, number, scales, yes_no
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
-from crabsafe.results.fits import FitReport, Posterior
+from crabsafe.results.fits import FitReport, Peak, Posterior
 from crabsafe.units import TONNE, Weight
 
-_MOST_OPTIMA = 12
+_MOST_OPTIMA, _MOST_DIFFERENCES = 12, 3
 
 
 def labels(result: Assessment) -> dict[str, str]:
@@ -51,22 +51,37 @@ def _optima(result: Assessment) -> list[Table]:
     # The nearest, and those at the ends of the OFL's range, which matter most.
     ends = (fit.ofl_range.low, fit.ofl_range.high) if fit.ofl_range else ()
     shown = [o for i, o in enumerate(others) if i < _MOST_OPTIMA or o.ofl in ends]
-    apart: list[list[str]] = []
-    for o in shown:
-        values = [f"{x.name}: {number(x.value)}, for {number(x.best)}" for x in o.parameters]
-        parts = [f"{name} {change:+.2f}" for name, change in o.differences.items()]
-        lines = zip_longest([fixed(o.objective, 3)], values[:3], parts[:3], fillvalue="")
-        apart += map(list, lines)
-    if apart:
-        notes = [
-            "Each has the parameters that are the most standard errors from the best's, and the "
-            "parts of the objective that differ most. A part with a minus is fitted better here."
-            + " The JSON has every optimum."
-            * (len(shown) < len(others))
-        ]
-        headers = ["Objective", "Its value, for the best's", "Data, priors and penalties"]
-        tables.append(Table("What separates each from the best", headers, apart, notes))
-    return tables
+    return tables + _differences(shown, len(shown) < len(others))
+
+
+def _differences(optima: Sequence[Peak], there_are_more: bool) -> list[Table]:
+    parameters = [
+        ["" if i else fixed(o.objective, 3), x.name, number(x.value), number(x.best)]
+        for o in optima
+        for i, x in enumerate(o.parameters[:_MOST_DIFFERENCES])
+    ]
+    parts = [
+        ["" if i else fixed(o.objective, 3), name, f"{change:+.2f}"]
+        for o in optima
+        for i, (name, change) in enumerate(list(o.differences.items())[:_MOST_DIFFERENCES])
+    ]
+    more = " These are the optima nearest the best, and those at the ends of the OFL's range. "
+    more = (more + "The JSON has every optimum.") if there_are_more else ""
+    tables = [
+        Table(
+            "Parameters that separate each optimum from the best",
+            ["Objective", "Parameter", "Here", "At the best"],
+            parameters,
+            [f"Each has those that are the most standard errors from the best's.{more}"],
+        ),
+        Table(
+            "Data, priors and penalties that separate each from the best",
+            ["Objective", "Part of the objective", "Difference"],
+            parts,
+            ["A part with a minus is fitted better here than at the best optimum."],
+        ),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def fit_tables(result: Assessment) -> list[Block]:
@@ -102,13 +117,14 @@ def fit_tables(result: Assessment) -> list[Block]:
     return blocks + (posterior_tables(result, fit.posterior) if fit.posterior else [])
 
 
-def estimate_tables(result: Assessment, shells: bool = True) -> list[Block]:
+def estimate_tables(result: Assessment, shells: bool = True) -> list[Table]:
     fit: FitReport = result.model_fit
     rows, tonnes = fit.population, Scale(TONNE, 0)
     sexes = sorted(rows[0].recruits_by_sex, key="female".__eq__)  # males first
+    decimals = int(max(x for row in rows for x in row.recruits_by_sex.values()) < 1e7)
     columns = {
         f"{f'{readable(sex)} recruits' if len(sexes) > 1 else 'Recruits'} (1,000s)": [
-            fixed(row.recruits_by_sex[sex] / 1e3, 1) for row in rows
+            fixed(row.recruits_by_sex[sex] / 1e3, decimals) for row in rows
         ]
         for sex in sexes
     }

@@ -25,6 +25,18 @@ _PRIORS = {
     "beta": {"alpha", "beta"},
     "gamma": {"shape", "rate"},
 }
+# Left out of a parameter's name.
+_CONTAINERS = (
+    "model",
+    "sexes",
+    "fleets",
+    "surveys",
+    "values",
+    "numbers",
+    "data",
+    "by_bin",
+    "parameters",
+)
 
 
 class ParameterRole(Enum):
@@ -212,6 +224,11 @@ class ShareParameter(Parameter):
 
 class CorrelationParameter(Parameter):
     domain = (-0.999, 0.999)
+
+
+def name_of(key: str) -> str:
+    """A parameter's name in the results, from its key in the spec."""
+    return ".".join(part for part in key.split(".") if part not in _CONTAINERS)
 
 
 def _fixed(number: Any) -> dict[str, Any]:
