@@ -105,10 +105,10 @@ def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | N
 
 
 def _pages(name: str, caption: str, found: Sequence[Any], draw: Any) -> list[Figure]:
-    """A panel for each, twelve to a figure."""
-    parts = [found[i : i + 12] for i in range(0, len(found), 12)]
+    """A panel for each, and at most twelve to a figure."""
     return [
-        Figure(name, caption, partial(draw, part), 0.4 + 1.8 * -(-len(part) // 3)) for part in parts
+        Figure(name, own, partial(draw, part), 0.4 + 1.8 * -(-len(part) // 3))
+        for own, part in style.pages(caption, found, 12)
     ]
 
 

@@ -120,6 +120,16 @@ def panels(canvas: Any, count: int, columns: int, **shared: Any) -> list[Any]:
     return grid[:count]
 
 
+def pages(caption: str, items: Sequence[Any], most: int) -> list[tuple[str, Sequence[Any]]]:
+    """The captions and items of as few figures as will hold them, shared out evenly."""
+    count = -(-len(items) // most)
+    each = -(-len(items) // (count or 1))
+    return [
+        (f"{caption} Part {i + 1} of {count}." if count > 1 else caption, items[i * each :][:each])
+        for i in range(count)
+    ]
+
+
 def title(axes: Any, name: str, width: int) -> None:
     """A name from the spec, as words on up to three lines."""
     text = axes.set_title(plain_text(readable(name), 3 * width), loc="left", fontsize=8)
@@ -147,8 +157,8 @@ def second_unit(axes: Any, side: str, quantity: str, shown: Unit, other: Unit) -
     axis = twin.xaxis if side == "top" else twin.yaxis
     axis.set_label_text(f"{quantity} ({other.name})")
     axis.set_major_formatter(lambda value, _: number(round(value, 12), 6))
-    if side == "top":
-        twin.locator_params(nbins=4)
+    # Left to choose, the ticks can widen after the layout is fixed, and push the label off the page.
+    twin.locator_params(nbins=6 if side == "top" else 7, steps=[1, 2, 5, 10])
 
 
 def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str | None = None) -> None:

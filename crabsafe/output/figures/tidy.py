@@ -86,12 +86,17 @@ def lengths_by_year(name: str, rows: Rows) -> Figure:
     columns = min(max(-(-len(years) // _YEARS_A_COLUMN), min(len(years), 4)), _MOST_COLUMNS)
     down = -(-len(years) // columns)
     columns = -(-len(years) // down)
+    # A year of very few crab, all in one bin, would flatten the others.
+    peaks = np.maximum(observed, predicted).max(axis=1)
+    tallest = min(peaks.max(), 2 * np.median(peaks)) or peaks.max()
+    top, cut = 1.15 * tallest, " A few peaks are cut off." * int(peaks.max() > tallest)
+    observed, predicted = np.minimum(observed, tallest), np.minimum(predicted, tallest)
 
     def draw(canvas: Any) -> None:
         from matplotlib.collections import LineCollection, PolyCollection
         from matplotlib.ticker import MaxNLocator
 
-        axes, top = canvas.subplots(), 1.15 * max(observed.max(), predicted.max())
+        axes = canvas.subplots()
         width = np.diff(sizes).min() if len(sizes) > 1 else 1.0
         edges = np.r_[sizes - width / 2, sizes[-1] + width / 2]
 
@@ -116,7 +121,7 @@ def lengths_by_year(name: str, rows: Rows) -> Figure:
         axes.set(xlabel=style.SIZE, ylabel=f"Share (0 to {top:.2g})")
         axes.spines["left"].set_visible(False)
 
-    caption = f"Fit to {name} in each year. Shading is the data, and the line is the model."
+    caption = f"Fit to {name} in each year. Shading is the data, and the line is the model.{cut}"
     return Figure(f"yearly-{name}", caption, draw, min(0.7 + 0.6 * down, _TALLEST), data=rows)
 
 
@@ -138,12 +143,12 @@ def _paged(
     return [
         Figure(
             name,
-            caption,
+            own_caption,
             partial(draw, part),
             0.2 + 1.85 * -(-len(part) // across),
             data=[row for _, own in part for row in own],
         )
-        for part in (series[i : i + each] for i in range(0, len(series), each))
+        for own_caption, part in style.pages(caption, series, each)
     ]
 
 
