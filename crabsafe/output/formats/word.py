@@ -29,7 +29,7 @@ from crabsafe.output.formats.archives import undated
 from crabsafe.output.formats.equations import equation
 
 _INCHES_A_CHARACTER = 0.072
-_PADDING = 0.17
+_PADDING, _NARROWEST_TEXT = 0.17, 1.8
 _SHORT_TABLE = 25  # rows: kept on one page
 _BLACK = RGBColor(0, 0, 0)
 
@@ -135,7 +135,8 @@ class _Writer:
                 _add_picture(holder.add_run(), drawn.png, drawn.alt, width=Inches(WIDTH))
                 holder.paragraph_format.keep_with_next = True
                 holder.paragraph_format.space_after = Pt(2)
-                self.caption(block.caption, block.anchor).paragraph_format.keep_together = True
+                below = self.caption(block.caption, block.anchor).paragraph_format
+                below.keep_together, below.space_after = True, Pt(14)
 
     def caption(self, text: str, anchor: str) -> Any:
         """Its number is a field, so that one inserted before it renumbers it."""
@@ -198,15 +199,24 @@ def _widths(table: Table) -> list[float]:
     if sum(wishes) <= WIDTH:
         return wishes
     cap = WIDTH
-    while sum(min(need, cap) for need in needs) > WIDTH:
+    while sum(min(need, cap) for need in needs) > WIDTH and cap > _NARROWEST_TEXT:
         cap *= 0.98
-    return [min(need, cap) for need in needs]
+    widths = [min(need, cap) for need in needs]
+    return [width * min(1, WIDTH / sum(widths)) for width in widths]
 
 
 def _rules(name: str, *sides: str) -> Any:
     borders = OxmlElement(f"w:{name}")
     borders.extend(fields.element(side, val="single", sz=6, color="000000") for side in sides)
     return borders
+
+
+def _stays_with_next(row: int, table: Table) -> bool:
+    """No page holds only a table's first rows, its last, or its notes. Row 0 is the header."""
+    last = len(table.rows)
+    if row == last:
+        return bool(table.notes)
+    return row < 3 or row > last - 3 or last <= _SHORT_TABLE
 
 
 def _add_table(document: Any, table: Table) -> None:
@@ -232,4 +242,4 @@ def _add_table(document: Any, table: Table) -> None:
                 header = [_rules("tcBorders", "bottom"), fields.element("vAlign", val="bottom")]
                 cell._tc.get_or_add_tcPr().extend(header)
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
-            paragraph.paragraph_format.keep_with_next = i < 2 or i < len(table.rows) <= _SHORT_TABLE
+            paragraph.paragraph_format.keep_with_next = _stays_with_next(i, table)

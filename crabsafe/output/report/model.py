@@ -136,18 +136,22 @@ def _abundance(rows: Sequence[Record]) -> list[Block]:
             "files give no legal size apart from maturity."
         )
     headers, cells = ["Year"], [[str(row["year"]) for row in groups["mature_males"]]]
+    decimals = 1 if groups["mature_males"][-1]["numbers"] > 1e8 else 3
     for name, own in groups.items():
         for key, header in (("numbers", readable(name)), ("numbers_se", "SE")):
             if own[0][key] is not None:
                 headers.append(header)
-                cells.append([fixed(row[key] / 1e6, 3) for row in own])
+                cells.append([fixed(row[key] / 1e6, decimals) for row in own])
     table = Table("Abundance (million crab)", headers, list(zip(*cells, strict=True)), notes)
     return [tidy.abundance(groups), table]
 
 
 def population(result: Assessment, rows: ModelRows) -> list[Block]:
     fit = result.model_fit
-    last = fit.population[-1].year
+    last, by_year = fit.population[-1].year, tables.estimate_tables(result, shells=False)[1]
+    if any(row["group"] == "retainable_males" for row in rows.tables["abundance"]):
+        note = "The model's files give no legal size, so legal biomass here is of mature males."
+        by_year = by_year._replace(notes=[*by_year.notes, note])
     return [
         biomass_figure(result),
         *_abundance(rows.tables["abundance"]),
@@ -156,5 +160,5 @@ def population(result: Assessment, rows: ModelRows) -> list[Block]:
         history.fishing(fit),
         history.numbers_at_size(fit),
         *history.stock_and_recruits(fit, result.stock.as_model.spec.projection.lag),
-        tables.estimate_tables(result, shells=False)[1],
+        by_year,
     ]

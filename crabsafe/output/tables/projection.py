@@ -45,8 +45,8 @@ def _finding(result: Assessment, found: Projection) -> str:
         )
     return (
         f"If the whole OFL is caught, the stock is{'' if found.approaching_overfished else ' not'} "
-        "approaching overfished, which is more than an even chance of falling below the MSST "
-        "within two years."
+        "approaching overfished. A stock is, if it has more than an even chance of falling below "
+        "the MSST within two years."
     )
 
 
