@@ -33,6 +33,18 @@ NAMES = (
     # GMACS's files
     *("gmacs-fault", "gmacs-version", "gmacs-pin", "gmacs-reading", "legal-is-mature"),
 )
+# `check` does none of the work that raises these, so it can't tell if accepting one is needless.
+OF_LATER_WORK = (
+    # A fit, a bootstrap or a projection
+    *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
+    *("poor-fit", "posterior", "saved-fit", "other-parameters", "francis", "projection"),
+    *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication"),
+    # Raw records
+    *("odd-record", "no-specimens", "thin-sample", "agency-fault", "typed-by-hand"),
+    "vessels-not-counted",
+    # Files that are written
+    *("not-recorded", "not-copied", "not-written", "author-text"),
+)
 _WHERE = re.compile(r"(.*?)(?:, sheet '.*?')?(?:, (?:line|row|value) (\d+)(?:[, ].*)?)?")
 
 

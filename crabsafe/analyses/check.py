@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from crabsafe import methods
 from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
-from crabsafe.cautions import Caution
+from crabsafe.cautions import OF_LATER_WORK, Caution
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.spec.schema.base import AcceptedWarning
 
-# A fit or a bootstrap raises these, so their absence here says nothing.
-_OF_LATER_WORK = ("no-cv", "poor-fit", "zero-ofl")
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
     problems.warnings = [each for each in problems.warnings if each not in work.warnings]
     problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
     idle = [x for x in accepted if not any(map(x.covers, work.warnings))]
-    return Checked(checked, [x for x in idle if x.name not in _OF_LATER_WORK])
+    return Checked(checked, [x for x in idle if x.name not in OF_LATER_WORK])
 
 
 def _gather(problems: Problems, error: InputError, source: OpenSpec, name_it: bool) -> None:

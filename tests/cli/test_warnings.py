@@ -44,6 +44,13 @@ def test_a_warning_is_accepted_for_its_place_and_years_only(cli, entry):
     assert (run.code, "did not arise" in words(run.out)) == (1, True)
 
 
+@pytest.mark.parametrize("name", ["local-optimum", "agency-fault", "author-text"])
+def test_check_does_not_call_needless_what_only_other_commands_raise(cli, name):
+    tier_4(f"accepted_warnings: [{{name: {name}, reason: Seen.}}]")
+    run = cli("check", "s", "--strict")
+    assert (run.code, "did not arise" in words(run.out)) == (0, False)
+
+
 def test_an_acceptance_needs_a_known_name_and_a_reason(cli):
     for entry, phrase in (
         ("name: missing-rows, reason: Seen.", "Did you mean 'missing-row'?"),
