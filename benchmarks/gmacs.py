@@ -30,6 +30,8 @@ from speed import BASELINE
 CRABSAFE = [sys.executable, "-m", "crabsafe"]
 # Times faster for the whole job. The Tanner model starts at its optimum, so it has no such target.
 TARGETS = {"smbkc": 4, "nsrkc": 8, "eag": 20, "wag": 20, "bbrkc": 20, "snow": 20}
+# An installed package has its bytecode, so a checkout may write its own.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 _MEMORY_CAP = 8 << 30  # GMACS 2.20.32b can otherwise fill the machine
 
 

@@ -63,10 +63,14 @@ def _meaning(value: object) -> Any:
 
 
 def is_default(value: object, field: FieldInfo) -> bool:
+    if field.is_required():
+        return False
     default = field.get_default(call_default_factory=True, validated_data={})
+    if value is None or default is None:
+        return value is default
     if isinstance(value, Parameter) and isinstance(default, int | float):
         return _meaning(value) == {"start": [default], "fixed": True}
-    return not field.is_required() and _meaning(value) == _meaning(default)
+    return _meaning(value) == _meaning(default)
 
 
 def _fitted_part(data: object, joined: bool) -> object:

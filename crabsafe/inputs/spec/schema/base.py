@@ -26,9 +26,11 @@ def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:
     """Every block at or under `node`, with its dotted key."""
     if isinstance(node, Block):
         yield key, node
-    if isinstance(node, Block | dict | list):
-        for name, child in enumerate(node) if isinstance(node, list) else dict(node).items():
-            yield from walk(child, f"{key}.{name}" if key else str(name))
+        node = vars(node)
+    if isinstance(node, dict | list):
+        for name, child in enumerate(node) if isinstance(node, list) else node.items():
+            if child is not None:
+                yield from walk(child, f"{key}.{name}" if key else str(name))
 
 
 def or_number(kind: type[Block], expand: Any) -> BeforeValidator:
