@@ -10,7 +10,6 @@ from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.spec.schema.base import AcceptedWarning
 
 
-
 @dataclass(frozen=True)
 class CheckedScenario:
     scenario: str | None

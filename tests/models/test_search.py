@@ -77,7 +77,9 @@ def test_the_range_of_ofls_stands_beside_the_ofl_and_in_the_chapter(reference, c
     other = guided(objective, ends[1], guide(best))
     saved = Fit(objective, best, [(best, 1), (other, 1)], 0, moves=100).saved()
     (tmp_path / "fit.json").write_text(saved.model_dump_json())
-    fit = cli("fit", folder, "--fit", "fit.json", "--format", "json").json["fit"]
+    found = cli("fit", folder, "--fit", "fit.json", "--format", "json").json
+    assert any("only 1.61 worse has an OFL 5% higher" in text for text in found["warnings"])
+    fit = found["fit"]
     span = [fit["ofl_range"][end]["t"] for end in ("low", "high")]
     assert span == pytest.approx([42156, 44293.5], rel=1e-4)
     apart = fit["optima"][1]

@@ -5,8 +5,9 @@ import numpy as np
 from crabsafe.cautions import Caution
 from crabsafe.models.estimation.descent import LARGEST_GRADIENT
 from crabsafe.models.parameters import Parameters
-from crabsafe.results.fits import LARGEST_R_HAT, FitReport, Posterior
+from crabsafe.results.fits import LARGEST_R_HAT, NEAR_THE_BEST, FitReport, Posterior
 
+_NOTABLE_CHANGE = 0.05  # in the OFL
 _LARGEST_MISFIT = 3
 _FEWEST_EFFECTIVE_DRAWS = 400
 
@@ -48,10 +49,8 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
         warn("on-bound", f"On a bound: {_some(names)}. Widen it, or fix the parameter.", key)
     if len(report.optima) > 1:
         finder = "search" if report.moves else "starts"
-        warn(
-            "local-optimum",
-            f"The {finder} found {len(report.optima)} optima, and the best is used.",
-        )
+        found = f"The {finder} found {len(report.optima)} optima, and the best is used."
+        warn("local-optimum", found + _rival(report))
     if (
         report.optima
         and not report.moves
@@ -68,6 +67,23 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
             "In some years the model has barely enough crab for the known catch.",
         )
     return warnings + (_sampler_warnings(report.posterior) if report.posterior else [])
+
+
+def _rival(report: FitReport) -> str:
+    """The best fit may be a less plausible stock, so the author should see what hangs on it."""
+    best, *others = report.optima
+    changes = {
+        other.objective - best.objective: other.ofl / best.ofl - 1
+        for other in others
+        if best.ofl and other.ofl is not None and other.objective < best.objective + NEAR_THE_BEST
+    }
+    worse, change = max(changes.items(), key=lambda pair: abs(pair[1]), default=(0, 0))
+    if abs(change) < _NOTABLE_CHANGE:
+        return ""
+    return (
+        f" One that is only {worse:.2f} worse has an OFL {abs(change):.0%} "
+        f"{'higher' if change > 0 else 'lower'}. Look at what separates them."
+    )
 
 
 def _sampler_warnings(posterior: Posterior) -> list[Caution]:
