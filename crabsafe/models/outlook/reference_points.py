@@ -60,8 +60,11 @@ def project(model: Dynamics, vectors: Floats, peeled: int = 0, threads: int = 1)
         with np.errstate(all="ignore"):
             return Outlook(model, part, peeled).outcome()
 
+    work = list(batches(model, vectors))
+    if len(work) > 1:  # an even number of equal parts keeps two cores busy to the end
+        work = np.array_split(vectors, min(len(work) + len(work) % 2, len(vectors)))
     with ThreadPoolExecutor(threads) as pool:
-        parts = list((pool.map if threads > 1 else map)(of, batches(model, vectors)))
+        parts = list((pool.map if threads > 1 else map)(of, work))
     return Outcome(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Outcome)))
 
 
