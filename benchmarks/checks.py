@@ -23,6 +23,7 @@ CHECKS = {
     "A profile of nine points": ("diagnose --profile natural_mortality", 0.012),
     "MCMC": ("mcmc --effective 1000", 0.07),
 }
+_BRIEF = 20  # seconds: quicker work is timed three times, and the median is taken
 _ALL, _SEARCH, _MEGABYTES = 0.15, 0.3, 2000
 
 
@@ -49,7 +50,10 @@ def main() -> None:
         print("| Work | Seconds | Share | Target | Peak MB | |\n| --- |" + " ---: |" * 4 + " --- |")
         missed, total = [], 0.0
         for name, (command, target) in cases.items():
-            seconds, megabytes, found = run(command)
+            runs = [run(command)]
+            if runs[0][0] < _BRIEF:
+                runs += [run(command), run(command)]
+            seconds, megabytes, found = sorted(runs, key=lambda each: each[0])[len(runs) // 2]
             total, remark = total + seconds, ""
             if seeds:
                 remark = f"{found['fit']['objective']:.3f}"
