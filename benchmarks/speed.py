@@ -19,8 +19,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-import made_up_records
-
 from made_up import long_model, strata, survey_files
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -107,6 +105,12 @@ def measure(command: list[str], cache: str) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def large_records(folder: Path, kind: str, count: int) -> None:
+    import made_up_records
+
+    made_up_records.large(folder, kind, count)
+
+
 def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
     """The median ratio, the median seconds, and the peak memory."""
     arguments = shlex.split(case.command)
@@ -116,7 +120,7 @@ def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
     elif kind in ("records", "fishery", "pots"):
         # In a process of its own, since a command's peak memory would count this one's.
         with ProcessPoolExecutor(1) as pool:
-            pool.submit(made_up_records.large, Path(arguments[-1]), kind, int(sizes[0])).result()
+            pool.submit(large_records, Path(arguments[-1]), kind, int(sizes[0])).result()
     elif kind == "strata":
         strata(Path(arguments[1]), NINE_STRATA, int(sizes[0]))
     elif "--fit" in arguments and not Path("bbrkc.json").exists():
