@@ -174,7 +174,11 @@ class Bfgs:
             step -= np.linalg.solve(rows[:, held], step[held]) @ rows
         return np.where(at.inside, step, 0)
 
-    def update(self, moved: Floats, turned: Floats) -> None:
+    def update(self, at: Optimum, trial: Optimum, size: float) -> None:
+        """size: the share of a full step that led to `trial`. One that met no bend is no guide."""
+        moved, turned = trial.x - at.x, trial.gradient - at.gradient
+        if not moved @ turned > -0.01 * size * moved @ at.gradient > 0:
+            return
         expected, bend = self.times(turned), moved @ turned
         self.moves[self.updates] = moved
         self.changes[self.updates] = (moved * (1 + turned @ expected / bend) / 2 - expected) / bend
@@ -208,8 +212,6 @@ def newton(
                 break
         else:
             break
-        moved, turned = trial.x - at.x, trial.gradient - at.gradient
-        if moved @ turned > -0.01 * size * moved @ at.gradient > 0:
-            bfgs.update(moved, turned)
+        bfgs.update(at, trial, size)
         at = trial
     return at

@@ -104,9 +104,7 @@ class Marginal:
                     break
             else:
                 break
-            moved, turned = trial.x - at.x, trial.gradient - at.gradient
-            if moved @ turned > -0.01 * size * moved @ at.gradient > 0:
-                bfgs.update(moved, turned)
+            bfgs.update(at, trial, size)
             at = trial
         return _judged(at, bfgs)
 
