@@ -288,7 +288,7 @@ def test_recruits_of_each_sex(cli, copy_of):
         {"male": males, "female": 2e6 - males}
     )
     assert cli("report", "mine", *AT_START, "-o", "c.md").code == 0
-    assert "1,462,117 males and 537,883 females" in Path("c.md").read_text()
+    assert "1.46 million males and 537,883 females" in Path("c.md").read_text()
 
 
 def test_the_fallback_takes_the_fitted_m_or_warns(cli, reference):

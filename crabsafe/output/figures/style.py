@@ -158,7 +158,7 @@ def second_unit(axes: Any, side: str, quantity: str, shown: Unit, other: Unit) -
     axis.set_label_text(f"{quantity} ({other.name})")
     axis.set_major_formatter(lambda value, _: number(round(value, 12), 6))
     # Left to choose, the ticks can widen after the layout is fixed, and push the label out.
-    twin.locator_params(nbins=6 if side == "top" else 7, steps=[1, 2, 5, 10])
+    axis.get_major_locator().set_params(nbins=6 if side == "top" else 7, steps=[1, 2, 5, 10])
 
 
 def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str | None = None) -> None:
