@@ -10,7 +10,7 @@ from crabsafe.inputs.records.roles import index_rows
 from crabsafe.inputs.spec.schema.prepare import ObserverStep
 from crabsafe.preparation.samples import GROUPS, KEY, YEAR_NAMES, fisheries
 from crabsafe.preparation.tables import Run
-from crabsafe.units import LB, weight_at_length
+from crabsafe.units import KG, LB, weight_at_length
 
 SEASON = ["year", "fishery", "code"]  # of one fishery
 _OF_A_SEASON = {"year": YEAR_NAMES, "fishery": ("fishery",)}
@@ -18,6 +18,8 @@ _VESSELS = {"vessels": ("vessels", "n_vessels")}  # how many fished, if the file
 _KINDS = {"directed": "dir", "incidental": "inc"}
 _MISCODED = 0.5  # of the males just above the legal size, if that size is wrong
 _JUST_ABOVE = 5  # mm
+_LANDED_KG = (0.2, 8.0)  # a landed snow crab weighs about 0.5 kg, and a red king crab 3
+_MANY_CRAB = 1000  # whose weight is more than its rounding
 
 
 def _seasons(raw: Raw, spec: ObserverStep, *more: str) -> pd.DataFrame:
@@ -151,6 +153,7 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
 
     directed, incidental = map(landed, _KINDS.values())
     whole = directed + incidental
+    _check_mean_weight(raw, whole)
     if all(role in raw for role in totals):
         stated = landed("tot")
         wrong = ((stated - whole).abs() > 1e-6 * stated + 1e-9).any(axis=1)
@@ -171,6 +174,17 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
     unknown = both[["crab", "weight"]].isna().any(axis=1)
     run.warn_of_rows("missing-row", "observer", both[unknown], "the landings of {} are not known.")
     return added(both, SEASON, ["crab", "weight"])
+
+
+def _check_mean_weight(raw: Raw, landed: pd.DataFrame) -> None:
+    """The weight is not quoted, since it may be confidential."""
+    kg = (landed["weight"] / landed["crab"] / KG.size)[landed["crab"] >= _MANY_CRAB]
+    least, most = _LANDED_KG
+    message = (
+        f"these landings give a mean weight outside {least:g} to {most:g} kg a crab. Check their "
+        "numbers, and that tickets are in lb and summaries in t."
+    )
+    raw.warn("unit", raw.marks(kg.index[(kg < least) | (kg > most)]), None, message)
 
 
 def added(rows: pd.DataFrame, by: list[str], columns: list[str]) -> pd.DataFrame:

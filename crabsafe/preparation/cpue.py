@@ -11,6 +11,7 @@ from crabsafe.inputs.files import FEW_VESSELS
 from crabsafe.inputs.records.raw import VESSEL_NAMES, Raw
 from crabsafe.inputs.spec.schema.prepare import CpueStep
 from crabsafe.inputs.tables.columns import label
+from crabsafe.inputs.tables.crab_size import warn_of_odd_years
 from crabsafe.preparation.samples import DATE_NAMES, YEAR_NAMES, without_failed_biotwine
 from crabsafe.preparation.tables import Run, Tidy
 from crabsafe.seasons import span
@@ -30,6 +31,7 @@ SMOOTHS = ("soak_time", "depth", "slope")
 _PEOPLE = ("permit_holder", "vessel")
 _KEY = "prepare.cpue"
 _HOURS = 24
+_UNLIKE_SOAKS = 10  # times; a year in days is 24 times off
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +114,14 @@ def _read(run: Run, spec: CpueStep) -> tuple[Raw, pd.DataFrame]:
     if "area" in raw and len(areas := sorted(set(raw.labels("area")) - {""})) > 1:
         message = f"its {len(areas)} areas are pooled. Choose one with 'where'."
         raw.table.warn_of_file("which-rows", message)
+    raw.warn_of_copies(pots["year"])
+    if "soak_time" in pots:
+        days = pots["year"].isin(spec.soak_in_days or ())
+        pots["soak_time"] = hours = pots["soak_time"].mask(days, pots["soak_time"] * _HOURS)
+        advice = "They must be hours, but for the years under 'soak_in_days'."
+        warn_of_odd_years(
+            raw.table, "soak_time", hours.to_numpy(), pots["year"], _UNLIKE_SOAKS, advice
+        )
     needed = ["count", *roles]
     return raw, raw.drop(pots, pots[needed].isna().any(axis=1), "a value that is used is not known")
 
@@ -123,9 +133,6 @@ def _core(raw: Raw, pots: pd.DataFrame, spec: CpueStep) -> pd.DataFrame:
         pots = raw.drop(pots, kind[pots.index] == "drop", "gear that is not used")
         recode = {label(old): label(new) for old, new in gears.recode.items()}
         pots = pots.assign(gear=pots["gear"].replace(recode))
-    if spec.soak_in_days:
-        days = pots["year"].isin(spec.soak_in_days)
-        pots = pots.assign(soak_time=pots["soak_time"].mask(days, pots["soak_time"] * _HOURS))
     # Every quantile is taken before any pot is dropped.
     extreme = {}
     for role, share in spec.trim.items():

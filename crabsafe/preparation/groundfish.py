@@ -50,6 +50,7 @@ def _bycatch(run: Run, spec: GroundfishStep) -> None:
         }
     )
     raw.refuse((rows["gear"] == "").to_numpy(), "gear", "this has no value. Fill it in.")
+    raw.warn_of_copies(rows["year"])
     rates = {name: gear.handling_mortality for name, gear in spec.gears.items()}
     rows["dead"] = rows["weight"] * rows["gear"].map(rates)
     for name, keys in (("bycatch", ["fishery"]), ("by_gear", ["fishery", "gear"])):
@@ -75,12 +76,14 @@ def _lengths(run: Run, spec: GroundfishStep) -> None:
         }
     )
     raw.refuse(crab["date"].isna().to_numpy(), "date", "this has no value. Fill it in.")
+    crab["year"] = crab_year(crab["date"], spec.season_starts)
+    raw.check_crab(crab)
     crab = raw.drop(crab, crab["size"].isna(), "no size")
     for name, rules in spec.lengths.items():
         key = f"groundfish.lengths.{name}"
         if rules.values == "biomass":
             raise SpecError(f"prepare.{key}.values", "only the survey gives biomass by size.")
-        own = crab.assign(year=crab_year(crab["date"], spec.season_starts))
+        own = crab.copy()
         if rules.years == "calendar":
             run.keeps_fault(f"{key}.years", "a calendar year is taken for the crab year")
             own["year"] = crab["date"].dt.year

@@ -139,8 +139,9 @@ def _check_values(
     if (values < 0).any():
         raise SpecError(
             key,
-            f"{header} would be negative in {span(rows['year'][values < 0])}. Leave those years "
-            "out with 'where', or see 'negative_discards'.",
+            f"{header} would be negative in {span(rows['year'][values < 0])}. Check those years' "
+            "effort and tickets. If they are right, leave the years out with 'where', or see "
+            "'negative_discards'.",
         )
     if years := rows["year"][values.isna()].tolist():
         message = f"{file} gets no {header} for {span(years)}, as it is not known."

@@ -70,6 +70,7 @@ def _males(run: Run, spec: MaturityStep) -> pd.DataFrame:
             "crab": raw.numbers("sampling_factor", needed=True, positive=True),
         }
     )
+    raw.check_crab(crab)
     crab = raw.drop(crab, crab["sex"] != "male", "not male")
     crab = raw.drop(crab, crab["shell"] != "used", "of another shell")
     crab = raw.drop(crab, crab["chela"].isna() | crab["size"].isna(), "no chela height or size")

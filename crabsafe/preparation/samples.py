@@ -87,6 +87,8 @@ def read_pots(run: Run, spec: ObserverStep) -> tuple[Raw, pd.DataFrame]:
         again = _pot_names(raw, spec.pots, ["vessel", "trip", "pot"], "date" in raw).duplicated()
         message = "this pot is in an earlier row too, and is counted twice. Remove one."
         raw.warn("counted-twice", again, None, message)
+    else:
+        raw.warn_of_copies(pots["year"])
     pots = without_failed_biotwine(raw, pots, spec.biotwine, KEY)
     return raw, raw.drop(pots, pots[list(GROUPS)].isna().any(axis=1), "a count is not known")
 
@@ -112,6 +114,7 @@ def read_measured(run: Run, spec: ObserverStep, of: str, pots: Raw | None = None
         measured=raw.numbers("count", needed=True) if "count" in raw else 1.0,
         sex=raw.coded("sex", spec.sexes, f"{KEY}.sexes") if at_sea else "male",
     )
+    raw.check_crab(crab)
     if by_shell:
         crab["shell"] = raw.coded("shell", spec.shells, f"{KEY}.shells")
     if pots and spec.legal:

@@ -5,10 +5,12 @@ import pandas as pd
 
 from crabsafe.errors import InputError, SpecError, quote, suggest
 from crabsafe.estimators.area_swept import stratum_total
+from crabsafe.inputs.records.measures import UNLIKE_AREAS, UNLIKE_TOWS
 from crabsafe.inputs.records.raw import Mask, Raw
 from crabsafe.inputs.records.roles import index_rows
 from crabsafe.inputs.spec.schema.prepare import Category, SurveyStep
 from crabsafe.inputs.tables.columns import label
+from crabsafe.inputs.tables.crab_size import warn_of_odd_years
 from crabsafe.preparation.binning import composition
 from crabsafe.preparation.tables import REGION, Run, Tidy
 
@@ -96,6 +98,13 @@ def _hauls(raw: Raw, spec: SurveyStep) -> pd.DataFrame:
     ratio = (hauls["swept"] / hauls["swept"].median()).to_numpy()
     message = f"this is over {_ODD_TOW} times more or less than the usual tow's. Correct it."
     raw.refuse((ratio > _ODD_TOW) | (ratio < 1 / _ODD_TOW), "swept", message)
+    relative = hauls["area"] / hauls.groupby(["district", "stratum"])["area"].transform("median")
+    advice = "Check that they are in square nautical miles."
+    for role, values, factor in (
+        ("swept", hauls["swept"], UNLIKE_TOWS),
+        ("area", relative, UNLIKE_AREAS),
+    ):
+        warn_of_odd_years(raw.table, role, values.to_numpy(), hauls["year"], factor, advice)
     return hauls.assign(retow=hauls["type"].isin(retow_types))
 
 
@@ -131,6 +140,7 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
         crab["clutch"] = raw.numbers("clutch")
     if others:
         crab = raw.drop(crab, left_out, "from a haul that 'where' leaves out")
+    raw.check_crab(crab.assign(year=hauls["year"].to_numpy()[crab["haul"]]))
     crab = raw.drop(crab, ~crab["sex"].isin(["male", "female"]), "neither male nor female")
     for lacking, role, effect in (
         (crab["size"].isna(), "size", "is left out"),

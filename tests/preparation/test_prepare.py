@@ -133,6 +133,52 @@ def test_a_slip_in_a_record_is_named_with_its_line(stock, cli, file, column, val
     assert VESSEL not in found.err
 
 
+def last_year(records):
+    years = records["YEAR" if "YEAR" in records else "crab_year"]
+    return years == years.max()
+
+
+@pytest.mark.parametrize("copies", [2, 3])
+@pytest.mark.parametrize(
+    ("file", "command", "year"),
+    [
+        ("specimen.csv.gz", "survey", 2024),
+        ("crab_dump.csv.gz", "observer", 2023),
+        ("dockside.csv.gz", "observer", 2023),
+        ("potsum.csv.gz", "cpue", 2023),
+    ],
+)
+def test_a_year_that_was_pasted_in_again_is_named(stock, cli, file, command, year, copies):
+    change(stock, file, lambda x: pd.concat([x, *[x[last_year(x)]] * (copies - 1)]))
+    found = cli(command, stock, "--strict")
+    assert found.code == 1
+    assert f"{file}: every record of {year} is there more than once" in found.err
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "factor", "said"),
+    [
+        ("specimen.csv.gz", "CALCULATED_WEIGHT", 0.001, "Weights must be in g"),
+        ("specimen.csv.gz", "SIZE", 0.1, "in 2024, no crab reaches 25 mm"),
+        ("haul.csv", "AREA_SWEPT", 1.852**2, "2024 are about 3.4 times larger"),
+        ("haul.csv", "TOTAL_AREA", 1.852**2, "2024 are about 3.4 times larger"),
+        ("dockside.csv.gz", "size", 0.1, "in 2023, no crab reaches 25 mm"),
+        ("tickets.csv", "dir_live_lb", LB, "a mean weight outside 0.2 to 8 kg"),
+        ("potsum.csv.gz", "soaktime", 1 / 24, "They must be hours"),
+    ],
+)
+def test_a_year_in_another_unit_is_named_with_its_line(stock, cli, file, column, factor, said):
+    def rescaled(records):
+        values = records[column].astype(float)
+        return records.assign(**{column: values.mask(last_year(records), values * factor)})
+
+    line = 2 + last_year(read(stock, file)).argmax()
+    change(stock, file, rescaled)
+    found = cli("prepare", stock, "--strict")
+    assert found.code == 1
+    assert any(f"{file}, line {line}" in x and said in x for x in found.err.split("Warning"))
+
+
 def test_the_limit_of_size_is_of_what_a_file_unpacks_to(stock, cli, monkeypatch):
     path = stock / "records/specimen.csv.gz"
     path.write_bytes(gzip.compress(gzip.decompress(path.read_bytes()) + b"\n" * 3_000_000))

@@ -12,7 +12,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import gap_reason
-from crabsafe.inputs.records.measures import KM, KM2, measure, with_units
+from crabsafe.inputs.records.measures import KM, KM2, UNLIKE_AREAS, UNLIKE_TOWS, measure, with_units
 from crabsafe.inputs.records.overlap import check_overlap
 from crabsafe.inputs.records.retows import settle_retows
 from crabsafe.inputs.records.roles import index_rows, read_records
@@ -29,10 +29,6 @@ _STRATUM = ("stratum", "strata", "stratum code", "stratum name")
 _CRABPACK_AREAS = ("AREA_SWEPT", "TOTAL_AREA")  # both in square nautical miles
 # What a tow can be, in km or km2; and how many times larger or smaller than the usual one.
 _POSSIBLE = {"width": (1e-3, 0.1, 4), "distance": (0.02, 30, 20), "swept": (2e-5, 3, 30)}
-
-
-_UNLIKE_TOWS = 1.6  # times, in a whole year; a nautical mile is 1.852 km
-_UNLIKE_AREAS = 3  # a square one is 3.43 square km
 
 
 def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
@@ -144,7 +140,7 @@ def _swept(hauls: Columns, spec: HaulRecords, usual_unit: str | None) -> Floats:
             )
             if not impossible.any():
                 advice = "Check their unit, unless the tows were really different."
-                warn_of_odd_years(hauls, role, values, hauls.years("year"), _UNLIKE_TOWS, advice)
+                warn_of_odd_years(hauls, role, values, hauls.years("year"), UNLIKE_TOWS, advice)
             swept *= values
     return swept
 
@@ -166,7 +162,7 @@ def _areas(
     if by_year:
         usual = {name: np.median(list(own.values())) or np.inf for name, own in given.items()}
         relative = sizes / [usual[name] for name in names]
-        warn_of_odd_years(table, "area", relative, dated, _UNLIKE_AREAS, "Check their unit.")
+        warn_of_odd_years(table, "area", relative, dated, UNLIKE_AREAS, "Check their unit.")
     areas = {
         (year, name): own[year] if by_year else next(iter(own.values()))
         for name, own in given.items()

@@ -19,10 +19,12 @@ from crabsafe.inputs.numbers import bare, gap_reason
 from crabsafe.inputs.records.roles import Names, wanted_columns
 from crabsafe.inputs.spec.schema.samples import RecordsSpec
 from crabsafe.inputs.tables.columns import Columns, label, likewise
+from crabsafe.inputs.tables.crab_size import warn_if_not_in_grams, warn_if_not_in_mm
 from crabsafe.inputs.tables.dates import read_dates
 from crabsafe.inputs.tables.filters import where
 from crabsafe.inputs.tables.species import SPECIES_NAMES, several_species
 from crabsafe.inputs.tables.table import Wanted, read_table
+from crabsafe.seasons import span
 from crabsafe.series import Floats
 
 Mask = NDArray[np.bool_]
@@ -34,6 +36,7 @@ _IDENTIFIES = re.compile(
 )
 _NEVER_QUOTED = ("vessel", "vessels", "permit_holder", "trip")
 _LONGEST_CRAB = 300.0  # mm
+_FEW_RECORDS = 10  # of which each could have a twin by chance
 
 
 class Dropped(NamedTuple):
@@ -160,6 +163,29 @@ class Raw:
 
     def warn(self, name: str, rows: Mask, role: str | None, message: str) -> None:
         self.table.warn(name, np.flatnonzero(rows).tolist(), role, message)
+
+    def warn_of_copies(self, years: pd.Series) -> None:
+        """Two records may be alike, but not all of a year's, unless it was pasted in again.
+
+        years: indexed by position in the file.
+        """
+        rows = pd.DataFrame(self.table.cells).loc[years.index].assign(year=years)
+        copies = rows.value_counts(sort=False).groupby("year")
+        if again := [y for y, n in copies if len(n) >= _FEW_RECORDS and np.gcd.reduce([*n]) > 1]:
+            message = (
+                f"every record of {span(again)} is there more than once, and each copy is counted. "
+                "If two downloads overlap, remove one."
+            )
+            self.table.warn_of_file("counted-twice", message, again)
+
+    def check_crab(self, crab: pd.DataFrame) -> None:
+        """Slips in a whole year of measured crab. crab: year, size, and perhaps weight in t."""
+        self.warn_of_copies(crab["year"])
+        rows = crab.filter(["year", "size", "weight"]).reindex(range(len(self)), fill_value=0)
+        years, sizes = rows["year"].to_numpy(), rows["size"].to_numpy()
+        warn_if_not_in_mm(self.table, "size", sizes, sizes > 0, years)
+        if "weight" in rows:
+            warn_if_not_in_grams(self.table, "weight", rows["weight"].to_numpy(), sizes, years)
 
     def drop(self, frame: pd.DataFrame, dropped: Any, rule: str) -> pd.DataFrame:
         """The frame's other rows. Its index is their position in the file."""

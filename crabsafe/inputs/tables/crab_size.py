@@ -64,16 +64,20 @@ def check_lengths(table: Columns, length: Floats, counted: Any, years: Any) -> N
         f"a crab of {length[rows].max(initial=0):g} mm is larger than any of these species, and "
         f"weighs heavily in the estimate. Correct it, or {leave_out}.",
     )
+    warn_if_not_in_mm(table, "length", length, counted, years)
+
+
+def warn_if_not_in_mm(table: Columns, role: str, length: Floats, counted: Any, years: Any) -> None:
     grown = np.unique(years[counted & (length >= _USUAL_MM[0])])
     advice = "Check that the lengths are in mm."
     if len(rows := np.flatnonzero(counted & ~np.isin(years, grown))):
         small = set(years[rows].tolist())
         message = f"in {span(small)}, no crab reaches {_USUAL_MM[0]} mm. {advice}"
-        where = table.place(rows[0], "length")
+        where = table.place(rows[0], role)
         table.warnings.append(Caution("unit", message, where=where, years=small))
     else:
         own = np.where(counted, length, 0)
-        warn_of_odd_years(table, "length", own, years, _UNLIKE_LENGTHS, advice)
+        warn_of_odd_years(table, role, own, years, _UNLIKE_LENGTHS, advice)
 
 
 def times_usual(weights: Sequence[float] | Floats, lengths: Sequence[float] | Floats) -> float:
@@ -92,6 +96,19 @@ def _impossible(weights: Floats, lengths: Floats) -> str | None:
         f"a crab of {lengths[i]:g} mm weighs {float(f'{grams:.3g}'):,.10g} g here, and a real one "
         f"about {float(f'{usual:.1g}'):,.10g} g."
     )
+
+
+def warn_if_not_in_grams(
+    table: Columns, role: str, weights: Floats, lengths: Floats, years: Any
+) -> None:
+    """weights: t. Each year is held against real crab, so a file of one year is checked too."""
+    known = (weights > 0) & (lengths > 0)
+    rows = {year: known & (years == year) for year in np.unique(years[known]).tolist()}
+    problems = {year: _impossible(weights[own], lengths[own]) for year, own in rows.items()}
+    if odd := [year for year, problem in problems.items() if problem]:
+        message = f"in {span(odd)}, {problems[odd[0]]} Weights must be in g, and sizes in mm."
+        where = table.place(int(rows[odd[0]].argmax()), role)
+        table.warnings.append(Caution("unit", message, where=where, years=odd))
 
 
 def allometry_warnings(given: Any, key: str, lengths: Floats = _ADULT_MM) -> Iterator[Caution]:
