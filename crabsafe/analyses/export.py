@@ -13,7 +13,13 @@ from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.errors import InputError
 from crabsafe.exporting.folder import PIN, STARTER, Written, gmacs_files
-from crabsafe.gmacs.version import LAST_RUN, Version, deviance_constant, dirichlet_constant
+from crabsafe.gmacs.version import (
+    LAST_RUN,
+    STOP_FLAG,
+    Version,
+    deviance_constant,
+    dirichlet_constant,
+)
 from crabsafe.inputs.spec.schema.model import ModelSpec
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.methods.size_structured.faults import faults_on
@@ -39,7 +45,7 @@ class Export:
     files: dict[str, bytes]
     version: str
     weight_unit: str
-    last_phase: int
+    how_to_confirm: str  # so that GMACS evaluates the pin, and fits nothing
     parameters: str  # words for those of the pin
     ours: Figures
     theirs: Figures  # what GMACS will print at the pin
@@ -76,7 +82,7 @@ def export(work: Workspace, stock: ModelStock, given: str | None, confidential: 
         written.files,
         str(version),
         written.weight.name,
-        written.last_phase,
+        _how_to_confirm(written, version),
         parameters,
         _figures(model, x),
         printed._replace(bmsy=None, ofl=None) if theirs.spec.areas else printed,
@@ -84,6 +90,13 @@ def export(work: Workspace, stock: ModelStock, given: str | None, confidential: 
     )
     work.warn(_cautions(found, written, version), stock)
     return found
+
+
+def _how_to_confirm(written: Written, version: Version) -> str:
+    command = f"run there: gmacs -phase {written.last_phase} -nohess"
+    if version < STOP_FLAG:
+        return f"change 'most function calls' in {STARTER} from -1 to 1, and {command}"
+    return f"{command} -stopAfterFnCall 1"
 
 
 def _fitted(work: Workspace, stock: ModelStock) -> Floats:
@@ -198,6 +211,12 @@ def _cautions(found: Export, written: Written, version: Version) -> list[Caution
             f"{gain:+,.2f}. It has its own way in {', '.join(found.imposed)}."
         )
         cautions.append(Caution("gmacs-fault", message))
+    if written.walks and version.number == 32:
+        message = (
+            f"GMACS {version} crashes on yearly deviations of selectivity, unless your build has "
+            f"mended that. {LAST_RUN} runs them: give it as --gmacs-version."
+        )
+        cautions.append(Caution("gmacs-fault", message, written.walks[0]))
     if written.unwritten:
         message = f"GMACS has no place for {', '.join(written.unwritten)}, so that is left out."
         cautions.append(Caution("not-written", message))

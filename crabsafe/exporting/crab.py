@@ -44,7 +44,7 @@ _FORMS = {
     "normal": GrowthForm.NORMAL,
 }
 _NO_CRAB = -100.0  # as a logarithm
-_GROWTH = Kind()
+_GROWTH = Kind(newer_links=("add", "factor", "log-factor"))
 _MORTALITY = Kind(relative="all")
 _RECRUITS = Kind(relative="all", coming_year=True)
 Given = list[tuple[Parameter | None, Convert | None]]
@@ -170,6 +170,7 @@ def _increments(plan: Plan, spec: Growth, key: str) -> tuple[IncrementForm, Give
     if spec.log_a:
         form, mean = IncrementForm.POWER, [spec.log_a, spec.exponent]
     elif spec.through:
+        plan.needs(22, f"{key}.through", "growth through two points")
         form = IncrementForm.THROUGH_TWO_POINTS
         mean = [x for point in spec.through for x in (point.before, point.after)]
     elif spec.increments:
@@ -209,8 +210,11 @@ class _Processes:
         self.plan, self.rows = plan, rows
         self.forms, self.parameters, self.tables = Sheet(), Sheet(), Sheet()
 
-    def _estimated(self, given: Given) -> None:
+    def _estimated(self, given: Given, key: str) -> None:
         each = [self.rows.varying(parameter, _GROWTH, convert) for parameter, convert in given]
+        # From 2.20.22 until this was mended, GMACS misread the rows of these blocks.
+        if self.plan.version.number >= 22 and any(one.blocks for one in each):
+            self.plan.needs(30, key, "blocks of this")
         self.rows.write_group(self.parameters, "growth", each)
 
     def _given(self, by_year: Floats, what: str) -> int:
@@ -229,14 +233,14 @@ class _Processes:
             return
         increment, given = _increments(plan, plan.model.sex(sex).growth, key)
         self.forms.line([form, increment, 0], f"{sex} growth: {meaning}")
-        self._estimated(given)
+        self._estimated(given, key)
 
     def molting(self, sex: str) -> None:
         plan, key = self.plan, f"model.sexes.{sex}.molting"
         spec, meaning = plan.model.sex(sex).molting, f"{sex} molting: 1 always, 2 logistic; blocks"
         if given := _falling_logistic(plan, spec):
             self.forms.line([MoltingForm.LOGISTIC, 0], meaning)
-            self._estimated(given)
+            self._estimated(given, key)
             return
         # GMACS has an option for a given curve, but never gets past reading it.
         if not (plan.is_fixed(spec) and (curve(spec, plan.value, plan.model, key) == 1).all()):

@@ -12,13 +12,19 @@ from crabsafe.exporting.plan import Plan
 from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import CompositionLikelihood, PenaltyWeights, PriorKind, Start
 from crabsafe.gmacs.observations import LIKELIHOODS
+from crabsafe.gmacs.version import SHARED_GROWTH
 from crabsafe.inputs.spec.schema.parameter import Parameter
 from crabsafe.models.parameters import Slot
 from crabsafe.models.population.recruitment import male_logits
 
 EQUILIBRIUM_YEARS = 199  # GMACS's usual 200, as the spec counts them
 _CODES = {name or "multinomial": code for code, name in LIKELIHOODS.items()}
-_Q = Kind(relative="never", coming_year=True)
+# Each with the first version that has it.
+_NEWER_LIKELIHOODS = {
+    CompositionLikelihood.DIRICHLET_MULTINOMIAL: 16,
+    CompositionLikelihood.MULTINOMIAL_DEVIANCE: 35,
+}
+_Q = Kind(relative="never", coming_year=True, newer_links=("log-factor",))
 _ADDED_CV = replace(_Q, logged=True)
 
 
@@ -155,7 +161,7 @@ def _controls(plan: Plan, rows: Parameters) -> Sheet:
     if plan.ctl_layout >= 33:
         sheet.line(shared, "1 if females grow and molt as males do")
     elif shared:
-        plan.needs(32, "model.sexes.female.molts_like_males", "'molts_like_males'")
+        plan.needs(SHARED_GROWTH, "model.sexes.female.molts_like_males", "'molts_like_males'")
     return sheet
 
 
@@ -204,8 +210,8 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
     qs = []
     for frame, data in zip(frames, specs, strict=True):
         key = f"model.data.{frame.name}"
-        if _CODES[data.likelihood] == CompositionLikelihood.MULTINOMIAL_DEVIANCE:
-            plan.needs(35, f"{key}.likelihood", "this likelihood")
+        if first := _NEWER_LIKELIHOODS.get(_CODES[data.likelihood]):
+            plan.needs(first, f"{key}.likelihood", "this likelihood")
         if data.q or data.tails is not None:
             plan.needs(15, key, "'q' or 'tails'")
         if data.q and plan.slot(data.q) not in slots:

@@ -27,6 +27,13 @@ from crabsafe.series import Floats
 
 _LOGGED = Kind(logged=True, walks=True, coming_year=True)
 _NATURAL = Kind(coming_year=True)
+# Each with the first version in which it works.
+_NEWER_FORMS = {
+    CurveForm.DOUBLE_NORMAL: 19,
+    CurveForm.FLAT_SPLINE: 19,
+    CurveForm.TWO_LOGISTICS: 19,
+    CurveForm.RISING_NORMAL: 25,
+}
 _FLAT = 1e-7  # GMACS's curve of 1 is 1 - 1e-8
 
 
@@ -100,6 +107,8 @@ def _shape(plan: Plan, spec: CurveSpec | None, kind: str, key: str) -> Shape:
     if spec.smoothness and not (shape and CurveForm(shape.form).is_smoothed):
         plan.refuse(f"{key}.smoothness", "a smoothness penalty on a curve of this form")
     if shape and fits:
+        if first := _NEWER_FORMS.get(CurveForm(shape.form)):
+            plan.needs(first, key, f"{kind} of this form")
         return shape
     if not plan.is_fixed(spec):
         plan.refuse(key, f"estimated {kind} of this form", "Choose another form, or fix it.")

@@ -204,6 +204,8 @@ def _indices(plan: Plan) -> Sheet:
         data, key = plan.spec.data[name], f"model.data.{name}"
         if not data.weight:
             plan.refuse(f"{key}.weight", "a weight of 0", "Give an emphasis of 0 in its place.")
+        if len(plan.sexes) > 1 and not _sex(plan, data):
+            plan.needs(32, key, "an index of both sexes")
         series, (unit, size) = model.stock.series(f"{key}.series"), _unit(plan, data)
         timing = model.held(f"{key}.timing_by_year")[:, 0] if data.timing_by_year else data.timing
         timings = timing * np.ones(len(model.years))

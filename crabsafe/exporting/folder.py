@@ -27,6 +27,7 @@ class Written:
     weight: Unit
     last_phase: int
     unwritten: list[str]  # settings that no limit rests on, and that GMACS has no place for
+    walks: list[str]  # the keys of yearly deviations in selectivity or retention
 
 
 def gmacs_files(model: Model, x: Floats, version: Version) -> Written:
@@ -49,7 +50,8 @@ def gmacs_files(model: Model, x: Floats, version: Version) -> Written:
     head = [f"{EXPORTED} {version}", comment(f"{spec.name}, {spec.season}")]
     head += [f"{CONFIDENTIAL} {span(spec.confidential)}"] if spec.confidential else []
     files = {name: "\n".join([*head, *each.lines, ""]).encode() for name, each in sheets.items()}
-    return Written(files, plan.weight, last_phase, plan.unwritten)
+    walks = [slot.key for slot in rows.deviations]
+    return Written(files, plan.weight, last_phase, plan.unwritten, walks)
 
 
 def _starter(plan: Plan, names: list[str], last_phase: int) -> Sheet:

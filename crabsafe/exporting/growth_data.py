@@ -30,6 +30,8 @@ def growth_data(plan: Plan) -> Sheet:
     elif spec.increments:
         lognormal = spec.increments.likelihood == "lognormal"
         kind = GrowthData.LOGNORMAL_INCREMENTS if lognormal else GrowthData.GAMMA_INCREMENTS
+        if not lognormal:
+            plan.needs(22, "model.increments.likelihood", "this likelihood")
         columns, rows = "length, sex, increment, SD of its logarithm", _increments(plan, lognormal)
     sheet.heading("Growth data")
     sheet.line(kind, "kind: 0 none, 1 lognormal increments, 3 tags, 4 gamma increments")

@@ -83,6 +83,7 @@ class Kind:
     relative: str = "each"  # blocks may be relative: each on its own, all or none, or never
     walks: bool = False
     coming_year: bool = False  # it has a value for the year after the last
+    newer_links: tuple[str, ...] = ()  # the effects of a covariate that work only from 2.20.32
 
 
 @dataclass(frozen=True)
@@ -306,6 +307,8 @@ class Parameters:
             fix = f"Give one set of years, and one effect of {', '.join(codes)}."
             plan.refuse(key, "this use of covariates", fix)
             return
+        if first.effect in kind.newer_links:
+            plan.needs(32, key, "this effect of a covariate")
         terms: list[Term] = []
         for change in links:
             values = plan.model.parameters.covariates[id(change)] * np.ones(len(plan.model.years))

@@ -11,7 +11,7 @@ from crabsafe.errors import Problems, SpecError
 from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.draft import unique
 from crabsafe.gmacs.rows import Span
-from crabsafe.gmacs.version import CTL_LAYOUTS, DAT_LAYOUTS, Version
+from crabsafe.gmacs.version import Version, layouts
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.fishing import Survey
 from crabsafe.inputs.spec.schema.parameter import Parameter
@@ -33,10 +33,7 @@ def spans(years: Iterable[int]) -> list[Span]:
 class Plan:
     def __init__(self, model: Model, x: Floats, version: Version) -> None:
         self.model, self.spec, self.version = model, model.spec, version
-        self.dat_layout, self.ctl_layout = (
-            max(first for first, versions in layouts.items() if version.number in versions)
-            for layouts in (DAT_LAYOUTS, CTL_LAYOUTS)
-        )
+        self.dat_layout, self.ctl_layout = layouts(version)
         self.first, self.last = model.years[0], model.years[-2]
         self.value = model.parameters.values(x)
         self.problems = Problems()
@@ -57,10 +54,11 @@ class Plan:
         place = self.model.stock.place(key)
         self.problems.add(f"{place}: GMACS {self.version} can't express {what}. {fix}")
 
-    def needs(self, number: int, key: str, what: str) -> None:
-        """Refuse what came in a later version."""
-        if self.version.number < number:
-            self.refuse(key, what, f"Give --gmacs-version 2.20.{number} or later.")
+    def needs(self, first: int | Version, key: str, what: str) -> None:
+        """Refuse what came in a later version, or did not work before it."""
+        first = Version(first) if isinstance(first, int) else first
+        if self.version < first:
+            self.refuse(key, what, f"Give --gmacs-version {first} or later.")
 
     def slot(self, parameter: Parameter | None) -> Slot:
         return self.model.parameters.of(parameter)

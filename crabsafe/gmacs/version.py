@@ -44,9 +44,20 @@ class Version(NamedTuple):
 
 
 LAST_RUN = Version(37, "c")  # what later ones do is known only from their source
+STOP_FLAG = Version(25)  # from which -stopAfterFnCall overrides gmacs.dat
+SHARED_GROWTH = Version(32, "b")  # the 19th general control
 MIRROR_WITHOUT_SHELLS = Version(34, "c")
 ECONOMICS = Version(40)  # from which the .prj has those inputs, and blocks run into projections
 LOGGED_PLATEAU = Version(45, "a")
+
+
+def layouts(version: Version) -> tuple[int, int]:
+    """Those of its .dat and its .ctl."""
+    dat, ctl = (
+        max(first for first, versions in each.items() if version.number in versions)
+        for each in (DAT_LAYOUTS, CTL_LAYOUTS)
+    )
+    return dat, min(ctl, 32) if version < SHARED_GROWTH else ctl
 
 
 def deviance_constant(version: Version) -> float:

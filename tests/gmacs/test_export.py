@@ -113,6 +113,58 @@ def test_each_layout_is_read_back_as_its_own_version(cli, version):
     assert found["ofl"] == approx(expected["ofl"])
 
 
+@pytest.mark.parametrize(("version", "controls"), [("32", 18), ("32a", 18), ("32b", 19)])
+def test_the_19th_control_came_with_2_20_32b(cli, version, controls):
+    assert cli("export", SIMULATED, "-o", "out", "--gmacs-version", f"2.20.{version}").code == 0
+    ctl = next(Path("out").glob("*.ctl")).read_text()
+    lines = ctl.partition("# General controls\n")[2].partition("\n\n")[0].splitlines()
+    assert sum(len(line.partition("#")[0].split()) for line in lines) == controls
+
+
+# Each of these versions of GMACS stops on that option, or prints another objective.
+@pytest.mark.parametrize(
+    ("name", "version", "first"),
+    [
+        ("likelihood 6, estimated", 14, 16),
+        ("selectivity 4", 16, 19),
+        ("selectivity 12", 16, 19),
+        ("selectivity 13", 16, 19),
+        ("selectivity 14", 22, 25),
+        ("growth (3, 5)", 20, 22),
+        ("growth data 4", 20, 22),
+        ("change block", 22, 30),
+        ("change link 1", 20, 32),
+        ("q link 3", 22, 32),
+        ("two sexes, one index", 22, 32),
+    ],
+)
+def test_what_an_older_version_can_t_run_is_refused(cli, name, version, first):
+    folder = gmacs_variants.write(Path("made-up"), name)
+    assert cli("import", folder, "-o", "stock").code == 0
+    found = cli("export", "stock", "-o", "out", "--gmacs-version", f"2.20.{version}")
+    assert found.refused(f"2.20.{version} can't express", f"2.20.{first} or later")
+
+
+@pytest.mark.parametrize(("version", "has_flag"), [("22", False), ("32b", True)])
+def test_the_way_to_confirm_is_one_that_the_version_has(cli, version, has_flag):
+    found = cli("export", SIMULATED, "-o", "out", "--gmacs-version", f"2.20.{version}").out
+    assert ("-stopAfterFnCall" in found) == has_flag
+    assert ("most function calls" in " ".join(found.split())) != has_flag
+
+
+def test_a_version_that_crashes_on_yearly_selectivity_is_named(cli, by_hand):
+    change = "{during: 2008-2012, yearly: true, effect: log-factor, start: 0, penalty: {sd: 0.1}}"
+    command = (
+        "export",
+        by_hand,
+        "--set",
+        f"model.surveys.trawl.selectivity.l50.changes=[{change}]",
+    )
+    crashing, later = cli(*command, "-o", "a", "--gmacs-version", "32b"), cli(*command, "-o", "b")
+    assert crashing.code == later.code == 0
+    assert "2.20.32b crashes" in crashing.err and "crashes" not in later.err
+
+
 def test_a_spec_that_was_written_by_hand(cli, by_hand):
     run = cli("export", by_hand, "-o", "out", "--gmacs-version", "2.20.32b", *JSON)
     ours, theirs = run.json["crabsafe"], run.json["gmacs"]

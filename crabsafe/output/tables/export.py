@@ -25,10 +25,7 @@ def export_view(folder: str, found: "Export") -> View:
     blocks: list[Block] = [
         Paragraph(f"Wrote {', '.join(found.files)} to {folder}.", strong=True),
         Table(f"For GMACS {found.version}", ["", *both], rows, notes),
-        Paragraph(
-            f"To confirm them, run there: gmacs -phase {found.last_phase} -nohess "
-            "-stopAfterFnCall 1"
-        ),
+        Paragraph(f"To confirm them, {found.how_to_confirm}"),
     ]
     json = {
         "folder": folder,
