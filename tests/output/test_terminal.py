@@ -32,6 +32,11 @@ def test_a_number_stays_with_its_unit():
     assert render([Paragraph("The OFL is 12 million lb")], 20) == "The OFL is\n12 million lb\n"
 
 
+def test_a_long_key_is_broken_between_its_words():
+    shown = render([Paragraph("model.initial.log_numbers.male_old_shell")], 36)
+    assert shown == "model.initial.log_numbers.male_old_\nshell\n"
+
+
 @given(WORDS, st.lists(WORDS, min_size=4, max_size=4), st.integers(50, 100))
 def test_text_fits_the_width_and_none_is_lost(text, cells, width):
     shown = render([Paragraph(text), Table("", cells[:2], [cells[2:]])], width)

@@ -97,10 +97,21 @@ def _wrapped(text: str, width: int, style: str = "") -> Text:
             lines[-1] += word
         else:
             folded = _room(bare) > width and not _PATH.search(bare)
-            pieces = chop_cells(bare, width) if folded else [bare]
+            pieces = _folded(bare, width) if folded else [bare]
             pieces[-1] += word[len(bare) :]
             lines = (lines if lines[-1] else []) + pieces
     return Text("\n".join(line.rstrip() for line in lines).replace(_GLUE, " "), style.strip())
+
+
+def _folded(word: str, width: int) -> list[str]:
+    """A long key or name is broken between its words, if it has any."""
+    lines = [""]
+    for part in re.split(r"(?<=[._])(?=[A-Za-z])", word):
+        if cell_len(lines[-1] + part) <= width:
+            lines[-1] += part
+        else:
+            lines += chop_cells(part, width)
+    return [line for line in lines if line]
 
 
 def _widths(table: Table) -> list[tuple[int, int, int]]:
