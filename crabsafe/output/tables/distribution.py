@@ -83,8 +83,9 @@ def summary_view(result: Assessment, explain: bool = False) -> View:
     pounds, tonnes = scales(result.ofl)
     ends = (run.quantiles[0.025], run.quantiles[0.975])
     in_pounds, in_tonnes = (f"{' to '.join(x.column(ends))} {x.name}" for x in (pounds, tonnes))
+    kind = "Distribution" if result.fit else "Bootstrap"  # a model's draws resample no data
     line = Paragraph(
-        f"Bootstrap of the OFL: SD {both(run.sd, result.ofl)}, CV {fixed(run.cv, 2)}, "
+        f"{kind} of the OFL: SD {both(run.sd, result.ofl)}, CV {fixed(run.cv, 2)}, "
         f"95% interval {in_pounds} ({in_tonnes})."
     )
     return view._replace(blocks=[*view.blocks, line if run.sd else _no_spread(run)])
