@@ -27,7 +27,7 @@ _CONTAINERS = (
 )
 _BLOCKS = "model|ofl|abc|catch|survey|projection|history|report|harvest_strategy|natural_mortality"
 _KEY = re.compile(rf"(?<![\w./-])(?:{_BLOCKS})(?:\.(?!(?:csv|xlsx?|dat|yaml|md)\b)\w+)+")
-_KEY_AT_END = re.compile(rf", (?:{_BLOCKS})[\w.]*$")
+_KEY_AT_END = re.compile(r", [a-z_]+(?:\.[\w-]+)*$")
 _FOLDER = re.compile(
     r"(?<![\w:/.])(?:[A-Za-z]:|[\w.~-]*)(?:[/\\][^\s/\\]+)*[/\\](?=[^\s/\\]+\.[a-z]{2,4}\b)"
 )
