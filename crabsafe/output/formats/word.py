@@ -29,6 +29,7 @@ from crabsafe.output.formats.archives import undated
 from crabsafe.output.formats.equations import equation
 
 _INCHES_A_CHARACTER = 0.072
+_WIDEST_WORD = 3.3  # inches, which hold a long file name
 _PADDING, _NARROWEST_TEXT = 0.17, 1.8
 _SHORT_TABLE = 25  # rows: kept on one page
 _BLACK = RGBColor(0, 0, 0)
@@ -190,18 +191,20 @@ class _Writer:
 
 def _widths(table: Table) -> list[float]:
     """In inches. Numbers get the room they need, and text shares what is left."""
-    needs, wishes = [], []
+    needs, wishes, words = [], [], []
     for i, header in enumerate(table.headers):
         bold = 1 + 1.25 * max(map(len, header.split()), default=1)
         longest = max([bold, *(len(row[i]) for row in table.rows)])
         needs.append(_PADDING + _INCHES_A_CHARACTER * longest)
+        word = max((len(word) for row in table.rows for word in row[i].split()), default=1)
+        words.append(min(_PADDING + _INCHES_A_CHARACTER * word, _WIDEST_WORD))
         wishes.append(max(needs[-1], _PADDING + _INCHES_A_CHARACTER * len(header)))
     if sum(wishes) <= WIDTH:
         return wishes
-    cap = WIDTH
-    while sum(min(need, cap) for need in needs) > WIDTH and cap > _NARROWEST_TEXT:
+    cap, widths = WIDTH, needs
+    while sum(widths) > WIDTH and cap > _NARROWEST_TEXT:
         cap *= 0.98
-    widths = [min(need, cap) for need in needs]
+        widths = [max(min(need, cap), word) for need, word in zip(needs, words, strict=True)]
     return [width * min(1, WIDTH / sum(widths)) for width in widths]
 
 
