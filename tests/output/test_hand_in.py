@@ -13,6 +13,7 @@ from matplotlib.figure import Figure as Canvas
 from PIL import Image
 
 import crabsafe
+from crabsafe.cautions import Caution
 from crabsafe.output.blocks import Figure, Heading, Table, label_of
 from crabsafe.output.figures import style
 from crabsafe.output.figures.finish import finish_years
@@ -96,6 +97,17 @@ def test_bristol_bay_s_parameters_and_years_are_as_its_assessment_gives_them(ref
 def test_folders_keys_and_commands_are_left_out():
     said = "C:\\crab\\a.csv and /home/me/b.csv, in 1999/00, feed model.data.pot_catch. Give --at."
     assert for_readers(said) == "a.csv and b.csv, in 1999/00, feed pot catch."
+
+
+@pytest.mark.parametrize("key", ["gmacs.warnings.0", "scenarios.high-m.ofl.gamma", "confidential"])
+def test_a_warning_keeps_its_file_and_line_and_loses_its_key(key):
+    warning = Caution("unit", "check this.", key, f"/home/me/stock.yaml, line 7, {key}")
+    assert for_readers(warning) == "stock.yaml, line 7: check this."
+
+
+def test_seasons_far_below_f_msy_are_not_flattened(reference):
+    blocks = blocks_of(reference / "public/gmacs/snow", at="gmacs.par", overrides=QUICK)
+    assert "square-root scale" in style.rendered(labelled(blocks)["fig-kobe"]).alt
 
 
 def test_a_line_is_broken_at_a_gap_and_a_spike_is_cut_and_labelled():

@@ -1,6 +1,7 @@
 """A model's history: its status, fishing, data, sizes and recruits."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
 from crabsafe.results.fits import FitReport
 from crabsafe.series import Series
+
+_FAR_BELOW_F_MSY = 0.25  # for the highest F, which a plain scale would then flatten
 
 
 def kobe(result: Assessment) -> Figure:
@@ -25,9 +28,11 @@ def kobe(result: Assessment) -> Figure:
         axes.fill_between([0, 1], 1, top, color=style.RED, alpha=0.18, linewidth=0)
         axes.fill_between([1, right], 0, 1, color=style.GREEN, alpha=0.12, linewidth=0)
         corners = [*result.control_rule, (right, status.f_msy)]
+        # In short steps, since its slope is a curve on a square-root scale.
+        rule = np.concatenate([np.linspace(a, b, 10) for a, b in pairwise(corners)])
         axes.plot(
-            [c[0] for c in corners],
-            [c[1] / (status.f_msy or 1) for c in corners],
+            rule[:, 0],
+            rule[:, 1] / (status.f_msy or 1),
             "--",
             color=style.BLACK,
             label="Control rule",
@@ -41,7 +46,12 @@ def kobe(result: Assessment) -> Figure:
                 str(rows[i].year), (x[i], y[i]), (4, 4), textcoords="offset points", fontsize=8
             )
         axes.set(xlim=(0, right), ylim=(0, top))
-        style.label_axes(axes, "MMB / B_MSY", "Directed F / F_MSY")
+        scale = ""
+        if np.nanmax([*y, 0]) < _FAR_BELOW_F_MSY:
+            axes.set_yscale("function", functions=(lambda f: np.sqrt(np.abs(f)), np.square))
+            axes.set_yticks([0, 0.02, 0.1, 0.25, 0.5, 1, 1.5])
+            scale = " (square-root scale)"
+        style.label_axes(axes, "MMB / B_MSY", f"Directed F / F_MSY{scale}")
         style.legend_below(canvas, axes)
 
     return Figure(
