@@ -16,8 +16,12 @@ from crabsafe.output.formats.data import to_csv
 _OURS = (
     "crabsafe writes this file again each time, so keep your own words in the one that includes it."
 )
-# A long table may run over a page.
-_TYPST = "#show figure: set block(breakable: true)\n#show table: set text(size: 8pt)"
+# A long table may run over a page, but its caption stays with its first rows.
+_TYPST = (
+    '#show figure.where(kind: "quarto-float-tbl"): set block(breakable: true)\n'
+    "#show figure.caption.where(position: top): it => block(sticky: true, it)\n"
+    "#show table: set text(size: 8pt)"
+)
 
 
 def _text(text: str) -> str:
@@ -83,7 +87,10 @@ def _table(table: Table, label: str) -> Iterator[str]:
             min(max(len(x) for x in (*header.split(), "...", *(row[j] for row in part.rows))), 40)
             for j, header in enumerate(part.headers)
         ]
-        rule = ["-" * (n + 2) + ":" * right for n, right in zip(widths, part.numeric, strict=True)]
+        rule = [
+            f"{'-' * (n + 1)}:" if numeric else f":{'-' * (n + 1)}"
+            for n, numeric in zip(widths, part.numeric, strict=True)
+        ]
         rows = [map(_text, part.headers), rule, *(map(_text, row) for row in part.rows)]
         yield from ["&nbsp;"] * bool(i)
         yield "\n".join(map(markdown.row, rows))
