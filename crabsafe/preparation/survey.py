@@ -114,7 +114,7 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
         wanted["shell"] = ("shell_condition",)
     if any(category.mature is not None for category in spec.categories.values()):
         wanted["clutch"] = ("clutch_size",)
-    raw = run.read(spec, spec.specimens, wanted, {"year": ("year",)})
+    raw = run.read(spec, spec.specimens, wanted, {role: _HAULS[role] for role in _STRATUM})
     ids = pd.Series(raw.labels("haul", needed=True))
     crab = pd.DataFrame(
         {
@@ -134,6 +134,11 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
     if "year" in raw:
         differs = (raw.years() != hauls["year"].to_numpy()[crab["haul"]]) & ~left_out
         raw.refuse(differs, "year", f"its haul has another year in {towed.file}. Correct one.")
+    for role in (role for role in ("district", "stratum") if role in raw):
+        # A mistyped name makes a stratum of its own, and so counts that area twice.
+        differs = raw.labels(role) != towed.labels(role)[crab["haul"]]
+        message = f"its haul has another {role} in {towed.file}, and that one is used. Correct one."
+        raw.warn("stratum-name", differs & ~left_out, role, message)
     if "shell" in raw:
         crab["shell"] = pd.Categorical(raw.coded("shell", spec.shells, f"{_KEY}.shells"))
     if "clutch" in raw:
@@ -278,6 +283,9 @@ def _estimates(crab: pd.DataFrame, hauls: pd.DataFrame) -> pd.DataFrame:
 
 def _warn_of_thin_strata(run: Run, hauls: pd.DataFrame) -> None:
     for stratum, own in hauls[hauls["n"] == 1].groupby("stratum"):
-        message = "has one station in {}, which adds no variance, so the CV is too low."
+        message = (
+            "has one station in {}, which adds no variance, so the CV is too low. Check that "
+            "haul's stratum and district, as a mistyped one would count its area twice."
+        )
         name = str(stratum).replace("{", "{{").replace("}", "}}")
         run.warn_of_rows("thin-sample", "survey", own, f"stratum {name} {message}")

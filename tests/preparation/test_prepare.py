@@ -133,6 +133,15 @@ def test_a_slip_in_a_record_is_named_with_its_line(stock, cli, file, column, val
     assert VESSEL not in found.err
 
 
+@pytest.mark.parametrize("column", ["DISTRICT", "STRATUM"])
+def test_a_mistyped_stratum_of_two_hauls_is_named(stock, cli, column):
+    for line in (2, 4):
+        put(stock, "haul.csv", line, column, "SHALOW")
+    found = cli("survey", stock, "--strict")
+    assert found.code == 1
+    assert f"specimen.csv.gz, line 2, column '{column}'" in found.err
+
+
 def last_year(records):
     years = records["YEAR" if "YEAR" in records else "crab_year"]
     return years == years.max()
