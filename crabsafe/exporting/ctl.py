@@ -210,8 +210,8 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
     qs = []
     for frame, data in zip(frames, specs, strict=True):
         key = f"model.data.{frame.name}"
-        if first := _NEWER_LIKELIHOODS.get(_CODES[data.likelihood]):
-            plan.needs(first, f"{key}.likelihood", "this likelihood")
+        if since := _NEWER_LIKELIHOODS.get(_CODES[data.likelihood]):
+            plan.needs(since, f"{key}.likelihood", "this likelihood")
         if data.q or data.tails is not None:
             plan.needs(15, key, "'q' or 'tails'")
         if data.q and plan.slot(data.q) not in slots:
