@@ -14,6 +14,7 @@ LARGEST_GRADIENT = 1e-3  # of a converged fit
 _POLISHED = 1e-6
 _ROUNDS = 15
 _QUASI_NEWTON_STEPS = 60
+_STEPS_OF_A_PHASE = 30  # it need only come near, since the next phase moves everything again
 _NEWTON_STEPS = 100
 _GUIDED_STEPS = 500
 _LONGEST_STEP = 2.0
@@ -76,7 +77,8 @@ def approach(objective: Objective, start: Floats, phases: bool) -> Optimum:
     low, high = parameters.low, parameters.high
     x, scale = np.where(free, np.clip(start, low, high), start), np.full(len(start), np.nan)
     for phase in sorted(set(parameters.phases[free]))[:-1] if phases else ():
-        x = _quasi_newton(objective, x, free & (parameters.phases <= phase), low, high, scale)
+        so_far = free & (parameters.phases <= phase)
+        x = _quasi_newton(objective, x, so_far, low, high, scale, _STEPS_OF_A_PHASE)
     return descend(objective, x, free, low, high, scale)
 
 
@@ -119,7 +121,13 @@ def _scale(matrix: Any) -> Floats:
 
 
 def _quasi_newton(
-    function: Function, x: Floats, free: Mask, low: Floats, high: Floats, scales: Floats
+    function: Function,
+    x: Floats,
+    free: Mask,
+    low: Floats,
+    high: Floats,
+    scales: Floats,
+    steps: int = _QUASI_NEWTON_STEPS,
 ) -> Floats:
     """L-BFGS-B, on parameters scaled by their curvature, which spans many powers of ten.
 
@@ -145,7 +153,7 @@ def _quasi_newton(
         return min(found, value + abs(value) + 1e3), gradient[free] * scale
 
     bounds = Bounds((low - x)[free] / scale, (high - x)[free] / scale)
-    options = {"maxiter": _QUASI_NEWTON_STEPS, "ftol": 1e-11}
+    options = {"maxiter": steps, "ftol": 1e-11}
     z = minimize(
         scaled, np.zeros(len(scale)), jac=True, method="L-BFGS-B", bounds=bounds, options=options
     ).x

@@ -1,5 +1,6 @@
 """Growth: where a crab that molts ends up. Each matrix has a row for each bin, which sums to 1."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ _NODES, _SIZE_NODES = 16, 10
 _INCREMENT_NODES = 13  # its error lands in the last bin, where a stray large crab would feel it
 _TERMS = 90
 _NEVER = -1e30  # the logarithm of a move that can't happen
+_quadrature = cache(np.polynomial.legendre.leggauss)  # nodes and weights
 
 
 def gamma_density(length: Floats, width: float, increment: Array, scale: Array) -> Array:
@@ -37,7 +39,7 @@ def gamma_integrated(length: Floats, width: float, increment: Array, scale: Arra
     Quadrature is used because the incomplete gamma function is slow to differentiate.
     """
     offset = (length - length[:, None])[..., None]
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    nodes, weights = _quadrature(_NODES)
     nodes, weights = (nodes + 1) / 2, weights / 2
     # In a crab's own bin the nodes crowd towards zero, where the density may be infinite.
     own = np.abs(offset) < width / 2
@@ -55,7 +57,7 @@ def gamma_between(edges: Floats, shape: Array, scale: Array, nodes: int = _NODES
 
     Its exponent, summed over the last axis, is the integral. shape, scale: with no axis of bins.
     """
-    points, weights = np.polynomial.legendre.leggauss(nodes)
+    points, weights = _quadrature(nodes)
     half = np.diff(edges)[..., None] / 2
     at = edges[..., :-1, None] + half * (1 + points)
     possible = (at > 0) & (half > 0)
