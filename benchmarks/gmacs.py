@@ -1,10 +1,14 @@
 """Time GMACS and crabsafe on the same models, in one run, as whole processes.
 
-    python benchmarks/gmacs.py GMACS_EXECUTABLE MODELS [NAME ...] [--mcmc]
+    python benchmarks/gmacs.py GMACS_EXECUTABLE MODELS [NAME ...] [--checks] [--seeds N]
 
 MODELS holds a folder for each model. The job is one fit from the .ctl's start, the Hessian, and
 standard errors of MMB, recruitment, the reference points and the OFL. GMACS is charged its CPU
 time and crabsafe its elapsed time, so that a busy machine can only lower the ratios.
+
+A review's checks and the search are timed as shares of that fit by GMACS. Each is a whole process
+with its own fit, on a model that is compiled already. Their targets are for Bristol Bay and for
+snow crab. It exits 1 if a target is missed.
 """
 
 import argparse
@@ -30,6 +34,16 @@ from speed import BASELINE
 CRABSAFE = [sys.executable, "-m", "crabsafe"]
 # Times faster for the whole job. The Tanner model starts at its optimum, so it has no such target.
 TARGETS = {"smbkc": 4, "nsrkc": 8, "eag": 20, "wag": 20, "bbrkc": 20, "snow": 20}
+# Each command, with its target share of GMACS's one fit.
+CHECKS = {
+    "The fit": ("fit", 0.006),
+    "10 peels": ("diagnose --peels 10", 0.015),
+    "20 jitters": ("diagnose --jitter 20", 0.05),
+    "A profile of nine points": ("diagnose --profile natural_mortality", 0.012),
+    "MCMC": ("mcmc --effective 1000", 0.07),
+}
+_ALL_CHECKS, _SEARCH, _MEGABYTES = 0.15, 0.3, 2000
+_BRIEF = 20  # seconds: quicker work is timed three times, and the median is taken
 # An installed package has its bytecode, so a checkout may write its own.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 _MEMORY_CAP = 8 << 30  # GMACS 2.20.32b can otherwise fill the machine
@@ -82,13 +96,81 @@ def gradient_seconds(spec):
     return median(times)
 
 
+def run(command, stock, cache):
+    """Seconds, peak memory in MB, and the JSON."""
+    seconds, megabytes, text, _ = timed([*CRABSAFE, *command.split(), *stock], env=cache)
+    return seconds, megabytes, json.loads(text)
+
+
+def typical(command, stock, cache):
+    runs = [run(command, stock, cache)]
+    if runs[0][0] < _BRIEF:
+        runs += [run(command, stock, cache), run(command, stock, cache)]
+    return sorted(runs, key=lambda each: each[0])[len(runs) // 2]
+
+
+def compare_fits(name, spec, stock, cache, peer):
+    """Gives what was missed."""
+    whole, alone, gradient, objective = peer
+    first = run("fit", stock, cache)
+    later, megabytes, found = typical("fit", stock, cache)
+    at = typical("ofl --at gmacs.par", stock, cache)[0]
+    baseline, ours = median(timed(BASELINE)[0] for _ in range(5)), gradient_seconds(spec)
+    print(f"{name}: objective {found['fit']['objective']:.3f}, GMACS {objective:.3f}")
+    for what, theirs, own, remark in (
+        ("whole job", whole, later, f", target {TARGETS.get(name, '-')}"),
+        ("first run", whole, first[0], ""),
+        ("fit alone", alone, later, ", against our whole job"),
+    ):
+        print(f"  {what}   {theirs:7.1f} s / {own:5.1f} s = {theirs / own:5.1f}{remark}")
+    print(
+        f"  gradient    {1e3 * gradient:6.1f} ms / {1e3 * ours:4.2f} ms = "
+        f"{gradient / ours:5.1f}, target 10"
+    )
+    print(f"  --at        {at / baseline:.1f} times the import baseline, target under 8")
+    print(f"  memory      {max(first[1], megabytes):.0f} MB, target 2,000", flush=True)
+    return [name] * (whole / later < TARGETS.get(name, 0))
+
+
+def time_shares(cases, stock, cache, peer_seconds):
+    """Gives what was missed, and the share of all the cases together."""
+    print("\n| Work | Seconds | Share | Target | Peak MB | |\n| --- |" + " ---: |" * 4 + " --- |")
+    missed, total = [], 0.0
+    for name, (command, target) in cases.items():
+        seconds, megabytes, found = typical(command, stock, cache)
+        share, remark = seconds / peer_seconds, ""
+        if "--search" in command:
+            remark = f"{found['fit']['objective']:.3f}"
+        elif name == "MCMC":
+            (ofl,) = (x for x in found["fit"]["posterior"]["quantities"] if x["name"] == "ofl")
+            remark = f"ESS {ofl['ess']:.0f}, R-hat {ofl['r_hat']:.3f}"
+            missed += [name] * (ofl["ess"] < 1000 or ofl["r_hat"] > 1.01)
+        missed += [name] * (share > target or megabytes > _MEGABYTES)
+        total += share
+        figures = f"{seconds:.1f} | {share:.4f} | {target} | {megabytes:.0f}"
+        print(f"| {name} | {figures} | {remark} |", flush=True)
+    return missed, total
+
+
+def time_checks(stock, cache, peer_seconds):
+    run("mcmc --draws 10 --chains 1", stock, cache)  # to compile
+    missed, share = time_shares(CHECKS, stock, cache, peer_seconds)
+    print(f"| All of it | {share * peer_seconds:.1f} | {share:.4f} | {_ALL_CHECKS} | | |")
+    return missed + ["All of it"] * (share > _ALL_CHECKS)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("executable", type=Path)
     parser.add_argument("models", type=Path)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--mcmc", action="store_true", help="also sample each model's posterior")
-    arguments = parser.parse_args()
+    parser.add_argument("--checks", "--mcmc", action="store_true", help="time a review's checks")
+    parser.add_argument("--seeds", type=int, default=0, help="time the search from so many seeds")
+    arguments, missed = parser.parse_args(), []
+    searches = {
+        f"Search, seed {seed}": (f"fit --search --seed {seed}", _SEARCH)
+        for seed in range(1, arguments.seeds + 1)
+    }
     for name in arguments.names or sorted(
         p.parent.name for p in arguments.models.glob("*/gmacs.dat")
     ):
@@ -97,43 +179,14 @@ def main():
         stock = [str(source), "--weight-unit", spec.folder.weight.name, "--format", "json"]
         with tempfile.TemporaryDirectory() as folder:
             work = Path(folder)
-            whole, alone, gradient, objective = run_gmacs(
-                arguments.executable.resolve(), source, work, name != "tanner"
-            )
-            cache = {"env": os.environ | {"CRABSAFE_CACHE": str(work / "cache")}}
-            first = timed([*CRABSAFE, "fit", *stock], **cache)
-            later = sorted(timed([*CRABSAFE, "fit", *stock], **cache) for _ in range(3))[1]
-            at = median(timed([*CRABSAFE, "ofl", *stock, "--at", "gmacs.par"])[0] for _ in range(3))
-            baseline = median(timed(BASELINE)[0] for _ in range(5))
-            ours, fit = gradient_seconds(spec), json.loads(later[2])["fit"]
-            print(f"{name}: objective {fit['objective']:.3f}, GMACS {objective:.3f}")
-            print(
-                f"  whole job   {whole:7.1f} s / {later[0]:5.1f} s = {whole / later[0]:5.1f}, "
-                f"target {TARGETS.get(name, '-')}"
-            )
-            print(f"  first run   {whole:7.1f} s / {first[0]:5.1f} s = {whole / first[0]:5.1f}")
-            print(
-                f"  fit alone   {alone:7.1f} s / {later[0]:5.1f} s = {alone / later[0]:5.1f}, "
-                "against our whole job"
-            )
-            print(
-                f"  gradient    {1e3 * gradient:6.1f} ms / {1e3 * ours:4.2f} ms = "
-                f"{gradient / ours:5.1f}, target 10"
-            )
-            print(f"  --at        {at / baseline:.1f} times the import baseline, target under 8")
-            print(f"  memory      {max(first[1], later[1]):.0f} MB, target 2,000", flush=True)
-            if arguments.mcmc:
-                seconds, memory, text, _ = timed([*CRABSAFE, "mcmc", *stock], **cache)
-                rows = {q["name"]: q for q in json.loads(text)["fit"]["posterior"]["quantities"]}
-                mixing = [
-                    f"{key} R-hat {rows[key]['r_hat']:.3f}, ESS {rows[key]['ess']:.0f}"
-                    for key in ("ofl", "last_mmb")
-                ]
-                print(
-                    f"  MCMC        {seconds:.0f} s, {seconds / whole:.2f} of GMACS's job; "
-                    f"{memory:.0f} MB; {'; '.join(mixing)}",
-                    flush=True,
-                )
+            peer = run_gmacs(arguments.executable.resolve(), source, work, name != "tanner")
+            cache = os.environ | {"CRABSAFE_CACHE": str(work / "cache")}
+            missed += compare_fits(name, spec, stock, cache, peer)
+            if arguments.checks:
+                missed += time_checks(stock, cache, peer[0])
+            if searches:
+                missed += time_shares(searches, stock, cache, peer[0])[0]
+    sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
 
 if __name__ == "__main__":
