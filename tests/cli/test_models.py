@@ -82,6 +82,24 @@ def test_short_chains_are_flagged_and_jobs_change_nothing(cli):
     assert runs[0].json == runs[1].json
 
 
+@pytest.mark.parametrize("tuned", [0.1, 0.205, 0.42])
+def test_the_sampler_s_step_lets_it_see_each_turn(tuned):
+    from numpyro.infer import MCMC, NUTS
+
+    from crabsafe.models.estimation.compiler import jax
+    from crabsafe.models.estimation.mcmc import clear_of_a_full_circle
+
+    start = np.random.default_rng(0).standard_normal(300)
+
+    def longest_path(step):
+        kernel = NUTS(potential_fn=lambda z: z @ z / 2, step_size=step, adapt_step_size=False)
+        chain = MCMC(kernel, num_warmup=0, num_samples=30, progress_bar=False)
+        chain.run(jax.random.PRNGKey(0), init_params=start, extra_fields=["num_steps"])
+        return step * chain.get_extra_fields()["num_steps"].max()
+
+    assert longest_path(clear_of_a_full_circle(tuned)) < 2 * np.pi < longest_path(tuned) / 2
+
+
 def test_the_sampler_s_scale_respects_bounds():
     from crabsafe.models.estimation.mcmc import Unbounded
 

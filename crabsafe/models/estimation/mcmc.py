@@ -24,6 +24,8 @@ _SPREAD = 1.5  # of the chains' starts, in the posterior's SDs
 _BATCH = 25  # iterations between progress reports
 _FEWEST = 100  # draws in a chain, from which its mixing can be judged
 _STEEP = 1.1  # times what chance would give
+# The most doublings of a path, in the warm-up and after it. A normal posterior needs 4 or 5.
+_DOUBLINGS = (6, 9)
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,19 @@ def narrowing(gradients: Floats) -> Floats:
     return np.eye(n) + axes.T * (factors - 1) @ axes
 
 
+def clear_of_a_full_circle(step: float) -> float:
+    """This step size, or a smaller one with which the sampler sees its path turn back.
+
+    In a standard normal a path turns back at a length of pi, and is round again at two pi. The
+    sampler looks only after 1, 3, 7, 15... steps. If one look is too early and the next is a full
+    circle, it misses the turn, and goes round many times for nothing.
+    """
+    steps = 1
+    while steps * step < 1.2 * np.pi:
+        steps = 2 * steps + 1
+    return min(step, 1.5 * np.pi / steps)
+
+
 class _Chains:
     """NumPyro's sampler, in z, where the posterior is nearly a standard normal.
 
@@ -107,14 +122,15 @@ class _Chains:
         self.scale, self.mode, self.root = _preconditioner(fit)
         self.settings = {"num_warmup": tuning, "target_accept_prob": acceptance}
         self.begin, advance = hmc(potential_fn_gen=self._potential_of, algo="NUTS")
-        vector, unpacked = ravel_pytree(self._blank(0 * self.mode, 0))
+        vector, self.unpacked = ravel_pytree(self._blank(0 * self.mode, 0))
 
         def batch(vector: Array, frame: Sequence[Array]) -> Array:
             def step(state: Any, _: None) -> Any:
                 state = advance(state, model_args=frame)
-                return state, jnp.concatenate([state.z, state.z_grad, state.diverging[None]])
+                notes = jnp.array([state.adapt_state.step_size, state.diverging])
+                return state, jnp.concatenate([state.z, state.z_grad, notes])
 
-            state, rows = jax.lax.scan(step, unpacked(vector), length=_BATCH)
+            state, rows = jax.lax.scan(step, self.unpacked(vector), length=_BATCH)
             return jnp.concatenate([ravel_pytree(state)[0], rows.ravel()])
 
         self.size, self.states = len(vector), list[Floats]()
@@ -143,7 +159,7 @@ class _Chains:
             z,
             step_size=0.1,
             adapt_mass_matrix=False,  # the Hessian is better than a short warm-up's estimate
-            max_tree_depth=9,
+            max_tree_depth=_DOUBLINGS,
             rng_key=jax.random.PRNGKey(seed),
             **self.settings,
         )
@@ -156,8 +172,14 @@ class _Chains:
             state = state._replace(potential_energy=value, z_grad=gradient @ self.root)
             self.states.append(np.asarray(ravel_pytree(state)[0]))
 
+    def set_step(self, size: float) -> None:
+        for chain, vector in enumerate(self.states):
+            state = self.unpacked(vector)
+            state = state._replace(adapt_state=state.adapt_state._replace(step_size=size))
+            self.states[chain] = np.asarray(ravel_pytree(state)[0])
+
     def advance(self) -> Floats:
-        """By chain and iteration: z, the gradient there, and 1 if it diverged."""
+        """By chain and iteration: z, the gradient there, the step size, and 1 if it diverged."""
         ends = replicate(
             lambda state: np.asarray(self.batch(state, self._frame)), self.states, self.runner, ""
         )
@@ -183,21 +205,24 @@ def sample(
 
     def run(before: int, count: int) -> Iterator[Floats]:
         """All the rows so far, after each batch."""
-        rows = np.zeros((sampling.chains, 0, 2 * n + 1))
+        rows = np.zeros((sampling.chains, 0, 2 * n + 2))
         while rows.shape[1] < count:
             runner.progress("Iterations", before + rows.shape[1], length)
             rows = np.concatenate([rows, chains.advance()], 1)[:, :count]
             yield rows
 
     def vectors(rows: Floats) -> Floats:
-        return chains.scale.vector(chains.mode + rows[:, half:, :n] @ chains.root.T)
+        return chains.scale.vector(chains.mode + rows[..., :n] @ chains.root.T)
 
     chains.start(np.array([_SPREAD * each.standard_normal(n) for each in noise]), noise)
     rows = deque(run(0, half), 1)[0]
-    narrower = narrowing(rows[:, half // 5 :, n:-1].reshape(-1, n))
+    narrower = narrowing(rows[:, half // 5 :, n:-2].reshape(-1, n))
     chains.root = chains.root @ narrower
     chains.start(np.linalg.solve(narrower, rows[:, -1, :n].T).T, noise)
-    for rows in run(half, half + sampling.draws):
-        if enough and rows.shape[1] >= half + _FEWEST and enough(vectors(rows)):
+    steps = deque(run(half, half), 1)[0][:, half // 5 :, -2]
+    # After so short a warm-up, NumPyro's choice would rest on one chain's last few iterations.
+    chains.set_step(clear_of_a_full_circle(np.exp(np.log(steps).mean())))
+    for rows in run(2 * half, sampling.draws):
+        if enough and rows.shape[1] >= _FEWEST and enough(vectors(rows)):
             break
-    return vectors(rows), int(rows[:, half:, -1].sum())
+    return vectors(rows), int(rows[..., -1].sum())
