@@ -16,6 +16,7 @@ SAME_OPTIMUM = 0.01  # a difference in the objective
 AS_GOOD = 2.0  # another, within which the data can't choose between two optima
 NEAR_THE_BEST = 4.0  # and within which a search reports one
 LARGEST_R_HAT = 1.01  # of chains that have mixed
+FEWEST_EFFECTIVE_DRAWS = 400  # in the bulk, and in the tails
 
 
 Row = dict[str, object]  # of a tidy table

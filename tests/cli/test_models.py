@@ -76,6 +76,14 @@ def test_mcmc(cli):
     assert ("posterior" in later["method"], later["abc"]) == (True, result["abc"])
 
 
+def test_mcmc_stops_when_the_ofl_has_mixed(cli):
+    options = ("--effective", 500, "--draws", 3000, "--chains", 2, "--save-draws", "draws.csv")
+    found = cli("mcmc", TWO_SEX, *options, *JSON).json["fit"]["posterior"]["quantities"]
+    (ofl,) = (each for each in found if each["name"] == "ofl")
+    assert ofl["ess"] >= 500 and ofl["tail_ess"] >= 400 and ofl["r_hat"] <= 1.01
+    assert len(rows("draws.csv")) < 3000
+
+
 def test_short_chains_are_flagged_and_jobs_change_nothing(cli):
     runs = [cli("mcmc", STAGES, "--draws", 15, "--warmup", 10, "--jobs", n, *JSON) for n in (1, 2)]
     assert "Raise --draws" in runs[0].err

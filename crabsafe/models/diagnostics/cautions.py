@@ -5,11 +5,16 @@ import numpy as np
 from crabsafe.cautions import Caution
 from crabsafe.models.estimation.descent import LARGEST_GRADIENT
 from crabsafe.models.parameters import Parameters
-from crabsafe.results.fits import LARGEST_R_HAT, NEAR_THE_BEST, FitReport, Posterior
+from crabsafe.results.fits import (
+    FEWEST_EFFECTIVE_DRAWS,
+    LARGEST_R_HAT,
+    NEAR_THE_BEST,
+    FitReport,
+    Posterior,
+)
 
 _NOTABLE_CHANGE = 0.05  # in the OFL
 _LARGEST_MISFIT = 3
-_FEWEST_EFFECTIVE_DRAWS = 400
 
 
 def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
@@ -92,11 +97,11 @@ def _sampler_warnings(posterior: Posterior) -> list[Caution]:
     thin = [
         row.name
         for row in rows
-        if row.ess is not None and not min(row.ess, row.tail_ess or 0) >= _FEWEST_EFFECTIVE_DRAWS
+        if row.ess is not None and not min(row.ess, row.tail_ess or 0) >= FEWEST_EFFECTIVE_DRAWS
     ]
     found = {
         f"The chains disagree (R-hat above {LARGEST_R_HAT})": unmixed,
-        f"There are under {_FEWEST_EFFECTIVE_DRAWS} effective draws": thin,
+        f"There are under {FEWEST_EFFECTIVE_DRAWS} effective draws": thin,
     }
     warnings = [
         f"{problem} for {_some(names)}. Raise --draws before you rely on this posterior."

@@ -5,7 +5,7 @@ from arviz_stats.base import array_stats
 
 from crabsafe.models.outlook.reference_points import project
 from crabsafe.models.population.dynamics import Dynamics
-from crabsafe.results.fits import LARGEST_R_HAT, Marginal
+from crabsafe.results.fits import FEWEST_EFFECTIVE_DRAWS, LARGEST_R_HAT, Marginal
 from crabsafe.series import Floats
 
 
@@ -20,8 +20,16 @@ class Enough:
         outcome = project(self.model, new.reshape(-1, new.shape[-1]))
         self.known.append(np.reshape([outcome.ofl, outcome.history[:, -1]], (2, len(new), -1)))
         found = [marginal("", draws) for draws in np.concatenate(self.known, -1)]
-        moving = [(x.r_hat, x.ess) for x in found if x.r_hat is not None and x.ess is not None]
-        return bool(moving) and all(a <= LARGEST_R_HAT and b >= self.effective for a, b in moving)
+        moving = [each for each in found if each.r_hat is not None]
+        return bool(moving) and all(map(self._has_mixed, moving))
+
+    def _has_mixed(self, found: Marginal) -> bool:
+        assert found.r_hat is not None and found.ess is not None and found.tail_ess is not None
+        return (
+            found.r_hat <= LARGEST_R_HAT
+            and found.ess >= self.effective
+            and found.tail_ess >= min(self.effective, FEWEST_EFFECTIVE_DRAWS)
+        )
 
 
 def marginal(name: str, draws: Floats, kind: type = float) -> Marginal:
