@@ -1,5 +1,6 @@
 """Where the program starts: settings of the process, which must come before any import."""
 
+import atexit
 import gc
 import io
 import os
@@ -13,6 +14,7 @@ def start() -> None:
     os.environ.pop("MPLBACKEND", None)  # a notebook's is not installed here, and none is needed
     _mend_streams()
     gc.set_threshold(200_000)  # imports and rows make many objects and few cycles
+    atexit.register(gc.freeze)  # or Python would search them all for cycles as it ends
     from crabsafe.cli.main import main
 
     main()
