@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from crabsafe.models.estimation.compiler import compile_for, jax, jnp
 from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.descent import descend
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.estimation.replicates import cores, replicate, stream
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats
 
@@ -25,7 +24,7 @@ _BATCH = 25  # iterations between progress reports
 _FEWEST = 100  # draws in a chain, from which its mixing can be judged
 _STEEP = 1.1  # times what chance would give
 # The most doublings of a path, in the warm-up and after it. A normal posterior needs 4 or 5.
-_DOUBLINGS = (6, 9)
+_DOUBLINGS = (5, 9)
 
 
 @dataclass(frozen=True)
@@ -58,17 +57,24 @@ class Unbounded:
         return np.exp(self.log_slope(u)) * -np.expm1((self.low - self.high) / self.reach)
 
 
-def _potential(fit: Fit, scale: Unbounded, u: Floats) -> tuple[float, Floats]:
+@dataclass(frozen=True)
+class _Potential:
     """The negative log posterior on the scale with no bounds, and its gradient."""
-    x, stretched = scale.vector(u), fit.model.priors.stretched
-    value, gradient = fit.objective(x)
-    return (
-        value - x @ stretched - scale.log_slope(u).sum(),
-        (gradient - stretched) * scale.slope(u) - scale.pull(u),
-    )
+
+    fit: Fit
+    scale: Unbounded
+    threads: int = 1  # among which a Hessian's rows may be shared
+
+    def __call__(self, u: Floats) -> tuple[float, Floats]:
+        scale, stretched = self.scale, self.fit.model.priors.stretched
+        value, gradient = self.fit.objective(x := scale.vector(u))
+        return (
+            value - x @ stretched - scale.log_slope(u).sum(),
+            (gradient - stretched) * scale.slope(u) - scale.pull(u),
+        )
 
 
-def _preconditioner(fit: Fit) -> tuple[Unbounded, Floats, Floats]:
+def _preconditioner(fit: Fit, threads: int) -> tuple[Unbounded, Floats, Floats]:
     """The scale, the posterior's mode on it, and a root of the inverse Hessian there."""
     parameters, best = fit.model.parameters, fit.best
     spread = np.where(
@@ -76,7 +82,7 @@ def _preconditioner(fit: Fit) -> tuple[Unbounded, Floats, Floats]:
     )
     low, high = np.maximum(parameters.low, -1e9), np.minimum(parameters.high, 1e9)
     scale = Unbounded(low, high, np.minimum(spread, (high - low) / 4))
-    potential = partial(_potential, fit, scale)
+    potential = _Potential(fit, scale, threads)
     every, far = np.ones(len(low), bool), np.full(len(low), np.inf)
     # The joint density has no mode in an SD, so that keeps its marginal estimate and curvature.
     mode = descend(potential, best.x, ~parameters.variation, -far, far, spread).x
@@ -119,10 +125,10 @@ class _Chains:
 
     def __init__(self, fit: Fit, tuning: int, acceptance: float, runner: Runner) -> None:
         self.fit, self.runner = fit, replace(runner, progress=no_progress, cluster=None)
-        self.scale, self.mode, self.root = _preconditioner(fit)
+        self.scale, self.mode, self.root = _preconditioner(fit, cores(runner))
         self.settings = {"num_warmup": tuning, "target_accept_prob": acceptance}
         self.begin, advance = hmc(potential_fn_gen=self._potential_of, algo="NUTS")
-        vector, self.unpacked = ravel_pytree(self._blank(0 * self.mode, 0))
+        vector, unpacked = ravel_pytree(self._blank(0 * self.mode, 0))
 
         def batch(vector: Array, frame: Sequence[Array]) -> Array:
             def step(state: Any, _: None) -> Any:
@@ -130,7 +136,7 @@ class _Chains:
                 notes = jnp.array([state.adapt_state.step_size, state.diverging])
                 return state, jnp.concatenate([state.z, state.z_grad, notes])
 
-            state, rows = jax.lax.scan(step, self.unpacked(vector), length=_BATCH)
+            state, rows = jax.lax.scan(step, unpacked(vector), length=_BATCH)
             return jnp.concatenate([ravel_pytree(state)[0], rows.ravel()])
 
         self.size, self.states = len(vector), list[Floats]()
@@ -164,19 +170,19 @@ class _Chains:
             **self.settings,
         )
 
-    def start(self, points: Array, noise: Sequence[np.random.Generator]) -> None:
+    def start(
+        self, points: Array, noise: Sequence[np.random.Generator], step: float | None = None
+    ) -> None:
+        """step: the size to keep. With none, the chains begin by tuning their own."""
         self.states = []
         for z, each in zip(points, noise, strict=True):
-            value, gradient = _potential(self.fit, self.scale, self.mode + self.root @ z)
+            value, gradient = _Potential(self.fit, self.scale)(self.mode + self.root @ z)
             state = self._blank(z, int(each.integers(2**31)))
             state = state._replace(potential_energy=value, z_grad=gradient @ self.root)
+            if step:
+                tuned = state.adapt_state._replace(step_size=step)
+                state = state._replace(i=state.i + self.settings["num_warmup"], adapt_state=tuned)
             self.states.append(np.asarray(ravel_pytree(state)[0]))
-
-    def set_step(self, size: float) -> None:
-        for chain, vector in enumerate(self.states):
-            state = self.unpacked(vector)
-            state = state._replace(adapt_state=state.adapt_state._replace(step_size=size))
-            self.states[chain] = np.asarray(ravel_pytree(state)[0])
 
     def advance(self) -> Floats:
         """By chain and iteration: z, the gradient there, the step size, and 1 if it diverged."""
@@ -219,9 +225,10 @@ def sample(
     narrower = narrowing(rows[:, half // 5 :, n:-2].reshape(-1, n))
     chains.root = chains.root @ narrower
     chains.start(np.linalg.solve(narrower, rows[:, -1, :n].T).T, noise)
-    steps = deque(run(half, half), 1)[0][:, half // 5 :, -2]
+    rows = deque(run(half, half), 1)[0]
     # After so short a warm-up, NumPyro's choice would rest on one chain's last few iterations.
-    chains.set_step(clear_of_a_full_circle(np.exp(np.log(steps).mean())))
+    step = np.exp(np.log(rows[:, half // 5 :, -2]).mean())
+    chains.start(rows[:, -1, :n], noise, clear_of_a_full_circle(step))
     for rows in run(2 * half, sampling.draws):
         if enough and rows.shape[1] >= _FEWEST and enough(vectors(rows)):
             break
