@@ -18,7 +18,8 @@ _DOUBLINGS = 11  # 2,048 years
 def space(*arrays: Array) -> Any:
     """The library that these arrays need. What is fixed stays in NumPy, and is never traced."""
     jax = sys.modules.get("jax")
-    return jax.numpy if jax and any(isinstance(x, jax.Array) for x in arrays) else np
+    kind = getattr(jax, "Array", ())  # another thread may be halfway through importing it
+    return jax.numpy if jax and any(isinstance(x, kind) for x in arrays) else np
 
 
 def special(*arrays: Array) -> Any:

@@ -201,3 +201,14 @@ def test_the_json_schema():
     next(iter(spec["history"]["seasons"].values()))["tier"] = 9
     assert len(errors(yaml.dump(spec))) == 1
     assert errors("name: No method")
+
+
+def test_numpy_work_goes_on_while_another_thread_imports_jax(monkeypatch):
+    from types import ModuleType
+
+    import numpy as np
+
+    from crabsafe.models.backend import space
+
+    monkeypatch.setitem(sys.modules, "jax", ModuleType("jax"))
+    assert space(np.ones(2)) is np
