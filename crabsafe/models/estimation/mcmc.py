@@ -217,17 +217,21 @@ def sample(
             rows = np.concatenate([rows, chains.advance()], 1)[:, :count]
             yield rows
 
+    def warm_up(before: int) -> Floats:
+        """Half of it, without the first fifth of the rows, in which the chains settle."""
+        return deque(run(before, half), 1)[0][:, half // 5 :]
+
     def vectors(rows: Floats) -> Floats:
         return chains.scale.vector(chains.mode + rows[..., :n] @ chains.root.T)
 
     chains.start(np.array([_SPREAD * each.standard_normal(n) for each in noise]), noise)
-    rows = deque(run(0, half), 1)[0]
-    narrower = narrowing(rows[:, half // 5 :, n:-2].reshape(-1, n))
+    rows = warm_up(0)
+    narrower = narrowing(rows[..., n:-2].reshape(-1, n))
     chains.root = chains.root @ narrower
     chains.start(np.linalg.solve(narrower, rows[:, -1, :n].T).T, noise)
-    rows = deque(run(half, half), 1)[0]
+    rows = warm_up(half)
     # After so short a warm-up, NumPyro's choice would rest on one chain's last few iterations.
-    step = np.exp(np.log(rows[:, half // 5 :, -2]).mean())
+    step = np.exp(np.log(rows[..., -2]).mean())
     chains.start(rows[:, -1, :n], noise, clear_of_a_full_circle(step))
     for rows in run(2 * half, sampling.draws):
         if enough and rows.shape[1] >= _FEWEST and enough(vectors(rows)):
