@@ -166,9 +166,10 @@ def main() -> None:
             flush=True,
         )
     if "mcmc" in ratios:
-        ofl = json.loads(Path("mcmc.json").read_text())["fit"]["posterior"]["quantities"][-1]
-        print(f"\nMCMC: the OFL has an ESS of {ofl['ess']:.0f} and an R-hat of {ofl['r_hat']:.3f}.")
-        missed += ["mcmc"] if ofl["ess"] < 1000 or ofl["r_hat"] > 1.01 else []
+        found = json.loads(Path("mcmc.json").read_text())["fit"]["posterior"]["quantities"]
+        for x in (x for x in found if x["name"] in ("ofl", "last_mmb")):
+            print(f"\nMCMC: {x['name']} has an ESS of {x['ess']:.0f}, R-hat {x['r_hat']:.3f}.")
+            missed += ["mcmc"] if x["ess"] < 1000 or x["r_hat"] > 1.01 else []
     if "chapter" in ratios:
         megabytes = Path("chapter.html").stat().st_size / 1e6
         print(f"\nThe chapter is one file of {megabytes:.1f} MB.")
