@@ -55,10 +55,9 @@ scenarios:
   length-based: &model
     description: The report's own model, at its printed parameters and with F_MSY = 0.13.
     notes: >-
-      This is the closest reading of the report's model. Its first year's sizes are not published,
-      and are fitted here to the retained catch alone. That gives the report's scale, and not its
-      trend, so the status and the limits here are no finding about the stock. 'crabsafe verify'
-      sets them beside the printed ones.
+      This is the closest reading of the report's model. It gives the report's trend and status, at
+      about half of its printed biomass, and we don't know why. The report's limit catches contradict
+      its own catches and Fs. 'crabsafe verify' sets them beside these.
     accepted_warnings:
       - {name: poor-fit, place: model.data.retained, reason: 'Every other parameter is fixed as printed.'}
     season: 2008/09    # the first after the model's data, whose limit the report offers for 2009/10
@@ -78,7 +77,7 @@ scenarios:
         fishery_by_year: {file: fishery.csv, column: years_to_mid_fishery, unit: index}
         mating: 7.5/12
       legal: {from_length: 136}
-      available_to: pots
+      vulnerable_to: directed    # biomass is weighted by retention, this fleet's own curve
       sexes:
         male:
           weight: {a: 0.0002988, b: 3.135}
@@ -154,21 +153,27 @@ published:    # what the report prints, for 'crabsafe verify'
     label: B_MSY
     scenario: length-based
     printed: 28649 t
-    not_reproduced: &sizes >-
-      The first year's sizes are not published, and the report's equations are not legible. These
-      sizes are fitted to the retained catch alone, and nothing is tuned to the printed limits.
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based, printed: 2139.7 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based, printed: 237.7 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based, printed: [2377.4 t, 5.24 million lb], not_reproduced: *sizes}
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-from-1996, printed: 2049.0 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-from-1996, printed: 227.7 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based-from-1996, printed: [2276.7 t, 5.02 million lb], not_reproduced: *sizes}
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18, printed: 2783.8 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18, printed: 309.3 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18, printed: [3093.1 t, 6.82 million lb], not_reproduced: *sizes}
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18-from-1996, printed: 2665.1 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18-from-1996, printed: 296.1 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18-from-1996, printed: [2961.2 t, 6.53 million lb], not_reproduced: *sizes}
+    not_reproduced: >-
+      This reading has the report's trend and status, but its biomass is about half of the printed,
+      and we don't know why. The report's equations are not legible, and nothing is tuned.
+  - quantity: retained_ofl
+    label: Retained limit catch
+    scenario: length-based
+    printed: 2139.7 t
+    not_reproduced: &contradicts >-
+      The printed limit catches contradict the report's own catches and Fs. In 2007/08 an F of 0.29
+      landed 633,253 crab, so an F of 0.08 can land about 400 t, and not 2,140 t.
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based, printed: 237.7 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based, printed: [2377.4 t, 5.24 million lb], not_reproduced: *contradicts}
+  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-from-1996, printed: 2049.0 t, not_reproduced: *contradicts}
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-from-1996, printed: 227.7 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based-from-1996, printed: [2276.7 t, 5.02 million lb], not_reproduced: *contradicts}
+  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18, printed: 2783.8 t, not_reproduced: *contradicts}
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18, printed: 309.3 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18, printed: [3093.1 t, 6.82 million lb], not_reproduced: *contradicts}
+  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18-from-1996, printed: 2665.1 t, not_reproduced: *contradicts}
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18-from-1996, printed: 296.1 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18-from-1996, printed: [2961.2 t, 6.53 million lb], not_reproduced: *contradicts}
   - label: Groundfish bycatch 2007/08, both areas
     printed: [122.2 t, 0.269 million lb]
     not_reproduced: &untabled The report gives no table behind it.

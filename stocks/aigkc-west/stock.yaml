@@ -53,12 +53,10 @@ scenarios:
   length-based: &model
     description: The report's own model, at its printed parameters and with F_MSY = 0.13.
     notes: >-
-      This is the closest reading of the report's model. Its first year's sizes are not published,
-      and are fitted here to the retained catch alone. That gives the report's scale, and not its
-      trend, so the status and the limits here are no finding about the stock. 'crabsafe verify'
-      sets them beside the printed ones.
-    accepted_warnings:
-      - {name: zero-ofl, years: 2008, reason: 'This reading ends the stock at level c, where the report has it at level b.'}
+      This is the closest reading of the report's model. It gives the report's trend and status, at
+      about half of its printed biomass, and we don't know why. The report's limit catches contradict
+      its own catches and Fs. 'crabsafe verify' sets them beside these.
+    accepted_warnings: []
     season: 2008/09    # the first after the model's data, whose limit the report offers for 2009/10
     method: length-based
     natural_mortality: 0.145
@@ -76,7 +74,7 @@ scenarios:
         fishery_by_year: {file: fishery.csv, column: years_to_mid_fishery, unit: index}
         mating: 7.5/12
       legal: {from_length: 136}
-      available_to: pots
+      vulnerable_to: directed    # biomass is weighted by retention, this fleet's own curve
       sexes:
         male:
           weight: {a: 0.0002988, b: 3.135}
@@ -152,21 +150,27 @@ published:    # what the report prints, for 'crabsafe verify'
     label: B_MSY
     scenario: length-based
     printed: 16494 t
-    not_reproduced: &sizes >-
-      The first year's sizes are not published, and the report's equations are not legible. These
-      sizes are fitted to the retained catch alone, and nothing is tuned to the printed limits.
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based, printed: 1747.2 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based, printed: 183.6 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based, printed: [1930.8 t, 4.26 million lb], not_reproduced: *sizes}
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-from-1996, printed: 1964.3 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-from-1996, printed: 206.4 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based-from-1996, printed: [2170.7 t, 4.79 million lb], not_reproduced: *sizes}
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18, printed: 2277.3 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18, printed: 239.3 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18, printed: 2516.6 t, not_reproduced: *sizes}
-  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18-from-1996, printed: 2604.8 t, not_reproduced: *sizes}
-  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18-from-1996, printed: 273.7 t, not_reproduced: *sizes}
-  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18-from-1996, printed: 2878.5 t, not_reproduced: *sizes}
+    not_reproduced: >-
+      This reading has the report's trend and status, but its biomass is about half of the printed,
+      and we don't know why. The report's equations are not legible, and nothing is tuned.
+  - quantity: retained_ofl
+    label: Retained limit catch
+    scenario: length-based
+    printed: 1747.2 t
+    not_reproduced: &contradicts >-
+      The printed limit catches contradict the report's own catches and Fs. In 2007/08 an F of 0.25
+      landed 600,604 crab, so an F of 0.12 can land about 600 t, and not 1,747 t.
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based, printed: 183.6 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based, printed: [1930.8 t, 4.26 million lb], not_reproduced: *contradicts}
+  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-from-1996, printed: 1964.3 t, not_reproduced: *contradicts}
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-from-1996, printed: 206.4 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based-from-1996, printed: [2170.7 t, 4.79 million lb], not_reproduced: *contradicts}
+  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18, printed: 2277.3 t, not_reproduced: *contradicts}
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18, printed: 239.3 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18, printed: 2516.6 t, not_reproduced: *contradicts}
+  - {quantity: retained_ofl, label: Retained limit catch, scenario: length-based-m-18-from-1996, printed: 2604.8 t, not_reproduced: *contradicts}
+  - {quantity: steps.discards, label: Discard limit catch, scenario: length-based-m-18-from-1996, printed: 273.7 t, not_reproduced: *contradicts}
+  - {quantity: ofl, label: Total limit catch, scenario: length-based-m-18-from-1996, printed: 2878.5 t, not_reproduced: *contradicts}
   - label: Groundfish bycatch 2007/08, both areas
     printed: [122.2 t, 0.269 million lb]
     not_reproduced: &untabled The report gives no table behind it.

@@ -158,8 +158,9 @@ def _population(
     legal = gear.selects("landed")
     if spec.legal:
         legal = curve(spec.legal, value, model, "model.legal")[:, None, None] * males
-        if population.rates.available is not None:
-            legal = legal * population.rates.available
+        for counted in (population.rates.available, population.rates.vulnerable):
+            if counted is not None:
+                legal = legal * counted
     retained = population.biomass(population.catch(directed, "landed"))
     rates = retained / population.biomass(population.at(min(gear.f)) * legal)
     legal_biomass = population.biomass(population.numbers * legal)

@@ -80,7 +80,7 @@ def harvest_rate_gap(population: Population, fleet: str) -> Array:
     """
     gear = population.rates.gears[fleet]
     ((season, f),) = gear.f.items()
-    share = 1.0 if gear.availability is None else gear.availability
+    share = gear.within_reach
     available = share * population.at(season) + 1e-9
     xp = space(available, f)
 

@@ -7,7 +7,7 @@ import numpy as np
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.models.backend import Array
 from crabsafe.models.parameters import Parameters, Values
-from crabsafe.models.population.fishing import Openings, gears
+from crabsafe.models.population.fishing import Openings, available_share, gears, vulnerable_share
 from crabsafe.models.population.initial import initial_numbers
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.models.population.maturity import share_in_mmb
@@ -46,12 +46,7 @@ class Dynamics(Layout):
         numbers = recruit_numbers(value, self)
         if self.rules.recruits_join_next_year:  # so each year's arrive at the end of the one before
             numbers = np.eye(len(self.years), k=1) @ numbers
-        each_gear, available = gears(value, self, self.openings), None
-        if self.spec.available_to:
-            share = each_gear[self.spec.directed].availability
-            available = each_gear[self.spec.available_to].selectivity * (
-                1 if share is None else share
-            )
+        each_gear = gears(value, self, self.openings)
         return Rates(
             calendar=self.calendar,
             natural_mortality=natural_mortality(value, self),
@@ -61,7 +56,8 @@ class Dynamics(Layout):
             gears=each_gear,
             weight=self.weight,
             share_in_mmb=share_in_mmb(value, self),
-            available=available,
+            available=available_share(self, each_gear),
+            vulnerable=vulnerable_share(value, self, each_gear),
         )
 
     def population(self, value: Values) -> Population:

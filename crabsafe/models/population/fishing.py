@@ -34,6 +34,11 @@ class Gear:
     handling: Array = None  # the share of discards that die
 
     @property
+    def within_reach(self) -> Array:
+        """ν, the share of crab that are available to it."""
+        return 1.0 if self.availability is None else self.availability
+
+    @property
     def yearly_f(self) -> Array:
         """The capture rate of fully selected crab, per year."""
         rate = sum(self.f.values())
@@ -159,6 +164,23 @@ def gears(value: Values, layout: Layout, openings: Openings) -> dict[str, Gear]:
             retention = _by_sex(name, "retention", value, layout)
             found[name] = Gear(_selectivity(name, value, layout), retention, 0.0, 0.0)
     return found
+
+
+def available_share(layout: Layout, each_gear: dict[str, Gear]) -> Array:
+    """ν x s: the share of crab that the gear of `available_to` can reach. None without that key."""
+    if not (name := layout.spec.available_to):
+        return None
+    return each_gear[layout.spec.directed].within_reach * each_gear[name].selectivity
+
+
+def vulnerable_share(value: Values, layout: Layout, each_gear: dict[str, Gear]) -> Array:
+    """ν x r, for the fleet of `vulnerable_to`. None without that key.
+
+    r is the fleet's own curve, without the selectivity of any gear that it is within.
+    """
+    if not (name := layout.spec.vulnerable_to):
+        return None
+    return each_gear[name].within_reach * _by_sex(name, "selectivity", value, layout)
 
 
 def _by_sex(name: str, kind: str, value: Values, layout: Layout) -> Array:

@@ -57,6 +57,7 @@ class Rates:
     weight: Array  # t for each unit of numbers
     share_in_mmb: Array
     available: Array = None  # ν x s, if biomass is only the part that a gear can reach
+    vulnerable: Array = None  # ν x r, if biomass is weighted by what a fleet would keep
     memo: dict[Hashable, Array] = field(default_factory=dict, init=False, repr=False)
 
     def fleets_in(self, season: int) -> list[Gear]:
@@ -185,8 +186,13 @@ class Population:
 
     @cached_property
     def at_mating(self) -> Array:
-        """All crab then; or the available ones, as ν x s x N x exp(-m x M) less those landed."""
+        """The crab that are counted then: all of them, the vulnerable ones or the available ones.
+
+        The available ones are ν x s x N x exp(-m x M), less those that were landed.
+        """
         rates, mating = self.rates, self.rates.calendar.mating
+        if rates.vulnerable is not None:
+            return rates.vulnerable * self.at(mating)
         if rates.available is None:
             return self.at(mating)
         death_rate = rates.natural(0, mating)
@@ -285,6 +291,7 @@ def over_years(rates: Rates, pick: Callable[[Array], Array], **changes: Any) -> 
         weight=pick(rates.weight),
         share_in_mmb=pick(rates.share_in_mmb),
         available=None if rates.available is None else pick(rates.available),
+        vulnerable=None if rates.vulnerable is None else pick(rates.vulnerable),
     )
     return replace(picked, **changes)
 

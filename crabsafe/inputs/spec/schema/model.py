@@ -67,6 +67,7 @@ class ModelSpec(Block):
     mortality: dict[str, Mortality] = {}
     legal: Curve | None = None
     available_to: v.Text | None = None  # a gear: MMB and legal biomass are what it can reach
+    vulnerable_to: v.Text | None = None  # a fleet: they are weighted by its own curve
     recruitment: Recruitment
     initial: Initial | None = None
     fleets: Annotated[dict[str, Fleet], Field(max_length=limits.FLEETS)]
@@ -135,6 +136,11 @@ class ModelSpec(Block):
             known(self.available_to, self.gears, "available_to")
             if not (self.timing and self.timing.growth == "year-end"):
                 raise ValueError("available_to goes with 'timing', and growth at the year's end.")
+        if self.vulnerable_to:
+            known(self.vulnerable_to, self.fleets, "vulnerable_to")
+            one_of(self, "available_to", "vulnerable_to")
+            if not self.timing:
+                raise ValueError("vulnerable_to goes with 'timing'. Remove it.")
         if both := set(self.fleets) & set(self.surveys):
             raise ValueError(f"'{both.pop()}' names both a fleet and a survey. Rename one.")
         if self.stages and any(not sex.growth.matrix for sex in self.sexes.values()):
