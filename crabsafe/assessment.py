@@ -120,6 +120,7 @@ class Performance:
     # What the history has, where this assessment's own estimates take its place.
     recorded_msst: Value = None
     recorded_mmb: Value = None
+    too_rounded: tuple[str, ...] = ()  # "ofl" or "abc", if the catch is within its rounding
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ NAMES = (
     # The new season
     *("missing-row", "no-new-data", "stale-data", "carried-over", "no-verdict", "not-recorded"),
     *("tac-above-limit", "catch-differs", "total-below-retained", "history-differs"),
+    "rounded-limit",
     # What is read, and not used
     *("unused-rows", "year-twice", "unused-block", "unused-setting", "replaced-block"),
     *("unread-cells", "not-copied", "not-written", "author-text"),

@@ -65,10 +65,18 @@ class RoundedWeight(Weight):
     imperial: bool  # whether it was written in pounds
 
 
-def as_recorded(number: float, decimals: int, unit: "Unit") -> RoundedWeight:
-    weight = RoundedWeight(number * unit.size)
-    weight.step, weight.imperial = 10.0**-decimals * unit.size, unit.imperial
+def as_recorded(tonnes: float, last_digit: float, unit: "Unit") -> RoundedWeight:
+    """last_digit: what it stands for, in the unit that the weight was written in: 0.01 for 0.12."""
+    weight = RoundedWeight(tonnes)
+    weight.step = last_digit * unit.size
+    weight.imperial = unit.imperial
     return weight
+
+
+def before_rounding(tonnes: float) -> tuple[float, float]:
+    """The least and the most that a weight can have been."""
+    half_step = tonnes.step / 2 if isinstance(tonnes, RoundedWeight) else 0.0
+    return max(float(tonnes) - half_step, 0.0), float(tonnes) + half_step
 
 
 def _weight(result: float) -> float:

@@ -82,8 +82,10 @@ def next_season(
 
 
 def _weights(unit: Unit, **tonnes: Any) -> Row:
+    """With any trailing zeros, since a recorded weight is only as precise as it is written."""
+    decimals = 0 if unit.imperial else 4
     return {
-        name: f"{round(value / unit.size, 0 if unit.imperial else 4):.15g} {unit.name}"
+        name: f"{value / unit.size:.{decimals}f} {unit.name}"
         for name, value in tonnes.items()
         if isinstance(value, float)
     }

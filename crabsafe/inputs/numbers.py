@@ -99,6 +99,13 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def last_digit(text: str, mark: str) -> float:
+    """What the last digit of a bare number stands for: 0.01 in 1.20, and 1,000 in 12e3."""
+    digits, _, exponent = text.lower().partition("e")
+    decimals = digits.partition("." if mark == "point" else ",")[2]
+    return float(f"1e{int(exponent or 0) - len(decimals)}")
+
+
 def decimal_marks(texts: Iterable[str]) -> dict[str, str]:
     """The decimal marks that these bare cells prove to be in use, each with its proof."""
     proofs: dict[str, str] = {}

@@ -10,6 +10,7 @@ from crabsafe.units import LB, MILLION_LB, THOUSAND_LB, TONNE, RoundedWeight, Un
 
 MISSING = "-"
 ABOUT = "~"
+_MOST_FINER = 6
 _WIDE = Context(prec=400)
 
 
@@ -66,20 +67,24 @@ class Scale(NamedTuple):
         return [
             f"<{fixed(least, decimals)}"
             if isinstance(x, float) and 1e-12 < x < least / 2
-            else self._converted(weight, decimals) or fixed(x, decimals)
+            else self._as_recorded(weight, decimals) or fixed(x, decimals)
             for weight, x in zip(tonnes, values, strict=True)
         ]
 
-    def _converted(self, weight: Value, decimals: int) -> str | None:
-        """A round figure of the other system of units, if `decimals` is more than it can give."""
-        if not (isinstance(weight, RoundedWeight) and weight) or (
-            weight.imperial == self.unit.imperial
-        ):
+    def _as_recorded(self, weight: Value, decimals: int) -> str | None:
+        """A weight that was recorded rounded, if `decimals` is more than it can give."""
+        if not (isinstance(weight, RoundedWeight) and weight):
             return None
         value = weight.t / self.unit.size
-        two_digits = 1 - floor(log10(abs(value)))
-        known = max(-round(log10(weight.step / self.unit.size)), two_digits)
-        return f"{ABOUT}{fixed(value, known)}" if known < decimals else None
+        known = -round(log10(weight.step / self.unit.size))
+        converted = weight.imperial != self.unit.imperial
+        if converted:
+            two_digits = 1 - floor(log10(abs(value)))
+            known = max(known, two_digits)
+        if known >= decimals:
+            return None
+        # Zeros that only hold a place must not be taken for digits.
+        return f"{ABOUT if converted or known < 0 else ''}{fixed(value, known)}"
 
     def __call__(self, tonnes: Value) -> str:
         return self.column([tonnes])[0]
@@ -97,13 +102,28 @@ def scales(tonnes: float | None) -> tuple[Scale, Scale]:
     return pounds, Scale(TONNE, min(_decimals(tonnes or 0.0, 3), 4))
 
 
-def both(tonnes: Value, like: float | None = None) -> str:
-    """A weight in a sentence: 12.53 million lb (5,685 t). like: one whose unit of lb to keep."""
+def both(tonnes: Value, like: float | None = None, finer: int = 0) -> str:
+    """A weight in a sentence: 12.53 million lb (5,685 t).
+
+    like: one whose unit of lb to keep. finer: how many more decimals than usual to give.
+    """
     if not isinstance(tonnes, int | float):
         return fixed(tonnes, 0)
     pounds, metric = scales(abs(tonnes))
     pounds = pounds if like is None else scales(like)[0]
+    pounds, metric = (Scale(x.unit, x.decimals + finer) for x in (pounds, metric))
     return f"{pounds.labelled(tonnes)} ({metric.labelled(tonnes)})"
+
+
+def decimals_to_tell_apart(weight: Value, limit: Value, like: float | None) -> int:
+    """How many more than usual it takes for a weight not to read the same as its limit."""
+    if not (isinstance(weight, float) and isinstance(limit, float)):
+        return 0
+    for finer in range(_MOST_FINER):
+        shown = (Scale(x.unit, x.decimals + finer) for x in (scales(like)[0], scales(limit)[1]))
+        if all(scale(weight) != scale(limit) for scale in shown):
+            return finer
+    return 0
 
 
 def working_unit(result: Assessment) -> Unit:

@@ -19,6 +19,7 @@ from crabsafe.inputs.numbers import (
     gap_reason,
     in_range,
     is_padded_dash,
+    last_digit,
     readings,
     tidy,
 )
@@ -178,6 +179,17 @@ class Columns:
         values = np.array(self.convert(role, parse), dtype=float)
         self._warn_of_footnotes(role)
         return values
+
+    def last_digits(self, role: str) -> list[float]:
+        """How finely each number of a column is written, with NaN where there is none."""
+        usual = self._decimal_mark(role)
+
+        def of(cell: str) -> float:
+            if not (marks := list(readings(bare(cell)))):
+                return nan
+            return last_digit(bare(cell), usual if usual in marks else marks[0])
+
+        return self.convert(role, of)
 
     def cvs(self, role: str, if_too_large: str, in_percent: bool = False) -> Floats:
         read = self.reader(role)

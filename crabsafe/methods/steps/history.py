@@ -1,16 +1,21 @@
 """The record of past seasons: management performance, and the basis of each season's limits."""
 
 from dataclasses import replace
-from math import isclose
+from math import isclose, isnan
 from typing import Any
 
 from crabsafe.assessment import Assessment, Basis, Performance
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.base import RECORDED_WEIGHTS, PastSeason
 from crabsafe.methods.steps.catches import Catches, shown
-from crabsafe.methods.steps.verdicts import above_limit, warn_of_gaps, why_not_judged
+from crabsafe.methods.steps.verdicts import (
+    above_limit,
+    too_rounded,
+    warn_of_gaps,
+    why_not_judged,
+)
 from crabsafe.stock import AnyStock
-from crabsafe.units import Weight, as_recorded
+from crabsafe.units import Unit, Weight, as_recorded, before_rounding
 
 _RECENT_SEASONS = 4
 _UNLIKE = 100  # a factor between two limits that suggests a slip of units
@@ -24,10 +29,12 @@ Recorded = dict[int, dict[str, tuple[Weight, str]]]
 def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
     """From the history's files, and from its seasons, which go before them."""
     history, found, cautions = stock.spec.history, Recorded(), []
-    for name in history.series:
+    for name, source in history.series.items():
         key = f"history.series.{name}"
-        for year, value in stock.series(key).values.items():
-            found.setdefault(year, {})[name] = Weight(value), key
+        series = stock.series(key)
+        for year, tonnes in series.values.items():
+            weight = _recorded(name, tonnes, series.last_digits.get(year), source.unit)
+            found.setdefault(year, {})[name] = weight, key
     for label, (year, past) in zip(history.seasons, history.by_year.items(), strict=True):
         weights = found.setdefault(year, {})
         for name in RECORDED_WEIGHTS:
@@ -36,10 +43,8 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
             key = f"history.seasons.{label}.{name}"
             unit = figure.unit or history.unit
             assert unit
-            value = Weight(figure.number * unit.size)
-            if name != "tac":  # which is set as a round figure, and so is exact
-                value = as_recorded(figure.number, figure.decimals, unit)
-            if name in weights and not isclose(weights[name][0], value, rel_tol=_ROUNDING):
+            value = _recorded(name, figure.number * unit.size, 10.0**-figure.decimals, unit)
+            if name in weights and not _agree(value, in_file=weights[name][0]):
                 message = (
                     f"{history.series[name].file} has another value for this season, and this one "
                     "is used. Correct one of them."
@@ -47,6 +52,18 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
                 cautions.append(Caution("history-differs", message, key, years=[year]))
             weights[name] = value, key
     return found, cautions
+
+
+def _recorded(name: str, tonnes: float, last_digit: float | None, unit: Unit) -> Weight:
+    """A TAC is set as a round figure, and so is exact."""
+    if name == "tac" or last_digit is None or isnan(last_digit):
+        return Weight(tonnes)
+    return as_recorded(tonnes, last_digit, unit)
+
+
+def _agree(typed: Weight, in_file: Weight) -> bool:
+    least, most = before_rounding(in_file)
+    return least <= typed <= most or isclose(typed, in_file, rel_tol=_ROUNDING)
 
 
 def add_history(result: Assessment, catches: Catches) -> None:
@@ -84,6 +101,7 @@ def add_history(result: Assessment, catches: Catches) -> None:
     )
     result.basis.append(_current_basis(result))
     _warn_of_unjudged(result, catches)
+    _warn_of_rounding(result, recorded)
     _hold_against_model(result, catches)
     _warn_of_units(result, catches, recorded)
     _warn_of_tacs(result, recorded)
@@ -93,7 +111,15 @@ def _past_performance(
     result: Assessment, catches: Catches, year: int, past: PastSeason, weights: dict[str, Weight]
 ) -> Performance:
     stock, hidden, covers = result.stock, result.hidden_years, past.ofl_covers
-    ofl, abc, complete = weights.get("ofl"), weights.get("abc"), year not in stock.spec.preliminary
+    complete = year not in stock.spec.preliminary
+    limits = {"ofl": weights.get("ofl"), "abc": weights.get("abc")} if complete else {}
+    if year in hidden:
+        # With the verdict on the OFL, one on the ABC could put narrow bounds on the catch.
+        limits.pop("abc", None)
+    rounded = [name for name, limit in limits.items() if too_rounded(catches, year, covers, limit)]
+    missing = why_not_judged(stock, catches, year, covers)
+    if "ofl" in rounded:
+        missing = "its OFL is recorded too coarsely to tell whether the catch passed it"
     row = Performance(
         year,
         msst=weights.get("msst"),
@@ -101,18 +127,16 @@ def _past_performance(
         tac=weights.get("tac"),
         retained=shown(catches.retained, year, hidden),
         total_catch=shown(catches.total, year, hidden),
-        ofl=ofl,
-        abc=abc,
-        overfishing=above_limit(catches, year, covers, ofl) if complete else None,
+        ofl=weights.get("ofl"),
+        abc=weights.get("abc"),
+        overfishing=above_limit(catches, year, covers, limits.get("ofl")),
         ofl_covers=covers,
         note=past.note,
         preliminary=not complete,
-        # With the verdict on the OFL, this one could put narrow bounds on a confidential catch.
-        above_abc=above_limit(catches, year, covers, abc)
-        if complete and year not in hidden
-        else None,
-        missing=why_not_judged(stock, catches, year, covers),
+        above_abc=above_limit(catches, year, covers, limits.get("abc")),
+        missing=missing,
         modelled=year in catches.modelled,
+        too_rounded=tuple(rounded),
     )
     status = result.status
     if not (status and status.last_year == year and status.last_mmb is not None):
@@ -173,6 +197,22 @@ def _warn_of_unjudged(result: Assessment, catches: Catches) -> None:
     warn_of_gaps(result, catches, gaps)
 
 
+def _warn_of_rounding(result: Assessment, recorded: Recorded) -> None:
+    for row in result.performance:
+        season = result.stock.spec.season.label(row.year)
+        for name in row.too_rounded:
+            message = (
+                f"the catch of {season} is within the rounding of the recorded {name.upper()}, so "
+                f"it is not judged against it. Record the exact {name.upper()}, with more digits."
+            )
+            key = recorded[row.year][name][1]
+            result.warn(Caution("rounded-limit", message, key, years=[row.year]))
+        if row.too_rounded and row.year in result.hidden_years and not result.not_for_publication:
+            result.not_for_publication = (
+                f"it shows that the confidential catch of {season} is close to its rounded OFL"
+            )
+
+
 def _hold_against_model(result: Assessment, catches: Catches) -> None:
     """A `catch` block that omits what the model fits must not clear a season of overfishing."""
     if not catches.of_model:
@@ -226,7 +266,7 @@ def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
             name
             for name, limit in (("ABC", row.abc), ("OFL", row.ofl))
             if isinstance(row.tac, float) and isinstance(limit, float)
-            if row.tac > limit * (1 + 1e-9)
+            if row.tac > before_rounding(limit)[1] * (1 + 1e-9)
         ]
         if passed:
             message = (

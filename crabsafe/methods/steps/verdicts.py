@@ -67,6 +67,14 @@ def above_limit(catches: Catches, year: int, covers: str, limit: Value) -> bool 
     return overfishing(amounts + [None for _ in catches.lacking(year, covers)], limit)
 
 
+def too_rounded(catches: Catches, year: int, covers: str, limit: Value) -> bool:
+    """Whether the catch is all known, and only the limit's rounding stands in a verdict's way."""
+    if not isinstance(limit, float) or catches.lacking(year, covers):
+        return False
+    if_exact = above_limit(catches, year, covers, float(limit))
+    return if_exact is not None and above_limit(catches, year, covers, limit) is None
+
+
 def why_not_judged(stock: AnyStock, catches: Catches, year: int, covers: str) -> str | None:
     lacking = catches.lacking(year, covers)
     return _lack(stock, lacking, year) if lacking else None

@@ -1,5 +1,6 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
+from functools import partial
 from string import ascii_lowercase
 from typing import cast
 
@@ -13,6 +14,7 @@ from crabsafe.output.numbers import (
     Scale,
     both,
     by_column,
+    decimals_to_tell_apart,
     fixed,
     number,
     percent,
@@ -170,6 +172,9 @@ def _remarks(result: Assessment, row: Performance, decides_status: bool) -> list
         "The OFL covers retained catch only.": row.ofl_covers == "retained",
         "This season's MMB is projected.": current and row.mmb,
         "The catch is preliminary, so overfishing is not judged.": row.preliminary,
+        "The catch is within the rounding of the OFL, so overfishing is not judged.": (
+            "ofl" in row.too_rounded
+        ),
         "Overfishing occurred.": row.overfishing,
         row.note or "": row.note,
     }
@@ -290,38 +295,42 @@ def _overfishing_sentences(result: Assessment) -> str:
 
 def _judged(result: Assessment, row: Performance) -> str:
     catch = row.total_catch if row.ofl_covers == "total" else row.retained
-    amount = f" of {both(catch, result.ofl)}" if isinstance(catch, float) else ""
+    finer = max(decimals_to_tell_apart(catch, limit, result.ofl) for limit in (row.ofl, row.abc))
+    weight = partial(both, like=result.ofl, finer=finer)
+    amount = f" of {weight(catch)}" if isinstance(catch, float) else ""
     text = (
         f"Overfishing {'occurred' if row.overfishing else 'did not occur'} in "
         f"{result.stock.spec.season.label(row.year)}: the {row.ofl_covers} catch{amount} was "
-        f"{'above' if row.overfishing else 'within'} the OFL of {both(row.ofl, result.ofl)}"
+        f"{'above' if row.overfishing else 'within'} the OFL of {weight(row.ofl)}"
     )
     text += f", even though {row.missing}." if row.missing else "."
     if row.above_abc is not None:
-        side = "above" if row.above_abc else "within"
-        text += f" It was {side} the ABC of {both(row.abc, result.ofl)}."
+        text += f" It was {'above' if row.above_abc else 'within'} the ABC of {weight(row.abc)}."
+    elif "abc" in row.too_rounded:
+        text += " The ABC is recorded too coarsely to tell whether the catch passed it."
     return text
 
 
 def status_sentence(result: Assessment) -> str:
     if not (status := result.status):
         return ""
-    season, msst = result.stock.spec.season, both(status.msst, result.ofl)
+    season = result.stock.spec.season
+    compared = (status.last_mmb, status.mmb)
+    finer = max(decimals_to_tell_apart(mmb, status.msst, result.ofl) for mmb in compared)
+    weight = partial(both, like=result.ofl, finer=finer)
     if status.last_year is None:
         text = f"Whether the stock is overfished can't be judged: {status.missing}."
     else:
-        amount = (
-            f", {both(status.last_mmb, result.ofl)}," if isinstance(status.last_mmb, float) else ""
-        )
+        amount = f", {weight(status.last_mmb)}," if isinstance(status.last_mmb, float) else ""
         text = (
             f"The stock is {'' if status.overfished else 'not '}overfished: MMB at mating in "
             f"{season.label(status.last_year)}{amount} was "
-            f"{'below' if status.overfished else 'not below'} the MSST of {msst}"
+            f"{'below' if status.overfished else 'not below'} the MSST of {weight(status.msst)}"
         )
         text += f", whatever was caught ({status.missing})." if status.missing else "."
     if status.projected_below_msst != bool(status.overfished):
         text += (
-            f" The MMB projected for {season}, {both(status.mmb, result.ofl)}, is "
+            f" The MMB projected for {season}, {weight(status.mmb)}, is "
             f"{'below' if status.projected_below_msst else 'not below'} the MSST."
         )
     return text
