@@ -44,13 +44,13 @@ accepted_warnings:    # what the report knowingly did
 
 rebuilding: The stock is not under a rebuilding plan.
 
-history:    # what was set in past seasons, as the report records it
+history:    # what was set in past seasons; the README gives the source of the unrounded limits
   unit: million lb
   seasons:
-    2011/12: {tac: 5.985, ofl: 11.40, abc: 10.26, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
-    2012/13: {tac: 6.29, ofl: 12.54, abc: 11.28, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
-    2013/14: {tac: 6.29, ofl: 12.54, abc: 11.28, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
-    2014/15: {tac: 6.29, ofl: 12.53, abc: 9.40, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.25}
+    2011/12: {tac: 5.985, ofl: 11404685 lb, abc: 10264216 lb, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
+    2012/13: {tac: 6.29, ofl: 12537757 lb, abc: 11283981 lb, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
+    2013/14: {tac: 6.29, ofl: 12537757 lb, abc: 11283981 lb, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.10}
+    2014/15: {tac: 6.29, ofl: 12533569 lb, abc: 9400177 lb, tier: 5, years: 1985/86-1995/96, natural_mortality: 0.18, buffer: 0.25}
 
 report:
   series:    # the report's other tables and figures
@@ -181,6 +181,8 @@ published:    # what the report prints, for 'crabsafe verify'
     expected: 2715 t
     difference: The TAC is 2,714.7 t, which the report rounds twice.
   - {quantity: performance.2011.retained, label: Retained 2011/12, printed: [5.96 million lb, 2.71 kt]}
+  - {quantity: performance.2011.ofl, label: OFL 2011/12, printed: [11.40 million lb, 5.17 kt]}
+  - {quantity: performance.2011.abc, label: ABC 2011/12, printed: [10.26 million lb, 4.66 kt]}
   - {quantity: performance.2012.tac, label: TAC 2012/13, printed: [6.29 million lb, 2.85 kt]}
   - {quantity: performance.2012.retained, label: Retained 2012/13, printed: [6.27 million lb, 2.84 kt]}
   - {quantity: performance.2012.ofl, label: OFL 2012/13, printed: [12.54 million lb, 5.69 kt]}
@@ -190,11 +192,7 @@ published:    # what the report prints, for 'crabsafe verify'
   - {quantity: performance.2013.ofl, label: OFL 2013/14, printed: [12.54 million lb, 5.69 kt]}
   - {quantity: performance.2013.abc, label: ABC 2013/14, printed: [11.28 million lb, 5.12 kt]}
   - {quantity: performance.2014.tac, label: TAC 2014/15, printed: [6.29 million lb, 2.85 kt]}
-  - quantity: performance.2014.ofl
-    label: OFL 2014/15
-    printed: [12.53 million lb, 5.69 kt]
-    expected: 12.53 million lb
-    difference: The history keeps the rounded pounds, and the report converts before it rounds.
+  - {quantity: performance.2014.ofl, label: OFL 2014/15, printed: [12.53 million lb, 5.69 kt]}
   - {quantity: performance.2014.abc, label: ABC 2014/15, printed: [9.40 million lb, 4.26 kt]}
   - {quantity: series.1996.Harvest history.GHL or TAC, label: GHL 1996/97, printed: [5.900 million lb, 2676 t]}
   - {quantity: series.1998.Harvest history.GHL or TAC, label: GHL from 1998/99, printed: [5.700 million lb, 2585 t]}

@@ -41,9 +41,24 @@ def test_bootstraps_of_several_stocks_are_one_table(cli):
     assert "quantile" not in cli("bootstrap", "pibkc").out
 
 
+def test_the_first_table_in_tonnes_is_its_reports(cli):
+    printed = {  # kt: TAC, retained catch, total catch, OFL and ABC
+        "2011/12": [2.72, 2.71, 2.95, 5.17, 4.66],
+        "2012/13": [2.85, 2.84, 3.12, 5.69, 5.12],
+        "2013/14": [2.85, 2.89, 3.19, 5.69, 5.12],
+        "2014/15": [2.85, 5.69, 4.26],
+        "2015/16": [5.69, 4.26],
+    }
+    table = cli("ofl", "aigkc").out.split("Management performance (t)")[1].split("\n\n")[0]
+    for season, kt in printed.items():
+        cells = re.findall(r"\d,\d{3}", re.search(f"{season}.*", table)[0])
+        assert [(int(x.replace(",", "")) + 5) // 10 / 100 for x in cells] == kt
+    assert "~" not in table
+
+
 def test_a_rounded_history_has_no_false_precision(cli):
-    out = cli("ofl", "aigkc").out
-    assert re.search(r"2014/15 .* 2,853 .* ~5,680 +~4,260", out)
+    out = cli("ofl", "aigkc", "--set", "history.seasons.2014/15.ofl=12.53").out
+    assert re.search(r"2014/15 .* 2,853 .* ~5,680 ", out)
     assert "5,684" not in out
 
 
