@@ -62,6 +62,17 @@ class Series:
     def why_missing(self, year: int) -> str:
         return self.gaps.get(year, NO_ROW)
 
+    def what_is_lacking(self, years: Collection[int], span: Callable[[Iterable[int]], str]) -> str:
+        """A clause on years that have no value, which never calls a confidential one missing."""
+        confidential = [year for year in years if self.gaps.get(year) == CONFIDENTIAL]
+        missing = [year for year in years if year not in confidential]
+        clauses = []
+        if missing:
+            clauses.append(f"there is no value for {span(missing)}")
+        if confidential:
+            clauses.append(f"the value of {span(confidential)} is confidential")
+        return " and ".join(clauses)
+
     def scaled(self, factor: float) -> Self:
         return replace(
             self,

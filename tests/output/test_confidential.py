@@ -4,11 +4,13 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from documents import text_of
 from helpers import LB, MADE_UP, assess, edit, write
+from next_season import SIMULATED, tier_4, words
 
 SECRETS = [73.317, 36.6585 * 0.2, 73.317 + 36.6585 * 0.2 + 0.2 + 1.6]  # retained, bycatch, total
 TIER_4 = """\
@@ -151,3 +153,26 @@ def test_nothing_of_a_confidential_model_is_cached(copy_of, tmp_path):
         )
     assert list(tmp_path.glob("open/*"))
     assert not list(tmp_path.glob("closed/*"))
+
+
+def test_a_confidential_catch_is_not_called_missing(case):
+    run = case("confidential-called-missing", "ofl .")
+    assert "can't be judged for 2024: the catch of 2024 is confidential" in words(run.out)
+    assert "no value" not in run.out + run.err
+    assert case("confidential-called-missing", "report . -o chapter.md").code == 0
+    assert "no value" not in Path("chapter.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("season", ["2019/20", "2024/25"])
+def test_nor_is_confidential_bycatch(cli, season):
+    edit(tier_4() / "catch.csv", f"{season},300,150", f"{season},300,CF")
+    pots = "catch.bycatch.pots={file: catch.csv, column: discards, unit: t, handling_mortality: 1}"
+    run = cli("ofl", "s", "--set", pots)
+    assert f"the value of {season} is confidential" in run.err
+    assert "no value" not in run.out + run.err
+
+
+def test_nor_is_a_models_catch(cli):
+    cli("import", SIMULATED, "-o", "new")
+    edit("new/Trawl_discarded_catch.csv", "2006,68.3", "2006,CF")
+    assert "the catch of 2006 is confidential, so F is 0" in cli("check", "new").err

@@ -7,8 +7,9 @@ from crabsafe.assessment import CONF, Assessment, Value
 from crabsafe.cautions import Caution
 from crabsafe.methods.steps.catches import Catches
 from crabsafe.rules.overfishing import overfishing
-from crabsafe.series import BLANK, NO_ROW, Role, Running
+from crabsafe.series import BLANK, CONFIDENTIAL, NO_ROW, Role, Running
 from crabsafe.stock import AnyStock
+from crabsafe.words import in_a_list
 
 
 def overdue_surveys(stock: AnyStock) -> list[Running]:
@@ -41,7 +42,7 @@ def judge_overfished(
             message = f"there is no estimate for {year}, so overfished can't be judged. Add it."
             result.warnings.append(Caution("no-verdict", message, "survey", years=[year]))
     certain = at_most and status.overfished and not reasons
-    reasons += [_lack(stock, lacking, year)] if lacking else []
+    reasons += [_lack(stock, catches, lacking, year)] if lacking else []
     if reasons:
         result.status = replace(
             status,
@@ -52,10 +53,26 @@ def judge_overfished(
         )
 
 
-def _lack(stock: AnyStock, keys: list[str], year: int) -> str:
-    *others, last = dict.fromkeys(map(stock.source, keys))
-    subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
-    return f"{subject} no value for {stock.spec.season.label(year)}"
+def _lack(stock: AnyStock, catches: Catches, keys: list[str], year: int) -> str:
+    """Why a season's catch is not known. A file is named only if the author has yet to mend it."""
+    season = stock.spec.season.label(year)
+    confidential = [
+        key
+        for key in keys
+        if catches.sources[key].why_missing(year) == CONFIDENTIAL or year in stock.spec.confidential
+    ]
+    overdue = {each.key for each in stock.running if each.caution and year in each.overdue}
+    done_without = overdue - {each.key for each in stock.lacking(*Role)}
+    accepted = [key for key in keys if key in done_without and key not in confidential]
+    to_mend = [key for key in keys if key not in confidential + accepted]
+    clauses = []
+    for sources, state in ((confidential, "confidential"), (accepted, "not known")):
+        if sources:
+            part = "" if len(sources) == len(catches.sources) else "part of "
+            clauses.append(f"{part}the catch of {season} is {state}")
+    if files := list(dict.fromkeys(map(stock.source, to_mend))):
+        clauses.append(f"{in_a_list(files)} {'have' if files[1:] else 'has'} no value for {season}")
+    return " and ".join(clauses)
 
 
 def above_limit(catches: Catches, year: int, covers: str, limit: Value) -> bool | None:
@@ -77,7 +94,7 @@ def too_rounded(catches: Catches, year: int, covers: str, limit: Value) -> bool:
 
 def why_not_judged(stock: AnyStock, catches: Catches, year: int, covers: str) -> str | None:
     lacking = catches.lacking(year, covers)
-    return _lack(stock, lacking, year) if lacking else None
+    return _lack(stock, catches, lacking, year) if lacking else None
 
 
 def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]]) -> None:
@@ -89,11 +106,15 @@ def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]
         }
         if not (years := [year for year in years if year not in named]):
             continue
-        why = catches.sources[key].why_missing(years[0])
-        advice = "Add it, with 0 if none was caught." if why in (BLANK, NO_ROW) else f"It is {why}."
-        message = (
-            f"{stock.source(key)} has no value for {stock.spec.season.span(years)}, which the "
-            f"verdict on that season needs. {advice}"
-        )
+        series, span = catches.sources[key], stock.spec.season.span
+        why = series.why_missing(years[0])
+        advice = f"It is {why}."
+        if why in (BLANK, NO_ROW):
+            advice = "Add it, with 0 if none was caught."
+        elif why == CONFIDENTIAL:
+            advice = "To judge it and still withhold it, give the value and list the season under "
+            advice += "'confidential'."
+        lacking = series.what_is_lacking(years, span)
+        message = f"in {stock.source(key)}, {lacking}, and the verdict needs it. {advice}"
         where = getattr(stock.data[key], "places", {}).get(years[0])
         result.warn(Caution("no-verdict", message, key, where, years))

@@ -67,7 +67,7 @@ class PastSeasons:
         warnings = [
             Caution(
                 "catch-counted-as-zero",
-                f"there is no value for {span(absent)}, which counts as zero in MMB at mating. "
+                f"{series.what_is_lacking(absent, span)}, which counts as zero in MMB at mating. "
                 "Add it.",
                 key,
                 years=absent,

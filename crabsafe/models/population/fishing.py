@@ -15,7 +15,7 @@ from crabsafe.models.parameters import Element, Values
 from crabsafe.models.population.curves import curve
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.seasons import span
-from crabsafe.series import CLOSED, Role
+from crabsafe.series import CLOSED, CONFIDENTIAL, Role
 
 LARGEST_HARVEST_RATE = 0.95
 _EXCESS_PENALTY = 1000.0
@@ -128,30 +128,29 @@ class Openings:
             known |= set(
                 series.overdue if series.role == Role.CATCH and series.gear == fleet else ()
             )
-        if f and (unknown := set(range(openings[0][0], layout.years[-1])) - known):
-            message = (
-                f"there is no catch for {span(unknown)}, so F is 0 there. To estimate it, name the "
-                "years in f.years."
-            )
-        elif not f and (unknown := self._unknown(fleet, known)):
-            message = (
-                f"the catch of {span(unknown)} is missing, so F is 0 there. If the fleet fished, "
-                "give its catch or its effort."
-            )
-        if unknown:
-            key = f"model.fleets.{fleet}"
-            layout.warnings.append(Caution("catch-counted-as-zero", message, key, years=unknown))
+        gaps = self._gaps(fleet)
+        if f:
+            unknown = set(range(openings[0][0], layout.years[-1])) - known
+            advice = "To estimate it, name the years in f.years."
+        else:
+            unknown = set(gaps).intersection(layout.years[:-1]) - known
+            advice = "If the fleet fished, give its catch or its effort."
+        confidential = {year for year in unknown if gaps.get(year) == CONFIDENTIAL}
+        for state, years in (("missing", unknown - confidential), ("confidential", confidential)):
+            if years:
+                message = f"the catch of {span(years)} is {state}, so F is 0 there. {advice}"
+                key = f"model.fleets.{fleet}"
+                layout.warnings.append(Caution("catch-counted-as-zero", message, key, years=years))
         return openings
 
-    def _unknown(self, fleet: str, known: set[int]) -> set[int]:
-        """Years with a blank catch."""
-        layout = self.layout
-        years: set[int] = set()
-        for name, data in layout.spec.data.items():
+    def _gaps(self, fleet: str) -> dict[int, str]:
+        """Years whose catch has a row and no value, with the reason."""
+        found: dict[int, str] = {}
+        for name, data in self.layout.spec.data.items():
             if data.series and data.catch and data.of == fleet:
-                gaps = layout.stock.series(f"model.data.{name}.series").gaps
-                years |= {year for year, why in gaps.items() if why != CLOSED}
-        return years.intersection(layout.years[:-1]) - known
+                gaps = self.layout.stock.series(f"model.data.{name}.series").gaps
+                found |= {year: why for year, why in gaps.items() if why != CLOSED}
+        return found
 
 
 def gears(value: Values, layout: Layout, openings: Openings) -> dict[str, Gear]:

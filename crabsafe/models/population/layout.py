@@ -127,7 +127,7 @@ class Layout:
         assert isinstance(series, Series)
         if absent := [year for year in self.years[:-1] if year not in series.values]:
             raise SpecError(
-                key, f"there is no value for {span(absent)}. Add it, or start the model later."
+                key, f"{series.what_is_lacking(absent, span)}. Add it, or start the model later."
             )
         return np.array([series.values[year] for year in self.years[:-1]])
 

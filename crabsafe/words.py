@@ -1,0 +1,57 @@
+"""The spec's names and keys, in a reader's words."""
+
+import re
+from collections.abc import Callable, Sequence
+
+ABBREVIATIONS = {
+    "f": "F",
+    "log_f": "log F",
+    "l50": "L50",
+    "l95": "L95",
+    "sd": "SD",
+    "cv": "CV",
+    "q": "q",
+}
+ABBREVIATIONS |= {"ofl": "OFL", "abc": "ABC", "mmb": "MMB", "tac": "TAC", "bmsy": "B_MSY"}
+_CONTAINERS = (
+    "model",
+    "data",
+    "sexes",
+    "fleets",
+    "surveys",
+    "series",
+    "lengths",
+    "by_year",
+    "report",
+)
+
+
+def spaced(name: str) -> str:
+    """Underscores that join words become spaces. Any other is the author's own text."""
+    return re.sub(r"(?<=[^\W_])_+(?=[^\W_])", " ", name)
+
+
+def crab_of(label: str) -> str:
+    """Of a sex or an area: Males, or East."""
+    return f"{label.title()}s" if label in ("male", "female") else readable(label)
+
+
+def readable(name: str) -> str:
+    """A name from the spec as words: pot_legal_male becomes Pot legal male."""
+    words = spaced(name)
+    return words[:1].upper() + words[1:]
+
+
+def key_in_words(key: str, label: Callable[[str], str] = spaced) -> str:
+    """Both catch.bycatch.trawl and ofl.bycatch.trawl are "trawl bycatch"."""
+    key = re.sub(r"^(?:catch|ofl)\.bycatch\.(\w+)", r"\1.bycatch", key)
+    key = re.sub(r"^catch\.(retained|total)\b", r"\1.catch", key)
+    key = re.sub(r"^survey\.(legal|total)\b", r"\1.biomass", key)
+    words = [part for part in key.split(".") if part not in _CONTAINERS]
+    return " ".join(ABBREVIATIONS.get(word) or label(word) for word in words)
+
+
+def in_a_list(items: Sequence[str]) -> str:
+    """As in: a, b and c."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
