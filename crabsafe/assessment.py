@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from crabsafe import limits
-from crabsafe.cautions import Caution, as_notes, unaccepted
+from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError
+from crabsafe.footnotes import footnotes
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
 from crabsafe.results.estimates import SmootherFit
 from crabsafe.results.fits import FitReport
@@ -246,15 +247,25 @@ class Assessment:
         assert self.fit
         return self.fit
 
+    @property
+    def footnotes(self) -> list[str]:
+        """Those of `notes` that are accepted warnings."""
+        return footnotes(self.stock, self.accepted_warnings)
+
+    @property
+    def remarks(self) -> list[str]:
+        """The rest of `notes`."""
+        accepted = self.footnotes
+        return [note for note in self.notes if note not in accepted]
+
     def warn(self, *cautions: Caution) -> None:
         """Add warnings. One that the spec accepts becomes a note."""
-        noted = as_notes(self.accepted_warnings)
+        remarks = self.remarks
         found = [*self.stock.warnings, *self.warnings, *self.accepted_warnings, *cautions]
         reviewed = self.stock.review(found)
         self.warnings = unaccepted(reviewed)
         self.accepted_warnings = [each for each in reviewed if each.reason is not None]
-        self.notes = [note for note in self.notes if note not in noted]
-        self.notes += as_notes(self.accepted_warnings)
+        self.notes = remarks + self.footnotes
 
 
 @dataclass(frozen=True)

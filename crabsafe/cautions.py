@@ -54,6 +54,7 @@ class Caution(str):
 
     key: the dotted key of the spec that it is about. where: a file, and its line if there is one.
     years: those that it is about. reason: the author's, if the spec accepts it.
+    footnote: the finding for a reader, where the author's has a word such as "row".
     """
 
     name: str
@@ -62,6 +63,7 @@ class Caution(str):
     where: str
     years: tuple[int, ...]
     reason: str | None
+    footnote: str
 
     def __new__(
         cls,
@@ -71,15 +73,18 @@ class Caution(str):
         where: str | None = "",
         years: Iterable[int] = (),
         reason: str | None = None,
+        footnote: str = "",
     ) -> Self:
         assert name in NAMES, name
         self = super().__new__(cls, f"{where or key}: {message}" if where or key else message)
         self.name, self.message, self.key, self.where = name, message, key, where or ""
         self.years, self.reason = tuple(sorted(set(years))), reason
+        self.footnote = footnote
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Caution, (self.name, self.message, self.key, self.where, self.years, self.reason)
+        place = (self.key, self.where, self.years)
+        return Caution, (self.name, self.message, *place, self.reason, self.footnote)
 
     def changed(self, **changes: Any) -> Self:
         return type(self)(**(vars(self) | changes))
@@ -103,18 +108,6 @@ class Caution(str):
     def finding(self) -> str:
         """Its first sentence, which says what was found. The rest is advice."""
         return re.split(r"(?<=\.) (?=[A-Z'-])", self.message)[0]
-
-
-def as_notes(accepted: Iterable[Caution]) -> list[str]:
-    """What was found, and the author's reason. Those that differ only in place are one note."""
-    places: dict[tuple[str, str | None], list[str]] = {}
-    for caution in accepted:
-        places.setdefault((caution.finding, caution.reason), []).append(caution.place)
-    return [
-        f"Accepted: {f'in {where}, ' if where else ''}{finding} {reason}"
-        for (finding, reason), named in places.items()
-        for where in [", ".join(dict.fromkeys(filter(None, named)))]
-    ]
 
 
 def not_for_publication(reason: str) -> str:

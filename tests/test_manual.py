@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from next_season import JSON, append
+
 ROOT = Path(__file__).parents[1]
 PAGES = [
     ROOT / "README.md",
@@ -22,3 +24,22 @@ def test_each_link_leads_to_a_page_and_its_heading(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_example_of_accepting_a_warning_accepts_it(cli):
+    tutorial = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    Path("spiny").mkdir()
+    for name, text in re.findall(r"(?s)cat > (spiny/\S+) <<'END'\n(.*?)END\n", tutorial):
+        Path(name).write_text(text.partition("accepted_warnings")[0], "utf-8")
+    assert cli("check", "spiny", "--strict").code == 1
+    page = (ROOT / "docs/warnings.md").read_text("utf-8")
+    append("spiny/stock.yaml", re.search(r"(?s)```yaml\n(.*?)```", page)[1])
+    assert cli("check", "spiny", "--strict").code == 0
+
+
+def test_the_readme_names_the_rates_that_it_projects(cli):
+    command, comment = re.search(
+        r"crabsafe (project .*)#(.*)", PAGES[0].read_text("utf-8")
+    ).groups()
+    strategies = cli(*command.split(), "--at", "gmacs.par", "--draws", 9, *JSON).json["strategies"]
+    assert [x["f"] for x in strategies] == [float(x) for x in re.findall(r"\d[\d.]*", comment)]

@@ -38,6 +38,7 @@ class Paragraph(NamedTuple):
     strong: bool = False
     tone: Tone = Tone.PLAIN
     path: str = ""  # in the text, and kept on one line even if it has spaces
+    follows: bool = False  # in a terminal, on the line after the one before, with no gap
 
 
 class Table(NamedTuple):
@@ -236,19 +237,3 @@ def without_contents(blocks: Sequence[Block]) -> list[Block]:
 def printable(text: str) -> str:
     """Text on one line, with nothing that could steer a terminal or break a document."""
     return _CONTROL.sub(" ", text)
-
-
-def spaced(name: str) -> str:
-    """Underscores that join words become spaces. Any other is the author's own text."""
-    return re.sub(r"(?<=[^\W_])_+(?=[^\W_])", " ", name)
-
-
-def crab_of(label: str) -> str:
-    """Of a sex or an area: Males, or East."""
-    return f"{label.title()}s" if label in ("male", "female") else readable(label)
-
-
-def readable(name: str) -> str:
-    """A name from the spec as words: pot_legal_male becomes Pot legal male."""
-    words = spaced(name)
-    return words[:1].upper() + words[1:]

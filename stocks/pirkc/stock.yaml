@@ -40,7 +40,7 @@ ofl:
 abc: {buffer: 0.25, p_star: 0.49, extra_sigma: 0.3}
 
 accepted_warnings:    # what the report knowingly did
-  - {name: bycatch-not-in-ofl, place: ofl.projected_bycatch, reason: The report's OFL has no term for it either.}
+  - {name: bycatch-not-in-ofl, place: ofl.projected_bycatch, reason: The report does the same.}
   - {name: zero-survey, place: survey, years: 1975, reason: &none That survey caught no males.}
   - {name: unused-rows, place: model.data.survey_male, years: 1975, reason: *none}
   - {name: zero-survey, place: survey.zeros, years: 2015, reason: This scenario drops the zero.}

@@ -25,7 +25,7 @@ def test_strict_fails_on_a_warning_and_says_how_to_accept_it(cli):
     run = cli("ofl", "s", "--strict", *JSON)
     assert (run.json["warnings"], run.err) == ([], "")
     assert run.json["named_warnings"][0]["accepted"] == "The vessel broke down."
-    assert "no row for 2025. The vessel broke down." in run.json["notes"][-1]
+    assert "no data for 2025. The vessel broke down." in run.json["notes"][-1]
 
 
 @pytest.mark.parametrize(

@@ -200,7 +200,15 @@ def _missing_row(spec: StockSpec, feed: Feed, years: list[int], made: bool) -> C
         advice += " If the series has stopped, give it 'ended' and its last year."
     where = blank or feed.places.get(feed.past[-1]) or feed.block.file
     key = "" if whole_file else feed.key
-    return Caution("missing-row", f"{subject} for {when}. {advice}", key, where, years)
+    stratum = f" in {_name(feed)}" if feed.stratum else ""
+    return Caution(
+        "missing-row",
+        f"{subject} for {when}. {advice}",
+        key,
+        where,
+        years,
+        footnote=f"no data for {when}{stratum}.",
+    )
 
 
 def _name(feed: Feed) -> str:

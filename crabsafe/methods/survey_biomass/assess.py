@@ -27,6 +27,7 @@ from crabsafe.rules.control_rule import ControlRule
 from crabsafe.series import Floats, Role, Series, log_variance, total
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
+from crabsafe.words import in_a_list
 
 _RECENT_SEASONS = 5
 
@@ -156,10 +157,13 @@ def _leave_room_for_bycatch(result: Assessment, catches: Catches) -> None:
     if names := [name for name, x in catches.mortality.items() if any(map(x.values.get, recent))]:
         result.retained_ofl = None
         message = (
-            f"the bycatch of {', '.join(names)} counts in the total catch but adds nothing to the "
+            f"the bycatch of {in_a_list(names)} counts in the total catch but adds nothing to the "
             "OFL, so no retained part is given. Add it with 'projected_bycatch'."
         )
-        result.warnings.append(Caution("bycatch-not-in-ofl", message, "ofl.projected_bycatch"))
+        footnote = "The OFL has no term for bycatch, so no retained part is given."
+        result.warnings.append(
+            Caution("bycatch-not-in-ofl", message, "ofl.projected_bycatch", footnote=footnote)
+        )
 
 
 def _limits(coming: ComingSeason, biomass: float, distribution: Distribution) -> list[float]:

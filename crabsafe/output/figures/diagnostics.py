@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.output.blocks import Figure, readable
+from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.numbers import fixed
 from crabsafe.results.diagnostics import (
@@ -22,6 +22,7 @@ from crabsafe.results.diagnostics import (
     Skill,
 )
 from crabsafe.results.estimates import Residuals
+from crabsafe.words import readable
 
 _MOST_LINES = 7
 

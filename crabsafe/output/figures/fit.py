@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Figure, crab_of
+from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import biomass_figure
 from crabsafe.results.fits import FitReport, LengthsFit, SeriesFit
+from crabsafe.words import crab_of
 
 
 def fit_figures(result: Assessment) -> list[Figure]:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Figure, crab_of, readable
+from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
 from crabsafe.results.fits import FitReport
 from crabsafe.series import Series
+from crabsafe.words import crab_of, readable
 
 _FAR_BELOW_F_MSY = 0.25  # for the highest F, which a plain scale would then flatten
 

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crabsafe.errors import InputError
-from crabsafe.output.blocks import SYMBOL, Figure, Record, printable, readable
+from crabsafe.output.blocks import SYMBOL, Figure, Record, printable
 from crabsafe.output.figures.finish import described, finish_years, plotted
 from crabsafe.output.numbers import number
 from crabsafe.units import Unit
+from crabsafe.words import readable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, SKY, PURPLE = COLOURS = (

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.output.blocks import Figure, Record, crab_of, readable
+from crabsafe.output.blocks import Figure, Record
 from crabsafe.output.figures import style
 from crabsafe.series import Floats, log_variance
+from crabsafe.words import crab_of, readable
 
 Rows = Sequence[Record]
 _YEARS_A_COLUMN, _MOST_COLUMNS = 10, 6

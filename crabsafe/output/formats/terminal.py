@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from rich import box
 from rich.cells import cell_len, chop_cells
@@ -47,7 +48,7 @@ def render(blocks: list[Block], width: int = 80, colour: bool = False, drawn: bo
         text = text.replace(whole, whole.replace(" ", _GLUE)) if whole else text
         console.print(_wrapped(_BEFORE_UNIT.sub(_GLUE, printable(text)), width, style))
 
-    for block in blocks:
+    for block, following in zip_longest(blocks, blocks[1:]):
         match block:
             case Heading():
                 say(block.text, "bold")
@@ -76,7 +77,8 @@ def render(blocks: list[Block], width: int = 80, colour: bool = False, drawn: bo
                     say(f"{label:>{room}} {share:6.1%} {bar}")
             case _:
                 continue
-        if not isinstance(block, Heading):
+        is_followed = isinstance(following, Paragraph) and following.follows
+        if not (isinstance(block, Heading) or is_followed):
             console.line()
     return "\n".join(line.rstrip() for line in page.getvalue().split("\n")).rstrip() + "\n"
 

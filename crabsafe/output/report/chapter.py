@@ -15,7 +15,6 @@ from crabsafe.output.blocks import (
     Span,
     Table,
     label_of,
-    spaced,
     with_contents,
 )
 from crabsafe.output.figures import history
@@ -26,7 +25,6 @@ from crabsafe.output.report.arrange import Warn, chosen, referring, without_empt
 from crabsafe.output.report.labels import (
     changes_in_words,
     for_readers,
-    key_in_words,
     relabelled,
     relabeller,
 )
@@ -40,6 +38,7 @@ from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.version import __version__
+from crabsafe.words import key_in_words, spaced
 
 
 def chapter(
@@ -118,7 +117,7 @@ def chapter(
         ],
         "Total allowable catch": extras.get("Total allowable catch", ()),
     }
-    opening = [summary.limits(result), *map(Paragraph, result.notes)]
+    opening = [summary.limits(result), *map(Paragraph, result.remarks)]
     blocks = arranged(
         opening,
         summary_sections,
@@ -127,6 +126,8 @@ def chapter(
         lettered,
         warn,
     )
+    if result.footnotes:
+        blocks += [Heading("Notes on the data and the limits", 2), *summary.footnotes(result)]
     if result.warnings:
         blocks += [Heading("Warnings", 2), *(Paragraph(for_readers(x)) for x in result.warnings)]
     blocks = relabelled(blocks, relabeller([*others, result]))

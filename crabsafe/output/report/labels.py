@@ -8,23 +8,11 @@ from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.parameter import Change, name_of
-from crabsafe.output.blocks import Block, Figure, Paragraph, Table, label_of, readable, spaced
+from crabsafe.output.blocks import Block, Figure, Paragraph, Table, label_of
 from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
+from crabsafe.words import ABBREVIATIONS, key_in_words, readable, spaced
 
-_WORDS = {"f": "F", "log_f": "log F", "l50": "L50", "l95": "L95", "sd": "SD", "cv": "CV", "q": "q"}
-_WORDS |= {"ofl": "OFL", "abc": "ABC"}
-_CONTAINERS = (
-    "model",
-    "data",
-    "sexes",
-    "fleets",
-    "surveys",
-    "series",
-    "lengths",
-    "by_year",
-    "report",
-)
 _BLOCKS = "model|ofl|abc|catch|survey|projection|history|report|harvest_strategy|natural_mortality"
 _KEY = re.compile(rf"(?<![\w./-])(?:{_BLOCKS})(?:\.(?!(?:csv|xlsx?|dat|yaml|md)\b)\w+)+")
 _KEY_AT_END = re.compile(r", [a-z_]+(?:\.[\w-]+)*$")
@@ -44,7 +32,7 @@ def parameter_label(name: str, label: Callable[[str], str], years: str = "") -> 
     )
     head = re.sub(r"(?<=\.)\d+$", lambda match: f"bin {int(match[0]) + 1}", head)
     first, *rest = head.split(".")
-    words = [_WORDS.get(part, spaced(part)) for part in rest]
+    words = [ABBREVIATIONS.get(part, spaced(part)) for part in rest]
     return ", ".join(filter(None, [label(first), " ".join(words), element]))
 
 
@@ -57,7 +45,7 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
 
         def label(name: str, given: dict[str, str] = given) -> str:
             return given.get(name) or readable(
-                re.sub(r"(?<=_)(log_)?f(?=_|$)", lambda m: _WORDS[m[0]], name)
+                re.sub(r"(?<=_)(log_)?f(?=_|$)", lambda m: ABBREVIATIONS[m[0]], name)
             )
 
         names = [*spec.catch.bycatch, *getattr(spec.ofl, "bycatch", ())]
@@ -90,14 +78,6 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
         )
 
     return relabel
-
-
-def key_in_words(key: str, label: Callable[[str], str] = spaced) -> str:
-    """Both catch.bycatch.trawl and ofl.bycatch.trawl are "trawl bycatch"."""
-    key = re.sub(r"^(?:catch|ofl)\.bycatch\.(\w+)", r"\1.bycatch", key)
-    key = re.sub(r"^catch\.(retained|total)\b", r"\1.catch", key)
-    words = [part for part in key.split(".") if part not in _CONTAINERS]
-    return " ".join(_WORDS.get(word) or label(word) for word in words)
 
 
 def for_readers(text: str) -> str:

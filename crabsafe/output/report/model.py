@@ -5,17 +5,7 @@ from itertools import groupby
 
 from crabsafe.analyses.chapter import ModelRows
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import (
-    Block,
-    Figure,
-    Heading,
-    Prose,
-    Record,
-    Span,
-    Table,
-    label_of,
-    readable,
-)
+from crabsafe.output.blocks import Block, Figure, Heading, Prose, Record, Span, Table, label_of
 from crabsafe.output.figures import history, tidy
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
@@ -26,6 +16,7 @@ from crabsafe.output.tables import fit as tables
 from crabsafe.output.tables.diagnostics import residuals_view
 from crabsafe.results.fits import Meaning
 from crabsafe.seasons import span
+from crabsafe.words import readable
 
 _SHOWS = {
     "fit-": "fits to the data, from here on",

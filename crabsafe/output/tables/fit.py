@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import isfinite
 
 from crabsafe.assessment import Assessment, Value
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View, readable
+from crabsafe.output.blocks import Block, Heading, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.formats.data import as_record
@@ -14,6 +14,7 @@ from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
 from crabsafe.results.fits import FitReport, Peak, Posterior
 from crabsafe.units import TONNE, Weight
+from crabsafe.words import readable
 
 _MOST_OPTIMA, _MOST_DIFFERENCES = 12, 3
 
@@ -173,7 +174,7 @@ def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]
         summary.limits(result),
         *summary.mortality_choices(result),
         *body,
-        *map(Paragraph, result.notes),
+        *summary.notes(result),
         summary.source(result.stock),
         *(working.explanation(result) if explain and result.ofl is not None else ()),
     ]

@@ -7,7 +7,7 @@ from typing import Any
 from crabsafe.analyses.prepare import Prepared
 from crabsafe.assessment import CONF
 from crabsafe.inputs.files import FEW_VESSELS
-from crabsafe.output.blocks import Block, Paragraph, Record, Table, View, readable
+from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.figures.cpue import cpue_figures
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent
@@ -16,6 +16,7 @@ from crabsafe.preparation.cpue import Standardized
 from crabsafe.preparation.tables import Run, Tidy
 from crabsafe.seasons import span
 from crabsafe.units import Weight
+from crabsafe.words import readable
 
 # The keys of the JSON that `survey` has for any survey.
 _SURVEY_KEYS = {"district": "group", "measured": "sample_size", "biomass_cv": "cv"}

@@ -5,9 +5,8 @@ from string import ascii_lowercase
 from typing import cast
 
 from crabsafe.assessment import CONF, Assessment, Basis, Performance
-from crabsafe.cautions import as_notes
 from crabsafe.inputs.spec.scenarios import as_text
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, Tone, readable
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, Tone
 from crabsafe.output.numbers import (
     ABOUT,
     MISSING,
@@ -24,6 +23,7 @@ from crabsafe.results.fits import AS_GOOD
 from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 from crabsafe.units import LB
+from crabsafe.words import readable
 
 PERFORMANCE_COLUMNS = {
     "msst": "MSST",
@@ -52,7 +52,6 @@ def source(stock: AnyStock) -> Paragraph:
 
 
 def summary(result: Assessment) -> list[Block]:
-    accepted = as_notes(result.accepted_warnings)
     return [
         Heading(title(result.stock)),
         limits(result),
@@ -60,8 +59,19 @@ def summary(result: Assessment) -> list[Block]:
         *basis(result),
         *mortality_choices(result),
         Paragraph(verdict(result), strong=True, tone=_finding(result)),
-        *(Paragraph(x, tone=Tone.FOOTNOTE if x in accepted else Tone.PLAIN) for x in result.notes),
+        *notes(result),
         source(result.stock),
+    ]
+
+
+def notes(result: Assessment) -> list[Paragraph]:
+    return [*map(Paragraph, result.remarks), *footnotes(result)]
+
+
+def footnotes(result: Assessment) -> list[Paragraph]:
+    return [
+        Paragraph(text, tone=Tone.FOOTNOTE, follows=i > 0)
+        for i, text in enumerate(result.footnotes)
     ]
 
 

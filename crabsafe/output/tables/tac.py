@@ -1,12 +1,13 @@
 """The result of `crabsafe tac`."""
 
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View, readable
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import both, number, scales
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.results.forecasts import Measure, Tac
 from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
+from crabsafe.words import readable
 
 _CEILING = "This is the rule's ceiling. The State may set less."
 

@@ -2,7 +2,7 @@
 
 from crabsafe.assessment import Assessment, Step, Term
 from crabsafe.inputs.spec.schema.biomass_times_m import BiomassTimesMSpec, Discards
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, readable
+from crabsafe.output.blocks import Block, Heading, Paragraph, Table
 from crabsafe.output.numbers import (
     MISSING,
     Scale,
@@ -15,6 +15,7 @@ from crabsafe.output.numbers import (
 )
 from crabsafe.seasons import Season
 from crabsafe.units import LB, Unit, Weight
+from crabsafe.words import readable
 
 
 def explanation(result: Assessment) -> list[Block]:
