@@ -156,6 +156,8 @@ class Distribution:
     confidential: bool = False  # its draws and their summaries could give a catch away
     within: "Distribution | None" = None  # the same without `extra_sigma`, if that widens it
     known: bool = True  # false for a model that was not fitted
+    # With the same seed, each of its draws is above 0 where this one's is at level c.
+    closure: "Distribution | None" = None
 
     @classmethod
     def fixed(cls, description: str, ofl: float = 0.0, known: bool = True) -> "Distribution":
@@ -269,6 +271,15 @@ class Assessment:
 
 
 @dataclass(frozen=True)
+class OtherLevel:
+    """Draws on the other side of beta from the estimate, which make most of the OFL's variance."""
+
+    share: float
+    closed: bool  # whether they are the ones at level c
+    ofl_elsewhere: Weight | None  # of all the other draws, if it is the same in each
+
+
+@dataclass(frozen=True)
 class Bootstrap:
     """Draws from the OFL's distribution, and their summary."""
 
@@ -280,3 +291,9 @@ class Bootstrap:
     cv: float | None
     quantiles: dict[float, Weight]
     central_range: tuple[float, float]  # what a histogram shows: all but the far tails
+    other_level: OtherLevel | None = None
+
+    @property
+    def interval(self) -> tuple[Weight, Weight]:
+        """The ends of the central 95%."""
+        return self.quantiles[0.025], self.quantiles[0.975]

@@ -18,9 +18,8 @@ from crabsafe.output.blocks import each_view
 from crabsafe.output.tables.distribution import (
     bootstraps_view,
     draws_csv,
-    summary_view,
 )
-from crabsafe.output.tables.ofl import scenarios_view
+from crabsafe.output.tables.ofl import ofl_view, scenarios_view
 from crabsafe.stock import AnyStock
 
 
@@ -53,7 +52,7 @@ def assess(
         in_order = iter(results)
         groups = [[next(in_order) for _ in scenarios] for scenarios in loaded]
         return Answer("Scenarios", results, partial(scenarios_view, groups, explain))
-    view = partial(summary_view, explain=explain)
+    view = partial(ofl_view, explain=explain)
     if len(results) == 1:
         return Assessed.of(results[0], view)
     return Answer("Assessments", results, partial(each_view, view, results))

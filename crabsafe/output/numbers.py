@@ -43,6 +43,11 @@ def percent(share: float | None, decimals: int | None = None, signed: bool = Fal
     return f"{'+' if signed and share > 0 and text.strip('0.') else ''}{text}%"
 
 
+def share_of_draws(share: float) -> str:
+    """Draws give a share to two digits at best."""
+    return f"{number(100 * share, 2)}%"
+
+
 def yes_no(flag: bool | None) -> str:
     return MISSING if flag is None else "yes" if flag else "no"
 

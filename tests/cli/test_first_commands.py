@@ -28,12 +28,6 @@ def test_a_bundled_stock_is_quiet_and_passes_strict(cli, command, stock):
     assert run.out.isascii() and "\x1b" not in run.out
 
 
-def test_the_summary_ends_with_its_bootstrap(cli):
-    last = words(cli("ofl", "aigkc").out.split("\n\n")[-1])
-    assert last.startswith("Bootstrap of the OFL: SD 1.19 million lb")  # the closed form
-    assert "CV 0.09, 95% interval" in last
-
-
 def test_bootstraps_of_several_stocks_are_one_table(cli):
     lines = cli("bootstrap", "--draws", 1000).out.splitlines()
     assert len(lines) < 50

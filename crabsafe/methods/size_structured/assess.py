@@ -260,11 +260,12 @@ def _resample(ofls: Floats, extra_sigma: float, generator: np.random.Generator, 
 
 def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> Distribution:
     ofls, extra = posterior.draws["ofl"].ravel(), spec.abc.extra_sigma if spec.abc else 0.0
-
+    closed = 1.0 * (posterior.draws["f_ofl"].ravel() == 0)
     widened = f", widened by an extra sigma of {extra:g}" if extra else ""
     within = Distribution(
         f"The OFL's distribution is its posterior, from {len(ofls):,} MCMC draws{widened}.",
         partial(_resample, ofls, extra),
         partial(np.quantile, ofls),
+        closure=Distribution("Level c.", partial(_resample, closed, extra)),
     )
     return replace(within, exact_quantile=None, within=within) if extra else within

@@ -21,12 +21,17 @@ def lognormal_distribution(
     spec: StockSpec,
     key: str,
     subject: str = "The OFL is worked out for each draw of biomass, which",
+    closed_at: Callable[[Floats], Floats] | None = None,
 ) -> Distribution:
-    """biomass: the median, t. sigma: the SD of its log, if known. key: where to give a CV."""
+    """biomass: the median, t. sigma: the SD of its log, if known. key: where to give a CV.
+
+    closed_at: whether each of several biomasses is at level c.
+    """
     extra = spec.abc.extra_sigma if spec.abc else 0.0
     within = _lognormal(ofl_at, biomass, sigma, 0.0, key, subject)
     wider = _lognormal(ofl_at, biomass, sigma, extra, key, subject)
-    return replace(wider, within=within) if extra else within
+    closure = closed_at and _lognormal(closed_at, biomass, sigma, extra, key, subject)
+    return replace(wider, within=within if extra else None, closure=closure)
 
 
 def _sample(

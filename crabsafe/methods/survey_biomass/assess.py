@@ -60,6 +60,10 @@ class ComingSeason(NamedTuple):
     def f_ofl(self, biomass: Any) -> Floats:
         return self.rule.solve(lambda f: self.mmb(biomass, f))
 
+    def closed(self, biomass: Any) -> Floats:
+        """Whether the stock is at level c even with no directed fishing."""
+        return self.rule.closed(self.mmb(biomass, 0.0))
+
     def ofl(self, biomass: Any) -> Floats:
         f = self.f_ofl(biomass)
         ofl = self.directed_catch(biomass, f) + self.bycatch_share * mmb_at_fishery(
@@ -88,7 +92,9 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     coming = ComingSeason(spec, rule, *_bycatch_shares(past, averages), level_c_ofl)
     f = float(coming.f_ofl(biomass))
     sigma = _sigma(spec, survey, smoothed, warnings)
-    distribution = lognormal_distribution(coming.ofl, biomass, sigma, spec, "survey.current_cv")
+    distribution = lognormal_distribution(
+        coming.ofl, biomass, sigma, spec, "survey.current_cv", closed_at=coming.closed
+    )
     if spec.confidential and level_c_ofl in _limits(coming, biomass, distribution):
         averages.rely_on(f"level_c_{used}")
     production = past.surplus_production(averages)

@@ -19,6 +19,7 @@ from crabsafe.output.blocks import (
 )
 from crabsafe.output.figures import history
 from crabsafe.output.figures import stock as figures
+from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
 from crabsafe.output.report import judgement
 from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
@@ -32,7 +33,7 @@ from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.report.series import further_series
 from crabsafe.output.tables import summary, working
-from crabsafe.output.tables.distribution import distribution_pictures, distribution_table
+from crabsafe.output.tables.distribution import distribution_blocks, has_width
 from crabsafe.output.tables.ofl import fleet_table
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.seasons import span
@@ -55,7 +56,7 @@ def chapter(
     extras: the sections that took work of their own. others: the models that they compare.
     """
     report = result.stock.spec.report
-    pictures = [b for b in distribution_pictures(sample) if isinstance(b, Figure)] if sample else []
+    pictures = [distribution_figure(sample)] if sample and has_width(sample) else []
     catches = figures.catch_figures(result)
     summary_sections: Sections = {
         "Stock": _stock(result),
@@ -216,10 +217,9 @@ def _recruitment(result: Assessment) -> list[Block]:
 def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
     if not sample:
         return [Paragraph(result.distribution.description)]
-    said = [block for block in distribution_pictures(sample) if isinstance(block, Paragraph)]
-    if sample.sd:
-        return [distribution_table(sample), *said]
-    return [*said, Paragraph(result.distribution.description)]
+    blocks = distribution_blocks(sample)
+    # The limits are in the opening table.
+    return blocks if has_width(sample) else [x for x in blocks if isinstance(x, Paragraph)]
 
 
 def _abc(result: Assessment) -> str:

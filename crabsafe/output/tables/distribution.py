@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.analyses.bootstrap import bootstrap
-from crabsafe.assessment import CONF, DEFAULT_DRAWS, Assessment, Bootstrap
+from crabsafe.assessment import CONF, Bootstrap
 from crabsafe.output.blocks import (
     Block,
     Figure,
@@ -19,9 +18,9 @@ from crabsafe.output.blocks import (
 )
 from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.formats.data import warning_keys, weights
-from crabsafe.output.numbers import MISSING, both, fixed, number, percent, scales
+from crabsafe.output.numbers import MISSING, both, fixed, number, percent, scales, share_of_draws
 from crabsafe.output.tables import summary
-from crabsafe.output.tables.ofl import identity, ofl_view, provenance
+from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.output.tables.working import explanation
 from crabsafe.units import TONNES_PER_LB
 
@@ -36,59 +35,57 @@ def _summaries(run: Bootstrap) -> dict[str, Any]:
     return found
 
 
-def distribution_table(run: Bootstrap) -> Table:
-    result, shown = run.assessment, _summaries(run)
+def has_width(run: Bootstrap) -> bool:
+    """Whether there is a spread to show, in quantiles and in a figure."""
+    low, high = run.interval
+    return not run.assessment.distribution.confidential and high - low > 1e-12 * high
+
+
+def distribution_blocks(run: Bootstrap) -> list[Block]:
+    """The table of quantiles; or, with no spread to show, the limits and the reason."""
+    result = run.assessment
+    limits = {"Maximum ABC": result.max_abc, "ABC": result.abc}
+    remark = [Paragraph(text) for text in [_remark(run)] if text]
+    if not has_width(run):
+        table = summary.weight_table("", {"OFL": result.ofl, **limits}, result.ofl)
+        return [table, *remark, Paragraph(result.distribution.description)]
     rows = {
         "OFL": result.ofl,
-        "Mean": shown["mean"],
-        "SD": shown["sd"],
-        **{f"{percent(p)} quantile": value for p, value in shown["quantiles"].items()},
-        "Maximum ABC": result.max_abc,
-        "ABC": result.abc,
+        "Mean": run.mean,
+        "SD": run.sd,
+        **{f"{percent(p)} quantile": value for p, value in run.quantiles.items()},
+        **limits,
     }
     title = f"Distribution of the OFL ({len(run.draws):,} draws, seed {run.seed})"
-    note = f"CV {fixed(shown['cv'], 3)}. {result.distribution.description}"
-    return summary.weight_table(title, rows, result.ofl)._replace(notes=[note])
+    note = f"CV {fixed(run.cv, 3)}. {result.distribution.description}"
+    return [summary.weight_table(title, rows, result.ofl)._replace(notes=[note]), *remark]
 
 
-def distribution_pictures(run: Bootstrap, title: str = "") -> list[Block]:
-    """The histogram and the figure, or why there are none."""
+def _remark(run: Bootstrap) -> str:
+    """Why the spread is not shown, or is not what it seems."""
+    ofl, other = run.assessment.ofl, run.other_level
     if run.assessment.distribution.confidential:
-        return [Paragraph("The distribution is withheld, as it would reveal confidential catches.")]
-    low, high = run.central_range
-    if high - low > 1e-12 * high:
-        return [_histogram(run), distribution_figure(run, title)]
-    if run.sd:
-        return [Paragraph(f"The OFL has no spread to show: nearly all draws give {both(high)}.")]
-    return [_no_spread(run)]
-
-
-def _no_spread(run: Bootstrap) -> Paragraph:
-    ofl = run.assessment.ofl
-    return Paragraph(
-        f"The OFL has no spread: all {len(run.draws):,} draws give {both(run.mean, ofl)}."
+        return "The distribution is withheld, as it would reveal confidential catches."
+    if not run.sd:
+        return f"The OFL has no spread: all {len(run.draws):,} draws give {both(run.mean, ofl)}."
+    if not other:
+        same = f"The OFL has no spread to show: nearly all draws give {both(run.interval[0], ofl)}."
+        return "" if has_width(run) else same
+    share = share_of_draws(other.share)
+    if other.closed:
+        return (
+            f"In {share} of the draws the stock is at level c, and the directed fishery is closed. "
+            "Most of the OFL's variance comes from those draws."
+        )
+    opened = (
+        f"In {share} of the draws biomass is above beta x B_MSY, and the directed fishery opens."
     )
-
-
-def _is_constant(run: Bootstrap) -> bool:
-    return not (run.sd or run.assessment.distribution.confidential)
-
-
-def summary_view(result: Assessment, explain: bool = False) -> View:
-    """What `crabsafe ofl` shows: the executive summary, which ends with the OFL's spread."""
-    view = ofl_view(result, explain)
-    if result.ofl is None or not result.distribution.known or result.distribution.confidential:
-        return view
-    run = bootstrap(result, DEFAULT_DRAWS, result.seed)
-    pounds, tonnes = scales(result.ofl)
-    ends = (run.quantiles[0.025], run.quantiles[0.975])
-    in_pounds, in_tonnes = (f"{' to '.join(x.column(ends))} {x.name}" for x in (pounds, tonnes))
-    kind = "Distribution" if result.fit else "Bootstrap"  # a model's draws resample no data
-    line = Paragraph(
-        f"{kind} of the OFL: SD {both(run.sd, result.ofl)}, CV {fixed(run.cv, 2)}, "
-        f"95% interval {in_pounds} ({in_tonnes})."
+    if other.ofl_elsewhere is None:
+        return f"{opened} Most of the OFL's variance comes from those draws."
+    return (
+        f"The OFL is {both(other.ofl_elsewhere, ofl)} in all draws at level c. {opened} An SD or "
+        "a CV describes only those draws."
     )
-    return view._replace(blocks=[*view.blocks, line if run.sd else _no_spread(run)])
 
 
 def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
@@ -96,9 +93,12 @@ def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
     if len(runs) == 1:
         return bootstrap_view(runs[0], explain)
     each = each_view(bootstrap_view, runs)
-    results, shown = [run.assessment for run in runs], [_summaries(run) for run in runs]
+    results = [run.assessment for run in runs]
     names = [":".join(filter(None, (x.stock.id, x.stock.scenario))) for x in results]
-    spread = [None if _is_constant(run) else x for run, x in zip(runs, shown, strict=True)]
+    spread = [
+        _summaries(run) if has_width(run) or run.assessment.distribution.confidential else None
+        for run in runs
+    ]
     weighed: dict[str, list[Any]] = {
         "OFL": [result.ofl for result in results],
         "SD": [x and x["sd"] for x in spread],
@@ -112,7 +112,13 @@ def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
         columns[f"{name} (t)"] = [scales(r.ofl)[1](x) for r, x in zip(results, values, strict=True)]
     columns[f"OFL ({pounds.name})"] = [pounds(x) for x in weighed["OFL"]]
     notes = ["2.5% and 97.5% are the ends of the 95% interval. Name one stock to see more."]
-    if constant := [name for name, x in zip(names, spread, strict=True) if not x]:
+    constant = []
+    for name, run in zip(names, runs, strict=True):
+        if not (run.sd or run.assessment.distribution.confidential):
+            constant.append(name)
+        elif remark := _remark(run):
+            notes.append(f"{name}: {remark}")
+    if constant:
         notes.append(f"The OFL has no spread in {', '.join(constant)}: every draw gives the same.")
     title = f"Distribution of the OFL ({len(runs[0].draws):,} draws, seed {runs[0].seed})"
     blocks: list[Block] = [Table.of_columns(title, columns, *notes)]
@@ -126,11 +132,8 @@ def bootstrap_view(run: Bootstrap, explain: bool = False) -> View:
     title = summary.title(result.stock)
     blocks: list[Block] = [
         Heading(title),
-        *(
-            [_no_spread(run)]
-            if _is_constant(run)
-            else [distribution_table(run), *distribution_pictures(run, title)]
-        ),
+        *distribution_blocks(run),
+        *([_histogram(run), distribution_figure(run, title)] if has_width(run) else ()),
         summary.source(result.stock),
         *(explanation(result) if explain else ()),
     ]
@@ -140,6 +143,7 @@ def bootstrap_view(run: Bootstrap, explain: bool = False) -> View:
         **head,
         **limits,
         **shown,
+        "other_level": None if result.distribution.confidential else run.other_level,
         "confidential": result.distribution.confidential,
         "method": result.distribution.description,
         **warning_keys(result.warnings + result.accepted_warnings),

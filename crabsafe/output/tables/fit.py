@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite
 
+from crabsafe.analyses.bootstrap import usual_bootstrap
 from crabsafe.assessment import Assessment, Value
 from crabsafe.output.blocks import Block, Heading, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
@@ -183,7 +184,7 @@ def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]
 def fit_view(result: Assessment, explain: bool) -> View:
     body = [*fit_tables(result), *estimate_tables(result), *fit_figures(result)]
     records = [{**identity(result.stock), **as_record(row)} for row in result.model_fit.parameters]
-    return View(_framed(result, body, explain), ofl_json(result), records)
+    return View(_framed(result, body, explain), ofl_json(result, usual_bootstrap(result)), records)
 
 
 def mcmc_view(result: Assessment, explain: bool) -> View:
@@ -195,7 +196,7 @@ def mcmc_view(result: Assessment, explain: bool) -> View:
         {**identity(result.stock), **as_record(replace(row, name=_column(row.name, row.median)))}
         for row in posterior.quantities + posterior.parameters
     ]
-    return View(_framed(result, body, explain), ofl_json(result), records)
+    return View(_framed(result, body, explain), ofl_json(result, usual_bootstrap(result)), records)
 
 
 def _column(name: str, value: float) -> str:

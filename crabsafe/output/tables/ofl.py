@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from crabsafe.assessment import CONF, Assessment, Step
+from crabsafe.analyses.bootstrap import usual_bootstrap
+from crabsafe.assessment import CONF, Assessment, Bootstrap, Step
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View, combine
 from crabsafe.output.figures.stock import stock_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
 from crabsafe.output.tables import summary, working
+from crabsafe.output.tables.closing import closing_lines
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.stock import AnyStock
 from crabsafe.version import __version__
@@ -19,8 +21,9 @@ def ofl_view(result: Assessment, explain: bool = False) -> View:
     blocks[-1:-1] = [*working.level_c_rules(result), *fleet_table(result), *apportionment(result)]
     if explain:
         blocks += [*working.explanation(result), *smoother_parameters(result)]
-    blocks += stock_figures(result)
-    return View(blocks, ofl_json(result), _records(result))
+    run = usual_bootstrap(result)
+    blocks += [*stock_figures(result), *closing_lines(result, run)]
+    return View(blocks, ofl_json(result, run), _records(result))
 
 
 def fleet_table(result: Assessment) -> list[Table]:
@@ -39,7 +42,7 @@ def identity(stock: AnyStock) -> Record:
     return {"stock": stock.id, "scenario": stock.scenario}
 
 
-def ofl_json(result: Assessment) -> dict[str, Any]:
+def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
     spec = result.stock.spec
 
     def by_season(rows: Sequence[Any]) -> list[Record]:
@@ -65,6 +68,7 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
         "fleets": result.fleets or None,
         "abc": result.abc,
         "max_abc": result.max_abc,
+        "bootstrap": run and _spread(run),
         "status": result.status,
         "biomass": result.biomass or None,
         "performance": by_season(result.performance),
@@ -83,6 +87,11 @@ def ofl_json(result: Assessment) -> dict[str, Any]:
     }
 
 
+def _spread(run: Bootstrap) -> Record:
+    low, high = run.interval
+    return {"sd": run.sd, "cv": run.cv, "low": low, "high": high, "other_level": run.other_level}
+
+
 def provenance(stock: AnyStock, seed: int) -> Record:
     return {"version": __version__, "seed": seed, **as_record(stock.provenance)}
 
@@ -93,13 +102,16 @@ def _step(step: Step) -> Record:
 
 def _records(result: Assessment) -> list[Record]:
     spec, records = result.stock.spec, []
+    buffers = {row.year: row.buffer for row in result.basis}
     for row in result.performance:
         now = result if row is result.performance[-1] else None
         status = now.status if now else None
+        season = spec.season.label(row.year)
+        judged = status.last_year if status else None
         records.append(
             {
                 **identity(result.stock),
-                "season": spec.season.label(row.year),
+                "season": season,
                 "current": bool(now),
                 **weights(**{key: getattr(row, key) for key in summary.PERFORMANCE_COLUMNS}),
                 **weights(
@@ -111,6 +123,12 @@ def _records(result: Assessment) -> list[Record]:
                 **{key: getattr(status, key, None) for key in ("level", "f_ofl", "overfished")},
                 "overfishing": row.overfishing,
                 "confidential": CONF in (row.retained, row.total_catch),
+                "name": spec.name,
+                "buffer": buffers.get(row.year),
+                "ratio": status.ratio if status else None,
+                "above_abc": row.above_abc,
+                "overfished_season": spec.season.label(judged) if judged else None,
+                "overfishing_season": None if row.overfishing is None else season,
             }
         )
     return records

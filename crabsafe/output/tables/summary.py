@@ -1,5 +1,6 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
+from collections.abc import Mapping
 from functools import partial
 from string import ascii_lowercase
 from typing import cast
@@ -58,7 +59,7 @@ def summary(result: Assessment) -> list[Block]:
         *performance(result),
         *basis(result),
         *mortality_choices(result),
-        Paragraph(verdict(result), strong=True, tone=_finding(result)),
+        Paragraph(verdict(result), strong=True, tone=finding(result)),
         *notes(result),
         source(result.stock),
     ]
@@ -75,7 +76,7 @@ def footnotes(result: Assessment) -> list[Paragraph]:
     ]
 
 
-def _finding(result: Assessment) -> Tone:
+def finding(result: Assessment) -> Tone:
     """Of the season and the status that the verdict speaks of."""
     judged = [row for row in result.performance[:-1] if row.overfishing is not None]
     status = result.status
@@ -87,7 +88,7 @@ def _finding(result: Assessment) -> Tone:
     return Tone.UNJUDGED
 
 
-def weight_table(title: str, rows: dict[str, float | None], size: float | None) -> Table:
+def weight_table(title: str, rows: Mapping[str, float | None], size: float | None) -> Table:
     """Named weights in the scales that suit `size`, and to the pound."""
     pounds, tonnes = scales(size)
     shown = dict.fromkeys((pounds, Scale(LB), tonnes))
@@ -213,7 +214,7 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
     fixed_ofl = level_c.amount if level_c and level_c.rule == "fixed" else None
     items = {
         **{name: f"{pounds.labelled(x)} ({tonnes.labelled(x)})" for name, x in weights.items()},
-        "MMB / B_MSY": fixed(status.ratio, 2 if status.ratio >= 0.1 else 3),
+        "MMB / B_MSY": ratio_to_bmsy(result),
         "Level": f"{now.tier}{status.level}",
         **({"F_35%": number(status.f_msy)} if tier3 else {"gamma": number(now.gamma)}),
         "M": number(now.natural_mortality),
@@ -233,6 +234,18 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
         note = "Earlier seasons are for the author to record in the stock's history."
         tables[-1] = tables[-1]._replace(notes=[*tables[-1].notes, note])
     return [current] if len(recent) == 1 and not by_season else [*tables, current]
+
+
+def ratio_to_bmsy(result: Assessment) -> str:
+    """With the decimals that show which side it is on of B_MSY, the MSST and beta."""
+    status = result.status
+    assert status
+    marks = (1.0, status.msst / status.bmsy, getattr(result.stock.spec.ofl, "beta", 0.0))
+    least = 2 if status.ratio >= 0.1 else 3
+    for decimals in range(least, least + 5):
+        if all(fixed(status.ratio, decimals) != fixed(mark, decimals) for mark in marks):
+            return fixed(status.ratio, decimals)
+    return fixed(status.ratio, least)
 
 
 def _basis_of_biomass(result: Assessment) -> Table:
