@@ -15,7 +15,14 @@ from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
-from crabsafe.loading.lookup import is_stock, known_stocks, spec_in, stock_here
+from crabsafe.loading.lookup import (
+    is_bundled,
+    is_stock,
+    known_stocks,
+    spec_in,
+    stock_here,
+    stock_id,
+)
 from crabsafe.platforms import NO_MODELS, models_can_run
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Withholding
@@ -48,6 +55,7 @@ class Workspace:
     listener: Listener = field(default_factory=Listener)
     keep_results: bool = False  # fits and projections stay in the cache, for later runs
     outputs: Sequence[Path] = ()  # which must not be inputs too
+    for_scripts: bool = False  # no person reads the output, which names its spec and season
 
     fits: dict[str, object] = field(default_factory=dict)  # of stocks that were not loaded before
     inputs: list[Path] = field(default_factory=list)
@@ -70,7 +78,21 @@ class Workspace:
         """With none, the stock in this folder."""
         source = OpenSpec.open(stock_here() if stock is None else stock, self.reading, self.fits)
         self.protect(source.paths())
+        if isinstance(stock, str | Path) and not source.file.path.is_relative_to(stock):
+            self._tell_if_bundled(source)  # it was found by its name, and is not at that path
         return source
+
+    def _tell_if_bundled(self, source: OpenSpec) -> None:
+        """A script that is run in the wrong folder would take an old example for its own stock."""
+        file = source.file
+        if not (self.for_scripts and is_bundled(file.path)):
+            return
+        scenario = file.scenarios.get(source.scenario or "", {})
+        season = scenario.get("season") or file.document.data["season"]
+        self.listener.tell(
+            f"Note: {stock_id(file.path)} is a bundled example, of the season {season}. For a "
+            "stock of your own, give the path to its folder."
+        )
 
     def protect(self, paths: Iterable[Path]) -> None:
         """Count these as inputs, which are never written to."""
@@ -80,8 +102,12 @@ class Workspace:
 
     def open_default(self, stock: StockLike | None) -> list[OpenSpec]:
         """The stock named, else the one in this folder, else every stock found."""
-        chosen = stock or spec_in(Path())
-        return [self.open(each) for each in ([chosen] if chosen else known_stocks().values())]
+        if chosen := stock or spec_in(Path()):
+            return [self.open(chosen)]
+        sources = [self.open(path) for path in known_stocks().values()]
+        for source in sources:
+            self._tell_if_bundled(source)
+        return sources
 
     def open_side(self, side: StockLike, owners: Iterable[StockLike | None]) -> OpenSpec:
         """STOCK, STOCK:SCENARIO, or a scenario of the first of `owners` that is a stock."""

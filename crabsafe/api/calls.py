@@ -111,7 +111,7 @@ def _workspace(options: Mapping[str, Any]) -> Workspace:
     output, plot = _path(options.get("output")), _path(options.get("plot"))
     form = as_format(options.get("format"))
     if output:
-        format_of(output, form)
+        form = format_of(output, form)
     elif form == Format.xlsx:
         raise InputError("A workbook can't be printed. Add -o FILE.xlsx.")
     if plot:
@@ -135,6 +135,7 @@ def _workspace(options: Mapping[str, Any]) -> Workspace:
         cluster=options.get("cluster"),
         listener=Listener() if options["quiet"] else options["listener"] or Listener(),
         outputs=[path for path in (output, plot) if path],
+        for_scripts=form in (Format.json, Format.csv),
     )
 
 

@@ -57,6 +57,10 @@ def _spec_of(stock: str | Path) -> Path | None:
     return spec_in(path) or stocks.get(str(stock)) or stocks.get(str(stock).lower())
 
 
+def is_bundled(spec: Path) -> bool:
+    return spec.resolve().is_relative_to(bundled_folder())
+
+
 def is_stock(stock: str) -> bool:
     return _spec_of(stock) is not None
 

@@ -118,3 +118,26 @@ def test_a_chapter_has_no_empty_histogram(cli):
     chapter = Path("chapter.md").read_text("utf-8")
     assert "3,971 lb (1.80 t) in all draws at level c" in chapter
     assert "Histogram" not in chapter and "% quantile" not in chapter
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "ofl pibkc --format json",
+        "ofl pibkc -o limits.csv",
+        "sensitivity pibkc --format csv",
+        "compare pibkc:all-years pibkc --format json",
+        "bootstrap --draws 9 --format json",
+    ],
+)
+def test_a_script_is_told_that_it_got_a_bundled_stock(cli, command):
+    Path("pibkc").mkdir()  # with no spec in it
+    run = cli(*command.split())
+    assert "pibkc is a bundled example, of the season 2009/10" in run.err
+
+
+def test_it_is_not_told_so_of_its_own(cli, copy_of):
+    copy_of("pibkc", "pibkc")
+    assert cli("ofl", "pibkc", "--strict", *JSON).err == ""
+    run = cli("ofl", "aigkc", "--scenario", "2011-12", "--strict", *JSON)
+    assert (run.code, "of the season 2011/12" in run.err) == (0, True)
