@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import Enum
+from fnmatch import fnmatchcase
 
 _LONGEST_WINDOW = 10  # years
 
@@ -64,3 +65,10 @@ PERIODS = {
         )
     },
 }
+# Tier 5's never move. A * is the name of a term.
+_FIXED_PERIODS = ("ofl.retained_years", "ofl.bycatch.*.years", "ofl.biomass.years")
+
+
+def is_period(key: str) -> bool:
+    """Whether the setting at this dotted key is a range of reference years."""
+    return key in PERIODS or any(fnmatchcase(key, pattern) for pattern in _FIXED_PERIODS)

@@ -9,7 +9,7 @@ from crabsafe.analyses.ranges import moved_on, ranges
 from crabsafe.inputs.spec.scenarios import lookup
 from crabsafe.inputs.spec.schema.base import LengthsSpec, SeriesSpec
 from crabsafe.loading.slips.due import feeds
-from crabsafe.periods import PERIODS
+from crabsafe.periods import is_period
 from crabsafe.series import Data, Grid, Lengths, Role, Series
 from crabsafe.stock import AnyStock
 
@@ -47,7 +47,7 @@ def steps(
     data = [datum for datum in data if datum.series.split(".")[0] not in _NO_EFFECT]
     settings = [setting for setting in settings if _has_effect(setting, second)]
     of_season = _with_the_season(first, second, settings)
-    years = [x for x in settings if x not in of_season and ".".join(x.key) in PERIODS]
+    years = [x for x in settings if x not in of_season and is_period(".".join(x.key))]
     others = [x for x in settings if x not in of_season and x not in years]
 
     revised = _grouped("Revised data", list(_revisions(first, second, data)), each)
@@ -67,9 +67,15 @@ def steps(
         *catch,
         *_grouped("New indices", added[Role.INDEX], each),
         *_grouped("New lengths", added[Role.LENGTHS], each),
-        *_grouped("Reference years", _singly(years), each or len(years) == 1),
+        *_grouped(_label_of_years(years), _singly(years), each),
         *_grouped("Other settings", _singly(others), each or len(others) <= _FEW_SETTINGS),
     ]
+
+
+def _label_of_years(years: Sequence[Setting]) -> str:
+    if len(years) == 1:
+        return f"Reference years: {'.'.join(years[0].key)}"
+    return "Reference years"
 
 
 def _singly(settings: Sequence[Setting]) -> list[Difference]:

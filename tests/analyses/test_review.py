@@ -157,3 +157,16 @@ def test_the_published_schema_is_current_and_accepts_every_spec(cli):
         spec = json.loads(json.dumps(yaml.safe_load(path.read_text())))
         assert [error.message for error in validator.iter_errors(spec)] == []
         assert not validator.is_valid(spec | {"sesaon": 2015})
+
+
+def test_the_bridge_of_a_tier_5_stock_names_its_reference_years(cli):
+    steps = cli("compare", "aigkc:2011-12", "aigkc", "--format", "json").json["bridge"]
+    largest = max(steps, key=lambda step: abs(step["change"]["t"]))
+    assert largest["label"] == "Reference years: ofl.bycatch.crab.years"
+    # From 11,404,685 lb to 12,534,091 lb, both with the ratio unrounded.
+    assert largest["change"]["lb"] == approx(12_534_091 - 11_404_685, abs=1)
+
+
+def test_several_periods_of_tier_5_are_one_step(cli):
+    steps = cli("compare", "aigkc:2010-11", "aigkc:2011-12", "--format", "json").json["bridge"]
+    assert "Reference years" in [step["label"] for step in steps]
