@@ -26,6 +26,7 @@ NAMES = (
     # The limits
     *("zero-ofl", "bycatch-not-in-ofl", "ofl-below-bycatch", "control-rule", "level-c-rule"),
     *("abc-above-maximum", "p-star", "fallback-mortality"),
+    *("abc-equals-ofl", "ofl-above-ceiling"),
     *("nothing-withheld", "not-for-publication"),
     # Models
     *("not-converged", "local-optimum", "on-bound", "poorly-identified", "poor-fit"),

@@ -61,6 +61,9 @@ def add_abc(result: Assessment) -> None:
     if result.max_abc is not None and result.abc > result.max_abc * (1 + 1e-9):
         message = "The ABC is above the maximum ABC. Raise abc.buffer."
         result.warn(Caution("abc-above-maximum", message, "abc.buffer"))
+    elif result.abc >= ofl * (1 - 1e-9) > 0:
+        message = "The ABC equals the OFL, and the plan sets it below the OFL. Raise abc.buffer."
+        result.warn(Caution("abc-equals-ofl", message, "abc.buffer", years=[spec.season.year]))
 
 
 def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:

@@ -27,6 +27,14 @@ def add_status(
                 "flat rule keeps F_MSY."
             )
             result.warnings.append(Caution("control-rule", message, "ofl.control_rule"))
+        elif status.level == "b":
+            message = (
+                "The stock is at level b, where the plan lowers F with biomass, but the flat rule "
+                "keeps F_MSY. For the plan's OFL, remove 'control_rule'."
+            )
+            result.warnings.append(
+                Caution("control-rule", message, "ofl.control_rule", years=[season])
+            )
     elif rule.at_jump(f, mmb):
         step = Step("f_ofl", "The largest F that keeps x above beta", f, "F_OFL")
         message = (

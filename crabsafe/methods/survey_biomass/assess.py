@@ -19,7 +19,7 @@ from crabsafe.methods.steps.status import add_status
 from crabsafe.methods.steps.surveys import smooth, survey_mmb, surveyed, treatments_of_zeros
 from crabsafe.methods.steps.terms import Averages
 from crabsafe.methods.steps.verdicts import judge_overfished, overdue_surveys
-from crabsafe.methods.survey_biomass.level_c import level_c_rules, shown_rules
+from crabsafe.methods.survey_biomass.level_c import above_ceiling, level_c_rules, shown_rules
 from crabsafe.methods.survey_biomass.past_seasons import PastSeasons, mmb_at_fishery, mmb_at_mating
 from crabsafe.rules.abc import LARGEST_P_STAR
 from crabsafe.rules.catch_equations import CATCH_EQUATIONS
@@ -128,6 +128,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     assert result.status
     if result.status.level == "c" and not rule.flat:
         result.level_c_rules = shown_rules(rules, used, averages)
+        result.warnings += above_ceiling(spec, result.ofl or 0.0, rules, biomass)
         if not spec.ofl.level_c:
             result.warnings.append(Caution("level-c-rule", _default_at_level_c(spec, used), "ofl"))
     result.steps += [*_ofl_steps(coming, result, biomass, used), *production]

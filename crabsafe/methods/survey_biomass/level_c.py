@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 from math import exp
+from typing import cast
 
 from crabsafe.assessment import CONF, Step
+from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.spec.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.steps.catches import Catches
@@ -48,9 +50,8 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
             ofl = Weight(bycatch.values[latest - 1] / before * now)
             rules["ratio"] = Step("ratio", label, ofl)
             averages.state("level_c_ratio", bycatch, [latest - 1], essential=False)
-        rate = 1 - exp(-spec.ofl.gamma * spec.natural_mortality)
         label = f"Ceiling: F_MSY on the total biomass of {latest}, at the fishery"
-        rules["ceiling"] = Step("ceiling", label, Weight(rate * mmb_at_fishery(now, spec)))
+        rules["ceiling"] = Step("ceiling", label, ceiling(now, spec))
     if chosen and chosen.amount:
         rules["fixed"] = Step("fixed", "A fixed amount", Weight(chosen.amount.value))
     if chosen and chosen.rule not in rules:
@@ -58,6 +59,30 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
             "ofl.level_c.rule", f"'{chosen.rule}' needs {_NEEDS[chosen.rule]}. Add the data."
         )
     return rules
+
+
+def ceiling(biomass: float, spec: SurveyBiomassSpec) -> Weight:
+    """The catch at F_MSY, t, from a biomass at the survey. The plan allows no more at level c."""
+    f_msy = spec.ofl.gamma * spec.natural_mortality
+    return Weight((1 - exp(-f_msy)) * mmb_at_fishery(biomass, spec))
+
+
+def above_ceiling(
+    spec: SurveyBiomassSpec, ofl: float, rules: dict[str, Step], survey_mmb: float
+) -> list[Caution]:
+    """With no survey of all crab, the ceiling can be had only for the mature males."""
+    most, biomass = ceiling(survey_mmb, spec), "MMB"
+    advice = "Lower it; or, if it covers other crab too, give their biomass as survey.total."
+    if "ceiling" in rules:
+        most, biomass = cast(Weight, rules["ceiling"].value), "total biomass"
+        advice = "Lower it, or take the rule 'ceiling'."
+    if ofl <= most * (1 + 1e-9):
+        return []
+    message = (
+        f"the OFL at level c is above the {most.t:,.1f} t that F_MSY would take from the "
+        f"{biomass}, which is the most that the plan allows. {advice}"
+    )
+    return [Caution("ofl-above-ceiling", message, "ofl.level_c", years=[spec.season.year])]
 
 
 def shown_rules(rules: dict[str, Step], used: str | None, averages: Averages) -> list[Step]:
