@@ -55,7 +55,8 @@ scenarios:
     notes: >-
       This is the closest reading of the report's model. It gives the report's trend and status, at
       about half of its printed biomass, and we don't know why. The report's limit catches contradict
-      its own catches and Fs. 'crabsafe verify' sets them beside these.
+      its own catches and Fs. Only the first year's sizes are estimated, so the intervals here are
+      far too narrow. 'crabsafe verify' sets the printed figures beside these.
     accepted_warnings: []
     season: 2008/09    # the first after the model's data, whose limit the report offers for 2009/10
     method: length-based

@@ -25,7 +25,7 @@ def cpue_figures(
     def index(canvas: Any) -> None:
         axes = canvas.subplots()
         low, high = series(years, "low"), series(years, "high")
-        axes.fill_between(x, low, high, color=style.SKY, alpha=0.4, linewidth=0)
+        style.band(axes, x, low, high, style.unlisted("Two standard errors"))
         axes.plot(
             x, series(years, "index"), "o-", color=style.BLUE, markersize=3, label="Standardized"
         )
@@ -38,8 +38,8 @@ def cpue_figures(
         names = [name for name in influence[0] if name != "year"]
         panels = style.panels(canvas, max(len(names) - 1, 1), 2, sharey=True)
         for axes, before, name in zip(panels, names, names[1:] or names, strict=False):
-            axes.plot(x, series(influence, before), "--", color=style.GREY)
-            axes.plot(x, series(influence, name), color=style.BLUE)
+            axes.plot(x, series(influence, before), "--", color=style.GREY, label="Before")
+            axes.plot(x, series(influence, name), color=style.BLUE, label="After")
             style.title(axes, name.replace("with_", "Adding ").replace("_", " "), 30)
             style.label_axes(axes, "Year", "Index")
 
@@ -47,18 +47,19 @@ def cpue_figures(
         quantiles, by_fit = canvas.subplots(1, 2)
         shares = np.linspace(0.01, 0.99, 99)
         normal = [NormalDist().inv_cdf(share) for share in shares]
-        quantiles.plot(normal, np.quantile(found.residuals, shares), ".", color=style.BLUE)
-        quantiles.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
+        quantiles.plot(
+            normal, np.quantile(found.residuals, shares), ".", color=style.BLUE, label="Residuals"
+        )
+        quantiles.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Normal")
         style.label_axes(quantiles, "Normal quantile", "Deviance residual")
         groups = np.array_split(np.argsort(found.fitted), min(_GROUPS, len(found.fitted)))
         middle = [found.fitted[each].mean() for each in groups]
         low, median, high = np.array(
             [np.quantile(found.residuals[each], [0.05, 0.5, 0.95]) for each in groups]
         ).T
-        by_fit.errorbar(
-            middle, median, [median - low, high - median], fmt="o", color=style.BLUE, markersize=3
-        )
-        by_fit.axhline(0, color=style.GREY, linewidth=0.8)
+        style.interval_bars(by_fit, middle, low, high, "90% of residuals")
+        by_fit.plot(middle, median, "o", color=style.BLUE, markersize=3, label="Median")
+        by_fit.axhline(0, color=style.GREY, linewidth=0.8, label="Zero")
         style.label_axes(by_fit, "Fitted crab per pot", "Median and 90% of residuals")
 
     figures = [

@@ -41,13 +41,13 @@ def peels(check: Retrospective) -> list[Figure]:
                         markersize=4,
                         markevery=[-1],
                         linewidth=1,
-                        label=f"To {peel.year}" if i < 11 else None,
+                        label=f"To {peel.year}" if i < 11 else style.unlisted(f"To {peel.year}"),
                         **style.line_style(i),
                     )
             axes.set_ylim(bottom=0)
             style.label_axes(axes, "Year", y)
 
-        style.legend_below(canvas, style.with_recent(canvas, list(full), panel), 6)
+        style.legend_below(canvas, style.with_recent(canvas, list(full), panel), columns=6)
 
     mmb = partial(draw, check.full, "mmb", "MMB (t)", 1.0)
     recruits = partial(draw, check.recruits, "recruits", "Recruits (millions)", 1e6)
@@ -85,18 +85,18 @@ def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | N
         total = np.array([r.objective if r.converged else np.nan for r in check.refits])
         least = min((r.objective for r in check.refits if r.converged), default=0)
         axes.plot(check.values, total - least, "o-", color=style.BLACK, linewidth=2, label="Total")
-        axes.axhline(1.92, color=style.GREY, linewidth=0.8)
+        axes.axhline(1.92, color=style.GREY, linewidth=0.8, label=style.unlisted("95% limit"))
         largest = sorted(changes, key=lambda name: -max(x or 0 for x in changes[name]))
         for i, name in enumerate(largest[:_MOST_LINES]):
             column = changes[name]
             axes.plot(
                 check.values,
                 np.array(column, float),
-                label=style.plain_text(readable(name), 44),
+                label=style.named(readable(name)),
                 **style.line_style(i),
             )
         style.label_axes(axes, label, "Above its lowest value", "Likelihood profile")
-        style.legend_below(canvas, axes, 2)
+        style.legend_below(canvas, axes, columns=2, width=44)
 
     caption = (
         f"The objective, and the components that change most, over {label}. The 95% interval is "
@@ -117,7 +117,14 @@ def hindcasts(check: Hindcast) -> list[Figure]:
     def draw(part: Sequence[Skill], canvas: Any) -> None:
         for axes, each in zip(panels := style.panels(canvas, len(part), 3), part, strict=True):
             years, observed, predicted, previous = zip(*map(astuple, each.predictions), strict=True)
-            axes.vlines(years, observed, predicted, color=style.SKY, linewidth=0.8)
+            axes.vlines(
+                years,
+                observed,
+                predicted,
+                color=style.SKY,
+                linewidth=0.8,
+                label=style.unlisted("Error"),
+            )
             axes.plot(years, previous, "_", color=style.GREY, label="Naive forecast")
             axes.plot(years, observed, "o", color=style.BLACK, markersize=3, label="Observed")
             axes.plot(years, predicted, "D", color=style.BLUE, markersize=3, label="Predicted")
@@ -135,9 +142,21 @@ def runs(found: Sequence[Runs]) -> list[Figure]:
     def draw(part: Sequence[Runs], canvas: Any) -> None:
         for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
             shade = style.SKY if each.passed else style.ORANGE
-            axes.axhspan(-each.limit, each.limit, color=shade, alpha=0.25, linewidth=0)
-            axes.vlines(each.years, 0, each.residuals, color=style.GREY, linewidth=0.6)
-            axes.plot(each.years, each.residuals, "o", color=style.BLACK, markersize=2)
+            ends = each.years[0] - 0.6, each.years[-1] + 0.6
+            axes.fill_between(
+                ends,
+                -each.limit,
+                each.limit,
+                color=shade,
+                alpha=0.25,
+                linewidth=0,
+                label="Three SDs",
+            )
+            axes.set_xlim(ends)
+            style.interval_bars(axes, each.years, 0, each.residuals, "From zero")
+            axes.plot(
+                each.years, each.residuals, "o", color=style.BLACK, markersize=2, label="Residual"
+            )
             style.label_axes(axes, "Year", "")
             axes.locator_params("x", nbins=3)
             style.title(axes, f"{each.name} (p = {each.p:.3f})", 24)
@@ -153,8 +172,8 @@ def runs(found: Sequence[Runs]) -> list[Figure]:
 def self_test(check: SelfTest, names: Mapping[str, str]) -> Figure:
     def draw(canvas: Any) -> None:
         for axes, (quantity, label) in zip(canvas.subplots(1, 2), names.items(), strict=True):
-            axes.hist(100 * np.array(check.errors(quantity)), 20, color=style.SKY)
-            axes.axvline(0, color=style.BLACK)
+            style.histogram(axes, 100 * np.array(check.errors(quantity)), 20, "Replicates")
+            axes.axvline(0, color=style.BLACK, label="No error")
             style.label_axes(axes, f"{label}: error (%)", "Replicates", "Self-test")
 
     return Figure("self-test", "Errors of refits to simulated data.", draw, 2.6)
@@ -165,17 +184,10 @@ def mean_lengths(check: Reweighting) -> Figure:
         grid = canvas.subplots(len(check.mean_lengths), squeeze=False)[:, 0]
         for axes, (name, rows) in zip(grid, check.mean_lengths.items(), strict=True):
             observed, expected, error = np.array(list(rows.values())).T
-            axes.errorbar(
-                list(rows),
-                observed,
-                1.96 * error,
-                fmt="o",
-                markersize=2.5,
-                color=style.BLACK,
-                ecolor=style.GREY,
-                elinewidth=0.6,
-            )
-            axes.plot(list(rows), expected, color=style.BLUE)
+            years, margin = list(rows), 1.96 * error
+            style.interval_bars(axes, years, observed - margin, observed + margin, "95% interval")
+            axes.plot(years, observed, "o", color=style.BLACK, markersize=2.5, label="Observed")
+            axes.plot(years, expected, color=style.BLUE, label="Predicted")
             axes.set_ylim(0.9 * min(*observed, *expected), 1.1 * max(*observed, *expected))
             style.label_axes(axes, "Year", "Mean length (mm)", f"{name}, reweighted")
 
@@ -188,8 +200,8 @@ def quantiles(found: Sequence[Residuals]) -> list[Figure]:
         for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
             values = np.sort(each.known)
             normal = [NormalDist().inv_cdf((i + 0.5) / len(values)) for i in range(len(values))]
-            axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
-            axes.plot(normal, values, ".", color=style.BLUE, markersize=3)
+            axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Normal")
+            axes.plot(normal, values, ".", color=style.BLUE, markersize=3, label="Residuals")
             axes.text(0.04, 0.88, f"SD {values.std():.2f}", transform=axes.transAxes, fontsize=8)
             style.title(axes, each.name, 24)
         canvas.supxlabel("Quantile of the standard normal", fontsize=9)

@@ -21,9 +21,13 @@ def distribution_figure(run: Bootstrap, title: str = "") -> Figure:
         margin = (high - low) * 0.05 or high * 0.05 or size
         counts, edges = np.histogram(run.draws, 50, (max(0, low - margin), high + margin))
         shares = counts / len(run.draws)
-        density.stairs(100 * shares, edges / size, fill=True, color=style.SKY)
+        density.stairs(
+            100 * shares, edges / size, fill=True, color=style.SKY, label=style.unlisted("Draws")
+        )
         below = np.mean(run.draws < edges[0])
-        cumulative.plot(edges / size, below + np.cumsum([0, *shares]), color=style.BLUE)
+        cumulative.plot(
+            edges / size, below + np.cumsum([0, *shares]), color=style.BLUE, label="Draws"
+        )
         cumulative.set_ylim(0, 1.02)
         marks = {"OFL": result.ofl, "Maximum ABC": result.max_abc, "ABC": result.abc}
         looks = zip((style.BLACK, style.RED, style.GREEN), style.DASHES, strict=False)
@@ -37,7 +41,7 @@ def distribution_figure(run: Bootstrap, title: str = "") -> Figure:
             style.second_unit(axes, "top", "OFL", pounds.unit, tonnes.unit)
         style.legend_below(canvas, density)
         if title:
-            canvas.suptitle(style.plain_text(title, 85), fontsize=10)
+            canvas.suptitle(style.plain_text(title, 170), fontsize=10).line_width = 85
 
     caption = f"Histogram and cumulative distribution of {len(run.draws):,} draws of the OFL."
     return Figure(f"{result.stock.id}-ofl-distribution", caption, draw, 3.6)

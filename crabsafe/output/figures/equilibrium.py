@@ -19,7 +19,14 @@ def yield_curves(found: Equilibrium) -> Figure:
                 line, values = style.line_style(i), [getattr(x, name) for x in each.curve]
                 axes.plot(f, values, linewidth=1, label=f"h = {each.steepness:g}", **line)
                 if each.peak and each.peak.f <= f[-1]:
-                    axes.plot(each.peak.f, getattr(each.peak, name), "o", color=line["color"], ms=4)
+                    axes.plot(
+                        each.peak.f,
+                        getattr(each.peak, name),
+                        "o",
+                        color=line["color"],
+                        ms=4,
+                        label=style.unlisted(f"F_MSY, h = {each.steepness:g}"),
+                    )
             if found.proxy:
                 axes.axvline(found.proxy.f, color=style.GREY, linewidth=0.8, label=proxy)
             style.label_axes(axes, "Directed F", f"{label} (t)")
@@ -27,7 +34,7 @@ def yield_curves(found: Equilibrium) -> Figure:
         panels[0].plot(f, dead, ":", color=style.BLACK, label="With dead discards and bycatch")
         for axes in panels:
             axes.set(xlim=(0, f[-1]), ylim=(0, None))
-        style.legend_below(canvas, panels[0], 3)
+        style.legend_below(canvas, panels[0], columns=3)
 
     caption = (
         "Retained yield and MMB at equilibrium, with mean recruitment and with a stock-recruit "

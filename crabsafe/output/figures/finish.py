@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.output.blocks import Record
 from crabsafe.output.numbers import number
 from crabsafe.series import Floats
 
@@ -107,21 +106,3 @@ def described(canvas: Any) -> str:
             )
         found.append(f"{text}.")
     return " ".join(found)
-
-
-def plotted(canvas: Any) -> list[Record]:
-    """Each point that is drawn on a line, as a dot or as a bar."""
-    return [
-        {
-            "panel": _title(axes) or str(i),
-            "series": f"series {j}" if name.startswith("_") else name,
-            "x_axis": axes.get_xlabel(),
-            "x": float(a),
-            "y_axis": axes.get_ylabel(),
-            "y": float(b),
-        }
-        for i, axes in enumerate(canvas.axes, 1)
-        for j, (name, x, y) in enumerate(series_in(axes), 1)
-        for a, b in zip(x, y, strict=True)
-        if np.isfinite(a + b)
-    ]

@@ -96,10 +96,11 @@ def _series(fit: SeriesFit, canvas: Any) -> None:
     )
     observed, predicted = fit.observed / size, fit.predicted / size
     style.points_with_intervals(values, fit.years, observed, fit.sigma)
-    values.plot(fit.years, predicted, color=style.BLUE)
+    values.plot(fit.years, predicted, color=style.BLUE, label="Predicted")
     values.set_ylim(0, 1.4 * max(observed.max(), predicted.max()))
-    residuals.axhline(0, color=style.GREY, linewidth=0.8)
-    residuals.vlines(fit.years, 0, fit.residuals, color=style.BLUE)
+    residuals.axhline(0, color=style.GREY, linewidth=0.8, label="Zero")
+    residuals.vlines(fit.years, 0, fit.residuals, color=style.BLUE, label="From zero")
+    residuals.plot(fit.years, fit.residuals, ".", color=style.BLUE, markersize=3, label="Residual")
     style.label_axes(
         values,
         "Year",
@@ -115,17 +116,25 @@ def _lengths(fit: LengthsFit, canvas: Any) -> None:
     observed, predicted = (
         np.average(x, 0, fit.sample_sizes) for x in (fit.observed, fit.predicted)
     )
-    overall.bar(fit.midpoints, observed, 0.9 * np.diff(fit.midpoints).min(), color=style.SKY)
-    overall.plot(fit.midpoints, predicted, color=style.BLACK)
+    overall.bar(
+        fit.midpoints,
+        observed,
+        0.9 * np.diff(fit.midpoints).min(),
+        color=style.SKY,
+        label="Observed",
+    )
+    overall.plot(fit.midpoints, predicted, color=style.BLACK, label="Predicted")
     variance = (fit.predicted * (1 - fit.predicted) + 1e-6) / fit.sample_sizes[:, None]
     pearson = ((fit.observed - fit.predicted) / np.sqrt(variance)).ravel()
     lengths, years = (grid.ravel() for grid in np.meshgrid(fit.midpoints, fit.years))
     for sign, face, edge in ((1, style.BLUE, "none"), (-1, "none", style.RED)):
         rows = sign * pearson > 0
         areas = 7 * min(1, 900 / pearson.size) * np.minimum(np.abs(pearson[rows]), 4)
-        residuals.scatter(
+        bubbles = residuals.scatter(
             years[rows], lengths[rows], areas, facecolors=face, edgecolors=edge, linewidths=0.5
         )
+        bubbles.set_label("Pearson residual")
+        bubbles.values = pearson[rows]  # for the figure's CSV file
     style.label_axes(overall, style.SIZE, "Share")
     style.title(overall, fit.name, 38)
     style.label_axes(residuals, "Year", style.SIZE, "Residuals (largest circle: 4 or more)")

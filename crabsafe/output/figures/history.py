@@ -26,8 +26,24 @@ def kobe(result: Assessment) -> Figure:
         x = drawn(row.mmb for row in rows) / status.bmsy
         y: Any = sum(drawn(f[name].values()) for name in directed) / (status.f_msy or np.nan)
         right, top = 1.08 * max(x.max(), 1.5), 1.08 * np.nanmax([*y, 1.5])
-        axes.fill_between([0, 1], 1, top, color=style.RED, alpha=0.18, linewidth=0)
-        axes.fill_between([1, right], 0, 1, color=style.GREEN, alpha=0.12, linewidth=0)
+        axes.fill_between(
+            [0, 1],
+            1,
+            top,
+            color=style.RED,
+            alpha=0.18,
+            linewidth=0,
+            label=style.unlisted("Below B_MSY and above F_MSY"),
+        )
+        axes.fill_between(
+            [1, right],
+            0,
+            1,
+            color=style.GREEN,
+            alpha=0.12,
+            linewidth=0,
+            label=style.unlisted("Above B_MSY and below F_MSY"),
+        )
         corners = [*result.control_rule, (right, status.f_msy)]
         # In short steps, since its slope is a curve on a square-root scale.
         rule = np.concatenate([np.linspace(a, b, 10) for a, b in pairwise(corners)])
@@ -42,7 +58,14 @@ def kobe(result: Assessment) -> Figure:
         axes.plot(x, y, "o-", color=style.BLUE, markersize=2.5, linewidth=0.6, label="Each season")
         shown = np.flatnonzero(np.isfinite(y))
         for i in {*shown[:1], *shown[-1:], *shown[np.argsort(-y[shown])[:1]]}:
-            axes.plot(x[i], y[i], "s", color=style.BLACK, markersize=4)
+            axes.plot(
+                x[i],
+                y[i],
+                "s",
+                color=style.BLACK,
+                markersize=4,
+                label=style.unlisted(str(rows[i].year)),
+            )
             axes.annotate(
                 str(rows[i].year), (x[i], y[i]), (4, 4), textcoords="offset points", fontsize=8
             )
@@ -72,6 +95,7 @@ def fishing(fit: FitReport) -> Figure:
                 color=style.BLUE,
                 markersize=3,
                 linewidth=1,
+                label="Fully selected F",
             )
             axes.set_ylim(bottom=0)
             style.label_axes(axes, "Year", "F")
@@ -97,6 +121,7 @@ def coverage(fit: FitReport) -> Figure:
                 marker,
                 color=style.BLUE if marker == "o" else style.GREY,
                 markersize=3,
+                label=style.named(readable(name)),
             )
             axes.annotate(
                 style.plain_text(readable(name), 50),
@@ -130,6 +155,7 @@ def numbers_at_size(fit: FitReport) -> Figure:
                 cmap="Blues",
                 norm=PowerNorm(0.5, 0),
                 shading="nearest",
+                label="Million crab",
             )
             canvas.colorbar(mesh, ax=axes, label="Million crab")
             style.label_axes(axes, "Year", style.SIZE, crab_of(sex))
@@ -153,6 +179,7 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
             "o",
             color=style.BLUE,
             markersize=3.5,
+            label="Each year",
         )
         for a, b in {pairs[-1], *sorted(pairs, key=lambda pair: -pair[1].recruits)[:3]}:
             axes.annotate(
@@ -187,8 +214,15 @@ def sample_sizes(fit: FitReport) -> list[Figure]:
             effective = (predicted * (1 - predicted)).sum(axis=1) / (
                 ((observed - predicted) ** 2).sum(axis=1) + 1e-12
             )
-            axes.plot(parts[0].sample_sizes, effective, "o", color=style.BLUE, markersize=2.5)
-            axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
+            axes.plot(
+                parts[0].sample_sizes,
+                effective,
+                "o",
+                color=style.BLUE,
+                markersize=2.5,
+                label="Each year",
+            )
+            axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Equal")
             axes.set(xlim=(0, None), ylim=(0, None))
             style.title(axes, name, 24)
         canvas.supxlabel("Input sample size", fontsize=9)
@@ -212,9 +246,9 @@ def _lines(y: str, series: dict[str, Series], size: float, canvas: Any) -> None:
         for i, (label, each) in enumerate(series.items()):
             look = style.line_style(i) if i else {"color": style.BLACK, "linewidth": 2}
             values = np.array(list(each.values.values())) / size
-            axes.plot(list(each.values), values, label=style.plain_text(label, 36), **look)
+            axes.plot(list(each.values), values, label=style.named(label), **look)
         axes.set_ylim(bottom=0)
         style.label_axes(axes, "Year", y)
 
     years = sorted({year for each in series.values() for year in each.values})
-    style.legend_below(canvas, style.with_recent(canvas, years, draw), 3)
+    style.legend_below(canvas, style.with_recent(canvas, years, draw), columns=3, width=36)

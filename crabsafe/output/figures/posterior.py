@@ -17,11 +17,13 @@ def posterior_figures(posterior: Posterior, labels: Mapping[str, str]) -> list[F
         for row, (density, trace) in zip(rows, grid, strict=True):
             draws = posterior.draws[row.name]
             label = labels[row.name] + (" (t)" if isinstance(row.median, Weight) else "")
-            density.hist(draws.ravel(), 40, color=style.SKY)
-            density.axvline(row.median, color=style.BLACK)
+            style.histogram(density, draws.ravel(), 40, "Draws")
+            density.axvline(row.median, color=style.BLACK, label="Median")
             density.locator_params(axis="x", nbins=4)
             for i, chain in enumerate(draws):
-                trace.plot(chain, linewidth=0.3, color=style.line_style(i)["color"])
+                trace.plot(
+                    chain, linewidth=0.3, color=style.line_style(i)["color"], label=f"Chain {i + 1}"
+                )
             style.label_axes(density, label, "Draws")
             style.label_axes(trace, "Iteration", label)
 

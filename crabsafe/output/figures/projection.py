@@ -57,7 +57,12 @@ def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
         )
         axes.plot(years, [x.median for x in bands], color=style.BLUE, label="Median")
         if key == "mmb":
-            axes.plot([row.year for row in past], [row.estimate for row in past], color=style.BLACK)
+            axes.plot(
+                [row.year for row in past],
+                [row.estimate for row in past],
+                color=style.BLACK,
+                label=style.unlisted("Past estimates"),
+            )
             for level, dash, name in ((found.bmsy, "--", "B_MSY"), (found.msst, ":", "MSST")):
                 axes.axhline(level, color=style.GREY, linestyle=dash, linewidth=0.9, label=name)
         else:
@@ -74,7 +79,7 @@ def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
         style.title(axes, outcome.name, 24)
     grid[0].set_ylim(bottom=0)
     canvas.supylabel("MMB (t)" if key == "mmb" else "Catch (t)", fontsize=9)
-    style.legend_below(canvas, grid[0], 4)
+    style.legend_below(canvas, grid[0], columns=4)
 
 
 def _chances(found: Projection, canvas: Any) -> None:
@@ -87,10 +92,10 @@ def _chances(found: Projection, canvas: Any) -> None:
             axes.plot(
                 list(chances),
                 list(chances.values()),
-                label=style.plain_text(outcome.name, 30),
+                label=style.named(outcome.name),
                 **style.line_style(i),
             )
-        axes.axhline(50, color=style.GREY, linewidth=0.6)
+        axes.axhline(50, color=style.GREY, linewidth=0.6, label=style.unlisted("Even chance"))
         axes.set_ylim(-2, 102)
         style.label_axes(axes, "Year", "Chance (%)" if axes is grid[0] else "", label)
-    style.legend_below(canvas, grid[0], 3)
+    style.legend_below(canvas, grid[0], columns=3, width=30)

@@ -14,7 +14,9 @@ from crabsafe.output.numbers import scales
 def _ofl_rows(axes: Any, labels: Sequence[str], base: float, y: str) -> float:
     """Label a row for each case. Gives the size of the OFL axis's unit."""
     pounds, tonnes = scales(base)
-    axes.axvline(base / pounds.unit.size, color=style.GREY, linestyle="--", linewidth=0.8)
+    axes.axvline(
+        base / pounds.unit.size, color=style.GREY, linestyle="--", linewidth=0.8, label="Unchanged"
+    )
     axes.set_yticks(
         range(len(labels)), [style.plain_text(label, 60) for label in labels], fontsize=7.5
     )
@@ -34,8 +36,19 @@ def bridge(comparison: Comparison) -> Figure:
         axes = canvas.subplots()
         size = _ofl_rows(axes, ["A", *(span.label for span in spans)], start, "Step")
         ofls = [start / size, *(cast(float, span.ofl) / size for span in spans)]
-        axes.hlines(range(1, len(ofls)), ofls[:-1], ofls[1:], color=style.SKY, linewidth=7)
-        axes.plot(ofls, range(len(ofls)), "o", color=style.BLACK, markersize=4)
+        for row, label in enumerate(["A", *(span.label for span in spans)]):
+            if row:
+                axes.plot(
+                    ofls[row - 1 : row + 1],
+                    [row, row],
+                    color=style.SKY,
+                    linewidth=7,
+                    solid_capstyle="butt",
+                    label=style.named(f"{label}, from and to"),
+                )
+            axes.plot(
+                ofls[row], row, "o", color=style.BLACK, markersize=4, label=style.named(label)
+            )
 
     return Figure("bridge", "The OFL after each change.", draw, min(1.6 + 0.25 * len(spans), 40))
 
@@ -46,9 +59,10 @@ def sensitivity(base: Assessment, responses: Sequence[Response]) -> Figure:
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
         size = _ofl_rows(axes, [label for label, _ in rows], base.ofl or 0.0, "Change")
-        axes.plot(
-            [ofl / size for _, ofl in rows], range(len(rows)), "o", color=style.BLUE, markersize=4
-        )
+        for row, (label, ofl) in enumerate(rows):
+            axes.plot(
+                ofl / size, row, "o", color=style.BLUE, markersize=4, label=style.named(label)
+            )
 
     caption = "The OFL under each change. The dashed line is the OFL with none."
     return Figure("sensitivity", caption, draw, min(1.6 + 0.16 * len(rows), 40))

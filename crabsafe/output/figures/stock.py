@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import Assessment, Value
+from crabsafe.assessment import Assessment, Status, Value
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.numbers import scales
@@ -42,20 +42,20 @@ def catch_figures(result: Assessment) -> list[Figure]:
 
     def draw_retained(canvas: Any) -> None:
         axes = axes_for(canvas, "Retained catch (t)")
-        axes.bar(years, retained, color=style.BLUE)
+        axes.bar(years, retained, color=style.BLUE, label="Retained catch")
         _in_pounds_too(axes, "Retained catch")
 
     def draw_fisheries(lines: dict[str, Floats], y: str, canvas: Any) -> None:
         axes = axes_for(canvas, y)
         for i, (name, values) in enumerate(lines.items()):
-            marker, label = style.MARKERS[i % len(style.MARKERS)], style.plain_text(name, 24)
+            marker, label = style.MARKERS[i % len(style.MARKERS)], style.named(name)
             axes.plot(
                 years, values, marker=marker, markersize=3, label=label, **style.line_style(i)
             )
         axes.set_ylim(bottom=0)
         if lines is mortality:
             _in_pounds_too(axes, "Bycatch mortality")
-        style.legend_below(canvas, axes)
+        style.legend_below(canvas, axes, width=24)
 
     figures: dict[str, tuple[Any, str, Any]] = {
         "retained-catch": (retained, "Retained catch.", draw_retained),
@@ -78,35 +78,97 @@ def catch_figures(result: Assessment) -> list[Figure]:
 
 
 def biomass_figure(result: Assessment) -> Figure:
-    rows, status = result.biomass, result.status
-    years, estimates = [row.year for row in rows], drawn(row.estimate for row in rows)
-    observed = drawn(row.observed for row in rows)
-    smoothed = not np.array_equal(observed, estimates)
+    """B_MSY and the MSST are drawn only against MMB at mating, which is what they judge."""
+    status, rows = result.status, result.biomass
+    from_survey = bool(status and not result.fit)
+    at_survey = {row.year: row.estimate for row in rows}
+    # With no catch and no time between them, the survey's MMB is that at mating.
+    two_series = from_survey and any(
+        row.mmb_at_mating != at_survey[row.year] for row in result.exploitation
+    )
+    bmsy_at_survey = getattr(result.stock.spec.ofl, "bmsy_at", None) == "survey"
 
-    def draw(canvas: Any) -> None:
+    def draw_one(canvas: Any) -> None:
         axes = canvas.subplots()
-        low, high = drawn(row.low for row in rows), drawn(row.high for row in rows)
-        if smoothed and np.isfinite(high).any():
-            axes.fill_between(
-                years, low, high, color=style.SKY, alpha=0.35, linewidth=0, label="95% interval"
-            )
-        axes.plot(years, estimates, color=style.BLUE, label="Estimate" if smoothed else None)
-        if np.isfinite(observed).any():
-            sigmas = np.sqrt(log_variance(drawn(row.cv for row in rows)))
-            style.points_with_intervals(axes, years, observed, sigmas, "Survey")
+        _draw_estimates(axes, result)
+        if from_survey:
+            _draw_projected(axes, result)
         if status:
-            axes.axhline(status.bmsy, color=style.GREEN, linestyle="--", label="B_MSY")
-            axes.axhline(status.msst, color=style.RED, linestyle=":", label="MSST")
-        tallest = np.nanmax([*estimates, *observed, status.bmsy if status else 0])
-        axes.set_ylim(top=min(axes.get_ylim()[1], 1.6 * tallest) or None)
-        style.label_axes(axes, "Year", "MMB (t)")
-        _in_pounds_too(axes, "MMB")
-        style.legend_below(canvas, axes, 5)
+            _draw_reference_points(axes, status)
+        _finish_biomass(axes, [*drawn(at_survey.values()), *_observed(result), _highest(status)])
+        style.legend_below(canvas, axes, columns=6)
+
+    def draw_two(canvas: Any) -> None:
+        assert status
+        mating, survey = canvas.subplots(2, 1, sharex=True)
+        years = [row.year for row in result.exploitation]
+        mmb = drawn(row.mmb_at_mating for row in result.exploitation)
+        mating.plot(years, mmb, ".-", color=style.PURPLE, markersize=4, label="MMB at mating")
+        _draw_projected(mating, result)
+        _draw_reference_points(mating, status)
+        _finish_biomass(mating, [*mmb, _highest(status)], "At mating")
+        mating.set_xlabel("")
+        _draw_estimates(survey, result)
+        _finish_biomass(survey, [*drawn(at_survey.values()), *_observed(result)], "At the survey")
+        style.legend_below(canvas, mating, survey)
 
     caption = f"Mature male biomass at {'mating' if result.fit else 'the survey'}."
+    if two_series:
+        caption = "Mature male biomass at mating, which decides the status, and at the survey."
+        if bmsy_at_survey and result.reference_years:
+            caption += " This assessment takes B_MSY as a mean at the survey."
+        if any(not isinstance(row.mmb_at_mating, float) for row in result.exploitation):
+            caption += " Seasons whose catch is missing or confidential are left out of the first."
+    elif from_survey:
+        caption = "Mature male biomass, which this assessment takes to be the same at mating."
     if np.isfinite(drawn(row.cv for row in rows)).any():
         caption += " Bars are the survey's 95% intervals, cut off at the top of the figure."
-    return Figure("biomass", caption, draw)
+    if two_series:
+        return Figure("biomass", caption, draw_two, height=5.0)
+    return Figure("biomass", caption, draw_one)
+
+
+def _observed(result: Assessment) -> Floats:
+    return drawn(row.observed for row in result.biomass)
+
+
+def _highest(status: Status | None) -> float:
+    return max(status.bmsy, status.mmb) if status else 0.0
+
+
+def _draw_estimates(axes: Any, result: Assessment) -> None:
+    """A model's MMB, or the survey's with its smoother."""
+    rows, observed = result.biomass, _observed(result)
+    years = [row.year for row in rows]
+    estimates = drawn(row.estimate for row in rows)
+    smoothed = not np.array_equal(observed, estimates)
+    high = drawn(row.high for row in rows)
+    if smoothed and np.isfinite(high).any():
+        style.band(axes, years, drawn(row.low for row in rows), high)
+    label = "Estimate" if smoothed else style.unlisted("Estimate")
+    axes.plot(years, estimates, color=style.BLUE, label=label)
+    if np.isfinite(observed).any():
+        sigmas = np.sqrt(log_variance(drawn(row.cv for row in rows)))
+        style.points_with_intervals(axes, years, observed, sigmas, "Survey")
+
+
+def _draw_projected(axes: Any, result: Assessment) -> None:
+    assert result.status
+    year = result.stock.spec.season.year
+    axes.plot(year, result.status.mmb, "o", color=style.PURPLE, fillstyle="none", label="Projected")
+
+
+def _draw_reference_points(axes: Any, status: Status) -> None:
+    axes.axhline(status.bmsy, color=style.GREEN, linestyle="--", label="B_MSY")
+    axes.axhline(status.msst, color=style.RED, linestyle=":", label="MSST")
+
+
+def _finish_biomass(axes: Any, values: list[float], title: str = "") -> None:
+    """values: those that must show. An interval may run off the top."""
+    tallest = np.nanmax(values)
+    axes.set_ylim(top=np.clip(axes.get_ylim()[1], 1.08 * tallest, 1.6 * tallest) or None)
+    style.label_axes(axes, "Year", "MMB (t)", title)
+    _in_pounds_too(axes, "MMB")
 
 
 def strata_figures(result: Assessment) -> list[Figure]:
@@ -121,7 +183,7 @@ def strata_figures(result: Assessment) -> list[Figure]:
             drawn(getattr(row, key) for row in rows)
             for key in ("low", "estimate", "high", "observed", "cv")
         )
-        axes.fill_between(years, low, high, color=style.SKY, alpha=0.35, linewidth=0)
+        style.band(axes, years, low, high)
         panel(axes, years, middle, years, seen, cvs, f"{each.name or 'MMB'} (t)")
 
     def index(each: Any, axes: Any) -> None:
@@ -133,7 +195,7 @@ def strata_figures(result: Assessment) -> list[Figure]:
     def panel(
         axes: Any, years: Any, line: Floats, when: Any, seen: Floats, cvs: Floats, name: str
     ) -> None:
-        axes.plot(years, line, color=style.BLUE)
+        axes.plot(years, line, color=style.BLUE, label="Estimate")
         style.points_with_intervals(axes, when, seen, np.sqrt(log_variance(cvs)))
         axes.set_ylim(0, 1.5 * np.nanmax([*line, *seen]))
         style.label_axes(axes, "Year", "")
@@ -164,7 +226,7 @@ def control_rule_figure(result: Assessment) -> Figure:
             label="Control rule",
         )
         axes.axvline(status.msst / status.bmsy, color=style.RED, linestyle=":", label="MSST")
-        label = f"{result.stock.spec.season}, level {status.level}"
+        label = f"{result.stock.spec.season} (projected), level {status.level}"
         axes.plot(
             status.ratio, status.f_ofl, "o", color=style.BLACK, clip_on=False, zorder=5, label=label
         )

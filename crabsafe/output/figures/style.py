@@ -12,7 +12,8 @@ import numpy as np
 
 from crabsafe.errors import InputError
 from crabsafe.output.blocks import SYMBOL, Figure, Record, printable
-from crabsafe.output.figures.finish import described, finish_years, plotted
+from crabsafe.output.figures.finish import described, finish_years
+from crabsafe.output.figures.points import UNLISTED, plotted
 from crabsafe.output.numbers import number
 from crabsafe.units import Unit
 from crabsafe.words import readable
@@ -84,7 +85,7 @@ def _drawn(figures: Sequence[Figure], kind: str) -> tuple[bytes, str, list[Recor
                 finish_years(axes, figure.years)
             for text in (texts := part.findobj(Text)):
                 text.set_text(figure.relabel(text.get_text()))
-            alt, rows = described(part), plotted(part)
+            alt, rows = described(part), plotted(part, figure.relabel)
             for text in texts:
                 _set(text)
         canvas.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
@@ -108,8 +109,18 @@ def line_style(i: int) -> dict[str, str]:
     return {"color": COLOURS[i % len(COLOURS)], "linestyle": DASHES[i % len(DASHES)]}
 
 
+def named(name: str) -> str:
+    """A series' whole name, as its label. A legend shortens it."""
+    return printable(name).lstrip("_")  # Matplotlib drops a legend label that starts with _
+
+
+def unlisted(name: str) -> str:
+    """The label of a series that the figure's CSV file names, and its legend does not."""
+    return UNLISTED + named(name)
+
+
 def plain_text(text: str, width: int = 60) -> str:
-    text = printable(text).lstrip("_")  # Matplotlib drops a legend label that starts with _
+    text = named(text)
     return text if len(text) <= width else f"{text[: width - 3]}..."
 
 
@@ -134,6 +145,7 @@ def pages(caption: str, items: Sequence[Any], most: int) -> list[tuple[str, Sequ
 def title(axes: Any, name: str, width: int) -> None:
     """A name from the spec, as words on up to three lines."""
     text = axes.set_title(plain_text(readable(name), 3 * width), loc="left", fontsize=8)
+    axes.set_label(readable(named(name)))
     text.line_width = width  # it is wrapped once it has its label
 
 
@@ -162,10 +174,23 @@ def second_unit(axes: Any, side: str, quantity: str, shown: Unit, other: Unit) -
     axis.get_major_locator().set_params(nbins=6 if side == "top" else 7, steps=[1, 2, 5, 10])
 
 
-def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str | None = None) -> None:
+def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str = "Observed") -> None:
     """Observations, with lognormal 95% intervals."""
-    axes.vlines(x, y * np.exp(-1.96 * sigma), y * np.exp(1.96 * sigma), color=GREY, linewidth=0.6)
+    low, high = y * np.exp(-1.96 * sigma), y * np.exp(1.96 * sigma)
+    interval_bars(axes, x, low, high, f"{label}, 95% interval")
     axes.plot(x, y, "o", color=BLACK, markersize=2.5, label=label)
+
+
+def interval_bars(axes: Any, x: Any, low: Any, high: Any, name: str) -> None:
+    axes.vlines(x, low, high, color=GREY, linewidth=0.6, label=unlisted(name))
+
+
+def band(axes: Any, x: Any, low: Any, high: Any, label: str = "95% interval") -> None:
+    axes.fill_between(x, low, high, color=SKY, alpha=0.35, linewidth=0, label=label)
+
+
+def histogram(axes: Any, values: Any, bins: int, label: str) -> None:
+    axes.stairs(*np.histogram(values, bins), fill=True, color=SKY, label=label)
 
 
 def with_recent(canvas: Any, years: Sequence[int], draw: Callable[[Any], None]) -> Any:
@@ -177,12 +202,21 @@ def with_recent(canvas: Any, years: Sequence[int], draw: Callable[[Any], None]) 
     draw(axes)
     draw(recent)
     recent.shown_years = (max(years) - _RECENT + 1, max(years))
-    recent.set(ylabel="")
+    recent.yaxis.label.set_visible(False)
     recent.locator_params("x", nbins=4)
     for each, name in ((axes, "All years"), (recent, "Recent years")):
         each.set_title(name, loc="left")
     return axes
 
 
-def legend_below(canvas: Any, axes: Any, columns: int = 4) -> None:
-    canvas.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+def legend_of(*panels: Any, width: int = 60) -> tuple[list[Any], list[str]]:
+    """Each series that these panels name, once, with its name cut to `width` characters."""
+    handles: dict[str, Any] = {}
+    for axes in panels:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            handles.setdefault(label, handle)
+    return list(handles.values()), [plain_text(label, width) for label in handles]
+
+
+def legend_below(canvas: Any, *panels: Any, columns: int = 4, width: int = 60) -> None:
+    canvas.legend(*legend_of(*panels, width=width), loc="outside lower center", ncols=columns)

@@ -42,6 +42,15 @@ def _with_interval(rows: Rows, name: str) -> tuple[Floats, Floats, Floats]:
     return value / 1e6, value / spread / 1e6, value * spread / 1e6
 
 
+def _with_ends(rows: Rows, name: str) -> list[Record]:
+    """The rows with the ends of the interval that is drawn, in crab."""
+    _, lows, highs = _with_interval(rows, name)
+    return [
+        row | {f"{name}_low": 1e6 * low, f"{name}_high": 1e6 * high}
+        for row, low, high in zip(rows, lows, highs, strict=True)
+    ]
+
+
 def _intervals(rows: Rows, name: str) -> str:
     return ", with 95% intervals." if rows[0][f"{name}_se"] is not None else "."
 
@@ -52,14 +61,20 @@ def abundance(groups: dict[str, list[Record]]) -> Figure:
             style.panels(canvas, len(groups), 1), groups.items(), strict=True
         ):
             years, (value, low, high) = _column(rows, "year"), _with_interval(rows, "numbers")
-            axes.fill_between(years, low, high, color=style.SKY, alpha=0.35, linewidth=0)
+            style.band(axes, years, low, high)
             axes.plot(years, value, color=style.BLUE, label="Estimate")
             axes.set_ylim(0, min(axes.get_ylim()[1], 1.5 * value.max()) or None)
             style.label_axes(axes, "Year", "Million crab", readable(name))
 
     every = [row for rows in groups.values() for row in rows]
     caption = "Abundance at the start of each year" + _intervals(every, "numbers")
-    return Figure("abundance", caption, draw, min(1.9 * len(groups), style.TALLEST), data=every)
+    return Figure(
+        "abundance",
+        caption,
+        draw,
+        min(1.9 * len(groups), style.TALLEST),
+        data=_with_ends(every, "numbers"),
+    )
 
 
 def recruitment(rows: Rows) -> Figure:
@@ -77,7 +92,7 @@ def recruitment(rows: Rows) -> Figure:
             style.label_axes(axes, "Year", "Recruits (millions)", crab_of(name))
 
     caption = "Recruits, by the crab year in which they join" + _intervals(rows, "recruits")
-    return Figure("recruitment", caption, draw, 2.2 * len(parts), data=rows)
+    return Figure("recruitment", caption, draw, 2.2 * len(parts), data=_with_ends(rows, "recruits"))
 
 
 def lengths_by_year(name: str, rows: Rows) -> Figure:
@@ -153,14 +168,36 @@ def _paged(
     ]
 
 
+def _mean_sizes(own: Rows) -> tuple[list[int], Floats, Floats, Floats]:
+    """By year: the observed and the expected mean size, and half of a 95% interval, in mm."""
+    years, sizes, observed = _by_year_and_size(own, "observed")
+    predicted, n = (_by_year_and_size(own, key)[2] for key in ("predicted", "sample_size"))
+    with np.errstate(all="ignore"):  # one of several that are joined may have no crab
+        seen, expected = (x @ sizes / x.sum(axis=1) for x in (observed, predicted))
+        variance = predicted @ sizes**2 / predicted.sum(axis=1) - expected**2
+        error = 1.96 * np.sqrt(variance / (n[:, 0] * predicted.sum(axis=1)))
+    return years, seen, expected, error
+
+
+def _with_mean_sizes(own: Rows) -> list[Record]:
+    """One series' rows, each with what is drawn for its year."""
+    means = {
+        year: {
+            "mean_observed_mm": seen,
+            "mean_predicted_mm": expected,
+            "mean_low_mm": seen - error,
+            "mean_high_mm": seen + error,
+        }
+        for year, seen, expected, error in zip(*_mean_sizes(own), strict=True)
+    }
+    return [row | means[row["year"]] for row in own]
+
+
 def mean_sizes(rows: Rows) -> list[Figure]:
+    rows = [row for own in grouped(rows, "series").values() for row in _with_mean_sizes(own)]
+
     def panel(axes: Any, own: Rows) -> None:
-        years, sizes, observed = _by_year_and_size(own, "observed")
-        predicted, n = (_by_year_and_size(own, key)[2] for key in ("predicted", "sample_size"))
-        with np.errstate(all="ignore"):  # one of several that are joined may have no crab
-            seen, expected = (x @ sizes / x.sum(axis=1) for x in (observed, predicted))
-            variance = predicted @ sizes**2 / predicted.sum(axis=1) - expected**2
-            error = 1.96 * np.sqrt(variance / (n[:, 0] * predicted.sum(axis=1)))
+        years, seen, expected, error = _mean_sizes(own)
         axes.plot(years, seen, "o", color=style.BLACK, markersize=2, label="Observed")
         axes.plot(years, expected, color=style.BLUE, linewidth=1.2, label="Predicted")
         low, high = np.nanmin([seen, expected]), np.nanmax([seen, expected])

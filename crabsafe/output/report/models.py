@@ -129,16 +129,15 @@ def _curves(fits: Mapping[str, Any]) -> list[Figure]:
     names, panels = list(fits), list(shared.items())
 
     def draw(part: list[Any], canvas: Any) -> None:
-        legend = {}
-        for axes, (name, models) in zip(style.panels(canvas, len(part), 3), part, strict=True):
+        grid = style.panels(canvas, len(part), 3)
+        for axes, (name, models) in zip(grid, part, strict=True):
             for i, (sizes, curve) in models.items():
                 look = style.line_style(i) if i else {"color": style.BLACK}
-                label = style.plain_text(names[i], 36)
-                (legend[label],) = axes.plot(sizes, curve, linewidth=1, label=label, **look)
+                axes.plot(sizes, curve, linewidth=1, label=style.named(names[i]), **look)
             axes.set_ylim(bottom=0)
             style.label_axes(axes, "Size (mm)", "Share")
             style.title(axes, name, 22)
-        canvas.legend(legend.values(), legend, loc="outside lower center", ncols=3)
+        style.legend_below(canvas, *grid, columns=3, width=36)
 
     caption = "Selectivity, retention and molting in each model, as they were in the last year."
     return [
@@ -161,26 +160,24 @@ def _fits(fits: Mapping[str, Any]) -> list[Figure]:
 
     def figure(part: list[Any]) -> Figure:
         def draw(canvas: Any) -> None:
-            legend = {}
-            for axes, ((name, unit), models) in zip(
-                style.panels(canvas, len(part), 3), part, strict=True
-            ):
+            grid = style.panels(canvas, len(part), 3)
+            for axes, ((name, unit), models) in zip(grid, part, strict=True):
                 axes.plot(
                     *line(next(iter(models.values())), "observed"),
                     "o",
                     color=style.GREY,
                     markersize=2,
+                    label=style.unlisted("Observed"),
                 )
                 for i, each in models.items():
                     look = style.line_style(i) if i else {"color": style.BLACK}
-                    (legend[style.plain_text(names[i], 36)],) = axes.plot(
-                        *line(each, "predicted"), linewidth=1, **look
-                    )
+                    label = style.named(names[i])
+                    axes.plot(*line(each, "predicted"), linewidth=1, label=label, **look)
                 axes.set_ylim(bottom=0)
                 style.label_axes(axes, "Year" if unit else "Length (mm)", unit or "Share")
                 axes.locator_params(axis="x", nbins=3)
                 style.title(axes, name, 22)
-            canvas.legend(legend.values(), legend, loc="outside lower center", ncols=3)
+            style.legend_below(canvas, *grid, columns=3, width=36)
 
         caption = (
             "Each model's fit to the data that they share. Points are the first model's data, "

@@ -123,13 +123,13 @@ def _draw(panels: list[list[Column]], across: Column | None, years: list[int], c
                 drawn(map(column.values.get, years)),
                 marker=style.MARKERS[i % len(style.MARKERS)],
                 markersize=3,
-                label=style.plain_text(column.heading, 30),
+                label=style.named(column.heading),
                 **(style.line_style(i) | ({"linestyle": "none"} if across else {})),
             )
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
         below = (across.label if across else "Year") if columns is panels[-1] else ""
         style.label_axes(axes, below, columns[0].unit)
         if len(columns) > 1:
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+            axes.legend(*style.legend_of(axes, width=30), loc="upper left", bbox_to_anchor=(1, 1))
         else:
             axes.set_title(style.plain_text(columns[0].heading), loc="left")
