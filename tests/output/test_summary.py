@@ -41,6 +41,7 @@ def test_the_first_commands_ending(cli):
     assert limits == "2015/16: OFL 12.53 million lb (5,685 t); ABC 9.40 million lb (4,264 t)."
     assert status == "Tier 5. 2014/15: overfishing not judged. 2013/14: no overfishing."
     assert spread.startswith("Bootstrap: SD 1.19 million lb, CV 0.09, 95% interval")  # closed form
+    assert ending(cli("bootstrap", "aigkc")) == [limits, status, spread]
 
 
 def test_an_earlier_seasons_overfishing_is_not_lost(cli):

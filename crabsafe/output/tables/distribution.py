@@ -20,6 +20,7 @@ from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.formats.data import warning_keys, weights
 from crabsafe.output.numbers import MISSING, both, fixed, number, percent, scales, share_of_draws
 from crabsafe.output.tables import summary
+from crabsafe.output.tables.closing import closing_lines
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.output.tables.working import explanation
 from crabsafe.units import TONNES_PER_LB
@@ -136,6 +137,7 @@ def bootstrap_view(run: Bootstrap, explain: bool = False) -> View:
         *([_histogram(run), distribution_figure(run, title)] if has_width(run) else ()),
         summary.source(result.stock),
         *(explanation(result) if explain else ()),
+        *(closing_lines(result, run) if has_width(run) else ()),
     ]
     head = {**identity(result.stock), "draws": len(run.draws), "seed": run.seed}
     limits = {"ofl": result.ofl, "max_abc": result.max_abc, "abc": result.abc}
