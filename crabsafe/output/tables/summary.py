@@ -70,10 +70,7 @@ def notes(result: Assessment) -> list[Paragraph]:
 
 
 def footnotes(result: Assessment) -> list[Paragraph]:
-    return [
-        Paragraph(text, tone=Tone.FOOTNOTE, follows=i > 0)
-        for i, text in enumerate(result.footnotes)
-    ]
+    return [Paragraph(text, tone=Tone.FOOTNOTE) for text in result.footnotes]
 
 
 def finding(result: Assessment) -> Tone:
