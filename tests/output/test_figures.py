@@ -54,6 +54,12 @@ def test_what_stands_against_the_lines_is_what_was_judged(settings):
     assert (panel["MMB at mating"][2024], panel["Projected"][2025]) == (status.last_mmb, status.mmb)
 
 
+def test_one_survey_with_no_past_is_not_drawn_against_the_lines():
+    alone = {"survey.mmb.exclude": "2018-2024", "ofl.bmsy_years": None, "ofl.bmsy": "7500 t"}
+    (panel,) = (x for x in biomass(CASE, set=alone).values() if "MSST" in x)
+    assert set(panel) == {"Projected", "B_MSY", "MSST"}
+
+
 def test_a_confidential_catch_leaves_a_gap_at_mating():
     assert 2023 not in biomass(CASE, set={"confidential": 2023})["At mating"]["MMB at mating"]
 

@@ -82,10 +82,7 @@ def biomass_figure(result: Assessment) -> Figure:
     status, rows = result.status, result.biomass
     from_survey = bool(status and not result.fit)
     at_survey = {row.year: row.estimate for row in rows}
-    # With no catch and no time between them, the survey's MMB is that at mating.
-    two_series = from_survey and any(
-        row.mmb_at_mating != at_survey[row.year] for row in result.exploitation
-    )
+    two_series = from_survey and not _same_at_mating(result)
     bmsy_at_survey = getattr(result.stock.spec.ofl, "bmsy_at", None) == "survey"
 
     def draw_one(canvas: Any) -> None:
@@ -126,6 +123,14 @@ def biomass_figure(result: Assessment) -> Figure:
     if two_series:
         return Figure("biomass", caption, draw_two, height=5.0)
     return Figure("biomass", caption, draw_one)
+
+
+def _same_at_mating(result: Assessment) -> bool:
+    """Whether the survey's MMB is that at mating, as it is with no catch or time between them."""
+    assert result.status
+    at_survey = {row.year: row.estimate for row in result.biomass}
+    in_the_past = all(row.mmb_at_mating == at_survey[row.year] for row in result.exploitation)
+    return in_the_past and result.status.mmb == result.biomass[-1].estimate
 
 
 def _observed(result: Assessment) -> Floats:
