@@ -3,10 +3,12 @@
 from math import exp, log, sqrt
 
 import pytest
+from matplotlib.figure import Figure as Canvas
 from pytest import approx
 
 import crabsafe
 from crabsafe.output.figures import style
+from crabsafe.output.figures.finish import finish_years
 from crabsafe.output.figures.points import UNNAMED
 from crabsafe.output.writer import figures_in
 
@@ -68,6 +70,13 @@ def test_a_series_that_is_already_at_mating_has_one_panel():
     (panel,) = biomass("aigkc-east").values()
     assert panel["Survey"][2007] == 19_997  # as printed
     assert list(panel["B_MSY"].values()) == approx([28_649], abs=1)
+
+
+def test_a_single_year_has_a_short_axis():
+    axes = Canvas().subplots()
+    axes.plot([2025], [61_040], "o")
+    finish_years(axes, ())
+    assert axes.get_xlim() == (2023, 2027)
 
 
 def assert_all_named(result):

@@ -42,6 +42,8 @@ def finish_years(axes: Any, years: tuple[int, ...]) -> None:
     low, high = axes.get_xlim()
     points = np.hstack([np.zeros((2, 0)), *([x, y] for _, x, y in series_in(axes))])
     x, y = points[:, np.isfinite(points[1]) & (points[0] >= low) & (points[0] <= high)]
+    if not years and len(np.unique(x)) == 1:  # around one year, Matplotlib would show centuries
+        axes.set_xlim(x[0] - 2, x[0] + 2)
     if axes.get_ylim()[0] != 0 or not (y > 0).any():
         return
     if years:
