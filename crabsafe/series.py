@@ -51,8 +51,8 @@ class Series:
     # How each value moves with the catches behind it, for the check of confidentiality.
     slopes: dict[int, dict[Cell, float]] = field(default_factory=dict, compare=False, repr=False)
     strata: dict[str, "Series"] = field(default_factory=dict, repr=False)  # if it is their sum
-    # What the last digit of each cell stands for, in the file's unit. A sum of rows has none.
-    last_digits: dict[int, float] = field(default_factory=dict, compare=False, repr=False)
+    # To how many each cell is written, in the file's unit. A sum or a stratum has none.
+    decimals: dict[int, int | None] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def years(self) -> list[int]:

@@ -65,10 +65,10 @@ class RoundedWeight(Weight):
     imperial: bool  # whether it was written in pounds
 
 
-def as_recorded(tonnes: float, last_digit: float, unit: "Unit") -> RoundedWeight:
-    """last_digit: what it stands for, in the unit that the weight was written in: 0.01 for 0.12."""
+def as_recorded(tonnes: float, decimals: int, unit: "Unit") -> RoundedWeight:
+    """decimals, unit: in which it was written."""
     weight = RoundedWeight(tonnes)
-    weight.step = last_digit * unit.size
+    weight.step = 10.0**-decimals * unit.size
     weight.imperial = unit.imperial
     return weight
 

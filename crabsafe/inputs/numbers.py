@@ -99,11 +99,11 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
-def last_digit(text: str, mark: str) -> float:
-    """What the last digit of a bare number stands for: 0.01 in 1.20, and 1,000 in 12e3."""
+def decimals_in(text: str, mark: str = "point") -> int:
+    """To how many decimals a bare number is written: 2 in 1.20, and -3 in 12e3."""
     digits, _, exponent = text.lower().partition("e")
-    decimals = digits.partition("." if mark == "point" else ",")[2]
-    return float(f"1e{int(exponent or 0) - len(decimals)}")
+    after_the_mark = digits.partition("." if mark == "point" else ",")[2]
+    return len(after_the_mark) - int(exponent or 0)
 
 
 def decimal_marks(texts: Iterable[str]) -> dict[str, str]:

@@ -16,10 +16,10 @@ from crabsafe.inputs.numbers import (
     Decimal,
     bare,
     decimal_marks,
+    decimals_in,
     gap_reason,
     in_range,
     is_padded_dash,
-    last_digit,
     readings,
     tidy,
 )
@@ -180,14 +180,14 @@ class Columns:
         self._warn_of_footnotes(role)
         return values
 
-    def last_digits(self, role: str) -> list[float]:
-        """How finely each number of a column is written, with NaN where there is none."""
+    def decimals(self, role: str) -> list[int | None]:
+        """To how many decimals each cell is written, or None if it holds no number."""
         usual = self._decimal_mark(role)
 
-        def of(cell: str) -> float:
+        def of(cell: str) -> int | None:
             if not (marks := list(readings(bare(cell)))):
-                return nan
-            return last_digit(bare(cell), usual if usual in marks else marks[0])
+                return None
+            return decimals_in(bare(cell), usual if usual in marks else marks[0])
 
         return self.convert(role, of)
 

@@ -128,10 +128,9 @@ def _series(
         values = series.values | dict.fromkeys(absent, 0.0)
         series = replace(series, values=dict(sorted(values.items())))
     places = {row.years[0]: table.place(i) for i, row in reversed(list(enumerate(rows)))}
-    if not (spec.sum_over or spec.sum_rows):
+    if not (spec.sum_over or spec.sum_rows or "stratum" in table):
         years = (row.years[0] for row in rows)
-        last_digits = dict(zip(years, table.last_digits("value"), strict=True))
-        series = replace(series, last_digits=last_digits)
+        series = replace(series, decimals=dict(zip(years, table.decimals("value"), strict=True)))
     return replace(series, places=places).keep(lambda year: year not in spec.exclude)
 
 

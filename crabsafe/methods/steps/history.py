@@ -1,7 +1,7 @@
 """The record of past seasons: management performance, and the basis of each season's limits."""
 
 from dataclasses import replace
-from math import isclose, isnan
+from math import isclose
 from typing import Any
 
 from crabsafe.assessment import Assessment, Basis, Performance
@@ -33,7 +33,7 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
         key = f"history.series.{name}"
         series = stock.series(key)
         for year, tonnes in series.values.items():
-            weight = _recorded(name, tonnes, series.last_digits.get(year), source.unit)
+            weight = _recorded(name, tonnes, series.decimals.get(year), source.unit)
             found.setdefault(year, {})[name] = weight, key
     for label, (year, past) in zip(history.seasons, history.by_year.items(), strict=True):
         weights = found.setdefault(year, {})
@@ -43,7 +43,7 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
             key = f"history.seasons.{label}.{name}"
             unit = figure.unit or history.unit
             assert unit
-            value = _recorded(name, figure.number * unit.size, 10.0**-figure.decimals, unit)
+            value = _recorded(name, figure.number * unit.size, figure.decimals, unit)
             if name in weights and not _agree(value, in_file=weights[name][0]):
                 message = (
                     f"{history.series[name].file} has another value for this season, and this one "
@@ -54,11 +54,11 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
     return found, cautions
 
 
-def _recorded(name: str, tonnes: float, last_digit: float | None, unit: Unit) -> Weight:
+def _recorded(name: str, tonnes: float, decimals: int | None, unit: Unit) -> Weight:
     """A TAC is set as a round figure, and so is exact."""
-    if name == "tac" or last_digit is None or isnan(last_digit):
+    if name == "tac" or decimals is None:
         return Weight(tonnes)
-    return as_recorded(tonnes, last_digit, unit)
+    return as_recorded(tonnes, decimals, unit)
 
 
 def _agree(typed: Weight, in_file: Weight) -> bool:

@@ -10,7 +10,7 @@ from pydantic_core.core_schema import no_info_plain_validator_function
 
 from crabsafe import limits
 from crabsafe.errors import quote
-from crabsafe.inputs.numbers import parse_number, readings
+from crabsafe.inputs.numbers import decimals_in, parse_number, readings
 from crabsafe.seasons import Day, Season, parse_day, parse_season, parse_years
 from crabsafe.units import Unit, Weight, parse_unit
 
@@ -110,8 +110,7 @@ def parse_figure(spelled: str, any_unit: bool = False) -> WrittenNumber:
     match = re.fullmatch(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?%?)\s*(.*)", spelled.strip())
     if not match or not readings(match[1].lstrip("−").rstrip("%")):
         raise ValueError(f"{quote(spelled)} is not a figure. Write it as 0.363, or as 10826 lb.")
-    digits, _, exponent = match[1].lower().rstrip("%").partition("e")
-    decimals = len(digits.partition(".")[2]) - int(exponent or 0) + 2 * match[1].endswith("%")
+    decimals = decimals_in(match[1].rstrip("%")) + 2 * match[1].endswith("%")
     unit = (parse_unit if any_unit else _weight_unit)(match[2]) if match[2] else None
     return WrittenNumber(spelled.strip(), parse_number(match[1]), max(-15, min(decimals, 30)), unit)
 
