@@ -18,7 +18,7 @@ def _data_lines(axes: Any) -> list[Any]:
     return [line for line in axes.lines if line.get_transform() == axes.transData]
 
 
-def _bars(axes: Any) -> Iterator[tuple[str, Floats, Floats]]:
+def bars_in(axes: Any) -> Iterator[tuple[str, Floats, Floats]]:
     for bars in (x for x in axes.containers if hasattr(x, "patches")):
         x, y = np.array([(bar.get_center()[0], bar.get_height()) for bar in bars]).reshape(-1, 2).T
         yield bars.get_label(), x, y
@@ -29,7 +29,7 @@ def series_in(axes: Any) -> Iterator[tuple[str, Floats, Floats]]:
     for line in _data_lines(axes):
         x, y = np.asarray(line.get_xydata(), float).T
         yield line.get_label(), x, y
-    yield from _bars(axes)
+    yield from bars_in(axes)
 
 
 def finish_years(axes: Any, years: tuple[int, ...]) -> None:
@@ -87,14 +87,14 @@ def _cut_spikes(axes: Any, x: Floats, y: Floats) -> None:
             return
 
 
-def _title(axes: Any) -> str:
+def title_of(axes: Any) -> str:
     return " ".join((axes.get_title("left") or axes.get_title()).split())
 
 
 def described(canvas: Any) -> str:
     """The panels and their axes, for a reader who can't see them."""
     panels = [axes for axes in canvas.axes if axes.has_data() and axes.axison]
-    if len(titles := list(dict.fromkeys(filter(None, map(_title, panels))))) > 1:
+    if len(titles := list(dict.fromkeys(filter(None, map(title_of, panels))))) > 1:
         return f"It has {len(panels)} panels: {'; '.join(titles)}."
     found = []
     for axes in (axes for axes in panels if axes.get_xlabel() and axes.get_ylabel()):

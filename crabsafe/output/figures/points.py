@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crabsafe.output.blocks import Record
+from crabsafe.output.figures.finish import bars_in, title_of
 
 UNLISTED = "_ "  # before a label: Matplotlib leaves it out of the legend
 UNNAMED = "unnamed"
@@ -25,16 +26,17 @@ def plotted(canvas: Any, relabel: Callable[[str], str]) -> list[Record]:
     rows = []
     panels = [axes for axes in canvas.axes if axes.get_label() != "<colorbar>"]
     for position, axes in enumerate(panels, 1):
-        title = axes.get_label() or axes.get_title("left") or axes.get_title()
+        panel = relabel(axes.get_label() or title_of(axes)) or str(position)
         x_labels = (each.get_xlabel() for each in axes.get_shared_x_axes().get_siblings(axes))
         y_labels = (each.get_ylabel() for each in axes.get_shared_y_axes().get_siblings(axes))
         x_axis = axes.get_xlabel() or canvas.get_supxlabel() or max(x_labels)
         y_axis = axes.get_ylabel() or canvas.get_supylabel() or max(y_labels)
         for series in (*_lines(axes), *_patches(axes), *_collections(axes)):
+            name = relabel(series.name)
             rows += [
                 {
-                    "panel": relabel(title) or str(position),
-                    "series": relabel(series.name),
+                    "panel": panel,
+                    "series": name,
                     "x_axis": x_axis,
                     "x": x,
                     "y_axis": y_axis,
@@ -55,34 +57,34 @@ def _known_points(series: Drawn) -> Iterator[list[float]]:
     return iter(points[np.isfinite(points[:, given]).all(axis=1)].tolist())
 
 
-def _name(artist: Any) -> str:
+def _name(label: Any) -> str:
     """Matplotlib starts a label of its own making with _."""
-    label = (artist.get_label() or "_").removeprefix(UNLISTED)
+    label = (label or "_").removeprefix(UNLISTED)
     return UNNAMED if label.startswith("_") else label
 
 
 def _lines(axes: Any) -> Iterator[Drawn]:
     for line in axes.lines:
         x, y = np.asarray(line.get_xydata(), float).reshape(-1, 2).T
+        name = _name(line.get_label())
         if line.get_transform() == axes.get_yaxis_transform():
-            yield Drawn(_name(line), x=None, y=y[:1])
+            yield Drawn(name, x=None, y=y[:1])
         elif line.get_transform() == axes.get_xaxis_transform():
-            yield Drawn(_name(line), x=x[:1], y=None)
+            yield Drawn(name, x=x[:1], y=None)
         else:
-            yield Drawn(_name(line), x, y)
+            yield Drawn(name, x, y)
 
 
 def _patches(axes: Any) -> Iterator[Drawn]:
     """Bars, and histograms."""
     from matplotlib.patches import StepPatch
 
-    for bars in axes.containers:
-        middles = [bar.get_center()[0] for bar in bars]
-        yield Drawn(_name(bars), middles, [bar.get_height() for bar in bars])
+    for label, x, y in bars_in(axes):
+        yield Drawn(_name(label), x, y)
     for patch in axes.patches:
         if isinstance(patch, StepPatch):
             heights, edges, _ = patch.get_data()
-            yield Drawn(_name(patch), (edges[:-1] + edges[1:]) / 2, heights)
+            yield Drawn(_name(patch.get_label()), (edges[:-1] + edges[1:]) / 2, heights)
 
 
 def _collections(axes: Any) -> Iterator[Drawn]:
@@ -90,7 +92,7 @@ def _collections(axes: Any) -> Iterator[Drawn]:
     from matplotlib.collections import PathCollection, QuadMesh
 
     for each in axes.collections:
-        name = _name(each)
+        name = _name(each.get_label())
         if isinstance(each, QuadMesh):
             corners = np.asarray(each.get_coordinates())
             x, y = ((corners[:-1, :-1] + corners[1:, 1:]) / 2).reshape(-1, 2).T

@@ -81,7 +81,7 @@ def biomass_figure(result: Assessment) -> Figure:
     """B_MSY and the MSST are drawn only against MMB at mating, which is what they judge."""
     status, rows = result.status, result.biomass
     from_survey = bool(status and not result.fit)
-    at_survey = {row.year: row.estimate for row in rows}
+    estimates = [*drawn(row.estimate for row in rows), *_observed(result)]
     two_series = from_survey and not _same_at_mating(result)
     bmsy_at_survey = getattr(result.stock.spec.ofl, "bmsy_at", None) == "survey"
 
@@ -92,7 +92,7 @@ def biomass_figure(result: Assessment) -> Figure:
             _draw_projected(axes, result)
         if status:
             _draw_reference_points(axes, status)
-        _finish_biomass(axes, [*drawn(at_survey.values()), *_observed(result), _highest(status)])
+        _finish_biomass(axes, [*estimates, _highest(status)])
         style.legend_below(canvas, axes, columns=6)
 
     def draw_two(canvas: Any) -> None:
@@ -106,7 +106,7 @@ def biomass_figure(result: Assessment) -> Figure:
         _finish_biomass(mating, [*mmb, _highest(status)], "At mating")
         mating.set_xlabel("")
         _draw_estimates(survey, result)
-        _finish_biomass(survey, [*drawn(at_survey.values()), *_observed(result)], "At the survey")
+        _finish_biomass(survey, estimates, "At the survey")
         style.legend_below(canvas, mating, survey)
 
     caption = f"Mature male biomass at {'mating' if result.fit else 'the survey'}."

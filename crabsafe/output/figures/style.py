@@ -85,7 +85,8 @@ def _drawn(figures: Sequence[Figure], kind: str) -> tuple[bytes, str, list[Recor
                 finish_years(axes, figure.years)
             for text in (texts := part.findobj(Text)):
                 text.set_text(figure.relabel(text.get_text()))
-            alt, rows = described(part), plotted(part, figure.relabel)
+            alt = described(part)
+            rows = [] if figure.data else plotted(part, figure.relabel)
             for text in texts:
                 _set(text)
         canvas.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
