@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from crabsafe.cautions import Caution
 from crabsafe.stock import AnyStock
-from crabsafe.words import in_a_list, key_in_words, spaced
+from crabsafe.words import in_a_list, key_in_words
 
 _MOST_SUBJECTS = 4
 
@@ -31,8 +31,7 @@ def footnotes(stock: AnyStock, accepted: Iterable[Caution]) -> list[str]:
 def _subjects(stock: AnyStock, caution: Caution) -> list[str]:
     """What it is about: its key, or else the series that are read from its file."""
     keys = [caution.key] if caution.key else _series_by_file(stock).get(caution.place, [])
-    labels = stock.spec.report.labels
-    return [key_in_words(key, lambda name: labels.get(name) or spaced(name)) for key in keys]
+    return [key_in_words(key, stock.spec.report.labels) for key in keys]
 
 
 def _series_by_file(stock: AnyStock) -> dict[str, list[str]]:

@@ -1,7 +1,7 @@
 """The spec's names and keys, in a reader's words."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 
 ABBREVIATIONS = {
     "f": "F",
@@ -42,13 +42,16 @@ def readable(name: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def key_in_words(key: str, label: Callable[[str], str] = spaced) -> str:
-    """Both catch.bycatch.trawl and ofl.bycatch.trawl are "trawl bycatch"."""
+def key_in_words(key: str, labels: Mapping[str, str] = {}) -> str:
+    """Both catch.bycatch.trawl and ofl.bycatch.trawl are "trawl bycatch".
+
+    labels: the author's own words for some names.
+    """
     key = re.sub(r"^(?:catch|ofl)\.bycatch\.(\w+)", r"\1.bycatch", key)
     key = re.sub(r"^catch\.(retained|total)\b", r"\1.catch", key)
     key = re.sub(r"^survey\.(legal|total)\b", r"\1.biomass", key)
     words = [part for part in key.split(".") if part not in _CONTAINERS]
-    return " ".join(ABBREVIATIONS.get(word) or label(word) for word in words)
+    return " ".join(ABBREVIATIONS.get(word) or labels.get(word) or spaced(word) for word in words)
 
 
 def in_a_list(items: Sequence[str]) -> str:

@@ -217,9 +217,7 @@ def _recruitment(result: Assessment) -> list[Block]:
 def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
     if not sample:
         return [Paragraph(result.distribution.description)]
-    blocks = distribution_blocks(sample)
-    # The limits are in the opening table.
-    return blocks if has_width(sample) else [x for x in blocks if isinstance(x, Paragraph)]
+    return distribution_blocks(sample)
 
 
 def _abc(result: Assessment) -> str:
@@ -264,7 +262,7 @@ def _sources(result: Assessment) -> Block:
             else "The GMACS files"
         )
         handling = number(getattr(block, "handling_mortality", None))
-        name = key_in_words(key, lambda x: stock.spec.report.labels.get(x) or spaced(x))
+        name = key_in_words(key, stock.spec.report.labels)
         seasons = stock.spec.season.span(years) or MISSING
         rows.append([name[:1].upper() + name[1:], source, seasons, handling])
     if not rows:

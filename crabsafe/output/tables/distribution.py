@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import CONF, Bootstrap
+from crabsafe.assessment import CONF, Assessment, Bootstrap
 from crabsafe.output.blocks import (
     Block,
     Figure,
@@ -42,24 +42,26 @@ def has_width(run: Bootstrap) -> bool:
     return not run.assessment.distribution.confidential and high - low > 1e-12 * high
 
 
+def _limits(result: Assessment) -> dict[str, float | None]:
+    return {"Maximum ABC": result.max_abc, "ABC": result.abc}
+
+
 def distribution_blocks(run: Bootstrap) -> list[Block]:
-    """The table of quantiles; or, with no spread to show, the limits and the reason."""
-    result = run.assessment
-    limits = {"Maximum ABC": result.max_abc, "ABC": result.abc}
-    remark = [Paragraph(text) for text in [_remark(run)] if text]
+    """The table of quantiles; or, with no spread to show, the reason."""
+    result, remark = run.assessment, _remark(run)
     if not has_width(run):
-        table = summary.weight_table("", {"OFL": result.ofl, **limits}, result.ofl)
-        return [table, *remark, Paragraph(result.distribution.description)]
+        return [Paragraph(remark), Paragraph(result.distribution.description)]
     rows = {
         "OFL": result.ofl,
         "Mean": run.mean,
         "SD": run.sd,
         **{f"{percent(p)} quantile": value for p, value in run.quantiles.items()},
-        **limits,
+        **_limits(result),
     }
     title = f"Distribution of the OFL ({len(run.draws):,} draws, seed {run.seed})"
     note = f"CV {fixed(run.cv, 3)}. {result.distribution.description}"
-    return [summary.weight_table(title, rows, result.ofl)._replace(notes=[note]), *remark]
+    table = summary.weight_table(title, rows, result.ofl)._replace(notes=[note])
+    return [table, Paragraph(remark)] if remark else [table]
 
 
 def _remark(run: Bootstrap) -> str:
@@ -131,14 +133,14 @@ def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
 def bootstrap_view(run: Bootstrap, explain: bool = False) -> View:
     result, shown = run.assessment, _summaries(run)
     title = summary.title(result.stock)
-    blocks: list[Block] = [
-        Heading(title),
-        *distribution_blocks(run),
-        *([_histogram(run), distribution_figure(run, title)] if has_width(run) else ()),
-        summary.source(result.stock),
-        *(explanation(result) if explain else ()),
-        *(closing_lines(result, run) if has_width(run) else ()),
-    ]
+    source = [summary.source(result.stock), *(explanation(result) if explain else ())]
+    blocks: list[Block] = [Heading(title)]
+    if has_width(run):
+        blocks += [*distribution_blocks(run), _histogram(run), distribution_figure(run, title)]
+        blocks += [*source, *closing_lines(result, run)]
+    else:
+        table = summary.weight_table("", {"OFL": result.ofl, **_limits(result)}, result.ofl)
+        blocks += [table, *distribution_blocks(run), *source]
     head = {**identity(result.stock), "draws": len(run.draws), "seed": run.seed}
     limits = {"ofl": result.ofl, "max_abc": result.max_abc, "abc": result.abc}
     json = {
