@@ -7,6 +7,7 @@ import crabsafe
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
+BUNDLED = sorted(path.name for path in (ROOT / "stocks").iterdir())
 LB = 0.45359237e-3  # t
 
 

@@ -14,10 +14,8 @@ from crabsafe.cli.main import app
 from crabsafe.output.blocks import Paragraph, Table
 from crabsafe.output.formats import terminal
 
-from helpers import ROOT, edit
+from helpers import BUNDLED, ROOT, edit
 from next_season import words
-
-BUNDLED = sorted(path.name for path in (ROOT / "stocks").iterdir())
 
 
 @pytest.mark.parametrize("stock", BUNDLED)
@@ -51,8 +49,9 @@ def test_the_first_table_in_tonnes_is_its_reports(cli):
 
 
 def test_a_rounded_history_has_no_false_precision(cli):
-    out = cli("ofl", "aigkc", "--set", "history.seasons.2014/15.ofl=12.53").out
-    assert re.search(r"2014/15 .* 2,853 .* ~5,680 ", out)
+    rounded = ("history.seasons.2014/15.ofl=12.53", "history.seasons.2014/15.abc=9.40")
+    out = cli("ofl", "aigkc", "--set", rounded[0], "--set", rounded[1]).out
+    assert re.search(r"2014/15 .* 2,853 .* ~5,680 +~4,260", out)
     assert "5,684" not in out
 
 

@@ -7,10 +7,9 @@ import pytest
 
 import crabsafe
 
-from helpers import ROOT, edit
+from helpers import BUNDLED, edit
 from next_season import HISTORY, tier_4
 
-BUNDLED = sorted(path.name for path in (ROOT / "stocks").iterdir())
 OF_THE_AUTHOR = r"\.csv|\brows?\b|\b(ofl|catch|model|survey)\.\w"
 
 

@@ -12,13 +12,13 @@ from pytest import approx
 import crabsafe
 from crabsafe.output.numbers import both
 
-from helpers import ROOT, edit
+from helpers import BUNDLED, ROOT, edit
 from next_season import JSON, MSST, tier_4, words
 
 SCENARIOS = [
-    (folder.name, scenario)
-    for folder in sorted((ROOT / "stocks").iterdir())
-    for scenario in (None, *crabsafe.load(folder).spec.scenarios)
+    (stock, scenario)
+    for stock in BUNDLED
+    for scenario in (None, *crabsafe.load(ROOT / "stocks" / stock).spec.scenarios)
 ]
 FIXED = "ofl.level_c={rule: fixed, amount: 5 t}"
 
