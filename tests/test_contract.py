@@ -1,8 +1,8 @@
 """What users' scripts and files rely on. Add to these lists freely; never remove or rename."""
 
-import inspect
 from importlib import import_module
 from math import exp
+from pkgutil import resolve_name
 
 import pytest
 import typer.main
@@ -11,6 +11,7 @@ from pytest import approx
 import crabsafe
 from crabsafe.cli.main import app
 
+import interface
 from helpers import EXAMPLES, ROOT, assess
 
 FROZEN = ROOT / "tests/format1"
@@ -198,50 +199,34 @@ def test_exit_codes(cli, code, command):
     assert cli(*command).code == code
 
 
-SPEC, RESULT = "scenario set data weight-unit gmacs-version", "format output quiet strict"
-METHOD = "seed jobs starts fit at cluster"
-OPTIONS = {
-    "ofl": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot",
-    "bootstrap": f"{SPEC} {RESULT} {METHOD} all-scenarios explain draws plot save-draws",
-    "list": RESULT,
-    "check": f"{SPEC} {RESULT} all-scenarios",
-    "init": "method from output quiet",
-    "advance": f"{SPEC} {RESULT} {METHOD}",
-    "sensitivity": f"{SPEC} {RESULT} {METHOD} plot vary",
-    "compare": f"{SPEC} {RESULT} {METHOD} plot stock each",
-    "verify": f"{SPEC} {RESULT} {METHOD}",
-    "report": f"{SPEC} {METHOD} output quiet all-scenarios text draws compare preferred outline peels jitter",
-    "survey": f"{SPEC} {RESULT} hauls specimens strata weight sex from-length group lengths",
-    "observer": f"{SPEC} {RESULT}",
-    "cpue": f"{SPEC} {RESULT}",
-    "fit": f"{SPEC} {RESULT} {METHOD} all-scenarios explain plot save save-pin save-tables",
-    "mcmc": f"{SPEC} {RESULT} {METHOD} explain plot chains draws warmup acceptance save save-draws",
-    "diagnose": f"{SPEC} {RESULT} {METHOD} plot peels jitter profile values self-test noise-free refit-scenario francis residuals",
-    "simulate": f"{SPEC} {METHOD} output quiet noise-free no-fit process-sd",
-    "schema": "output quiet",
-    "import": "output quiet weight-unit gmacs-version at",
-    "project": f"{SPEC} {RESULT} {METHOD} plot years f recent-f catch rules strategy at-most bycatch recruitment recruitment-years lag autocorrelation rebuilt-after draws plan-start",
-    "tac": f"{SPEC} {RESULT} {METHOD}",
-}
+@pytest.mark.parametrize("facts", [interface.flags, interface.keywords])
+def test_every_flag_and_keyword(facts):
+    kind = "command" if facts is interface.flags else "function"
+    pinned = {name: each for name, each in interface.pinned().items() if name.startswith(kind)}
+    assert facts() == pinned, "Restore what is lost. Pin what is new: python tests/interface.py"
 
 
-@pytest.mark.parametrize("name", OPTIONS)
-def test_options(name):
-    command = typer.main.get_command(app).commands[name]
-    assert {f"--{flag}" for flag in OPTIONS[name].split()} <= {
-        flag for p in command.params for flag in p.opts
-    }
-    assert "Example" in command.help
+@pytest.mark.slow
+@pytest.mark.parametrize("call", interface.CALLS)
+def test_every_json_key_csv_column_and_type(call):
+    pinned = interface.pinned()
+    found = interface.results(call)
+    lost = {name: pinned[name] - facts for name, facts in found.items() if name in pinned}
+    assert {f"json {call}", f"csv {call}"} <= set(lost)
+    assert {name: facts for name, facts in lost.items() if facts} == {}
 
 
-def test_the_python_interface():
-    arguments = {
-        name: list(inspect.signature(getattr(crabsafe, name)).parameters)
-        for name in ("load", "assess", "bootstrap")
-    }
-    assert arguments["load"][:4] == ["stock", "scenario", "overrides", "data"]
-    assert {"stock", "seed", "starts", "jobs"} <= set(arguments["assess"])
-    assert arguments["bootstrap"][:3] == ["assessment", "draws", "seed"]
+def test_every_type_keeps_its_import_path():
+    paths = [name.removeprefix("type ") for name in interface.pinned() if name.startswith("type")]
+    assert all(isinstance(resolve_name(path), type) for path in paths)
+
+
+def test_every_command_has_an_example():
+    commands = typer.main.get_command(app).commands
+    assert [name for name, command in commands.items() if "Example" not in command.help] == []
+
+
+def test_bad_input_raises_the_released_error():
     with pytest.raises(crabsafe.InputError):
         crabsafe.load("no-such-stock")
 
