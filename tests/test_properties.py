@@ -5,6 +5,7 @@ import io
 import json
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -35,6 +36,7 @@ METHODS = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(list(METHODS)),
     st.lists(st.floats(0.1, 60), min_size=8, max_size=8),
@@ -97,6 +99,7 @@ def numbers(data):
 SOME_YEARS = st.lists(st.sampled_from(YEARS), min_size=2, max_size=6, unique=True)
 
 
+@pytest.mark.slow
 @given(
     st.lists(SOME_YEARS, min_size=3, max_size=3),
     st.lists(st.sampled_from(YEARS), min_size=1, max_size=3, unique=True),

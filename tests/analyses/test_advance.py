@@ -78,6 +78,7 @@ def test_a_model_s_first_advance(cli):
     assert len(changed_lines(old, new)) == 2 * 4 + 4
 
 
+@pytest.mark.slow
 def test_with_its_years_moved_a_model_gives_the_ofl_of_the_case(cli):
     assert cli("ofl", advanced_model(cli), *JSON).json["ofl"]["t"] == approx(673, abs=0.5)
 
@@ -179,6 +180,7 @@ def test_it_asks_only_of_series_that_are_running(cli):
     assert {x["place"]: str(x["years"][0]) for x in missing} == needed
 
 
+@pytest.mark.slow
 def test_a_closed_fishery_owes_no_lengths_until_it_opens(cli):
     advanced_model(cli, without=NEW_ROWS)
     for file in ("Pot_retained_catch.csv", "Pot_discarded_catch.csv"):
@@ -195,6 +197,7 @@ def test_a_closed_fishery_owes_no_lengths_until_it_opens(cli):
     assert missing["Pot_retained_lengths.csv"] == missing["Pot_discarded_catch.csv"] == [2026]
 
 
+@pytest.mark.slow
 def test_typed_inputs_are_asked_for_and_watched(cli):
     needed = cli("advance", tier_4(HISTORY + STRATEGY), "next", *JSON).json["data_to_add"]
     typed = [f"harvest_strategy.inputs.{name}" for name in ("spawners", "mature_males")]

@@ -36,6 +36,7 @@ def by_strategy(found, key, year):
     return [each["years"][year][key]["median"]["t"] for each in found["strategies"]]
 
 
+@pytest.mark.slow
 def test_the_projected_abc_is_the_one_that_ofl_sets(cli):
     abc = ("--set", "abc={p_star: 0.3, extra_sigma: 0.4, buffer: 0}")
     now = cli("ofl", SIMULATED, *abc, *JSON).json
@@ -57,6 +58,7 @@ def test_a_limit_is_on_the_total_dead_catch(cli, limit, tonnes, bycatch):
     assert by_strategy(found, "catch", 0) == approx([tonnes], abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_state_s_rule_is_held_too(cli):
     cli("import", SIMULATED, *AT_PAR, "-o", "s")
     append("s/stock.yaml", STATE)
@@ -158,6 +160,7 @@ def test_a_peel_moves_the_last_recruit_deviation_back(cli):
     assert found["mohns_rho"] == approx(-0.137, abs=0.0005)
 
 
+@pytest.mark.slow
 def test_a_peel_of_an_advanced_stock_is_last_year_s_assessment(cli):
     (peel,) = cli("diagnose", advanced_model(cli), "--peels", 1, *JSON).json["retrospective"][
         "peels"
@@ -181,6 +184,7 @@ def test_francis_weights_allow_for_a_multiplier_and_for_few_years(cli):
     assert "the variance of 3 residuals" in named(result, "francis")[0]["text"]
 
 
+@pytest.mark.slow
 def test_the_bridge_of_a_model(cli):
     advanced_model(cli)
     result = cli("compare", "old", "new", *JSON).json
@@ -190,6 +194,7 @@ def test_the_bridge_of_a_model(cli):
     assert [step["bmsy"]["t"] for step in result["bridge"][1:]] == approx([3703, 3587], abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_bridge_shows_revisions_and_keeps_to_a_few_steps(cli):
     advanced_model(cli)
     edit("new/Pot_retained_catch.csv", "2024,1291.6", "2024,1300")

@@ -22,6 +22,7 @@ def path(found, strategy, key):
     return np.array([year[key]["median"]["t"] for year in found["strategies"][strategy]["years"]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["eag", "wag", "bbrkc", "snow", "tanner", None])
 def test_long_projections_end_at_the_reference_points(cli, request, name):
     stock = (
@@ -124,6 +125,7 @@ def test_rebuilding_times_by_hand(cli, running):
     assert (found["overfished"], found["approaching_overfished"]) == (True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("curve", ["ricker", "beverton-holt"])
 def test_a_curve_s_yield_peaks_at_f_msy(cli, curve):
     status = cli("ofl", *EXAMPLE, *JSON).json["status"]
@@ -156,6 +158,7 @@ def test_each_strategy_takes_what_it_says(cli):
     assert path(found, 2, "retained")[0] == approx(cli("tac", *stock).json["tac"]["t"])
 
 
+@pytest.mark.slow
 def test_strategies_share_their_chances_and_a_die_off_kills(cli):
     stock = (EXAMPLE[0], "--draws", 200, *JSON)
     one, two = (cli("project", *stock, "--f", f).json for f in ("0.2", "0,0.2"))

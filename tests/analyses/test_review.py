@@ -13,6 +13,7 @@ from helpers import EXAMPLES, MADE_UP, ROOT, assess, edit, write
 JSON = ("--format", "json")
 
 
+@pytest.mark.slow
 def test_every_bundled_stock_verifies(cli):
     results = cli("verify", *JSON).json
     assert len(results) == 6
@@ -98,6 +99,7 @@ def test_sensitivity_to_any_key(cli):
     assert cli("sensitivity", "aigkc", "--vary", "abc.buffer=25").refused("write 0.25")
 
 
+@pytest.mark.slow
 def test_the_usual_sensitivities(cli):
     runs = cli("sensitivity", "pirkc", *JSON).json["runs"]
     assert {run["key"] for run in runs} == {
@@ -111,6 +113,7 @@ def test_the_usual_sensitivities(cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", STARTERS)
 def test_init_then_advance(cli, method):
     assert cli("init", "a", "--method", method).code == 0
@@ -146,6 +149,7 @@ def test_advance_keeps_yaml_s_traps_as_written(cli):
     assert (older.ofl, older.note, last.tac, last.ofl) == (100, "no", 10, approx(107.1))
 
 
+@pytest.mark.slow
 def test_the_published_schema_is_current_and_accepts_every_spec(cli):
     schema = cli("schema").json
     published = json.loads((ROOT / "docs/stock.schema.json").read_text())

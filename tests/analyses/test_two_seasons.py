@@ -13,6 +13,8 @@ from crabsafe.loading.folders import STARTERS
 from helpers import EXAMPLES, rows
 from next_season import AT_PAR, AT_START, JSON, SIMULATED, append, named, repeat_last_row
 
+pytestmark = pytest.mark.slow
+
 MODELS = ("length-based", "catch-survey")
 CATCH = "catch:\n  retained: {file: catch.csv, column: retained, unit: t}"
 

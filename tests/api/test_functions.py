@@ -56,6 +56,7 @@ def options(keywords):
             yield ",".join(map(str, value)) if isinstance(value, list) else value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "arguments", "keywords"), CALLS, ids=[x[0] for x in CALLS])
 def test_a_function_gives_its_command_s_json_and_csv(cli, capsys, command, arguments, keywords):
     result = function(command)(*arguments, **keywords)
@@ -91,6 +92,7 @@ def test_a_function_writes_its_command_s_folder(cli, command, arguments):
         assert set(result.to_dict()["files"]) == set(first)
 
 
+@pytest.mark.slow
 def test_report_and_schema(cli):
     result = crabsafe.report(crabsafe.load("pibkc"), "first.html", draws=99)
     cli("report", "pibkc", "-o", "second.html", "--draws", 99)
@@ -126,6 +128,7 @@ def test_later_calls_reuse_a_stock_s_fit_and_posterior(monkeypatch):
         crabsafe.assess(stock, starts=3)
 
 
+@pytest.mark.slow
 def test_a_saved_fit_is_known_by_the_model_s_meaning(cli, copy_of):
     folder = copy_of("simulated-catch-survey")
     assert cli("fit", folder, "--save", "fit.json", "--starts", 1).code == 0
@@ -168,6 +171,7 @@ def test_a_weight_keeps_its_unit():
     assert type(two / one) is float and f"{one:.2f}" == "1.50"
 
 
+@pytest.mark.slow
 def test_the_example_script():
     run = subprocess.run(
         [sys.executable, EXAMPLES / "from_python.py"], capture_output=True, text=True

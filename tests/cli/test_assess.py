@@ -67,6 +67,7 @@ def test_bootstrap_saves_its_plot_and_draws(cli):
     assert cli(*arguments, "--seed", 2).json["sd"] != result["sd"]
 
 
+@pytest.mark.slow
 def test_bootstrap_with_no_stock(cli):
     every = cli("bootstrap", "--draws", 100, "--format", "csv").out
     assert all(f"\n{s['stock']}," in every for s in cli("list", "--format", "json").json)
@@ -97,6 +98,7 @@ def test_version_and_completion(cli, monkeypatch):
     assert "aigkc" in cli().out.split()
 
 
+@pytest.mark.slow
 def test_figures_of_the_summary_and_of_no_spread(cli, tmp_path):
     assert cli("ofl", "pirkc", "--plot", "ofl.png").code == 0
     assert "no spread" in cli("bootstrap", "pibkc", "--plot", "none.png").out

@@ -130,6 +130,7 @@ def test_further_series_are_as_printed_and_keep_secrets():
     assert set(ratios["2012/13"]) == {"Conf."}
 
 
+@pytest.mark.slow
 def test_a_further_series_that_is_not_found_holds_up_no_limit(cli, copy_of):
     stock = copy_of("aigkc")
     edit(stock / "harvest.csv", "pot_lifts", "lifts")

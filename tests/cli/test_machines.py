@@ -33,6 +33,7 @@ def own_folder(monkeypatch, tmp_path):
     return tmp_path / "cache"
 
 
+@pytest.mark.slow
 @posix
 def test_blank_lines_take_no_memory(copy_of):
     folder = copy_of("simulated-gmacs")
@@ -72,6 +73,7 @@ def test_output_that_is_cut_short(command):
     )
 
 
+@pytest.mark.slow
 @posix
 def test_streams_that_are_closed_or_shared():
     assert "459,492" in shell(f"{CRABSAFE} ofl {STOCK} 2>&- <&-").stdout
@@ -125,6 +127,7 @@ def test_being_told_to_end_leaves_no_part_of_a_file():
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 @posix
 def test_figures_ignore_the_user_s_settings():
     command = f"{CRABSAFE} bootstrap aigkc --draws 100 --plot"
@@ -141,6 +144,7 @@ print(compile_for(jnp.sum, np.ones(9), key="any")(np.ones(9)))
 """
 
 
+@pytest.mark.slow
 @posix
 def test_the_cache_with_several_devices_and_a_full_disk(own_folder):
     Path("sum.py").write_text(COMPILE)
@@ -151,6 +155,7 @@ def test_the_cache_with_several_devices_and_a_full_disk(own_folder):
     assert len(list(own_folder.iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_the_cache_on_another_processor_and_another_xla(own_folder, monkeypatch):
     import numpy as np
 
@@ -180,6 +185,7 @@ def test_a_cache_that_others_can_write_to(own_folder):
     assert cache.fetch(path) is None
 
 
+@pytest.mark.slow
 def test_diagnose_leaves_what_report_kept(cli, own_folder):
     assert cli("report", "examples/simulated-gmacs", "--peels", 2, "-o", "out.xlsx").code == 0
     kept = set(own_folder.iterdir())

@@ -14,6 +14,7 @@ TWO_SEX, MALE, STAGES = (EXAMPLES / f"simulated-{x}" for x in ("two-sex", "male"
 JSON = ("--format", "json")
 
 
+@pytest.mark.slow
 def test_fit_reports_and_draws(cli):
     out = " ".join(cli("fit", TWO_SEX, "--starts", 3, "--plot", "figures").out.split())
     for phrase in (
@@ -27,6 +28,7 @@ def test_fit_reports_and_draws(cli):
     assert len(list(Path("figures").glob("*.png"))) == 9
 
 
+@pytest.mark.slow
 def test_the_bundled_model_says_that_it_has_no_length_data(cli):
     run = cli("ofl", "pirkc", "--scenario", "length-based")
     assert (run.code, "This model has no length data" in run.out) == (0, True)
@@ -46,6 +48,7 @@ def test_a_fit_that_does_not_converge_gives_no_ofl(cli):
     assert [cli(command, STAGES, *unseen).code for command in ("bootstrap", "diagnose")] == [1, 1]
 
 
+@pytest.mark.slow
 def test_a_saved_fit_is_reused_only_while_its_inputs_are_unchanged(cli, copy_of):
     folder = copy_of("simulated-catch-survey")
     first = cli("fit", folder, "--starts", 3, "--save", "fit.json", *JSON).json
@@ -59,6 +62,7 @@ def test_a_saved_fit_is_reused_only_while_its_inputs_are_unchanged(cli, copy_of)
     assert cli("ofl", folder, "--fit", "fit.json").refused("crabsafe_fit", "upgrade")
 
 
+@pytest.mark.slow
 def test_mcmc(cli):
     hessian = cli("fit", TWO_SEX, *JSON).json
     options = ("--chains", 2, "--draws", 400, "--save", "fit.json", "--save-draws", "draws.csv")
@@ -76,6 +80,7 @@ def test_mcmc(cli):
     assert ("posterior" in later["method"], later["abc"]) == (True, result["abc"])
 
 
+@pytest.mark.slow
 def test_mcmc_stops_when_the_ofl_has_mixed(cli):
     options = ("--effective", 500, "--draws", 3000, "--chains", 2, "--save-draws", "draws.csv")
     found = cli("mcmc", TWO_SEX, *options, *JSON).json["fit"]["posterior"]["quantities"]
@@ -84,12 +89,14 @@ def test_mcmc_stops_when_the_ofl_has_mixed(cli):
     assert len(rows("draws.csv")) < 3000
 
 
+@pytest.mark.slow
 def test_short_chains_are_flagged_and_jobs_change_nothing(cli):
     runs = [cli("mcmc", STAGES, "--draws", 15, "--warmup", 10, "--jobs", n, *JSON) for n in (1, 2)]
     assert "Raise --draws" in runs[0].err
     assert runs[0].json == runs[1].json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tuned", [0.1, 0.205, 0.42])
 def test_the_sampler_s_step_lets_it_see_each_turn(tuned):
     from numpyro.infer import MCMC, NUTS
@@ -121,6 +128,7 @@ def test_the_sampler_s_scale_respects_bounds():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", [TWO_SEX, MALE, STAGES])
 def test_each_model_recovers_the_truth_from_exact_data(cli, example):
     test = cli("diagnose", example, "--noise-free", "--starts", 2, *JSON).json["self_test"]
@@ -139,6 +147,7 @@ def test_the_shipped_data_are_what_simulate_writes(cli, example):
     assert cli("simulate", example, "--no-fit", "-o", "new").refused("nothing is overwritten")
 
 
+@pytest.mark.slow
 def test_a_peel_is_the_fit_of_the_season_before(cli):
     found = cli("diagnose", TWO_SEX, "--peels", 2, *JSON).json["retrospective"]
     full = {row.year: row.estimate for row in assess(TWO_SEX).biomass}
@@ -159,6 +168,7 @@ def test_peels_of_a_smoother(cli):
     assert cli("diagnose", "aigkc").refused("no model or smoother")
 
 
+@pytest.mark.slow
 def test_every_check_gives_the_same_for_any_jobs(cli):
     checks = (
         "--peels",
@@ -232,6 +242,7 @@ def test_without_jax_the_scenarios_that_are_models_are_skipped(command):
     assert "The scenario 'length-based' is skipped" in run.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", [16, {"start": 12}])
 def test_nearly_everything_can_be_fixed(growth):
     fixed = {

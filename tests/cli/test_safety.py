@@ -62,6 +62,7 @@ OVER_A_LIMIT = {
 }
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("phrase", OVER_A_LIMIT)
 def test_past_a_limit_the_refusal_needs_little_memory(phrase):
@@ -102,6 +103,7 @@ def test_no_output_goes_over_an_input(cli, target):
     assert Path(target).read_bytes() == before
 
 
+@pytest.mark.slow
 @posix
 def test_a_full_disk_leaves_the_old_file():
     Path("out.json").write_text("old")
@@ -147,6 +149,7 @@ def interrupted(arguments, ready):
     return process.communicate(timeout=120)[1].strip(), process.returncode
 
 
+@pytest.mark.slow
 @posix
 def test_ctrl_c_leaves_no_part_of_a_file():
     def writing(process):
@@ -159,6 +162,7 @@ def test_ctrl_c_leaves_no_part_of_a_file():
     assert not any(Path().iterdir())
 
 
+@pytest.mark.slow
 @posix
 def test_ctrl_c_stops_parallel_fits():
     def fitting(process):
@@ -170,6 +174,7 @@ def test_ctrl_c_stops_parallel_fits():
     assert interrupted(arguments, fitting) == ("", 130)
 
 
+@pytest.mark.slow
 def test_spaces_accents_and_a_cp1252_console():
     write(
         "mon crabe é",

@@ -14,6 +14,8 @@ from crabsafe.models.outlook.reference_points import Outlook
 import gmacs_variants
 from helpers import LB, ROOT
 
+pytestmark = pytest.mark.slow
+
 JSON = ("--format", "json")
 TONNES = {
     "smbkc": 1,

@@ -91,12 +91,14 @@ def round_trip(folder, **reading):
     assert results("second") == approx(results(folder, **reading), rel=1e-8, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*OF_2025, *OF_2026])
 def test_every_reference_model_comes_back_the_same(reference, name):
     folder = reference / "public" / ("gmacs" if name in OF_2025 else "gmacs-2026") / name
     round_trip(folder, at="gmacs.par", weight_unit="t" if name == "smbkc" else None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", gmacs_variants.VARIANTS)
 def test_every_made_up_model_comes_back_the_same(name):
     folder = gmacs_variants.write(Path("made-up"), name)
@@ -175,6 +177,7 @@ def test_a_spec_that_was_written_by_hand(cli, by_hand):
     assert "9999 crab" not in Path("out/gmacs.dat").read_text().replace("# Made up 9999 crab", "")
 
 
+@pytest.mark.slow
 def test_the_pin_has_the_values_of_a_saved_fit(cli):
     fitted = cli("fit", SIMULATED, "--save", "saved.json", *JSON).json["fit"]["objective"]
     assert cli("export", SIMULATED, "--fit", "saved.json", "-o", "out").code == 0

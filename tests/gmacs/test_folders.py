@@ -34,6 +34,7 @@ def test_a_fit_and_its_pin(cli):
     assert ours == approx(theirs, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_verify_fails_when_the_data_have_changed(cli, mine):
     assert cli("verify", mine, *JSON).json["faults"][0]["ofl_change"] > 0.005
     edit(mine / "sim.dat", " 0.15 1 0 1", " 0.25 1 0 1")
@@ -135,6 +136,7 @@ def test_commands_that_write_a_stock(cli, command):
     assert cli("ofl", "new", "--at", "start", *JSON).json["name"].startswith("Simulated king crab")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_damage_gives_a_result_or_a_refusal(cli, mine, seed):
     chance = random.Random(seed)

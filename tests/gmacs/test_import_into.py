@@ -28,6 +28,7 @@ def snapshot():
     return {path: path.read_bytes() for path in Path("stock").iterdir()}
 
 
+@pytest.mark.slow
 def test_bristol_bay_s_next_year_needs_no_edit(cli, reference):
     years = reference / "public/bbrkc-two-years"
     assert cli("import", years / "2024", "-o", "last").code == 0
@@ -86,6 +87,7 @@ def test_a_confidential_value_is_not_listed(cli, revised):
     assert run.code == 0 and "777" not in run.out and revised[1] not in run.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stopped_at", ["rename", "replace"])
 def test_a_run_that_is_stopped_leaves_the_stock_whole(cli, revised, monkeypatch, stopped_at):
     before = snapshot()

@@ -51,6 +51,7 @@ def test_maturing_by_the_length_before_or_after_the_molt():
     assert arrivals(crab, GROWTH, maturing, False)[0, 0] == approx([2, 15, 50])
 
 
+@pytest.mark.slow
 def test_the_equilibrium_of_maturing_first_is_where_the_years_lead(tanner):
     model = model_of(tanner.resolve(), **{"model.maturing_by": "length-before-molt"})
     rates = Outlook(model, model.parameters.start[None]).season.fished(0.5)
@@ -69,6 +70,7 @@ def test_mean_curves_differ_from_mean_death_rates_by_their_covariance(tanner):
     assert outlook.season.gears["TCF"].lethal[..., 0, 0, 0, :] == approx(s * (r + (1 - r) * 0.321))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "said"),
     [
@@ -82,6 +84,7 @@ def test_what_was_never_run_says_so(cli, tanner, suffix, old, new, said):
     assert f"{said} follows GMACS's source" in " ".join(cli("ofl", tanner, *AT).err.split())
 
 
+@pytest.mark.slow
 def test_the_later_constant_of_likelihood_7(cli, tanner):
     run = cli("ofl", tanner, *AT, "--gmacs-version", "2.20.45")
     before = json.loads((tanner / "expected.json").read_text())["objective"]
@@ -112,6 +115,7 @@ def test_each_year_s_own_growth_is_named_as_unused(cli, reference):
     assert run.code == 0 and "does not implement a negative year" in " ".join(run.err.split())
 
 
+@pytest.mark.slow
 def test_maturity_data_are_fitted_simulated_and_checked(cli, tanner):
     assert cli("import", tanner, "-o", "stock", "--at", "gmacs.par").code == 0
     assert cli("simulate", "stock", "-o", "made", "--noise-free").code == 0

@@ -198,6 +198,7 @@ def test_a_write_protected_file_stays(case):
     assert kept.read_text() == "final"
 
 
+@pytest.mark.slow
 def test_each_prior_is_sampled_as_it_is_given(case):
     """Parameters that no data touch. The quantiles are those of the priors, cut at their bounds."""
     from scipy import stats

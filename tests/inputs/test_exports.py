@@ -108,6 +108,7 @@ def test_the_case_of_a_second_table(case):
     assert run.json["ofl"]["t"] == 125 and "line 8: another table" in run.err
 
 
+@pytest.mark.slow
 def test_a_formula_that_was_never_calculated(mean_of):
     def stored(value, flag):
         def change(part):

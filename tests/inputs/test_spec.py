@@ -85,6 +85,7 @@ specs = st.recursive(st.sampled_from("xyz"), lambda inner: st.dictionaries(keys,
 mappings = st.dictionaries(keys, specs, min_size=1)
 
 
+@pytest.mark.slow
 @given(mappings, mappings)
 def test_a_scenario_wins_and_keeps_the_rest(base, changes):
     before = repr(base)

@@ -88,6 +88,7 @@ def test_a_block_that_holds_no_year(cli):
     assert warnings_of(cli, "imported", "unused-block")
 
 
+@pytest.mark.slow
 def test_a_new_selectivity_block(cli):
     cli("import", SIMULATED, "-o", "s")
     block = "{{during: {}-, start: 122, min: 90, max: 140, phase: 2, prior: uniform}}".format
@@ -148,6 +149,7 @@ def closed_in_2024(zeros):
     return folder
 
 
+@pytest.mark.slow
 def test_a_closed_season_that_is_given_an_f(cli):
     result = cli("ofl", folder := closed_in_2024(zeros=True), *JSON).json
     assert result["ofl"]["t"] == approx(1005.8, abs=0.1)
@@ -161,6 +163,7 @@ def test_a_closed_season_that_is_given_an_f(cli):
         )
 
 
+@pytest.mark.slow
 def test_a_closed_season_with_no_rows(cli):
     run = cli("ofl", folder := closed_in_2024(zeros=False))
     assert run.refused("Pot has no catch in 2024", "equilibrium_fleets_of_growth_year")
@@ -272,6 +275,7 @@ def test_mortality_of_larger_stages_goes_by_their_mean_length(cli, length, tonne
     assert cli("ofl", "s", *AT_START, *JSON).json["ofl"]["t"] == approx(tonnes, abs=0.005)
 
 
+@pytest.mark.slow
 def test_recruits_of_each_sex(cli, copy_of):
     edit(
         copy_of("simulated-two-sex") / "stock.yaml",

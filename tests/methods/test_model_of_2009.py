@@ -153,6 +153,7 @@ def test_it_has_the_reports_trend_at_about_half_its_scale(area, correlation):
     assert 0.4 < ours.sum() / sum(printed) < 0.6
 
 
+@pytest.mark.slow
 def test_a_stored_spec_of_the_available_part_keeps_its_meaning():
     old = {"model.vulnerable_to": None, "model.available_to": "pots"}
     result = crabsafe.fit("aigkc-east", scenario="length-based", set=old)

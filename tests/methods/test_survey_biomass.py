@@ -202,6 +202,7 @@ def test_rema_and_crabpack_files():
     assert (summed.biomass[-1].cv, crabpack.biomass[-1].cv) == approx((0.1 * 5**0.5, 0.4))
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(st.floats(1, 1e4), st.floats(0.1, 1)), min_size=7, max_size=7),
     st.permutations(range(7)),

@@ -137,6 +137,7 @@ def test_the_catch_against_the_abc_and_a_tac_above_the_limits(cli):
     assert "above that season's ABC and its OFL" in warning["text"]
 
 
+@pytest.mark.slow
 def test_a_tier_4_ofl_leaves_room_for_bycatch(cli):
     result = cli("ofl", tier_4(), *POTS, *JSON).json
     assert (round(result["ofl"]["t"]), result["retained_ofl"]) == (150, None)
@@ -223,6 +224,7 @@ def test_a_model_with_a_forgotten_row(cli, file):
     assert result["performance"][-2]["overfishing"] is (True if certain else None)
 
 
+@pytest.mark.slow
 def test_a_catch_in_numbers_and_discards_that_no_one_saw():
     """Every crab weighs 2 kg. The pots select 0.3 and 0.6 of the two stages that are not kept."""
     stock = EXAMPLES / "simulated-catch-survey"

@@ -63,6 +63,7 @@ def test_a_gamma_increment_spills_no_error_into_the_last_bin(increment, scale):
     assert found == approx(np.diff(below), abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", MODELS)
 def test_gradients_agree_with_finite_differences(example):
     from crabsafe.models.estimation.objective import Objective

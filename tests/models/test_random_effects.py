@@ -14,6 +14,8 @@ from crabsafe.models.outlook.reference_points import Outlook
 from documents import text_of
 from helpers import EXAMPLES, model_of
 
+pytestmark = pytest.mark.slow
+
 JSON = ("--format", "json")
 R, M = "model.recruitment", "natural_mortality.changes.0"
 RANDOM = {f"{R}.deviations.random": True}

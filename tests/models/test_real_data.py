@@ -10,6 +10,8 @@ from pytest import approx
 
 from helpers import EXAMPLES, assess, rows, write
 
+pytestmark = pytest.mark.slow
+
 TWO_SEX = EXAMPLES / "pirkc-two-sex"
 
 

@@ -22,6 +22,8 @@ from crabsafe.models.model import Model
 import gmacs_variants
 from helpers import EXAMPLES, edit
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE, JSON = EXAMPLES / "simulated-gmacs", ("--format", "json")
 
 

@@ -13,6 +13,8 @@ from crabsafe.results.diagnostics import Hindcast, Prediction, Skill
 
 from helpers import EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 JSON = ("--format", "json")
 GMACS, MALE = EXAMPLES / "simulated-gmacs", EXAMPLES / "simulated-male"
 

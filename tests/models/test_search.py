@@ -17,6 +17,8 @@ from crabsafe.output.blocks import Table
 
 from helpers import EXAMPLES, model_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("least", "expected"), [(0.3, True), (0.0, False), (-0.05, False)])
 def test_one_flat_or_falling_direction_among_many_is_found(least, expected):

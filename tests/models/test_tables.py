@@ -11,6 +11,8 @@ import crabsafe
 
 from helpers import EXAMPLES, LB, rows
 
+pytestmark = pytest.mark.slow
+
 TONNES = {"nsrkc": 1000 * LB, "snow": 1000, "tanner": 1000}
 
 

@@ -14,6 +14,8 @@ from crabsafe.models.estimation import fitting
 from documents import text_of
 from helpers import EXAMPLES, write
 
+pytestmark = pytest.mark.slow
+
 NASTY = "=1+1 <b>$x$</b> & *y*"
 MORE = f"""
 species: Paralithodes camtschaticus

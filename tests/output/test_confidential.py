@@ -65,6 +65,7 @@ def stock():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", ["base", "tier4"])
 def test_no_output_holds_a_confidential_value(cli, stock, scenario):
     commands = [
@@ -129,6 +130,7 @@ def test_differences_do_not_give_a_season_away(cli, stock):
     assert "protect confidential" in step["label"]
 
 
+@pytest.mark.slow
 def test_a_model_hides_the_fishery_of_a_confidential_season(cli, copy_of):
     folder = copy_of("simulated-male")
     edit(folder / "stock.yaml", "tier: 4", "tier: 4\nconfidential: 2015")
@@ -144,6 +146,7 @@ def test_a_model_hides_the_fishery_of_a_confidential_season(cli, copy_of):
     assert cli("simulate", folder, "-o", "new").refused("confidential")
 
 
+@pytest.mark.slow
 def test_nothing_of_a_confidential_model_is_cached(copy_of, tmp_path):
     folder = copy_of("simulated-catch-survey")
     for name, setting in (("open", []), ("closed", ["--set", "confidential=2010"])):
@@ -155,6 +158,7 @@ def test_nothing_of_a_confidential_model_is_cached(copy_of, tmp_path):
     assert not list(tmp_path.glob("closed/*"))
 
 
+@pytest.mark.slow
 def test_a_confidential_catch_is_not_called_missing(case):
     run = case("confidential-called-missing", "ofl .")
     assert "can't be judged for 2024: the catch of 2024 is confidential" in words(run.out)

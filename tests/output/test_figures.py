@@ -33,6 +33,7 @@ def at_mating(survey, catch):
     return (survey * exp(-0.18 * 3 / 12) - catch) * exp(-0.18 * 5 / 12)
 
 
+@pytest.mark.slow
 def test_an_overfished_stock_is_drawn_below_its_msst(case):
     case(CASE.name, "report . -o c.qmd")
     drawn = rows("c-parts/figures/fig-biomass.csv")
@@ -87,6 +88,7 @@ def assert_all_named(result):
         assert names and not any(name.startswith(UNNAMED) for name in names), figure.name
 
 
+@pytest.mark.slow
 def test_every_series_of_a_models_chapter_is_named():
     stock = EXAMPLES / "simulated-gmacs"
     other = crabsafe.load(stock, overrides={"natural_mortality": 0.25})
@@ -101,6 +103,7 @@ def test_every_series_of_a_models_chapter_is_named():
     assert tidy["mean-sizes"]["mean_low_mm"] < tidy["mean-sizes"]["mean_observed_mm"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "stock", "options"),
     [

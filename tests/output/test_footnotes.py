@@ -20,6 +20,7 @@ def test_they_name_the_series_and_give_the_reason():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", BUNDLED)
 def test_they_end_a_chapter_and_name_no_file(stock):
     footnotes = crabsafe.ofl(stock).footnotes

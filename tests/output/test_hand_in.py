@@ -60,6 +60,7 @@ def written(copy_of):
     return stock
 
 
+@pytest.mark.slow
 def test_a_model_s_chapter_has_what_reviewers_look_for():
     other = crabsafe.load(GMACS, overrides={"natural_mortality": 0.25})
     checks = {"peels": 2, "hindcast": 2, "profile": "ofl", "compare": other, "bridge": other}
@@ -78,6 +79,7 @@ def test_a_model_s_chapter_has_what_reviewers_look_for():
         assert "panels" in style.rendered(found[f"fig-{name}"]).alt
 
 
+@pytest.mark.slow
 def test_bristol_bay_s_parameters_and_years_are_as_its_assessment_gives_them(reference):
     blocks = blocks_of(reference / "public/gmacs/bbrkc", at="gmacs.par", overrides=QUICK)
     table = {
@@ -105,6 +107,7 @@ def test_a_warning_keeps_its_file_and_line_and_loses_its_key(key):
     assert for_readers(warning) == "stock.yaml, line 7: check this."
 
 
+@pytest.mark.slow
 def test_seasons_far_below_f_msy_are_not_flattened(reference):
     blocks = blocks_of(reference / "public/gmacs/snow", at="gmacs.par", overrides=QUICK)
     assert "square-root scale" in style.rendered(labelled(blocks)["fig-kobe"]).alt
@@ -143,6 +146,7 @@ def test_the_spec_drops_orders_and_captions(cli):
 
 
 class TestTheAuthorsText:
+    @pytest.mark.slow
     def test_html(self, written, cli):
         assert cli("report", written, "--strict", "-o", "c.html").code == 0
         text, page = text_of("c.html"), Path("c.html").read_text()
@@ -157,6 +161,7 @@ class TestTheAuthorsText:
         assert 'alt=""' not in page and page.count("<thead>") == page.count("<thead><tr><th scope")
         assert str(written) not in text and str(ROOT) not in text
 
+    @pytest.mark.slow
     def test_word_has_real_fields_and_notes(self, written, cli):
         assert cli("report", written, "-o", "c.docx").code == 0
         with zipfile.ZipFile("c.docx") as parts:
@@ -206,6 +211,7 @@ class TestQuarto:
         crabsafe.report(written, "out/chapter.qmd", overrides=named)
         return Path("out/chapter.qmd")
 
+    @pytest.mark.slow
     def test_running_it_again_keeps_the_author_s_words(self, written, chapter, cli):
         ours = "".join(x.read_text() for x in Path("out/chapter-parts").glob("*.qmd"))
         assert "{#fig-retained-catch " in ours and "{#tbl-management-performance-t}" in ours

@@ -24,6 +24,7 @@ SECTIONS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["html", "docx", "md"])
 @pytest.mark.parametrize(
     ("stock", "ofl"),
@@ -52,12 +53,14 @@ def test_every_stock_gives_every_report(cli, stock, ofl, suffix):
         assert all(Path(image.replace("%20", " ")).is_file() for image in images)
 
 
+@pytest.mark.slow
 def test_a_model_s_report_has_its_fits(cli):
     assert cli("report", EXAMPLES / "simulated-male", "-o", "r.html", "--starts", 1).code == 0
     assert "Fit to Lengths total" in text_of("r.html")
     assert not re.search('(src|href)="(?!data:|#)', Path("r.html").read_text())
 
 
+@pytest.mark.slow
 def test_an_ofl_with_no_spread_gets_a_sentence_and_no_histogram(cli):
     assert cli("report", "pibkc", "-o", "r.md", "--draws", 1000).code == 0
     assert "all 1,000 draws give 3,971 lb" in text_of("r.md")
@@ -70,6 +73,7 @@ def test_the_overview(cli):
     assert [row[2:] for row in stocks[1:]] == [["-", "no, in 2013/14"], ["yes", "-"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["html", "docx", "md"])
 def test_the_author_cites_computed_numbers(cli, suffix):
     write(
@@ -96,6 +100,7 @@ def test_a_bad_citation(cli):
     assert cli("report", "aigkc", "--text", "mine.md", "-o", "mine.md").code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["r.html", "r.docx"])
 def test_the_same_inputs_give_the_same_bytes(cli, name):
     for folder in "ab":
@@ -151,6 +156,7 @@ def test_latex_compiles(cli, nasty):
     assert run.returncode == 0, run.stdout[-2000:]
 
 
+@pytest.mark.slow
 def test_latex_is_escaped(cli, nasty):
     assert (
         r"\$x\textasciicircum{}\$ \textbackslash{}input\{y\} 50\% \& \#1"

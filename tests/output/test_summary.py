@@ -114,6 +114,7 @@ def test_a_spread_from_draws_at_level_c(cli):
     assert line.endswith("of draws close the fishery.") and "CV" not in line
 
 
+@pytest.mark.slow
 def test_a_chapter_has_no_empty_histogram(cli):
     cli("report", "pibkc", "--scenario", "random-effects", "-o", "chapter.md")
     chapter = Path("chapter.md").read_text("utf-8")

@@ -66,12 +66,14 @@ class TestTannerSurvey:
     def tanner(self, records):
         return records("tanner-survey", "survey", "tanner-survey")
 
+    @pytest.mark.slow
     def test_size_groups_and_maturity_by_district_and_region(self, tanner):
         ours = tanner.table("survey.estimates", "size-groups")
         agree(ours, tanner.expected(), list(self.KEYS), NMFS, 1e-6)
         by_size = {"immature_female": "small_female", "mature_female": "large_female"}
         agree(ours, tanner.expected("female_cutline").replace(by_size), list(self.KEYS), NMFS, 1e-6)
 
+    @pytest.mark.slow
     def test_shells_and_millimetres(self, tanner):
         ours = tanner.run("shells").data
         theirs = tanner.expected("male_shell").assign(category=lambda x: x.SHELL_TEXT.map(SHELLS))
@@ -136,6 +138,7 @@ class TestBristolBayCatch:
     def bay(self, records):
         return records("observer-catch", "observer", "bristol-bay-catch")
 
+    @pytest.mark.slow
     def test_catches_and_sizes(self, bay):
         ours = {name: table.frame for name, table in bay.run("agency").data.items()}
 
@@ -158,6 +161,7 @@ class TestBristolBayCatch:
             agree(bins, counts, [*by, "size"], {"total": "value"})
             assert bins["value"].sum() == counts["total"].sum()
 
+    @pytest.mark.slow
     def test_crab_that_were_never_measured_take_the_weight_of_other_years(self, bay):
         found = bay.run()
         total = found.data["observer.total"].frame.set_index(["code", "group"])
@@ -193,6 +197,7 @@ def test_groundfish_bycatch_and_its_sizes(records):
     agree(ours, by_bin(theirs, keys, 0), [*keys, "size"], {"value": "value"}, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_standardized_cpue(records, cli):
     pots = records("cpue-standardization", "cpue", "aleutian-cpue")
     found = cli("cpue", pots.spec, "--data", pots.folder, "--format", "json").json

@@ -39,6 +39,7 @@ def contents(stock):
     return {path: path.read_bytes() for path in stock.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_the_files_come_back_from_the_records_alone(stock, cli):
     before = contents(stock)
     made = [path for path in stock.glob("*.csv") if path.name != "fishery_by_year.csv"]
@@ -64,6 +65,7 @@ def test_the_catches_and_the_index_are_those_that_were_simulated(stock):
     assert series(stock, "cpue") == pytest.approx(cpue / np.exp(np.log(cpue).mean()), rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_revised_ticket_is_listed_and_written_in_the_unit_of_the_stock(stock, cli):
     put(stock, "tickets.csv", 4, "dir_live_lb", "1000000")
     landed = 1000000 + float(read(stock, "tickets.csv")["dir_deadloss_lb"][2])
@@ -101,6 +103,7 @@ def test_a_fault_in_the_last_file_leaves_every_file_as_it_was(stock, cli):
     assert contents(stock) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["records/effort.csv", "../elsewhere.csv", "stock.yaml"])
 def test_it_writes_over_nothing_else(stock, cli, name):
     edit(stock / "stock.yaml", "{file: cpue.csv, from", f"{{file: {name}, from")
@@ -164,6 +167,7 @@ def test_a_year_that_was_pasted_in_again_is_named(stock, cli, file, command, yea
     assert f"{file}: every record of {year} is there more than once" in found.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "column", "factor", "said"),
     [
@@ -208,6 +212,7 @@ class TestVessels:
             change(stock, name, fewer)
         return stock
 
+    @pytest.mark.slow
     def test_a_season_of_two_is_confidential_for_every_command(self, two_in_2023, cli):
         stock = two_in_2023
         prepared = cli("prepare", stock, "--format", "json")
@@ -222,6 +227,7 @@ class TestVessels:
                 assert secret not in text
         assert "Conf." in shown[2]
 
+    @pytest.mark.slow
     def test_none_is_named_in_any_output(self, two_in_2023, cli, tmp_path, monkeypatch):
         stock = two_in_2023
         monkeypatch.setenv("CRABSAFE_CACHE", str(tmp_path / "cache"))

@@ -80,6 +80,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "inputs", "million_lb", "binding"),
     [(rule, *case) for rule, cases in CASES.items() for case in cases],
