@@ -26,6 +26,10 @@ class SpecError(InputError):
         self.message = message
 
 
+class MissingColumn(InputError):
+    """A table lacks a column that is needed."""
+
+
 class NotConvergedError(Exception):
     """A model fit that no result may rest on."""
 

@@ -4,13 +4,21 @@ import numpy as np
 import pandas as pd
 
 from crabsafe.errors import InputError, SpecError, quote, suggest
-from crabsafe.estimators.area_swept import stratum_total
-from crabsafe.inputs.records.measures import UNLIKE_AREAS, UNLIKE_TOWS
+from crabsafe.estimators.area_swept import (
+    STRATUM,
+    Total,
+    stratum_totals,
+    thin_strata,
+    with_expansion,
+)
+from crabsafe.inputs.records import checks
+from crabsafe.inputs.records.checks import Records
+from crabsafe.inputs.records.measures import KM2
 from crabsafe.inputs.records.raw import Mask, Raw
+from crabsafe.inputs.records.retows import tows_that_count
 from crabsafe.inputs.records.roles import index_rows
 from crabsafe.inputs.spec.schema.prepare import Category, SurveyStep
 from crabsafe.inputs.tables.columns import label
-from crabsafe.inputs.tables.crab_size import warn_of_odd_years
 from crabsafe.preparation.binning import composition
 from crabsafe.preparation.tables import REGION, Run, Tidy
 
@@ -38,9 +46,7 @@ _SIZE_GROUPS = {
     "smallest": ("size_min",),
     "largest": ("size_max",),
 }
-_STRATUM = ["year", "district", "stratum"]
 _GRAM = 1e-6  # t
-_ODD_TOW = 30  # times more or less than the usual area swept
 _KEY = "prepare.survey"
 
 
@@ -51,13 +57,20 @@ def survey(run: Run, spec: SurveyStep) -> None:
     hauls = _usable(run, towed, hauls, crab, spec)
     crab = crab[crab["haul"].isin(hauls.index)]
     groups = _size_groups(run, spec)
-    stations = {sex: _stations(hauls, sex, spec) for sex in ("male", "female")}
+    replaced_for = spec.retows.replace_for if spec.retows else None
+    stations = {
+        sex: with_expansion(hauls[tows_that_count(hauls, retows_replace=sex == replaced_for)])
+        for sex in ("male", "female")
+    }
     estimates, chosen = [], {}
     for name, category in spec.categories.items():
         sex, within = _in_category(name, category, crab, hauls, groups)
-        chosen[name] = _expanded(crab[within], stations[sex])
+        columns = stations[sex][["district", "expansion"]]
+        chosen[name] = crab[within].join(columns, on="haul", how="inner")
         estimates.append(_estimates(chosen[name], stations[sex]).assign(category=name))
-    _warn_of_thin_strata(run, stations["male"])
+    counts = stations["male"].query("area > 0").groupby(STRATUM)["place"].nunique()
+    towed_in = ((year, stratum, count) for (year, _, stratum), count in counts.items())
+    run.files.warnings += thin_strata(towed_in, _KEY)
     table = pd.concat(estimates).sort_values("year", kind="stable")
     keys = ["district", "category"]
     table = table[["year", *keys, *table.columns.drop(["year", *keys])]].reset_index(drop=True)
@@ -95,17 +108,9 @@ def _hauls(raw: Raw, spec: SurveyStep) -> pd.DataFrame:
             "area": raw.numbers("area"),
         }
     )
-    ratio = (hauls["swept"] / hauls["swept"].median()).to_numpy()
-    message = f"this is over {_ODD_TOW} times more or less than the usual tow's. Correct it."
-    raw.refuse((ratio > _ODD_TOW) | (ratio < 1 / _ODD_TOW), "swept", message)
-    relative = hauls["area"] / hauls.groupby(["district", "stratum"])["area"].transform("median")
-    advice = "Check that they are in square nautical miles."
-    for role, values, factor in (
-        ("swept", hauls["swept"], UNLIKE_TOWS),
-        ("area", relative, UNLIKE_AREAS),
-    ):
-        warn_of_odd_years(raw.table, role, values.to_numpy(), hauls["year"], factor, advice)
-    return hauls.assign(retow=hauls["type"].isin(retow_types))
+    hauls["retow"] = hauls["type"].isin(retow_types)
+    checks.check_hauls(Records(raw.table, hauls), unit=KM2["nmi2"])
+    return hauls
 
 
 def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> pd.DataFrame:
@@ -114,15 +119,15 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
         wanted["shell"] = ("shell_condition",)
     if any(category.mature is not None for category in spec.categories.values()):
         wanted["clutch"] = ("clutch_size",)
-    raw = run.read(spec, spec.specimens, wanted, {role: _HAULS[role] for role in _STRATUM})
+    raw = run.read(spec, spec.specimens, wanted, {role: _HAULS[role] for role in STRATUM})
     ids = pd.Series(raw.labels("haul", needed=True))
     crab = pd.DataFrame(
         {
             "haul": pd.Index(hauls["id"]).get_indexer(ids),
             "sex": pd.Categorical(raw.coded("sex", spec.sexes, f"{_KEY}.sexes")),
-            "size": raw.sizes(weighed=True),
+            "size": raw.numbers("size", positive=True),
             "weight": raw.numbers("weight") * _GRAM,
-            "crab": raw.numbers("sampling_factor", needed=True, positive=True),
+            "crab": raw.numbers("sampling_factor", needed=True),
         }
     )
     left_out = ids.isin(others.labels("haul") if (others := towed.others) else ()).to_numpy()
@@ -131,28 +136,21 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
         "haul",
         f"this crab's haul is not in {towed.file}. Add the haul, or correct the number.",
     )
+    crab["year"] = hauls["year"].to_numpy()[crab["haul"]]
     if "year" in raw:
-        differs = (raw.years() != hauls["year"].to_numpy()[crab["haul"]]) & ~left_out
+        differs = (raw.years() != crab["year"].to_numpy()) & ~left_out
         raw.refuse(differs, "year", f"its haul has another year in {towed.file}. Correct one.")
-    for role in (role for role in ("district", "stratum") if role in raw):
-        # A mistyped name makes a stratum of its own, and so counts that area twice.
-        differs = raw.labels(role) != towed.labels(role)[crab["haul"]]
-        message = f"its haul has another {role} in {towed.file}, and that one is used. Correct one."
-        raw.warn("stratum-name", differs & ~left_out, role, message)
     if "shell" in raw:
         crab["shell"] = pd.Categorical(raw.coded("shell", spec.shells, f"{_KEY}.shells"))
     if "clutch" in raw:
         crab["clutch"] = raw.numbers("clutch")
     if others:
         crab = raw.drop(crab, left_out, "from a haul that 'where' leaves out")
-    raw.check_crab(crab.assign(year=hauls["year"].to_numpy()[crab["haul"]]))
+    checks.check_crab(Records(raw.table, crab), towed.table)
+    checks.warn_of_no_sex(Records(raw.table, crab))
     crab = raw.drop(crab, ~crab["sex"].isin(["male", "female"]), "neither male nor female")
-    for lacking, role, effect in (
-        (crab["size"].isna(), "size", "is left out"),
-        (crab["weight"].isna() & crab["size"].notna(), "weight", "adds nothing to the biomass"),
-    ):
-        raw.warn("odd-record", raw.marks(crab.index[lacking]), role, f"with no value, it {effect}.")
-    crab = raw.drop(crab, crab["size"].isna(), "no size").fillna({"weight": 0.0})
+    raw.log.count(raw.file, "no size", crab["size"].isna().sum())
+    crab = checks.measured(Records(raw.table, crab), "size").fillna({"weight": 0.0})
     if "clutch" in crab:
         unknown = crab.index[(crab["sex"] == "female") & crab["clutch"].isna()]
         message = "with no clutch, this female is in no category of maturity."
@@ -188,26 +186,8 @@ def _usable(
         kept = raw.drop(kept, empty[kept.index], "no crab, in a stratum of occupied stations")
     if kept.empty:
         raise InputError(f"{raw.table.name}: no haul is left. Check the strata and the specimens.")
-    areas = kept.groupby(_STRATUM)["area"].transform("first")
-    message = "this stratum has another area in an earlier row of this year. Correct one."
-    raw.refuse(raw.marks(kept.index[kept["area"] != areas]), "area", message)
-    first_tows = kept[~kept["retow"]]
-    types = first_tows.groupby(["year", "station"])["type"].transform("nunique")
-    message = "this station has tows of two types, which are averaged. Name any 'retows'."
-    raw.warn("odd-record", raw.marks(first_tows.index[types > 1]), "haul_type", message)
+    checks.check_areas(Records(raw.table, kept))
     return kept
-
-
-def _stations(hauls: pd.DataFrame, sex: str, spec: SurveyStep) -> pd.DataFrame:
-    """The hauls that count for one sex. Each has its station, and what a crab in it stands for."""
-    station = [*_STRATUM, "station"]
-    retowed = hauls.groupby(station)["retow"].transform("any")
-    replaces = bool(spec.retows and spec.retows.replace_for == sex)
-    used = hauls[hauls["retow"] == (retowed & replaces)]
-    used = used.assign(place=used.groupby(station).ngroup())
-    per_area = 1 / used["swept"] / used.groupby("place")["swept"].transform("size")
-    stations = used.groupby(_STRATUM)["place"].transform("nunique")
-    return used.assign(per_area=per_area, expansion=per_area * used["area"] / stations, n=stations)
 
 
 def _size_groups(run: Run, spec: SurveyStep) -> pd.DataFrame | None:
@@ -254,38 +234,30 @@ def _in_category(
     return sex, within.to_numpy()
 
 
-def _expanded(crab: pd.DataFrame, hauls: pd.DataFrame) -> pd.DataFrame:
-    columns = hauls[["year", "district", "place", "per_area", "expansion"]]
-    return crab[["haul", "size", "weight", "crab"]].join(columns, on="haul", how="inner")
-
-
 def _estimates(crab: pd.DataFrame, hauls: pd.DataFrame) -> pd.DataFrame:
-    """Strata add to districts, and districts to the region. A station with no crab is a zero."""
-    places, density = hauls["place"].max() + 1, crab["crab"] * crab["per_area"]
-    densities = np.column_stack(
-        [np.bincount(crab["place"], x, places) for x in (density * crab["weight"], density)]
-    )
-    measured, strata = np.bincount(crab["place"], minlength=places), []
-    for (year, district, _), own in hauls.groupby(_STRATUM):
-        stations = own["place"].unique()
-        total, variance = stratum_total(densities[stations], own["area"].iloc[0])
-        strata.append((year, district, len(own), measured[stations].sum(), *total, *variance))
-    sums = ["hauls", "measured", "biomass", "numbers", "biomass_cv", "numbers_cv"]
-    parts = pd.DataFrame(strata, columns=["year", "district", *sums])
-    both = pd.concat([parts, parts.assign(district=REGION)])
-    found = both.groupby(["year", "district"], as_index=False).sum()
-    for name in ("biomass", "numbers"):  # until here, the CV's column has held the variance
-        found[f"{name}_cv"] = (np.sqrt(found[f"{name}_cv"]) / found[name]).fillna(0.0)
-    return found[
-        ["year", "district", "hauls", "measured", "biomass", "biomass_cv", "numbers", "numbers_cv"]
-    ]
-
-
-def _warn_of_thin_strata(run: Run, hauls: pd.DataFrame) -> None:
-    for stratum, own in hauls[hauls["n"] == 1].groupby("stratum"):
-        message = (
-            "has one station in {}, which adds no variance, so the CV is too low. Check that "
-            "haul's stratum and district, as a mistyped one would count its area twice."
+    """Strata add to districts, and districts to the region."""
+    haul = hauls.index.get_indexer(crab["haul"])
+    tonnes = np.bincount(haul, crab["crab"] * crab["weight"], len(hauls))
+    numbers = np.bincount(haul, crab["crab"], len(hauls))
+    measured = np.bincount(haul, minlength=len(hauls))
+    totals = stratum_totals(hauls, np.column_stack([tonnes, numbers]), measured)
+    strata_of: dict[tuple[int, str], list[Total]] = {}
+    for (year, district, _), total in totals.items():
+        for region in (district, REGION):
+            strata_of.setdefault((year, region), []).append(total)
+    rows = []
+    for year, district in sorted(strata_of):
+        total = Total.of(strata_of[year, district])
+        rows.append(
+            {
+                "year": year,
+                "district": district,
+                "hauls": total.hauls,
+                "measured": total.measured,
+                "biomass": total.amounts[0],
+                "biomass_cv": total.cvs[0],
+                "numbers": total.amounts[1],
+                "numbers_cv": total.cvs[1],
+            }
         )
-        name = str(stratum).replace("{", "{{").replace("}", "}}")
-        run.warn_of_rows("thin-sample", "survey", own, f"stratum {name} {message}")
+    return pd.DataFrame(rows)

@@ -46,8 +46,7 @@ def test_by_hand(cli):
     ("name", "old", "new", "phrases"),
     [
         ("crab.csv", "5,M", "6,M", ["line 6", "haul '6'", "is not in hauls.csv"]),
-        ("crab.csv", "5,M,100", "5,M,", ["line 6", "not a crab's length"]),
-        ("crab.csv", "5,M", "5,", ["line 6", "is not a sex"]),
+        ("crab.csv", "5,M,100", "5,M,0", ["line 6", "not a crab's length"]),
         ("crab.csv", "5,M", "5,boy", ["'boy' is not a sex"]),
         ("hauls.csv", "2020,3", "2020,2", ["line 4", "repeated"]),
         ("hauls.csv", "5,2,D", "5,7,D", ["'7' is not in strata.csv"]),

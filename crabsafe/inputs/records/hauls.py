@@ -7,28 +7,27 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import gap_reason
-from crabsafe.inputs.records.measures import KM, KM2, UNLIKE_AREAS, UNLIKE_TOWS, measure, with_units
-from crabsafe.inputs.records.overlap import check_overlap
-from crabsafe.inputs.records.retows import settle_retows
+from crabsafe.inputs.records.checks import TOWS, Records, check_areas, check_files, check_hauls
+from crabsafe.inputs.records.measures import KM, KM2, measure, with_units
+from crabsafe.inputs.records.retows import RETOW, settle_retows
 from crabsafe.inputs.records.roles import index_rows, read_records
-from crabsafe.inputs.records.specimens import HAUL_IDS, Crab, read_crab, specimen_table
+from crabsafe.inputs.records.specimens import HAUL_IDS, read_crab, specimen_table
 from crabsafe.inputs.spec.schema.samples import AreaSwept, HaulRecords, SpecimenFile
 from crabsafe.inputs.tables.columns import Columns, label
-from crabsafe.inputs.tables.crab_size import allometry_warnings, warn_of_odd_years
+from crabsafe.inputs.tables.crab_size import allometry_warnings
 from crabsafe.inputs.tables.species import species_in
 from crabsafe.inputs.tables.table import YEAR_NAMES
 from crabsafe.seasons import span
-from crabsafe.series import Floats, Hauls
+from crabsafe.series import Hauls
 
 _STRATUM = ("stratum", "strata", "stratum code", "stratum name")
 _CRABPACK_AREAS = ("AREA_SWEPT", "TOTAL_AREA")  # both in square nautical miles
-# What a tow can be, in km or km2; and how many times larger or smaller than the usual one.
-_POSSIBLE = {"width": (1e-3, 0.1, 4), "distance": (0.02, 30, 20), "swept": (2e-5, 3, 30)}
 
 
 def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
@@ -41,56 +40,69 @@ def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
         {"stratum": _STRATUM, "area": with_units(("area", "stratum area", "total area"), KM2)},
         {"year": YEAR_NAMES},
     )
-    hauls = _haul_table(files, spec.hauls, spec.hauls.file in names)
+    table = _haul_table(files, spec.hauls, spec.hauls.file in names)
     # A crab from a haul that the spec left out is dropped. One from an unknown haul is an error.
     unfiltered = spec.hauls.model_copy(update={"where": {}})
-    every = _haul_table(files, unfiltered, False) if spec.hauls.where else hauls
+    every = _haul_table(files, unfiltered, False) if spec.hauls.where else table
     if spec.leave_out:
-        hauls = hauls.subset((~_left_out(hauls, spec, whole=True)).tolist())
-    parts, species, dated = [], set(), np.array(hauls.years("year"))
-    tables: list[Columns] = []
+        table = table.subset((~_left_out(table, spec, whole=True)).tolist())
+    hauls = _hauls(table)
+    parts, species, measured = [], set[str](), set[int]()
     for source in spec.specimens.each:
-        table = specimen_table(files, source)
-        position = _join(table, source, hauls, every, spec)
+        specimens = specimen_table(files, source, table.headers["stratum"])
+        position = _join(specimens, source, table, every, spec)
         if (position < 0).any():
-            table = table.subset((position >= 0).tolist())
-        position = position[position >= 0]
-        parts.append(read_crab(table, source, spec, position, dated[position]))
-        species |= set(species_in(table))
-        _warn_of_other_species(table, tables)
-        tables.append(table)
-    check_overlap(parts, names, hauls)
-    crab = Crab.joined(parts)
-    if spec.weight and np.isfinite(crab.length).any():
+            specimens = specimens.subset((position >= 0).tolist())
+            position = position[position >= 0]
+        parts.append(read_crab(specimens, source, spec, position, hauls))
+        species |= set(species_in(specimens))
+        measured |= set(hauls.rows["year"][np.unique(position)])
+    check_files(parts, table)
+    crab = pd.concat([part.rows for part in parts])
+    if spec.weight and crab["size"].notna().any():
         files.warnings += allometry_warnings(spec.weight, "survey.area_swept.weight")
-    measured = set(np.array(hauls.years("year"))[crab.haul].tolist())
     hauls, crab = settle_retows(hauls, crab, spec, species)
 
-    year, strata = np.array(hauls.years("year")), hauls.labels("stratum")
-    years = _survey_years(files, spec, set(year.tolist()), measured)
-    crabpack = (hauls.headers.get("swept"), strata_table.headers["area"]) == _CRABPACK_AREAS
+    years = _survey_years(files, spec, set(hauls.rows["year"]), measured)
+    crabpack = (table.headers.get("swept"), strata_table.headers["area"]) == _CRABPACK_AREAS
     usual = "nmi2" if crabpack and not (spec.hauls.swept_unit or spec.strata.area_unit) else None
-    areas = _areas(strata_table, spec.strata.area_unit or usual, hauls, years)
+    areas = _areas(strata_table, spec.strata.area_unit or usual, hauls.table, years)
+    tows = _tows(hauls.table, spec.hauls, usual)
+    check_hauls(hauls._replace(rows=hauls.rows.join(tows)))
     known = list(dict.fromkeys(strata_table.labels("stratum")))
-    chosen = crab.factor != 0
-    named = hauls.labels("station") if "station" in hauls else [""] * len(year)
     return Hauls(
         years=years,
-        year=year,
-        stratum=strata,
-        station=[
-            f"haul on line {i}" if gap_reason(s) else s
-            for i, s in zip(hauls.lines, named, strict=True)
-        ],
-        swept_km2=_swept(hauls, spec.hauls, usual),
-        specimen_haul=crab.haul[chosen],
-        specimen_length=crab.length[chosen],
-        sampling_factor=crab.factor[chosen],
-        catch_weight=crab.weight[chosen],
+        year=hauls.rows["year"].to_numpy(),
+        stratum=hauls.rows["stratum"].tolist(),
+        station=hauls.rows["station"].tolist(),
+        swept_km2=tows.prod(axis=1).to_numpy(),
+        specimen_haul=crab["haul"].to_numpy(),
+        specimen_length=crab["size"].to_numpy(),
+        sampling_factor=crab["crab"].to_numpy(),
+        catch_weight=crab["weight"].to_numpy(),
         stratum_km2=areas,
         groups={name: _members(name, items, known) for name, items in spec.groups.items()}
         or {"all": known},
     )
+
+
+def _hauls(table: Columns) -> Records:
+    """A haul with no station is one of its own."""
+    named = table.labels("station") if "station" in table else [""] * len(table.lines)
+    stations = [
+        f"haul on line {line}" if gap_reason(name) else name
+        for line, name in zip(table.lines, named, strict=True)
+    ]
+    rows = pd.DataFrame(
+        {
+            "year": table.years("year"),
+            "district": "",
+            "stratum": table.labels("stratum"),
+            "station": stations,
+            "type": table.labels("haul_type") if "haul_type" in table else "",
+        }
+    )
+    return Records(table, rows.assign(retow=rows["type"] == RETOW))
 
 
 def _haul_table(files: Files, source: HaulRecords, with_crab: bool) -> Columns:
@@ -123,26 +135,14 @@ def _haul_table(files: Files, source: HaulRecords, with_crab: bool) -> Columns:
     return table.subset([first.setdefault(row, i) == i for i, row in enumerate(rows)])
 
 
-def _swept(hauls: Columns, spec: HaulRecords, usual_unit: str | None) -> Floats:
-    swept = np.ones(len(hauls.lines))
-    for role, (low, high, factor) in _POSSIBLE.items():
+def _tows(hauls: Columns, spec: HaulRecords, usual_unit: str | None) -> pd.DataFrame:
+    """The area swept, or else its distance and width, in km2 or km."""
+    found = {}
+    for role in TOWS:
         if role in hauls:
             unit = getattr(spec, f"{role}_unit") or usual_unit
-            values = measure(hauls, role, KM2 if role == "swept" else KM, unit)
-            odd = np.abs(np.log(values / np.median(values))) > np.log(factor)
-            impossible = (values < low) | (values > high)
-            hauls.warn(
-                "odd-record",
-                np.flatnonzero(impossible if impossible.any() else odd),
-                role,
-                "this is far from that of a survey's tow, and the estimate depends on it. Check "
-                "it, and its unit.",
-            )
-            if not impossible.any():
-                advice = "Check their unit, unless the tows were really different."
-                warn_of_odd_years(hauls, role, values, hauls.years("year"), UNLIKE_TOWS, advice)
-            swept *= values
-    return swept
+            found[role] = measure(hauls, role, KM2 if role == "swept" else KM, unit)
+    return pd.DataFrame(found)
 
 
 def _areas(
@@ -151,18 +151,12 @@ def _areas(
     """By year and stratum. A stratum with one area has it in every year."""
     names, sizes = table.labels("stratum"), measure(table, "area", KM2, unit, positive=False)
     dated = table.years("year") if "year" in table else [0] * len(names)
+    rows = pd.DataFrame({"year": dated, "district": "", "stratum": names, "area": sizes})
+    check_areas(Records(table, rows))
     given: dict[str, dict[int, float]] = {}
-    for row, (name, year, size) in enumerate(zip(names, dated, sizes.tolist(), strict=True)):
-        if given.setdefault(name, {}).setdefault(year, size) != size:
-            raise InputError(
-                f"{table.place(row)}: this stratum is repeated, with another area. If the areas "
-                "are by year, name that column with 'columns.year'; if not, choose with 'where'."
-            )
+    for name, year, size in zip(names, dated, sizes.tolist(), strict=True):
+        given.setdefault(name, {})[year] = size
     by_year = any(len(own) > 1 for own in given.values())
-    if by_year:
-        usual = {name: np.median(list(own.values())) or np.inf for name, own in given.items()}
-        relative = sizes / [usual[name] for name in names]
-        warn_of_odd_years(table, "area", relative, dated, UNLIKE_AREAS, "Check their unit.")
     areas = {
         (year, name): own[year] if by_year else next(iter(own.values()))
         for name, own in given.items()
@@ -244,24 +238,6 @@ def _join(
             f"'leave_out: [{', '.join(f'{{{haul}}}' for haul in listed)}]'."
         )
     return np.maximum(position, -1)
-
-
-def _warn_of_other_species(table: Columns, earlier: list[Columns]) -> None:
-    """Only under the same header, since one file may have a code where another has a name."""
-    for other in earlier:
-        own, theirs = species_in(table), species_in(other)
-        if (
-            own
-            and theirs
-            and own != theirs
-            and table.headers["species"] == other.headers["species"]
-        ):
-            table.warn_of_file(
-                "several-species",
-                f"its species is {quote(own[0])}, and that of {other.name} is {quote(theirs[0])}. "
-                "They are pooled. If that is not meant, remove one file.",
-            )
-            return
 
 
 def _survey_years(files: Files, spec: AreaSwept, towed: set[int], measured: set[int]) -> list[int]:

@@ -11,8 +11,6 @@ from crabsafe.units import TONNES_PER_LB
 KM = {"km": 1.0, "m": 1e-3, "nmi": 1.852, "ft": 0.3048e-3}
 KM2 = {"km2": 1.0, "nmi2": 1.852**2, "ha": 0.01}
 TONNES = {"g": 1e-6, "kg": 1e-3, "t": 1.0, "lb": TONNES_PER_LB}
-UNLIKE_TOWS = 1.6  # times, in a whole year; a nautical mile is 1.852 km
-UNLIKE_AREAS = 3  # a square one is 3.43 square km
 _SPELLINGS = {
     "km2": ("km2", "sqkm", "sq km"),
     "nmi2": ("nmi2", "nm2", "sqnm", "sq nm", "sq nmi"),

@@ -16,15 +16,15 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import bare, gap_reason
+from crabsafe.inputs.records.checks import Records, is_copied, warn_of_copies
 from crabsafe.inputs.records.roles import Names, wanted_columns
 from crabsafe.inputs.spec.schema.samples import RecordsSpec
-from crabsafe.inputs.tables.columns import Columns, label, likewise
-from crabsafe.inputs.tables.crab_size import warn_if_not_in_grams, warn_if_not_in_mm
+from crabsafe.inputs.tables.columns import Columns, label
+from crabsafe.inputs.tables.crab_size import warn_if_not_in_mm
 from crabsafe.inputs.tables.dates import read_dates
 from crabsafe.inputs.tables.filters import where
 from crabsafe.inputs.tables.species import SPECIES_NAMES, several_species
 from crabsafe.inputs.tables.table import Wanted, read_table
-from crabsafe.seasons import span
 from crabsafe.series import Floats
 
 Mask = NDArray[np.bool_]
@@ -157,35 +157,22 @@ class Raw:
         return pd.Series(pd.to_datetime(days, errors="coerce")[positions])
 
     def refuse(self, faulty: Mask, role: str | None, message: str) -> None:
-        if len(rows := np.flatnonzero(faulty)):
-            others = [f"{self.table.row_word} {self.table.lines[row]}" for row in rows[1:7]]
-            raise InputError(f"{self.table.place(rows[0], role)}: {message}{likewise(others)}")
+        self.table.refuse(np.flatnonzero(faulty), role, message)
 
     def warn(self, name: str, rows: Mask, role: str | None, message: str) -> None:
         self.table.warn(name, np.flatnonzero(rows).tolist(), role, message)
 
     def warn_of_copies(self, years: pd.Series) -> None:
-        """Two records may be alike, but not all of a year's, unless it was pasted in again.
-
-        years: indexed by position in the file.
-        """
-        rows = pd.DataFrame(self.table.cells).loc[years.index].assign(year=years)
-        copies = rows.value_counts(sort=False).groupby("year")
-        if again := [y for y, n in copies if len(n) >= _FEW_RECORDS and np.gcd.reduce([*n]) > 1]:
-            message = (
-                f"every record of {span(again)} is there more than once, and each copy is counted. "
-                "If two downloads overlap, remove one."
-            )
-            self.table.warn_of_file("counted-twice", message, again)
+        """years: indexed by position in the file."""
+        by_year = pd.DataFrame(self.table.cells).loc[years.index].groupby(years)
+        warn_of_copies(self.table, (year for year, own in by_year if is_copied(own, _FEW_RECORDS)))
 
     def check_crab(self, crab: pd.DataFrame) -> None:
-        """Slips in a whole year of measured crab. crab: year, size, and perhaps weight in t."""
+        """Slips in a whole year of a fishery's crab, or of chelae. crab: year and size."""
         self.warn_of_copies(crab["year"])
-        rows = crab.filter(["year", "size", "weight"]).reindex(range(len(self)), fill_value=0)
-        years, sizes = rows["year"].to_numpy(), rows["size"].to_numpy()
-        warn_if_not_in_mm(self.table, "size", sizes, sizes > 0, years)
-        if "weight" in rows:
-            warn_if_not_in_grams(self.table, "weight", rows["weight"].to_numpy(), sizes, years)
+        records = Records(self.table, crab)
+        sizes = records.in_file(crab["size"])
+        warn_if_not_in_mm(self.table, "size", sizes, sizes > 0, records.years)
 
     def drop(self, frame: pd.DataFrame, dropped: Any, rule: str) -> pd.DataFrame:
         """The frame's other rows. Its index is their position in the file."""

@@ -4,72 +4,73 @@ Stations in Bristol Bay are towed again once the female red king crab have molte
 females the retow replaces the first tow. For all other crab it is left out.
 """
 
-from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from crabsafe.errors import InputError
-from crabsafe.inputs.records.specimens import Crab
+from crabsafe.inputs.records.checks import Records
 from crabsafe.inputs.spec.schema.samples import AreaSwept
-from crabsafe.inputs.tables.columns import Columns
 
-_RETOW = "17"
+RETOW = "17"  # NMFS's type of haul
 _RED_KING_CRAB = {"69322", "921", "rkc", "red king crab", "paralithodes camtschaticus"}
+_STATION = ["year", "district", "station"]
+
+
+def tows_that_count(hauls: pd.DataFrame, retows_replace: bool) -> pd.Series:
+    """For a sex whose retows replace the station's first tow, or else are left out."""
+    retowed = hauls.groupby(_STATION)["retow"].transform("any")
+    return hauls["retow"] == (retowed & retows_replace)
 
 
 def settle_retows(
-    hauls: Columns, crab: Crab, spec: AreaSwept, species: Collection[str]
-) -> tuple[Columns, Crab]:
-    """The hauls that count, and their crab. species: as the files of crab name it, if they do."""
-    if "haul_type" not in hauls:
-        return hauls, crab
-    kinds = hauls.labels("haul_type")
-    if len(others := sorted(set(kinds) - {_RETOW})) > 1 and not spec.hauls.where:
-        hauls.warn_of_file(
+    hauls: Records, crab: pd.DataFrame, spec: AreaSwept, species: Collection[str]
+) -> tuple[Records, pd.DataFrame]:
+    """The hauls that count for the spec's sex, and their crab. species: as the files name it."""
+    table, tows = hauls
+    if len(others := sorted(set(tows["type"]) - {RETOW})) > 1 and not spec.hauls.where:
+        table.warn_of_file(
             "which-rows",
             f"hauls of the types {', '.join(others[:9])} are all used. To choose, "
-            f"give 'where: {{{hauls.headers['haul_type']}: [3, 17]}}'.",
+            f"give 'where: {{{table.headers['haul_type']}: [3, 17]}}'.",
         )
-    retow = np.array(kinds) == _RETOW
-    if not retow.any():
+    if not tows["retow"].any():
         return hauls, crab
+    replaces = _retows_replace(hauls, spec, species)
+    kept = tows_that_count(tows, replaces).to_numpy()
+    if replaces and spec.sex == "all":
+        of_females = _standing_for_all(tows, kept)[crab["haul"]]
+        of_others = _standing_for_all(tows, ~tows["retow"].to_numpy())[crab["haul"]]
+        scale = np.where(crab["sex"] == "female", of_females, of_others)
+        scaled = crab.assign(crab=crab["crab"] * scale, weight=crab["weight"] * scale)
+        return hauls, scaled[scale > 0]
+    position = np.cumsum(kept) - 1
+    crab = crab[kept[crab["haul"]]]
+    left = Records(table.subset(kept.tolist()), tows[kept].reset_index(drop=True))
+    return left, crab.assign(haul=position[crab["haul"]])
+
+
+def _standing_for_all(hauls: pd.DataFrame, used: np.ndarray) -> np.ndarray:
+    """A station's hauls are averaged, so those that count for one sex must stand for them all."""
+    share_used = hauls.assign(used=used).groupby(_STATION)["used"].transform("mean")
+    return np.divide(1, share_used.to_numpy(), out=np.zeros(len(used)), where=used)
+
+
+def _retows_replace(hauls: Records, spec: AreaSwept, species: Collection[str]) -> bool:
     usual = "replace" if set(species) <= _RED_KING_CRAB else "leave-out"
     replaces = spec.sex != "male" and (spec.retows or usual) == "replace"
-    if not spec.retows:
-        hauls.warn(
-            "assumed-setting",
-            np.flatnonzero(retow),
-            "haul_type",
+    if replaces and "station" not in hauls.table:
+        raise InputError(
+            f"{hauls.table.name} has retows and no column 'station'. Name it with "
+            "'columns.station', or set 'retows: leave-out'."
+        )
+    if not spec.retows and replaces:
+        message = (
             "for females, a retow replaces the station's first tow, as for Bristol Bay red king "
             "crab. For another stock, set 'retows: leave-out'."
-            if replaces
-            else "retows are left out.",
         )
-    kept, scale = ~retow, np.ones(len(crab.haul))
-    if replaces:
-        if "station" not in hauls:
-            raise InputError(
-                f"{hauls.name} has retows and no column 'station'. Name it with 'columns.station', "
-                "or set 'retows: leave-out'."
-            )
-        stations = list(zip(hauls.years("year"), hauls.labels("station"), strict=True))
-        retowed = {station for station, again in zip(stations, retow, strict=True) if again}
-        kept = retow | np.array([station not in retowed for station in stations])
-        if spec.sex == "all":
-            # A station's hauls are averaged, so each sex is scaled up to stand for all of them.
-            towed, shares = Counter(stations), []
-            for used in (kept, ~retow):
-                own = Counter(s for s, counts in zip(stations, used, strict=True) if counts)
-                shares.append(used * np.array([towed[s] / max(own[s], 1) for s in stations]))
-            scale = np.where(crab.sex == "female", shares[0][crab.haul], shares[1][crab.haul])
-            kept = np.ones_like(kept)
-    scale = scale * kept[crab.haul]
-    moved = replace(
-        crab,
-        haul=(np.cumsum(kept) - 1)[crab.haul],
-        factor=np.where(scale > 0, crab.factor * scale, 0.0),
-        weight=crab.weight * scale,
-    )
-    return hauls.subset(kept.tolist()), moved
+        hauls.warn("assumed-setting", hauls.rows["retow"], "haul_type", message)
+    elif not spec.retows:
+        hauls.warn("assumed-setting", hauls.rows["retow"], "haul_type", "retows are left out.")
+    return replaces

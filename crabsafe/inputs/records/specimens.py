@@ -1,21 +1,28 @@
 """A survey's file of crab: a row for each crab measured, or for each haul's catch weight."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from crabsafe.errors import InputError, quote
+from crabsafe.errors import InputError, MissingColumn, quote
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import gap_reason
+from crabsafe.inputs.records.checks import (
+    Records,
+    check_catch_weights,
+    check_crab,
+    measured,
+    warn_of_no_sex,
+)
 from crabsafe.inputs.records.measures import TONNES, measure, stated_unit, with_units
-from crabsafe.inputs.records.roles import read_records
+from crabsafe.inputs.records.roles import Names, wanted_columns
 from crabsafe.inputs.spec.schema.samples import AreaSwept, SpecimenFile
 from crabsafe.inputs.tables.columns import Columns, label
-from crabsafe.inputs.tables.crab_size import check_lengths, warn_of_odd_years
 from crabsafe.inputs.tables.lengths import LENGTH_NAMES
 from crabsafe.inputs.tables.species import SPECIES_NAMES, several_species
-from crabsafe.inputs.tables.table import YEAR_NAMES, simplify
+from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table, simplify
 from crabsafe.series import Floats
 
 HAUL_IDS = {
@@ -33,26 +40,11 @@ _SEX_HINT = (
     "Write male or 1, female or 2, or unknown; or give the specimens their own codes, as in "
     "'sex_codes: {male: 11, female: 12}'."
 )
-_UNLIKE_WEIGHTS = 100  # times; a year in g among kg is 1,000 times off
 
 
-@dataclass(frozen=True)
-class Crab:
-    """A value for each row. The fields are those of `Hauls`."""
-
-    haul: Any
-    sex: Any
-    length: Floats
-    factor: Floats  # 0 for a crab that is not chosen
-    weight: Floats
-
-    @classmethod
-    def joined(cls, parts: list["Crab"]) -> "Crab":
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
-
-
-def specimen_table(files: Files, source: SpecimenFile) -> Columns:
-    usual = {
+def specimen_table(files: Files, source: SpecimenFile, stratum: str) -> Columns:
+    """stratum: the header of that column among the hauls, which the crab's is held against."""
+    usual: dict[str, Sequence[str]] = {
         **HAUL_IDS,
         "year": YEAR_NAMES,
         "species": SPECIES_NAMES,
@@ -64,19 +56,23 @@ def specimen_table(files: Files, source: SpecimenFile) -> Columns:
         "weight": with_units(("weight", "wt", "catch", "catch weight", "crab"), TONNES)[:-1],
         "count": ("number fish", "crab num", "count", "number"),
     }
-    by_weight = {"weight", "count"} & set(source.columns)
-    problems: list[str] = []
-    for role in ("weight",) if by_weight else ("length", "weight"):
-        named = usual | (catch if role == "weight" else {})
-        try:
-            table = read_records(files, source, {role: named.pop(role)}, named)
-            break
-        except InputError as error:
-            if "has no column" not in error.problems[0]:
-                raise
-            problems = problems or error.problems
+    checked = {"stratum": Wanted([stratum], "", required=False, only_checked=True)}
+
+    def read(role: str, names: Names) -> Columns:
+        others = {other: each for other, each in names.items() if other != role}
+        wanted = wanted_columns(source, {role: names[role]}, others)
+        return read_table(files, source, wanted | checked)
+
+    if {"weight", "count"} & set(source.columns):
+        table = read("weight", usual | catch)
     else:
-        raise InputError(*problems)
+        try:
+            table = read("length", usual)
+        except MissingColumn as no_length:
+            try:
+                table = read("weight", usual | catch)
+            except MissingColumn:
+                raise no_length from None
     if problem := several_species(table, [f"where.{name}" for name in source.where]):
         raise InputError(
             f"{table.name} {problem}. If that column gives the sex, name it with 'columns.sex'."
@@ -84,42 +80,37 @@ def specimen_table(files: Files, source: SpecimenFile) -> Columns:
     return table
 
 
-def read_crab(table: Columns, source: SpecimenFile, spec: AreaSwept, haul: Any, years: Any) -> Crab:
-    """haul: each row's position among the hauls. years: each row's."""
-    unknown = np.full(len(haul), np.nan)
+def read_crab(
+    table: Columns, source: SpecimenFile, spec: AreaSwept, haul: Any, hauls: Records
+) -> Records:
+    """The crab of the spec's sex. haul: each row's position among the hauls."""
     weighed = "weight" in table
-    factor = _counts(table) if weighed else _sampling_factors(table, source)
-    sexes = np.full(len(haul), "", object)
-    if "sex" in table and (spec.sex != "all" or source.sex_codes):
-        sexes = _sexes(table, source, factor)
-    elif "sex" in table:
-        sexes = np.array([_SEXES.get(name, "") for name in table.labels("sex")], object)
-    elif spec.sex != "all" and (not weighed or "sex" in spec.model_fields_set):
-        raise InputError(
-            f"{table.name} has no column 'sex'. Name it with 'columns.sex', or set 'sex: all'."
-        )
-    elif spec.sex != "all":
-        table.warn_of_file(
-            "assumed-setting",
-            "it gives catch weights with no sex or length, so the estimate is of all "
-            "the crab in its rows. Confirm that with 'sex: all'.",
-        )
+    rows = pd.DataFrame(
+        {
+            "haul": haul,
+            "year": hauls.rows["year"].to_numpy()[haul],
+            "crab": _counts(table) if weighed else _sampling_factors(table, source),
+            "sex": pd.Categorical(_sexes(table, source, spec)),
+            "size": np.nan if weighed else table.numbers("length"),
+            "weight": _catch_weights(table, source, spec) if weighed else np.nan,
+        }
+    )
     if "sex" in table and spec.sex != "all":
-        if unsexed := np.count_nonzero((sexes == "unsexed") & (factor != 0)):
+        warn_of_no_sex(Records(table, rows))
+        if unsexed := np.count_nonzero((rows["sex"] == "unsexed") & (rows["crab"] != 0)):
             table.warn_of_file("which-rows", f"unsexed crab are left out ({unsexed:,} in all).")
-        factor = np.where(sexes == spec.sex, factor, 0.0)
+        rows = rows[rows["sex"] == spec.sex]
+    crab = Records(table, rows)
+    check_crab(crab, hauls.table)
     if weighed:
-        weights = _catch_weights(table, source, spec)
-        each = weights / np.where(factor > 0, factor, np.inf) if "count" in table else weights
-        warn_of_odd_years(table, "weight", each, years, _UNLIKE_WEIGHTS, "Check their unit.")
-        return Crab(haul, sexes, unknown, factor, weights)
+        check_catch_weights(crab)
+        return Records(table, rows[rows["crab"] != 0])
     if not spec.weight:
         raise InputError(
             f"{table.name} gives lengths, which need a weight at length. Give 'weight', or "
             "--weight."
         )
-    check_lengths(table, length := table.numbers("length"), factor > 0, years)
-    return Crab(haul, sexes, length, factor, unknown)
+    return Records(table, measured(crab, "length"))
 
 
 def _counts(table: Columns) -> Floats:
@@ -141,30 +132,38 @@ def _sampling_factors(table: Columns, source: SpecimenFile) -> Floats:
         raise InputError(
             f"{table.name} has a sampling factor. Remove the spec's 'sampling_factor'."
         )
-    factor = table.numbers("sampling_factor", required=True)
-    table.warn(
-        "odd-record",
-        np.flatnonzero((factor > 0) & (factor < 0.99)),
-        "sampling_factor",
-        "a sampling factor is crab caught over crab measured, so it can't be under 1. Check it.",
-    )
-    return factor
+    return table.numbers("sampling_factor", required=True)
 
 
-def _sexes(table: Columns, source: SpecimenFile, factor: Floats) -> Any:
+def _sexes(table: Columns, source: SpecimenFile, spec: AreaSwept) -> list[str]:
+    """Each row's, or "" where it has none."""
+    if "sex" not in table:
+        _check_all_are_meant(table, spec)
+        return [""] * len(table.lines)
     codes = {label(code): sex for sex, own in source.sex_codes.items() for code in own} or _SEXES
+    matters = spec.sex != "all" or source.sex_codes
 
     def sex(cell: str) -> str:
-        """A blank stays blank, since a row that stands for an empty haul has no sex."""
-        if label(cell) not in codes and not gap_reason(label(cell)):
+        if matters and label(cell) not in codes and not gap_reason(label(cell)):
             hint = "Add it to 'sex_codes'." if source.sex_codes else _SEX_HINT
             raise ValueError(f"{quote(cell)} is not a sex. {hint}")
         return codes.get(label(cell), "")
 
-    sexes = np.array(table.convert("sex", sex), object)
-    for row in np.flatnonzero((sexes == "") & (factor > 0))[:1]:
-        raise InputError(f"{table.place(row, 'sex')}: a blank is not a sex. {_SEX_HINT}")
-    return sexes
+    return table.convert("sex", sex)
+
+
+def _check_all_are_meant(table: Columns, spec: AreaSwept) -> None:
+    if spec.sex == "all":
+        return
+    if "weight" not in table or "sex" in spec.model_fields_set:
+        raise InputError(
+            f"{table.name} has no column 'sex'. Name it with 'columns.sex', or set 'sex: all'."
+        )
+    table.warn_of_file(
+        "assumed-setting",
+        "it gives catch weights with no sex or length, so the estimate is of all "
+        "the crab in its rows. Confirm that with 'sex: all'.",
+    )
 
 
 def _catch_weights(table: Columns, source: SpecimenFile, spec: AreaSwept) -> Floats:

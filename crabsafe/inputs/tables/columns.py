@@ -83,6 +83,12 @@ class Columns:
         column = f", column {quote(self.headers[role])}" if role else ""
         return f"{self.name}, {self.row_word} {self.lines[row]}{column}"
 
+    def refuse(self, rows: Iterable[int], role: str | None, message: str) -> None:
+        """One error, at the first of the rows, if there are any."""
+        if found := list(rows):
+            others = [f"{self.row_word} {self.lines[row]}" for row in found[1:7]]
+            raise InputError(f"{self.place(found[0], role)}: {message}{likewise(others)}")
+
     def warn(self, name: str, rows: Iterable[int], role: str | None, message: str) -> None:
         """One warning, at the first of the rows."""
         if found := list(rows):

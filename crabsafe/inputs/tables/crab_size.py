@@ -48,23 +48,25 @@ def warn_of_odd_years(
         table.warnings.append(Caution("unit", message, where=table.place(row, role), years=odd))
 
 
-def check_lengths(table: Columns, length: Floats, counted: Any, years: Any) -> None:
-    """Of the column 'length'. counted: which rows stand for any crab. years: of each row."""
-    header, years = table.headers["length"], np.asarray(years)
+def check_lengths(
+    table: Columns, length: Floats, counted: Any, years: Any, role: str = "length"
+) -> None:
+    """counted: which rows stand for any crab. years: of each row."""
+    header, years = table.headers[role], np.asarray(years)
     leave_out = f"leave such rows out with 'where: {{{header}: {{min: 1, max: {_USUAL_MM[1]}}}}}'"
     for row in np.flatnonzero(counted & ~((length > 0) & (length <= _LONGEST_MM)))[:1]:
         raise InputError(
-            f"{table.place(row, 'length')}: {quote(table.cells['length'][row])} is not a crab's "
+            f"{table.place(row, role)}: {quote(table.cells[role][row])} is not a crab's "
             f"length in mm. Correct it, or {leave_out}; those crab are then not counted."
         )
     table.warn(
         "odd-record",
         rows := np.flatnonzero(counted & (length > _USUAL_MM[1])),
-        "length",
+        role,
         f"a crab of {length[rows].max(initial=0):g} mm is larger than any of these species, and "
         f"weighs heavily in the estimate. Correct it, or {leave_out}.",
     )
-    warn_if_not_in_mm(table, "length", length, counted, years)
+    warn_if_not_in_mm(table, role, length, counted, years)
 
 
 def warn_if_not_in_mm(table: Columns, role: str, length: Floats, counted: Any, years: Any) -> None:

@@ -11,7 +11,7 @@ from unicodedata import normalize
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
-from crabsafe.errors import InputError, quote, suggest
+from crabsafe.errors import InputError, MissingColumn, quote, suggest
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import bare, tidy
 from crabsafe.inputs.spec.schema.base import Source
@@ -38,6 +38,7 @@ class Wanted(NamedTuple):
     key: str  # the spec key that names the column
     required: bool = True
     numeric: bool = False  # so its cells can show the file's decimal mark
+    only_checked: bool = False  # no result rests on it, so of two such columns the first will do
 
 
 @lru_cache(1024)
@@ -167,7 +168,7 @@ def _matches(header: list[str], names: Sequence[str]) -> list[int]:
 
 def _position(grid: Split, header: list[str], column: Wanted) -> int | None:
     found = _matches(header, column.names)
-    if len(found) > 1:
+    if len(found) > 1 and not column.only_checked:
         raise InputError(
             f"{grid.name}: columns {found[0] + 1} and {found[1] + 1} are both called "
             f"{quote(header[found[0]])}. Rename or remove one."
@@ -214,7 +215,7 @@ def _find_header(
     if not header or (failure and not hits):
         raise failure or InputError(f"{grid.name} is empty. Add a header and the data.")
     header = [] if private and hits < 2 else header  # it may be a row of data
-    raise InputError(
+    raise MissingColumn(
         *(
             f"{grid.name} has no column {quote(column.names[0])}. "
             f"{suggest(column.names[0], filter(None, header)) + ' ' if header else ''}"
