@@ -1,67 +1,124 @@
 """Warnings: what an author should act on. Each has a name that scripts and specs can rely on."""
 
-import re
 from collections.abc import Iterable
+from enum import Enum, auto
+from functools import partial
+from pathlib import PurePath, PureWindowsPath
 from typing import Any, Self
 
+
+class Work(Enum):
+    """What raises a warning. `check` does only the first."""
+
+    CHECK = auto()  # reading a stock, and its limits if they need no fit
+    FIT = auto()  # a fit, a bootstrap or a projection
+    RECORDS = auto()  # the steps from raw records
+    WRITING = auto()
+
+
 # docs/warnings.md says what each means. A name that has been released never changes.
-NAMES = (
-    # The new season
-    *("missing-row", "no-new-data", "stale-data", "carried-over", "no-verdict", "not-recorded"),
-    *("tac-above-limit", "catch-differs", "total-below-retained", "history-differs"),
-    "rounded-limit",
-    # What is read, and not used
-    *("unused-rows", "year-twice", "unused-block", "unused-setting", "replaced-block"),
-    *("unread-cells", "not-copied", "not-written", "author-text"),
-    # Data files
-    *("encoding", "footnote", "number-as-text", "which-column", "which-rows", "unit", "outlier"),
-    *("closed-season", "total-row", "incomplete-sum", "discounted-twice", "outside-bins"),
-    *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
-    # Hauls, crab and pots
-    *("impossible-crab", "odd-record", "assumed-setting", "no-specimens", "thin-sample"),
-    *("agency-fault", "typed-by-hand", "vessels-not-counted"),
-    # Surveys and means
-    *("zero-survey", "survey-gap", "no-cv", "smoother", "gap-in-mean", "preliminary-in-mean"),
-    *("catch-counted-as-zero", "catch-above-biomass"),
-    # The limits
-    *("zero-ofl", "bycatch-not-in-ofl", "ofl-below-bycatch", "control-rule", "level-c-rule"),
-    *("abc-above-maximum", "p-star", "fallback-mortality"),
-    *("abc-equals-ofl", "ofl-above-ceiling"),
-    *("nothing-withheld", "not-for-publication"),
-    # Models
-    *("not-converged", "local-optimum", "on-bound", "poorly-identified", "poor-fit"),
-    *("posterior", "saved-fit", "other-parameters", "wrong-fleet", "francis", "projection"),
-    "sd-collapsed",
-    # GMACS's files
-    *("gmacs-fault", "gmacs-version", "gmacs-pin", "gmacs-reading", "legal-is-mature"),
-)
-# `check` does none of the work that raises these, so it can't tell if accepting one is needless.
-OF_LATER_WORK = (
-    # A fit, a bootstrap or a projection
-    *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
-    *("poor-fit", "posterior", "saved-fit", "other-parameters", "francis", "projection"),
-    *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication"),
-    # Raw records
-    *("odd-record", "no-specimens", "thin-sample", "agency-fault", "typed-by-hand"),
-    "vessels-not-counted",
-    # Files that are written
-    *("not-recorded", "not-copied", "not-written", "author-text"),
-)
-_WHERE = re.compile(r"(.*?)(?:, sheet '.*?')?(?:, (?:line|row|value) (\d+)(?:[, ].*)?)?")
+RAISED_BY = {
+    Work.CHECK: (
+        # The new season
+        *("missing-row", "no-new-data", "stale-data", "carried-over", "no-verdict"),
+        *("tac-above-limit", "catch-differs", "total-below-retained", "history-differs"),
+        "rounded-limit",
+        # What is read, and not used
+        *("unused-rows", "year-twice", "unused-block", "unused-setting", "replaced-block"),
+        "unread-cells",
+        # Data files
+        *("encoding", "footnote", "number-as-text", "which-column", "which-rows", "unit"),
+        *("closed-season", "total-row", "incomplete-sum", "discounted-twice", "outside-bins"),
+        *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
+        *("outlier", "impossible-crab", "assumed-setting"),
+        # Surveys and means
+        *("zero-survey", "survey-gap", "smoother", "gap-in-mean", "preliminary-in-mean"),
+        *("catch-counted-as-zero", "catch-above-biomass"),
+        # The limits
+        *("bycatch-not-in-ofl", "ofl-below-bycatch", "control-rule", "level-c-rule", "p-star"),
+        *("abc-above-maximum", "abc-equals-ofl", "ofl-above-ceiling", "fallback-mortality"),
+        "nothing-withheld",
+        # Models, and GMACS's files
+        *("wrong-fleet", "gmacs-version", "gmacs-pin", "gmacs-reading"),
+    ),
+    Work.FIT: (
+        *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
+        *("poor-fit", "posterior", "saved-fit", "other-parameters", "francis", "projection"),
+        *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication"),
+    ),
+    Work.RECORDS: (
+        *("odd-record", "no-specimens", "thin-sample", "agency-fault", "typed-by-hand"),
+        "vessels-not-counted",
+    ),
+    Work.WRITING: ("not-recorded", "not-copied", "not-written", "author-text"),
+}
+NAMES = tuple(name for names in RAISED_BY.values() for name in names)
+
+
+class Place(str):
+    """Where something was written. As text: catch.csv, line 7, column 'retained'.
+
+    file: none for a key that --set gave. row_word: what that file calls a line.
+    cell: the column, in words. key: the dotted key of the spec. others: more rows like this one.
+    """
+
+    file: str | None
+    line: int | None
+    _parts: dict[str, Any]
+
+    def __new__(
+        cls,
+        file: str | PurePath | None,
+        line: int | None = None,
+        *,
+        sheet: str = "",
+        row_word: str = "line",
+        cell: str = "",
+        key: str = "",
+        others: int = 0,
+    ) -> Self:
+        row = f"{row_word} {line}" if line else ""
+        parts = (str(file), sheet and f"sheet {sheet}", row, cell, key)
+        text = f"--set {key}" if file is None else ", ".join(filter(None, parts))
+        self = super().__new__(cls, text + (f" (and {others:,} more)" if others else ""))
+        self.file = None if file is None else str(file)
+        self.line = line
+        self._parts = {
+            "file": file, "line": line, "sheet": sheet, "row_word": row_word, "cell": cell,
+            "key": key, "others": others,
+        }  # fmt: skip
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Place, **self._parts), ()
+
+    def changed(self, **changes: Any) -> "Place":
+        return Place(**(self._parts | changes))
+
+    @property
+    def file_name(self) -> str:
+        """Without its folder, on whichever system that was written."""
+        return PureWindowsPath(self.file or "").name
+
+
+NOWHERE = Place("")
 
 
 class Caution(str):
-    """A warning. As text, it is its place and then its message.
+    """A warning. As text: its place, what was found there, and the advice.
 
-    key: the dotted key of the spec that it is about. where: a file, and its line if there is one.
+    message: what was found. advice: what the author can do about it, which a chapter leaves out.
+    key: the dotted key of the spec that it is about. where: a `Place`, or a whole file.
     years: those that it is about. reason: the author's, if the spec accepts it.
-    footnote: the finding for a reader, where the author's has a word such as "row".
+    footnote: the finding for a reader, where the author's names a file, a key or a "row".
     """
 
     name: str
-    message: str
+    finding: str
+    advice: str
+    message: str  # both of those
     key: str
-    where: str
+    where: Place
     years: tuple[int, ...]
     reason: str | None
     footnote: str
@@ -71,44 +128,61 @@ class Caution(str):
         name: str,
         message: str,
         key: str = "",
-        where: str | None = "",
+        where: Place | str | PurePath | None = "",
         years: Iterable[int] = (),
         reason: str | None = None,
         footnote: str = "",
+        advice: str = "",
     ) -> Self:
         assert name in NAMES, name
-        self = super().__new__(cls, f"{where or key}: {message}" if where or key else message)
-        self.name, self.message, self.key, self.where = name, message, key, where or ""
-        self.years, self.reason = tuple(sorted(set(years))), reason
+        whole = f"{message} {advice}" if advice else message
+        self = super().__new__(cls, f"{where or key}: {whole}" if where or key else whole)
+        self.name = name
+        self.finding = message
+        self.advice = advice
+        self.message = whole
+        self.key = key
+        self.where = where if isinstance(where, Place) else Place(where or "")
+        self.years = tuple(sorted(set(years)))
+        self.reason = reason
         self.footnote = footnote
         return self
 
+    @property
+    def _parts(self) -> dict[str, Any]:
+        parts = vars(self).copy()
+        parts["message"] = parts.pop("finding")
+        return parts
+
     def __reduce__(self) -> tuple[Any, ...]:
-        place = (self.key, self.where, self.years)
-        return Caution, (self.name, self.message, *place, self.reason, self.footnote)
+        return partial(Caution, **self._parts), ()
 
     def changed(self, **changes: Any) -> Self:
-        return type(self)(**(vars(self) | changes))
+        return type(self)(**(self._parts | changes))
 
     @property
     def file(self) -> str | None:
-        match = _WHERE.fullmatch(self.where)
-        return match[1] if match and match[1] and not match[1].startswith("--set ") else None
+        return self.where.file or None
 
     @property
     def line(self) -> int | None:
-        match = _WHERE.fullmatch(self.where)
-        return int(match[2]) if match and match[2] else None
+        return self.where.line
 
     @property
     def place(self) -> str:
         """What `accepted_warnings` knows it by. A file's folder is another one next year."""
-        return self.key or re.split(r"[/\\]", self.file or "")[-1]
+        return self.key or self.where.file_name
 
-    @property
-    def finding(self) -> str:
-        """Its first sentence, which says what was found. The rest is advice."""
-        return re.split(r"(?<=\.) (?=[A-Z'-])", self.message)[0]
+
+class Remark(str):
+    """A note that has other words in a chapter, whose readers have no files and no commands."""
+
+    for_readers: str
+
+    def __new__(cls, text: str, for_readers: str = "") -> Self:
+        self = super().__new__(cls, text)
+        self.for_readers = for_readers
+        return self
 
 
 def not_for_publication(reason: str) -> str:

@@ -14,7 +14,7 @@ def footnotes(stock: AnyStock, accepted: Iterable[Caution]) -> list[str]:
     """What was found, and the author's reason. Those that differ only in place are one note."""
     subjects: dict[tuple[str, str | None], list[str]] = {}
     for caution in accepted:
-        finding = _without_files(stock, caution.footnote or caution.finding)
+        finding = caution.footnote or caution.finding
         subjects.setdefault((finding, caution.reason), []).extend(_subjects(stock, caution))
     notes = []
     for (finding, reason), named in subjects.items():
@@ -40,10 +40,3 @@ def _series_by_file(stock: AnyStock) -> dict[str, list[str]]:
         if not key.startswith("report."):
             found.setdefault(PurePath(stock.source(key)).name, []).append(key)
     return found
-
-
-def _without_files(stock: AnyStock, finding: str) -> str:
-    names = {name for path in stock.provenance.inputs for name in (path, PurePath(path).name)}
-    for name in sorted(names, key=len, reverse=True):
-        finding = finding.replace(name, "the data")
-    return finding

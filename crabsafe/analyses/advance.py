@@ -118,11 +118,12 @@ def _this_season(result: Assessment, unit: Unit) -> Row:
     }
     if result.unmet:
         files = ", ".join(dict.fromkeys(stock.source(series.key) for series in result.unmet))
-        message = (
+        finding = (
             f"The limits of {stock.spec.season} are not recorded, as they rest on rows that are "
-            f"missing from {files}. Add those, or accept their warnings, and advance again."
+            f"missing from {files}."
         )
-        result.warn(Caution("not-recorded", message))
+        advice = "Add those, or accept their warnings, and advance again."
+        result.warn(Caution("not-recorded", finding, advice=advice))
         limits = {}
     # A row that the author has done without is no longer awaited, once a later one has come.
     lacking = stock.lacking(*Role)

@@ -12,7 +12,7 @@ from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.results.diagnostics import Diagnostics, Profile
+from crabsafe.results.diagnostics import Diagnostics, Profile, SampleSizes
 from crabsafe.results.fits import Meaning
 from crabsafe.results.forecasts import Equilibrium, Projection, Tac
 
@@ -21,6 +21,7 @@ from crabsafe.results.forecasts import Equilibrium, Projection, Tac
 class ModelRows:
     tables: dict[str, list[Any]]  # the tidy ones
     parameters: list[Meaning]
+    sample_sizes: list[SampleSizes]
 
 
 @dataclass
@@ -42,11 +43,14 @@ def main_parameters(result: Assessment) -> list[Meaning]:
 
 
 def _model_rows(result: Assessment) -> ModelRows:
+    from crabsafe.models.diagnostics.residuals import effective_sample_sizes
     from crabsafe.models.diagnostics.tables import tables
     from crabsafe.models.model import Model
 
     return ModelRows(
-        tables(Model(result.stock.as_model), result.model_fit), main_parameters(result)
+        tables=tables(Model(result.stock.as_model), result.model_fit),
+        parameters=main_parameters(result),
+        sample_sizes=effective_sample_sizes(result.model_fit.lengths),
     )
 
 

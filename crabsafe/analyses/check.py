@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from crabsafe import methods
 from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
-from crabsafe.cautions import OF_LATER_WORK, Caution
+from crabsafe.cautions import RAISED_BY, Caution, Work
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.spec.schema.base import AcceptedWarning
 
@@ -39,7 +39,8 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
     problems.warnings = [each for each in problems.warnings if each not in work.warnings]
     problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
     idle = [x for x in accepted if not any(map(x.covers, work.warnings))]
-    return Checked(checked, [x for x in idle if x.name not in OF_LATER_WORK])
+    # Of a warning that later work raises, it can't tell whether accepting it is needless.
+    return Checked(checked, [x for x in idle if x.name in RAISED_BY[Work.CHECK]])
 
 
 def _gather(problems: Problems, error: InputError, source: OpenSpec, name_it: bool) -> None:

@@ -141,11 +141,12 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
         found.francis = refits.francis(fit, runner)
         work.warn(found.francis.warnings, stock)
     if better := found.profile and found.profile.better:
-        message = (
-            f"The profile found a better optimum, with an objective of {better.objective:,.3f} for "
-            f"the fit's {fit.best.objective:,.3f}. Fit again with --search."
+        finding = (
+            f"The profile found a better optimum, with an objective of {better.objective:,.3f} "
+            f"for the fit's {fit.best.objective:,.3f}."
         )
-        work.warn([Caution("local-optimum", message)], stock)
+        advice = "Fit again with --search."
+        work.warn([Caution("local-optimum", finding, advice=advice)], stock)
     if asked.review:
         names, free = fit.model.parameters.names, fit.objective.free
         on_bounds = free & (

@@ -200,11 +200,12 @@ def _cautions(found: Export, written: Written, version: Version) -> list[Caution
     change = theirs.ofl / ours.ofl - 1 if ours.ofl and theirs.ofl is not None else 0.0
     gain = theirs.objective - ours.objective
     if theirs.ofl is None:
-        message = (
-            "GMACS weighs two areas by -1 and 2, so the MMB and limits that it prints will have no "
-            "meaning. With a share_in_mmb of 0.5 for each, it gives this OFL, and half of this MMB."
+        finding = (
+            "GMACS weighs two areas by -1 and 2, so the MMB and limits that it prints will have "
+            "no meaning."
         )
-        cautions.append(Caution("gmacs-fault", message))
+        advice = "With a share_in_mmb of 0.5 for each, it gives this OFL, and half of this MMB."
+        cautions.append(Caution("gmacs-fault", finding, advice=advice))
     if found.imposed and (abs(change) > _WORTH_A_WARNING or abs(gain) > OBJECTIVE_TOLERANCE):
         message = (
             f"At these parameters, GMACS's OFL will differ by {change:+.2%} and its objective by "
@@ -212,11 +213,12 @@ def _cautions(found: Export, written: Written, version: Version) -> list[Caution
         )
         cautions.append(Caution("gmacs-fault", message))
     if written.walks and version.number == 32:
-        message = (
+        finding = (
             f"GMACS {version} crashes on yearly deviations of selectivity, unless your build has "
-            f"mended that. {LAST_RUN} runs them: give it as --gmacs-version."
+            "mended that."
         )
-        cautions.append(Caution("gmacs-fault", message, written.walks[0]))
+        advice = f"{LAST_RUN} runs them: give it as --gmacs-version."
+        cautions.append(Caution("gmacs-fault", finding, written.walks[0], advice=advice))
     if written.unwritten:
         message = f"GMACS has no place for {', '.join(written.unwritten)}, so that is left out."
         cautions.append(Caution("not-written", message))

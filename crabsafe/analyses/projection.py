@@ -242,20 +242,22 @@ def _warnings(runs: Runs, paths: dict[Strategy, Paths]) -> list[Caution]:
         # Where the fishery is closed, only bycatch passes the limit, and the State can set no less.
         over = (each["catch"] > runs.abc_share * each["ofl"] * (1 + 1e-6)) & (each["f"] > 0)
         if strategy.kind == "state" and (over[:, : spec.years].mean(axis=0) > 0.5).any():
-            message = (
-                f"The State's rule would take more than the {'ABC' if stock.abc else 'OFL'}, so "
-                f"the State must set less. --at-most {'abc' if stock.abc else 'ofl'} holds it."
+            finding = (
+                f"The State's rule would take more than the {('ABC' if stock.abc else 'OFL')}, so "
+                "the State must set less."
             )
-            found.append(Caution("tac-above-limit", message))
+            advice = f"--at-most {('abc' if stock.abc else 'ofl')} holds it."
+            found.append(Caution("tac-above-limit", finding, advice=advice))
     if spec.at_most and not (spec.f or any(strategy.at_most for strategy in paths)):
         message = "no strategy is held to this: it lowers an F, a catch, F_MSY or the State's rule."
         found.append(Caution("unused-setting", message, "projection.at_most"))
     if spec.plan_start and spec.plan_start.year < stock.season.year:
-        message = (
+        finding = (
             f"the plan began before {stock.season}, and its Tmin was set then. The times here are "
-            f"counted from {stock.season}. Remove it."
+            f"counted from {stock.season}."
         )
-        found.append(Caution("unused-setting", message, "projection.plan_start"))
+        advice = "Remove it."
+        found.append(Caution("unused-setting", finding, "projection.plan_start", advice=advice))
     return found
 
 

@@ -53,8 +53,9 @@ def tac(stock: AnyStock, result: Assessment | None, options: Options, runner: Ru
         )
         warnings.append(Caution("tac-above-limit", message, "harvest_strategy", years=[year]))
     elif abc is not None and bycatch is None:
-        message = "No bycatch is counted against the ABC. Give harvest_strategy.expected_bycatch."
-        warnings.append(Caution("assumed-setting", message, "harvest_strategy"))
+        finding = "No bycatch is counted against the ABC."
+        advice = "Give harvest_strategy.expected_bycatch."
+        warnings.append(Caution("assumed-setting", finding, "harvest_strategy", advice=advice))
     return Tac(
         list(measures.values()),
         closed_by,

@@ -31,8 +31,9 @@ def _save(work: Workspace, result: Assessment, path: PathLike) -> None:
         work.warn([Caution("not-written", message)])
         return
     if result.stock.spec.confidential:
-        message = f"{path} holds the F of confidential seasons. Keep it as private as the data."
-        work.warn([Caution("not-for-publication", message)], result.stock)
+        finding = f"{path} holds the F of confidential seasons."
+        advice = "Keep it as private as the data."
+        work.warn([Caution("not-for-publication", finding, advice=advice)], result.stock)
     writer(work).write(Path(path), fit.saved.model_dump_json().encode())
 
 

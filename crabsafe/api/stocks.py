@@ -79,10 +79,9 @@ def _copy(work: Workspace, spec: SpecFile, folder: Path, own: dict[str, str]) ->
     files, elsewhere = folder_files(spec)
     answer = written(folder, files | {name: text.encode() for name, text in own.items()})
     if lost := [name for name in elsewhere if not exists(Files([folder]).candidates(name)[0])]:
-        message = (
-            f"Not copied, as they are outside the stock's folder: {', '.join(lost)}. Use --data."
-        )
-        work.warn([Caution("not-copied", message)])
+        finding = f"Not copied, as they are outside the stock's folder: {', '.join(lost)}."
+        advice = "Use --data."
+        work.warn([Caution("not-copied", finding, advice=advice)])
     return answer
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from crabsafe.cautions import Place
 from crabsafe.gmacs.codes import (
     CompositionLikelihood,
     CurveForm,
@@ -57,7 +58,7 @@ class Shape:
     form: CurveForm
     mirror: int  # the number of the fleet whose curve it takes, or 0
     own: bool  # false for females that take the males' curve
-    place: str
+    place: Place
     extra: int = 0
     one_at: int = 0  # a bin
     kept: bool = False
@@ -115,7 +116,7 @@ class Ctl:
     retention: Sequence[Sequence[Shape]]
     within: Sequence[int]
     fishing: Sequence[FishingControls]
-    fishing_places: Sequence[str]
+    fishing_places: Sequence[Place]
     f_penalties: Sequence[FishingPenalties]
 
     q: Sequence[Par]  # by index

@@ -88,8 +88,8 @@ def sexes(draft: Draft) -> Settings:
             "gmacs-reading",
             c.transcript.path,
             "with a negative lambda, the two sexes are two areas, and both count in MMB. GMACS "
-            "means that, but weighs them by -1 and 2, so its MMB and limits differ from these. "
-            "To name the areas, give --set 'model.areas=[east, west]'.",
+            "means that, but weighs them by -1 and 2, so its MMB and limits differ from these.",
+            advice="To name the areas, give --set 'model.areas=[east, west]'.",
         )
     for i, sex in enumerate(SEXES[: d.sexes]):
         weights = c.weights[i * d.maturities : (i + 1) * d.maturities]
@@ -225,11 +225,12 @@ def _drop_idle_changes(draft: Draft) -> None:
         if i == 2 and draft.ctl.start != Start.UNFISHED:
             draft.leave_open([par])
         elif par.changes:
-            message = (
+            finding = (
                 f"GMACS reads the blocks or links of {par.what}, but does not apply them, and "
-                "neither does crabsafe. Remove them."
+                "neither does crabsafe."
             )
-            draft.warn("unused-block", par.place, message)
+            advice = "Remove them."
+            draft.warn("unused-block", par.place, finding, advice=advice)
             draft.revise(par, changes=())
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from crabsafe import limits
+from crabsafe.cautions import Place
 from crabsafe.gmacs.codes import GrowthData, SeasonForm
 from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
@@ -46,7 +47,7 @@ class Row(NamedTuple):
     # per effort. Of an index: it, its CV and its timing. Of a composition: the sample size, and
     # then each bin.
     values: Sequence[float]
-    place: str
+    place: Place
 
     @property
     def amount(self) -> float:

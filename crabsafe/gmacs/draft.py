@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError
 from crabsafe.gmacs.codes import PriorKind
 from crabsafe.gmacs.controls import Ctl
@@ -61,7 +62,7 @@ class Draft:
     numbers: Unit
     names: list[str] = field(default_factory=list)  # of the gears
     tables: dict[str, str] = field(default_factory=dict)
-    origins: dict[str, list[str]] = field(default_factory=dict)  # of each table's rows
+    origins: dict[str, list[Place]] = field(default_factory=dict)  # of each table's rows
     faults: dict[str, bool] = field(default_factory=dict)
     warnings: list[Caution] = field(default_factory=list)
     keys: dict[Par, str] = field(default_factory=dict)  # where each parameter is defined
@@ -97,16 +98,21 @@ class Draft:
         peels = d.last - self.last
         return span(PERIODS[key].peeled(given, d.first, d.last, peels) if peels else given)
 
-    def warn(self, name: str, where: object, message: str, years: Iterable[int] = ()) -> None:
-        self.warnings.append(Caution(name, message, where=str(where), years=years))
+    def warn(
+        self,
+        name: str,
+        where: Place | Path,
+        finding: str,
+        years: Iterable[int] = (),
+        advice: str = "",
+    ) -> None:
+        self.warnings.append(Caution(name, finding, where=where, years=years, advice=advice))
 
     def unconfirmed(self, what: str) -> None:
         """Say that an option is known from GMACS's source, and from no run of it."""
-        message = (
-            f"{what} follows GMACS's source, and has not been compared with a run of GMACS. If the "
-            "folder holds its output, 'crabsafe verify' compares them."
-        )
-        self.warnings.append(Caution("gmacs-version", message))
+        finding = f"{what} follows GMACS's source, and has not been compared with a run of GMACS."
+        advice = "If the folder holds its output, 'crabsafe verify' compares them."
+        self.warnings.append(Caution("gmacs-version", finding, advice=advice))
 
     @property
     def has_areas(self) -> bool:
@@ -134,7 +140,7 @@ class Draft:
         self.origins[file] = [row.place for row in source]
         return {"file": file}
 
-    def places(self) -> dict[str, str]:
+    def places(self) -> dict[str, Place]:
         """The line of the .ctl behind each parameter, and behind the years of each block."""
         found = {key: par.place for par, key in self.keys.items()}
         found |= {f"{key}.during": par.years_place for par, key in self.keys.items()}
@@ -185,7 +191,8 @@ class Draft:
                 "gmacs-reading",
                 par.place,
                 f"{par.what} is fixed at {par.start:g}, which is not strictly between its bounds, "
-                f"so GMACS takes their middle, {start:g}, and so does crabsafe. Widen the bounds.",
+                f"so GMACS takes their middle, {start:g}, and so does crabsafe.",
+                advice="Widen the bounds.",
             )
         par = replace(par, start=start)
         if par.during:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote
 from crabsafe.gmacs import crab
 from crabsafe.gmacs.codes import PriorKind
@@ -50,8 +50,8 @@ class Folder:
     weight: Unit
     gears: list[str]  # in GMACS's order
     series: dict[str, list[list[str]]]  # the components of each of GMACS's series, by kind
-    origins: dict[str, list[str]]  # by table: the line of the .dat behind each row
-    places: dict[str, str]  # by dotted key: the line of the .ctl
+    origins: dict[str, list[Place]]  # by table: the line of the .dat behind each row
+    places: dict[str, Place]  # by dotted key: the line of the .ctl
     peeled: int
 
 
@@ -66,7 +66,7 @@ def read_text(files: Files, path: Path) -> str:
     )
 
 
-def _named_file(files: Files, name: str, place: str) -> Path:
+def _named_file(files: Files, name: str, place: Place) -> Path:
     """A full path may be of another machine, or of the folder that this one was copied from."""
     folder, written = files.folders[0], PureWindowsPath(name)
     found = file_in(folder, name)
@@ -78,7 +78,7 @@ def _named_file(files: Files, name: str, place: str) -> Path:
             else f"{quote(name, 200)} does not exist, so the {beside.name} in this folder is read."
         )
         advice = "To name that one, leave out its folder."
-        files.warnings.append(Caution("gmacs-reading", f"{message} {advice}", where=place))
+        files.warnings.append(Caution("gmacs-reading", message, where=place, advice=advice))
     if path := found or beside:
         return path
     raise InputError(

@@ -23,8 +23,8 @@ def projection(draft: Draft, prj: Prj) -> Settings:
     within_abc = given.within_abc and given.levels and prj.abc_share and not given.of_recent_f
     constant = given.recruitment == FutureRecruits.CONSTANT and given.mean_recruits > 0
     draft.warnings += [
-        Caution("unused-setting", message, "projection", prj.places[setting])
-        for setting, message in _dropped(draft, prj).items()
+        Caution("unused-setting", finding, "projection", prj.places[setting], advice=advice)
+        for setting, (finding, advice) in _dropped(draft, prj).items()
     ]
     return {
         "years": min(given.last_year - draft.dat.last, limits.MODEL_YEARS) or None,
@@ -55,7 +55,7 @@ def _own_years(draft: Draft, prj: Prj, name: str) -> str | None:
     return draft.period(f"projection.{name}_years", getattr(own, name))
 
 
-def _other_biology(draft: Draft, prj: Prj) -> dict[str, str]:
+def _other_biology(draft: Draft, prj: Prj) -> dict[str, tuple[str, str]]:
     """With other years of these, the stock would not tend to the B_MSY that it is judged by.
 
     They are often left as they were when the first half of the file is moved on, so the author is
@@ -70,8 +70,9 @@ def _other_biology(draft: Draft, prj: Prj) -> dict[str, str]:
     return {
         name: (
             f"the projections' own years of {_CONDITIONS.get(name, name)}, {own}, are not used, as "
-            "B_MSY rests on others. To use them as GMACS does, give --set "
-            f"projection.{'growth_year' if name == 'growth' else f'{name}_years'}={own}."
+            "B_MSY rests on others.",
+            "To use them as GMACS does, give --set "
+            f"projection.{'growth_year' if name == 'growth' else f'{name}_years'}={own}.",
         )
         for name in varies
         if varies[name] and (own := _own_years(draft, prj, name))
@@ -90,48 +91,56 @@ def _resampled_years(draft: Draft, prj: Prj) -> str | None:
     return draft.period("projection.resampled_years", period)
 
 
-def _dropped(draft: Draft, prj: Prj) -> dict[str, str]:
-    """By setting: those that would change GMACS's projection, and don't change this one."""
-    given, found = prj.forecast, _other_biology(draft, prj)
+def _dropped(draft: Draft, prj: Prj) -> dict[str, tuple[str, str]]:
+    """The finding and advice for each setting that changes GMACS's projection, and not this one."""
+    given = prj.forecast
+    found = _other_biology(draft, prj)
     curve = given.recruitment in _CURVES
+
+    def drop(setting: str, finding: str, advice: str = "") -> None:
+        found[setting] = finding, advice
+
     if EACH_YEAR in prj.places:
-        found[EACH_YEAR] = (
+        drop(
+            EACH_YEAR,
             "crabsafe does not implement a negative year, with which each projected year has its "
-            "own conditions. Its projections keep those of the reference points."
+            "own conditions. Its projections keep those of the reference points.",
         )
     if given.state_rule:
-        found["state rule"] = (
+        drop(
+            "state rule",
             "the .prj asks for the State's rule, which GMACS has in its code, and it is not "
-            "applied. Import the model, give it a 'harvest_strategy', and add 'state' to 'at_most'."
+            "applied.",
+            "Import the model, give it a 'harvest_strategy', and add 'state' to 'at_most'.",
         )
     if given.recruitment == FutureRecruits.RESAMPLED and not _can_resample(draft, prj):
         first, last = given.recruitment_years
-        found["resampling"] = (
+        drop(
+            "resampling",
             f"recruits can't be resampled from {first}-{last}, as the model's years are "
-            f"{years((draft.dat.first, draft.dat.last))}. Those of the reference points are used. "
-            "Correct the years."
+            f"{years((draft.dat.first, draft.dat.last))}. Those of the reference points are used.",
+            "Correct the years.",
         )
     if given.recruitment == FutureRecruits.CONSTANT and given.mean_recruits <= 0:
-        found["recruits"] = "the constant recruitment is not above 0, so the model's mean is used."
+        drop("recruits", "the constant recruitment is not above 0, so the model's mean is used.")
     if len(given.levels) > limits.STRATEGIES:
-        found["levels"] = f"only the first {limits.STRATEGIES} strategies are projected."
+        drop("levels", f"only the first {limits.STRATEGIES} strategies are projected.")
     if given.last_year - draft.dat.last > limits.MODEL_YEARS:
-        found["last year"] = f"only the first {limits.MODEL_YEARS} years are projected."
+        drop("last year", f"only the first {limits.MODEL_YEARS} years are projected.")
     if curve and not 1 <= given.lag <= _LONGEST_LAG:
-        found["lag"] = (
-            f"an age at recruitment of {given.lag} is not used. Give 1 to {_LONGEST_LAG}."
-        )
+        finding = f"an age at recruitment of {given.lag} is not used."
+        drop("lag", finding, f"Give 1 to {_LONGEST_LAG}.")
     if curve and (given.log_sd > _LARGEST_SD or abs(given.autocorrelation) == 1):
-        found["spread"] = (
-            f"an SD above {_LARGEST_SD}, or an autocorrelation of 1 or -1, is not used. Lower it."
-        )
+        finding = f"an SD above {_LARGEST_SD}, or an autocorrelation of 1 or -1, is not used."
+        drop("spread", finding, "Lower it.")
     elif curve and given.autocorrelation and given.first_deviation >= _RANDOM:
-        found["spread"] = (
+        drop(
+            "spread",
             "the first deviation of recruitment is not used: each path draws its own, as GMACS "
-            "does for -999."
+            "does for -999.",
         )
     if given.within_abc and given.levels and not prj.abc_share:
-        found["state rule"] = "the .prj has no ABC, so the strategies are not held to one."
+        drop("state rule", "the .prj has no ABC, so the strategies are not held to one.")
     return found
 
 

@@ -113,12 +113,12 @@ class Components:
         d = self.draft.dat
         if rows := [r for r in rows if not d.first <= r.year <= d.last + (r.kind.season == 1)]:
             years = [row.year for row in rows]
-            message = (
-                f"{span(years)}, in season {rows[0].kind.season}, is outside the model's years and "
-                f"is not fitted. They run from {d.first} to season 1 of {d.last + 1}. Correct the "
-                "year or the season."
+            finding = (
+                f"{span(years)}, in season {rows[0].kind.season}, is outside the model's years "
+                f"and is not fitted. They run from {d.first} to season 1 of {d.last + 1}."
             )
-            self.draft.warn("unused-rows", rows[0].place, message, years)
+            advice = "Correct the year or the season."
+            self.draft.warn("unused-rows", rows[0].place, finding, years, advice=advice)
 
     def _catch(self, number: int, rows: Sequence[Row]) -> list[str]:
         draft, names, emphasis = self.draft, [], self.draft.ctl.catch_emphasis[number]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from crabsafe import limits
+from crabsafe.cautions import Place
 from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
@@ -31,7 +32,7 @@ class Periods:
     growth: int
     selectivity: Span
     from_zero: frozenset[str]  # those whose first year the file gives as 0
-    places: Mapping[str, str]
+    places: Mapping[str, Place]
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Prj:
     forecast: Forecast
     economics: bool  # whether it is in the layout that has those inputs
     extras: Sequence[str]  # the other results that it asks GMACS for
-    places: Mapping[str, str]  # of the projections' settings
+    places: Mapping[str, Place]  # of the projections' settings
     transcript: Transcript
 
 
@@ -76,7 +77,7 @@ def read_prj(tokens: Tokens, dat: Dat) -> Prj:
 
 
 def _periods(t: Tokens, d: Dat, projected: bool = False) -> Periods:
-    from_zero, places = set(), dict[str, str]()
+    from_zero, places = set(), dict[str, Place]()
 
     def year(what: str, least: int) -> int:
         if (given := t.whole(what, -limits.LAST_YEAR, d.last)) <= -limits.FIRST_YEAR:
@@ -163,7 +164,7 @@ def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
     )
 
 
-def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, str]]:
+def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, Place]]:
     last, places = t.whole("the last year to project", d.last, 9998), {"last year": t.place()}
     kind = t.code("the kind of projection", (1, 2))
     levels = t.row(t.count("the number of strategies"), "each strategy's F", 0)

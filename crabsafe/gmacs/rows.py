@@ -6,7 +6,7 @@ from statistics import fmean, pstdev
 from typing import Any, NamedTuple
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import NOWHERE, Caution, Place
 from crabsafe.gmacs.codes import PriorKind
 from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.tokens import Tokens, Unsupported
@@ -35,13 +35,13 @@ class Par:
     phase: int
     prior: PriorRow = field(default_factory=PriorRow)
     logged: bool = False  # a .par holds its logarithm
-    place: str = ""
+    place: Place = NOWHERE
     positive: bool = False  # the spec takes it to be, whatever its bounds
     elements: Sequence[str] | None = None  # of a vector
     changes: Sequence["Par"] = ()
     # Of a change.
     during: Sequence[Span] = ()
-    years_place: str = ""  # of its block
+    years_place: Place = NOWHERE  # of its block
     effect: str = "value"
     covariate: Mapping[int, float] | None = None
     more: Mapping[str, Any] = field(default_factory=dict)  # other keys of the spec
@@ -80,7 +80,7 @@ class Rows:
             t.count("the blocks in a group") for _ in range(t.count("the number of block groups"))
         ]
         self.blocks: list[list[Span]] = [[]]
-        self.block_places: dict[Span, str] = {}
+        self.block_places: dict[Span, Place] = {}
         for size in sizes:
             self.blocks.append([])
             for _ in range(size):
@@ -179,9 +179,12 @@ class Rows:
             raise Unsupported(par.place, "a link or random walk with no block of years")
         for first, last in self.blocks[how.years]:
             if last < first:
-                message = f"the block from {first} to {last} holds no year. Correct it."
+                finding = f"the block from {first} to {last} holds no year."
+                advice = "Correct it."
                 t.warnings.append(
-                    Caution("unused-block", message, where=self.block_places[first, last])
+                    Caution(
+                        "unused-block", finding, where=self.block_places[first, last], advice=advice
+                    )
                 )
         terms = self.covariates[how.covariate - 1] if how.link else []
         if not all(terms):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NoReturn, TypeVar
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote
 
 T = TypeVar("T")
@@ -104,10 +104,10 @@ class Tokens:
     def transcript(self) -> Transcript:
         return Transcript(self.path, tuple(self.words), tuple(self.meanings), tuple(self.lines))
 
-    def place(self, at: int | None = None) -> str:
+    def place(self, at: int | None = None) -> Place:
         """By default, of the value last read."""
         at = min(max(self.at - 1 if at is None else at, 0), len(self.lines) - 1)
-        return f"{self.path}, line {self.lines[at] if self.lines else 1}"
+        return Place(self.path, self.lines[at] if self.lines else 1)
 
     def fail(self, expected: str, at: int | None = None) -> NoReturn:
         at = self.at - 1 if at is None else at
@@ -208,12 +208,13 @@ class Tokens:
             and at + count < len(lines)
             and lines[at + count] == lines[at + count - 1]
         ):
-            message = (
-                f"this line has {found} values where {count} are read, {what}. The rest come "
-                "from the next line, as in GMACS. Check that this is meant."
+            finding = (
+                f"this line has {found} values where {count} are read, {what}. The rest come from "
+                "the next line, as in GMACS."
             )
+            advice = "Check that this is meant."
             self.warnings = self.warnings or [
-                Caution("gmacs-reading", message, where=self.place(at))
+                Caution("gmacs-reading", finding, where=self.place(at), advice=advice)
             ]
 
     def row(self, count: int, what: str, low: float = -inf, high: float = inf) -> list[float]:

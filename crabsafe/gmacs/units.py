@@ -3,7 +3,7 @@
 import re
 from math import log10
 
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote
 from crabsafe.gmacs.codes import WeightForm
 from crabsafe.gmacs.controls import Ctl
@@ -23,7 +23,7 @@ def _labelled(label: str, kind: str) -> Unit | None:
 
 
 def settle_units(
-    starter: Starter, dat: Dat, ctl: Ctl, given: Unit | None, place: str, warnings: list[Caution]
+    starter: Starter, dat: Dat, ctl: Ctl, given: Unit | None, place: Place, warnings: list[Caution]
 ) -> tuple[Unit, Unit]:
     """Of weights and of numbers. given: the user's unit of weight."""
     row, lengths = ctl.weights[0][0], dat.midpoints
@@ -79,13 +79,13 @@ def settle_units(
             f"--weight-unit {(others or [weight])[0].name.replace(' ', '_')}."
         )
     if not possible:
-        message = f"check --weight-unit. At best, {crab(weight, nearest)}."
-        warnings.append(Caution("unit", message, where=place))
+        finding = f"at best, {crab(weight, nearest)}."
+        warnings.append(Caution("unit", finding, where=place, advice="Check --weight-unit."))
     elif not given or count:
-        message = (
+        finding = (
             f"the numbers are labelled {quote(starter.numbers_label)}, and are read as "
-            f"{nearest.name}: {crab(weight, nearest)}. The limits are in {weight.name}; if that is "
-            "wrong, give --weight-unit."
+            f"{nearest.name}: {crab(weight, nearest)}."
         )
-        warnings.append(Caution("unit", message, where=place))
+        advice = f"The limits are in {weight.name}; if that is wrong, give --weight-unit."
+        warnings.append(Caution("unit", finding, where=place, advice=advice))
     return weight, nearest

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote, suggest
 
 PENDING = ".crabsafe-update"  # a folder of files that replace those beside it, all or none
@@ -68,15 +68,15 @@ def detect_encoding(content: bytes, path: Path, warnings: list[Caution]) -> str:
         text = content.decode("utf-8", "surrogateescape")
         stray = [match.start() for match in islice(re.finditer("[\udc80-\udcff]", text), 1000)]
         proper = len(re.findall("[^\0-\x7f\udc80-\udcff]", text))
-        place = f"{path}, line {text.count(chr(10), 0, stray[0]) + 1}"
+        place = Place(path, text.count("\n", 0, stray[0]) + 1)
         # In cp1252, two letters side by side can pass for one of UTF-8, but only rarely.
         if proper and len(stray) <= 10 * proper and len(stray) < 1000:
-            message = (
+            finding = (
                 "a byte is not UTF-8, as the rest of the file is, and is read as "
-                f"{quote(text[stray[0]].encode(errors='surrogateescape').decode(errors=STRAY))}. "
-                "Retype that character."
+                f"{quote(text[stray[0]].encode(errors='surrogateescape').decode(errors=STRAY))}."
             )
-            warnings.append(Caution("encoding", message, where=place))
+            advice = "Retype that character."
+            warnings.append(Caution("encoding", finding, where=place, advice=advice))
             return "utf-8-sig"
         if _fits(content, "cp1252"):
             return "cp1252"
@@ -111,7 +111,7 @@ class Files:
     number_columns: dict[str, list[str]] = field(default_factory=dict)
     crab_years: bool = False  # whether the spec's seasons span two calendar years
     made: dict[str, str] = field(default_factory=dict)  # tables that are not on disk, by name
-    origins: dict[str, list[str]] = field(default_factory=dict)  # where their rows came from
+    origins: dict[str, list[Place]] = field(default_factory=dict)  # where their rows came from
     to_prepare: Collection[str] = ()  # those that the spec's `prepare` block makes
     marked: set[str] = field(default_factory=set)  # those that have the column FEW_VESSELS
 

@@ -1,9 +1,10 @@
 """From a spec file to a `Stock`."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -16,9 +17,11 @@ from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with
 from crabsafe.inputs.spec.schema.base import (
     AcceptedWarning,
     GridSpec,
+    Held,
     LengthsSpec,
     SeriesSpec,
     Source,
+    held_at,
     walk,
 )
 from crabsafe.inputs.spec.schema.survey_biomass import Index
@@ -45,7 +48,12 @@ if TYPE_CHECKING:
 
 START = "start"  # in place of a file of parameters
 _LATER_BLOCKS = ("projection", "harvest_strategy", "report")
-_WITH_CVS = ("survey.mmb", "survey.index", ".series")
+# For a spec too faulty to say for itself.
+_USUALLY_HELD = {
+    "catch": Held(Role.CATCH),
+    "survey": Held(Role.INDEX, cvs=True),
+    "model": Held(Role.CATCH, cvs=True),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,13 +172,16 @@ class SpecFile:
             return self
         try:
             spec = replace(self.with_pin(path), at=None, stated_objective=None)
-            note = (
-                "gmacs.pin replaces the .ctl's start values, and its fixed values too, as in "
-                "GMACS. If that is not meant, remove it. --at overrides it."
+            finding = (
+                "gmacs.pin replaces the .ctl's start values, and its fixed values too, as in GMACS."
             )
+            advice = "If that is not meant, remove it. --at overrides it."
         except InputError as error:
-            spec, note = self, f"GMACS would read gmacs.pin, but it is not used here. {error}"
-        return replace(spec, warnings=(*self.warnings, Caution("gmacs-pin", note, where=str(path))))
+            spec = self
+            finding = "GMACS would read gmacs.pin, but it is not used here."
+            advice = str(error)
+        caution = Caution("gmacs-pin", finding, where=path, advice=advice)
+        return replace(spec, warnings=(*self.warnings, caution))
 
     def _gmacs_estimates(self) -> dict[tuple[str, str], float]:
         if self.at or not (self.folder and (path := file_in(self.path.parent, "gmacs.par"))):
@@ -260,7 +271,8 @@ class SpecFile:
         origin = Origin(self.document, scenario, overrides)
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         files = self.files()
-        data = _read_blocks(dict(walk(spec)), spec.season.calendar, files, origin)
+        blocks = dict(walk(spec))
+        data = _read_blocks(blocks, partial(held_at, blocks), spec.season.calendar, files, origin)
         if marked := marked_seasons(files):
             spec = spec.model_copy(
                 update={"confidential": tuple(sorted({*spec.confidential, *marked}))}
@@ -309,13 +321,15 @@ class SpecFile:
         blocks, calendar = {}, False
         with suppress(ValueError):
             calendar = parse_season(str(settings.get("season"))).calendar
-        for name in flatten({x: settings.get(x) for x in ("catch", "survey", "model")}):
+        for name in flatten({x: settings.get(x) for x in _USUALLY_HELD}):
             key, _, last = name.rpartition(".")
             if last == "column" and not any(f"{x}.".startswith(f"{key}.") for x in faulty):
                 given = {k: x for k, x in lookup(settings, key).items() if k in Index.model_fields}
                 with suppress(ValueError):
                     blocks[key] = Index.model_validate(given)
-        _read_blocks(blocks, calendar, self.files(), Origin(self.document, scenario, overrides))
+        held = {key: _USUALLY_HELD[key.partition(".")[0]] for key in blocks}
+        origin = Origin(self.document, scenario, overrides)
+        _read_blocks(blocks, held.__getitem__, calendar, self.files(), origin)
 
     def _slips(self, stock: AnyStock) -> list[Caution]:
         """What reads without an error, and is likely not what the author meant."""
@@ -357,17 +371,12 @@ def _file_names(data: Any) -> Iterator[str]:
                 yield item
 
 
-def _role(key: str, blocks: Mapping[str, Any]) -> Role:
-    if key.startswith("model.data.") and key.endswith(".series"):
-        component = blocks.get(key.rpartition(".")[0])
-        return Role.INDEX if component and not component.catch else Role.CATCH
-    if key.startswith("catch.") or key.endswith((".catch", ".known_catch", ".effort")):
-        return Role.CATCH
-    return Role.INDEX if key.startswith("survey.") else Role.OTHER
-
-
 def _read_blocks(
-    blocks: Mapping[str, Any], calendar: bool, files: Files, origin: Origin
+    blocks: Mapping[str, Any],
+    held: Callable[[str], Held],
+    calendar: bool,
+    files: Files,
+    origin: Origin,
 ) -> dict[str, Data]:
     data: dict[str, Data] = {}
     problems = Problems()
@@ -378,11 +387,11 @@ def _read_blocks(
     for key, block in blocks.items():
         try:
             if isinstance(block, SeriesSpec):
-                data[key] = read_series(files, block, key.endswith(_WITH_CVS), _role(key, blocks))
+                data[key] = read_series(files, block, held(key).cvs, held(key).role)
             elif isinstance(block, LengthsSpec):
                 data[key] = read_lengths(files, block, cast(Any, blocks.get("model.bins")))
             elif isinstance(block, GridSpec):
-                data[key] = read_grid(files, block, signed=key.endswith(".covariate"))
+                data[key] = read_grid(files, block, held(key).signed)
             elif key in RECORDS:
                 data[key] = read_model_records(files, cast(Any, block), key)
             elif key == "survey.area_swept":
@@ -391,8 +400,9 @@ def _read_blocks(
                 data[key] = read_hauls(files, cast(Any, block))
         except InputError as error:
             if key.startswith("report.series."):  # no limit rests on it, so none is held up
-                message = f"this column is left out of the chapter. {error.problems[0]}"
-                files.warnings.append(Caution("unread-cells", message, key))
+                finding = "this column is left out of the chapter."
+                advice = error.problems[0]
+                files.warnings.append(Caution("unread-cells", finding, key, advice=advice))
                 continue
             for problem in error.problems:
                 # One bad row is one problem, however many series read that file.

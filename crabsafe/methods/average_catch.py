@@ -70,11 +70,14 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> tuple[Assessment
     )
     counted = {fishery for term in spec.ofl.bycatch.values() for fishery in term.fisheries}
     if counted and (uncounted := [name for name in catches.mortality if name not in counted]):
-        message = (
+        finding = (
             f"no term covers {', '.join(uncounted)}, which counts in the total catch but adds "
-            "nothing to the OFL. Add a term for it."
+            "nothing to the OFL."
         )
-        averages.warnings.append(Caution("bycatch-not-in-ofl", message, "ofl.bycatch"))
+        advice = "Add a term for it."
+        averages.warnings.append(
+            Caution("bycatch-not-in-ofl", finding, "ofl.bycatch", advice=advice)
+        )
     if ofl == 0:
         message = "The OFL is 0, because nothing was caught in the reference years."
         averages.warnings.append(Caution("zero-ofl", message))

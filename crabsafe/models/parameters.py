@@ -77,10 +77,6 @@ class Slot:
         return spec.scale != "natural" and spec.bounds[0] >= 0 and min(spec.start) > 0
 
     @property
-    def is_an_sd(self) -> bool:
-        return self.key.endswith((".penalty.sd", ".recruitment.log_sd"))
-
-    @property
     def in_vector(self) -> bool:
         return self.where.stop > self.where.start
 
@@ -108,7 +104,8 @@ class Slot:
 
 
 def _as_estimated(sd: float, slot: Slot) -> float:
-    return log(sd) if slot.logged or slot.key.endswith("log_sd") else sd
+    written_as_log = slot.is_a(ParameterRole.RECRUIT_VARIATION)
+    return log(sd) if slot.logged or written_as_log else sd
 
 
 class Parameters:
@@ -208,7 +205,7 @@ class Parameters:
                 continue
             for each in own:
                 self.variation[each.where] = True
-                if each.is_an_sd and each.in_vector:
+                if each.declared.is_sd and each.in_vector:
                     self.low[each.where] = np.maximum(
                         self.low[each.where], _as_estimated(_LEAST_SD, each)
                     )

@@ -85,11 +85,12 @@ def _mean_weights(run: Run, spec: ObserverStep, crab: pd.DataFrame) -> pd.Series
 def _check_legal_size(run: Run, size: float, males: pd.DataFrame) -> None:
     near = males["legal"][males["size"].between(size, size + _JUST_ABOVE) & (males["legal"] != "")]
     if (males["legal"] == "").any() and (share := (near == "sublegal").mean()) > _MISCODED:
-        message = (
+        finding = (
             f"males with no code count as legal from {size:g} mm, but observers coded {share:.0%} "
-            f"of those of {size:g} to {size + _JUST_ABOVE:g} mm as sublegal. Check that size."
+            f"of those of {size:g} to {size + _JUST_ABOVE:g} mm as sublegal."
         )
-        run.warn("agency-fault", "observer.legal.from_length", message)
+        advice = "Check that size."
+        run.warn("agency-fault", "observer.legal.from_length", finding, advice=advice)
 
 
 def _with_weights_of_other_years(run: Run, spec: ObserverStep, found: pd.DataFrame) -> pd.DataFrame:
@@ -104,11 +105,11 @@ def _with_weights_of_other_years(run: Run, spec: ObserverStep, found: pd.DataFra
         effect = "so their weight is not known"
         if usual[rows.index].notna().all():
             effect = "so they take that fishery's mean weight of other years"
-        message = (
-            f"in {{}}, {fishery} counted {group.replace('_', ' ')}s and measured none, {effect}. "
-            "The agency's code counts them as none, as 'unmeasured: zero' does."
+        finding = (
+            f"in {{}}, {fishery} counted {group.replace('_', ' ')}s and measured none, {effect}."
         )
-        run.warn_of_rows("thin-sample", "observer.unmeasured", rows, message)
+        advice = "The agency's code counts them as none, as 'unmeasured: zero' does."
+        run.warn_of_rows("thin-sample", "observer.unmeasured", rows, finding, advice=advice)
     return found.assign(mean_weight=found["mean_weight"].fillna(usual))
 
 
@@ -157,8 +158,9 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
     if all(role in raw for role in totals):
         stated = landed("tot")
         wrong = ((stated - whole).abs() > 1e-6 * stated + 1e-9).any(axis=1)
-        message = "the total is not the directed and the incidental landings together. Check them."
-        raw.warn("incomplete-sum", wrong.to_numpy(), None, message)
+        finding = "the total is not the directed and the incidental landings together."
+        advice = "Check them."
+        raw.warn("incomplete-sum", wrong.to_numpy(), None, finding, advice=advice)
         whole = whole.fillna(stated)
     moved = seasons["year"] >= (spec.incidental.since.year if spec.incidental else np.inf)
     found = [seasons.join(directed.where(moved, whole))]
@@ -180,11 +182,9 @@ def _check_mean_weight(raw: Raw, landed: pd.DataFrame) -> None:
     """The weight is not quoted, since it may be confidential."""
     kg = (landed["weight"] / landed["crab"] / KG.size)[landed["crab"] >= _MANY_CRAB]
     least, most = _LANDED_KG
-    message = (
-        f"these landings give a mean weight outside {least:g} to {most:g} kg a crab. Check their "
-        "numbers, and that tickets are in lb and summaries in t."
-    )
-    raw.warn("unit", raw.marks(kg.index[(kg < least) | (kg > most)]), None, message)
+    finding = f"these landings give a mean weight outside {least:g} to {most:g} kg a crab."
+    advice = "Check their numbers, and that tickets are in lb and summaries in t."
+    raw.warn("unit", raw.marks(kg.index[(kg < least) | (kg > most)]), None, finding, advice=advice)
 
 
 def added(rows: pd.DataFrame, by: list[str], columns: list[str]) -> pd.DataFrame:
@@ -214,10 +214,9 @@ def discards(run: Run, spec: ObserverStep, total: pd.DataFrame, kept: pd.DataFra
         run.warn_of_rows("thin-sample", "observer.unobserved", both[unobserved], message)
     # With no ticket at all for a year, its catch would all be taken for discards.
     ticketed = both["year"].isin(run.tables["observer.retained"].frame["year"])
-    message = (
-        "there is no row of landings for {}, so its discards are not known. Add one, even of 0."
-    )
-    run.warn_of_rows("missing-row", "observer", both[~ticketed], message)
+    finding = "there is no row of landings for {}, so its discards are not known."
+    advice = "Add one, even of 0."
+    run.warn_of_rows("missing-row", "observer", both[~ticketed], finding, advice=advice)
     both.loc[unlanded & (ticketed | (both["sex"] == "female")), ["crab_kept", "weight_kept"]] = 0.0
     found, rate = both[keys].copy(), _handling_mortality(spec, both["fishery"])
     for amount, suffix in (("weight", ""), ("crab", "_crab")):

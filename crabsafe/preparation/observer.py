@@ -76,8 +76,9 @@ def _chosen(
             raise SpecError(f"prepare.{key}.fisheries", f"{file} has no {lacking[0]}, but {known}.")
         crab = crab[crab["fishery"].isin(wanted)]
     elif "fishery" not in rules.by and crab["fishery"].nunique() > 1:
-        message = f"{', '.join(sorted(set(crab['fishery'])))} are pooled. Choose with 'fisheries'."
-        run.warn("which-rows", key, message)
+        finding = f"{', '.join(sorted(set(crab['fishery'])))} are pooled."
+        advice = "Choose with 'fisheries'."
+        run.warn("which-rows", key, finding, advice=advice)
     return by_sex_and_shell(run, key, file, crab, rules.sex, rules.by).assign(
         amount=lambda rows: rows["measured"]
     )

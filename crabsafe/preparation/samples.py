@@ -51,8 +51,9 @@ def _samples(run: Run, raw: Raw, source: RecordsSpec, spec: ObserverStep) -> pd.
         found["year"] = raw.years()
     elif "date" in raw and spec.season_starts:
         shift = (crab_year(found["date"], spec.season_starts) - found["year"]).fillna(0)
-        message = "this date is more than a year from that of the fishery's code. Check both."
-        raw.warn("odd-record", (shift.abs() > 1).to_numpy(), "date", message)
+        finding = "this date is more than a year from that of the fishery's code."
+        advice = "Check both."
+        raw.warn("odd-record", (shift.abs() > 1).to_numpy(), "date", finding, advice=advice)
         found["year"] += shift.clip(-1, 1).astype(int)
     else:
         raise SpecError(
@@ -85,8 +86,9 @@ def read_pots(run: Run, spec: ObserverStep) -> tuple[Raw, pd.DataFrame]:
     pots = _samples(run, raw, spec.pots, spec).assign(**{x: raw.numbers(x) for x in GROUPS})
     if "pot" in raw and "vessel" in raw:
         again = _pot_names(raw, spec.pots, ["vessel", "trip", "pot"], "date" in raw).duplicated()
-        message = "this pot is in an earlier row too, and is counted twice. Remove one."
-        raw.warn("counted-twice", again, None, message)
+        finding = "this pot is in an earlier row too, and is counted twice."
+        advice = "Remove one."
+        raw.warn("counted-twice", again, None, finding, advice=advice)
     else:
         raw.warn_of_copies(pots["year"])
     pots = without_failed_biotwine(raw, pots, spec.biotwine, KEY)

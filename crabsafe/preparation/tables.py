@@ -55,13 +55,18 @@ class Run:
     ) -> Raw:
         return read_raw(self.files, self.log, source, step.unknown, required, optional)
 
-    def warn(self, name: str, key: str, message: str, years: Iterable[int] = ()) -> None:
-        self.files.warnings.append(Caution(name, message, f"prepare.{key}", years=years))
+    def warn(
+        self, name: str, key: str, finding: str, years: Iterable[int] = (), advice: str = ""
+    ) -> None:
+        caution = Caution(name, finding, f"prepare.{key}", years=years, advice=advice)
+        self.files.warnings.append(caution)
 
-    def warn_of_rows(self, name: str, key: str, rows: pd.DataFrame, message: str) -> None:
-        """message: with {} for their years."""
+    def warn_of_rows(
+        self, name: str, key: str, rows: pd.DataFrame, finding: str, advice: str = ""
+    ) -> None:
+        """finding: with {} for their years."""
         if years := sorted(set(rows["year"].tolist())):
-            self.warn(name, key, message.format(span(years)), years)
+            self.warn(name, key, finding.format(span(years)), years, advice)
 
     def keeps_fault(self, key: str, what: str) -> None:
         self.warn(
@@ -79,7 +84,8 @@ class Run:
         raw.table.warn_of_file(
             "vessels-not-counted",
             f"this names no vessel, so a season with fewer than {self.fewest_vessels} can't be "
-            "found. Name its column with 'columns.vessel', or list such seasons as 'confidential'.",
+            "found.",
+            advice="Name its column with 'columns.vessel', or list such seasons as 'confidential'.",
         )
         return np.nan
 

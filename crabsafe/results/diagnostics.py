@@ -206,3 +206,12 @@ class Diagnostics:
         counts["hindcast"] = self.hindcast.failed if self.hindcast else 0
         counts |= {name: sum(not x.converged for x in own or ()) for name, own in refits.items()}
         return {name: count for name, count in counts.items() if count}
+
+
+@dataclass(frozen=True)
+class SampleSizes:
+    """Of one length composition, by year."""
+
+    name: str
+    given: list[float]
+    effective: list[float]

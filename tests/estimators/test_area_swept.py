@@ -70,6 +70,7 @@ def test_a_spec_reads_the_output(cli):
 def test_the_slope_survey(cli, reference):
     example, data = EXAMPLES / "pigkc-slope-survey", reference / "public/slope-survey"
     result = cli("survey", example, "--data", data, "--format", "json").json
+    assert "stratum-name" not in {each["name"] for each in result["named_warnings"]}
     cells = {(e["year"], e["group"]): round(e["biomass"]["lb"] / 1000) for e in result["estimates"]}
     printed = rows(ROOT / "stocks/pigkc/survey_mmb.csv")
     assert len(printed) == 18

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure as Canvas
 from PIL import Image
 
 import crabsafe
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.output.blocks import Figure, Heading, Table, label_of
 from crabsafe.output.figures import style
 from crabsafe.output.figures.finish import finish_years
@@ -96,14 +96,20 @@ def test_bristol_bay_s_parameters_and_years_are_as_its_assessment_gives_them(ref
     assert not re.search(r"model\.\w+\.|--set|--weight-unit", text)
 
 
-def test_folders_keys_and_commands_are_left_out():
-    said = "C:\\crab\\a.csv and /home/me/b.csv, in 1999/00, feed model.data.pot_catch. Give --at."
-    assert for_readers(said) == "a.csv and b.csv, in 1999/00, feed pot catch."
+def test_a_reader_gets_the_finding_without_its_folder_or_the_advice():
+    where = Place("C:\\crab\\a.csv", 7, cell="column 'lb'", others=2)
+    warning = Caution("unit", "this is odd. It is used.", where=where, advice="Give --at.")
+    assert warning.endswith(
+        "a.csv, line 7, column 'lb' (and 2 more): this is odd. It is used. Give --at."
+    )
+    assert (
+        for_readers(warning) == "a.csv, line 7, column 'lb' (and 2 more): this is odd. It is used."
+    )
 
 
 @pytest.mark.parametrize("key", ["gmacs.warnings.0", "scenarios.high-m.ofl.gamma", "confidential"])
 def test_a_warning_keeps_its_file_and_line_and_loses_its_key(key):
-    warning = Caution("unit", "check this.", key, f"/home/me/stock.yaml, line 7, {key}")
+    warning = Caution("unit", "check this.", key, Place("/home/me/stock.yaml", 7, key=key))
     assert for_readers(warning) == "stock.yaml, line 7: check this."
 
 

@@ -49,8 +49,8 @@ class Records(NamedTuple):
     table: Columns
     rows: pd.DataFrame
 
-    def warn(self, name: str, faulty: Any, role: str | None, message: str) -> None:
-        self.table.warn(name, self.rows.index[faulty], role, message)
+    def warn(self, name: str, rows: Any, role: str | None, finding: str, advice: str = "") -> None:
+        self.table.warn(name, self.rows.index[rows], role, finding, advice)
 
     def in_file(self, values: Any) -> Floats:
         """A value for each row of the file: 0 where it is not known, or the row is not used."""
@@ -70,19 +70,18 @@ def check_hauls(hauls: Records, unit: float = 1.0) -> None:
             _check_tows(hauls, role, hauls.rows[role] * unit)
     first_tows = hauls._replace(rows=hauls.rows[~hauls.rows["retow"]])
     types = first_tows.rows.groupby(["year", "station"])["type"].transform("nunique")
-    message = "this station has tows of two types, which are averaged. Name any 'retows'."
-    first_tows.warn("odd-record", types > 1, "haul_type", message)
+    finding = "this station has tows of two types, which are averaged."
+    advice = "Name any 'retows'."
+    first_tows.warn("odd-record", types > 1, "haul_type", finding, advice=advice)
 
 
 def _check_tows(hauls: Records, role: str, values: pd.Series) -> None:
     tow = TOWS[role]
     impossible = ~values.between(tow.least, tow.most)
     odd = ~(values / values.median()).between(1 / tow.times_usual, tow.times_usual)
-    message = (
-        "this is far from that of a survey's tow, and the estimate depends on it. Check it, and "
-        "its unit."
-    )
-    hauls.warn("odd-record", impossible if impossible.any() else odd, role, message)
+    finding = "this is far from that of a survey's tow, and the estimate depends on it."
+    advice = "Check it, and its unit."
+    hauls.warn("odd-record", impossible if impossible.any() else odd, role, finding, advice=advice)
     if not impossible.any():
         advice = "Check their unit, unless the tows were really different."
         by_row = hauls.in_file(values)
@@ -109,18 +108,22 @@ def check_crab(crab: Records, hauls: Columns) -> None:
     """What holds of crab that were measured, and of catches that were weighed whole."""
     for role in ("district", "stratum"):
         if role in crab.table:
-            # A mistyped name makes a stratum of its own, and so counts that area twice.
-            own = np.array(crab.table.labels(role), object)[crab.rows.index]
-            of_haul = np.array(hauls.labels(role), object)[crab.rows["haul"]]
-            message = (
-                f"its haul has another {role} in {hauls.name}, and that one is used. Correct one."
-            )
-            crab.warn("stratum-name", own != of_haul, role, message)
+            _check_names(crab, hauls, role)
     by_sex = crab.rows[crab.rows["crab"] != 0].groupby(["year", "sex"], observed=True)
     # One haul of a single crab clears its year, and so spares the work.
     doubtful = (own for _, own in by_sex if np.gcd.reduce(np.bincount(own["haul"])) > 1)
     copied = (own["year"].iloc[0] for own in doubtful if is_copied(own, _FEW_CRAB))
     warn_of_copies(crab.table, copied)
+
+
+def _check_names(crab: Records, hauls: Columns, role: str) -> None:
+    """A mistyped name makes a stratum of its own, and so counts that area twice."""
+    own = np.array(crab.table.labels(role), object)[crab.rows.index]
+    of_haul = np.array(hauls.labels(role), object)[crab.rows["haul"]]
+    # If none agrees, the files divide the survey in two ways, as NMFS's of the slope do.
+    if (own == of_haul).any():
+        finding = f"its haul has another {role} in {hauls.name.file_name}, and that one is used."
+        crab.warn("stratum-name", own != of_haul, role, finding, advice="Correct one.")
 
 
 def measured(crab: Records, size_role: str) -> pd.DataFrame:
@@ -139,7 +142,8 @@ def measured(crab: Records, size_role: str) -> pd.DataFrame:
         "odd-record",
         (rows["crab"] < 0.99) & (counted | (rows["size"] > 0)),
         "sampling_factor" if "sampling_factor" in table else None,
-        "a sampling factor is crab caught over crab measured, so it can't be under 1. Check it.",
+        "a sampling factor is crab caught over crab measured, so it can't be under 1.",
+        advice="Check it.",
     )
     return rows[counted & sized]
 
@@ -167,11 +171,11 @@ def is_copied(records: pd.DataFrame, fewest: int) -> bool:
 
 def warn_of_copies(table: Columns, years: Iterable[int]) -> None:
     if copied := set(map(int, years)):
-        message = (
-            f"every record of {span(copied)} is there more than once, and each copy is counted. "
-            "If two downloads overlap, remove one."
+        finding = (
+            f"every record of {span(copied)} is there more than once, and each copy is counted."
         )
-        table.warn_of_file("counted-twice", message, copied)
+        advice = "If two downloads overlap, remove one."
+        table.warn_of_file("counted-twice", finding, copied, advice=advice)
 
 
 def check_files(files: Sequence[Records], hauls: Columns) -> None:
@@ -180,7 +184,7 @@ def check_files(files: Sequence[Records], hauls: Columns) -> None:
         _check_species(other.table, one.table)
         shared = np.intersect1d(one.rows["haul"], other.rows["haul"])
         if len(shared):
-            names = f"{one.table.name} and {other.table.name}"
+            names = f"{one.table.name.file_name} and {other.table.name.file_name}"
             _check_overlap(_by_haul(one.rows, shared), _by_haul(other.rows, shared), names, hauls)
 
 
@@ -191,8 +195,9 @@ def _check_species(table: Columns, other: Columns) -> None:
     if own and theirs and own != theirs and table.headers["species"] == other.headers["species"]:
         table.warn_of_file(
             "several-species",
-            f"its species is {quote(own[0])}, and that of {other.name} is {quote(theirs[0])}. "
-            "They are pooled. If that is not meant, remove one file.",
+            f"its species is {quote(own[0])}, and that of {other.name.file_name} is "
+            f"{quote(theirs[0])}. They are pooled.",
+            advice="If that is not meant, remove one file.",
         )
 
 
@@ -222,6 +227,6 @@ def _check_overlap(
         "counted-twice",
         sorted(alike),
         None,
-        f"{files} both have crab of one sex from this haul, and all are counted. If they are the "
-        "same crab, remove them from one file.",
+        f"{files} both have crab of one sex from this haul, and all are counted.",
+        advice="If they are the same crab, remove them from one file.",
     )

@@ -166,9 +166,9 @@ def _areas(
     if not by_year and "year" in table and (others := set(years) - set(dated)):
         table.warn_of_file(
             "assumed-setting",
-            f"the areas of {span(dated)} are used for {span(others)} too. If they "
-            "differ by year, keep every year's rows.",
+            f"the areas of {span(dated)} are used for {span(others)} too.",
             others,
+            advice="If they differ by year, keep every year's rows.",
         )
     for row, key in enumerate(zip(hauls.years("year"), hauls.labels("stratum"), strict=True)):
         if key[0] in years and key not in areas:
@@ -250,12 +250,10 @@ def _survey_years(files: Files, spec: AreaSwept, towed: set[int], measured: set[
         message = f"No specimen is from {span(empty)}, so its estimate is zero."
         files.warnings.append(Caution("no-specimens", message, where=spec.hauls.file, years=empty))
     if not spec.years and (skipped := towed - measured):
-        message = (
-            f"{span(skipped)}: there are hauls but no specimens, so there is no estimate. If no "
-            "crab were caught, name all the survey's years in 'years'."
-        )
+        finding = f"{span(skipped)}: there are hauls but no specimens, so there is no estimate."
+        advice = "If no crab were caught, name all the survey's years in 'years'."
         files.warnings.append(
-            Caution("no-specimens", message, where=spec.hauls.file, years=skipped)
+            Caution("no-specimens", finding, where=spec.hauls.file, years=skipped, advice=advice)
         )
     return sorted(years)
 

@@ -23,7 +23,7 @@ from crabsafe.inputs.tables.columns import Columns, label
 from crabsafe.inputs.tables.crab_size import warn_if_not_in_mm
 from crabsafe.inputs.tables.dates import read_dates
 from crabsafe.inputs.tables.filters import where
-from crabsafe.inputs.tables.species import SPECIES_NAMES, several_species
+from crabsafe.inputs.tables.species import SPECIES_NAMES, refuse_several_species
 from crabsafe.inputs.tables.table import Wanted, read_table
 from crabsafe.series import Floats
 
@@ -141,10 +141,11 @@ class Raw:
     def sizes(self, *, weighed: bool = False) -> Floats:
         """An impossible size is one crab in a composition, but would swamp a mean weight."""
         found = self.numbers("size", positive=True)
-        message = f"no crab is over {_LONGEST_CRAB:g} mm. Correct it, or add its code to 'unknown'."
+        finding = f"no crab is over {_LONGEST_CRAB:g} mm."
+        advice = "Correct it, or add its code to 'unknown'."
         if weighed:
-            self.refuse(found > _LONGEST_CRAB, "size", message)
-        self.warn("odd-record", found > _LONGEST_CRAB, "size", message)
+            self.refuse(found > _LONGEST_CRAB, "size", f"{finding} {advice}")
+        self.warn("odd-record", found > _LONGEST_CRAB, "size", finding, advice=advice)
         return found
 
     def years(self, role: str = "year") -> NDArray[np.int64]:
@@ -159,8 +160,8 @@ class Raw:
     def refuse(self, faulty: Mask, role: str | None, message: str) -> None:
         self.table.refuse(np.flatnonzero(faulty), role, message)
 
-    def warn(self, name: str, rows: Mask, role: str | None, message: str) -> None:
-        self.table.warn(name, np.flatnonzero(rows).tolist(), role, message)
+    def warn(self, name: str, rows: Mask, role: str | None, finding: str, advice: str = "") -> None:
+        self.table.warn(name, np.flatnonzero(rows).tolist(), role, finding, advice)
 
     def warn_of_copies(self, years: pd.Series) -> None:
         """years: indexed by position in the file."""
@@ -204,8 +205,7 @@ def read_raw(
             )
     for name, rule in source.where.items():
         table = _filtered(table, name, rule)
-    if problem := several_species(table, [f"where.{name}" for name in source.where]):
-        raise InputError(f"{table.name} {problem}.")
+    refuse_several_species(table, source.where)
     log.read[source.file], left_out = len(every.lines), None
     if source.where:
         log.count(source.file, "left out by 'where'", len(every.lines) - len(table.lines))
@@ -220,11 +220,12 @@ def _filtered(table: Columns, name: str, rule: Any) -> Columns:
     if not _IDENTIFIES.search(name) and table.headers[role] not in private:
         return where(table, {role: rule})
     said: list[Caution] = []
-    message = f"'where' on {quote(name)} has a value that no row has, or leaves no row. Correct it."
+    finding = f"'where' on {quote(name)} has a value that no row has, or leaves no row."
+    advice = "Correct it."
     try:
         kept = where(replace(table, warnings=said), {role: rule})
     except InputError:
-        raise InputError(f"{table.name}: {message}") from None
+        raise InputError(f"{table.name}: {finding} {advice}") from None
     if said:
-        table.warn_of_file("unused-setting", message)
+        table.warn_of_file("unused-setting", finding, advice=advice)
     return replace(kept, warnings=table.warnings)

@@ -32,8 +32,8 @@ def settle_retows(
     if len(others := sorted(set(tows["type"]) - {RETOW})) > 1 and not spec.hauls.where:
         table.warn_of_file(
             "which-rows",
-            f"hauls of the types {', '.join(others[:9])} are all used. To choose, "
-            f"give 'where: {{{table.headers['haul_type']}: [3, 17]}}'.",
+            f"hauls of the types {', '.join(others[:9])} are all used.",
+            advice=f"To choose, give 'where: {{{table.headers['haul_type']}: [3, 17]}}'.",
         )
     if not tows["retow"].any():
         return hauls, crab
@@ -66,11 +66,12 @@ def _retows_replace(hauls: Records, spec: AreaSwept, species: Collection[str]) -
             "'columns.station', or set 'retows: leave-out'."
         )
     if not spec.retows and replaces:
-        message = (
+        finding = (
             "for females, a retow replaces the station's first tow, as for Bristol Bay red king "
-            "crab. For another stock, set 'retows: leave-out'."
+            "crab."
         )
-        hauls.warn("assumed-setting", hauls.rows["retow"], "haul_type", message)
+        advice = "For another stock, set 'retows: leave-out'."
+        hauls.warn("assumed-setting", hauls.rows["retow"], "haul_type", finding, advice=advice)
     elif not spec.retows:
         hauls.warn("assumed-setting", hauls.rows["retow"], "haul_type", "retows are left out.")
     return replaces

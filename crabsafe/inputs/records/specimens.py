@@ -21,7 +21,7 @@ from crabsafe.inputs.records.roles import Names, wanted_columns
 from crabsafe.inputs.spec.schema.samples import AreaSwept, SpecimenFile
 from crabsafe.inputs.tables.columns import Columns, label
 from crabsafe.inputs.tables.lengths import LENGTH_NAMES
-from crabsafe.inputs.tables.species import SPECIES_NAMES, several_species
+from crabsafe.inputs.tables.species import SPECIES_NAMES, refuse_several_species
 from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table, simplify
 from crabsafe.series import Floats
 
@@ -73,10 +73,8 @@ def specimen_table(files: Files, source: SpecimenFile, stratum: str) -> Columns:
                 table = read("weight", usual | catch)
             except MissingColumn:
                 raise no_length from None
-    if problem := several_species(table, [f"where.{name}" for name in source.where]):
-        raise InputError(
-            f"{table.name} {problem}. If that column gives the sex, name it with 'columns.sex'."
-        )
+    or_else = " If that column gives the sex, name it with 'columns.sex'."
+    refuse_several_species(table, source.where, or_else)
     return table
 
 
@@ -124,8 +122,9 @@ def _sampling_factors(table: Columns, source: SpecimenFile) -> Floats:
         if not source.sampling_factor:
             table.warn_of_file(
                 "assumed-setting",
-                "it has no sampling factor, so each row is taken as one crab. Confirm "
-                "that with 'sampling_factor: 1', or name it with 'columns.sampling_factor'.",
+                "it has no sampling factor, so each row is taken as one crab.",
+                advice="Confirm that with 'sampling_factor: 1', or name it with "
+                "'columns.sampling_factor'.",
             )
         return np.full(len(table.lines), source.sampling_factor or 1.0)
     if source.sampling_factor:
@@ -161,8 +160,9 @@ def _check_all_are_meant(table: Columns, spec: AreaSwept) -> None:
         )
     table.warn_of_file(
         "assumed-setting",
-        "it gives catch weights with no sex or length, so the estimate is of all "
-        "the crab in its rows. Confirm that with 'sex: all'.",
+        "it gives catch weights with no sex or length, so the estimate is of all the crab in its "
+        "rows.",
+        advice="Confirm that with 'sex: all'.",
     )
 
 
@@ -178,7 +178,7 @@ def _catch_weights(table: Columns, source: SpecimenFile, spec: AreaSwept) -> Flo
         unit = "kg"
         table.warn_of_file(
             "assumed-setting",
-            f"{quote(table.headers['weight'])} is read in kg, as in NMFS's catch "
-            "tables. Confirm that with 'weight_unit: kg'.",
+            f"{quote(table.headers['weight'])} is read in kg, as in NMFS's catch tables.",
+            advice="Confirm that with 'weight_unit: kg'.",
         )
     return measure(table, "weight", TONNES, unit, positive=False)

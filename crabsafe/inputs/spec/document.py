@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from crabsafe import limits
+from crabsafe.cautions import Place
 from crabsafe.errors import InputError, quote
 
 Key = tuple[str, ...]
@@ -25,7 +26,7 @@ class Document:
     data: Any = None
     lines: dict[Key, int] = field(default_factory=dict)
     # Of a spec that was made from other files: the file and line behind some dotted keys.
-    places: dict[str, str] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
 
 
 def parse_yaml(text: str, name: str) -> Document:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from crabsafe.cautions import Place
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.spec.document import Document
 from crabsafe.inputs.spec.schema.assessed import AssessedSpec
@@ -34,18 +35,18 @@ class Origin:
     scenario: str | None = None
     overrides: Mapping[str, Any] = field(default_factory=dict)
 
-    def place(self, key: str) -> str:
+    def place(self, key: str) -> Place:
         for overridden in self.overrides:
             if f"{key}.".startswith(f"{overridden}.") or f"{overridden}.".startswith(f"{key}."):
-                return f"--set {max(key, overridden, key=len)}"
+                return Place(None, key=max(key, overridden, key=len))
         names = tuple(key.split("."))
         for depth in range(len(names), 0, -1):
             if place := self.document.places.get(".".join(names[:depth])):
-                return f"{place}, {key}"
+                return place.changed(key=key)
             for prefix in (("scenarios", self.scenario or ""), ()):
                 if line := self.document.lines.get((*prefix, *names[:depth])):
-                    return f"{self.document.name}, line {line}, {key}"
-        return ", ".join(filter(None, (self.document.name, key)))
+                    return Place(self.document.name, line, key=key)
+        return Place(self.document.name, key=key)
 
 
 def validate_stock(data: dict[str, Any], origin: Origin) -> AssessedSpec:

@@ -10,7 +10,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.numbers import (
     Decimal,
@@ -63,7 +63,7 @@ def likewise(places: Sequence[str]) -> str:
 class Columns:
     """Columns by their role. Each distinct cell is converted once, however long the file."""
 
-    name: str
+    name: Place
     headers: dict[str, str]
     cells: dict[str, list[str]]
     lines: list[int]
@@ -72,16 +72,16 @@ class Columns:
     row_word: str
     sample: list[str]  # cells of the other columns that are read as numbers
     warnings: list[Caution]
-    origins: Sequence[str] = ()  # of a table made from another file: each row's place there
+    origins: Sequence[Place] = ()  # of a table made from another file: each row's place there
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
 
-    def place(self, row: int, role: str | None = None) -> str:
+    def place(self, row: int, role: str | None = None) -> Place:
         if self.origins:
             return self.origins[self.lines[row] - 2]  # its first row is line 2
-        column = f", column {quote(self.headers[role])}" if role else ""
-        return f"{self.name}, {self.row_word} {self.lines[row]}{column}"
+        cell = f"column {quote(self.headers[role])}" if role else ""
+        return self.name.changed(line=self.lines[row], row_word=self.row_word, cell=cell)
 
     def refuse(self, rows: Iterable[int], role: str | None, message: str) -> None:
         """One error, at the first of the rows, if there are any."""
@@ -89,17 +89,20 @@ class Columns:
             others = [f"{self.row_word} {self.lines[row]}" for row in found[1:7]]
             raise InputError(f"{self.place(found[0], role)}: {message}{likewise(others)}")
 
-    def warn(self, name: str, rows: Iterable[int], role: str | None, message: str) -> None:
+    def warn(
+        self, name: str, rows: Iterable[int], role: str | None, finding: str, advice: str = ""
+    ) -> None:
         """One warning, at the first of the rows."""
         if found := list(rows):
-            more = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
             dates = {self.cells["year"][row] for row in found} if "year" in self else set()
             years = (parse_season(bare(cell)).year for cell in dates if is_season(cell))
-            where = self.place(found[0], role) + more
-            self.warnings.append(Caution(name, message, where=where, years=years))
+            where = self.place(found[0], role).changed(others=len(found) - 1)
+            self.warnings.append(Caution(name, finding, where=where, years=years, advice=advice))
 
-    def warn_of_file(self, name: str, message: str, years: Iterable[int] = ()) -> None:
-        self.warnings.append(Caution(name, message, where=self.name, years=years))
+    def warn_of_file(
+        self, name: str, finding: str, years: Iterable[int] = (), advice: str = ""
+    ) -> None:
+        self.warnings.append(Caution(name, finding, where=self.name, years=years, advice=advice))
 
     def rows_with(self, role: str, test: Callable[[str], object]) -> list[int]:
         chosen = {cell for cell in set(self.cells[role]) if test(cell)}
@@ -180,7 +183,8 @@ class Columns:
             self.rows_with(role, is_padded_dash),
             role,
             "a dash with spaces around it is how Excel's Accounting and Comma styles write zero, "
-            "but a dash is read as missing. Write 0 if there was none, or else leave it blank.",
+            "but a dash is read as missing.",
+            advice="Write 0 if there was none, or else leave it blank.",
         )
         values = np.array(self.convert(role, parse), dtype=float)
         self._warn_of_footnotes(role)
@@ -222,8 +226,9 @@ class Columns:
             "footnote",
             self.rows_with(role, lambda cell: bare(cell) != tidy(cell).replace("−", "-")),
             role,
-            "a footnote mark or superscript is not read. If it means that the season is not "
-            "complete, name the season under 'preliminary'.",
+            "a footnote mark or superscript is not read.",
+            advice="If it means that the season is not complete, name the season under "
+            "'preliminary'.",
         )
 
     @cached_property
@@ -259,7 +264,8 @@ class Columns:
                 self.rows_with(role, lambda cell: len(set(readings(bare(cell)).values())) > 1),
                 role,
                 "a number stored as text is read with a decimal point, and commas between "
-                "thousands. Confirm that with 'decimal: point', or give 'decimal: comma'.",
+                "thousands.",
+                advice="Confirm that with 'decimal: point', or give 'decimal: comma'.",
             )
 
         def read(text: str) -> float:

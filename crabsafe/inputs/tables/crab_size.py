@@ -43,9 +43,11 @@ def warn_of_odd_years(
     if odd := odd_years(values, years, factor):
         first, ratio = next(iter(odd.items()))
         size = f"{max(ratio, 1 / ratio):,.1f} times {'larger' if ratio > 1 else 'smaller'}"
-        message = f"the values of {span(odd)} are about {size} than in the years around. {advice}"
+        finding = f"the values of {span(odd)} are about {size} than in the years around."
         row = int(np.flatnonzero((np.asarray(years) == first) & (values > 0))[0])
-        table.warnings.append(Caution("unit", message, where=table.place(row, role), years=odd))
+        table.warnings.append(
+            Caution("unit", finding, where=table.place(row, role), years=odd, advice=advice)
+        )
 
 
 def check_lengths(
@@ -64,7 +66,8 @@ def check_lengths(
         rows := np.flatnonzero(counted & (length > _USUAL_MM[1])),
         role,
         f"a crab of {length[rows].max(initial=0):g} mm is larger than any of these species, and "
-        f"weighs heavily in the estimate. Correct it, or {leave_out}.",
+        "weighs heavily in the estimate.",
+        advice=f"Correct it, or {leave_out}.",
     )
     warn_if_not_in_mm(table, role, length, counted, years)
 
@@ -74,9 +77,9 @@ def warn_if_not_in_mm(table: Columns, role: str, length: Floats, counted: Any, y
     advice = "Check that the lengths are in mm."
     if len(rows := np.flatnonzero(counted & ~np.isin(years, grown))):
         small = set(years[rows].tolist())
-        message = f"in {span(small)}, no crab reaches {_USUAL_MM[0]} mm. {advice}"
+        finding = f"in {span(small)}, no crab reaches {_USUAL_MM[0]} mm."
         where = table.place(rows[0], role)
-        table.warnings.append(Caution("unit", message, where=where, years=small))
+        table.warnings.append(Caution("unit", finding, where=where, years=small, advice=advice))
     else:
         own = np.where(counted, length, 0)
         warn_of_odd_years(table, role, own, years, _UNLIKE_LENGTHS, advice)
@@ -108,16 +111,17 @@ def warn_if_not_in_grams(
     rows = {year: known & (years == year) for year in np.unique(years[known]).tolist()}
     problems = {year: _impossible(weights[own], lengths[own]) for year, own in rows.items()}
     if odd := [year for year, problem in problems.items() if problem]:
-        message = f"in {span(odd)}, {problems[odd[0]]} Weights must be in g, and sizes in mm."
+        finding = f"in {span(odd)}, {problems[odd[0]]}"
+        advice = "Weights must be in g, and sizes in mm."
         where = table.place(int(rows[odd[0]].argmax()), role)
-        table.warnings.append(Caution("unit", message, where=where, years=odd))
+        table.warnings.append(Caution("unit", finding, where=where, years=odd, advice=advice))
 
 
 def allometry_warnings(given: Any, key: str, lengths: Floats = _ADULT_MM) -> Iterator[Caution]:
     """given: with `a` and `b`."""
     if given and (problem := _impossible(weight_at_length(lengths, given.a, given.b), lengths)):
         advice = "'a' gives grams from mm. If yours gives kg, multiply it by 1,000."
-        yield Caution("impossible-crab", f"{problem} {advice}", key)
+        yield Caution("impossible-crab", problem, key, advice=advice)
 
 
 def model_warnings(model: Any, data: Any) -> Iterator[Caution]:
@@ -125,8 +129,9 @@ def model_warnings(model: Any, data: Any) -> Iterator[Caution]:
         return
     lengths = np.array(model.bins.midpoints)
     if not _USUAL_MM[0] <= lengths[-1] <= _LONGEST_MM:
-        message = f"the largest bin is at {lengths[-1]:g} mm. Check that the bins are in mm."
-        yield Caution("impossible-crab", message, "model.bins")
+        finding = f"the largest bin is at {lengths[-1]:g} mm."
+        advice = "Check that the bins are in mm."
+        yield Caution("impossible-crab", finding, "model.bins", advice=advice)
         return
     for name, sex in model.sexes.items():
         for part in ("weight", "immature_weight"):
@@ -145,6 +150,9 @@ def _table_warnings(given: Any, key: str, grid: Grid | None, lengths: Floats) ->
         and (problem := _impossible(np.array(row) * given.unit.size, lengths))
     }
     for year, problem in list(problems.items())[:1]:
-        message = f"{f'in {span(problems)}, ' if grid else ''}{problem} Check the weights' 'unit'."
+        finding = f"{(f'in {span(problems)}, ' if grid else '')}{problem}"
+        advice = "Check the weights' 'unit'."
         where = grid.places.get(year) if grid else None
-        yield Caution("impossible-crab", message, key, where, problems if grid else ())
+        yield Caution(
+            "impossible-crab", finding, key, where, problems if grid else (), advice=advice
+        )

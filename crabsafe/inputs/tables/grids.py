@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import STRAY, detect_encoding
 from crabsafe.inputs.tables import admb
@@ -23,7 +23,7 @@ _PIECE = 1 << 22  # bytes
 class Split(NamedTuple):
     """One way to split a file into cells: one delimiter, or one sheet."""
 
-    name: str
+    name: Place
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
     report: admb.AdmbReport | None = None  # whose rows depend on which columns are read
@@ -31,6 +31,9 @@ class Split(NamedTuple):
     @property
     def row_word(self) -> str:
         return "line" if self.delimiter else "value" if self.report else "row"
+
+    def place(self, line: int) -> Place:
+        return self.name.changed(line=line, row_word=self.row_word)
 
 
 def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]) -> list[Split]:
@@ -42,14 +45,14 @@ def grids(path: Path, content: bytes, sheet: str | None, warnings: list[Caution]
         chosen = [name for name in sheets if sheet is None or name.casefold() == sheet.casefold()]
         if not chosen:
             raise InputError(f"{path} has no sheet {quote(sheet)}. {suggest(sheet or '', sheets)}")
-        return [Split(f"{path}, sheet {quote(name)}", sheets[name]) for name in chosen]
+        return [Split(Place(path, sheet=quote(name)), sheets[name]) for name in chosen]
     if sheet:
         raise InputError(f"{path} is text and has no sheet {quote(sheet)}. Remove 'sheet'.")
     if any(end in content and content.count(end) > limits.ROWS for end in (b"\n", b"\r")):
         raise too_many_rows(str(path))
     encoding = detect_encoding(content, path, warnings)
     return [
-        Split(str(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
+        Split(Place(path), partial(_text_rows, path, content, encoding, delimiter), delimiter)
         for delimiter in _DELIMITERS
     ] + _admb_report(path, content, encoding)
 
@@ -136,4 +139,4 @@ def _admb_report(path: Path, content: bytes, encoding: str) -> list[Split]:
     if len(content) > limits.TEXT_FILE_BYTES * 20 or not admb.START.match(content):
         return []
     report = admb.AdmbReport(str(path), content.decode(encoding, STRAY))
-    return [Split(str(path), lambda: iter([(0, report.header)]), report=report)]
+    return [Split(Place(path), lambda: iter([(0, report.header)]), report=report)]

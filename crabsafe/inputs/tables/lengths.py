@@ -117,8 +117,9 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
         "outside-bins",
         np.flatnonzero(((position < 0) | (position > last)) & (count > 0)),
         "length",
-        "this size is outside the model's bins, and counts in the end bin. To leave such crab "
-        f"out, give 'where: {{{header}: {{min: {bins.breaks[0]:g}}}}}', or a 'max'.",
+        "this size is outside the model's bins, and counts in the end bin.",
+        advice=f"To leave such crab out, give 'where: {{{header}: {{min: {bins.breaks[0]:g}}}}}', "
+        "or a 'max'.",
     )
     first: dict[tuple[int, float], int] = {}
     pairs = enumerate(zip(years.tolist(), length.tolist(), strict=True))
@@ -126,8 +127,9 @@ def _binned(table: Columns, spec: LengthsSpec, bins: "Bins") -> Iterator[Sample]
         "which-rows",
         (row for row, pair in pairs if first.setdefault(pair, row) != row),
         None,
-        "rows of the same year and size are added. If they are of different sexes or fisheries, "
-        "or one is a total, choose with 'where'.",
+        "rows of the same year and size are added.",
+        advice="If they are of different sexes or fisheries, or one is a total, choose with "
+        "'where'.",
     )
     if len(steps := np.diff(np.unique(length))) > 3 and steps.min() > 1.5 * width:
         raise InputError(
@@ -151,6 +153,6 @@ def _warn_of_unread(table: Columns) -> None:
         if role.startswith("other.") and all(readings(bare(cell)) for cell in table.cells[role]):
             table.warn_of_file(
                 "unread-cells",
-                f"the column {quote(header)} is not read. If it is a length bin, "
-                "head it with its midpoint in mm.",
+                f"the column {quote(header)} is not read.",
+                advice="If it is a length bin, head it with its midpoint in mm.",
             )

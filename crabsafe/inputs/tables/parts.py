@@ -49,19 +49,21 @@ def without_totals(table: Columns, role: str, names: list[str], parts: Parts) ->
         # In most years, since a part may be blank or withheld in a year that has its total.
         if named and 2 * sum(found := _matches(parts[name], others)) > len(found):
             del kept[name]
-            message = f"{quote(name)} is the total of the others, and is left out."
+            finding = f"{quote(name)} is the total of the others, and is left out."
+            advice = ""
         elif (
             named
             or (len(others) > 1 and _is_sum(parts[name], others, 2))
             or _is_subtotal(parts[name], others)
         ):
-            message = (
-                f"{quote(name)} looks like a total, and is added to the other parts. If it is one, "
-                f"leave it out with 'where: {{{table.headers[role]}: {{not: {name}}}}}'."
+            finding = f"{quote(name)} looks like a total, and is added to the other parts."
+            advice = (
+                "If it is one, leave it out with "
+                f"'where: {{{table.headers[role]}: {{not: {name}}}}}'."
             )
         else:
             continue
-        table.warn("total-row", [names.index(name)], role, message)
+        table.warn("total-row", [names.index(name)], role, finding, advice=advice)
     return kept
 
 
@@ -70,7 +72,7 @@ def summed(table: Columns, parts: Parts, what: str, advice: str) -> Series:
     result = total(parts.values())
     if partial := [y for y in result.gaps if any(y in part.values for part in parts.values())]:
         message = f"not every {what} has a value in {span(partial)}, so the sum is missing there."
-        table.warn_of_file("incomplete-sum", f"{message} {advice}", partial)
+        table.warn_of_file("incomplete-sum", message, partial, advice)
     return result
 
 
@@ -119,11 +121,12 @@ def check_names(table: Columns, names: list[str], strata: Parts) -> None:
     years = {name: set(part.values) for name, part in strata.items() if part.values}
     for name, own in years.items():
         if doubt := next(_doubts(name, years), None):
-            message = (
+            finding = (
                 f"the stratum {quote(name)} has rows only in {span(own)}{doubt}. It is carried to "
-                "every year and added to the others. If it is another's name, spell them alike."
+                "every year and added to the others."
             )
-            table.warn("stratum-name", [names.index(name)], "stratum", message)
+            advice = "If it is another's name, spell them alike."
+            table.warn("stratum-name", [names.index(name)], "stratum", finding, advice=advice)
 
 
 def _doubts(name: str, years: Mapping[str, set[int]]) -> Iterator[str]:

@@ -67,7 +67,7 @@ def data_rows(
 
     def skip(line: int, row: list[str], what: str) -> None:
         if any(map(is_value, own(row))):
-            where = f"{grid.name}, {grid.row_word} {line}"
+            where = grid.place(line)
             warnings.append(Caution("unread-cells", f"{what} was not read.", where=where))
 
     leads: set[str] = set()  # first read cells that only a row of data can have
@@ -100,7 +100,7 @@ def data_rows(
         ragged = bool(grid.delimiter) and not width <= len(row) <= cells
         if other_table and any(map(is_value, row)) and not _is_note(row, own(row), ragged):
             message = "another table starts here, and the rest of the file is not read."
-            where = f"{grid.name}, {grid.row_word} {other_table}"
+            where = grid.place(other_table)
             warnings.append(Caution("unread-cells", message, where=where))
             notes = [note for note in notes if note[0] < other_table]
             break

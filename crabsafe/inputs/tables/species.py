@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from crabsafe.errors import quote
+from crabsafe.errors import InputError, quote
 from crabsafe.inputs.numbers import gap_reason
 from crabsafe.inputs.tables.columns import Columns, label
 
@@ -20,20 +20,27 @@ def species_in(table: Columns) -> list[str]:
     return sorted({name for name in names if not gap_reason(name)})
 
 
-def several_species(table: Columns, chosen_by: Iterable[str]) -> str | None:
-    """What to tell the user, if the rows are of several. chosen_by: the roles that the spec set."""
+def several_species(table: Columns, chosen_by: Iterable[str]) -> tuple[str, str] | None:
+    """Their names and the advice, if there are several. chosen_by: the roles that the spec set."""
     found = species_in(table)
     headers = (table.headers[role] for role in chosen_by if role in table)
     if len(found) < 2 or table.headers["species"] in headers:
         return None
-    header = table.headers["species"]
-    return (
-        f"holds several species ({', '.join(quote(name, 30)[1:-1] for name in found[:5])}). Choose "
-        f"with 'where: {{{header}: {found[0]}}}', or list there all that are meant"
-    )
+    where = f"'where: {{{table.headers['species']}: {found[0]}}}'"
+    names = ", ".join(quote(name, 30)[1:-1] for name in found[:5])
+    return names, f"Choose with {where}, or list there all that are meant."
+
+
+def refuse_several_species(table: Columns, filtered: Iterable[str], or_else: str = "") -> None:
+    """filtered: the columns under the spec's `where`."""
+    if several := several_species(table, [f"where.{name}" for name in filtered]):
+        names, advice = several
+        raise InputError(f"{table.name} holds several species ({names}). {advice}{or_else}")
 
 
 def warn_of_species(table: Columns) -> None:
     chosen = [role for role in table.cells if role.startswith("where.")]
-    if problem := several_species(table, [*chosen, "part", "stratum"]):
-        table.warn_of_file("several-species", f"this file {problem}. For now they are pooled.")
+    if several := several_species(table, [*chosen, "part", "stratum"]):
+        names, advice = several
+        finding = f"this file holds several species ({names}), which are pooled."
+        table.warn_of_file("several-species", finding, advice=advice)

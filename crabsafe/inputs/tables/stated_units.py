@@ -24,10 +24,8 @@ def check_unit(table: Columns, unit: Unit) -> None:
 
     if "unit" in table:
         rows = [i for i, other in enumerate(table.convert("unit", is_other_kind)) if other]
-        advice = (
-            f"this is read in {unit.name}, but weights and numbers of crab differ. Check 'unit'."
-        )
-        table.warn("unit", rows, "unit", advice)
+        finding = f"this is read in {unit.name}, but weights and numbers of crab differ."
+        table.warn("unit", rows, "unit", finding, "Check 'unit'.")
     header = table.headers["value"]
     words = re.findall(r"\d[\d,^]*s?|[A-Z]?[a-z]+|[A-Z]+", header.replace("mT", "mt"))
     phrases = (" ".join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
@@ -40,8 +38,6 @@ def check_unit(table: Columns, unit: Unit) -> None:
     elif unit.kind != "index" and (stated := weight or next(iter(units), unit)) != unit:
         says = stated.name if weight or unit.kind == "count" else None
     if says:
-        message = (
-            f"the column {quote(header)} is read in {unit.name}, but its name says {says}. Check "
-            "'column' and 'unit'."
-        )
-        table.warnings.append(Caution("unit", message, where=table.place(0)))
+        finding = f"the column {quote(header)} is read in {unit.name}, but its name says {says}."
+        advice = "Check 'column' and 'unit'."
+        table.warnings.append(Caution("unit", finding, where=table.place(0), advice=advice))

@@ -149,11 +149,12 @@ def _year_position(
     }
     chosen, *others = years or named
     if rivals := [quote(header[p]) for p in others if years and years[p] != years[chosen]]:
-        message = (
+        finding = (
             f"{quote(header[chosen])} is taken as the year, and {' and '.join(rivals)} could be "
-            f"too. Name the right one with '{column.key}'."
+            "too."
         )
-        files.warnings.append(Caution("which-column", message, where=grid.name))
+        advice = f"Name the right one with '{column.key}'."
+        files.warnings.append(Caution("which-column", finding, where=grid.name, advice=advice))
     return chosen
 
 

@@ -127,7 +127,8 @@ def _series(
         absent = set(range(series.years[0], series.years[-1])) - set(series.years)
         values = series.values | dict.fromkeys(absent, 0.0)
         series = replace(series, values=dict(sorted(values.items())))
-    places = {row.years[0]: table.place(i) for i, row in reversed(list(enumerate(rows)))}
+    first_rows = {row.years[0]: i for i, row in reversed(list(enumerate(rows)))}
+    places: dict[int, str] = {year: table.place(i) for year, i in first_rows.items()}
     if not (spec.sum_over or spec.sum_rows or "stratum" in table):
         years = (row.years[0] for row in rows)
         series = replace(series, decimals=dict(zip(years, table.decimals("value"), strict=True)))
@@ -142,8 +143,9 @@ def _rows(table: Columns, spec: SeriesSpec) -> list[Series]:
             "closed-season",
             (i for i, reason in enumerate(reasons) if reason == CLOSED),
             "value",
-            "Closed or NE has no value for now. Give the series 'closed: zero' if it means that "
-            "none was caught, or else 'closed: missing'.",
+            "Closed or NE has no value for now.",
+            advice="Give the series 'closed: zero' if it means that none was caught, or else "
+            "'closed: missing'.",
         )
     problems = Problems()
     with problems.collect():
@@ -215,7 +217,7 @@ def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
                 "'cv_column'."
             )
             cvs = table.cvs("spread", advice)
-            table.warn_of_file("which-column", f"{quote(header)} is read as a CV. {advice}")
+            table.warn_of_file("which-column", f"{quote(header)} is read as a CV.", advice=advice)
             return cvs
     return table.cvs(
         "spread",
@@ -236,13 +238,15 @@ def _in_percent(table: Columns, spec: SeriesSpec) -> bool:
         return False
     percent = bool(spec.cv_unit) or median(filter(None, plain)) > 1
     if percent and max(plain) > 1:
-        advice = "this CV is under 1%. If it is a fraction, write it in percent like the others."
-        table.warn("unit", (i for i, x in enumerate(plain) if 0 < x < 1), "spread", advice)
+        rows = (i for i, x in enumerate(plain) if 0 < x < 1)
+        advice = "If it is a fraction, write it in percent like the others."
+        table.warn("unit", rows, "spread", "this CV is under 1%.", advice)
     elif not percent and table.delimiter:
         table.warn_of_file(
             "unit",
-            f"the column {quote(header)} is read as fractions, since its values are too small "
-            "for percentages. Confirm that with 'cv_unit: fraction', or give 'cv_unit: percent'.",
+            f"the column {quote(header)} is read as fractions, since its values are too small for "
+            "percentages.",
+            advice="Confirm that with 'cv_unit: fraction', or give 'cv_unit: percent'.",
         )
     return percent
 
@@ -292,9 +296,10 @@ def _warn_of_coverage(table: Columns, rows: list[Series], spec: SeriesSpec) -> N
         table.warn_of_file(
             "unequal-surveys",
             f"the rows of {span(others)} differ in their areas or their number from those of the "
-            "other years, so the sums do not measure the same thing. To smooth each area and then "
-            "add, write 'strata_column' in place of 'sum_rows'.",
+            "other years, so the sums do not measure the same thing.",
             others,
+            advice="To smooth each area and then add, write 'strata_column' in place of "
+            "'sum_rows'.",
         )
 
 
@@ -303,8 +308,8 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
         "incomplete-sum",
         (i for i, row in enumerate(rows) if row.gaps),
         "value",
-        "a record has no value, so its year's sum is missing. To add the others, give "
-        f"'where: {{{spec.column}: {{min: 0}}}}'.",
+        "a record has no value, so its year's sum is missing.",
+        advice=f"To add the others, give 'where: {{{spec.column}: {{min: 0}}}}'.",
     )
     years = [row.years[0] for row in rows]
     counts: dict[int, Counter[float]] = {}
@@ -318,7 +323,8 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
         "counted-twice",
         (i for i, year in enumerate(years) if year in twice),
         "value",
-        f"every value of {span(twice)} is there twice. If two downloads overlap, remove one.",
+        f"every value of {span(twice)} is there twice.",
+        advice="If two downloads overlap, remove one.",
     )
     halves = [
         i
@@ -331,8 +337,8 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
             "total-row",
             halves,
             "value",
-            "in every year, one row equals the sum of the others. If it is their total, leave it "
-            "out with 'where'.",
+            "in every year, one row equals the sum of the others.",
+            advice="If it is their total, leave it out with 'where'.",
         )
 
 

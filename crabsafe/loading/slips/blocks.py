@@ -40,8 +40,9 @@ def _idle(key: str, changes: Sequence[Any], years: set[int]) -> Iterator[Caution
             problem = f"a later change covers all the years of this block, {span(own)}"
         else:
             continue
-        message = f"{problem}, so it has no effect. Correct its years, or remove it."
-        yield Caution("unused-block", message, f"{key}.{i}.during")
+        finding = f"{problem}, so it has no effect."
+        advice = "Correct its years, or remove it."
+        yield Caution("unused-block", finding, f"{key}.{i}.during", advice=advice)
 
 
 def _hidden_values(key: str, parameter: Any, years: set[int]) -> Iterator[Caution]:
@@ -59,11 +60,12 @@ def _hidden_values(key: str, parameter: Any, years: set[int]) -> Iterator[Cautio
                 f"{first}-'.",
             )
         if not parameter.fixed:
-            message = (
+            finding = (
                 f"this is estimated, but its changes replace it in all of {span(own)}, so no data "
-                "bear on it. Fix it, or correct their years."
+                "bear on it."
             )
-            yield Caution("unused-block", message, key)
+            advice = "Fix it, or correct their years."
+            yield Caution("unused-block", finding, key, advice=advice)
 
 
 def dropped_changes(base: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[Caution]:
@@ -74,11 +76,12 @@ def dropped_changes(base: Mapping[str, Any], settings: Mapping[str, Any]) -> Ite
             continue
         kept = [_first_year(item) for item in _listed(new)]
         if dropped := [x for x in map(_first_year, _listed(old)) if x not in kept]:
-            message = (
+            finding = (
                 f"this list replaces the stock's own, so its block from {', '.join(dropped)} is "
-                "gone. To keep that one, repeat it here."
+                "gone."
             )
-            yield Caution("replaced-block", message, key)
+            advice = "To keep that one, repeat it here."
+            yield Caution("replaced-block", finding, key, advice=advice)
 
 
 def _listed(value: Any) -> list[Any]:

@@ -30,8 +30,6 @@ def carried_over(spec: StockSpec, settings: Mapping[str, Any]) -> Iterator[Cauti
     for key, value in typed_inputs(settings).items():
         if before.get(key) == value:
             what = "the risk table is" if key == RISK_TABLE else f"{value} is"
-            message = (
-                f"{what} what was typed for last season, {spec.season.label(last)}. Give that of "
-                f"{spec.season}."
-            )
-            yield Caution("carried-over", message, key, years=[spec.season.year])
+            finding = f"{what} what was typed for last season, {spec.season.label(last)}."
+            advice = f"Give that of {spec.season}."
+            yield Caution("carried-over", finding, key, years=[spec.season.year], advice=advice)

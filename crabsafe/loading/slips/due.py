@@ -8,7 +8,7 @@ from typing import Any
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import quote
-from crabsafe.inputs.spec.schema.base import PastSeason, StockSpec, walk
+from crabsafe.inputs.spec.schema.base import PastSeason, StockSpec, held_at, walk
 from crabsafe.seasons import span
 from crabsafe.series import BLANK, NO_ROW, Data, Grid, Hauls, Lengths, Role, Running, Series
 
@@ -81,7 +81,7 @@ def _kind(
         return Role.OTHER if key in ("survey.legal", "survey.total") else Role.INDEX, due
     if key.startswith("model.data.") and key.endswith((".series", ".lengths")):
         component = blocks[key.rpartition(".")[0]]
-        role = Role.LENGTHS if component.lengths else Role.CATCH if component.catch else Role.INDEX
+        role = held_at(blocks, key).role
         return role, season if blocks["model"].at_year_start(component) else season - 1
     if isinstance(item, Grid) or key == "model.timing.fishery_by_year":
         return Role.BY_YEAR, season - 1
@@ -174,11 +174,9 @@ def _stale(spec: StockSpec, feed: Feed) -> Caution:
     stopped = ""
     if feed.role == Role.CATCH:
         stopped = f" If this fishery has stopped, give it 'ended: {last}'."
-    message = (
-        f"{what} end in {spec.season.label(last)}, long before the season {spec.season}. Add the "
-        f"later years, or check 'season'.{stopped}"
-    )
-    return Caution("stale-data", message, feed.key, feed.places.get(last), [last])
+    finding = f"{what} end in {spec.season.label(last)}, long before the season {spec.season}."
+    advice = f"Add the later years, or check 'season'.{stopped}"
+    return Caution("stale-data", finding, feed.key, feed.places.get(last), [last], advice=advice)
 
 
 def _missing_row(spec: StockSpec, feed: Feed, years: list[int], made: bool) -> Caution:
@@ -203,11 +201,12 @@ def _missing_row(spec: StockSpec, feed: Feed, years: list[int], made: bool) -> C
     stratum = f" in {_name(feed)}" if feed.stratum else ""
     return Caution(
         "missing-row",
-        f"{subject} for {when}. {advice}",
+        f"{subject} for {when}.",
         key,
         where,
         years,
         footnote=f"no data for {when}{stratum}.",
+        advice=advice,
     )
 
 
@@ -229,9 +228,11 @@ def due_warnings(
             found.append(_stale(spec, feed))
     last, observed = spec.season.year - 1, [x for x in running if x.role in _OBSERVED]
     if last in spec.history.by_year and not found and not any(x.current for x in observed):
-        message = (
-            f"no series has a row that is new since the assessment of {spec.season.label(last)}. "
-            "Add the new data, such as that season's catch."
+        finding = (
+            f"no series has a row that is new since the assessment of {spec.season.label(last)}."
         )
-        found.append(Caution("no-new-data", message, "season", years=[spec.season.year]))
+        advice = "Add the new data, such as that season's catch."
+        found.append(
+            Caution("no-new-data", finding, "season", years=[spec.season.year], advice=advice)
+        )
     return found

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from math import isclose
-from pathlib import Path
 from typing import Any
 
 from crabsafe.cautions import Caution
@@ -15,7 +14,8 @@ def kept_warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
     """A folder's warnings as its spec keeps them, with no path of the machine that imported it."""
     kept = []
     for caution in dict.fromkeys(cautions):
-        text = caution.replace(caution.file, Path(caution.file).name) if caution.file else caution
+        where = caution.where
+        text = caution.changed(where=where.changed(file=where.file_name)) if where.file else caution
         scope = {"of": caution.key} if caution.key else {}
         kept.append({"name": caution.name, **scope, "text": str(text)})
     return kept
@@ -23,8 +23,14 @@ def kept_warnings(cautions: Iterable[Caution]) -> list[dict[str, str]]:
 
 def folder_warnings(spec: Any, place: Callable[[str], str]) -> Iterator[Caution]:
     for i, each in enumerate(spec.gmacs.warnings if spec.gmacs else ()):
-        message = f"the GMACS folder warned of this. Remove it once settled: {each.text}"
-        yield Caution(each.name, message, each.of or "gmacs.warnings", place(f"gmacs.warnings.{i}"))
+        yield Caution(
+            each.name,
+            "the GMACS folder warned of this.",
+            each.of or "gmacs.warnings",
+            place(f"gmacs.warnings.{i}"),
+            footnote=each.text,
+            advice=f"Remove it once settled: {each.text}",
+        )
 
 
 def fallback_mortality(base: Mapping[str, Any], spec: Any) -> Iterator[Caution]:
@@ -41,9 +47,10 @@ def fallback_mortality(base: Mapping[str, Any], spec: Any) -> Iterator[Caution]:
     ):
         with suppress(ValueError):
             if isclose(parse_number(str(lookup(given, key))), spec.natural_mortality):
-                message = (
+                finding = (
                     f"this scenario takes M = {spec.natural_mortality:.4g}, but the model "
-                    f"estimates M, and that is only {what}. Give its estimate here."
+                    f"estimates M, and that is only {what}."
                 )
-                yield Caution("fallback-mortality", message, "natural_mortality")
+                advice = "Give its estimate here."
+                yield Caution("fallback-mortality", finding, "natural_mortality", advice=advice)
                 return

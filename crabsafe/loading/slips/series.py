@@ -20,11 +20,11 @@ def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[Caution]:
     warnings = [
         Caution(
             "outlier",
-            f"{spec.season.label(year)} is hundreds of times {direction} than its neighbours. "
-            "Check its unit and its decimal mark.",
+            f"{spec.season.label(year)} is hundreds of times {direction} than its neighbours.",
             key,
             item.places.get(year),
             [year],
+            advice="Check its unit and its decimal mark.",
         )
         for key, items in parts.items()
         for item in items
@@ -32,12 +32,14 @@ def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[Caution]:
     ]
     for name, fishery in spec.catch.bycatch.items():
         if fishery.handling_mortality < 1 and _DISCOUNTED_NAME.search(fishery.column):
-            message = (
-                f"by its name, the column '{fishery.column}' is already dead bycatch, and handling "
-                f"mortality {fishery.handling_mortality:g} would discount it twice. If so, set "
-                "handling_mortality to 1."
+            finding = (
+                f"by its name, the column '{fishery.column}' is already dead bycatch, and "
+                f"handling mortality {fishery.handling_mortality:g} would discount it twice."
             )
-            warnings.append(Caution("discounted-twice", message, f"catch.bycatch.{name}"))
+            advice = "If so, set handling_mortality to 1."
+            warnings.append(
+                Caution("discounted-twice", finding, f"catch.bycatch.{name}", advice=advice)
+            )
     return warnings
 
 

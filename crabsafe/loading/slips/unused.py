@@ -1,6 +1,6 @@
 """What a stock's files or spec give, and the assessment does not use as it seems to be meant."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -53,20 +53,23 @@ def _outside(spec: Any, feed: Feed, item: Data, latest: int) -> Iterator[Caution
     if not of_model:
         later -= {*spec.preliminary, *_reference_years(spec)}
     if later:
-        message = (
+        finding = (
             f"{span(later)} is after {last}, the last year that the assessment of {spec.season} "
-            "can use, so it is left out. Correct the year, or move 'season' on."
+            "can use, so it is left out."
         )
-        yield Caution("unused-rows", message, _key(feed), feed.places.get(min(later)), later)
+        advice = "Correct the year, or move 'season' on."
+        yield Caution(
+            "unused-rows", finding, _key(feed), feed.places.get(min(later)), later, advice=advice
+        )
     # A table's earlier row holds until its next, and a closed season leaves nothing out.
     first = spec.model.first_year.year if of_model and feed.role != Role.BY_YEAR else 0
     values = item.values if isinstance(item, Series) else {}
     if earlier := {year for year in years if year < first and values.get(year, 1)}:
-        message = (
-            f"{span(earlier)} is before {first}, the model's first year, so it is not fitted. "
-            "Correct the year, or leave it out with 'exclude'."
+        finding = f"{span(earlier)} is before {first}, the model's first year, so it is not fitted."
+        advice = "Correct the year, or leave it out with 'exclude'."
+        yield Caution(
+            "unused-rows", finding, feed.key, feed.places.get(max(earlier)), earlier, advice=advice
         )
-        yield Caution("unused-rows", message, feed.key, feed.places.get(max(earlier)), earlier)
 
 
 def _key(feed: Feed) -> str:
@@ -86,12 +89,22 @@ def _reference_years(spec: Any) -> set[int]:
 
 def _idle_settings(feed: Feed) -> Iterator[Caution]:
     excluded, ended = getattr(feed.block, "exclude", ()), getattr(feed.block, "ended", None)
+
+    def idle(key: str, what: str, years: Iterable[int], advice: str = "") -> Caution:
+        return Caution(
+            "unused-setting",
+            f"{feed.block.file} {what}",
+            f"{feed.key}.{key}",
+            years=years,
+            footnote=f"the series {what}",
+            advice=advice,
+        )
+
     if excluded and not feed.stratum and not set(excluded) & set(feed.places):
-        message = f"{feed.block.file} has no row for {span(excluded)}, so nothing is left out."
-        yield Caution("unused-setting", message, f"{feed.key}.exclude", years=excluded)
+        yield idle("exclude", f"has no row for {span(excluded)}, so nothing is left out.", excluded)
     if ended and (later := [year for year in feed.past if year > ended.year]):
-        message = f"{feed.block.file} has rows for {span(later)}, which are used. Remove 'ended'."
-        yield Caution("unused-setting", message, f"{feed.key}.ended", years=later)
+        what = f"has rows for {span(later)}, which are used."
+        yield idle("ended", what, later, advice="Remove 'ended'.")
 
 
 def _seasons_with_no_catch(
@@ -107,11 +120,12 @@ def _seasons_with_no_catch(
         ("preliminary", "unused-setting", "nothing is marked for it"),
     ):
         if years := set(getattr(spec, key)) - caught:
-            message = (
+            finding = (
                 f"{spec.season.span(years)} is under '{key}' and has no catch in the data, so "
-                f"{effect}. Check the season."
+                f"{effect}."
             )
-            yield Caution(name, message, key, years=years)
+            advice = "Check the season."
+            yield Caution(name, finding, key, years=years, advice=advice)
 
 
 def _later_history(spec: StockSpec, latest: int) -> Iterator[Caution]:
@@ -120,14 +134,16 @@ def _later_history(spec: StockSpec, latest: int) -> Iterator[Caution]:
     for name, (year, past) in zip(spec.history.seasons, spec.history.by_year.items(), strict=True):
         key, unread = f"history.seasons.{name}", past.model_fields_set - {"tac"}
         if year > max(season, latest):
-            message = f"this is after the season, {spec.season}, and is not used. Check both."
-            yield Caution("unused-setting", message, key, years=[year])
+            finding = f"this is after the season, {spec.season}, and is not used."
+            advice = "Check both."
+            yield Caution("unused-setting", finding, key, years=[year], advice=advice)
         elif year == season >= latest and unread:
-            message = (
+            finding = (
                 "only 'tac' is read for the spec's own season, and not "
-                f"{', '.join(sorted(unread))}. If those limits have been set, move 'season' on."
+                f"{', '.join(sorted(unread))}."
             )
-            yield Caution("unused-setting", message, key, years=[year])
+            advice = "If those limits have been set, move 'season' on."
+            yield Caution("unused-setting", finding, key, years=[year], advice=advice)
 
 
 def _years_twice(model: Any, by_name: Mapping[str, Feed]) -> Iterator[Caution]:
@@ -150,25 +166,35 @@ def _years_twice(model: Any, by_name: Mapping[str, Feed]) -> Iterator[Caution]:
         one, other = by_name[first], by_name[second]
         joined = model.data[first].joined and model.data[first].joined == model.data[second].joined
         if subjects[first] == subjects[second] and not joined and (years := one.rows & other.rows):
-            message = (
+            finding = (
                 f"{span(years)} is given twice for {first}, here and at "
-                f"{one.places.get(min(years))}, and both are fitted. Correct the year, or remove "
-                "one."
+                f"{one.places.get(min(years))}, and both are fitted."
             )
-            yield Caution("year-twice", message, other.key, other.places.get(min(years)), years)
+            advice = "Correct the year, or remove one."
+            footnote = f"{span(years)} is given twice for {first}, and both are fitted."
+            where = other.places.get(min(years))
+            yield Caution(
+                "year-twice", finding, other.key, where, years, footnote=footnote, advice=advice
+            )
 
 
 def _lengths_out_of_season(model: Any, by_name: Mapping[str, Feed]) -> Iterator[Caution]:
     for name, data in model.data.items() if model.seasons else ():
         fished = {x.season for x in model.data.values() if x.series and x.catch and x.of == data.of}
         if data.lengths and data.catch and fished and data.season not in fished:
-            message = (
-                f"these lengths (model.data.{name}) are of the catch of {data.of}, which does not "
-                f"fish in {data.season.replace('_', ' ')}. They are fitted with its selectivity, "
-                "as in GMACS. Check the fleet and the season."
+            what = (
+                f"are of the catch of {data.of}, which does not fish in "
+                f"{data.season.replace('_', ' ')}. They are fitted with its selectivity, as in "
+                "GMACS."
             )
-            where = next(iter(by_name[name].places.values()), None)
-            yield Caution("wrong-fleet", message, f"model.data.{name}", where)
+            yield Caution(
+                "wrong-fleet",
+                f"these lengths (model.data.{name}) {what}",
+                f"model.data.{name}",
+                next(iter(by_name[name].places.values()), None),
+                footnote=f"these lengths {what}",
+                advice="Check the fleet and the season.",
+            )
 
 
 def _idle_adjustments(model: Any, by_name: Mapping[str, Feed]) -> Iterator[Caution]:

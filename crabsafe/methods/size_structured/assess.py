@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from statistics import fmean
 
 import numpy as np
 
 from crabsafe import limits
 from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, Options, Step
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Remark
 from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.methods.size_structured.faults import (
@@ -59,12 +60,13 @@ def _other_parameters(model: Model) -> list[Caution]:
     objective = fitting.evaluate(model).best.objective
     if abs(objective - stock.stated_objective) <= SAME_OPTIMUM:
         return []
-    message = (
-        f"these are not this model's estimates: the file states an objective of "
+    finding = (
+        "these are not this model's estimates: the file states an objective of "
         f"{stock.stated_objective:,.2f}, and here they give {objective:,.2f}. The data or the "
-        "settings have changed since, or the version of GMACS is another. Omit --at to fit."
+        "settings have changed since, or the version of GMACS is another."
     )
-    return [Caution("other-parameters", message, where=stock.at)]
+    advice = "Omit --at to fit."
+    return [Caution("other-parameters", finding, where=stock.at, advice=advice)]
 
 
 def fit_of(
@@ -125,15 +127,14 @@ def assess(
         )
     if report.poorly_identified:
         # This goes with the tables too, so that it can't be lost with the warnings.
-        caution = (
-            "The model is poorly identified: the data do not settle "
-            f"{', '.join(report.poorly_identified)}. Fix some of these, or give them priors."
-        )
-        result.notes.append(caution)
-        result.warnings.append(Caution("poorly-identified", caution))
+        names = ", ".join(report.poorly_identified)
+        finding = f"The model is poorly identified: the data do not settle {names}."
+        advice = "Fix some of these, or give them priors."
+        result.notes.append(caution := Caution("poorly-identified", finding, advice=advice))
+        result.warnings.append(caution)
     if fit.converged and not report.random_effects and (better := local_optimum(fit)):
         result.notes.append(better)
-        result.warnings.append(Caution("local-optimum", better))
+        result.warnings.append(better)
     if report.random_effects:
         result.notes.append(random_effects_note(model))
         result.warnings += random_effect_warnings(model, fit.best.x)
@@ -143,9 +144,8 @@ def assess(
             "prove that there is no better one."
         )
     if stock.at:
-        result.notes.insert(
-            0, f"Nothing was fitted: the model is evaluated at the parameters of {stock.at}."
-        )
+        said = "Nothing was fitted: the model is evaluated at the parameters of {}."
+        result.notes.insert(0, Remark(said.format(stock.at), said.format(Path(stock.at).name)))
         runner.tell(f"Note: {result.notes[0]}")
         result.warnings += _other_parameters(model)
     with np.errstate(all="ignore"):

@@ -75,15 +75,14 @@ def closed_season_warnings(
         }
         effect = _effect_of_refit(mended, ofl, fit_of) if any(closed.values()) else ""
         for name, years in closed.items():
-            message = (
-                f"{name} caught nothing in {span(years)}, but is given an F there, as in GMACS"
-                f"{effect}. --set model.faults.{_ZERO_CATCH}=false closes the fishery."
+            finding = (
+                f"{name} caught nothing in {span(years)}, but is given an F there, as in "
+                f"GMACS{effect}."
             )
-            found += (
-                [Caution("gmacs-fault", message, f"model.fleets.{name}", years=years)]
-                if years
-                else []
-            )
+            advice = f"--set model.faults.{_ZERO_CATCH}=false closes the fishery."
+            if years:
+                key = f"model.fleets.{name}"
+                found.append(Caution("gmacs-fault", finding, key, years=years, advice=advice))
     return found
 
 
@@ -126,9 +125,9 @@ def fault_warnings(stock: Stock[SizeStructuredSpec], x: Floats, ofl: float) -> l
     change = project(Dynamics(without(stock, names)), x[None]).ofl[0] / ofl - 1
     if not abs(change) > _WORTH_A_WARNING:
         return []
-    message = (
+    finding = (
         "This reproduces faults of GMACS. Without them, the OFL at these parameters is "
-        f"{abs(change):.1%} {'higher' if change > 0 else 'lower'}. 'crabsafe verify' shows each; "
-        "--set model.faults=null turns them off."
+        f"{abs(change):.1%} {('higher' if change > 0 else 'lower')}."
     )
-    return [Caution("gmacs-fault", message)]
+    advice = "'crabsafe verify' shows each; --set model.faults=null turns them off."
+    return [Caution("gmacs-fault", finding, advice=advice)]

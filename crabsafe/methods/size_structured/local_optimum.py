@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.outlook.reference_points import project
 from crabsafe.results.fits import SAME_OPTIMUM
 
 
-def local_optimum(fit: Fit) -> str | None:
+def local_optimum(fit: Fit) -> Caution | None:
     """They are tried in this model, so a gmacs.par of other data or settings raises no alarm."""
     parameters, stored = fit.model.parameters, fit.model.stock.gmacs_estimates
     keys = [(slot.key, label) for slot in parameters.free for label in slot.labels]
@@ -20,8 +21,10 @@ def local_optimum(fit: Fit) -> str | None:
     gain = fit.best.objective - sum(fit.objective.components(x).values())
     if not gain > SAME_OPTIMUM:
         return None
-    return (
+    return Caution(
+        "local-optimum",
         f"This fit is a local optimum: the objective is {gain:,.2f} lower at the estimates in "
-        f"gmacs.par, where the OFL is {project(fit.model, x[None]).ofl[0]:,.0f} t. To start from "
-        "those, copy it to gmacs.pin. To look for a better one still, give --search."
+        f"gmacs.par, where the OFL is {project(fit.model, x[None]).ofl[0]:,.0f} t.",
+        advice="To start from those, copy it to gmacs.pin. To look for a better one still, give "
+        "--search.",
     )

@@ -58,14 +58,13 @@ def random_effects_note(model: Model) -> str:
 def random_effect_warnings(model: Model, x: Floats) -> list[Caution]:
     parameters, found = model.parameters, []
     for slot in parameters.free:
-        if slot.is_an_sd and parameters.collapsed(x)[slot.where].any():
-            message = (
-                f"{slot.name} has collapsed to zero: the data show no such variation. Remove those "
-                "deviations, or fix their SD."
-            )
-            found.append(Caution("sd-collapsed", message, slot.key))
+        if slot.declared.is_sd and parameters.collapsed(x)[slot.where].any():
+            finding = f"{slot.name} has collapsed to zero: the data show no such variation."
+            advice = "Remove those deviations, or fix their SD."
+            found.append(Caution("sd-collapsed", finding, slot.key, advice=advice))
         low, high = slot.spec.bounds
         if slot.spec.random and not ((x[slot.where] >= low) & (x[slot.where] <= high)).all():
-            message = "random deviations have no bounds, and some lie outside these. Remove them."
-            found.append(Caution("unused-setting", message, slot.key))
+            finding = "random deviations have no bounds, and some lie outside these."
+            advice = "Remove them."
+            found.append(Caution("unused-setting", finding, slot.key, advice=advice))
     return found

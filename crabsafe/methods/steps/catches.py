@@ -123,11 +123,16 @@ def _totals_below_retained(
 ) -> list[Caution]:
     if not (years := [y for y, x in caught.values.items() if x < retained.values.get(y, 0)]):
         return []
-    message = (
+    finding = (
         f"the total catch of {stock.spec.season.span(years)} is below the retained catch, so no "
-        "discards are counted there. Check that this column includes the retained catch."
+        "discards are counted there."
     )
-    return [Caution("total-below-retained", message, key, caught.places.get(years[0]), years)]
+    advice = "Check that this column includes the retained catch."
+    return [
+        Caution(
+            "total-below-retained", finding, key, caught.places.get(years[0]), years, advice=advice
+        )
+    ]
 
 
 def shown(series: Series | None, year: int, hidden: Collection[int], kind: type = Weight) -> Value:

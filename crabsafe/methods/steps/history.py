@@ -45,11 +45,19 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
             assert unit
             value = _recorded(name, figure.number * unit.size, figure.decimals, unit)
             if name in weights and not _agree(value, in_file=weights[name][0]):
-                message = (
-                    f"{history.series[name].file} has another value for this season, and this one "
-                    "is used. Correct one of them."
+                said = "{} has another value for this season, and this one is used."
+                finding = said.format(history.series[name].file)
+                advice = "Correct one of them."
+                cautions.append(
+                    Caution(
+                        "history-differs",
+                        finding,
+                        key,
+                        years=[year],
+                        footnote=said.format("its series"),
+                        advice=advice,
+                    )
                 )
-                cautions.append(Caution("history-differs", message, key, years=[year]))
             weights[name] = value, key
     return found, cautions
 
@@ -201,12 +209,13 @@ def _warn_of_rounding(result: Assessment, recorded: Recorded) -> None:
     for row in result.performance:
         season = result.stock.spec.season.label(row.year)
         for name in row.too_rounded:
-            message = (
+            finding = (
                 f"the catch of {season} is within the rounding of the recorded {name.upper()}, so "
-                f"it is not judged against it. Record the exact {name.upper()}, with more digits."
+                "it is not judged against it."
             )
+            advice = f"Record the exact {name.upper()}, with more digits."
             key = recorded[row.year][name][1]
-            result.warn(Caution("rounded-limit", message, key, years=[row.year]))
+            result.warn(Caution("rounded-limit", finding, key, years=[row.year], advice=advice))
         if row.too_rounded and row.year in result.hidden_years and not result.not_for_publication:
             result.not_for_publication = (
                 f"it shows that the confidential catch of {season} is close to its rounded OFL"
@@ -232,12 +241,12 @@ def _hold_against_model(result: Assessment, catches: Catches) -> None:
         if disputed or (last and given[row.year] < _LESS_THAN_MODEL * fitted[row.year]):
             years.append(row.year)
     if years:
-        message = (
+        finding = (
             f"the total catch of {result.stock.spec.season.span(years)} is less here than in the "
-            f"model's own data ({', '.join(catches.of_model.mortality)}). Add the source that is "
-            "left out, or remove 'catch' to use the model's."
+            f"model's own data ({', '.join(catches.of_model.mortality)})."
         )
-        result.warn(Caution("catch-differs", message, "catch", years=years))
+        advice = "Add the source that is left out, or remove 'catch' to use the model's."
+        result.warn(Caution("catch-differs", finding, "catch", years=years, advice=advice))
 
 
 def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> None:
@@ -253,11 +262,12 @@ def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> 
             if used and value and any(like):
                 ratio = min((float(value) / x for x in like if x), key=lambda r: max(r, 1 / r))
                 if not 1 / _UNLIKE < ratio < _UNLIKE:
-                    message = (
-                        f"this is over {_UNLIKE} times {'larger' if ratio > 1 else 'smaller'} than "
-                        "the stock's other figures. Check its unit."
+                    finding = (
+                        f"this is over {_UNLIKE} times {('larger' if ratio > 1 else 'smaller')} "
+                        "than the stock's other figures."
                     )
-                    result.warn(Caution("unit", message, key))
+                    advice = "Check its unit."
+                    result.warn(Caution("unit", finding, key, advice=advice))
 
 
 def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
@@ -269,10 +279,8 @@ def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
             if row.tac > before_rounding(limit)[1] * (1 + 1e-9)
         ]
         if passed:
-            message = (
-                f"the TAC of {result.stock.spec.season.label(row.year)} is above that season's "
-                f"{' and its '.join(passed)}. A TAC must keep the total catch within the ABC, so "
-                "check the figures."
-            )
+            season = result.stock.spec.season.label(row.year)
+            finding = f"the TAC of {season} is above that season's {' and its '.join(passed)}."
+            advice = "A TAC must keep the total catch within the ABC, so check the figures."
             key = recorded[row.year]["tac"][1]
-            result.warn(Caution("tac-above-limit", message, key, years=[row.year]))
+            result.warn(Caution("tac-above-limit", finding, key, years=[row.year], advice=advice))

@@ -46,11 +46,12 @@ def add_abc(result: Assessment) -> None:
         ("max_fraction", abc.max_fraction if spec.tier == 5 else 0, LARGEST_TIER_5_FRACTION),
     ):
         if given > most:
-            message = (
+            finding = (
                 f"{given:g} is above the {most:g} that the management plan allows, so the maximum "
-                f"ABC is set at {most:g}. Lower it."
+                f"ABC is set at {most:g}."
             )
-            result.warn(Caution("abc-above-maximum", message, f"abc.{key}"))
+            advice = "Lower it."
+            result.warn(Caution("abc-above-maximum", finding, f"abc.{key}", advice=advice))
     if not spec.abc:
         return
     result.abc = Weight(buffered(limit, abc.buffer))
@@ -59,11 +60,17 @@ def add_abc(result: Assessment) -> None:
         Step("abc", "ABC", result.abc, formula, "(1 - {}) x {}", (abc.buffer, limit))
     )
     if result.max_abc is not None and result.abc > result.max_abc * (1 + 1e-9):
-        message = "The ABC is above the maximum ABC. Raise abc.buffer."
-        result.warn(Caution("abc-above-maximum", message, "abc.buffer"))
+        finding = "The ABC is above the maximum ABC."
+        advice = "Raise abc.buffer."
+        result.warn(Caution("abc-above-maximum", finding, "abc.buffer", advice=advice))
     elif result.abc >= ofl * (1 - 1e-9) > 0:
-        message = "The ABC equals the OFL, and the plan sets it below the OFL. Raise abc.buffer."
-        result.warn(Caution("abc-equals-ofl", message, "abc.buffer", years=[spec.season.year]))
+        finding = "The ABC equals the OFL, and the plan sets it below the OFL."
+        advice = "Raise abc.buffer."
+        result.warn(
+            Caution(
+                "abc-equals-ofl", finding, "abc.buffer", years=[spec.season.year], advice=advice
+            )
+        )
 
 
 def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
@@ -87,9 +94,9 @@ def warn_of_bycatch(result: Assessment) -> None:
         past = [x for year, x in series.values.items() if year < spec.season.year]
         recent += fmean(past[-_RECENT_BYCATCH_SEASONS:] or [0.0])
     if result.ofl is not None and result.ofl_covers == "total" and result.ofl < recent * (1 - 1e-9):
-        message = (
+        finding = (
             "The total-catch OFL is below the mean bycatch mortality of the last "
-            f"{_RECENT_BYCATCH_SEASONS} seasons with data, so bycatch alone may pass it. Check "
-            "that the OFL includes bycatch."
+            f"{_RECENT_BYCATCH_SEASONS} seasons with data, so bycatch alone may pass it."
         )
-        result.warn(Caution("ofl-below-bycatch", message))
+        advice = "Check that the OFL includes bycatch."
+        result.warn(Caution("ofl-below-bycatch", finding, advice=advice))

@@ -64,7 +64,7 @@ def _lognormal(
         if sigma
         else Caution(
             "no-cv",
-            "The biomass has no CV, so the OFL's distribution leaves out its uncertainty. "
-            f"Give one with {key}.",
+            "The biomass has no CV, so the OFL's distribution leaves out its uncertainty.",
+            advice=f"Give one with {key}.",
         ),
     )

@@ -28,12 +28,13 @@ def add_status(
             )
             result.warnings.append(Caution("control-rule", message, "ofl.control_rule"))
         elif status.level == "b":
-            message = (
+            finding = (
                 "The stock is at level b, where the plan lowers F with biomass, but the flat rule "
-                "keeps F_MSY. For the plan's OFL, remove 'control_rule'."
+                "keeps F_MSY."
             )
+            advice = "For the plan's OFL, remove 'control_rule'."
             result.warnings.append(
-                Caution("control-rule", message, "ofl.control_rule", years=[season])
+                Caution("control-rule", finding, "ofl.control_rule", years=[season], advice=advice)
             )
     elif rule.at_jump(f, mmb):
         step = Step("f_ofl", "The largest F that keeps x above beta", f, "F_OFL")

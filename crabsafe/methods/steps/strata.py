@@ -1,6 +1,8 @@
 """From a spec's surveys to the random-effects smoother, with strata matched by name; and back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from itertools import compress
 from math import log
 from typing import Any
 
@@ -267,23 +269,22 @@ def _residuals(solution: Solution, indexed: list[str], years: list[int]) -> list
     return found
 
 
-def _cautions(solution: Solution, several: bool) -> list[Caution]:
+def _cautions(solution: Solution, several: bool) -> Iterator[Caution]:
     smoother = solution.smoother
-    # Near a power of 1 the Tweedie's density is a comb, with a peak at each count of lumps.
-    advice = "Give 'tweedie_power: 1.6', or share" if smoother.tweedie else "Share"
-    failure = f"the smoother did not converge. {advice} or fix some of its parameters."
-    found = [] if solution.converged else [failure]
-    for each, zero in zip(smoother.parameters, smoother.collapsed & smoother.free, strict=True):
-        if zero and each.name.startswith("extra_cv"):
-            found.append(f"{each.name} is estimated at 0, so it adds nothing.")
-        elif zero and several:
-            found.append(
-                f"{each.name} is estimated at 0, so that biomass is the same in every "
-                "year. Share it with other strata, or give it a prior."
-            )
-        elif zero:
-            found.append(
+    warning = partial(Caution, "smoother", key="survey")
+    if not solution.converged:
+        # Near a power of 1 the Tweedie's density is a comb, with a peak at each count of lumps.
+        first = "Give 'tweedie_power: 1.6', or share" if smoother.tweedie else "Share"
+        advice = f"{first} or fix some of its parameters."
+        yield warning("the smoother did not converge.", advice=advice)
+    for each in compress(smoother.parameters, smoother.collapsed & smoother.free):
+        if each.name.startswith("extra_cv"):
+            yield warning(f"{each.name} is estimated at 0, so it adds nothing.")
+        elif several:
+            finding = f"{each.name} is estimated at 0, so that biomass is the same in every year."
+            yield warning(finding, advice="Share it with other strata, or give it a prior.")
+        else:
+            yield warning(
                 "the process SD is estimated at 0, so every year gets the same biomass, "
                 "the weighted geometric mean of the surveys."
             )
-    return [Caution("smoother", message, "survey") for message in found]

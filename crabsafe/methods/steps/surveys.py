@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 from crabsafe.assessment import Step
 from crabsafe.cautions import Caution
@@ -40,7 +40,7 @@ def survey_mmb(stock: AnyStock, warnings: list[Caution]) -> Series:
     season = stock.spec.season
     if later := [year for year in surveyed(series) if year > season.year]:
         message = f"the estimates for {span(later)} are after {season}, and are not used."
-        warnings.append(_caution("unused-rows", "survey", series, later, message))
+        warnings.append(_caution("unused-rows", _Part(), series, later, message))
         series = series.keep(lambda year: year <= season.year, "after the season")
     if first := getattr(stock.survey, "first_year", None):
         series = series.keep(lambda year: year >= first.year, "before the first year")
@@ -57,12 +57,20 @@ def survey_mmb(stock: AnyStock, warnings: list[Caution]) -> Series:
     return series
 
 
-def _caution(name: str, what: str, survey: Series, years: Collection[int], message: str) -> Caution:
-    """At the first row of these years. what: the survey's key, and its stratum if it has one."""
-    key, _, stratum = what.partition(", ")
+class _Part(NamedTuple):
+    """Which of the spec's survey series."""
+
+    key: str = "survey"
+    stratum: str = ""
+
+
+def _caution(
+    name: str, what: _Part, survey: Series, years: Collection[int], finding: str, advice: str = ""
+) -> Caution:
+    """At the first row of these years."""
     rows = (part.places.get(year) for year in sorted(years) for part in parts(survey).values())
-    message = f"in {stratum}, {message}" if stratum else message
-    return Caution(name, message, key, next(filter(None, rows), None), years)
+    finding = f"in stratum {quote(what.stratum)}, {finding}" if what.stratum else finding
+    return Caution(name, finding, what.key, next(filter(None, rows), None), years, advice=advice)
 
 
 def parts(survey: Series) -> dict[str, Series]:
@@ -77,15 +85,13 @@ def surveyed(survey: Series) -> list[int]:
 def zeros_at_face_value(survey: Series) -> list[Caution]:
     if not (zeros := [year for year, value in survey.values.items() if value == 0]):
         return []
-    message = (
-        f"the zero in {span(zeros)} is taken at face value, as a biomass of 0. If there was no "
-        "survey, leave it blank."
-    )
-    return [_caution("zero-survey", "survey", survey, zeros, message)]
+    finding = f"the zero in {span(zeros)} is taken at face value, as a biomass of 0."
+    advice = "If there was no survey, leave it blank."
+    return [_caution("zero-survey", _Part(), survey, zeros, finding, advice=advice)]
 
 
 def _with_constant(
-    survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caution]
+    survey: Series, spec: SmoothedSurvey, what: _Part, warnings: list[Caution]
 ) -> Series:
     if (
         not (zeros := [year for year, value in survey.values.items() if value == 0])
@@ -102,21 +108,23 @@ def _with_constant(
     return Series(values, cvs, places=survey.places)
 
 
-def _usable(survey: Series, spec: SmoothedSurvey, what: str, warnings: list[Caution]) -> Series:
+def _usable(survey: Series, spec: SmoothedSurvey, what: _Part, warnings: list[Caution]) -> Series:
     """The years that a smoother can fit."""
     zeros = [year for year, value in survey.values.items() if value == 0]
     usable = survey.keep(lambda year: bool(survey.values.get(year) and survey.cvs.get(year)))
     if not usable.values:
+        within = "" if what.key == "survey" else " in index"
+        within += f" in stratum {quote(what.stratum)}" if what.stratum else ""
         raise SpecError(
             "survey.smoothing",
             f"{spec.smoothing} needs estimates and CVs above zero, and there are none"
-            f"{what.removeprefix('survey').replace(',', ' in', 1).replace('.', ' in ', 1)}. Give "
+            f"{within}. Give "
             "survey.mmb a 'cv_column' or a 'cv', or set 'smoothing: none'.",
         )
     left_out = {
         "there is no estimate": set(range(min(survey.values), max(survey.values)))
         - set(survey.values)
-        if what == "survey"
+        if what == _Part()
         else (),
         "the estimate is zero": [] if spec.zeros == "tweedie" else zeros,
         "the CV is zero or missing": set(survey.values) - set(usable.values) - set(zeros),
@@ -160,10 +168,10 @@ def smooth(
         )
     if partial := set(surveyed(survey)) - set(survey.values):
         message = f"not every stratum was surveyed in {span(partial)}, so that is not used."
-        warnings.append(_caution("unused-rows", "survey", survey, partial, message))
-    survey = _with_constant(survey, spec, "survey", warnings)
+        warnings.append(_caution("unused-rows", _Part(), survey, partial, message))
+    survey = _with_constant(survey, spec, _Part(), warnings)
     if spec.smoothing == "running-average":
-        _usable(survey, spec, "survey", warnings)
+        _usable(survey, spec, _Part(), warnings)
         return running_average(survey, spec.weights == "log-variance")
     warnings += zeros_at_face_value(survey)
     return Smoothed(
@@ -178,18 +186,13 @@ def _random_effects(
 
     mmb, index, first = {}, {}, spec.first_year.year if spec.first_year else None
     for name, part in parts(survey).items():
-        what = f"survey, stratum {quote(name)}" if name else "survey"
+        what = _Part(stratum=name)
         mmb[name] = _usable(_with_constant(part, spec, what, warnings), spec, what, warnings)
     if spec.index:
         other = stock.series("survey.index").keep(lambda year: (first or year) <= year <= season)
         for name, part in parts(other).items():
             if part.values:  # a peel may leave none
-                index[name] = _usable(
-                    part,
-                    spec,
-                    f"survey.index, stratum {quote(name)}" if name else "survey.index",
-                    warnings,
-                )
+                index[name] = _usable(part, spec, _Part("survey.index", name), warnings)
         covers = spec.index.covers
         if isinstance(covers, dict):
             idle = {name for name, part in parts(other).items() if not part.values}

@@ -39,8 +39,11 @@ def judge_overfished(
     if status.last_year is None and not reasons:
         reasons.append(f"there is no survey estimate for {year}")
         if not any(year in each.overdue for each in stock.running if each.role == Role.INDEX):
-            message = f"there is no estimate for {year}, so overfished can't be judged. Add it."
-            result.warnings.append(Caution("no-verdict", message, "survey", years=[year]))
+            finding = f"there is no estimate for {year}, so overfished can't be judged."
+            advice = "Add it."
+            result.warnings.append(
+                Caution("no-verdict", finding, "survey", years=[year], advice=advice)
+            )
     certain = at_most and status.overfished and not reasons
     reasons += [_lack(stock, catches, lacking, year)] if lacking else []
     if reasons:
@@ -114,7 +117,9 @@ def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]
         elif why == CONFIDENTIAL:
             advice = "To judge it and still withhold it, give the value and list the season under "
             advice += "'confidential'."
-        lacking = series.what_is_lacking(years, span)
-        message = f"in {stock.source(key)}, {lacking}, and the verdict needs it. {advice}"
+        lacking = f"{series.what_is_lacking(years, span)}, and the verdict needs it."
+        finding = f"in {stock.source(key)}, {lacking}"
         where = getattr(stock.data[key], "places", {}).get(years[0])
-        result.warn(Caution("no-verdict", message, key, where, years))
+        result.warn(
+            Caution("no-verdict", finding, key, where, years, footnote=lacking, advice=advice)
+        )

@@ -130,7 +130,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
         result.level_c_rules = shown_rules(rules, used, averages)
         result.warnings += above_ceiling(spec, result.ofl or 0.0, rules, biomass)
         if not spec.ofl.level_c:
-            result.warnings.append(Caution("level-c-rule", _default_at_level_c(spec, used), "ofl"))
+            result.warnings.append(_default_at_level_c(spec, used))
     result.steps += [*_ofl_steps(coming, result, biomass, used), *production]
     if not (result.level_c_rules or spec.ofl.projected_bycatch):
         _leave_room_for_bycatch(result, past.catches)
@@ -163,13 +163,20 @@ def _leave_room_for_bycatch(result: Assessment, catches: Catches) -> None:
     recent = range(season - _RECENT_SEASONS, season)
     if names := [name for name, x in catches.mortality.items() if any(map(x.values.get, recent))]:
         result.retained_ofl = None
-        message = (
+        finding = (
             f"the bycatch of {in_a_list(names)} counts in the total catch but adds nothing to the "
-            "OFL, so no retained part is given. Add it with 'projected_bycatch'."
+            "OFL, so no retained part is given."
         )
+        advice = "Add it with 'projected_bycatch'."
         footnote = "The OFL has no term for bycatch, so no retained part is given."
         result.warnings.append(
-            Caution("bycatch-not-in-ofl", message, "ofl.projected_bycatch", footnote=footnote)
+            Caution(
+                "bycatch-not-in-ofl",
+                finding,
+                "ofl.projected_bycatch",
+                footnote=footnote,
+                advice=advice,
+            )
         )
 
 
@@ -229,11 +236,13 @@ def _sigma(
     return sqrt(log_variance(survey.cvs[latest])) if latest else None
 
 
-def _default_at_level_c(spec: SurveyBiomassSpec, used: str | None) -> str:
+def _default_at_level_c(spec: SurveyBiomassSpec, used: str | None) -> Caution:
     ofl = "0, with no bycatch data"
     if used or spec.ofl.projected_bycatch:
         ofl = "recent mean bycatch mortality" if used else "the projected bycatch"
-    return f"The stock is at level c and ofl.level_c names no rule, so the OFL is {ofl}."
+    finding = f"The stock is at level c and ofl.level_c names no rule, so the OFL is {ofl}."
+    footnote = f"The stock is at level c and no rule is named for it, so the OFL is {ofl}."
+    return Caution("level-c-rule", finding, "ofl", footnote=footnote)
 
 
 def _projection_steps(coming: ComingSeason, smoothed: Smoothed, f: float) -> list[Step]:

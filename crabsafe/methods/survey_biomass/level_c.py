@@ -78,11 +78,15 @@ def above_ceiling(
         advice = "Lower it, or take the rule 'ceiling'."
     if ofl <= most * (1 + 1e-9):
         return []
-    message = (
+    finding = (
         f"the OFL at level c is above the {most.t:,.1f} t that F_MSY would take from the "
-        f"{biomass}, which is the most that the plan allows. {advice}"
+        f"{biomass}, which is the most that the plan allows."
     )
-    return [Caution("ofl-above-ceiling", message, "ofl.level_c", years=[spec.season.year])]
+    return [
+        Caution(
+            "ofl-above-ceiling", finding, "ofl.level_c", years=[spec.season.year], advice=advice
+        )
+    ]
 
 
 def shown_rules(rules: dict[str, Step], used: str | None, averages: Averages) -> list[Step]:

@@ -67,20 +67,23 @@ class PastSeasons:
         warnings = [
             Caution(
                 "catch-counted-as-zero",
-                f"{series.what_is_lacking(absent, span)}, which counts as zero in MMB at mating. "
-                "Add it.",
+                f"{series.what_is_lacking(absent, span)}, which counts as zero in MMB at mating.",
                 key,
                 years=absent,
+                advice="Add it.",
             )
             for key, series in parts.items()
             if (absent := used - set(series.values))
         ]
         if over := [y for y, killed in self.killed.values.items() if killed > self.at_fishery[y]]:
-            message = (
+            finding = (
                 f"The catch of {span(over)} is above the survey's MMB at the fishery, so MMB at "
-                "mating is taken as 0 there. Check the units."
+                "mating is taken as 0 there."
             )
-            warnings.append(Caution("catch-above-biomass", message, "catch", years=over))
+            advice = "Check the units."
+            warnings.append(
+                Caution("catch-above-biomass", finding, "catch", years=over, advice=advice)
+            )
         return warnings
 
     @property

@@ -22,19 +22,21 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
     if not report.fitted:
         return warnings
 
-    def warn(name: str, message: str, key: str = "") -> None:
-        warnings.append(Caution(name, message, key))
+    def warn(name: str, finding: str, key: str = "", advice: str = "") -> None:
+        warnings.append(Caution(name, finding, key, advice=advice))
 
     if not np.isfinite(report.objective):
         warn(
             "not-converged",
-            "The objective is not a number at any start. Check the starting values.",
+            "The objective is not a number at any start.",
+            advice="Check the starting values.",
         )
     elif report.max_gradient >= LARGEST_GRADIENT:
         warn(
             "not-converged",
             f"The fit did not converge: its largest gradient is {report.max_gradient:.2g}, not "
-            f"under {LARGEST_GRADIENT:g}. Try other starting values, phases or bounds.",
+            f"under {LARGEST_GRADIENT:g}.",
+            advice="Try other starting values, phases or bounds.",
         )
     elif not report.converged:
         warn("not-converged", "The fit did not converge: its Hessian is not positive definite.")
@@ -43,19 +45,26 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
             warn(
                 "poor-fit",
                 f"{each.name} is fitted badly: its residuals are {spread:.1f} times what its CVs "
-                "allow. Check its unit.",
+                "allow.",
                 f"model.data.{each.name}",
+                advice="Check its unit.",
             )
     on_bounds: dict[str, list[str]] = {}
     for name, slot in zip(parameters.names, parameters.owners, strict=True):
         if name in report.at_bounds:
             on_bounds.setdefault(slot.key, []).append(name)
     for key, names in on_bounds.items():
-        warn("on-bound", f"On a bound: {_some(names)}. Widen it, or fix the parameter.", key)
+        warn(
+            "on-bound",
+            f"On a bound: {_some(names)}.",
+            key,
+            advice="Widen it, or fix the parameter.",
+        )
     if len(report.optima) > 1:
         finder = "search" if report.moves else "starts"
         found = f"The {finder} found {len(report.optima)} optima, and the best is used."
-        warn("local-optimum", found + _rival(report))
+        rival = _rival(report)
+        warn("local-optimum", found + rival, advice="Look at what separates them." if rival else "")
     if (
         report.optima
         and not report.moves
@@ -64,7 +73,8 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
     ):
         warn(
             "local-optimum",
-            "Only one start found the best optimum, so a better one may exist. Give --search.",
+            "Only one start found the best optimum, so a better one may exist.",
+            advice="Give --search.",
         )
     if report.components.get("catch_above_stock", 0) > 1e-6:
         warn(
@@ -87,7 +97,7 @@ def _rival(report: FitReport) -> str:
         return ""
     return (
         f" One that is only {worse:.2f} worse has an OFL {abs(change):.0%} "
-        f"{'higher' if change > 0 else 'lower'}. Look at what separates them."
+        f"{'higher' if change > 0 else 'lower'}."
     )
 
 
@@ -103,19 +113,19 @@ def _sampler_warnings(posterior: Posterior) -> list[Caution]:
         f"The chains disagree (R-hat above {LARGEST_R_HAT})": unmixed,
         f"There are under {FEWEST_EFFECTIVE_DRAWS} effective draws": thin,
     }
+    advice = "Raise --draws before you rely on this posterior."
     warnings = [
-        f"{problem} for {_some(names)}. Raise --draws before you rely on this posterior."
+        Caution("posterior", f"{problem} for {_some(names)}.", advice=advice)
         for problem, names in found.items()
         if names
     ]
     if all(row.r_hat is None for row in rows):
-        warnings.append("The chains never moved, so there is no posterior to rely on.")
+        finding = "The chains never moved, so there is no posterior to rely on."
+        warnings.append(Caution("posterior", finding))
     if posterior.divergences:
-        warnings.append(
-            f"{posterior.divergences} transitions diverged, so the posterior may be biased. "
-            "Raise --acceptance."
-        )
-    return [Caution("posterior", message) for message in warnings]
+        finding = f"{posterior.divergences} transitions diverged, so the posterior may be biased."
+        warnings.append(Caution("posterior", finding, advice="Raise --acceptance."))
+    return warnings
 
 
 def _some(names: list[str], most: int = 5) -> str:

@@ -180,8 +180,9 @@ def _why_no_weight(model: Model, fit: LengthsFit) -> str | None:
     return None
 
 
-def _francis_caution(model: Model, name: str, message: str) -> Caution:
-    return Caution("francis", message, f"model.data.{groups(model.spec.data)[name][0]}")
+def _francis_caution(model: Model, name: str, finding: str, advice: str = "") -> Caution:
+    key = f"model.data.{groups(model.spec.data)[name][0]}"
+    return Caution("francis", finding, key, advice=advice)
 
 
 def francis(fit: Fit, runner: Runner) -> Reweighting:
@@ -235,10 +236,10 @@ def francis(fit: Fit, runner: Runner) -> Reweighting:
         first = model.observations[members[each.name][0]]
         of_data = weights[-1][each.name] * multiplier(model, first, end.x)
         if len(each.years) < _FEW_FRANCIS_YEARS and of_data > _LARGE_FRANCIS_FACTOR:
-            message = (
-                f"the Francis weight of {each.name} makes its samples {of_data:.1f} times as large "
-                f"as the data's, and rests on only {len(each.years)} residuals. Do not adopt it "
-                "without other evidence."
+            finding = (
+                f"the Francis weight of {each.name} makes its samples {of_data:.1f} times as "
+                f"large as the data's, and rests on only {len(each.years)} residuals."
             )
-            warnings.append(_francis_caution(model, each.name, message))
+            advice = "Do not adopt it without other evidence."
+            warnings.append(_francis_caution(model, each.name, finding, advice=advice))
     return Reweighting(weights, refits, settled, means, warnings)

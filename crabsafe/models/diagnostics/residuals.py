@@ -4,14 +4,16 @@ An index's is its standardized residual. A composition's is of each bin's count,
 before it, and is randomized because counts are whole. Any random effects stay at their mode.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from scipy.special import bdtr, betainc, betaln, gammaln, ndtri
 
 from crabsafe.models.likelihood.observations import Observations, groups
 from crabsafe.models.model import Model
+from crabsafe.results.diagnostics import SampleSizes
 from crabsafe.results.estimates import Residuals
+from crabsafe.results.fits import LengthsFit
 from crabsafe.series import Floats
 
 _TAIL = 1e-12
@@ -100,4 +102,21 @@ def _beta_binomial(most: Floats, n: Floats, a: Floats, b: Floats) -> Floats:
         rest = np.maximum(n - k, 0)
         ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(rest + 1)
         found += np.exp(np.where(k <= most, ways + betaln(k + a, rest + b) - betaln(a, b), -np.inf))
+    return found
+
+
+def effective_sample_sizes(lengths: Sequence[LengthsFit]) -> list[SampleSizes]:
+    """McAllister and Ianelli (1997): the sum of p (1 - p), over that of (observed - p)^2."""
+    groups: dict[str, list[LengthsFit]] = {}
+    for each in lengths:
+        groups.setdefault(each.joined or each.name, []).append(each)
+    found = []
+    for name, parts in groups.items():
+        observed = np.hstack([part.observed for part in parts])
+        predicted = np.hstack([part.predicted for part in parts])
+        variance = (predicted * (1 - predicted)).sum(axis=1)
+        misfit = ((observed - predicted) ** 2).sum(axis=1) + 1e-12  # an exact fit has none
+        found.append(
+            SampleSizes(name, parts[0].sample_sizes.tolist(), (variance / misfit).tolist())
+        )
     return found

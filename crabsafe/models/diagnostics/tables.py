@@ -39,12 +39,12 @@ def legal_warnings(model: Model, x: Floats) -> list[Caution]:
     mature = share_mature(value, model)[..., male, 0, :]
     if not np.allclose(curve(model.spec.legal, value, model, "model.legal"), mature):
         return []
-    message = (
-        "the legal males are the same as the mature males, as GMACS's file has them. For the "
-        "abundance of legal males, give their size, as in --set 'model.legal={from_length: 135, "
-        "values: null}'."
+    finding = "the legal males are the same as the mature males, as GMACS's file has them."
+    advice = (
+        "For the abundance of legal males, give their size, as in --set "
+        "'model.legal={from_length: 135, values: null}'."
     )
-    return [Caution("legal-is-mature", message, "model.legal")]
+    return [Caution("legal-is-mature", finding, "model.legal", advice=advice)]
 
 
 def _weight(name: str, tonnes: float | None) -> Row:

@@ -228,11 +228,12 @@ def from_starts(objective: Objective, options: Options, runner: Runner) -> Fit:
     optima = _distinct([(end, 1) for end in ends])
     best = optima[0][0] if optima else ends[0]
     if ends[0].objective < best.objective - SAME_OPTIMUM:
-        message = (
-            f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, so "
-            "a better optimum may exist. Try more starts."
+        finding = (
+            f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, "
+            "so a better optimum may exist."
         )
-        warnings.append(Caution("local-optimum", message))
+        advice = "Try more starts."
+        warnings.append(Caution("local-optimum", finding, advice=advice))
     return Fit(objective, best, optima, sum(not end.minimum for end in ends), warnings=warnings)
 
 
@@ -273,21 +274,20 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
         ends = [(end if end.minimum else optimize(objective, end.x, False), n) for end, n in optima]
         if not (optima := _distinct(ends)):
             return None
-        message = (
+        finding = (
             "The saved fit was carried on to the nearest optimum, since it came from a release "
-            "that counted saddles, or too few dead discards. Save it again."
+            "that counted saddles, or too few dead discards."
         )
-        warnings.append(Caution("saved-fit", message))
+        advice = "Save it again."
+        warnings.append(Caution("saved-fit", finding, advice=advice))
     if (
         chains is not None
         and saved.revision < _REVISION
         and (warnings or objective.model.priors.stretched.any())
     ):
-        message = (
-            "The saved draws are from a release whose posterior for this model was wrong. Run "
-            "'crabsafe mcmc' again."
-        )
-        warnings.append(Caution("saved-fit", message))
+        finding = "The saved draws are from a release whose posterior for this model was wrong."
+        advice = "Run 'crabsafe mcmc' again."
+        warnings.append(Caution("saved-fit", finding, advice=advice))
     found = Fit(
         objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences, warnings
     )

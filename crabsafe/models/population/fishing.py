@@ -138,9 +138,11 @@ class Openings:
         confidential = {year for year in unknown if gaps.get(year) == CONFIDENTIAL}
         for state, years in (("missing", unknown - confidential), ("confidential", confidential)):
             if years:
-                message = f"the catch of {span(years)} is {state}, so F is 0 there. {advice}"
+                finding = f"the catch of {span(years)} is {state}, so F is 0 there."
                 key = f"model.fleets.{fleet}"
-                layout.warnings.append(Caution("catch-counted-as-zero", message, key, years=years))
+                layout.warnings.append(
+                    Caution("catch-counted-as-zero", finding, key, years=years, advice=advice)
+                )
         return openings
 
     def _gaps(self, fleet: str) -> dict[int, str]:

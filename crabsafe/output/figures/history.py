@@ -1,5 +1,6 @@
 """A model's history: its status, fishing, data, sizes and recruits."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -10,6 +11,7 @@ from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
+from crabsafe.results.diagnostics import SampleSizes
 from crabsafe.results.fits import FitReport
 from crabsafe.series import Series
 from crabsafe.words import crab_of, readable
@@ -199,24 +201,12 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
     return [Figure("stock-and-recruits", caption, draw, 2.8)] if pairs else []
 
 
-def sample_sizes(fit: FitReport) -> list[Figure]:
-    groups: dict[str, list[Any]] = {}
-    for each in fit.lengths:
-        groups.setdefault(each.joined or each.name, []).append(each)
-
+def sample_sizes(groups: Sequence[SampleSizes]) -> list[Figure]:
     def draw(canvas: Any) -> None:
-        for axes, (name, parts) in zip(
-            style.panels(canvas, len(groups), 3), groups.items(), strict=True
-        ):
-            observed, predicted = (
-                np.hstack([getattr(p, key) for p in parts]) for key in ("observed", "predicted")
-            )
-            effective = (predicted * (1 - predicted)).sum(axis=1) / (
-                ((observed - predicted) ** 2).sum(axis=1) + 1e-12
-            )
+        for axes, each in zip(style.panels(canvas, len(groups), 3), groups, strict=True):
             axes.plot(
-                parts[0].sample_sizes,
-                effective,
+                each.given,
+                each.effective,
                 "o",
                 color=style.BLUE,
                 markersize=2.5,
@@ -224,7 +214,7 @@ def sample_sizes(fit: FitReport) -> list[Figure]:
             )
             axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Equal")
             axes.set(xlim=(0, None), ylim=(0, None))
-            style.title(axes, name, 24)
+            style.title(axes, each.name, 24)
         canvas.supxlabel("Input sample size", fontsize=9)
         canvas.supylabel("Effective sample size", fontsize=9)
 

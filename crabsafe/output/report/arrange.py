@@ -24,8 +24,9 @@ def chosen(blocks: Sequence[Block], spec: ReportSpec, warn: Warn) -> list[Block]
     def matching(pattern: str, key: str) -> list[str]:
         pattern = _ALSO_CALLED.get(pattern, pattern)
         if not (found := [label for label in labels if fnmatchcase(label, pattern)]):
-            message = f"the chapter has no {quote(pattern)}. {suggest(pattern, labels)}"
-            warn(Caution("unused-setting", message, f"report.{key}"))
+            finding = f"the chapter has no {quote(pattern)}."
+            advice = suggest(pattern, labels)
+            warn(Caution("unused-setting", finding, f"report.{key}", advice=advice))
         return found
 
     dropped = {label for each in spec.drop for label in matching(each, "drop")}
@@ -75,8 +76,9 @@ def referring(blocks: Sequence[Block], warn: Warn) -> Iterator[Block]:
         span = span._replace(note=tuple(map(checked, span.note)))
         if not span.refers or (label := _ALSO_CALLED.get(span.refers, span.refers)) in labels:
             return span._replace(refers=span.refers and label)
-        message = f"the chapter has no {quote(label)} to refer to. {suggest(label, labels)}"
-        warn(Caution("author-text", message, where=span.place))
+        finding = f"the chapter has no {quote(label)} to refer to."
+        advice = suggest(label, labels)
+        warn(Caution("author-text", finding, where=span.place, advice=advice))
         return Span(f"[{label}?]", bold=True)
 
     for block in blocks:

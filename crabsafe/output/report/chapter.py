@@ -25,7 +25,6 @@ from crabsafe.output.report import judgement
 from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
 from crabsafe.output.report.labels import (
     changes_in_words,
-    for_readers,
     relabelled,
     relabeller,
 )
@@ -130,7 +129,7 @@ def chapter(
     if result.footnotes:
         blocks += [Heading("Notes on the data and the limits", 2), *summary.footnotes(result)]
     if result.warnings:
-        blocks += [Heading("Warnings", 2), *(Paragraph(for_readers(x)) for x in result.warnings)]
+        blocks += [Heading("Warnings", 2), *map(Paragraph, result.warnings)]
     blocks = relabelled(blocks, relabeller([*others, result]))
     blocks = chosen([*blocks, *provenance([result, *others], text_files)], report, warn)
     blocks = with_guides(without_empty_sections(list(referring(blocks, warn))))

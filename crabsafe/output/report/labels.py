@@ -1,25 +1,20 @@
 """Words for a chapter, in place of the spec's names."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from crabsafe.assessment import Assessment
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place, Remark
 from crabsafe.inputs.spec.scenarios import as_text
+from crabsafe.inputs.spec.schema.base import Block as SpecBlock
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.parameter import Change, name_of
+from crabsafe.inputs.spec.schema.values import listed
 from crabsafe.output.blocks import Block, Figure, Paragraph, Table, label_of
 from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 from crabsafe.words import ABBREVIATIONS, key_in_words, readable, spaced
 
-_BLOCKS = "model|ofl|abc|catch|survey|projection|history|report|harvest_strategy|natural_mortality"
-_KEY = re.compile(rf"(?<![\w./-])(?:{_BLOCKS})(?:\.(?!(?:csv|xlsx?|dat|yaml|md)\b)\w+)+")
-_KEY_AT_END = re.compile(r", [a-z_]+(?:\.[\w-]+)*$")
-_FOLDER = re.compile(
-    r"(?<![\w:/.])(?:[A-Za-z]:|[\w.~-]*)(?:[/\\][^\s/\\]+)*[/\\](?=[^\s/\\]+\.[a-z]{2,4}\b)"
-)
-_COMMAND = re.compile(r"(?<![\w-])--[a-z]|'crabsafe |The JSON|'[a-z]+(?:_[a-z]+)+'")
 _OF_AREAS = {"recruit_sex_ratio": "Recruits' split by area", "equal_sexes": "Equal areas"}
 
 
@@ -37,11 +32,16 @@ def parameter_label(name: str, label: Callable[[str], str], years: str = "") -> 
 
 
 def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
-    """A name alone becomes its label. Within a sentence, only one that is no word does."""
+    """A name alone becomes its label. Within a sentence, only one that is no word does.
+
+    The author's own sentences stay as they are, wherever they stand.
+    """
     labels: dict[str, str] = {}
+    phrases: set[str] = set()
     for result in results:
         spec, fit = result.stock.spec, result.fit
         given = spec.report.labels
+        phrases.update(_authors_words(spec))
 
         def label(name: str, given: dict[str, str] = given) -> str:
             return given.get(name) or readable(
@@ -70,33 +70,57 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
             spaced(name): label(name) for name in names
         }
     coined = sorted((name for name in labels if re.search(r"[_.]", name)), key=len, reverse=True)
-    pattern = re.compile(rf"(?<![\w./=-])({'|'.join(map(re.escape, coined))})(?![\w/=\[]|\.\w)")
+    kept = sorted(phrases, key=len, reverse=True)
+    name = rf"(?<![\w./=-])(?P<name>{'|'.join(map(re.escape, coined))})(?![\w/=\[]|\.\w)"
+    pattern = re.compile("|".join([*map(re.escape, kept), name]))
+
+    def in_words(match: re.Match[str]) -> str:
+        return labels[match["name"]] if match["name"] else match[0]
 
     def relabel(text: str) -> str:
-        return labels.get(text) or (
-            pattern.sub(lambda match: labels[match[0]], text) if coined else text
-        )
+        return labels.get(text) or pattern.sub(in_words, text)
 
     return relabel
 
 
+def _authors_words(spec: SpecBlock) -> Iterator[str]:
+    """Each phrase of the spec, such as a note or a reason."""
+    for _, block in walk(spec):
+        for _, value in block:
+            texts = value.values() if isinstance(value, dict) else listed(value)
+            yield from (text for text in texts if isinstance(text, str) and " " in text)
+
+
 def for_readers(text: str) -> str:
-    """Without what only the author can use: folders, keys of the spec, and commands to type."""
-    if isinstance(text, Caution) and (text.where or text.key):
-        place = _KEY_AT_END.sub("", text.where) if text.file else key_in_words(text.key)
-        text = f"{place}: {text.message}" if place else readable(text.message)
-    sentences = re.split(r"(?<=[.;]) (?=[A-Z'-])", _FOLDER.sub("", text))
-    text = " ".join(x for i, x in enumerate(sentences) if not (i and _COMMAND.search(x)))
-    return _KEY.sub(lambda match: key_in_words(match[0]), text)
+    """Without what only the author can use: folders, keys of the spec, and advice."""
+    if isinstance(text, Remark):
+        return text.for_readers
+    if not isinstance(text, Caution):
+        return text
+    finding = text.footnote or text.finding
+    places = [text.where.changed(file=text.where.file_name, key="")] if text.file else []
+    # A footnote's words leave the series to be named.
+    named = [key_in_words(text.key)] if text.footnote or not places else []
+    place = ", ".join(filter(None, [*places, *named]))
+    return f"{place}: {finding}" if place else finding[0].upper() + finding[1:]
 
 
 def changes_in_words(stock: AnyStock) -> str:
     changes = [
-        f"{key_in_words(key)} is {as_text(value)}"
+        f"{key_in_words(key)} is {as_text(_without_folders(key, value))}"
         for key, value in stock.provenance.overrides.items()
         if value != [] and not key.startswith("report.")
     ]
-    return _FOLDER.sub("", f"Changed from these files: {'; '.join(changes)}.") if changes else ""
+    return f"Changed from these files: {'; '.join(changes)}." if changes else ""
+
+
+def _without_folders(key: str, value: object) -> object:
+    if isinstance(value, dict):
+        return {name: _without_folders(name, item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_without_folders(key, item) for item in value]
+    names_a_file = value and key.rpartition(".")[2] in ("file", "files")
+    return Place(str(value)).file_name if names_a_file else value
 
 
 def relabelled(blocks: Sequence[Block], relabel: Callable[[str], str]) -> list[Block]:

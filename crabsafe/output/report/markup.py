@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from crabsafe import limits
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.files import Files
 from crabsafe.output.blocks import Block, Figure, Heading, Prose, Span, Table, slug
@@ -43,8 +43,8 @@ class Markup:
     notes: dict[int, Any] = field(default_factory=dict)
     line: int = 1
 
-    def warn(self, message: str) -> None:
-        caution = Caution("author-text", message, where=f"{self.name}, line {self.line}")
+    def warn(self, finding: str, advice: str = "") -> None:
+        caution = Caution("author-text", finding, where=Place(self.name, self.line), advice=advice)
         self.files.warnings += [caution] * (caution not in self.files.warnings)
 
     def read(self, root: Any) -> list[Block]:
@@ -121,7 +121,9 @@ class Markup:
             self.warn(f"the image {quote(address)} is left out: {why}")
             return Prose([Span(f"[Image left out: {caption or path.name}]", bold=True)])
         if not caption:
-            self.warn("this image has no caption, and so no alternative text. Give it one.")
+            self.warn(
+                "this image has no caption, and so no alternative text.", advice="Give it one."
+            )
         height = min(pixels.height * min(WIDTH / pixels.width, 1 / 96), TALLEST - 1)
         draw, alt = partial(_show, pixels), self.fill(str(node.attrs.get("title", "")))
         return Figure(name or slug(path.stem), caption, draw, max(height, 0.5), alt=alt, own=True)
@@ -187,7 +189,7 @@ class Markup:
             elif match:
                 kind = "tbl" if match["kind"] == "tab" else "fig"
                 label = match["label"] or f"{kind}-{slug(match['name'])}"
-                yield Span("", refers=label, place=f"{self.name}, line {self.line}")
+                yield Span("", refers=label, place=Place(self.name, self.line))
             done = match.end() if match else done
 
 

@@ -110,7 +110,7 @@ def model_fit(result: Assessment, rows: ModelRows) -> list[Block]:
         _parameters(result, rows.parameters),
         *drawn,
         *tidy.mean_sizes(lengths),
-        *history.sample_sizes(fit),
+        *history.sample_sizes(rows.sample_sizes),
         *(residuals_view(fit.residuals).blocks if fit.residuals else ()),
         *tidy.residuals_by_size(lengths),
         *(posterior_figures(fit.posterior, tables.labels(result)) if fit.posterior else []),

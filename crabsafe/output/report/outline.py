@@ -86,9 +86,7 @@ def arranged(
         blocks += [Heading(title, 2), *(own.pop(_simple(title), ()) or [to_fill(title)])]
         near = get_close_matches(_simple(title), known, 1, _NEARLY)
         if near and _simple(title) not in known:
-            message = (
-                f"The heading {quote(title)} is added as a new section. If it was meant for "
-                f"{quote(known[near[0]])}, write it that way."
-            )
-            warn(Caution("author-text", message))
+            finding = f"The heading {quote(title)} is added as a new section."
+            advice = f"If it was meant for {quote(known[near[0]])}, write it that way."
+            warn(Caution("author-text", finding, advice=advice))
     return blocks

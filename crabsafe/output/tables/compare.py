@@ -1,7 +1,7 @@
 """The result of `crabsafe compare`."""
 
 from crabsafe.analyses.compare import BridgeStep, Comparison, status_of
-from crabsafe.assessment import CONF, Value
+from crabsafe.assessment import CONF
 from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
@@ -23,50 +23,56 @@ _MOST_DATA_ROWS = 100
 
 def bridge_blocks(comparison: Comparison) -> list[Block]:
     """For a chapter: the steps of the OFL, without the lists of settings and data."""
-    sides = (summary.title(each.stock) for each in (comparison.first, comparison.second))
-    verdict, *rest = compare_view(comparison).blocks[3:]
-    first = next(
-        i for i, x in enumerate(rest) if isinstance(x, Table) and x.title.startswith("Bridge")
-    )
-    return [Paragraph("A is {}, and B is {}.".format(*sides)), verdict, *rest[first:]]
-
-
-def compare_view(comparison: Comparison) -> View:
-    first, second, bridge = comparison.first, comparison.second, comparison.bridge
-    assert first.ofl is not None and second.ofl is not None
-    moved, unit = Weight(second.ofl - first.ofl), working_unit(second)
-    share = f", or {percent(abs(moved) / first.ofl)}" if first.ofl else ""
-    moves = (
-        f"{'rises' if moved > 0 else 'falls'} by {both(abs(moved))}{share}, to"
-        if moved
-        else "stays at"
-    )
-    verdict = f"From A to B the OFL {moves} {both(second.ofl)}."
-    last: tuple[Value, ...] = (second.ofl, moved, second.abc)
-    if comparison.withheld:
-        verdict = "B's limits are withheld: beside A's, they would reveal a confidential catch."
-        last = (CONF, CONF, CONF)
-    ofl, change, abc = last
-    start, end = status_of(first), (CONF, CONF) if comparison.withheld else status_of(second)
-    blocks: list[Block] = [
-        Heading("Comparison"),
-        *(
-            Paragraph(f"{side}: {summary.title(r.stock)}. {summary.source(r.stock).text}")
-            for side, r in (("A", first), ("B", second))
-        ),
-        Paragraph(verdict, strong=True),
+    first = summary.title(comparison.first.stock)
+    second = summary.title(comparison.second.stock)
+    return [
+        Paragraph(f"A is {first}, and B is {second}."),
+        _verdict(comparison),
+        *_bridge(comparison),
     ]
-    settings = [{"key": ".".join(s.key), "old": s.old, "new": s.new} for s in comparison.settings]
-    rows = [[s["key"], *(as_text(s[x], MISSING, 150) for x in ("old", "new"))] for s in settings]
-    blocks.append(
-        Table("Settings", ["Key", "A", "B"], rows) if rows else Paragraph("No setting differs.")
+
+
+def _end(comparison: Comparison) -> BridgeStep:
+    """B's limits and status, with the whole change."""
+    first, second = comparison.first, comparison.second
+    label = "B, and the whole change"
+    if comparison.withheld:
+        return BridgeStep(label, ofl=CONF, change=CONF, abc=CONF, mmb=CONF, bmsy=CONF)
+    assert first.ofl is not None and second.ofl is not None
+    return BridgeStep(
+        label, second.ofl, Weight(second.ofl - first.ofl), second.abc, *status_of(second)
     )
-    label, shown = (
-        second.stock.spec.season.label,
-        sorted(comparison.data, key=lambda d: (d.what == "CV", d.kind == "added"))[
-            :_MOST_DATA_ROWS
-        ],
-    )
+
+
+def _start(comparison: Comparison) -> BridgeStep:
+    first = comparison.first
+    return BridgeStep("A", first.ofl, None, first.abc, *status_of(first))
+
+
+def _verdict(comparison: Comparison) -> Paragraph:
+    before, end = comparison.first.ofl, _end(comparison)
+    if not isinstance(end.change, float):
+        text = "B's limits are withheld: beside A's, they would reveal a confidential catch."
+        return Paragraph(text, strong=True)
+    moves = "stays at"
+    if end.change:
+        share = f", or {percent(abs(end.change) / before)}" if before else ""
+        moves = f"{'rises' if end.change > 0 else 'falls'} by {both(abs(end.change))}{share}, to"
+    return Paragraph(f"From A to B the OFL {moves} {both(end.ofl)}.", strong=True)
+
+
+def _settings(comparison: Comparison) -> Block:
+    rows = [
+        [".".join(each.key), as_text(each.old, MISSING, 150), as_text(each.new, MISSING, 150)]
+        for each in comparison.settings
+    ]
+    return Table("Settings", ["Key", "A", "B"], rows) if rows else Paragraph("No setting differs.")
+
+
+def _data(comparison: Comparison) -> Block:
+    unit = working_unit(comparison.second)
+    label = comparison.second.stock.spec.season.label
+    changes = sorted(comparison.data, key=lambda d: (d.what == "CV", d.kind == "added"))
     rows = [
         [
             d.series,
@@ -75,55 +81,69 @@ def compare_view(comparison: Comparison) -> View:
             working(d.old, unit),
             working(d.new, unit),
         ]
-        for d in shown
+        for d in changes[:_MOST_DATA_ROWS]
     ]
-    more = (
-        [f"The JSON has {len(comparison.data) - len(shown)} more."]
-        if len(shown) < len(comparison.data)
-        else []
+    if not rows:
+        return Paragraph("No shared data differ.")
+    more = [f"The JSON has {len(changes) - len(rows)} more."] if len(rows) < len(changes) else []
+    return Table(
+        f"Data (weights in {unit.name})", ["Series", "Season", "Change", "A", "B"], rows, more
     )
-    headers = ["Series", "Season", "Change", "A", "B"]
-    blocks.append(
-        Table(f"Data (weights in {unit.name})", headers, rows, more)
-        if rows
-        else Paragraph("No shared data differ.")
-    )
-    labels = ["A", *(span.label for span in bridge), "B, and the whole change"]
-    for scale in scales(max(first.ofl, ofl if isinstance(ofl, float) else 0.0)):
+
+
+def _bridge(comparison: Comparison) -> list[Block]:
+    steps = [_start(comparison), *comparison.bridge, _end(comparison)]
+    ends = (steps[0].ofl, steps[-1].ofl)
+    blocks: list[Block] = []
+    for scale in scales(max(ofl for ofl in ends if isinstance(ofl, float))):
         columns = {
-            "Step": labels,
-            "OFL": scale.column([first.ofl, *(span.ofl for span in bridge), ofl]),
-            "Change": scale.column([None, *(span.change for span in bridge), change]),
-            "ABC": scale.column([first.abc, *(span.abc for span in bridge), abc]),
+            "Step": [step.label for step in steps],
+            "OFL": scale.column(step.ofl for step in steps),
+            "Change": scale.column(step.change for step in steps),
+            "ABC": scale.column(step.abc for step in steps),
         }
-        if first.status or second.status:
-            statuses = [start, *((span.mmb, span.bmsy) for span in bridge), end]
-            columns["MMB"] = scale.column(mmb for mmb, _ in statuses)
-            columns["B_MSY"] = scale.column(bmsy for _, bmsy in statuses)
+        if comparison.first.status or comparison.second.status:
+            columns["MMB"] = scale.column(step.mmb for step in steps)
+            columns["B_MSY"] = scale.column(step.bmsy for step in steps)
         blocks.append(Table.of_columns(f"Bridge ({scale.name})", columns))
-    blocks += [
-        Paragraph(
-            "Each step includes those above it, so its size depends on their order."
-            + (" MMB is that projected for the step's season." if second.status else "")
-        ),
+    note = "Each step includes those above it, so its size depends on their order."
+    if comparison.second.status:
+        note += " MMB is that projected for the step's season."
+    return [
+        *blocks,
+        Paragraph(note),
         *([] if comparison.withheld else [figures.bridge(comparison)]),
     ]
+
+
+def compare_view(comparison: Comparison) -> View:
+    first, second, bridge = comparison.first, comparison.second, comparison.bridge
+    start, end = _start(comparison), _end(comparison)
+    blocks: list[Block] = [
+        Heading("Comparison"),
+        *(
+            Paragraph(f"{side}: {summary.title(r.stock)}. {summary.source(r.stock).text}")
+            for side, r in (("A", first), ("B", second))
+        ),
+        _verdict(comparison),
+        _settings(comparison),
+        _data(comparison),
+        *_bridge(comparison),
+    ]
+    settings = [{"key": ".".join(s.key), "old": s.old, "new": s.new} for s in comparison.settings]
     json = {
         **{
             side: {
-                **identity(r.stock),
-                "ofl": limits[0],
-                "abc": limits[1],
-                "mmb": limits[2],
-                "bmsy": limits[3],
-                "provenance": provenance(r.stock, r.seed),
+                **identity(result.stock),
+                "ofl": step.ofl,
+                "abc": step.abc,
+                "mmb": step.mmb,
+                "bmsy": step.bmsy,
+                "provenance": provenance(result.stock, result.seed),
             }
-            for side, r, limits in (
-                ("a", first, (first.ofl, first.abc, *start)),
-                ("b", second, (ofl, abc, *end)),
-            )
+            for side, result, step in (("a", first, start), ("b", second, end))
         },
-        "change": change,
+        "change": end.change,
         "confidential": comparison.withheld,
         "settings": settings,
         "data": [{**as_record(d), "confidential": CONF in (d.old, d.new)} for d in comparison.data],
@@ -131,6 +151,6 @@ def compare_view(comparison: Comparison) -> View:
     }
     records = [
         {"step": s.label, **weights(ofl=s.ofl, change=s.change, abc=s.abc, mmb=s.mmb, bmsy=s.bmsy)}
-        for s in (BridgeStep("A", first.ofl, None, first.abc, *start), *bridge)
+        for s in (start, *bridge)
     ]
     return View(blocks, json, records)

@@ -6,6 +6,7 @@ from math import isfinite
 
 from crabsafe.analyses.bootstrap import usual_bootstrap
 from crabsafe.assessment import Assessment, Value
+from crabsafe.cautions import Remark
 from crabsafe.output.blocks import Block, Heading, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
@@ -67,14 +68,16 @@ def _differences(optima: Sequence[Peak], there_are_more: bool) -> list[Table]:
         for o in optima
         for i, (name, change) in enumerate(list(o.differences.items())[:_MOST_DIFFERENCES])
     ]
-    more = " These are the optima nearest the best, and those at the ends of the OFL's range. "
-    more = (more + "The JSON has every optimum.") if there_are_more else ""
+    note = "Each has those that are the most standard errors from the best's."
+    if there_are_more:
+        note += " These are the optima nearest the best, and those at the ends of the OFL's range."
+        note = Remark(f"{note} The JSON has every optimum.", for_readers=note)
     tables = [
         Table(
             "Parameters that separate each optimum from the best",
             ["Objective", "Parameter", "Here", "At the best"],
             parameters,
-            [f"Each has those that are the most standard errors from the best's.{more}"],
+            [note],
         ),
         Table(
             "Data, priors and penalties that separate each from the best",

@@ -41,7 +41,7 @@ def _short(cell: str) -> str:
 
 def update_blocks(updates: Sequence[Update], hidden: Collection[int]) -> list[Block]:
     """hidden: the confidential years, whose values are not shown."""
-    files, values = [], []
+    files, values, notes = [], [], []
     for update in updates:
         changed = [[x.row for x in each] for each in (update.revised, update.removed)]
         kinds = (update.added, *changed, update.kept)
@@ -54,6 +54,7 @@ def update_blocks(updates: Sequence[Update], hidden: Collection[int]) -> list[Bl
             cells = [[x.column, _short(x.old), _short(x.new) or "removed"] for x in changes]
             if len(cells) > _MOST_CELLS:
                 cells[_MOST_CELLS - 1 :] = [[f"{len(cells) - _MOST_CELLS + 1} more", "", ""]]
+                notes = ["--format csv lists every value."]
             values += [[update.file, row, *each] for each in cells]
     headers = ["File", "Added", "Revised", "Removed", "Yours, kept"]
     used = [i for i in range(len(headers)) if any(row[i] for row in files)]
@@ -62,8 +63,6 @@ def update_blocks(updates: Sequence[Update], hidden: Collection[int]) -> list[Bl
         rows = [[row[i] for i in used] for row in files]
         blocks.append(Table("Rows", [headers[i] for i in used], rows, verbatim=True))
     if values:
-        cut = any(row[2].endswith(" more") for row in values)
-        notes = ["--format csv lists every value."] * cut
         headers = ["File", "Row", "Column", "Was", "Now"]
         blocks.append(Table("Past values that changed", headers, values, notes, verbatim=True))
     return blocks

@@ -1,7 +1,7 @@
 """The blocks that every spec shares."""
 
-from collections.abc import Iterable, Iterator
-from typing import Annotated, Any, Literal, Self, get_args
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -16,10 +16,33 @@ from crabsafe.cautions import NAMES, Caution
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.spec.schema import values as v
 from crabsafe.seasons import parse_season
+from crabsafe.series import Role
+
+
+class Held(NamedTuple):
+    """What the file that a field names holds."""
+
+    role: Role = Role.OTHER
+    cvs: bool = False  # a column called cv is its own, with no need to name it
+    signed: bool = False  # its values may be negative
 
 
 class Block(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    holds: ClassVar[Mapping[str, Held]] = {}  # by field
+    standard_deviations: ClassVar[tuple[str, ...]] = ()  # the fields that are, of deviations
+
+    def held_in(self, field: str) -> Held | None:
+        return self.holds.get(field)
+
+
+def held_at(blocks: Mapping[str, Block], key: str) -> Held:
+    """As the nearest block above the key declares it."""
+    while key:
+        key, _, field = key.rpartition(".")
+        if key in blocks and (held := blocks[key].held_in(field)):
+            return held
+    return Held()
 
 
 def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:
@@ -150,6 +173,8 @@ class Bycatch(WeightSeries):
 
 
 class Catch(Block):
+    holds: ClassVar = {"retained": Held(Role.CATCH), "bycatch": Held(Role.CATCH)}
+
     retained: WeightSeries | None = None
     bycatch: dict[str, Bycatch] = {}
 

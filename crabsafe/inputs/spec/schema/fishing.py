@@ -9,6 +9,7 @@ from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.base import (
     Block,
     GridSpec,
+    Held,
     LengthsSpec,
     SeriesSpec,
     Source,
@@ -18,6 +19,7 @@ from crabsafe.inputs.spec.schema.conventions import JoinedBy
 from crabsafe.inputs.spec.schema.curve import Curve
 from crabsafe.inputs.spec.schema.parameter import ParameterRole
 from crabsafe.inputs.spec.schema.population import SexName
+from crabsafe.series import Role
 
 Sexes = Annotated[
     list[SexName], BeforeValidator(v.listed), WithJsonSchema({"type": ["string", "array"]})
@@ -64,6 +66,7 @@ class LogF(Block):
 class Fleet(Block):
     """With `timing`, it is one pulse, and the fleet with a `retention` is the directed fishery."""
 
+    holds: ClassVar = {"known_catch": Held(Role.CATCH)}
     roles: ClassVar[p.Roles] = _ROLES_IN_GEAR | {
         "f": ParameterRole.F,
         "availability": ParameterRole.CATCHABILITY,
@@ -144,6 +147,7 @@ _WITH_ADD = ("multinomial-deviance", "dirichlet-multinomial")
 class Component(Block):
     """Data to fit: a series or length compositions, of a survey or a fleet."""
 
+    holds: ClassVar = {"effort": Held(Role.CATCH), "lengths": Held(Role.LENGTHS)}
     roles: ClassVar[p.Roles] = {
         "q": ParameterRole.CATCHABILITY,
         "added_cv": ParameterRole.DATA_WEIGHT,
@@ -178,6 +182,11 @@ class Component(Block):
     joined_by: JoinedBy | None = None  # in place of the model's convention
     tails: v.Share | None = None  # the end bins are pooled until they hold more than this
     log_multiplier: p.Real | None = None  # of the sample sizes
+
+    def held_in(self, field: str) -> Held | None:
+        if field == "series":
+            return Held(Role.CATCH if self.catch else Role.INDEX, cvs=True)
+        return super().held_in(field)
 
     @property
     def constant(self) -> float:

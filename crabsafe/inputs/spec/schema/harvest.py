@@ -1,7 +1,7 @@
 """The State's harvest strategy, as data."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,6 +9,7 @@ from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.base import (
     AcceptedWarning,
     Block,
+    Held,
     SeriesSpec,
     known,
     one_of,
@@ -30,6 +31,8 @@ class Abundance(CrabGroup):
 
 
 class Input(Block):
+    holds: ClassVar = {"series": Held(cvs=True)}
+
     amount: v.Quantity | None = None
     series: SeriesSpec | None = None
     model: Abundance | None = None

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from crabsafe.inputs.spec.schema import values as v
-from crabsafe.inputs.spec.schema.base import Block, GridSpec, or_number
+from crabsafe.inputs.spec.schema.base import Block, GridSpec, Held, or_number
 
 _PRIORS = {
     "uniform": set(),
@@ -110,6 +110,7 @@ def _sd(given: Any, _: object) -> Any:
 class Penalty(Block):
     """On a parameter's values by year, whether or not they are estimated."""
 
+    standard_deviations: ClassVar = ("sd",)
     roles: ClassVar[Roles] = dict.fromkeys(("sd", "autocorrelation"), ParameterRole.VARIATION)
 
     mean: v.NotNegative = 0.0  # weight on the square of their mean
@@ -208,6 +209,8 @@ class Parameter(Block):
 
 class Change(Parameter):
     """What replaces or alters a parameter in some years."""
+
+    holds: ClassVar = {"covariate": Held(signed=True)}
 
     during: v.OpenYears
     effect: Literal["value", "add", "factor", "log-factor", "power", "log-power"] = "value"

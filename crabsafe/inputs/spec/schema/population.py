@@ -188,6 +188,7 @@ class Mortality(Block):
 class Recruitment(Block):
     """Recruits of each sex, and their lengths."""
 
+    standard_deviations: ClassVar = ("log_sd",)
     # The others are of their size.
     roles: ClassVar[p.Roles] = {
         "numbers": ParameterRole.RECRUITS,

@@ -16,6 +16,7 @@ class Declared:
     gear: str | None = None  # the fleet or survey whose own parameter it is
     of_data: bool = False  # of one component: its q, added CV or multiplier
     is_change: bool = False  # it alters another parameter, whose role it shares
+    is_sd: bool = False  # of deviations
     is_logarithm: bool = False  # as the spec writes it, whatever scale it is estimated on
     one_of_many: bool = False  # one bin's, one block's or one fleet's F, and so often vague
 
@@ -42,6 +43,7 @@ def parameters_in(
             role=getattr(block, "roles", {}).get(name, place.role),
             of_data=place.of_data or name == "data",
             is_change=place.is_change or name == "changes",
+            is_sd=name in block.standard_deviations,
             is_logarithm=place.is_logarithm or name.startswith("log_"),
             one_of_many=place.one_of_many or holds_many,
         )

@@ -1,13 +1,14 @@
 """The spec of `method: survey-biomass`."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.assessed import AssessedSpec
-from crabsafe.inputs.spec.schema.base import Block, RuleSpec, SeriesSpec, WeightSeries, one_of
+from crabsafe.inputs.spec.schema.base import Block, Held, RuleSpec, SeriesSpec, WeightSeries, one_of
 from crabsafe.inputs.spec.schema.samples import AreaSwept
+from crabsafe.series import Role
 
 
 class Stratified(Block):
@@ -29,6 +30,11 @@ class StratifiedWeights(Stratified, WeightSeries):
 
 class SurveySpec(Block):
     """Mature male biomass, as a series or from raw hauls."""
+
+    holds: ClassVar = {
+        **dict.fromkeys(("mmb", "index"), Held(Role.INDEX, cvs=True)),
+        **dict.fromkeys(("area_swept", "legal", "total"), Held(Role.INDEX)),
+    }
 
     mmb: StratifiedWeights | None = None
     area_swept: AreaSwept | None = None
@@ -154,6 +160,8 @@ class LevelC(Block):
 
 
 class SurplusProduction(Block):
+    holds: ClassVar = {"catch": Held(Role.CATCH)}
+
     years: v.Years
     catch: WeightSeries | None = None  # in place of the stock's total catch
 
