@@ -11,6 +11,8 @@ from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError
 from crabsafe.footnotes import footnotes
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
+from crabsafe.limits import DEFAULT_DRAWS as DEFAULT_DRAWS
+from crabsafe.limits import DEFAULT_SEED as DEFAULT_SEED
 from crabsafe.results.estimates import SmootherFit
 from crabsafe.results.fits import FitReport
 from crabsafe.results.values import CONF as CONF
@@ -21,8 +23,6 @@ from crabsafe.series import Floats, Running, Statement, Withholding
 from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
 
-DEFAULT_SEED = 1
-DEFAULT_DRAWS = 100_000
 _DRAWS_AT_ONCE = 50_000
 
 

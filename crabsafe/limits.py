@@ -35,3 +35,7 @@ REPLICATES = 5_000  # also starts, and the points of a profile
 STRATEGIES = 20  # of each kind
 PROJECTED_VALUES = 25_000_000  # draws x years x strategies
 YEARS_AT_LIBERTY = 30
+
+# Not limits, but what is taken if nothing is said.
+DEFAULT_SEED = 1
+DEFAULT_DRAWS = 100_000

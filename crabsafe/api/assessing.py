@@ -1,48 +1,70 @@
 """`load`, `assess` and `bootstrap`."""
 
 import copy
-from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Unpack
 
-from crabsafe import limits
-from crabsafe.analyses import bootstrap as sampling
-from crabsafe.analyses.sources import StockLike
-from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, listed, within, writer
-from crabsafe.api.results import Answer, Assessed, Bootstrapped
-from crabsafe.assessment import DEFAULT_DRAWS, DEFAULT_SEED, Assessment, Bootstrap
+from crabsafe import commands as c
+from crabsafe.api.calls import FUNCTIONS, command, listed, writer
+from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
-from crabsafe.loading.lookup import stock_here
-from crabsafe.output.blocks import each_view
-from crabsafe.output.tables.distribution import (
-    bootstraps_view,
-    draws_csv,
-)
-from crabsafe.output.tables.ofl import ofl_view, scenarios_view
-from crabsafe.stock import AnyStock
+from crabsafe.limits import DEFAULT_DRAWS, DEFAULT_SEED
+
+if TYPE_CHECKING:
+    from crabsafe.analyses.sources import StockLike
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Answer, Assessed, Bootstrapped
+    from crabsafe.assessment import Assessment, Bootstrap
+    from crabsafe.stock import AnyStock
 
 
-@command(*SPEC, "at")
+@command(job=None)
 def load(
-    work: Workspace,
-    stock: PathLike | None = None,
-    scenario: str | None = None,
-    overrides: Mapping[str, object] | None = None,
-    data: PathLike | None = None,
-) -> AnyStock:
-    """Read a stock by name or path. `overrides` maps dotted keys to values, as `--set` does.
+    work: "Workspace",
+    stock: c.Stock = None,
+    scenario: c.Scenario = None,
+    overrides: c.Overrides = None,
+    data: c.Data = None,
+    *,
+    set: c.Set = None,
+    weight_unit: c.WeightUnit = None,
+    gmacs_version: c.GmacsVersion = None,
+    at: c.At = None,
+    **shared: Unpack[c.Warns],
+) -> "AnyStock":
+    """Read a stock by name or path.
 
     The stock keeps its fit, and its posterior, for the later calls that it is given to.
     """
     return work.load(stock)
 
 
-@command(*SPEC, "all_scenarios", *RESULT, "plot", *METHOD)
+@command(Job.LIMITS, name="ofl")
 def assess(
-    work: Workspace, stock: StockLike | Sequence[StockLike] | None = None, *, explain: bool = False
-) -> Assessed | Answer[list[Assessment]]:
-    """The OFL, ABC and status. For several stocks or scenarios, the result's `data` lists them."""
+    work: "Workspace",
+    stock: c.Stocks = None,
+    *,
+    all_scenarios: c.AllScenarios = False,
+    explain: c.Explain = False,
+    **shared: Unpack[c.Plots],
+) -> "Assessed | Answer[list[Assessment]]":
+    """The OFL, ABC and status, as the SAFE executive summary.
+
+    Returns:
+        The assessment, whose weights are in tonnes and have `.lb`. For several stocks or
+        scenarios, the result's `data` lists them.
+
+    Examples:
+        crabsafe ofl aigkc --explain
+        crabsafe ofl aigkc --all-scenarios
+        crabsafe ofl my-stock/ --set abc.buffer=0.1 --format json
+    """
+    from crabsafe.api.results import Answer, Assessed
+    from crabsafe.loading.lookup import stock_here
+    from crabsafe.output.blocks import each_view
+    from crabsafe.output.tables.ofl import ofl_view, scenarios_view
+
     named = [stock_here()] if stock is None else listed(stock)
     loaded = [work.load_all(work.open(each)) for each in named]
     if not loaded:
@@ -58,25 +80,44 @@ def assess(
     return Answer("Assessments", results, partial(each_view, view, results))
 
 
-ofl = assess
+ofl = FUNCTIONS["ofl"] = assess
 
 
-@command(*SPEC, "all_scenarios", *RESULT, "plot", *METHOD)
+class _Bootstraps(c.Shows, c.Unseeded, total=False):
+    plot: c.Plot
+
+
+@command(Job.LIMITS)
 def bootstrap(
-    work: Workspace,
-    assessment: StockLike | None = None,
-    draws: int = DEFAULT_DRAWS,
-    seed: int = DEFAULT_SEED,
+    work: "Workspace",
+    assessment: Annotated["StockLike | None", Option(python_only=True)] = None,
+    draws: c.Draws = DEFAULT_DRAWS,
+    seed: c.Seed = DEFAULT_SEED,
     *,
-    stock: StockLike | None = None,
-    save_draws: PathLike | None = None,
-    explain: bool = False,
-) -> Bootstrapped | Answer[list[Bootstrap]]:
-    """Draws from the OFL's distribution, of an assessment or of a stock.
+    stock: c.Stock = None,
+    save_draws: c.File = None,
+    all_scenarios: c.AllScenarios = False,
+    explain: c.Explain = False,
+    **shared: Unpack[_Bootstraps],
+) -> "Bootstrapped | Answer[list[Bootstrap]]":
+    """The OFL's distribution: mean, SD, quantiles and maximum ABC.
 
-    With neither: the stock in this folder, else every stock found.
+    With no stock: the one in this folder, else every stock found.
+
+    Args:
+        assessment: One that has been made, in place of a stock.
+        draws: Draws of the OFL.
+        save_draws: Write every draw, in lb and t, to this CSV file.
+
+    Examples:
+        crabsafe bootstrap aigkc --plot ofl.png
+        crabsafe bootstrap aigkc --draws 1000000 --seed 7 --save-draws draws.csv
     """
-    within("draws", draws, 2, limits.DRAWS)
+    from crabsafe.analyses import bootstrap as sampling
+    from crabsafe.api.results import Answer, Bootstrapped
+    from crabsafe.assessment import Assessment
+    from crabsafe.output.tables.distribution import bootstraps_view, draws_csv
+
     sources = work.open_default(assessment or stock)
     stocks = [each for source in sources for each in work.load_all(source)]
     if save_draws and len(stocks) > 1:

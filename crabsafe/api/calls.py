@@ -1,40 +1,38 @@
-"""The keywords that mean the same in every function, and the workspace that they set up."""
+"""`@command`, which declares a command, and sets up the workspace that its function gets."""
 
 import inspect
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Concatenate,
+    ParamSpec,
+    TypeVar,
+    get_args,
+    get_origin,
+)
 
-from crabsafe import limits
-from crabsafe.analyses.sources import Reading
-from crabsafe.analyses.workspace import Listener, Workspace
-from crabsafe.api.results import Presentation, Result
-from crabsafe.assessment import DEFAULT_SEED
 from crabsafe.cautions import Caution, unaccepted
+from crabsafe.commands import COMMANDS, Command, Job, Keyword, Option, PathLike, Warns
 from crabsafe.errors import InputError
-from crabsafe.inputs.numbers import parse_number
-from crabsafe.inputs.spec.scenarios import parse_overrides
-from crabsafe.output.figures.style import check_image_format
+from crabsafe.limits import DEFAULT_SEED
 from crabsafe.output.formats import Format, as_format
-from crabsafe.output.writer import Writer, figures_in, format_of
 
+if TYPE_CHECKING:
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Presentation
+    from crabsafe.output.writer import Writer
+
+P = ParamSpec("P")
 R = TypeVar("R")
-PathLike = str | Path
-
-SPEC = ("scenario", "set", "overrides", "data", "weight_unit", "gmacs_version")
-METHOD = ("seed", "jobs", "starts", "search", "fit", "at", "cluster")
-RESULT = ("format", "output")
-_ALWAYS = ("strict", "quiet", "listener")
-_DEFAULTS = {
-    "seed": DEFAULT_SEED,
-    **dict.fromkeys(("all_scenarios", "search", "strict", "quiet"), False),
-}
-_RANGES = {"seed": (0, 2**32 - 1), "jobs": (1, 256), "starts": (1, limits.REPLICATES)}
+FUNCTIONS: dict[str, Callable[..., Any]] = {}  # by their names in Python
 
 
-def within(name: str, value: object, low: float, high: float) -> None:
+def _check_range(name: str, value: object, low: float, high: float) -> None:
     """Refuse a keyword's value that is out of range. It must be whole, if `low` is."""
     kind: Any = numbers.Integral if isinstance(low, int) else numbers.Real
     if value is not None and not (isinstance(value, kind) and low <= value <= high):
@@ -51,49 +49,90 @@ def listed(given: Any) -> list[Any]:
 
 def numbers_in(given: Any, option: str) -> tuple[float, ...]:
     """One or several, or a text with commas between them."""
+    from crabsafe.inputs.numbers import parse_number
+
     try:
         return tuple(parse_number(text) for each in listed(given) for text in str(each).split(","))
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
 
 
-def writer(work: Workspace) -> Writer:
+def writer(work: "Workspace") -> "Writer":
+    from crabsafe.output.writer import Writer
+
     return Writer(work.inputs, work.listener.tell)
 
 
-def command(*shared: str) -> Callable[[Callable[..., R]], Callable[..., R]]:
-    """Add shared keywords to a function, which gets them as its first argument, a `Workspace`.
+def command(
+    job: Job | None, name: str = "", prints: bool = True
+) -> Callable[[Callable[Concatenate["Workspace", P], R]], Callable[P, R]]:
+    """Make a function public, and a command too if it has a job.
 
-    A function that names one among its own arguments gets its value too.
+    Its first argument is a `Workspace`, which is set up from the shared keywords. Those are the
+    ones that `commands.py` explains, whether it names them or takes them as `**shared`.
+    name: on the command line, if that is not the function's. prints: its result.
     """
-    shared += _ALWAYS
 
-    def decorate(function: Callable[..., R]) -> Callable[..., R]:
-        declared = inspect.signature(function)
-        own = list(declared.parameters.values())[1:]
-        added = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=_DEFAULTS.get(name))
-            for name in shared
-            if name not in declared.parameters
-        ]
-        signature = declared.replace(parameters=own + added)
+    def declare(function: Callable[Concatenate["Workspace", P], R]) -> Callable[P, R]:
+        signature, keywords = _public_signature(function)
+        own = list(inspect.signature(function).parameters)[1:-1]
+        shared = [keyword for keyword in keywords if keyword.option.help]
 
         @wraps(function)
-        def call(*arguments: Any, **keywords: Any) -> R:
-            bound = signature.bind(*arguments, **keywords)
+        def call(*arguments: Any, **given: Any) -> R:
+            from crabsafe.api.results import Result
+
+            bound = signature.bind(*arguments, **given)
             bound.apply_defaults()
-            options = {name: bound.arguments[name] for name in shared}
+            values = bound.arguments
+            for keyword in keywords:
+                if keyword.option.within:
+                    _check_range(keyword.name, values[keyword.name], *keyword.option.within)
+            options = {keyword.name: values[keyword.name] for keyword in shared}
             work = _workspace(options)
-            result = function(work, **{each.name: bound.arguments[each.name] for each in own})
+            result = function(work, **{each: values[each] for each in own})  # type: ignore[call-arg]
             if isinstance(result, Result):
                 _present(result.presentation, work, options)
             work.finish()
             return result
 
+        explained = (f"    {keyword.name}: {keyword.option.help}" for keyword in shared)
+        call.__doc__ = "\n".join(
+            [inspect.getdoc(function) or "", "", "Shared keywords:", *explained]
+        )
         call.__signature__ = signature  # type: ignore[attr-defined]
+        FUNCTIONS[function.__name__] = call
+        if job:
+            COMMANDS[name or function.__name__] = Command(job, call, keywords, prints)
         return call
 
-    return decorate
+    return declare
+
+
+def _keyword(name: str, annotation: Any, default: Any) -> Keyword:
+    kind, option = (
+        get_args(annotation) if get_origin(annotation) is Annotated else (annotation, Option())
+    )
+    return Keyword(name, getattr(kind, "__forward_arg__", kind), default, option)
+
+
+def _public_signature(function: Callable[..., Any]) -> tuple[inspect.Signature, list[Keyword]]:
+    """Without the workspace, and with `**shared` spelled out."""
+    declared = inspect.signature(function)
+    _, *own, shared = declared.parameters.values()
+    keywords = [_keyword(each.name, each.annotation, each.default) for each in own]
+    group = get_args(shared.annotation)[0].__annotations__
+    for name in sorted(group, key=lambda name: name in Warns.__annotations__):  # those go last
+        annotation = group[name]
+        keywords.append(_keyword(name, annotation, get_args(annotation)[1].default))
+    places = {each.name: each.kind for each in own}
+    parameters = [
+        inspect.Parameter(
+            name, places.get(name, inspect.Parameter.KEYWORD_ONLY), default=default, annotation=kind
+        )
+        for name, kind, default, _ in keywords
+    ]
+    return declared.replace(parameters=parameters), keywords
 
 
 def _path(given: PathLike | None) -> Path | None:
@@ -101,13 +140,18 @@ def _path(given: PathLike | None) -> Path | None:
 
 
 def _overrides(given: Mapping[str, object] | Iterable[str] | None) -> dict[str, object]:
+    from crabsafe.inputs.spec.scenarios import parse_overrides
+
     return dict(given) if isinstance(given, Mapping) else parse_overrides(listed(given))
 
 
-def _workspace(options: Mapping[str, Any]) -> Workspace:
+def _workspace(options: Mapping[str, Any]) -> "Workspace":
     """What can be refused at once is, and not after a long fit."""
-    for name, (low, high) in _RANGES.items():
-        within(name, options.get(name), low, high)
+    from crabsafe.analyses.sources import Reading
+    from crabsafe.analyses.workspace import Listener, Workspace
+    from crabsafe.output.figures.style import check_image_format
+    from crabsafe.output.writer import format_of
+
     output, plot = _path(options.get("output")), _path(options.get("plot"))
     form = as_format(options.get("format"))
     if output:
@@ -117,12 +161,12 @@ def _workspace(options: Mapping[str, Any]) -> Workspace:
     if plot:
         check_image_format(plot)
     reading = Reading(
-        options.get("scenario"),
-        _overrides(options.get("overrides")) | _overrides(options.get("set")),
-        _path(options.get("data")),
-        options.get("weight_unit"),
-        options.get("gmacs_version"),
-        _path(options.get("at")),
+        scenario=options.get("scenario"),
+        overrides=_overrides(options.get("overrides")) | _overrides(options.get("set")),
+        data=_path(options.get("data")),
+        weight_unit=options.get("weight_unit"),
+        gmacs_version=options.get("gmacs_version"),
+        at=_path(options.get("at")),
     )
     return Workspace(
         reading,
@@ -139,8 +183,10 @@ def _workspace(options: Mapping[str, Any]) -> Workspace:
     )
 
 
-def _present(shown: Presentation, work: Workspace, options: Mapping[str, Any]) -> None:
+def _present(shown: "Presentation", work: "Workspace", options: Mapping[str, Any]) -> None:
     """Give the result what the call found, and write the files that were asked for."""
+    from crabsafe.output.writer import figures_in
+
     shown.form, shown.inputs = shown.form or as_format(options.get("format")), work.inputs
     shown.warnings, shown.restriction = work.warnings, work.restriction
     if plot := _path(options.get("plot")):

@@ -3,46 +3,82 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
+from crabsafe import commands as c
 from crabsafe import limits
-from crabsafe.analyses.chapter import extras
-from crabsafe.analyses.quantities import Quantities
-from crabsafe.analyses.sources import OpenSpec, StockLike
-from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, SPEC, PathLike, command, listed, within, writer
-from crabsafe.api.results import Answer
-from crabsafe.assessment import DEFAULT_DRAWS, Assessment
+from crabsafe.api.calls import command, listed, writer
 from crabsafe.cautions import Caution
+from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.inputs.files import Files, decode
-from crabsafe.loading.lookup import stock_here
-from crabsafe.output.report.whole import AuthorText, chapter_view, overview_view
-from crabsafe.output.writer import DOCUMENT_SUFFIXES
-from crabsafe.stock import AnyStock
+from crabsafe.limits import DEFAULT_DRAWS
+
+if TYPE_CHECKING:
+    from crabsafe.analyses.quantities import Quantities
+    from crabsafe.analyses.sources import OpenSpec, StockLike
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Answer
+    from crabsafe.assessment import Assessment
+    from crabsafe.output.report.whole import AuthorText
+    from crabsafe.stock import AnyStock
+
 
 _AUTHOR_FILE = "text.md"
+_Count = Annotated[int | None, Option("N", for_models=True)]  # whose range is the spec's
 
 
-@command(*SPEC, "all_scenarios", *METHOD)
+@command(Job.LIMITS, prints=False)
 def report(
-    work: Workspace,
-    stock: StockLike | Sequence[StockLike] | None = None,
-    output: PathLike | None = None,
+    work: "Workspace",
+    stock: c.Stocks = None,
+    output: Annotated[PathLike | None, Option("FILE", Path, required=True)] = None,
     *,
-    text: PathLike | None = None,
-    draws: int = DEFAULT_DRAWS,
-    compare: StockLike | Sequence[StockLike] | None = None,
-    preferred: StockLike | None = None,
-    outline: str | None = None,
-    peels: int | None = None,
-    jitter: int | None = None,
-    hindcast: int | None = None,
-    profile: str | Sequence[str] | None = None,
-    bridge: StockLike | None = None,
-) -> Answer[list[Assessment]]:
-    """A stock's SAFE chapter, or the overview of several, as .html, .docx, .md, .qmd or .xlsx."""
-    within("draws", draws, 2, limits.DRAWS)
+    text: c.File = None,
+    draws: c.Draws = DEFAULT_DRAWS,
+    compare: Annotated[
+        "StockLike | Sequence[StockLike] | None", Option("MODEL,...", list[str] | None)
+    ] = None,
+    preferred: Annotated["StockLike | None", Option("MODEL", str | None)] = None,
+    outline: Annotated[str | None, Option("KIND")] = None,
+    peels: _Count = None,
+    jitter: _Count = None,
+    hindcast: _Count = None,
+    profile: Annotated[str | Sequence[str] | None, Option("NAME,...", list[str] | None)] = None,
+    bridge: c.Other = None,
+    all_scenarios: c.AllScenarios = False,
+    **shared: Unpack[c.Fits],
+) -> "Answer[list[Assessment]]":
+    """A stock's SAFE chapter, or the overview of several stocks.
+
+    Fits, peels, jitter and projections are kept, and reused until the model or its data change.
+
+    Args:
+        output: An .html, .docx, .md, .qmd or .xlsx file.
+        text: Your own Markdown. Default: the stock's text.md.
+        draws: Draws of the OFL.
+        compare: Scenarios, stocks or GMACS folders to set beside it in the chapter.
+        preferred: The author's choice. Default in a chapter: the stock.
+        outline: short (default), or safe for the lettered one.
+        peels: Retrospective peels to include, each of one year.
+        jitter: Jittered refits to include.
+        hindcast: Years of hindcasts to include, with runs tests.
+        profile: Likelihood profiles to include.
+        bridge: Last year's stock, to show why the OFL moved.
+
+    Examples:
+        crabsafe report aigkc -o aigkc.html
+        crabsafe report my-stock/ --text chapter.md -o chapter.docx
+        crabsafe report my-model/ --compare low-m,high-m --peels 5 --outline safe -o chapter.html
+        crabsafe report this-year/ --bridge last-year/ -o chapter/chapter.qmd
+        crabsafe report aigkc pigkc pirkc pibkc -o overview.docx
+    """
+    from crabsafe.analyses.chapter import extras
+    from crabsafe.analyses.quantities import Quantities
+    from crabsafe.api.results import Answer
+    from crabsafe.loading.lookup import stock_here
+    from crabsafe.output.report.whole import chapter_view, overview_view
+    from crabsafe.output.writer import DOCUMENT_SUFFIXES
+
     if output and Path(output).suffix.lower() not in DOCUMENT_SUFFIXES:
         raise InputError(
             f"{output}: a report is HTML, Word or Markdown. Use .html, .docx or .md; .qmd for "
@@ -87,14 +123,14 @@ def report(
     return answer
 
 
-def _sides(compare: StockLike | Sequence[StockLike] | None) -> list[StockLike]:
+def _sides(compare: "StockLike | Sequence[StockLike] | None") -> "list[StockLike]":
     sides: list[StockLike] = []
     for each in listed(compare):
         sides += [name.strip() for name in each.split(",")] if isinstance(each, str) else [each]
     return sides
 
 
-def _place(stocks: list[AnyStock], source: OpenSpec) -> int:
+def _place(stocks: "list[AnyStock]", source: "OpenSpec") -> int:
     """Where this model is among the stocks, to which it is added if it is new."""
     loaded = source.load()
     for i, each in enumerate(stocks):
@@ -105,7 +141,12 @@ def _place(stocks: list[AnyStock], source: OpenSpec) -> int:
     return len(stocks) - 1
 
 
-def _author_text(work: Workspace, quantities: Quantities, given: PathLike | None) -> AuthorText:
+def _author_text(
+    work: "Workspace", quantities: "Quantities", given: PathLike | None
+) -> "AuthorText":
+    from crabsafe.inputs.files import Files, decode
+    from crabsafe.output.report.whole import AuthorText
+
     stock = quantities.result.stock
     path = Path(given) if given else Path(stock.provenance.spec).with_name(_AUTHOR_FILE)
     if not given and not path.is_file():

@@ -3,65 +3,104 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TYPE_CHECKING, Annotated, Unpack
 
-from crabsafe import methods
-from crabsafe.analyses import tac as state
-from crabsafe.analyses.sources import StockLike
-from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed, numbers_in
-from crabsafe.api.results import Answer
+from crabsafe import commands as c
+from crabsafe.api.calls import command, listed, numbers_in
+from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
-from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
-from crabsafe.inputs.spec.schema.projection import STRATEGY_KEYS
-from crabsafe.output.tables.equilibrium import equilibrium_view
-from crabsafe.output.tables.projection import projection_view
-from crabsafe.output.tables.tac import tac_view
-from crabsafe.results.forecasts import Equilibrium, Projection, Tac
-from crabsafe.units import Weight
+
+if TYPE_CHECKING:
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Answer
+    from crabsafe.results.forecasts import Equilibrium, Projection, Tac
+
 
 Several = str | float | Sequence[str | float] | None  # or a text with commas between them
 
 
-@command(*SPEC, *RESULT, "plot", *METHOD)
+def _as_text(metavar: str, *also: str) -> Option:
+    """The spec reads it, and checks its range."""
+    return Option(metavar, typed_as=str | None, also=also)
+
+
+@command(Job.MODEL)
 def equilibrium(
-    work: Workspace,
-    stock: StockLike | None = None,
+    work: "Workspace",
+    stock: c.Stock = None,
     *,
-    recruitment: str | None = None,
-    steepness: Several = None,
-) -> Answer[Equilibrium]:
-    """A model's yield and MMB at equilibrium against F, with F35% and F_MSY."""
+    recruitment: Annotated[str | None, Option("CURVE")] = None,
+    steepness: Annotated[Several, _as_text("H1,H2,...")] = None,
+    **shared: Unpack[c.Plots],
+) -> "Answer[Equilibrium]":
+    """A model's yield and MMB at equilibrium against F, with F35% and F_MSY.
+
+    Args:
+        recruitment: For F_MSY: beverton-holt (the default) or ricker.
+        steepness: Of that curve: the share of unfished recruitment at 20% of unfished MMB.
+            Default: the spec's, or 0.5,0.7,0.9.
+
+    Examples:
+        crabsafe equilibrium examples/simulated-gmacs --steepness 0.6 --plot yield.png
+    """
     from crabsafe.analyses.equilibrium import equilibrium
+    from crabsafe.api.results import Answer
+    from crabsafe.output.tables.equilibrium import equilibrium_view
 
     result = work.assess(work.model(work.load(stock)))
     found = equilibrium(result, recruitment, numbers_in(steepness, "--steepness"))
     return Answer("Equilibrium", found, partial(equilibrium_view, result, found))
 
 
-@command(*SPEC, *RESULT, "plot", *METHOD)
+@command(Job.MODEL)
 def project(
-    work: Workspace,
-    stock: StockLike | None = None,
+    work: "Workspace",
+    stock: c.Stock = None,
     *,
-    years: int | str | None = None,
-    f: Several = None,
-    recent_f: Several = None,
-    catch: Several = None,
-    rules: Several = None,
-    at_most: Several = None,
-    bycatch: float | str | None = None,
-    recruitment: str | None = None,
-    recruitment_years: str | Sequence[int] | None = None,
-    lag: int | str | None = None,
-    autocorrelation: float | str | None = None,
-    rebuilt_after: int | str | None = None,
-    plan_start: int | str | None = None,
-    draws: int | str | None = None,
-) -> Answer[Projection]:
+    years: Annotated[int | str | None, _as_text("N")] = None,
+    f: Annotated[Several, _as_text("F1,F2,...")] = None,
+    recent_f: Annotated[Several, _as_text("X1,X2,...")] = None,
+    catch: Annotated[Several, _as_text("'500 t',...")] = None,
+    rules: Annotated[Several, _as_text("RULE,...", "--strategy")] = None,
+    at_most: Annotated[Several, _as_text("RULE,...")] = None,
+    bycatch: Annotated[float | str | None, _as_text("X")] = None,
+    recruitment: Annotated[str | None, _as_text("KIND")] = None,
+    recruitment_years: Annotated[str | Sequence[int] | None, _as_text("YEARS")] = None,
+    lag: Annotated[int | str | None, _as_text("N")] = None,
+    autocorrelation: Annotated[float | str | None, _as_text("R")] = None,
+    rebuilt_after: Annotated[int | str | None, _as_text("1|2")] = None,
+    plan_start: Annotated[int | str | None, _as_text("SEASON")] = None,
+    draws: Annotated[int | str | None, _as_text("N")] = None,
+    **shared: Unpack[c.Plots],
+) -> "Answer[Projection]":
     """Project a size-structured model, and give its times to rebuild.
 
-    The keywords override the spec's 'projection'. Naming any strategy replaces all of its own.
+    These options override the spec's 'projection'. Naming any strategy replaces all of its own.
+
+    Args:
+        years: Years to project. Default: 10.
+        f: Constant directed F, per year.
+        recent_f: Multiples of the recent directed F.
+        catch: Constant total catches, each with its unit.
+        rules: Any of ofl, abc, fmsy and state.
+        at_most: Limits on an F, a catch or the State's rule.
+        bycatch: Other fleets' F, as a multiple of its recent mean.
+        recruitment: resample (default), mean, ricker, beverton-holt or process.
+        recruitment_years: As in 2014-2024.
+        lag: Years from mating to recruitment.
+        autocorrelation: Of recruits about their curve, from one year to the next.
+        rebuilt_after: Years running at B_MSY.
+        plan_start: The rebuilding plan's first season. Default: the coming one.
+        draws: Paths. Default: 1,000.
+
+    Examples:
+        crabsafe project examples/simulated-gmacs --years 10 --f 0,0.1,0.2
+        crabsafe project examples/simulated-gmacs --rules ofl,abc --plot fans.png
     """
+    from crabsafe import methods
+    from crabsafe.api.results import Answer
+    from crabsafe.output.tables.projection import projection_view
+
     source = work.open(stock)
     if not methods.is_model(loaded := source.load()):
         raise InputError(
@@ -96,6 +135,9 @@ def project(
 
 def _overrides(given: Mapping[str, object]) -> dict[str, object]:
     """Each value is text, as the command line and a spec give it."""
+    from crabsafe.inputs.spec.schema.projection import STRATEGY_KEYS
+    from crabsafe.units import Weight
+
     settings: dict[str, object] = {}
     for key, value in given.items():
         if value is None:
@@ -108,9 +150,19 @@ def _overrides(given: Mapping[str, object]) -> dict[str, object]:
     return {f"projection.{key}": settings.get(key, []) for key in (*cleared, *settings)}
 
 
-@command(*SPEC, *RESULT, *METHOD)
-def tac(work: Workspace, stock: StockLike | None = None) -> Answer[Tac]:
-    """The State's total allowable catch, by the spec's 'harvest_strategy'."""
+@command(Job.LIMITS)
+def tac(work: "Workspace", stock: c.Stock = None, **shared: Unpack[c.Reports]) -> "Answer[Tac]":
+    """The State's total allowable catch, by the spec's 'harvest_strategy'.
+
+    Examples:
+        crabsafe tac examples/tac/bristol-bay.yaml
+    """
+    from crabsafe import methods
+    from crabsafe.analyses import tac as state
+    from crabsafe.api.results import Answer
+    from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
+    from crabsafe.output.tables.tac import tac_view
+
     source = work.open(stock)
     settings = source.file.settings(source.scenario, source.overrides)
     if "harvest_strategy" not in settings:

@@ -4,30 +4,44 @@ import operator
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Unpack
 
-from crabsafe.analyses import compare as comparing
-from crabsafe.analyses import sensitivity as varying
-from crabsafe.analyses import verify as verifying
-from crabsafe.analyses.disclosure import Ledger, protected
-from crabsafe.analyses.sources import OpenSpec, Overrides, StockLike
-from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, RESULT, SPEC, command, listed
-from crabsafe.api.results import Answer
-from crabsafe.assessment import Assessment
+from crabsafe import commands as c
+from crabsafe.api.calls import command, listed
+from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.inputs.spec.document import dump_flow
-from crabsafe.output.blocks import View, each_view
-from crabsafe.output.tables.compare import compare_view
-from crabsafe.output.tables.sensitivity import sensitivity_view
-from crabsafe.output.tables.verify import verify_view
+
+if TYPE_CHECKING:
+    from crabsafe.analyses import compare as comparing
+    from crabsafe.analyses import sensitivity as varying
+    from crabsafe.analyses.sources import OpenSpec, Overrides, StockLike
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Answer
+    from crabsafe.assessment import Assessment
+    from crabsafe.output.blocks import View
 
 
-@command(*SPEC, *RESULT, *METHOD)
-def verify(work: Workspace, stock: StockLike | None = None) -> Answer[list[object]]:
-    """Hold a report's printed figures, or GMACS's output, against the computation.
+_Side = Annotated["StockLike", Option("STOCK", str, argument=True)]
 
-    With no stock: the one in this folder, else every stock found.
+
+@command(Job.REVIEW)
+def verify(
+    work: "Workspace", stock: c.Stock = None, **shared: Unpack[c.Reports]
+) -> "Answer[list[object]]":
+    """Hold a report's printed figures against the computation.
+
+    For a GMACS folder, those of its Gmacsall.out. Exits 1 on a difference that the spec does not
+    explain. With no stock: the one in this folder, else every stock found.
+
+    Examples:
+        crabsafe verify pirkc
     """
+    from crabsafe.analyses import verify as verifying
+    from crabsafe.analyses.disclosure import protected
+    from crabsafe.api.results import Answer
+    from crabsafe.output.blocks import each_view
+    from crabsafe.output.tables.verify import verify_view
+
     found: list[object] = []
     views: list[partial[View]] = []
     cited: list[Assessment] = []
@@ -57,29 +71,43 @@ def verify(work: Workspace, stock: StockLike | None = None) -> Answer[list[objec
 
 
 def _assess_cited(
-    work: Workspace,
-    source: OpenSpec,
-    cited: list[Assessment],
+    work: "Workspace",
+    source: "OpenSpec",
+    cited: "list[Assessment]",
     scenario: str | None,
-    overrides: Overrides,
-) -> Assessment:
+    overrides: "Overrides",
+) -> "Assessment":
     cited.append(work.assess_quietly(source.in_scenario(scenario).with_defaults(overrides).load()))
     return cited[-1]
 
 
-@command(*SPEC, *RESULT, "plot", *METHOD)
+@command(Job.REVIEW)
 def compare(
-    work: Workspace,
-    a: StockLike,
-    b: StockLike,
+    work: "Workspace",
+    a: _Side,
+    b: _Side,
     *,
-    stock: StockLike | None = None,
+    stock: c.Other = None,
     each: bool = False,
-) -> Answer[comparing.Comparison]:
-    """What changed from a to b, and each change's part in the OFL.
+    **shared: Unpack[c.Plots],
+) -> "Answer[comparing.Comparison]":
+    """What changed from A to B, and each change's part in the OFL.
 
-    A side is a stock, "STOCK:SCENARIO", or the name of a scenario of `stock` or of the other side.
+    Args:
+        a: STOCK, STOCK:SCENARIO, or a scenario's name.
+        b: The same.
+        stock: The stock of scenarios A and B, if neither side names it.
+        each: Take a step for each series and each setting.
+
+    Examples:
+        crabsafe compare last-year/ this-year/
+        crabsafe compare aigkc:2011-12 aigkc --plot bridge.png
+        crabsafe compare base from-survey --stock pirkc
     """
+    from crabsafe.analyses import compare as comparing
+    from crabsafe.api.results import Answer
+    from crabsafe.output.tables.compare import compare_view
+
     before_colon = (side.rpartition(":")[0] for side in (a, b) if isinstance(side, str))
     owners = [stock, a, b, *before_colon, str(Path())]
     first, second = (work.assess(work.open_side(side, owners).load()) for side in (a, b))
@@ -87,14 +115,36 @@ def compare(
     return Answer("Comparison", found, partial(compare_view, found))
 
 
-@command(*SPEC, *RESULT, "plot", *METHOD)
+@command(Job.REVIEW)
 def sensitivity(
-    work: Workspace,
-    stock: StockLike | None = None,
+    work: "Workspace",
+    stock: c.Stock = None,
     *,
-    vary: Mapping[str, Sequence[object]] | Sequence[str] | None = None,
-) -> Answer[list[varying.Response]]:
-    """The OFL as one setting at a time is changed. vary: each key's values, or "KEY=V1,V2"."""
+    vary: Annotated[
+        Mapping[str, Sequence[object]] | Sequence[str] | None, Option("KEY=V1,V2", list[str] | None)
+    ] = None,
+    **shared: Unpack[c.Plots],
+) -> "Answer[list[varying.Response]]":
+    """The OFL as one setting at a time is changed.
+
+    With none named: handling mortalities halved and doubled, M 25% lower and higher, each half of
+    the reference years, and each of those years left out.
+
+    Args:
+        vary: A key of the spec, and its values. Repeatable.
+
+    Examples:
+        crabsafe sensitivity aigkc --plot sensitivity.png
+        crabsafe sensitivity pirkc --vary ofl.bmsy_years=1991-2013,2000-2015
+    """
+    from crabsafe.analyses import sensitivity as varying
+    from crabsafe.analyses.disclosure import Ledger
+    from crabsafe.analyses.sources import Overrides
+    from crabsafe.api.results import Answer
+    from crabsafe.assessment import Assessment
+    from crabsafe.inputs.spec.document import dump_flow
+    from crabsafe.output.tables.sensitivity import sensitivity_view
+
     source = work.open(stock)
     if isinstance(vary, Mapping):
         vary = [f"{key}={dump_flow(listed(values))[1:-1]}" for key, values in vary.items()]

@@ -3,46 +3,44 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
-from crabsafe.analyses.sources import OpenSpec, StockLike
-from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import RESULT, SPEC, PathLike, command, listed, writer
-from crabsafe.api.results import Answer
+from crabsafe import commands as c
+from crabsafe.api.calls import command, listed, writer
 from crabsafe.cautions import Caution, not_for_publication
+from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, quote, suggest
-from crabsafe.estimators.area_swept import SurveyEstimates, area_swept
-from crabsafe.inputs.files import Files, exists
-from crabsafe.inputs.records.hauls import read_hauls
-from crabsafe.inputs.spec.scenarios import lookup
-from crabsafe.inputs.spec.schema.base import with_reason
-from crabsafe.inputs.spec.schema.samples import AreaSwept, Cpue, Observer
-from crabsafe.inputs.tables.crab_size import allometry_warnings
-from crabsafe.loading.lookup import spec_in
-from crabsafe.loading.spec_file import SpecFile
-from crabsafe.output.blocks import Record
-from crabsafe.output.files import write_together
-from crabsafe.output.formats.data import to_csv
-from crabsafe.output.tables.samples import cpue_view, length_records, observer_view, survey_view
 from crabsafe.seasons import parse_years
 from crabsafe.version import __version__
 
 if TYPE_CHECKING:
     from crabsafe.analyses.prepare import Prepared
+    from crabsafe.analyses.sources import OpenSpec, StockLike
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Answer
+    from crabsafe.estimators.area_swept import SurveyEstimates
     from crabsafe.estimators.cpue import CpueYear
     from crabsafe.estimators.observer import BycatchYear
+    from crabsafe.inputs.files import Files
+    from crabsafe.output.blocks import Record
 
 _KEY = "survey.area_swept"
+_Spec = Annotated["StockLike | None", Option(typed_as=str | None, argument=True)]
+_Records = Annotated[PathLike | None, Option("FILE", str | None)]  # which may be the spec's own
 
 
-def _about(work: Workspace, source: OpenSpec, files: Files, warnings: list[Caution]) -> Record:
+def _about(
+    work: "Workspace", source: "OpenSpec", files: "Files", warnings: list[Caution]
+) -> "Record":
+    from crabsafe.inputs.spec.schema.base import with_reason
+
     work.protect(files.paths.values())
     accepted = source.file.accepted_warnings(source.scenario, source.overrides)
     work.warn(with_reason(caution, accepted) for caution in files.warnings + warnings)
     return {"provenance": {"version": __version__, "inputs": files.hashes}}
 
 
-def _confidential(source: OpenSpec) -> tuple[int, ...]:
+def _confidential(source: "OpenSpec") -> tuple[int, ...]:
     given = source.file.settings(source.scenario, source.overrides).get("confidential")
     try:
         return parse_years(", ".join(map(str, listed(given)))) if given else ()
@@ -51,9 +49,12 @@ def _confidential(source: OpenSpec) -> tuple[int, ...]:
 
 
 def _steps(
-    work: Workspace, source: OpenSpec, names: Sequence[str], table: str | None
+    work: "Workspace", source: "OpenSpec", names: Sequence[str], table: str | None
 ) -> "Answer[Any] | None":
     """The tables of these steps of `prepare`, if the spec has any of them."""
+    from crabsafe.api.results import Answer
+    from crabsafe.inputs.spec.scenarios import lookup
+
     if not lookup(source.file.settings(source.scenario, source.overrides), "prepare"):
         if table:
             raise InputError("--table goes with a spec that has a 'prepare' block. Omit it.")
@@ -79,12 +80,25 @@ def _steps(
     return Answer(steps[0].capitalize(), run.tables, partial(step_view, run, table, hidden, about))
 
 
-@command(*SPEC, *RESULT)
+@command(Job.RECORDS)
 def prepare(
-    work: Workspace, stock: StockLike | None = None, *, check: bool = False
+    work: "Workspace", stock: c.Stock = None, *, check: bool = False, **shared: Unpack[c.Tabulates]
 ) -> "Answer[Prepared]":
-    """Bring a stock's CSV files up to date from its raw records. With `check`, write nothing."""
+    """Bring a stock's CSV files up to date from its raw records.
+
+    It lists the rows added, each past value that changed, and the records that each rule dropped.
+    A row that you typed is never replaced.
+
+    Args:
+        check: Write nothing, and exit 1 if a file is out of date.
+
+    Examples:
+        crabsafe init my-stock --from examples/prepare/simulated
+        crabsafe prepare my-stock
+    """
     from crabsafe.analyses.prepare import prepare
+    from crabsafe.api.results import Answer
+    from crabsafe.output.files import write_together
     from crabsafe.output.tables.prepare import prepare_view
 
     source = work.open(stock)
@@ -110,26 +124,60 @@ def _groups(given: Mapping[str, object] | Sequence[str] | None) -> dict[str, lis
     return groups
 
 
-@command(*SPEC, *RESULT)
+@command(Job.RECORDS)
 def survey(
-    work: Workspace,
-    stock: StockLike | None = None,
+    work: "Workspace",
+    stock: c.Stock = None,
     *,
-    hauls: PathLike | None = None,
-    specimens: PathLike | Sequence[PathLike] | None = None,
-    strata: PathLike | None = None,
-    weight: tuple[float | str, float | str] | None = None,
-    sex: str | None = None,
-    from_length: float | str | None = None,
-    group: Mapping[str, object] | Sequence[str] | None = None,
-    lengths: PathLike | None = None,
-    table: str | None = None,
-) -> Answer[SurveyEstimates]:
-    """Area-swept biomass and numbers from raw trawl hauls.
+    hauls: _Records = None,
+    specimens: Annotated[
+        PathLike | Sequence[PathLike] | None, Option("FILE", list[str] | None)
+    ] = None,
+    strata: _Records = None,
+    weight: Annotated[
+        tuple[float | str, float | str] | None, Option("A B", tuple[str, str] | None)
+    ] = None,
+    sex: Annotated[str | None, Option("SEX")] = None,
+    from_length: Annotated[float | str | None, Option("MM", str | None)] = None,
+    group: Annotated[
+        Mapping[str, object] | Sequence[str] | None, Option("NAME=STRATA", list[str] | None)
+    ] = None,
+    lengths: c.File = None,
+    table: c.Name = None,
+    **shared: Unpack[c.Tabulates],
+) -> "Answer[SurveyEstimates]":
+    r"""Area-swept biomass and numbers from raw trawl hauls.
 
-    The files and settings come from a spec's survey.area_swept block, from keywords, or both.
-    With a `prepare` block, this runs its survey and maturity steps, and `data` has their tables.
+    The files and settings come from a spec's survey.area_swept block, from options, or both.
+    With a 'prepare' block, it runs the survey and maturity steps.
+
+    Args:
+        hauls: The hauls.
+        specimens: The crab measured. Repeatable.
+        strata: The strata's areas.
+        weight: Weight in g = A x mm^B.
+        sex: male (default), female or all.
+        from_length: Count crab from this length, in mm.
+        group: As in south=11-25,31. Repeatable.
+        lengths: Write numbers at length to this CSV file.
+        table: With a 'prepare' block: show this table, or write it as CSV.
+
+    Examples:
+        crabsafe survey examples/made-up-survey -o mmb.csv --lengths lengths.csv
+        crabsafe survey --hauls hauls.csv --specimens crab.csv \
+          --strata strata.csv --weight 0.0002988 3.135 --from-length 107
     """
+    from crabsafe.analyses.sources import OpenSpec
+    from crabsafe.api.results import Answer
+    from crabsafe.estimators.area_swept import area_swept
+    from crabsafe.inputs.files import exists
+    from crabsafe.inputs.records.hauls import read_hauls
+    from crabsafe.inputs.spec.schema.samples import AreaSwept
+    from crabsafe.loading.lookup import spec_in
+    from crabsafe.loading.spec_file import SpecFile
+    from crabsafe.output.formats.data import to_csv
+    from crabsafe.output.tables.samples import length_records, survey_view
+
     if not stock and not (hauls and specimens and strata) and not (stock := spec_in(Path())):
         raise InputError("Name a spec, or give --hauls, --specimens and --strata.")
     if weight and len(weight) != 2:
@@ -165,16 +213,27 @@ def survey(
     return Answer("Survey", estimates, partial(survey_view, estimates, about))
 
 
-@command(*SPEC, *RESULT)
+@command(Job.RECORDS)
 def observer(
-    work: Workspace, spec: StockLike | None = None, *, table: str | None = None
+    work: "Workspace", spec: _Spec = None, *, table: c.Name = None, **shared: Unpack[c.Tabulates]
 ) -> "Answer[list[BycatchYear]]":
     """Catch, discards and bycatch from observers' samples.
 
-    With a `prepare` block, this runs its observer and groundfish steps, and `data` has the tables.
+    With a 'prepare' block, it runs the observer and groundfish steps.
+
+    Args:
+        spec: A YAML file that names the data. Default: this folder's stock.
+        table: With a 'prepare' block: show this table, or write it as CSV.
+
+    Examples:
+        crabsafe observer examples/made-up-pots/observer.yaml -o discards.csv
     """
+    from crabsafe.api.results import Answer
     from crabsafe.estimators.observer import expand
     from crabsafe.inputs.records import pots
+    from crabsafe.inputs.spec.schema.samples import Observer
+    from crabsafe.inputs.tables.crab_size import allometry_warnings
+    from crabsafe.output.tables.samples import observer_view
 
     source = work.open(spec)
     if answer := _steps(work, source, ("observer", "groundfish"), table):
@@ -192,16 +251,31 @@ def observer(
     return Answer("Observers", rows, partial(observer_view, rows, about))
 
 
-@command(*SPEC, *RESULT, "plot")
+@command(Job.RECORDS)
 def cpue(
-    work: Workspace, spec: StockLike | None = None, *, table: str | None = None
+    work: "Workspace",
+    spec: _Spec = None,
+    *,
+    table: c.Name = None,
+    plot: c.Plot = None,
+    **shared: Unpack[c.Tabulates],
 ) -> "Answer[list[CpueYear]]":
     """Crab per pot: by soak time and effort, or standardized by a model.
 
-    With a `prepare` block, this runs its cpue step, and `data` has the tables.
+    With a 'prepare' block, it runs the cpue step.
+
+    Args:
+        spec: A YAML file that names the data. Default: this folder's stock.
+        table: With a 'prepare' block: show this table, or write it as CSV.
+
+    Examples:
+        crabsafe cpue examples/made-up-pots/cpue.yaml --set cpue.soak_hours.max=100
     """
+    from crabsafe.api.results import Answer
     from crabsafe.estimators.cpue import catch_rates
     from crabsafe.inputs.records import pots
+    from crabsafe.inputs.spec.schema.samples import Cpue
+    from crabsafe.output.tables.samples import cpue_view
 
     source = work.open(spec)
     if answer := _steps(work, source, ("cpue",), table):

@@ -4,42 +4,45 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
-from crabsafe import methods
-from crabsafe.analyses import check as checking
-from crabsafe.analyses.advance import NextSeason, next_season
-from crabsafe.analyses.sources import StockLike
-from crabsafe.analyses.workspace import Workspace
-from crabsafe.api.calls import METHOD, RESULT, SPEC, PathLike, command, writer
-from crabsafe.api.results import Answer
+from crabsafe import commands as c
+from crabsafe.api.calls import command, writer
 from crabsafe.cautions import Caution
+from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, quote, suggest
-from crabsafe.inputs.files import Files, exists
-from crabsafe.inputs.spec.json_schema import json_schema
-from crabsafe.loading.folders import STARTERS, folder_files
-from crabsafe.loading.lookup import bundled_folder, known_stocks, stock_id
-from crabsafe.loading.spec_file import SpecFile
-from crabsafe.output.blocks import Paragraph, View
-from crabsafe.output.files import write_folder, write_together
+from crabsafe.limits import DEFAULT_SEED
 from crabsafe.output.formats import Format
-from crabsafe.output.formats.data import to_json
-from crabsafe.output.imported import imported_folder
-from crabsafe.output.numbers import working_unit
-from crabsafe.output.tables.export import export_view
-from crabsafe.output.tables.stocks import advance_view, check_view, folder_view, list_view
 
 if TYPE_CHECKING:
+    from crabsafe.analyses import check as checking
+    from crabsafe.analyses.advance import NextSeason
     from crabsafe.analyses.export import Export
     from crabsafe.analyses.newer_folder import Taken
+    from crabsafe.analyses.sources import StockLike
+    from crabsafe.analyses.workspace import Workspace
+    from crabsafe.api.results import Answer
+    from crabsafe.loading.spec_file import SpecFile
+    from crabsafe.output.blocks import View
 
 _SCHEMA_FILE = "stock.schema.json"
 _SCHEMA_LINE = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n"
+_NewFolder = Annotated[PathLike | None, Option(typed_as=Path | None, argument=True)]
 
 
-@command(*RESULT)
-def list_stocks(work: Workspace) -> Answer[list[dict[str, Any]]]:
-    """The stocks that can be named, and their scenarios."""
+@command(Job.STOCK, name="list")
+def list_stocks(work: "Workspace", **shared: Unpack[c.Shows]) -> "Answer[list[dict[str, Any]]]":
+    """The stocks that can be named, and their scenarios.
+
+    They are sought in ./stocks, then CRABSAFE_STOCKS, then among the bundled ones.
+
+    Examples:
+        crabsafe list
+    """
+    from crabsafe.api.results import Answer
+    from crabsafe.loading.lookup import known_stocks
+    from crabsafe.output.tables.stocks import list_view
+
     stocks = []
     for name, path in known_stocks().items():
         try:
@@ -62,20 +65,44 @@ def list_stocks(work: Workspace) -> Answer[list[dict[str, Any]]]:
     return Answer(f"{len(stocks)} stocks", stocks, partial(list_view, stocks))
 
 
-@command(*SPEC, "all_scenarios", *RESULT)
-def check(work: Workspace, stock: StockLike | None = None) -> Answer[checking.Checked]:
-    """Validate a spec and its data, in every scenario unless one is named. Nothing is fitted."""
+@command(Job.STOCK)
+def check(
+    work: "Workspace",
+    stock: c.Stock = None,
+    *,
+    all_scenarios: c.AllScenarios = False,
+    **shared: Unpack[c.Tabulates],
+) -> "Answer[checking.Checked]":
+    """Validate a spec and its data, and report the problems together.
+
+    Every scenario is checked, unless one is named. A model is built but not fitted.
+
+    Examples:
+        crabsafe check my-stock/
+    """
+    from crabsafe.analyses import check as checking
+    from crabsafe.api.results import Answer
+    from crabsafe.loading.lookup import stock_id
+    from crabsafe.output.tables.stocks import check_view
+
     source = work.open(stock)
     found, path = checking.check(work, source), source.file.path
     return Answer("Check", found, partial(check_view, stock_id(path), str(path), found))
 
 
-def written(folder: Path, files: dict[str, bytes]) -> Answer[Path]:
+def written(folder: Path, files: dict[str, bytes]) -> "Answer[Path]":
+    from crabsafe.api.results import Answer
+    from crabsafe.output.files import write_folder
+    from crabsafe.output.tables.stocks import folder_view
+
     write_folder(folder, files)
     return Answer(f"Folder {folder}", folder, partial(folder_view, str(folder), sorted(files)))
 
 
-def _copy(work: Workspace, spec: SpecFile, folder: Path, own: dict[str, str]) -> Answer[Path]:
+def _copy(work: "Workspace", spec: "SpecFile", folder: Path, own: dict[str, str]) -> "Answer[Path]":
+    from crabsafe.inputs.files import Files, exists
+    from crabsafe.loading.folders import folder_files
+
     files, elsewhere = folder_files(spec)
     answer = written(folder, files | {name: text.encode() for name, text in own.items()})
     if lost := [name for name in elsewhere if not exists(Files([folder]).candidates(name)[0])]:
@@ -85,16 +112,36 @@ def _copy(work: Workspace, spec: SpecFile, folder: Path, own: dict[str, str]) ->
     return answer
 
 
-@command("weight_unit", "gmacs_version")
+@command(Job.STOCK, prints=False)
 def init(
-    work: Workspace,
-    folder: PathLike | None = None,
+    work: "Workspace",
+    folder: _NewFolder = None,
     *,
-    method: str | None = None,
-    from_: StockLike | None = None,
-    output: PathLike | None = None,
-) -> Answer[Path]:
-    """Start a stock in a new folder: a commented one that works, or a copy of `from_`."""
+    method: Annotated[str | None, Option("METHOD")] = None,
+    from_: c.Other = None,
+    output: c.Folder = None,
+    weight_unit: c.WeightUnit = None,
+    gmacs_version: c.GmacsVersion = None,
+    **shared: Unpack[c.Warns],
+) -> "Answer[Path]":
+    """Start a stock: a commented one that works, or a copy.
+
+    Args:
+        folder: The new folder.
+        method: average-catch (default), biomass-times-m, survey-biomass, length-based or
+            catch-survey.
+        from_: Copy this stock.
+        output: The same as the folder.
+
+    Examples:
+        crabsafe init my-stock --method survey-biomass
+        crabsafe init my-aigkc --from aigkc
+    """
+    from crabsafe.inputs.spec.json_schema import json_schema
+    from crabsafe.loading.folders import STARTERS
+    from crabsafe.loading.lookup import bundled_folder
+    from crabsafe.output.formats.data import to_json
+
     if method and from_:
         raise InputError("--method and --from conflict. Give one of them.")
     if (method := method or "average-catch") not in STARTERS:
@@ -109,17 +156,37 @@ def init(
     return answer
 
 
-@command("weight_unit", "gmacs_version", "at", "format")
+@command(Job.STOCK, name="import")
 def import_model(
-    work: Workspace,
-    folder: StockLike,
-    output: PathLike | None = None,
+    work: "Workspace",
+    folder: Annotated["StockLike", Option(typed_as=str, argument=True)] = ".",
+    output: c.Folder = None,
     *,
-    into: StockLike | None = None,
+    into: c.Other = None,
     overwrite: bool = False,
-    format: str | None = None,
+    format: c.Form = None,
+    weight_unit: c.WeightUnit = None,
+    gmacs_version: c.GmacsVersion = None,
+    at: c.At = None,
+    **shared: Unpack[c.Warns],
 ) -> "Answer[Path] | Answer[Taken]":
-    """Turn a GMACS model into a new stock in `output`, or take its data `into` an earlier one."""
+    """Turn a GMACS model into a stock, or take a newer folder's data into one.
+
+    The values of --at become the start values.
+
+    Args:
+        folder: A folder with a gmacs.dat. Default: this one.
+        output: The new folder.
+        into: Take only the data, into a stock that was imported before.
+        overwrite: In that stock, replace rows that you changed.
+
+    Examples:
+        crabsafe import examples/simulated-gmacs -o my-stock
+    """
+    from crabsafe import methods
+    from crabsafe.loading.folders import folder_files
+    from crabsafe.output.imported import imported_folder
+
     if bool(output) == bool(into):
         raise InputError("Give -o for a new stock, or --into for one that was imported before.")
     if (work.reading.at and into) or (overwrite and output):
@@ -138,9 +205,13 @@ def import_model(
 
 
 def _import_into(
-    work: Workspace, new: SpecFile, into: StockLike | None, overwrite: bool
+    work: "Workspace", new: "SpecFile", into: "StockLike | None", overwrite: bool
 ) -> "Answer[Taken]":
+    from crabsafe import methods
     from crabsafe.analyses.newer_folder import take_data
+    from crabsafe.api.results import Answer
+    from crabsafe.loading.spec_file import SpecFile
+    from crabsafe.output.files import write_together
     from crabsafe.output.tables.updates import taken_view
 
     path = work.open(into).file.path
@@ -153,33 +224,74 @@ def _import_into(
     return Answer("Import", taken, view)
 
 
-@command(*SPEC, "format", "fit", "at", "seed", "jobs")
+@command(Job.STOCK)
 def export(
-    work: Workspace,
-    stock: StockLike | None = None,
+    work: "Workspace",
+    stock: c.Stock = None,
     *,
-    output: PathLike,
-    gmacs_version: str | None = None,
+    output: Annotated[PathLike, Option("DIR", Path)],
+    gmacs_version: Annotated[str | None, Option("VERSION")] = None,
     include_confidential: bool = False,
+    scenario: c.Scenario = None,
+    set: c.Set = None,
+    overrides: c.Overrides = None,
+    data: c.Data = None,
+    weight_unit: c.WeightUnit = None,
+    format: c.Form = None,
+    fit: c.Fit = None,
+    at: c.At = None,
+    seed: c.Seed = DEFAULT_SEED,
+    jobs: c.Jobs = None,
+    **shared: Unpack[c.Warns],
 ) -> "Answer[Export]":
-    """Write a model as GMACS's files, in the new folder `output`. `fit` gives the pin's values."""
-    from crabsafe.analyses.export import export
+    """Write a model as the files that GMACS runs.
 
-    work.reading = replace(work.reading, gmacs_version=None)  # it is of the files to write
+    The pin has the start values, or those of --fit or --at. What GMACS can't express is refused.
+
+    Args:
+        output: The new folder.
+        gmacs_version: The GMACS that is to run it. Default: the stock's own, or else 2.20.37c.
+        include_confidential: Write confidential rows, and mark the folder.
+
+    Examples:
+        crabsafe export examples/simulated-gmacs -o for-review
+    """
+    from crabsafe.analyses.export import export
+    from crabsafe.api.results import Answer
+    from crabsafe.output.files import write_folder
+    from crabsafe.output.tables.export import export_view
+
     found = export(work, work.model(work.load(stock)), gmacs_version, include_confidential)
     write_folder(Path(output), found.files)
     return Answer("GMACS folder", found, partial(export_view, str(output), found))
 
 
-@command(*SPEC, "format", *METHOD)
+@command(Job.STOCK)
 def advance(
-    work: Workspace,
-    stock: StockLike | None = None,
-    folder: PathLike | None = None,
+    work: "Workspace",
+    stock: c.Stock = None,
+    folder: _NewFolder = None,
     *,
-    output: PathLike | None = None,
-) -> Answer[NextSeason]:
-    """Write next season's folder, and list the data to add."""
+    output: c.Folder = None,
+    format: c.Form = None,
+    **shared: Unpack[c.Fits],
+) -> "Answer[NextSeason]":
+    """Write next season's folder, and list the data to add.
+
+    This season's limits go into the history. Ranges of years that end near the last one move on.
+
+    Args:
+        folder: The new folder. Default: the stock's name, with the next year.
+        output: The same as the folder.
+
+    Examples:
+        crabsafe advance aigkc aigkc-2016
+    """
+    from crabsafe.analyses.advance import next_season
+    from crabsafe.api.results import Answer
+    from crabsafe.output.numbers import working_unit
+    from crabsafe.output.tables.stocks import advance_view
+
     source = work.open(stock)
     spec = source.file.as_yaml()
     result = work.assess(replace(source, file=spec).load())
@@ -195,14 +307,29 @@ def advance(
     return Answer("Next season", following, partial(advance_view, result, str(path), following))
 
 
-def _schema_view() -> View:
+def _schema_view() -> "View":
+    from crabsafe.inputs.spec.json_schema import json_schema
+    from crabsafe.output.blocks import Paragraph, View
+
     note = Paragraph("The spec's JSON Schema. to_dict() gives it.")
     return View([note], json_schema(), with_warnings=False)
 
 
-@command()
-def schema(work: Workspace, *, output: PathLike | None = None) -> Answer[dict[str, Any]]:
-    """The spec's JSON Schema, for completion in editors."""
+@command(Job.STOCK)
+def schema(
+    work: "Workspace", *, output: c.File = None, **shared: Unpack[c.Warns]
+) -> "Answer[dict[str, Any]]":
+    """The spec's JSON Schema, for completion in editors.
+
+    Args:
+        output: Write here, not to stdout.
+
+    Examples:
+        crabsafe schema -o stock.schema.json
+    """
+    from crabsafe.api.results import Answer
+    from crabsafe.inputs.spec.json_schema import json_schema
+
     answer = Answer("JSON Schema", json_schema(), _schema_view)
     answer.presentation.form = Format.json
     if output:

@@ -5,11 +5,11 @@ from typing import Any
 
 import typer
 
-import crabsafe
 from crabsafe.analyses.workspace import Listener
 from crabsafe.api.results import Result
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.cli import console
+from crabsafe.commands import Command
 from crabsafe.inputs.spec.document import dump_flow
 from crabsafe.output.formats import Format, terminal
 from crabsafe.seasons import span
@@ -35,17 +35,16 @@ class Terminal(Listener):
         self.bars.update(task, done, total)
 
 
-def call(name: str, keywords: dict[str, Any], prints: bool) -> None:
-    """prints: whether the result goes to stdout, unless it was written to a file."""
+def call(command: Command, keywords: dict[str, Any]) -> None:
     listener = Terminal()
     if keywords.get("stock") == []:  # as some releases of Typer give an argument that is absent
         keywords["stock"] = None
     try:
-        result: Result = getattr(crabsafe, name)(**keywords, listener=listener)
+        result: Result = command.function(**keywords, listener=listener)
     finally:
         listener.bars.stop()
     shown = result.presentation
-    if prints and not shown.written:
+    if command.prints and not shown.written:
         if shown.form in (None, Format.table):
             look = (console.width(), console.has_colour(), console.draws_lines())
             console.show(terminal.render(shown.view.blocks, *look))

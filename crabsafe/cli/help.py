@@ -1,21 +1,11 @@
 """The layout of --help: commands by job, and options by whether they are for models."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-_FOR_MODELS = (
-    "starts",
-    "search",
-    "fit",
-    "at",
-    "cluster",
-    "weight_unit",
-    "gmacs_version",
-    "peels",
-    "jitter",
-)
+from crabsafe.commands import COMMANDS, Job
 
 
 def _sections(formatter: Any, sections: Mapping[str, Sequence[tuple[str, str]]]) -> None:
@@ -35,13 +25,15 @@ class Command(TyperCommand):
         sections: dict[str, list[tuple[str, str]]] = {
             title: [] for title in ("Arguments", "Options", "Options for models")
         }
+        keywords = COMMANDS[str(self.name)].keywords
+        for_models = [keyword.name for keyword in keywords if keyword.option.for_models]
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "argument":
                 sections["Arguments"].append(
                     (_name(parameter), getattr(parameter, "help", "") or "")
                 )
             elif row := parameter.get_help_record(ctx):
-                title = "Options for models" if parameter.name in _FOR_MODELS else "Options"
+                title = "Options for models" if parameter.name in for_models else "Options"
                 sections[title].append(row)
         _sections(formatter, sections)
 
@@ -51,33 +43,11 @@ def _name(argument: Any) -> str:
 
 
 class Program(TyperGroup):
-    jobs: ClassVar[dict[str, tuple[str, ...]]] = {
-        "Set the limits": ("ofl", "bootstrap", "tac", "report"),
-        "Start and keep a stock": (
-            "list",
-            "init",
-            "import",
-            "export",
-            "check",
-            "advance",
-            "schema",
-        ),
-        "Prepare data from raw records": ("prepare", "survey", "observer", "cpue"),
-        "Work with a model": ("fit", "mcmc", "diagnose", "equilibrium", "project", "simulate"),
-        "Review an assessment": ("verify", "compare", "sensitivity"),
-    }
-
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         """Each with the whole first paragraph of its help, which Typer would cut to one line."""
-        summaries = {
-            name: " ".join((command.help or "").split("\n\n")[0].split())
-            for name, command in self.commands.items()
-        }
-        width = max(map(len, summaries))
-        _sections(
-            formatter,
-            {
-                job: [(x.ljust(width), summaries[x]) for x in names]
-                for job, names in self.jobs.items()
-            },
-        )
+        sections: dict[str, list[tuple[str, str]]] = {job.value: [] for job in Job}
+        width = max(map(len, self.commands))
+        for name, command in self.commands.items():
+            summary = (command.help or "").partition("\n\n")[0]
+            sections[COMMANDS[name].job.value].append((name.ljust(width), summary))
+        _sections(formatter, sections)

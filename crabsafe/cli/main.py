@@ -7,56 +7,11 @@ from typing import Annotated
 import typer
 
 from crabsafe.cautions import unaccepted
-from crabsafe.cli import (
-    assess,
-    diagnose,
-    gmacs,
-    models,
-    outlook,
-    report,
-    review,
-    samples,
-    seasons,
-    stocks,
-)
 from crabsafe.cli.help import Command, Program
+from crabsafe.cli.options import callback
+from crabsafe.commands import COMMANDS
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.version import __version__
-
-app = typer.Typer(
-    cls=Program,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    assess.ofl,
-    assess.bootstrap,
-    stocks.list_stocks,
-    stocks.check,
-    seasons.init,
-    gmacs.import_model,
-    gmacs.export,
-    seasons.advance,
-    review.sensitivity,
-    review.compare,
-    review.verify,
-    report.report,
-    samples.prepare,
-    samples.survey,
-    samples.observer,
-    samples.cpue,
-    models.fit,
-    models.mcmc,
-    outlook.equilibrium,
-    outlook.project,
-    outlook.tac,
-    diagnose.diagnose,
-    diagnose.simulate,
-    seasons.schema,
-):
-    app.command(command.__name__.split("_")[0], cls=Command)(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -65,7 +20,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def crabsafe(
     version: Annotated[
         bool,
@@ -85,10 +39,37 @@ def crabsafe(
     """
 
 
+def program(words: Sequence[str] = ()) -> typer.Typer:
+    """words: of the command line. Only the commands that they name need their options set up."""
+    app = typer.Typer(
+        cls=Program,
+        callback=crabsafe,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name, command in COMMANDS.items():
+        if name in words or not words:
+            app.command(name, cls=Command)(callback(command))
+        else:
+            app.command(name, help=command.function.__doc__)(lambda: None)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the whole program."""
+    if name != "app":
+        raise AttributeError(name)
+    return program()
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     try:
         try:
-            app(arguments, prog_name="crabsafe")
+            program(sys.argv[1:] if arguments is None else arguments)(
+                arguments, prog_name="crabsafe"
+            )
         except OSError as error:
             from crabsafe.cli.console import stdout_failed, stdout_works
 

@@ -9,7 +9,6 @@ import pytest
 import crabsafe
 from crabsafe.analyses.quantities import Quantities
 from crabsafe.assessment import CONF
-from crabsafe.cli.help import Program
 from crabsafe.cli.main import app
 from crabsafe.output.blocks import Paragraph, Table
 from crabsafe.output.formats import terminal
@@ -89,7 +88,7 @@ def test_a_path_is_not_broken():
 
 def test_help_lists_every_command_whole(cli):
     names = [command.name for command in app.registered_commands]
-    assert sorted(name for job in Program.jobs.values() for name in job) == sorted(names)
+    assert sorted(re.findall(r"(?m)^  ([a-z]+)  ", cli("--help").out)) == sorted(names)
     assert "..." not in cli("--help").out.split("Set the limits:")[1]
     for name in names:
         assert "<list" not in cli(name, "--help").out

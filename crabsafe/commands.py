@@ -1,0 +1,163 @@
+"""What a command is declared with. Python and the command line both read these declarations.
+
+Nothing heavy is imported here or at the top of a command's module, so that --help is quick.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypedDict
+
+from crabsafe import limits
+from crabsafe.output.formats import Format
+
+if TYPE_CHECKING:
+    from crabsafe.analyses.sources import StockLike
+    from crabsafe.analyses.workspace import Listener
+
+PathLike = str | Path
+
+
+class Job(Enum):
+    """The headings of `crabsafe --help`."""
+
+    LIMITS = "Set the limits"
+    STOCK = "Start and keep a stock"
+    RECORDS = "Prepare data from raw records"
+    MODEL = "Work with a model"
+    REVIEW = "Review an assessment"
+
+
+@dataclass(frozen=True)
+class Option:
+    """What a keyword's type and default leave unsaid."""
+
+    metavar: str | None = None
+    typed_as: Any = None  # on the command line, where Python takes more kinds
+    within: tuple[float, float] | None = None  # whole numbers, if the first is
+    also: tuple[str, ...] = ()  # other flags
+    argument: bool = False  # given by its place, with no flag
+    required: bool = False  # on the command line alone
+    python_only: bool = False
+    for_models: bool = False
+    # Of one that many commands share. Any other has them in its function's signature and docstring.
+    help: str = ""
+    default: Any = None
+
+
+class Keyword(NamedTuple):
+    name: str
+    kind: Any
+    default: Any
+    option: Option
+
+
+class Command(NamedTuple):
+    job: Job
+    function: Callable[..., Any]
+    keywords: Sequence[Keyword]
+    prints: bool  # its result, unless that was written to a file
+
+
+COMMANDS: dict[str, Command] = {}  # which `@command` fills
+
+_TEXT = str | None
+_PATH = Path | None
+_TEXTS = list[str] | None
+_STOCK = (
+    "A spec, its folder, a GMACS folder, or a name from 'crabsafe list'. Default: the one in this "
+    "folder."
+)
+
+# Kinds of keyword that a function explains for itself.
+File = Annotated[PathLike | None, Option("FILE", _PATH)]
+Folder = Annotated[PathLike | None, Option("DIR", _PATH)]
+Name = Annotated[str | None, Option("NAME")]
+Other = Annotated["StockLike | None", Option("STOCK", _TEXT)]
+Draws = Annotated[int, Option("N", within=(2, limits.DRAWS))]
+Replicates = Annotated[int | None, Option("N", within=(1, limits.REPLICATES))]
+
+# Keywords that mean the same in every command.
+Stock = Annotated["StockLike | None", Option("STOCK", _TEXT, argument=True, help=_STOCK)]
+Stocks = Annotated[
+    "StockLike | Sequence[StockLike] | None", Option("STOCK", _TEXTS, argument=True, help=_STOCK)
+]
+Explain = Annotated[bool, Option(help="Show the working.")]
+Scenario = Annotated[str | None, Option("NAME", help="Use this scenario of the spec.")]
+AllScenarios = Annotated[bool, Option(help="Use every scenario.")]
+_SET = "Override a dotted key of the spec; null removes it. Repeatable."
+Set = Annotated[Mapping[str, object] | Sequence[str] | None, Option("KEY=VALUE", _TEXTS, help=_SET)]
+Overrides = Annotated[
+    Mapping[str, object] | None, Option(python_only=True, help="The same as `set`, by dotted key.")
+]
+Data = Annotated[PathLike | None, Option("DIR", _PATH, help="Look here first for data files.")]
+_UNIT = "GMACS: the true unit of the model's weights."
+WeightUnit = Annotated[str | None, Option("UNIT", for_models=True, help=_UNIT)]
+_VERSION = "GMACS: take this version's arithmetic."
+GmacsVersion = Annotated[str | None, Option("VERSION", for_models=True, help=_VERSION)]
+_FORM = "Default: table, or what the suffix of the output's file says."
+Form = Annotated[str | None, Option(typed_as=Format | None, help=_FORM)]
+_PLOT = "Save the figures: in one .png, .svg or .pdf file, or in a folder."
+Plot = Annotated[PathLike | None, Option("FILE", _PATH, help=_PLOT)]
+_SEED = "Seed of all random draws."
+Seed = Annotated[int, Option("N", within=(0, 2**32 - 1), help=_SEED, default=limits.DEFAULT_SEED)]
+Jobs = Annotated[int | None, Option("N", within=(1, 256), help="Cores to use. Default: all.")]
+_FIT = "Reuse this saved fit if it is still current."
+Fit = Annotated[PathLike | None, Option("FILE", _PATH, for_models=True, help=_FIT)]
+_AT = "Take the parameters of this GMACS .par or .pin file, or 'start', with no fit."
+At = Annotated[PathLike | None, Option("FILE", _PATH, for_models=True, help=_AT)]
+_STARTS = "Starting points to fit from. Default: the spec's."
+_SEARCH = "Move between optima, for the best. It takes minutes."
+_CLUSTER = "Refit on this Dask scheduler's workers."
+_STRICT = "Fail, with exit code 1, on any warning that is not accepted."
+_LISTENER = "Is told of notes, warnings and progress, as they come."
+
+
+class Warns(TypedDict, total=False):
+    strict: Annotated[bool, Option(help=_STRICT, default=False)]
+    quiet: Annotated[
+        bool, Option(also=("-q",), help="No warnings or progress bars.", default=False)
+    ]
+    listener: Annotated["Listener | None", Option(python_only=True, help=_LISTENER)]
+
+
+class Reads(Warns, total=False):
+    scenario: Scenario
+    set: Set
+    overrides: Overrides
+    data: Data
+    weight_unit: WeightUnit
+    gmacs_version: GmacsVersion
+
+
+class Shows(Warns, total=False):
+    format: Form
+    output: Annotated[PathLike | None, Option("FILE", _PATH, help="Write here, not to stdout.")]
+
+
+class Tabulates(Reads, Shows, total=False):
+    """Of a command that fits nothing."""
+
+
+class Unseeded(Reads, total=False):
+    jobs: Jobs
+    starts: Annotated[
+        int | None, Option("N", within=(1, limits.REPLICATES), for_models=True, help=_STARTS)
+    ]
+    search: Annotated[bool, Option(for_models=True, help=_SEARCH, default=False)]
+    fit: Fit
+    at: At
+    cluster: Annotated[str | None, Option("ADDRESS", for_models=True, help=_CLUSTER)]
+
+
+class Fits(Unseeded, total=False):
+    seed: Seed
+
+
+class Reports(Shows, Fits, total=False):
+    """Of a command that may fit a model, and shows what it finds."""
+
+
+class Plots(Reports, total=False):
+    plot: Plot
