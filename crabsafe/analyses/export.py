@@ -12,7 +12,7 @@ from crabsafe.analyses.verify_gmacs import OBJECTIVE_TOLERANCE
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.errors import InputError
-from crabsafe.exporting.folder import PIN, STARTER, Written, gmacs_files
+from crabsafe.gmacs.export.folder import PIN, STARTER, Written, gmacs_files
 from crabsafe.gmacs.version import (
     LAST_RUN,
     STOP_FLAG,

@@ -3,7 +3,7 @@
 The list is of what can be written, so a key that is added to the spec is refused until it is.
 """
 
-from crabsafe.exporting.plan import Plan
+from crabsafe.gmacs.export.plan import Plan
 from crabsafe.inputs.spec.schema import fishing, population
 from crabsafe.inputs.spec.schema.base import Block, walk
 from crabsafe.inputs.spec.schema.model import ModelOfl, ModelSpec

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.exporting.growth_data import growth_data, maturity_data
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import SeasonForm
+from crabsafe.gmacs.export.growth_data import growth_data, maturity_data
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.observations import MATURITIES, PARTS, SHELLS
 from crabsafe.gmacs.version import joined_by
 from crabsafe.inputs.spec.schema.fishing import Component

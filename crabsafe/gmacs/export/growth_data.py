@@ -3,10 +3,10 @@
 from itertools import pairwise
 from typing import Any
 
-from crabsafe.exporting.crab import growth_form, matrices_by_year
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import GrowthData, GrowthForm
+from crabsafe.gmacs.export.crab import growth_form, matrices_by_year
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.models.population.growth import growth_of
 from crabsafe.series import Records
 

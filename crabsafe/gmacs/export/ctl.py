@@ -3,14 +3,14 @@
 from dataclasses import replace
 from math import exp
 
-from crabsafe.exporting import crab
-from crabsafe.exporting.curves import Curves
-from crabsafe.exporting.dat import compositions
-from crabsafe.exporting.fleets import Fleets
-from crabsafe.exporting.parameters import COLUMNS, Kind, Parameters, Varying, constant
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import CompositionLikelihood, PenaltyWeights, PriorKind, Start
+from crabsafe.gmacs.export import crab
+from crabsafe.gmacs.export.curves import Curves
+from crabsafe.gmacs.export.dat import compositions
+from crabsafe.gmacs.export.fleets import Fleets
+from crabsafe.gmacs.export.parameters import COLUMNS, Kind, Parameters, Varying, constant
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.observations import LIKELIHOODS
 from crabsafe.gmacs.version import SHARED_GROWTH
 from crabsafe.inputs.spec.schema.parameter import Parameter

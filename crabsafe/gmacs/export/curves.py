@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crabsafe.exporting.parameters import (
+from crabsafe.gmacs.codes import CurveForm
+from crabsafe.gmacs.export.parameters import (
     COLUMNS,
     VARIATION,
     Convert,
@@ -14,9 +15,8 @@ from crabsafe.exporting.parameters import (
     Varying,
     constant,
 )
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.sheet import Sheet
-from crabsafe.gmacs.codes import CurveForm
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.gear import LAST_BIN_SHARE
 from crabsafe.gmacs.version import LOGGED_PLATEAU
 from crabsafe.inputs.spec.schema.curve import CurveSpec

@@ -3,8 +3,8 @@
 from math import exp
 from typing import Any
 
-from crabsafe.exporting.plan import Plan, spans
-from crabsafe.exporting.sheet import Sheet
+from crabsafe.gmacs.export.plan import Plan, spans
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.prj import FutureRecruits
 from crabsafe.gmacs.version import ECONOMICS
 from crabsafe.models.estimation.fingerprint import is_default

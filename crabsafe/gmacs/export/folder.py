@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from crabsafe.exporting.ctl import control_file, pin_file
-from crabsafe.exporting.dat import data_file
-from crabsafe.exporting.expressible import refuse_other_keys
-from crabsafe.exporting.parameters import Parameters
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.prj import projection_file
-from crabsafe.exporting.sheet import Sheet, comment
 from crabsafe.gmacs.draft import unique
+from crabsafe.gmacs.export.ctl import control_file, pin_file
+from crabsafe.gmacs.export.dat import data_file
+from crabsafe.gmacs.export.expressible import refuse_other_keys
+from crabsafe.gmacs.export.parameters import Parameters
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.prj import projection_file
+from crabsafe.gmacs.export.sheet import Sheet, comment
 from crabsafe.gmacs.folder import CONFIDENTIAL, EXPORTED
 from crabsafe.gmacs.version import Version
 from crabsafe.models.model import Model

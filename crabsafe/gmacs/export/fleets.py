@@ -2,10 +2,10 @@
 
 from math import exp
 
-from crabsafe.exporting.parameters import Parameters, Row, constant
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import FishingControls, FishingPenalties
+from crabsafe.gmacs.export.parameters import Parameters, Row, constant
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.inputs.spec.schema.fishing import LogF
 from crabsafe.inputs.spec.schema.parameter import Parameter, Penalty
 

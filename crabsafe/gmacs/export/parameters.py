@@ -7,9 +7,9 @@ from math import inf, log
 
 import numpy as np
 
-from crabsafe.exporting.plan import Plan, spans
-from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import PriorKind
+from crabsafe.gmacs.export.plan import Plan, spans
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.pins import ORDER
 from crabsafe.gmacs.rows import LOGGED_LINKS, MOST_DEVIATIONS, NATURAL_LINKS, PriorRow, Span
 from crabsafe.inputs.spec.schema.parameter import Change, Parameter

@@ -5,17 +5,6 @@ from math import exp, log
 
 import numpy as np
 
-from crabsafe.exporting.parameters import (
-    COLUMNS,
-    VARIATION,
-    Convert,
-    Kind,
-    Parameters,
-    Varying,
-    constant,
-)
-from crabsafe.exporting.plan import Plan
-from crabsafe.exporting.sheet import Sheet
 from crabsafe.gmacs.codes import (
     MOST_BINS,
     GrowthForm,
@@ -24,6 +13,17 @@ from crabsafe.gmacs.codes import (
     Start,
     WeightForm,
 )
+from crabsafe.gmacs.export.parameters import (
+    COLUMNS,
+    VARIATION,
+    Convert,
+    Kind,
+    Parameters,
+    Varying,
+    constant,
+)
+from crabsafe.gmacs.export.plan import Plan
+from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.version import MIRROR_WITHOUT_SHELLS
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.parameter import Parameter
