@@ -117,6 +117,13 @@ class CompositionLikelihood(IntEnum):
     MULTINOMIAL_DEVIANCE = 7
 
 
+class FutureRecruits(IntEnum):
+    RESAMPLED = 1
+    RICKER = 2
+    BEVERTON_HOLT = 3
+    CONSTANT = 4
+
+
 class PenaltyWeights(NamedTuple):
     """The last 13 values of a .ctl. Those with a number for a name have no effect here."""
 

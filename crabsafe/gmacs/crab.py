@@ -8,19 +8,12 @@ from crabsafe.gmacs.codes import MOST_BINS, GrowthForm, IncrementForm, SeasonFor
 from crabsafe.gmacs.controls import Process
 from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.draft import Draft, Settings, years
+from crabsafe.gmacs.forms import GROWTH, INCREMENTS, STARTS
 from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.tokens import Unsupported
 from crabsafe.gmacs.version import MIRROR_WITHOUT_SHELLS
 from crabsafe.seasons import span
 from crabsafe.units import KG
-
-_GROWTH: dict[int, str] = {
-    GrowthForm.GAMMA_INCREMENT: "gamma-increment",
-    GrowthForm.GAMMA_INCREMENT_CUT: "gamma-increment",
-    GrowthForm.GAMMA_INCREMENT_HEAPED: "gamma-increment",
-    GrowthForm.GAMMA_SIZE: "gamma-size",
-    GrowthForm.NORMAL: "normal",
-}
 
 
 def season_name(number: int) -> str:
@@ -166,21 +159,17 @@ def _growth(draft: Draft, process: Process) -> Settings:
     draft.make_positive(
         *(mean if process.increment == IncrementForm.THROUGH_TWO_POINTS else ()), spread
     )
-    shapes: dict[int, Settings] = {
-        IncrementForm.LINEAR: {"intercept": mean[0], "decline": mean[1], "scale": spread},
-        IncrementForm.POWER: {"log_a": mean[0], "exponent": mean[1], "log_scale": spread},
-        IncrementForm.THROUGH_TWO_POINTS: {
-            "through": [
-                {"before": a, "after": b} for a, b in zip(mean[::2], mean[1::2], strict=False)
-            ],
-            "scale": spread,
-        },
-    }
+    shape: Settings = {"increments": mean, "scale": spread}
+    if process.increment == IncrementForm.THROUGH_TWO_POINTS:
+        points = [{"before": mean[i], "after": mean[i + 1]} for i in (0, 2)]
+        shape = {"through": points, "scale": spread}
+    elif form := INCREMENTS.get(process.increment):
+        shape = dict(zip(form.keys, process.pars, strict=True))
     if heaped := process.form == GrowthForm.GAMMA_INCREMENT_HEAPED:
         draft.unconfirmed("Growth 10")
     return {
-        "form": _GROWTH[process.form],
-        **shapes.get(process.increment, {"increments": mean, "scale": spread}),
+        "form": GROWTH[GrowthForm(process.form)].name,
+        **shape,
         "most_bins": MOST_BINS if process.form >= GrowthForm.GAMMA_INCREMENT_CUT else None,
         "overflow": "last-bin" if heaped else None,
     }
@@ -296,7 +285,7 @@ def initial(draft: Draft) -> Settings:
     if c.start in (Start.UNFISHED, Start.EMPTY):
         draft.fault("half_recruits_at_unfished_start", c.start == Start.UNFISHED and d.sexes > 1)
         return {
-            "state": "empty" if c.start else "unfished",
+            "state": STARTS[c.start].name,
             "smoothness": smoothness * d.shells or None,
         }
     logs: list[Any] = list(c.vectors["main"][6 + 2 * d.sexes :])
@@ -306,7 +295,7 @@ def initial(draft: Draft) -> Settings:
         name + shell for name in group_names(draft) for shell in ("", "_old_shell")[: d.shells]
     ]
     return {
-        "state": "free" if c.start == Start.FREE else "scaled",
+        "state": STARTS[c.start].name,
         "log_total": None if c.start == Start.FREE else c.vectors["main"][1],
         "offset_penalty": None if c.start == Start.FREE else 1,
         "smoothness": smoothness or None,

@@ -18,32 +18,14 @@ from crabsafe.gmacs.codes import (
 )
 from crabsafe.gmacs.controls import Ctl, Death, Process, Sample, Shape
 from crabsafe.gmacs.dat import Dat
+from crabsafe.gmacs.forms import CURVES, GENERAL_CONTROLS, INCREMENTS, Form, curve_code, is_logged
 from crabsafe.gmacs.rows import Par, Rows, Span, Variation
 from crabsafe.gmacs.tokens import Tokens, Unsupported, first_layout
-from crabsafe.gmacs.version import LAST_RUN, LOGGED_PLATEAU, Version
+from crabsafe.gmacs.version import LAST_RUN, Version
 
 # The first version of each layout.
 _LAYOUTS = (33, 32, 29, 15, 14)
 SEXES = ("male", "female")
-_CURVE_PARAMETERS = {
-    CurveForm.MIRROR: 0,
-    CurveForm.LOGISTIC: 2,
-    CurveForm.LOGISTIC_95: 2,
-    CurveForm.DOUBLE_NORMAL: 3,
-    CurveForm.ZERO: 0,
-    CurveForm.ONE: 0,
-    CurveForm.LOGISTIC_TO_LAST_BIN: 1,
-    CurveForm.GIVEN: 0,
-    CurveForm.TWO_LOGISTICS: 5,
-    CurveForm.RISING_NORMAL: 2,
-    CurveForm.NORMALS_WITH_PLATEAU: 5,
-}
-_INCREMENT_PARAMETERS = {
-    IncrementForm.NONE: 0,
-    IncrementForm.LINEAR: 3,
-    IncrementForm.POWER: 3,
-    IncrementForm.THROUGH_TWO_POINTS: 5,
-}
 Shapes = list[list[dict[str, Any]]]  # by sex and fleet: the fields of each that are read so far
 
 
@@ -79,33 +61,36 @@ class _Reader:
 
     def _controls(self, peeled: int) -> None:
         t, d = self.t, self.dat
-        first = t.whole("the first year of recruitment deviations", 0, d.last) or d.first
-        if first < d.first:
-            t.fail(f"a first year of recruitment deviations from {d.first} on")
-        last = t.whole("their last year", first + peeled, d.last + peeled) - peeled
-        self.recruit_years: Span = first, last
-        self.terminal_molt = t.whole("the flag for a terminal molt", 0, 2 * (d.maturities - 1))
-        self.recruit_phase, self.sex_phase = (
-            t.whole(f"the phase of {x}", -99, 99) for x in ("recruitment", "the sex ratio")
-        )
-        share = t.number("the share of recruits that is male", 0, 1)
+        given: dict[str, Any] = dict.fromkeys(GENERAL_CONTROLS, 0)
+        highest = {
+            "first_year": d.last,
+            "terminal_molt": 2 * (d.maturities - 1),
+            "reference_bin": 8 * d.bins,
+        }
+        for name, control in GENERAL_CONTROLS.items():
+            if self.layout < control.since:
+                continue
+            low, high = control.low, highest.get(name, control.high)
+            if name == "last_year":
+                low, high = (given["first_year"] or d.first) + peeled, d.last + peeled
+            given[name] = (t.whole if control.whole else t.number)(control.meaning, low, high)
+            self._check_control(name, given[name])
+        vars(self).update(given)
+        self.recruit_years: Span = given["first_year"] or d.first, given["last_year"] - peeled
+        share = given["male_recruits"]
         self.male_logit = log(share / (1 - share)) if 0 < share < 1 else 0.0
-        if (start := t.whole("the starting state", 0, 6)) not in list(Start):
-            what = "an equilibrium with deviations" if start == 6 else "a fished equilibrium"
-            raise Unsupported(t.place(), f"starting state {start} ({what})")
-        self.start = Start(start)
-        self.reference_bin = t.whole("the reference size class", 0, 8 * d.bins)
-        self.male_share = t.number("lambda, the males' share in MMB", high=1)
-        if t.whole("the flag for a stock-recruit curve", 0, 1):
-            raise Unsupported(t.place(), "a stock-recruit curve in the fit")
-        t.whole("the flag for the reference points' sex ratio", 0, 1)
-        self.equilibrium_years = t.whole("the years to reach an equilibrium", 3, 2000)
-        self.deviation_phase = t.whole("the phase of deviations", -99, 99)
-        self.bias_ramp = [t.whole("a year of the bias ramp") for _ in range(4)]
-        self.recruits_by_density = (
-            t.whole("the form of recruits' sizes", 0, 1) if self.layout >= 29 else 0
-        )
-        self.shared_growth = t.whole("the flag for shared growth", 0, 1) if self.layout >= 33 else 0
+        self.start = Start(given["start"])
+        self.reference_bin = given["reference_bin"]
+        self.bias_ramp = [given[f"bias_ramp_{i}"] for i in range(4)]
+
+    def _check_control(self, name: str, value: float) -> None:
+        if name == "first_year" and 0 < value < self.dat.first:
+            self.t.fail(f"a first year of recruitment deviations from {self.dat.first} on")
+        if name == "start" and value not in list(Start):
+            what = "an equilibrium with deviations" if value == 6 else "a fished equilibrium"
+            raise Unsupported(self.t.place(), f"starting state {value} ({what})")
+        if name == "stock_recruit" and value:
+            raise Unsupported(self.t.place(), "a stock-recruit curve in the fit")
 
     def _theta(self) -> None:
         d = self.dat
@@ -181,7 +166,8 @@ class _Reader:
     def _with_parameters(self, by_sex: list[Process], what: str) -> list[Process]:
         found = []
         for sex, process in zip(SEXES, by_sex, strict=False):
-            count = _INCREMENT_PARAMETERS.get(process.increment, self.dat.bins + 1)
+            form = INCREMENTS.get(process.increment)
+            count = len(form.keys) if form else self.dat.bins + 1  # each bin's, and the scale
             count = 2 if process.form is MoltingForm.LOGISTIC else count
             pars, every = self.rows.group([f"{sex} {what} {i + 1}" for i in range(count)])
             self.vectors["growth"] += every
@@ -216,16 +202,11 @@ class _Reader:
             if t.whole("the form of M", 0, 1):
                 raise Unsupported(t.place(), "a spline of M")
             t.whole("the knots of M")
-            breaks, mirror = (
-                t.whole("the size breaks of M", 0, d.bins - 1),
-                t.whole("an earlier group to mirror", 0, i),
-            )
+            breaks = t.whole("the size breaks of M", 0, d.bins - 1)
+            mirror = t.whole("an earlier group to mirror", 0, i)
             how = rows.variation("M")
-            self.deaths.append(
-                Death(
-                    relative, [0] * breaks, mirror, how, t.whole("an earlier group to follow", 0, i)
-                )
-            )
+            follows = t.whole("an earlier group to follow", 0, i)
+            self.deaths.append(Death(relative, [0] * breaks, mirror, how, changes_with=follows))
         self.deaths = [
             replace(
                 death,
@@ -244,20 +225,17 @@ class _Reader:
                 self.vectors["mortality"] += [base, *larger, *base.changes]
 
     def _forms(self, kind: str) -> Shapes:
-        t, d, found = self.t, self.dat, []
+        t, d = self.t, self.dat
+        found: Shapes = []
         by_sex = t.wholes(d.gears, f"a flag for each fleet, 1 if its {kind} differs by sex", 0, 1)
-        # The two codes changed places in 2.20.29.
-        swapped: dict[int, int] = {}
-        if self.layout < 29:
-            swapped = {CurveForm.ZERO: CurveForm.ONE, CurveForm.ONE: CurveForm.ZERO}
         for sex in range(d.sexes):
             forms = t.wholes(d.gears, f"the form of each fleet's {kind}", -d.gears, 20)
-            found.append(
-                [
-                    {"form": swapped.get(x, x), "own": not sex or bool(own), "place": t.place()}
-                    for x, own in zip(forms, by_sex, strict=True)
-                ]
-            )
+            found.append([])
+            for code, differs in zip(forms, by_sex, strict=True):
+                own = not sex or bool(differs)
+                found[-1].append(
+                    {"form": curve_code(code, self.layout), "own": own, "place": t.place()}
+                )
         return found
 
     def _settings(self, shapes: Shapes, key: str, what: str, most: int) -> None:
@@ -303,17 +281,11 @@ class _Reader:
                 shape = replace(Shape(**read, mirror=max(-code, 0)), form=form)
                 count = self._size(shape, selectivity[sex][gear]["extra"]) if shape.own else 0
                 name = f"{self.dat.names[gear]} {SEXES[sex]} {kind}"
-                logged = [self._is_logged(form, i) for i in range(count)]
+                logged = [is_logged(form, i, self.version) for i in range(count)]
                 pars, every = self.rows.group([f"{name} {i + 1}" for i in range(count)], logged)
                 self.vectors["selectivity"] += every
                 found[-1].append(replace(shape, pars=pars))
         return found
-
-    def _is_logged(self, form: CurveForm, position: int) -> bool:
-        """All are, but for a plateau's share and the largest size."""
-        if form != CurveForm.NORMALS_WITH_PLATEAU or position < 3:
-            return True
-        return position == 3 and self.version >= LOGGED_PLATEAU
 
     def _with_given(self, shape: Shape) -> Shape:
         t, d = self.t, self.dat
@@ -322,14 +294,15 @@ class _Reader:
         return replace(shape, given=given)
 
     def _size(self, shape: Shape, extra: int) -> int:
-        sizes = _CURVE_PARAMETERS | {
+        open_ended = {
             CurveForm.EVERY_BIN: self.dat.bins,
             CurveForm.FIRST_BINS: extra,
-            CurveForm.FALLING_LOGISTIC: 2 + extra,
+            CurveForm.FALLING_LOGISTIC: extra,
             CurveForm.SPLINE: 2 * extra,
             CurveForm.FLAT_SPLINE: 2 * extra,
         }
-        return sizes[shape.form] + shape.has_maximum
+        named = len(CURVES.get(shape.form, Form()).keys)
+        return named + open_ended.get(shape.form, 0) + shape.has_maximum
 
     def _mirrored(
         self, what: str, controls: list[tuple[int, Variation]], logged: bool
@@ -393,14 +366,14 @@ class _Reader:
         )
         self.samples = [
             Sample(
-                CompositionLikelihood(forms[i]),
-                tails[i] if pooled[i] else None,
-                groups[i],
-                abs(kinds[i]) == 1,
-                kinds[i] < 0,
-                weights[i],
-                emphases[i],
-                qs[i],
+                likelihood=CompositionLikelihood(forms[i]),
+                tails=tails[i] if pooled[i] else None,
+                group=groups[i],
+                of_catch=abs(kinds[i]) == 1,
+                as_typed=kinds[i] < 0,
+                weight=weights[i],
+                emphasis=emphases[i],
+                q_of=qs[i],
             )
             for i in range(n)
         ]

@@ -2,11 +2,12 @@
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
+from crabsafe.gmacs.codes import FutureRecruits
 from crabsafe.gmacs.draft import Draft, Settings, text, years
-from crabsafe.gmacs.prj import EACH_YEAR, FutureRecruits, Prj
+from crabsafe.gmacs.forms import RECRUITS
+from crabsafe.gmacs.prj import EACH_YEAR, Prj
 
-_CURVES = {FutureRecruits.RICKER: "ricker", FutureRecruits.BEVERTON_HOLT: "beverton-holt"}
-_RECRUITMENT = _CURVES | {FutureRecruits.CONSTANT: "mean"}
+_CURVES = (FutureRecruits.RICKER, FutureRecruits.BEVERTON_HOLT)
 _LONGEST_LAG, _LARGEST_SD = 30, 5
 _RANDOM = -998  # a first deviation below this is drawn
 _CONDITIONS = {
@@ -21,6 +22,7 @@ def projection(draft: Draft, prj: Prj) -> Settings:
     curve = given.recruitment in _CURVES
     # GMACS applies no control rule to multiples of the recent F.
     within_abc = given.within_abc and given.levels and prj.abc_share and not given.of_recent_f
+    resampled = given.recruitment == FutureRecruits.RESAMPLED  # the spec's default
     constant = given.recruitment == FutureRecruits.CONSTANT and given.mean_recruits > 0
     draft.warnings += [
         Caution("unused-setting", finding, "projection", prj.places[setting], advice=advice)
@@ -33,7 +35,7 @@ def projection(draft: Draft, prj: Prj) -> Settings:
         "bycatch": None if given.bycatch else 0,
         "bmsy": f"{text(given.bmsy)} {draft.weight.name}" if given.bmsy > 0 else None,
         "selectivity_years": _own_years(draft, prj, "selectivity"),
-        "recruitment": _RECRUITMENT.get(given.recruitment),
+        "recruitment": None if resampled else RECRUITS[given.recruitment].name,
         "recruits": f"{text(given.mean_recruits)} {draft.numbers.name}" if constant else None,
         "resampled_years": _resampled_years(draft, prj),
         "lag": min(given.lag, _LONGEST_LAG) or None,

@@ -11,22 +11,12 @@ from crabsafe.gmacs.crab import season_name
 from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.dat import Row
 from crabsafe.gmacs.draft import Draft, Settings
+from crabsafe.gmacs.forms import CURVES, LAST_BIN_SHARE, Form
 from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.tokens import Unsupported
 
-LAST_BIN_SHARE = 0.999  # that the logistic with one parameter reaches there
 _NEARLY_ONE = 1 - 1e-8
 _LEAST_GIVEN, _LEAST_F = 1e-10, 1e-14
-_KEYS = {
-    CurveForm.LOGISTIC: ("l50", "sd"),
-    CurveForm.LOGISTIC_95: ("l50", "l95"),
-    CurveForm.DOUBLE_NORMAL: ("rise", "peak", "fall"),
-    CurveForm.FALLING_LOGISTIC: ("l50", "slope"),
-    CurveForm.LOGISTIC_TO_LAST_BIN: ("slope",),
-    CurveForm.TWO_LOGISTICS: ("first_share", "l50", "sd"),
-    CurveForm.RISING_NORMAL: ("rise", "peak"),
-    CurveForm.NORMALS_WITH_PLATEAU: ("rise", "peak", "fall", "plateau_share", "largest"),
-}
 Shapes = Sequence[Sequence[Shape]]  # by sex and fleet
 Opening = tuple[int, int]
 
@@ -129,11 +119,8 @@ def _curves(draft: Draft, table: Shapes, gear: int, kind: str) -> Settings:
 
 
 def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
-    form, pars, midpoints = (
-        shape.form,
-        shape.pars[: -1 if shape.has_maximum else None],
-        draft.dat.midpoints,
-    )
+    form = shape.form
+    pars = shape.pars[:-1] if shape.has_maximum else shape.pars
     if form in (CurveForm.ZERO, CurveForm.ONE):
         return _NEARLY_ONE if form == CurveForm.ONE else 0
     if form == CurveForm.GIVEN:
@@ -143,7 +130,7 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
         raise Unsupported(
             shape.place, "a curve with no parameters, or a maximum on one that has not 2"
         )
-    found: Settings = dict(zip(_KEYS.get(form, ()), pars, strict=False))
+    found: Settings = dict(zip(CURVES.get(form, Form()).keys, pars, strict=False))
     if form.by_bin:
         found["by_bin"] = pars
     elif form == CurveForm.FALLING_LOGISTIC:
@@ -151,7 +138,7 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
     elif form == CurveForm.LOGISTIC_TO_LAST_BIN:
         found["last_bin"] = LAST_BIN_SHARE
     elif form == CurveForm.TWO_LOGISTICS:
-        found["second"] = {"l50": pars[3], "sd": pars[4], "first_share": found.pop("first_share")}
+        found["second"] = {key: found.pop(f"second.{key}") for key in ("l50", "sd", "first_share")}
     elif form == CurveForm.NORMALS_WITH_PLATEAU:
         _check_plateau(draft, pars)
     elif form.is_spline:
@@ -165,7 +152,7 @@ def _curve(draft: Draft, shape: Shape, name: str, own: bool) -> Any:
         }
     return found | {
         "maximum": shape.pars[2] if shape.has_maximum else None,
-        "one_at": midpoints[shape.one_at - 1] if shape.one_at else None,
+        "one_at": draft.dat.midpoints[shape.one_at - 1] if shape.one_at else None,
         "smoothness": (draft.ctl.penalties.rough_curves or None)
         if own and form.is_smoothed
         else None,

@@ -12,6 +12,7 @@ from crabsafe.gmacs.crab import season_name
 from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.dat import Kind, Row
 from crabsafe.gmacs.draft import Draft, Settings, text, unique
+from crabsafe.gmacs.forms import LIKELIHOODS
 from crabsafe.gmacs.tokens import Unsupported
 from crabsafe.gmacs.version import LAST_RUN, deviance_constant, dirichlet_constant
 from crabsafe.seasons import span
@@ -19,13 +20,6 @@ from crabsafe.seasons import span
 PARTS = ("total", "retained", "discarded")
 MATURITIES = (None, "mature", "immature")
 SHELLS = (None, "new", "old")
-LIKELIHOODS = {
-    CompositionLikelihood.MULTINOMIAL: None,  # the spec's default
-    CompositionLikelihood.ROBUST_NORMAL: "robust-normal",
-    CompositionLikelihood.DIRICHLET: "dirichlet",
-    CompositionLikelihood.DIRICHLET_MULTINOMIAL: "dirichlet-multinomial",
-    CompositionLikelihood.MULTINOMIAL_DEVIANCE: "multinomial-deviance",
-}
 # The forms of growth with which GMACS fits each kind of molt increments.
 _FITTED_WITH = {
     GrowthData.LOGNORMAL_INCREMENTS: (IncrementForm.LINEAR,),
@@ -284,6 +278,7 @@ class Components:
         draft, d, c = self.draft, self.draft.dat, self.draft.ctl
         sample, last = c.samples[number], c.samples[members[-1]]
         of_catch = sample.of_catch
+        likelihood = LIKELIHOODS[last.likelihood].name
         if of_catch and any(row.year > draft.last and self._seen(row) for row in rows):
             raise Unsupported(rows[-1].place, "a catch's composition in the year after the last")
         name, spec = self._start(kind, "lengths", of_catch)
@@ -291,7 +286,7 @@ class Components:
         table = [(row.year, row.values[0] * any(row.values[1:]), *row.values[1:]) for row in rows]
         self.data[name] = spec | {
             "lengths": draft.table(name, headers, table, rows),
-            "likelihood": LIKELIHOODS[last.likelihood],
+            "likelihood": None if likelihood == "multinomial" else likelihood,  # the default
             "add": self._added(last.likelihood) or None,
             "tails": sample.tails,
             "q": c.q[sample.q_of - 1] if sample.q_of else None,

@@ -1,15 +1,20 @@
 """GMACS's .par and .pin files, through the table that says which parameter is at each place."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from itertools import groupby
 from math import exp, log
 from pathlib import Path
+from typing import NamedTuple
 
+from crabsafe import limits
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.gmacs.draft import Draft, Settings, text
 from crabsafe.gmacs.tokens import Tokens
+from crabsafe.inputs.files import read_bytes
 from crabsafe.inputs.numbers import parse_number
 from crabsafe.inputs.spec.scenarios import holder
 from crabsafe.series import Records
@@ -45,6 +50,15 @@ def _rows(order: Records) -> Iterator[tuple[str, str, str, str]]:
     return zip(*(order.columns[key] for key in _COLUMNS), strict=True)
 
 
+class Pin(NamedTuple):
+    """A .par or .pin file."""
+
+    values: list[float]
+    order: Records  # the parameter at each place
+    sha256: str
+    stated_objective: float | None
+
+
 def stated_objective(text: str) -> float | None:
     """That of the run which wrote a .par, from its header."""
     match = re.search(r"Objective function value = (-?\d+\.?\d*(?:e[-+]\d+)?)", text[:300])
@@ -73,9 +87,9 @@ def with_years(order: Records, elements: Mapping[str, Sequence[str]]) -> Records
     return Records(dict(zip(_COLUMNS, map(list, zip(*rows, strict=True)), strict=True)))
 
 
-def order_of(content: bytes, order: Records) -> Records:
+def _order_of(content: str, order: Records) -> Records:
     """That of a file. One of our own labels each value, and so may have years that were added."""
-    lines = content.decode("utf-8-sig", "replace").splitlines()
+    lines = content.splitlines()
     elements: dict[str, list[str]] = {}
     for line in lines if _OUR_HEADER in lines[:1] else ():
         key, _, element = line.removeprefix("# ").partition(" ")
@@ -84,15 +98,43 @@ def order_of(content: bytes, order: Records) -> Records:
     return with_years(order, elements)
 
 
-def read_pin(path: Path, content: bytes, order: Records) -> list[float]:
-    tokens = Tokens(path, content.decode("utf-8-sig", "replace"))
+def read_pin(path: Path, order: Records) -> Pin:
+    """order: the spec's."""
+    saved = read_bytes(path, limits.GMACS_FILE_BYTES)
+    content = saved.decode("utf-8-sig", "replace")
+    order = _order_of(content, order)
+    tokens = Tokens(path, content)
     names = [f"{key} {element}".strip() for key, element, _, _ in _rows(order)]
     if len(tokens.words) != len(names):
         raise InputError(
             f"{tokens.path} holds {len(tokens.words):,} values, and this model has {len(names):,} "
             "parameters, counting the fixed. Give the .par or .pin of a run of this model."
         )
-    return [tokens.number(f"the value of {name}") for name in names]
+    return Pin(
+        values=[tokens.number(f"the value of {name}") for name in names],
+        order=order,
+        sha256=hashlib.sha256(saved).hexdigest(),
+        stated_objective=stated_objective(content),
+    )
+
+
+def stray_pin_warning(path: Path, error: InputError | None) -> Caution:
+    """ADMB starts from a gmacs.pin whenever there is one, whatever gmacs.dat says."""
+    if error:
+        finding = "GMACS would read gmacs.pin, but it is not used here."
+        return Caution("gmacs-pin", finding, where=path, advice=str(error))
+    finding = "gmacs.pin replaces the .ctl's start values, and its fixed values too, as in GMACS."
+    advice = "If that is not meant, remove it. --at overrides it."
+    return Caution("gmacs-pin", finding, where=path, advice=advice)
+
+
+def estimates_in(path: Path, order: Records) -> dict[tuple[str, str], float]:
+    """Those of the gmacs.par beside a model, to hold a fit against."""
+    try:
+        pin = read_pin(path, order)
+    except InputError:  # it is left from another model, and nothing rests on it
+        return {}
+    return by_parameter(pin.values, pin.order)
 
 
 def by_parameter(values: Sequence[float], order: Records) -> dict[tuple[str, str], float]:

@@ -2,22 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 
 from crabsafe import limits
 from crabsafe.cautions import Place
+from crabsafe.gmacs.codes import FutureRecruits
 from crabsafe.gmacs.dat import Dat
 from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
 
 Span = tuple[int, int]
 EACH_YEAR = "each year's own"  # the place of a negative year, which asks for that
-
-
-class FutureRecruits(IntEnum):
-    RESAMPLED = 1
-    RICKER = 2
-    BEVERTON_HOLT = 3
-    CONSTANT = 4
 
 
 @dataclass(frozen=True)

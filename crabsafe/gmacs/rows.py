@@ -143,14 +143,16 @@ class Rows:
     def variation(self, what: str, relative: bool = True) -> Variation:
         t, block = self.t, self.block(what)
         kind = t.whole(f"the kind of block of {what}", 0, 1) if relative else 0
-        link, covariate = (
-            t.whole(f"the environmental link of {what}", 0, 3),
-            t.whole("its series", 0),
-        )
+        link = t.whole(f"the environmental link of {what}", 0, 3)
+        covariate = t.whole("its series", 0)
         if link and not 1 <= covariate <= len(self.covariates):
             t.fail(f"one of the {len(self.covariates)} environmental series")
         walk = t.whole(f"the random walk of {what}", 0, 13)
-        years = self.block(what) if link or walk else t.whole("a block group") * 0
+        if link or walk:
+            years = self.block(what)
+        else:
+            t.whole("a block group")  # which nothing uses
+            years = 0
         return Variation(
             block, kind, link, covariate, walk, years, t.number("the SD of a random walk")
         )

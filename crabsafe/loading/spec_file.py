@@ -1,6 +1,5 @@
 """From a spec file to a `Stock`."""
 
-import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
-from crabsafe.inputs.files import Files, decode, exists, file_in, finish_update, read_bytes
+from crabsafe.inputs.files import Files, decode, exists, file_in, finish_update
 from crabsafe.inputs.spec.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with_scenario
 from crabsafe.inputs.spec.schema.base import (
@@ -86,18 +85,14 @@ class SpecFile:
             from crabsafe.gmacs.folder import read_folder
 
             folder = read_folder(path, _weight_unit(weight_unit), gmacs_version)
-            document, read = (
-                Document(str(path), folder.settings, places=folder.places),
-                folder.files,
-            )
             spec = cls(
-                path,
-                "",
-                read.hashes[path.name],
-                document,
-                data_folder,
-                tuple(read.warnings),
-                folder,
+                path=path,
+                text="",
+                sha256=folder.files.hashes[path.name],
+                document=Document(str(path), folder.settings, places=folder.places),
+                data_folder=data_folder,
+                warnings=tuple(folder.files.warnings),
+                folder=folder,
             )
             return spec._with_stray_pin()
         finish_update(path.parent)
@@ -153,46 +148,32 @@ class SpecFile:
 
     def with_pin(self, path: Path) -> "SpecFile":
         """path: of a .par or .pin file, which may be relative to the spec's folder."""
-        from crabsafe.gmacs.pins import order_of, read_pin, stated_objective
+        from crabsafe.gmacs.pins import read_pin
 
         path = self.find_pin(path)
         if str(path) == START and not exists(path):
             return replace(self, at="the spec's start values")
-        content = read_bytes(path, limits.GMACS_FILE_BYTES)
-        order = order_of(content, self.pin_order())
-        return replace(
-            self.with_values(read_pin(path, content, order), str(path), order),
-            hashes={path.name: hashlib.sha256(content).hexdigest()},
-            stated_objective=stated_objective(content[:300].decode(errors="replace")),
-        )
+        pin = read_pin(path, self.pin_order())
+        spec = self.with_values(pin.values, str(path), pin.order)
+        return replace(spec, hashes={path.name: pin.sha256}, stated_objective=pin.stated_objective)
 
     def _with_stray_pin(self) -> "SpecFile":
-        """ADMB starts from a gmacs.pin whenever there is one, whatever gmacs.dat says."""
         if not (path := file_in(self.path.parent, "gmacs.pin")):
             return self
+        from crabsafe.gmacs.pins import stray_pin_warning
+
         try:
-            spec = replace(self.with_pin(path), at=None, stated_objective=None)
-            finding = (
-                "gmacs.pin replaces the .ctl's start values, and its fixed values too, as in GMACS."
-            )
-            advice = "If that is not meant, remove it. --at overrides it."
+            spec, problem = replace(self.with_pin(path), at=None, stated_objective=None), None
         except InputError as error:
-            spec = self
-            finding = "GMACS would read gmacs.pin, but it is not used here."
-            advice = str(error)
-        caution = Caution("gmacs-pin", finding, where=path, advice=advice)
-        return replace(spec, warnings=(*self.warnings, caution))
+            spec, problem = self, error
+        return replace(spec, warnings=(*self.warnings, stray_pin_warning(path, problem)))
 
     def _gmacs_estimates(self) -> dict[tuple[str, str], float]:
         if self.at or not (self.folder and (path := file_in(self.path.parent, "gmacs.par"))):
             return {}
-        from crabsafe.gmacs.pins import by_parameter, read_pin
+        from crabsafe.gmacs.pins import estimates_in
 
-        try:
-            content, order = read_bytes(path, limits.GMACS_FILE_BYTES), self.pin_order()
-            return by_parameter(read_pin(path, content, order), order)
-        except InputError:  # it is left from another model, and nothing rests on it
-            return {}
+        return estimates_in(path, self.pin_order())
 
     def as_yaml(self) -> "SpecFile":
         """With a text, even if it was made from a GMACS model."""

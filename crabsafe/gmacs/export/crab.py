@@ -24,6 +24,7 @@ from crabsafe.gmacs.export.parameters import (
 )
 from crabsafe.gmacs.export.plan import Plan
 from crabsafe.gmacs.export.sheet import Sheet
+from crabsafe.gmacs.forms import GROWTH, INCREMENTS, STARTS, code_of
 from crabsafe.gmacs.version import MIRROR_WITHOUT_SHELLS
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.parameter import Parameter
@@ -32,17 +33,6 @@ from crabsafe.models.population.curves import curve
 from crabsafe.models.population.growth import growth_matrices
 from crabsafe.series import Floats
 
-_STATES = {
-    "unfished": Start.UNFISHED,
-    "free": Start.FREE,
-    "scaled": Start.SCALED,
-    "empty": Start.EMPTY,
-}
-_FORMS = {
-    "gamma-increment": GrowthForm.GAMMA_INCREMENT,
-    "gamma-size": GrowthForm.GAMMA_SIZE,
-    "normal": GrowthForm.NORMAL,
-}
 _NO_CRAB = -100.0  # as a logarithm
 _GROWTH = Kind(newer_links=("add", "factor", "log-factor"))
 _MORTALITY = Kind(relative="all")
@@ -51,7 +41,8 @@ Given = list[tuple[Parameter | None, Convert | None]]
 
 
 def start_of(plan: Plan) -> Start:
-    return _STATES[plan.spec.initial.state] if plan.spec.initial else Start.EMPTY
+    start = code_of(plan.spec.initial.state, STARTS) if plan.spec.initial else None
+    return Start.EMPTY if start is None else start
 
 
 def initial_logs(plan: Plan) -> list[Parameter | None]:
@@ -151,7 +142,7 @@ def biology(plan: Plan) -> Sheet:
     if spec.legal:
         legal = plan.runs(curve(spec.legal, plan.value, model, "model.legal"))[-1][1]
     for sex in plan.sexes:
-        sheet.line(legal * bool(sex == "male" or spec.areas), f"legal, {sex}")
+        sheet.line(legal if sex == "male" or spec.areas else 0 * legal, f"legal, {sex}")
     last_bins = [model.bins_to(model.sex(sex).last_recruit_bin) for sex in plan.sexes]
     sheet.line(last_bins, "the bins that recruits reach, by sex")
     functional = len(spec.maturities) > 1 and any(sex.maturity for sex in spec.sexes.values())
@@ -170,8 +161,8 @@ def _increments(plan: Plan, spec: Growth, key: str) -> tuple[IncrementForm, Give
     if spec.log_a:
         form, mean = IncrementForm.POWER, [spec.log_a, spec.exponent]
     elif spec.through:
-        plan.needs(22, f"{key}.through", "growth through two points")
         form = IncrementForm.THROUGH_TWO_POINTS
+        plan.needs(INCREMENTS[form].since, f"{key}.through", "growth through two points")
         mean = [x for point in spec.through for x in (point.before, point.after)]
     elif spec.increments:
         form, mean = IncrementForm.BY_BIN, list(spec.increments)
@@ -181,17 +172,18 @@ def _increments(plan: Plan, spec: Growth, key: str) -> tuple[IncrementForm, Give
 def growth_form(plan: Plan, sex: str) -> GrowthForm:
     """Growth of another form can still be given as a matrix, if none of it is estimated."""
     spec, key = plan.model.sex(sex).growth, f"model.sexes.{sex}.growth"
-    form = _FORMS.get(spec.form)
+    form = code_of(spec.form, GROWTH)
     if spec.most_bins:
         cut = GrowthForm.GAMMA_INCREMENT_CUT
         cut = cut if spec.overflow == "dropped" else GrowthForm.GAMMA_INCREMENT_HEAPED
         like = form == GrowthForm.GAMMA_INCREMENT and spec.most_bins == MOST_BINS
-        form = cut if like and plan.version.number >= 35 else None
+        form = cut if like and plan.version.number >= GROWTH[cut].since else None
     if not form and not plan.is_fixed(spec):
+        what = f"estimated growth of the form '{spec.form}'"
+        what += " with most_bins" if spec.most_bins else ""
+        names = ", ".join(dict.fromkeys(each.name for each in GROWTH.values()))
         plan.refuse(
-            key,
-            f"estimated growth of the form '{spec.form}'{' with most_bins' * bool(spec.most_bins)}",
-            f"Use {', '.join(_FORMS)}. From 2.20.35, the first may have most_bins: {MOST_BINS}.",
+            key, what, f"Use {names}. From 2.20.35, the first may have most_bins: {MOST_BINS}."
         )
     return form or GrowthForm.GIVEN
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import exp
 
-from crabsafe.gmacs.codes import CompositionLikelihood, PenaltyWeights, PriorKind, Start
+from crabsafe.gmacs.codes import PenaltyWeights, PriorKind, Start
 from crabsafe.gmacs.export import crab
 from crabsafe.gmacs.export.curves import Curves
 from crabsafe.gmacs.export.dat import compositions
@@ -11,19 +11,13 @@ from crabsafe.gmacs.export.fleets import Fleets
 from crabsafe.gmacs.export.parameters import COLUMNS, Kind, Parameters, Varying, constant
 from crabsafe.gmacs.export.plan import Plan
 from crabsafe.gmacs.export.sheet import Sheet
-from crabsafe.gmacs.observations import LIKELIHOODS
+from crabsafe.gmacs.forms import GENERAL_CONTROLS, LIKELIHOODS, code_of
 from crabsafe.gmacs.version import SHARED_GROWTH
 from crabsafe.inputs.spec.schema.parameter import Parameter
 from crabsafe.models.parameters import Slot
 from crabsafe.models.population.recruitment import male_logits
 
 EQUILIBRIUM_YEARS = 199  # GMACS's usual 200, as the spec counts them
-_CODES = {name or "multinomial": code for code, name in LIKELIHOODS.items()}
-# Each with the first version that has it.
-_NEWER_LIKELIHOODS = {
-    CompositionLikelihood.DIRICHLET_MULTINOMIAL: 16,
-    CompositionLikelihood.MULTINOMIAL_DEVIANCE: 35,
-}
 _Q = Kind(relative="never", coming_year=True, newer_links=("log-factor",))
 _ADDED_CV = replace(_Q, logged=True)
 
@@ -65,7 +59,8 @@ def pin_file(rows: Parameters) -> Sheet:
     sheet = Sheet()
     for kind, values in rows.pin.items():
         # GMACS has a place for one deviation, even where there is none.
-        values = values or [("not used", 0.0)] * (kind == "deviations")
+        if kind == "deviations" and not values:
+            values = [("not used", 0.0)]
         if values:
             sheet.heading(kind[0].upper() + kind[1:])
         for name, value in values:
@@ -137,31 +132,31 @@ def _controls(plan: Plan, rows: Parameters) -> Sheet:
     if before and not spec.terminal_molt:
         plan.refuse("model.maturing_by", "this with no terminal molt")
     years = spec.conventions.equilibrium_years or EQUILIBRIUM_YEARS
-    sheet.heading("General controls")
-    for value, meaning in (
-        (first, "first year of recruitment deviations"),
-        (last, "their last year"),
-        (spec.terminal_molt + before, "terminal molt: 1 by the size after it, 2 by that before"),
-        (rows.phase(recruits.deviations), "phase of recruitment deviations"),
-        (rows.phase(recruits.male_logits) if two_sexes else -1, "phase of the sex ratio"),
-        (1 / (1 + exp(-logits.spec.start[0])), "share of recruits that is male"),
-        (crab.start_of(plan), "start: 0 unfished, 2 free, 3 scaled, 5 empty"),
-        (crab.reference_bin(plan), "reference size class"),
-        (_male_share(plan), "lambda, the males' share in MMB"),
-        (0, "stock-recruit curve"),
-        (1, "1 for the mean sex ratio in the reference points"),
-        (years + 1, "years to reach an equilibrium"),
-        (rows.phase(*(slot.spec for slot in rows.deviations)), "phase of other deviations"),
-        (recruits.bias_ramp or [0] * 4, "the four years of the bias ramp"),
-    ):
-        sheet.line(value, meaning)
-    if plan.ctl_layout >= 29:
-        sheet.line(recruits.form != "integrated", "recruits' sizes: 0 integrated, 1 by density")
     shared = two_sexes and plan.model.sex("female").molts_like_males
-    if plan.ctl_layout >= 33:
-        sheet.line(shared, "1 if females grow and molt as males do")
-    elif shared:
+    if shared:
         plan.needs(SHARED_GROWTH, "model.sexes.female.molts_like_males", "'molts_like_males'")
+    values = {
+        "first_year": first,
+        "last_year": last,
+        "terminal_molt": spec.terminal_molt + before,  # 2 is by the size before the molt
+        "recruit_phase": rows.phase(recruits.deviations),
+        "sex_phase": rows.phase(recruits.male_logits) if two_sexes else -1,
+        "male_recruits": 1 / (1 + exp(-logits.spec.start[0])),
+        "start": crab.start_of(plan),
+        "reference_bin": crab.reference_bin(plan),
+        "male_share": _male_share(plan),
+        "stock_recruit": 0,
+        "mean_sex_ratio": 1,
+        "equilibrium_years": years + 1,
+        "deviation_phase": rows.phase(*(slot.spec for slot in rows.deviations)),
+        **{f"bias_ramp_{i}": year for i, year in enumerate(recruits.bias_ramp or [0] * 4)},
+        "recruits_by_density": recruits.form != "integrated",
+        "shared_growth": shared,
+    }
+    sheet.heading("General controls")
+    for name, control in GENERAL_CONTROLS.items():
+        if plan.ctl_layout >= control.since:
+            sheet.line(values[name], control.meaning)
     return sheet
 
 
@@ -175,12 +170,15 @@ def _indices(plan: Plan, rows: Parameters) -> Sheet:
     columns = "mirror, block group, link, its treatment, deviations, their block group, SD"
     for kind, allowed, usual in (("catchability", _Q, 1.0), ("added CV", _ADDED_CV, 0.0)):
         of_q, values = allowed is _Q, Sheet()
-        sheet.heading(f"Each index's {kind}: {'analytic, lambda, emphasis, ' * of_q}{columns}")
+        sheet.heading(
+            f"Each index's {kind}: {'analytic, lambda, emphasis, ' if of_q else ''}{columns}"
+        )
         firsts: dict[Slot, int] = {}
         for i, name in enumerate(plan.indices, 1):
             data = plan.spec.data[name]
             given = _q_of(plan, name) if of_q else data.added_cv
-            mirror = firsts.setdefault(plan.slot(given), i) % i if given else 0
+            first = firsts.setdefault(plan.slot(given), i) if given else i
+            mirror = first if first < i else 0
             own = Varying(constant(f"{kind} of {name}", usual, allowed.logged))
             if not mirror:
                 own = rows.varying(given, allowed) if given else own
@@ -200,7 +198,7 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
     if not frames:
         unused = constant("multiplier of the placeholder", 1.0, logged=True)
         rows.keep("sample size", [unused])
-        later = [0] * (plan.ctl_layout >= 15)
+        later = [0] if plan.ctl_layout >= 15 else []
         sheet.heading("Compositions: the placeholder has no likelihood")
         sheet.line([0, 0, *later, 1, 2, 1, 1, *later], "its controls")
         sheet.line(unused.cells, unused.name)
@@ -210,8 +208,8 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
     qs = []
     for frame, data in zip(frames, specs, strict=True):
         key = f"model.data.{frame.name}"
-        if since := _NEWER_LIKELIHOODS.get(_CODES[data.likelihood]):
-            plan.needs(since, f"{key}.likelihood", "this likelihood")
+        since = next(form.since for form in LIKELIHOODS.values() if form.name == data.likelihood)
+        plan.needs(since, f"{key}.likelihood", "this likelihood")
         if data.q or data.tails is not None:
             plan.needs(15, key, "'q' or 'tails'")
         if data.q and plan.slot(data.q) not in slots:
@@ -220,7 +218,7 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
             slots.index(plan.slot(data.q)) + 1 if data.q and plan.slot(data.q) in slots else 0
         )
     sheet.heading(f"Compositions, with a column for each of: {' '.join(x.name for x in frames)}")
-    sheet.line([_CODES[data.likelihood] for data in specs], "likelihood")
+    sheet.line([code_of(data.likelihood, LIKELIHOODS) for data in specs], "likelihood")
     sheet.line([data.tails is not None for data in specs], "1 to pool the tails")
     if plan.ctl_layout >= 15:
         sheet.line([data.tails or 0.0 for data in specs], "the share in each tail")
@@ -242,13 +240,8 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
         rows.keep("sample size", [row])
         # The file has the multiplier, and GMACS takes the logarithm of all that is in its row.
         first, second = (exp(x) if row.prior.kind != PriorKind.NONE else 1.0 for x in row.prior[1:])
-        cells = [
-            *map(exp, (row.start, row.low, row.high)),
-            row.prior.kind,
-            first,
-            second,
-            row.phase,
-        ]
+        start, low, high = map(exp, (row.start, row.low, row.high))
+        cells = [start, low, high, row.prior.kind, first, second, row.phase]
         sheet.line(cells, row.name)
     return sheet
 
@@ -256,7 +249,7 @@ def _compositions(plan: Plan, rows: Parameters) -> Sheet:
 def _penalty_weights(plan: Plan, rows: Parameters, curves: float, mean_f: float) -> PenaltyWeights:
     recruits, initial, start = plan.spec.recruitment, plan.spec.initial, crab.start_of(plan)
     penalties = [slot.spec.penalty for slot in rows.deviations]
-    if len(weights := {each.weight * bool(each.sd) if each else 0.0 for each in penalties}) > 1:
+    if len(weights := {each.weight if each and each.sd else 0.0 for each in penalties}) > 1:
         plan.refuse(rows.deviations[-1].key, "deviations with different weights", "Use one.")
     estimated = initial and not plan.is_fixed(initial.log_numbers)
     if initial and estimated and initial.offset_penalty != (needed := start == Start.SCALED):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -17,8 +18,7 @@ from crabsafe.gmacs.export.parameters import (
 )
 from crabsafe.gmacs.export.plan import Plan
 from crabsafe.gmacs.export.sheet import Sheet
-from crabsafe.gmacs.gear import LAST_BIN_SHARE
-from crabsafe.gmacs.version import LOGGED_PLATEAU
+from crabsafe.gmacs.forms import CURVES, LAST_BIN_SHARE, Form, curve_code, is_logged
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.fishing import Fleet, Survey
 from crabsafe.inputs.spec.schema.parameter import Parameter
@@ -27,13 +27,6 @@ from crabsafe.series import Floats
 
 _LOGGED = Kind(logged=True, walks=True, coming_year=True)
 _NATURAL = Kind(coming_year=True)
-# Each with the first version in which it works.
-_NEWER_FORMS = {
-    CurveForm.DOUBLE_NORMAL: 19,
-    CurveForm.FLAT_SPLINE: 19,
-    CurveForm.TWO_LOGISTICS: 19,
-    CurveForm.RISING_NORMAL: 25,
-}
 _FLAT = 1e-7  # GMACS's curve of 1 is 1 - 1e-8
 
 
@@ -50,6 +43,10 @@ class Shape:
     of_males: bool = False  # it is the males' curve, with no parameters of its own
 
 
+def _named(form: CurveForm, spec: CurveSpec) -> Shape:
+    return Shape(form, spec, [attrgetter(key)(spec) for key in CURVES[form].keys])
+
+
 def _logistic(plan: Plan, spec: CurveSpec) -> Shape | None:
     width, as_sd = spec.sd or spec.slope, bool(spec.sd)
     negative = bool(spec.slope) and plan.slot(spec.slope).start[0] < 0
@@ -57,10 +54,9 @@ def _logistic(plan: Plan, spec: CurveSpec) -> Shape | None:
     if spec.cv or (spec.first_bins and not falling) or (falling and (spec.l95 or spec.second)):
         return None
     if spec.l95:
-        return None if spec.second else Shape(CurveForm.LOGISTIC_95, spec, [spec.l50, spec.l95])
-    if second := spec.second:
-        both = [second.first_share, spec.l50, spec.sd, second.l50, second.sd]
-        return Shape(CurveForm.TWO_LOGISTICS, spec, both) if as_sd else None
+        return None if spec.second else _named(CurveForm.LOGISTIC_95, spec)
+    if spec.second:
+        return _named(CurveForm.TWO_LOGISTICS, spec) if as_sd else None
     # GMACS has the SD of a rising logistic, and the slope of a falling one.
     convert: Convert | None = abs if negative else None
     if as_sd == falling:
@@ -76,14 +72,12 @@ def _with_parameters(plan: Plan, spec: CurveSpec) -> Shape | None:
     if spec.l50:
         return _logistic(plan, spec)
     if spec.last_bin == LAST_BIN_SHARE:
-        return Shape(CurveForm.LOGISTIC_TO_LAST_BIN, spec, [spec.slope])
+        return _named(CurveForm.LOGISTIC_TO_LAST_BIN, spec)
+    if spec.plateau_share:
+        form = CurveForm.NORMALS_WITH_PLATEAU
+        return _named(form, spec) if plan.version.number >= CURVES[form].since else None
     if spec.peak and not spec.plateau_end:
-        each = [spec.rise, spec.peak, spec.fall, spec.plateau_share, spec.largest]
-        if spec.plateau_share:
-            later = plan.version.number >= 35
-            return Shape(CurveForm.NORMALS_WITH_PLATEAU, spec, each) if later else None
-        form = CurveForm.DOUBLE_NORMAL if spec.fall else CurveForm.RISING_NORMAL
-        return Shape(form, spec, each[: 3 if spec.fall else 2])
+        return _named(CurveForm.DOUBLE_NORMAL if spec.fall else CurveForm.RISING_NORMAL, spec)
     if spec.knots:
         form = CurveForm.FLAT_SPLINE if spec.flat_ends else CurveForm.SPLINE
         return Shape(form, spec, [*spec.knots, *spec.knot_values], extra=len(spec.knots))
@@ -107,8 +101,7 @@ def _shape(plan: Plan, spec: CurveSpec | None, kind: str, key: str) -> Shape:
     if spec.smoothness and not (shape and CurveForm(shape.form).is_smoothed):
         plan.refuse(f"{key}.smoothness", "a smoothness penalty on a curve of this form")
     if shape and fits:
-        if first := _NEWER_FORMS.get(CurveForm(shape.form)):
-            plan.needs(first, key, f"{kind} of this form")
+        plan.needs(CURVES.get(CurveForm(shape.form), Form()).since, key, f"{kind} of this form")
         return shape
     if not plan.is_fixed(spec):
         plan.refuse(key, f"estimated {kind} of this form", "Choose another form, or fix it.")
@@ -160,10 +153,7 @@ def _rows(plan: Plan, rows: Parameters, shape: Shape) -> list[Varying]:
         if isinstance(each, float):
             found.append(Varying(constant(f"knot {i + 1}", each, logged=True)))
             continue
-        natural = shape.form == CurveForm.NORMALS_WITH_PLATEAU and i >= 3 + (
-            plan.version >= LOGGED_PLATEAU
-        )
-        kind = _NATURAL if natural else _LOGGED
+        kind = _LOGGED if is_logged(shape.form, i, plan.version) else _NATURAL
         found.append(rows.varying(each, kind, shape.convert if i == 1 else None))
     return found
 
@@ -200,13 +190,9 @@ class Curves:
         return found
 
     def _forms(self, sheet: Sheet, table: Sequence[Sequence[Shape]], kind: str) -> None:
-        plan = self.plan
-        swapped: dict[int, int] = {}
-        if plan.ctl_layout < 29:
-            swapped = {CurveForm.ZERO: CurveForm.ONE, CurveForm.ONE: CurveForm.ZERO}
         own = [len(table) > 1 and not shape.of_males for shape in table[-1]]
         sheet.line(own, f"1 if {kind} differs by sex")
-        forms = [[swapped.get(shape.form, shape.form) for shape in row] for row in table]
+        forms = [[curve_code(shape.form, self.plan.ctl_layout) for shape in row] for row in table]
         self._by_sex(sheet, forms, f"the form of {kind}; below 0, the gear that it mirrors")
 
     def _by_sex(self, sheet: Sheet, table: Sequence[Sequence[int]], meaning: str) -> None:

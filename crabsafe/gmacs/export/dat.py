@@ -214,7 +214,7 @@ def _indices(plan: Plan) -> Sheet:
         tables[name] = [
             [number, year, model.season_of(data) + 1, *who, series.values[year] / size]
             + [_cv(data, series.cvs.get(year), year, weight), unit, timings[year - plan.first]]
-            + [number] * (plan.dat_layout >= 27)
+            + ([number] if plan.dat_layout >= 27 else [])
             for year in model.observations[name].years
             if (weight := _adjustment(data, year))
         ]
@@ -225,7 +225,7 @@ def _indices(plan: Plan) -> Sheet:
     sheet.line(sum(map(len, tables.values())), "rows in all")
     columns = "index, year, season, fleet, sex, maturity, value, CV, unit, timing"
     for name, rows in tables.items():
-        sheet.table(f"{name}: {columns}{', index' * (plan.dat_layout >= 27)}", rows)
+        sheet.table(f"{name}: {columns}{', index' if plan.dat_layout >= 27 else ''}", rows)
     if plan.dat_layout >= 29:
         sheet.line(999, "end of the indices")
     return sheet

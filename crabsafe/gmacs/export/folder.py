@@ -62,7 +62,7 @@ def _starter(plan: Plan, names: list[str], last_phase: int) -> Sheet:
         (plan.numbers.name.replace(" ", "_"), "unit of numbers"),
         (unique(plan.model.stock.spec.name, ()), "stock"),
         (0, "1 to jitter"),
-        ([0] * (plan.version.number >= 34), "1 to jitter from the pin"),
+        ([0] if plan.version.number >= 34 else [], "1 to jitter from the pin"),
         (0.1, "SD of the jitter"),
         ([1, 1, 1, 0, 0], "1 for the variances of: reference points, recruits, MMB, F, dynamic B0"),
         (0, "years to peel"),

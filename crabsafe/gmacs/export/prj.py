@@ -3,19 +3,13 @@
 from math import exp
 from typing import Any
 
+from crabsafe.gmacs.codes import FutureRecruits
 from crabsafe.gmacs.export.plan import Plan, spans
 from crabsafe.gmacs.export.sheet import Sheet
-from crabsafe.gmacs.prj import FutureRecruits
+from crabsafe.gmacs.forms import RECRUITS, code_of
 from crabsafe.gmacs.version import ECONOMICS
 from crabsafe.models.estimation.fingerprint import is_default
 
-_RECRUITS = {
-    "resample": FutureRecruits.RESAMPLED,
-    "ricker": FutureRecruits.RICKER,
-    "beverton-holt": FutureRecruits.BEVERTON_HOLT,
-    "mean": FutureRecruits.CONSTANT,
-    "process": FutureRecruits.CONSTANT,
-}
 _OURS_ALONE = ("catch", "rules", "steepness", "die_off")
 _DRAWN = -999  # in place of the first deviation of recruitment
 
@@ -74,17 +68,21 @@ def _periods(plan: Plan, sheet: Sheet, own: Any) -> None:
 def _forecast(plan: Plan, sheet: Sheet) -> None:
     spec = plan.model.stock.spec.projection
     fields = type(spec).model_fields
-    left = [name for name in _OURS_ALONE if not is_default(getattr(spec, name), fields[name])]
-    left += ["recent_f"] * bool(spec.f and spec.recent_f)
-    left += ["at_most"] * bool(set(spec.at_most) - {"abc"} or (spec.at_most and not spec.f))
-    left += ["bycatch"] * (spec.bycatch not in (0, 1))
     resampled = spans(spec.recruitment_years or spec.resampled_years or ())
-    left += ["recruitment_years"] * (len(resampled) > 1)
     mean = spec.constant_recruits
-    option = _RECRUITS[spec.recruitment]
-    if option == FutureRecruits.CONSTANT and not mean:  # GMACS needs the number
-        option, left = FutureRecruits.RESAMPLED, [*left, "recruitment"]
-    plan.unwritten += [f"projection.{name}" for name in left]
+    option = code_of(spec.recruitment, RECRUITS) or FutureRecruits.CONSTANT
+    no_number = option == FutureRecruits.CONSTANT and not mean  # which GMACS needs
+    if no_number:
+        option = FutureRecruits.RESAMPLED
+    has_no_place = {
+        **{name: not is_default(getattr(spec, name), fields[name]) for name in _OURS_ALONE},
+        "recent_f": spec.f and spec.recent_f,
+        "at_most": set(spec.at_most) - {"abc"} or (spec.at_most and not spec.f),
+        "bycatch": spec.bycatch not in (0, 1),
+        "recruitment_years": len(resampled) > 1,
+        "recruitment": no_number,
+    }
+    plan.unwritten += [f"projection.{name}" for name, lacks in has_no_place.items() if lacks]
     levels = spec.f or spec.recent_f
     sheet.heading("Projections")
     sheet.line(plan.last + spec.years, "last year")

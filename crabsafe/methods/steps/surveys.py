@@ -240,8 +240,9 @@ def treatments_of_zeros(
     if not found or max(found.values()) < _DECISIVE * min(found.values()):
         return []
     each = "; ".join(f"{label}, {float(f'{x:.4g}'):,.10g} t" for label, x in found.items())
-    message = f"the treatment of zeros decides the biomass of {year}. With zeros {each}."
-    warnings.append(Caution("zero-survey", message, "survey.zeros", years=[year]))
+    finding = f"the treatment of zeros decides the biomass of {year}."
+    advice = f"With zeros {each}."
+    warnings.append(Caution("zero-survey", finding, "survey.zeros", years=[year], advice=advice))
     return [
         Step(f"zeros.{i}", f"For comparison: biomass with zeros {label}", x)
         for i, (label, x) in enumerate(found.items(), 1)
