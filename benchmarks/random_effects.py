@@ -18,10 +18,11 @@ from crabsafe.models.diagnostics.simulate import simulate, varied
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import optimize
-from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.estimation.uncertainty import Delta
 from crabsafe.models.likelihood.observations import observe
 from crabsafe.models.model import Model
+from crabsafe.models.streams import stream
 from crabsafe.runner import Runner
 
 STOCK = Path(__file__).resolve().parents[1] / "examples/simulated-random-effects"

@@ -24,7 +24,7 @@ from crabsafe.inputs.spec.schema.model import ModelSpec
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.methods.size_structured.faults import faults_on
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.series import Floats
 from crabsafe.stock import ModelStock
 from crabsafe.units import Weight
@@ -161,7 +161,7 @@ def _with(stock: ModelStock, changes: Mapping[str, Any]) -> ModelStock:
 
 
 def _figures(model: Model, x: Floats) -> Figures:
-    outcome = project(model, x[None])
+    outcome = limits_at(model, x[None])
     objective = sum(model.components(x).values())
     return Figures(objective, Weight(outcome.bmsy[0]), Weight(outcome.ofl[0]))
 

@@ -17,11 +17,12 @@ from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured.assess import fit_of
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.outlook.paths import Strategy, Year, generation_time, years_ahead
 from crabsafe.models.outlook.processes import Seasons, carried_on
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
+from crabsafe.models.streams import Stream, stream
 from crabsafe.results.forecasts import Band, ProjectedYear, Projection, Rebuilding, StrategyOutcome
 from crabsafe.rules.control_rule import MSST_SHARE
 from crabsafe.runner import Runner
@@ -86,7 +87,8 @@ def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
     values, axes = fit.curvature
     vectors = np.tile(x, (spec.draws, 1))
     vectors[:, fit.best.inside] += (
-        stream(seed, 6).standard_normal((spec.draws, len(values))) / np.sqrt(values)
+        stream(seed, Stream.HESSIAN_DRAWS).standard_normal((spec.draws, len(values)))
+        / np.sqrt(values)
     ) @ axes.T
     return "hessian", np.clip(vectors, parameters.low, parameters.high)
 

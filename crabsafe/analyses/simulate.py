@@ -7,8 +7,8 @@ from crabsafe.analyses.diagnose import converged_fit
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.errors import InputError
 from crabsafe.models.diagnostics import simulate as simulation
-from crabsafe.models.estimation.replicates import stream
 from crabsafe.models.model import Model
+from crabsafe.models.streams import Stream, stream
 from crabsafe.series import Data
 from crabsafe.stock import ModelStock
 
@@ -29,7 +29,7 @@ def simulate(
         )
     if process_sd and not no_fit:
         raise InputError("--process-sd goes with --no-fit. Add that, or omit it.")
-    noise, from_start = stream(work.seed, 4), no_fit or stock.at
+    noise, from_start = stream(work.seed, Stream.SIMULATION), no_fit or stock.at
     with methods.placed(stock):
         if from_start:
             model = Model(stock)

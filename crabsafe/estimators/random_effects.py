@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crabsafe.estimators.random_walk import Cases, Mode, Surveyed, laplace
+from crabsafe.matrices import downhill_inverse
 from crabsafe.series import Floats
 
 FLOOR = log(1e-5)  # an SD or extra CV here is zero
@@ -176,11 +177,9 @@ class Smoother:
                 )
                 if not np.isfinite(hessian).all():
                     return Solution(self, cost, False, 0 * np.eye(len(moving)), modes, slopes)
-                curvatures, axes = np.linalg.eigh(hessian[np.ix_(moving, moving)])
                 covariance = np.zeros_like(hessian)
-                covariance[np.ix_(moving, moving)] = (
-                    axes / np.maximum(np.abs(curvatures), 1e-7) @ axes.T
-                )
+                moved = np.ix_(moving, moving)
+                covariance[moved] = downhill_inverse(hessian[moved], least=1e-7)
                 step = -covariance @ gradient
                 if np.abs(step).max() < 1e-6:
                     break

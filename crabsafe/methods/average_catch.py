@@ -1,6 +1,6 @@
 """Tier 5: the OFL is an average of past catches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 from typing import Any
@@ -27,14 +27,11 @@ def average_catch_ofl(retained: Any, ratios: Sequence[Any], bycatches: Sequence[
 
 
 def assess(stock: Stock[AverageCatchSpec], options: Options) -> tuple[Assessment, Catches]:
-    spec, catches = stock.spec, Catches.of(stock)
+    spec = stock.spec
+    catches = Catches.of(stock)
     averages = Averages(stock, options)
-    retained = averages.take(
-        catches.parts[0],
-        spec.ofl.retained_years,
-        "ofl.retained_years",
-        ("retained", "RET", "Mean retained catch"),
-    )
+    names = ("retained", "RET", "Mean retained catch")
+    retained = averages.take(catches.parts[0], spec.ofl.retained_years, "ofl.retained_years", names)
     steps = [Step("retained", retained.label, retained.mean, "RET")]
     ratios, bycatches = [], []
     used_ratios = []
@@ -45,7 +42,8 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> tuple[Assessment
             names = (name, f"R[{name}]", label)
             mean = averages.take(catches.ratio(term.fisheries), term.years, key, names, float)
             ratios.append(mean)
-            used_ratios.append(value := _rounded(mean.mean, term.decimals))
+            value = _rounded(mean.mean, term.decimals)
+            used_ratios.append(value)
             if term.decimals is not None:
                 label += f", rounded to {term.decimals} decimals"
         else:
@@ -68,16 +66,7 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> tuple[Assessment
             (*used_ratios, retained.mean, *means),
         )
     )
-    counted = {fishery for term in spec.ofl.bycatch.values() for fishery in term.fisheries}
-    if counted and (uncounted := [name for name in catches.mortality if name not in counted]):
-        finding = (
-            f"no term covers {', '.join(uncounted)}, which counts in the total catch but adds "
-            "nothing to the OFL."
-        )
-        advice = "Add a term for it."
-        averages.warnings.append(
-            Caution("bycatch-not-in-ofl", finding, "ofl.bycatch", advice=advice)
-        )
+    averages.warnings += _uncounted(spec, catches)
     if ofl == 0:
         message = "The OFL is 0, because nothing was caught in the reference years."
         averages.warnings.append(Caution("zero-ofl", message))
@@ -94,13 +83,22 @@ def assess(stock: Stock[AverageCatchSpec], options: Options) -> tuple[Assessment
     return averages.record(result), catches
 
 
+def _uncounted(spec: AverageCatchSpec, catches: Catches) -> Iterator[Caution]:
+    counted = {fishery for term in spec.ofl.bycatch.values() for fishery in term.fisheries}
+    if counted and (uncounted := [name for name in catches.mortality if name not in counted]):
+        finding = (
+            f"no term covers {', '.join(uncounted)}, which counts in the total catch but adds "
+            "nothing to the OFL."
+        )
+        yield Caution("bycatch-not-in-ofl", finding, "ofl.bycatch", advice="Add a term for it.")
+
+
 def _rounded(value: float, decimals: int | None) -> float:
     """Round halves up, as a spreadsheet does."""
     if decimals is None:
         return value
-    return (
-        float(Decimal(f"{value:.14g}").scaleb(decimals).to_integral(ROUND_HALF_UP)) / 10**decimals
-    )
+    whole = Decimal(f"{value:.14g}").scaleb(decimals).to_integral(ROUND_HALF_UP)
+    return float(whole) / 10**decimals
 
 
 def _formula(ratios: list[str], retained: str, bycatches: list[str]) -> str:

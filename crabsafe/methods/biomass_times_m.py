@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from functools import partial
-from math import expm1, sqrt
-from typing import Any, NamedTuple
+from math import expm1, prod, sqrt
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from crabsafe.assessment import Assessment, Estimate, Options, Step
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
 from crabsafe.methods.steps.catches import Catches
-from crabsafe.methods.steps.estimates import estimate
+from crabsafe.methods.steps.estimates import estimate, smoothed_estimates
 from crabsafe.methods.steps.lognormal import lognormal_distribution
 from crabsafe.methods.steps.surveys import (
     smooth,
@@ -56,7 +56,9 @@ class ChosenBiomass(NamedTuple):
 
 
 def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBiomass:
-    spec, given, warnings = stock.spec, stock.spec.ofl.biomass, averages.warnings
+    spec = stock.spec
+    given = spec.ofl.biomass
+    warnings = averages.warnings
     if given.amount:
         return ChosenBiomass(Weight(given.amount.value))
     assert spec.survey
@@ -78,24 +80,28 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBioma
     # Smoothed years share their errors, so their mean is hardly surer than one of them.
     sigmas = [smoothed.sigmas[year] for year in mean.values if year in smoothed.sigmas]
     return ChosenBiomass(
-        Weight(mean.mean),
-        sqrt(expm1(np.mean(sigmas) ** 2)) if sigmas else None,
-        [estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()],
-        smoothed.fit,
-        treatments_of_zeros(stock, survey, smoothed, warnings),
-        years,
+        value=Weight(mean.mean),
+        cv=sqrt(expm1(np.mean(sigmas) ** 2)) if sigmas else None,
+        by_year=smoothed_estimates(smoothed, survey),
+        smoother=smoothed.fit,
+        steps=treatments_of_zeros(stock, survey, smoothed, warnings),
+        years=years,
     )
 
 
 def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessment, Catches]:
-    spec, averages = stock.spec, Averages(stock, options)
-    given, directed, m = spec.ofl.biomass, spec.ofl.directed, spec.natural_mortality
+    spec = stock.spec
+    averages = Averages(stock, options)
+    given = spec.ofl.biomass
+    directed = spec.ofl.directed
+    m = spec.natural_mortality
     found = _biomass(stock, averages)
-    biomass, cv = found.value, found.cv if given.cv is None else given.cv
-    others = [_mortality(name, fishery) for name, fishery in spec.ofl.bycatch.items()]
-    mature, whole = ([Weight(pair[i].value) for pair in others] for i in (0, 1))  # type: ignore[arg-type]
-
-    ofl_at = partial(_ofl_at, m, sum(mature), sum(whole), directed)
+    biomass = found.value
+    cv = found.cv if given.cv is None else given.cv
+    mature_steps = [_mortality(name, x, mature=True) for name, x in spec.ofl.bycatch.items()]
+    whole_steps = [_mortality(name, x, mature=False) for name, x in spec.ofl.bycatch.items()]
+    mature = [cast(Weight, step.value) for step in mature_steps]
+    whole = [cast(Weight, step.value) for step in whole_steps]
 
     males = Weight(m * biomass)
     left = Weight(max(0.0, males - sum(mature)))
@@ -110,7 +116,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
         Step("biomass", "Mature male biomass", biomass, "B"),
         *([Step("biomass_cv", "CV of B", cv)] if cv is not None else []),
         Step("mature_male_ofl", "Mature male OFL", males, "M x B", "{} x {}", (m, biomass)),
-        *(pair[0] for pair in others),
+        *mature_steps,
         Step(
             "directed_mature_male_ofl",
             "Directed mature male OFL",
@@ -127,7 +133,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
             "{} / (1 + {} x {})",
             (left, h, directed.mature_discard_ratio),
         ),
-        *(pair[1] for pair in others),
+        *whole_steps,
         Step(
             "ofl",
             "Total-catch OFL",
@@ -137,13 +143,13 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
             (retained, h, directed.total_discard_ratio, *whole),
         ),
     ]
+    ofl_at = partial(_ofl_at, m, sum(mature), sum(whole), directed)
+    sigma = sqrt(log_variance(cv or 0))
     result = Assessment(
         stock,
-        ofl,
-        retained,
-        lognormal_distribution(
-            ofl_at, biomass, sqrt(log_variance(cv or 0)), spec, "ofl.biomass.cv"
-        ),
+        ofl=ofl,
+        retained_ofl=retained,
+        distribution=lognormal_distribution(ofl_at, biomass, sigma, spec, "ofl.biomass.cv"),
         reference_years=given.amount_years if given.amount else found.years,
         biomass=list(found.by_year),
         smoother=found.smoother,
@@ -153,18 +159,16 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
     return averages.record(result), Catches.of(stock)
 
 
-def _mortality(name: str, fishery: OtherFishery) -> list[Step]:
-    """The bycatch mortality of mature males in another fishery, and of all crab."""
-    kinds = {"mature_bycatch": "Mature male", "total_bycatch": "Total"}
-    heads = [(f"{key}.{name}", f"{kind} bycatch mortality, {name}") for key, kind in kinds.items()]
+def _mortality(name: str, fishery: OtherFishery, mature: bool) -> Step:
+    """The bycatch mortality in another fishery: of mature males, or else of all crab."""
+    key = f"{'mature' if mature else 'total'}_bycatch.{name}"
+    label = f"{'Mature male' if mature else 'Total'} bycatch mortality, {name}"
     if fishery.mortality:
-        amounts = (fishery.mortality.value * fishery.mature_male_share, fishery.mortality.value)
-        return [Step(*head, Weight(x)) for head, x in zip(heads, amounts, strict=True)]
-    assert fishery.expected
-    target, h = fishery.expected.target_catch.value, fishery.expected.handling_mortality
-    ratios = (fishery.expected.mature_discard_ratio, fishery.expected.total_discard_ratio)
+        share = fishery.mature_male_share if mature else 1
+        return Step(key, label, Weight(fishery.mortality.value * share))
+    expected = fishery.expected
+    assert expected
+    ratio = expected.mature_discard_ratio if mature else expected.total_discard_ratio
+    factors = (expected.target_catch.value, ratio, expected.handling_mortality)
     formula = "target catch x ratio x handling mortality"
-    return [
-        Step(*head, Weight(target * ratio * h), formula, "{} x {} x {}", (target, ratio, h))
-        for head, ratio in zip(heads, ratios, strict=True)
-    ]
+    return Step(key, label, Weight(prod(factors)), formula, "{} x {} x {}", factors)

@@ -33,6 +33,10 @@ def special(*arrays: Array) -> Any:
     return jax.scipy.special
 
 
+def exp(logs: Array) -> Array:
+    return space(logs).exp(logs)
+
+
 def stack(arrays: Sequence[Array], axis: int) -> Array:
     xp = space(*arrays)
     return xp.stack(xp.broadcast_arrays(*arrays), axis)
@@ -94,9 +98,8 @@ def fold(step: Callable[[Array, Array], Array], first: Array, items: Array) -> A
     """The state after a step with each item in turn."""
     if space(first) is np:
         return reduce(step, items, first)
-    return sys.modules["jax"].lax.scan(lambda state, item: (step(state, item), None), first, items)[
-        0
-    ]
+    last, _ = sys.modules["jax"].lax.scan(lambda x, item: (step(x, item), None), first, items)
+    return last
 
 
 def steady_state(carried: Array, joining: Array) -> Array:

@@ -331,33 +331,56 @@ def _elements(
     own: Sequence[Element] | None,
     bins: Sequence[str],
 ) -> Elements:
-    key, varies = declared.key, spec.blocks or spec.yearly or spec.years
-    by_bin = declared.role == ParameterRole.INITIAL_NUMBERS
-    if (varies or spec.changes) and (by_bin or declared.role == ParameterRole.INITIAL_STATE):
+    _check_years(declared, spec, years)
+    labels, first_years = _labels(declared, spec, years, own, bins)
+    _check_starts(declared, spec, labels, is_yearly=own is not None)
+    of_year = np.zeros(1, int)
+    if own is not None or _varies(spec):
+        of_year = np.maximum(np.searchsorted(first_years, years, "right") - 1, 0)
+    if own is not None:
+        has_one = np.isin(years, spec.years or [year for _, year in own])
+        of_year = np.where(has_one, of_year, -1)
+    return Elements(labels, first_years, of_year)
+
+
+def _varies(spec: Parameter) -> bool:
+    return bool(spec.blocks or spec.yearly or spec.years)
+
+
+def _check_years(declared: Declared, spec: Parameter, years: range) -> None:
+    key = declared.key
+    of_start = declared.role in (ParameterRole.INITIAL_NUMBERS, ParameterRole.INITIAL_STATE)
+    if of_start and (_varies(spec) or spec.changes):
         raise SpecError(key, "this can't vary over time. Remove 'blocks', 'yearly' and 'years'.")
     if outside := [year for year in (*spec.blocks, *(spec.years or ())) if year not in years]:
         raise SpecError(key, f"{outside[0]} is outside the model's years, {years[0]}-{years[-1]}.")
+
+
+def _labels(
+    declared: Declared,
+    spec: Parameter,
+    years: range,
+    own: Sequence[Element] | None,
+    bins: Sequence[str],
+) -> tuple[list[str], list[int]]:
+    """Of each element, with the first year in which it applies."""
     during = [y for y in spec.during if y in years] if isinstance(spec, Change) else list(years)
     if own is not None and not spec.years and not spec.blocks:
-        labels, firsts = [label for label, _ in own], [year for _, year in own]
-    elif varies:
+        return [label for label, _ in own], [year for _, year in own]
+    if _varies(spec):
         firsts = sorted({years[0], *spec.blocks}) if spec.blocks else list(spec.years or during)
-        labels = list(map(str, firsts))
-    else:
-        labels = list(bins) if by_bin else [""]
-        never = years[-1] + 1
-        firsts = [during[0] if during else never] * len(labels)
-    of_year = np.zeros(1, int)
-    if own is not None or varies:
-        of_year = np.maximum(np.searchsorted(firsts, years, "right") - 1, 0)
-    if own is not None:
-        of_year = np.where(np.isin(years, spec.years or [year for _, year in own]), of_year, -1)
+        return list(map(str, firsts)), firsts
+    labels = list(bins) if declared.role == ParameterRole.INITIAL_NUMBERS else [""]
+    never = years[-1] + 1
+    return labels, [during[0] if during else never] * len(labels)
+
+
+def _check_starts(declared: Declared, spec: Parameter, labels: list[str], is_yearly: bool) -> None:
+    key = declared.key
     if len(spec.start) not in (1, len(labels)):
         raise SpecError(key, f"give one value, or {len(labels)}: {', '.join(labels[:5])}...")
     stray = [label for label in spec.start_by_year if label not in labels]
     # A fleet has no F in a year whose catch has become 0, and a start for it does no harm.
-    if stray and not (own is not None and declared.role in YEARLY_F):
-        raise SpecError(
-            f"{key}.start_by_year", f"the parameter has no value for {stray[0]}. Remove that one."
-        )
-    return Elements(labels, firsts, of_year)
+    if stray and not (is_yearly and declared.role in YEARLY_F):
+        message = f"the parameter has no value for {stray[0]}. Remove that one."
+        raise SpecError(f"{key}.start_by_year", message)

@@ -37,7 +37,8 @@ def withholding(statements: Sequence[Statement], confidential: Collection[int]) 
     printed = [statement for statement in statements if statement.essential]
     years = {year for statement in statements for year, _ in statement.slopes}
     lost = exposed(printed, confidential, {*years, *confidential})
-    safe, dropped = set(confidential) - lost, set()
+    safe = set(confidential) - lost
+    dropped = set()
     for statement in (each for each in statements if not each.essential):
         alone = exposed([statement], confidential, years)
         if alone or exposed([*printed, statement], safe, years):

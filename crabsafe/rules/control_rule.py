@@ -25,9 +25,11 @@ def largest_feasible(slack: Callable[[Floats], Any], high: Floats) -> Floats:
     The slack must fall as the value rises. This is false position, in the Illinois form.
     """
     low = 0 * high
-    above, below = slack(low) + low, slack(high) + low
+    above = slack(low) + low  # the slack at each end
+    below = slack(high) + low
     low = np.where(below >= 0, high, low)
-    unsettled, last_passed = (above > 0) & (below < 0), low < 0
+    unsettled = (above > 0) & (below < 0)
+    last_passed = np.zeros_like(unsettled)
     for step in range(_STEPS):
         if not unsettled.any():
             break
@@ -38,11 +40,10 @@ def largest_feasible(slack: Callable[[Floats], Any], high: Floats) -> Floats:
         found = slack(trial)
         passes = found >= 0
         damping = np.where((passes == last_passed) & (step > 0), 0.5, 1)
-        low, high = np.where(passes, trial, low), np.where(passes, high, trial)
-        above, below = (
-            np.where(passes, found, above * damping),
-            np.where(passes, below * damping, found),
-        )
+        low = np.where(passes, trial, low)
+        high = np.where(passes, high, trial)
+        above = np.where(passes, found, above * damping)
+        below = np.where(passes, below * damping, found)
         unsettled &= (high - low > _SETTLED * high) & ~(passes & (found < _SETTLED))
         last_passed = passes
     return low
@@ -60,21 +61,26 @@ class ControlRule:
 
     @classmethod
     def of(cls, f_msy: Any, bmsy: Any, spec: RuleSpec) -> "ControlRule":
-        return cls(f_msy, bmsy, spec.alpha, spec.beta, spec.control_rule == "flat")
+        return cls(f_msy, bmsy, alpha=spec.alpha, beta=spec.beta, flat=spec.control_rule == "flat")
 
     def directed_f(self, mmb: Any) -> Floats:
         """F_OFL, per year, for an MMB at mating in t."""
         if self.flat:
             return self.f_msy + 0.0 * np.asarray(mmb)
-        slope = np.minimum((mmb / self.bmsy - self.alpha) / (1 - self.alpha), 1.0)
-        return np.where(self.closed(mmb), 0.0, self.f_msy * slope)
+        return np.where(self.closed(mmb), 0.0, self.sloping_f(mmb / self.bmsy))
+
+    def sloping_f(self, ratio: Any) -> Any:
+        """F_MSY x (MMB / B_MSY - alpha) / (1 - alpha), and never above F_MSY: levels b and a."""
+        return self.f_msy * np.minimum((ratio - self.alpha) / (1 - self.alpha), 1.0)
 
     def closed(self, mmb: Any) -> Any:
         """Whether the directed fishery is closed: level c."""
         return (mmb / self.bmsy <= self.beta) & (not self.flat)
 
     def level(self, mmb: float) -> str:
-        return "c" if mmb / self.bmsy <= self.beta else "a" if mmb > self.bmsy else "b"
+        if mmb / self.bmsy <= self.beta:
+            return "c"
+        return "a" if mmb > self.bmsy else "b"
 
     def solve(self, mmb_after: Callable[[Any], Floats]) -> Floats:
         """The F that the rule allows for the MMB which that same F leaves.
@@ -86,8 +92,7 @@ class ControlRule:
 
         def slack(f: Any) -> Floats:
             ratio = mmb_after(f) / self.bmsy
-            allowed = self.f_msy * np.minimum((ratio - self.alpha) / (1 - self.alpha), 1.0)
-            return np.minimum(allowed - f, ratio - self.beta - _SETTLED)
+            return np.minimum(self.sloping_f(ratio) - f, ratio - self.beta - _SETTLED)
 
         return largest_feasible(slack, self.f_msy * np.ones_like(mmb_after(0.0)))
 
@@ -97,7 +102,8 @@ class ControlRule:
 
     def status(self, f: float, mmb: float, completed: Mapping[int, float]) -> Status:
         """mmb: projected. completed: MMB at mating in past seasons, of which the last is judged."""
-        msst, year = MSST_SHARE * self.bmsy, max(completed, default=None)
+        msst = MSST_SHARE * self.bmsy
+        year = max(completed, default=None)
         return Status(
             level=self.level(mmb),
             mmb=Weight(mmb),

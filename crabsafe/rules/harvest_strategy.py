@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,11 +29,17 @@ class Quantity:
     mean_weight: Any = None  # t, where a model gives it
 
 
+class Limit(NamedTuple):
+    share: Any
+    of: Quantity
+    crab_weight: Any  # t, if that is a number of crab
+
+
 @dataclass(frozen=True)
 class Working:
     below: dict[str, Any]  # by threshold
     rate: Any
-    limits: dict[str, tuple[Any, Quantity, Any]]  # a share, of what, and a crab's weight if needed
+    limits: dict[str, Limit]
 
     def limit(self, name: str) -> Any:
         share, quantity, each = self.limits[name]
@@ -69,7 +75,8 @@ def inputs(
     """In a year. Past the spec's season, series and amounts hold their values."""
 
     def of(name: str, year: int) -> Quantity:
-        given, key = spec.inputs[name], f"{_KEY}.inputs.{name}"
+        given = spec.inputs[name]
+        key = f"{_KEY}.inputs.{name}"
         if given.amount:
             if year < season:
                 raise SpecError(
@@ -77,7 +84,8 @@ def inputs(
                 )
             return Quantity(_kind(given.amount), float(given.amount.value), "given")
         if given.series:
-            values, year = series(f"{key}.series").values, min(year, season)
+            values = series(f"{key}.series").values
+            year = min(year, season)
             if year not in values:
                 raise SpecError(f"{key}.series", f"there is no value for {year}. Add it.")
             return Quantity(given.series.unit.kind, values[year], f"{given.series.file}, {year}")
@@ -94,13 +102,12 @@ def inputs(
         assert given.of
         top = of(given.of, year)
         if given.over:
-            usual, source = _like(given.over, top, f"inputs.{name}.over"), given.over.text
+            usual = _like(given.over, top, f"inputs.{name}.over")
+            source = given.over.text
         else:
             years = given.over_mean or ()
-            usual, source = (
-                sum(of(given.of, y).value for y in years) / len(years),
-                f"its mean of {span(years)}",
-            )
+            usual = sum(of(given.of, y).value for y in years) / len(years)
+            source = f"its mean of {span(years)}"
         if not np.all(usual):
             raise SpecError(key, "this divides by 0. Correct it.")
         return Quantity("index", top.value / usual, f"{given.of} over {source}")
@@ -112,19 +119,17 @@ def _scheduled(spec: Schedule, given: Mapping[str, Quantity], key: str, top: Any
     x = given[spec.by].value
     places = [_like(point.at, given[spec.by], key) for point in spec.points]
     rates: list[Any] = [point.rate for point in spec.points]
-    rates[-1] = rates[-1] if top is None else top
-    if spec.steps:
+    if top is not None:
+        rates[-1] = top
+    if spec.steps:  # the rate of the highest point that is reached
         return np.select([x * _AT >= place for place in places[::-1]], rates[::-1], 0.0)
-    return sum(
-        rate * np.interp(x, places, one)
-        for rate, one in zip(rates, np.eye(len(places)), strict=True)
-    )
+    # A straight line between points. The top rate may differ by draw, so each is weighted in turn.
+    weights = (np.interp(x, places, only_this) for only_this in np.eye(len(places)))
+    return sum(rate * weight for rate, weight in zip(rates, weights, strict=True))
 
 
 def apply(spec: HarvestStrategy, given: Mapping[str, Quantity]) -> Working:
-    def limit(
-        share: Any, name: str, weight: WrittenNumber | None, key: str
-    ) -> tuple[Any, Quantity, Any]:
+    def limit(share: Any, name: str, weight: WrittenNumber | None, key: str) -> Limit:
         quantity = given[name]
         each = float(weight.value) if weight else quantity.mean_weight
         if quantity.kind == "index" or (quantity.kind == "count" and each is None):
@@ -133,7 +138,7 @@ def apply(spec: HarvestStrategy, given: Mapping[str, Quantity]) -> Working:
                 "this must be a weight, or else crab with a 'mean_weight'. Correct it, or add "
                 "that.",
             )
-        return share, quantity, each if quantity.kind == "count" else None
+        return Limit(share, quantity, crab_weight=each if quantity.kind == "count" else None)
 
     top = _scheduled(spec.rate.top, given, "rate.top") if spec.rate.top else None
     rate = _scheduled(spec.rate, given, "rate", top)

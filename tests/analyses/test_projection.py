@@ -10,7 +10,7 @@ from crabsafe.analyses.projection import Runs, strategies
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.models.estimation.fitting import evaluate
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.runner import Runner
 
 from helpers import EXAMPLES, write
@@ -55,7 +55,7 @@ def test_gmacs_s_draws(reference):
         -1, len(places)
     )[:100]
     theirs = np.loadtxt(folder / "mcoutREF.rep", skiprows=1)
-    assert project(model, vectors).ofl == approx(theirs[:, 6], rel=1e-4)
+    assert limits_at(model, vectors).ofl == approx(theirs[:, 6], rel=1e-4)
     runs = Runs(evaluate(model), np.tile(vectors, (20, 1)), 0.75, 1, Runner())
     (paths,) = runs([(*strategies(model.stock.spec.projection, has_abc=True), 10, False)])
     mmb = np.loadtxt(folder / "mcoutPROJSSB.rep", skiprows=1)[:, -10:]

@@ -8,7 +8,7 @@ from pytest import approx
 import crabsafe
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 
 import gmacs_variants
 from helpers import EXAMPLES
@@ -80,7 +80,7 @@ def by_hand():
 def results(stock, **reading):
     model = Model(crabsafe.load(stock, quiet=True, **reading))
     x = model.parameters.start
-    found = project(model, x[None])
+    found = limits_at(model, x[None])
     return [sum(model.components(x).values()), *found.ofl, *found.bmsy, *found.history[0]]
 
 

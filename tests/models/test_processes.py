@@ -85,7 +85,7 @@ def test_gradients_agree_with_finite_differences(example):
 
 @pytest.mark.parametrize("example", MODELS)
 def test_f35_gives_35_percent(example):
-    from crabsafe.models.outlook.reference_points import project
+    from crabsafe.models.outlook.reference_points import limits_at
     from crabsafe.models.outlook.season import SeasonAhead
     from crabsafe.models.population.year import run
 
@@ -97,7 +97,7 @@ def test_f35_gives_35_percent(example):
     )
     x = model.parameters.start
     value = model.parameters.values(x)
-    outcome, season = project(model, x[None]), SeasonAhead(model, value, model.rates(value))
+    outcome, season = limits_at(model, x[None]), SeasonAhead(model, value, model.rates(value))
 
     def after_400_years(rates):
         return run(rates, np.zeros(model.shape), 400).mmb[-1]
@@ -231,3 +231,18 @@ def test_lengths_are_pooled_to_the_wider_bins():
 )
 def test_a_bad_model_is_refused(cli, setting, phrase):
     assert cli("check", EXAMPLES / "simulated-male", "--set", setting).refused(phrase)
+
+
+def test_every_form_of_a_curve_has_a_function():
+    from crabsafe.inputs.spec.schema.curve import _FORMS
+    from crabsafe.models.population.curves import FORMS
+
+    assert set(FORMS) == set(_FORMS)
+
+
+def test_a_crab_s_curve_that_names_a_gear_is_named_as_unused():
+    shared = {"from_length": None, "same_as": "directed"}
+    model = model_of("simulated-male", model__sexes__male__maturity=shared)
+    assert [(x.name, x.key) for x in model.warnings] == [
+        ("unused-setting", "model.sexes.male.maturity")
+    ]

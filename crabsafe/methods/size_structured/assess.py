@@ -35,7 +35,7 @@ from crabsafe.models.estimation import fitting
 from crabsafe.models.estimation.replicates import cores
 from crabsafe.models.estimation.uncertainty import Delta
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.results.fits import SAME_OPTIMUM, Posterior
 from crabsafe.rules.control_rule import ControlRule
@@ -48,7 +48,7 @@ from crabsafe.units import Weight
 def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
     model = Model(stock)
     refuse_closed_reference_year(model)
-    project(model, model.parameters.start[None])
+    limits_at(model, model.parameters.start[None])
     return model.warnings + closed_season_warnings(model) + _other_parameters(model)
 
 
@@ -76,20 +76,17 @@ def fit_of(
     return fitting.evaluate(model) if stock.at else fitting.fit(model, options, runner)
 
 
-def assess(
-    stock: Stock[SizeStructuredSpec], options: Options, runner: Runner
-) -> tuple[Assessment, Catches]:
-    spec, model = stock.spec, Model(stock)
-    if (asked := options.sampling) and (
-        asked.chains * (asked.draws + asked.warmup) * len(model.parameters.names)
-        > limits.MCMC_VALUES
-    ):
+def _sampled_fit(model: Model, options: Options, runner: Runner) -> fitting.Fit:
+    """The fit, with draws from its posterior if they are asked for."""
+    asked = options.sampling
+    iterations = asked.chains * (asked.draws + asked.warmup) if asked else 0
+    if iterations * len(model.parameters.names) > limits.MCMC_VALUES:
         raise InputError(
             f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
             "Lower --draws."
         )
     refuse_closed_reference_year(model)
-    fit = fit_of(stock, options, runner, model)
+    fit = fit_of(model.stock, options, runner, model)
     if asked and fit.converged:
         from crabsafe.models.diagnostics.mixing import Enough
         from crabsafe.models.estimation.mcmc import sample
@@ -97,8 +94,17 @@ def assess(
         enough = Enough(model, asked.effective) if asked.effective else None
         fit.chains, fit.divergences = sample(fit, asked, options.seed, runner, enough)
         fitting.keep_posterior(fit, runner)
+    return fit
+
+
+def assess(
+    stock: Stock[SizeStructuredSpec], options: Options, runner: Runner
+) -> tuple[Assessment, Catches]:
+    spec = stock.spec
+    model = Model(stock)
+    fit = _sampled_fit(model, options, runner)
     delta = Delta.of(fit, cores(runner)) if fit.converged else None
-    outcome = project(model, fit.best.x[None]) if delta or stock.at else None
+    outcome = limits_at(model, fit.best.x[None]) if delta or stock.at else None
     if stock.at and not np.isfinite(fit.best.objective):
         raise InputError(
             f"The objective is not a number at the parameters of {stock.at}. Check them."
@@ -120,7 +126,28 @@ def assess(
         not_for_publication=model.revealing,
         warnings=model.warnings + fit.warnings + cautions(report, model.parameters),
     )
-    if spec.model.bins and not any(data.lengths for data in spec.model.data.values()):
+    _add_notes(result, fit, runner)
+    with np.errstate(all="ignore"):
+        catches = model_catches(model, fit.best.x if outcome else None)
+    if outcome:
+        _add_limits(result, model, outcome, delta)
+        result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
+        afresh = replace(options, saved_fit=None, search=False)
+        result.warnings += closed_season_warnings(
+            model, result.ofl, lambda mended: fit_of(mended.stock, afresh, runner, mended)
+        )
+        judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
+    fitted = [each for each in stock.lacking(Role.CATCH) if each.key.startswith("model.")]
+    result.unmet = fitted + overdue_surveys(stock)
+    return result, Catches.of(stock).filled_from(catches)
+
+
+def _add_notes(result: Assessment, fit: fitting.Fit, runner: Runner) -> None:
+    """What a reader must know of the fit."""
+    model = fit.model
+    stock = model.stock
+    report = result.model_fit
+    if model.spec.bins and not any(data.lengths for data in model.spec.data.values()):
         result.notes.append(
             "This model has no length data: the sizes of its crab follow only from the growth and "
             "selectivity in the spec."
@@ -148,23 +175,11 @@ def assess(
         result.notes.insert(0, Remark(said.format(stock.at), said.format(Path(stock.at).name)))
         runner.tell(f"Note: {result.notes[0]}")
         result.warnings += _other_parameters(model)
-    with np.errstate(all="ignore"):
-        catches = model_catches(model, fit.best.x if outcome else None)
-    if outcome:
-        _add_limits(result, model, outcome, delta)
-        result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
-        afresh = replace(options, saved_fit=None, search=False)
-        result.warnings += closed_season_warnings(
-            model, result.ofl, lambda mended: fit_of(mended.stock, afresh, runner, mended)
-        )
-        judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
-    fitted = [each for each in stock.lacking(Role.CATCH) if each.key.startswith("model.")]
-    result.unmet = fitted + overdue_surveys(stock)
-    return result, Catches.of(stock).filled_from(catches)
 
 
 def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta | None) -> None:
-    spec, report = model.stock.spec, result.model_fit
+    spec = model.stock.spec
+    report = result.model_fit
     if spec.tier == 3 and outcome.f_msy[0] >= model.rules.largest_f:
         raise SpecError(
             "tier", "no F brings MMB per recruit down to the target, as too few mature crab are "
@@ -199,13 +214,8 @@ def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta
     result.notes.append(result.distribution.description)
     result.steps += _reference_steps(spec, outcome, result.reference_years)
     rule = ControlRule.of(float(outcome.f_msy[0]), float(outcome.bmsy[0]), spec.ofl)
-    add_status(
-        result,
-        rule,
-        float(outcome.f_ofl[0]),
-        float(outcome.mmb[0]),
-        {row.year: row.mmb for row in report.population},
-    )
+    past = {row.year: row.mmb for row in report.population}
+    add_status(result, rule, f=float(outcome.f_ofl[0]), mmb=float(outcome.mmb[0]), past=past)
     parts = tuple(Weight(x[0]) for x in (outcome.retained, outcome.discards, outcome.bycatch))
     result.steps += [
         Step("retained_ofl", "Retained catch at F_OFL", parts[0]),
@@ -224,7 +234,9 @@ def _add_limits(result: Assessment, model: Model, outcome: Outcome, delta: Delta
 def _reference_steps(
     spec: SizeStructuredSpec, outcome: Outcome, years: tuple[int, ...]
 ) -> list[Step]:
-    f_msy, bmsy, over = float(outcome.f_msy[0]), Weight(outcome.bmsy[0]), spec.season.span(years)
+    f_msy = float(outcome.f_msy[0])
+    bmsy = Weight(outcome.bmsy[0])
+    over = spec.season.span(years)
     recruits = dict(zip(spec.model.sexes, outcome.mean_recruits[0].tolist(), strict=True))
     steps = [Step("mean_recruits", "Mean recruits", recruits["male"])]
     if len(recruits) > 1:
@@ -235,12 +247,9 @@ def _reference_steps(
             steps.append(Step(f"mean_{sex}_recruits", f"Mean {own}", recruits[sex]))
     if spec.tier == 3:
         share = f"{100 * spec.ofl.spawning_share:g}%"
+        unfished = Weight(outcome.unfished[0])
         steps += [
-            Step(
-                "unfished",
-                f"Unfished MMB, with the recruitment of {over}",
-                Weight(outcome.unfished[0]),
-            ),
+            Step("unfished", f"Unfished MMB, with the recruitment of {over}", unfished),
             Step("f_msy", f"F_{share}, which leaves {share} of it", f_msy, "F_MSY"),
             Step("bmsy", f"B_{share}, the MMB at that F", bmsy, "B_MSY"),
         ]
@@ -259,7 +268,8 @@ def _resample(ofls: Floats, extra_sigma: float, generator: np.random.Generator, 
 
 
 def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> Distribution:
-    ofls, extra = posterior.draws["ofl"].ravel(), spec.abc.extra_sigma if spec.abc else 0.0
+    ofls = posterior.draws["ofl"].ravel()
+    extra = spec.abc.extra_sigma if spec.abc else 0.0
     closed = 1.0 * (posterior.draws["f_ofl"].ravel() == 0)
     widened = f", widened by an extra sigma of {extra:g}" if extra else ""
     within = Distribution(

@@ -10,7 +10,7 @@ from crabsafe.inputs.spec.scenarios import merge
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.seasons import span
 from crabsafe.series import Floats
@@ -27,7 +27,8 @@ def faults_on(stock: Stock[SizeStructuredSpec]) -> list[str]:
 
 
 def without(stock: Stock[SizeStructuredSpec], names: Iterable[str]) -> Stock[SizeStructuredSpec]:
-    spec, off = stock.spec, {"faults": dict.fromkeys(names, False)}
+    spec = stock.spec
+    off = {"faults": dict.fromkeys(names, False)}
     if _ZERO_CATCH in off["faults"]:
         off["conventions"] = {_ZERO_CATCH: False}
     parts = {key: getattr(spec.model, key).model_copy(update=each) for key, each in off.items()}
@@ -45,9 +46,8 @@ def refuse_closed_reference_year(model: Model) -> None:
         return
     year = spec.ofl.growth_year.year if spec.ofl.growth_year else model.years[-2]
     directed = spec.ofl.directed or [spec.model.directed]
-    if not any(
-        year == opened for name in directed for opened, _ in model.openings.of.get(name, ())
-    ):
+    openings = (each for name in directed for each in model.openings.of.get(name, ()))
+    if year not in {opened for opened, _ in openings}:
         faults = ("equilibrium_fleets_of_growth_year", "no_handling_mortality_in_closed_years")
         flags = (
             f"--set model.faults.{name}=false" for name in faults if getattr(model.faults, name)
@@ -94,35 +94,30 @@ def _effect_of_refit(
     with suppress(SpecError):
         refuse_closed_reference_year(mended)
         fit = fit_of(mended)
-        if (fit.converged or not fit.fitted) and (
-            other := project(mended, fit.best.x[None]).ofl[0]
-        ):
+        usable = fit.converged or not fit.fitted
+        if usable and (other := limits_at(mended, fit.best.x[None]).ofl[0]):
             change = ofl / other - 1
-            return (
-                f". That {'raises' if change > 0 else 'lowers'} the OFL by {abs(change):.0%}, from "
-                f"{other:,.1f} t"
-            )
+            moves = "raises" if change > 0 else "lowers"
+            return f". That {moves} the OFL by {abs(change):.0%}, from {other:,.1f} t"
     return ""
 
 
-def effects(
-    stock: Stock[SizeStructuredSpec],
-) -> dict[str, tuple[float, float]]:
+def effects(stock: Stock[SizeStructuredSpec]) -> dict[str, tuple[float, float]]:
     """The OFL, t, and the objective at the start values with each fault mended, and with all."""
-    found, names = {}, faults_on(stock)
-    for label, mended in (
-        {**{name: [name] for name in names}, "all": names}.items() if names else ()
-    ):
+    names = faults_on(stock)
+    trials = {name: [name] for name in names} | ({"all": names} if names else {})
+    found = {}
+    for label, mended in trials.items():
         model = Model(without(stock, mended))
         x = model.parameters.start
-        found[label] = float(project(model, x[None]).ofl[0]), sum(model.components(x).values())
+        found[label] = float(limits_at(model, x[None]).ofl[0]), sum(model.components(x).values())
     return found
 
 
 def fault_warnings(stock: Stock[SizeStructuredSpec], x: Floats, ofl: float) -> list[Caution]:
     if not (names := [name for name in faults_on(stock) if name != _ZERO_CATCH]) or not ofl:
         return []
-    change = project(Dynamics(without(stock, names)), x[None]).ofl[0] / ofl - 1
+    change = limits_at(Dynamics(without(stock, names)), x[None]).ofl[0] / ofl - 1
     if not abs(change) > _WORTH_A_WARNING:
         return []
     finding = (

@@ -4,7 +4,7 @@ import numpy as np
 
 from crabsafe.cautions import Caution
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.results.fits import SAME_OPTIMUM
 
 
@@ -24,7 +24,7 @@ def local_optimum(fit: Fit) -> Caution | None:
     return Caution(
         "local-optimum",
         f"This fit is a local optimum: the objective is {gain:,.2f} lower at the estimates in "
-        f"gmacs.par, where the OFL is {project(fit.model, x[None]).ofl[0]:,.0f} t.",
+        f"gmacs.par, where the OFL is {limits_at(fit.model, x[None]).ofl[0]:,.0f} t.",
         advice="To start from those, copy it to gmacs.pin. To look for a better one still, give "
         "--search.",
     )

@@ -8,6 +8,7 @@ import numpy as np
 from crabsafe.inputs.spec.schema.fishing import Component
 from crabsafe.methods.steps.catches import Catches, discards_from_total
 from crabsafe.models.model import Model
+from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.year import Population
 from crabsafe.series import CONFIDENTIAL, NO_ROW, Floats, Role, Series, total
 
@@ -58,8 +59,11 @@ class FleetCatch:
     """Weights are in t. A sex of None stands for all crab."""
 
     def __init__(self, model: Model, name: str, population: Population | None) -> None:
-        self.model, self.name, self.population = model, name, population
-        self.spec, stock = model.spec.fleets[name], model.stock
+        self.model = model
+        self.name = name
+        self.population = population
+        self.spec = model.spec.fleets[name]
+        stock = model.stock
         self.modelled: set[int] = set()  # the years in which an estimate was needed
         self._predicted: dict[str, Floats] = {}
         self.observed = [
@@ -82,7 +86,8 @@ class FleetCatch:
 
     def _observed(self, key: str, data: Component) -> Observed:
         assert data.series and data.catch
-        stock, series = self.model.stock, self.model.stock.series(key)
+        stock = self.model.stock
+        series = stock.series(key)
         # Before a series began, and after it ended, nothing is missing.
         past = [year for year in series.years if year < stock.spec.season.year]
         rows = [year for year in past if year in series.values or series.gaps[year] == CONFIDENTIAL]
@@ -91,14 +96,14 @@ class FleetCatch:
         within |= {year for year in past[-1:] if year in data.series.exclude}
         effort = stock.series(key.removesuffix("series") + "effort").values if data.effort else {}
         return Observed(
-            key,
-            data.catch,
-            data.sex if len(self.model.sexes) > 1 else None,
-            (data.season, data.maturity, data.shell, data.stage),
-            series,
-            data.series.unit.kind == "count",
-            effort,
-            {year: series.why_missing(year) for year in within - set(series.values)},
+            key=key,
+            part=data.catch,
+            sex=data.sex if len(self.model.sexes) > 1 else None,
+            crab=(data.season, data.maturity, data.shell, data.stage),
+            series=series,
+            in_numbers=data.series.unit.kind == "count",
+            effort=effort,
+            gaps={year: series.why_missing(year) for year in within - set(series.values)},
         )
 
     def by_year(self, years: list[int]) -> tuple[Series, Series]:
@@ -148,13 +153,11 @@ class FleetCatch:
         pooled = self._observed_discards(year, None)
         if pooled is not None:
             return pooled
-        found = {sex: self._observed_discards(year, sex) for sex in self.model.sexes}
-        return _sum(
-            [
-                self._estimate("dead-discards", sex, year) if x is None else x
-                for sex, x in found.items()
-            ]
-        )
+        by_sex = []
+        for sex in self.model.sexes:
+            seen = self._observed_discards(year, sex)
+            by_sex.append(self._estimate("dead-discards", sex, year) if seen is None else seen)
+        return _sum(by_sex)
 
     def _observed_discards(self, year: int, sex: str | None) -> float | None:
         """Dead discards, from whichever kind of data gives them most directly."""
@@ -195,8 +198,9 @@ class FleetCatch:
         if not self.population:
             return None
         if part not in self._predicted:
-            self._predicted[part] = self.population.catch(self.name, part)
-        model, position = self.model, year - self.model.years[0]
+            self._predicted[part] = self.population.catch(self.name, Part(part))
+        model = self.model
+        position = year - model.years[0]
         crab = self._predicted[part][position] * model.of_sex(*([sex] if sex else model.sexes))
         weights = model.weight[position if len(model.weight) > 1 else 0]
         amount = float((crab * (model.spec.numbers_unit.size if in_numbers else weights)).sum())

@@ -33,11 +33,13 @@ class Catches:
     @classmethod
     def of(cls, stock: AnyStock) -> Self:
         """From the spec's `catch`."""
-        catch, mortality, warnings = stock.spec.catch, {}, []
+        mortality = {}
+        warnings = []
         sources = {key: _to_date(stock, key) for key in stock.data if key.startswith("catch.")}
         retained = sources.get("catch.retained")
-        for name, fishery in catch.bycatch.items():
-            discards = sources[key := f"catch.bycatch.{name}"]
+        for name, fishery in stock.spec.catch.bycatch.items():
+            key = f"catch.bycatch.{name}"
+            discards = sources[key]
             if fishery.less_retained and retained:
                 warnings += _totals_below_retained(stock, key, discards, retained)
                 discards = _less(discards, retained)
@@ -85,22 +87,23 @@ class Catches:
         return self.bycatch(fisheries).over(self.retained or Series({}), "no retained catch")
 
     def by_year(self, hidden: Collection[int]) -> list[CatchYear]:
-        whole, ratios = self.total, {name: self.ratio([name]) for name in self.mortality}
+        ratios = {name: self.ratio([name]) for name in self.mortality}
         return [
             CatchYear(
-                year,
-                shown(self.retained, year, hidden),
-                {name: shown(series, year, hidden) for name, series in self.mortality.items()},
-                shown(whole, year, hidden),
-                {name: shown(ratio, year, hidden, float) for name, ratio in ratios.items()},
+                year=year,
+                retained=shown(self.retained, year, hidden),
+                bycatch_mortality={k: shown(x, year, hidden) for k, x in self.mortality.items()},
+                total_catch=shown(self.total, year, hidden),
+                bycatch_ratio={k: shown(x, year, hidden, float) for k, x in ratios.items()},
             )
-            for year in whole.years
+            for year in self.total.years
         ]
 
 
 def _to_date(stock: AnyStock, key: str) -> Series:
     """A fishery that has ended has caught nothing since."""
-    series, ended = stock.series(key), stock.block(key).ended
+    series = stock.series(key)
+    ended = stock.block(key).ended
     if ended and ended.year >= max(series.values, default=0):
         later = range(ended.year + 1, stock.spec.season.year)
         series = replace(
@@ -128,11 +131,8 @@ def _totals_below_retained(
         "discards are counted there."
     )
     advice = "Check that this column includes the retained catch."
-    return [
-        Caution(
-            "total-below-retained", finding, key, caught.places.get(years[0]), years, advice=advice
-        )
-    ]
+    where = caught.places.get(years[0])
+    return [Caution("total-below-retained", finding, key, where, years, advice=advice)]
 
 
 def shown(series: Series | None, year: int, hidden: Collection[int], kind: type = Weight) -> Value:

@@ -4,6 +4,7 @@ from math import exp
 from statistics import NormalDist
 
 from crabsafe.assessment import Estimate
+from crabsafe.estimators.smoothers import Smoothed
 from crabsafe.series import Series
 from crabsafe.units import Weight
 
@@ -14,9 +15,17 @@ def estimate(
     year: int, value: float, sigma: float | None, survey: Series | None = None
 ) -> Estimate:
     """A year's biomass with its lognormal 95% interval."""
-    low, high = (Weight(value * exp(z * sigma)) if sigma else None for z in (-_Z_95, _Z_95))
     seen = survey.values.get(year) if survey else None
-    observed = None if seen is None else Weight(seen)
     return Estimate(
-        year, Weight(value), low, high, observed, survey.cvs.get(year) if survey else None
+        year=year,
+        estimate=Weight(value),
+        low=Weight(value * exp(-_Z_95 * sigma)) if sigma else None,
+        high=Weight(value * exp(_Z_95 * sigma)) if sigma else None,
+        observed=None if seen is None else Weight(seen),
+        cv=survey.cvs.get(year) if survey else None,
     )
+
+
+def smoothed_estimates(smoothed: Smoothed, survey: Series) -> list[Estimate]:
+    by_year = smoothed.estimates.items()
+    return [estimate(year, mmb, smoothed.sigmas.get(year), survey) for year, mmb in by_year]

@@ -28,7 +28,9 @@ Recorded = dict[int, dict[str, tuple[Weight, str]]]
 
 def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
     """From the history's files, and from its seasons, which go before them."""
-    history, found, cautions = stock.spec.history, Recorded(), []
+    history = stock.spec.history
+    found: Recorded = {}
+    cautions = []
     for name, source in history.series.items():
         key = f"history.series.{name}"
         series = stock.series(key)
@@ -45,21 +47,15 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
             assert unit
             value = _recorded(name, figure.number * unit.size, figure.decimals, unit)
             if name in weights and not _agree(value, in_file=weights[name][0]):
-                said = "{} has another value for this season, and this one is used."
-                finding = said.format(history.series[name].file)
-                advice = "Correct one of them."
-                cautions.append(
-                    Caution(
-                        "history-differs",
-                        finding,
-                        key,
-                        years=[year],
-                        footnote=said.format("its series"),
-                        advice=advice,
-                    )
-                )
+                cautions.append(_differs(history.series[name].file, key, year))
             weights[name] = value, key
     return found, cautions
+
+
+def _differs(file: str, key: str, year: int) -> Caution:
+    what = "has another value for this season, and this one is used."
+    caution = Caution("history-differs", f"{file} {what}", key, years=[year])
+    return caution.changed(footnote=f"its series {what}", advice="Correct one of them.")
 
 
 def _recorded(name: str, tonnes: float, decimals: int | None, unit: Unit) -> Weight:
@@ -75,7 +71,8 @@ def _agree(typed: Weight, in_file: Weight) -> bool:
 
 
 def add_history(result: Assessment, catches: Catches) -> None:
-    spec, now = result.stock.spec, result.stock.spec.season.year
+    spec = result.stock.spec
+    now = spec.season.year
     hidden = result.hidden_years = result.hidden_years | frozenset(spec.confidential)
     if extra := (hidden - set(spec.confidential)) & set(catches.total.years):
         result.notes.append(
@@ -91,7 +88,8 @@ def add_history(result: Assessment, catches: Catches) -> None:
     recent = [y for y in with_catch if y >= now - _RECENT_SEASONS] or with_catch[-1:]
     judged = [result.status.last_year] if result.status and result.status.last_year else []
     for year in sorted({*recent, *judged, *(year for year in recorded if year < now)}):
-        past, own = spec.history.by_year.get(year) or PastSeason(), weights.get(year, {})
+        past = spec.history.by_year.get(year) or PastSeason()
+        own = weights.get(year, {})
         result.performance.append(_past_performance(result, catches, year, past, own))
         if past.tier or past.years or past.buffer is not None or "bmsy" in own:
             result.basis.append(_past_basis(year, past, own))
@@ -118,7 +116,9 @@ def add_history(result: Assessment, catches: Catches) -> None:
 def _past_performance(
     result: Assessment, catches: Catches, year: int, past: PastSeason, weights: dict[str, Weight]
 ) -> Performance:
-    stock, hidden, covers = result.stock, result.hidden_years, past.ofl_covers
+    stock = result.stock
+    hidden = result.hidden_years
+    covers = past.ofl_covers
     complete = year not in stock.spec.preliminary
     limits = {"ofl": weights.get("ofl"), "abc": weights.get("abc")} if complete else {}
     if year in hidden:
@@ -166,11 +166,11 @@ def _past_performance(
 
 def _past_basis(year: int, past: PastSeason, weights: dict[str, Weight]) -> Basis:
     return Basis(
-        year,
-        past.tier,
-        past.years,
-        past.natural_mortality,
-        past.buffer,
+        year=year,
+        tier=past.tier,
+        years=past.years,
+        natural_mortality=past.natural_mortality,
+        buffer=past.buffer,
         level=past.level,
         bmsy=weights.get("bmsy"),
         projected_mmb=weights.get("projected_mmb"),
@@ -179,15 +179,16 @@ def _past_basis(year: int, past: PastSeason, weights: dict[str, Weight]) -> Basi
 
 
 def _current_basis(result: Assessment) -> Basis:
-    spec, status = result.stock.spec, result.status
+    spec = result.stock.spec
+    status = result.status
     return Basis(
-        spec.season.year,
-        spec.tier,
-        result.reference_years,
-        result.natural_mortality,
-        spec.abc.buffer if spec.abc else None,
-        result.gamma,
-        spec.abc.p_star if spec.abc else None,
+        year=spec.season.year,
+        tier=spec.tier,
+        years=result.reference_years,
+        natural_mortality=result.natural_mortality,
+        buffer=spec.abc.buffer if spec.abc else None,
+        gamma=result.gamma,
+        p_star=spec.abc.p_star if spec.abc else None,
         level=status.level if status else None,
         bmsy=status.bmsy if status else None,
         projected_mmb=status.mmb if status else None,
@@ -251,23 +252,21 @@ def _hold_against_model(result: Assessment, catches: Catches) -> None:
 
 def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> None:
     """A recorded weight that is out of all proportion, as one in the wrong unit is."""
-    now, status = result.stock.spec.season.year, result.status
+    now = result.stock.spec.season.year
+    biomasses: list[float] = [result.status.bmsy, result.status.mmb] if result.status else []
     for year, weights in recorded.items():
         caught = sum(part.values.get(year, 0.0) for part in catches.parts)
         for name, (value, key) in weights.items():
             # A limit may be like this season's, or like its own season's catch.
-            like: list[float] = [status.bmsy, status.mmb] if status else []
-            like = [result.ofl or 0, caught] if name in ("ofl", "abc", "tac") else like
+            like = [result.ofl or 0, caught] if name in ("ofl", "abc", "tac") else biomasses
             used = year < now or (year == now and name == "tac")
-            if used and value and any(like):
-                ratio = min((float(value) / x for x in like if x), key=lambda r: max(r, 1 / r))
-                if not 1 / _UNLIKE < ratio < _UNLIKE:
-                    finding = (
-                        f"this is over {_UNLIKE} times {('larger' if ratio > 1 else 'smaller')} "
-                        "than the stock's other figures."
-                    )
-                    advice = "Check its unit."
-                    result.warn(Caution("unit", finding, key, advice=advice))
+            if not (used and value and any(like)):
+                continue
+            ratio = min((float(value) / x for x in like if x), key=lambda r: max(r, 1 / r))
+            if not 1 / _UNLIKE < ratio < _UNLIKE:
+                size = "larger" if ratio > 1 else "smaller"
+                finding = f"this is over {_UNLIKE} times {size} than the stock's other figures."
+                result.warn(Caution("unit", finding, key, advice="Check its unit."))
 
 
 def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:

@@ -16,31 +16,12 @@ def add_abc(result: Assessment) -> None:
     """Neither the ABC nor its maximum is ever above the OFL."""
     if (ofl := result.ofl) is None:
         return
-    spec, distribution = result.stock.spec, result.distribution
-    abc, limit, name = spec.abc or Abc(), ofl, "OFL"
-    if abc.p_star and not distribution.known:
-        message = "with no fit there is no P* quantile, so the ABC is taken from the OFL."
-        result.warn(Caution("p-star", message, "abc.p_star"))
-    elif distribution.known and (abc.p_star or spec.tier < 5):
-        probability = abc.p_star or LARGEST_P_STAR
-        quantile = distribution.quantile(probability, result.seed)
-        label = f"The {probability:g} quantile of the OFL's distribution"
-        # A quantile of resampled catches is a mean of a few of them.
-        revealing = distribution.confidential and not distribution.exact_quantile
-        used = bool(abc.p_star) and quantile < ofl
-        result.steps.append(
-            Step("p_star_quantile", label, CONF if revealing and not used else quantile, "OFL[P*]")
-        )
-        if used:
-            limit, name = quantile, "OFL[P*]"
-        elif abc.p_star and quantile > ofl * (1 + 1e-9):
-            message = f"{label} is above the OFL, so the ABC is taken from the OFL."
-            result.warn(Caution("p-star", message, "abc.p_star"))
-        if used and revealing and not result.not_for_publication:
-            result.not_for_publication = "its ABC is a quantile of confidential catches"
-        if abc.p_star and distribution.warning:
-            result.warn(distribution.warning)
-    result.steps += [_maximum(result, ofl, abc)] if distribution.known else []
+    spec = result.stock.spec
+    abc = spec.abc or Abc()
+    quantile = _p_star_quantile(result, ofl, abc)
+    limit, name = (ofl, "OFL") if quantile is None else (quantile, "OFL[P*]")
+    if result.distribution.known:
+        result.steps.append(_maximum(result, ofl, abc))
     for key, given, most in (
         ("p_star", abc.p_star or 0, LARGEST_P_STAR),
         ("max_fraction", abc.max_fraction if spec.tier == 5 else 0, LARGEST_TIER_5_FRACTION),
@@ -59,18 +40,40 @@ def add_abc(result: Assessment) -> None:
     result.steps.append(
         Step("abc", "ABC", result.abc, formula, "(1 - {}) x {}", (abc.buffer, limit))
     )
+    advice = "Raise abc.buffer."
     if result.max_abc is not None and result.abc > result.max_abc * (1 + 1e-9):
         finding = "The ABC is above the maximum ABC."
-        advice = "Raise abc.buffer."
         result.warn(Caution("abc-above-maximum", finding, "abc.buffer", advice=advice))
     elif result.abc >= ofl * (1 - 1e-9) > 0:
         finding = "The ABC equals the OFL, and the plan sets it below the OFL."
-        advice = "Raise abc.buffer."
-        result.warn(
-            Caution(
-                "abc-equals-ofl", finding, "abc.buffer", years=[spec.season.year], advice=advice
-            )
-        )
+        years = [spec.season.year]
+        result.warn(Caution("abc-equals-ofl", finding, "abc.buffer", years=years, advice=advice))
+
+
+def _p_star_quantile(result: Assessment, ofl: Weight, abc: Abc) -> Weight | None:
+    """It is shown in the working, and given back only if the ABC is to be taken from it."""
+    distribution = result.distribution
+    if abc.p_star and not distribution.known:
+        finding = "with no fit there is no P* quantile, so the ABC is taken from the OFL."
+        result.warn(Caution("p-star", finding, "abc.p_star"))
+    if not (distribution.known and (abc.p_star or result.stock.spec.tier < 5)):
+        return None
+    probability = abc.p_star or LARGEST_P_STAR
+    quantile = distribution.quantile(probability, result.seed)
+    label = f"The {probability:g} quantile of the OFL's distribution"
+    # A quantile of resampled catches is a mean of a few of them.
+    revealing = distribution.confidential and not distribution.exact_quantile
+    used = bool(abc.p_star) and quantile < ofl
+    shown = CONF if revealing and not used else quantile
+    result.steps.append(Step("p_star_quantile", label, shown, "OFL[P*]"))
+    if abc.p_star and quantile > ofl * (1 + 1e-9):
+        finding = f"{label} is above the OFL, so the ABC is taken from the OFL."
+        result.warn(Caution("p-star", finding, "abc.p_star"))
+    if used and revealing and not result.not_for_publication:
+        result.not_for_publication = "its ABC is a quantile of confidential catches"
+    if abc.p_star and distribution.warning:
+        result.warn(distribution.warning)
+    return quantile if used else None
 
 
 def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
@@ -87,7 +90,8 @@ def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
 
 def warn_of_bycatch(result: Assessment) -> None:
     """An OFL that bycatch alone would pass. No amount is quoted, as it may be confidential."""
-    spec, catches = result.stock.spec, Catches.of(result.stock)
+    spec = result.stock.spec
+    catches = Catches.of(result.stock)
     bycatch = catches.bycatch(catches.mortality)
     recent = 0.0
     for series in [bycatch] if bycatch.values else catches.mortality.values():

@@ -28,10 +28,24 @@ def lognormal_distribution(
     closed_at: whether each of several biomasses is at level c.
     """
     extra = spec.abc.extra_sigma if spec.abc else 0.0
-    within = _lognormal(ofl_at, biomass, sigma, 0.0, key, subject)
-    wider = _lognormal(ofl_at, biomass, sigma, extra, key, subject)
-    closure = closed_at and _lognormal(closed_at, biomass, sigma, extra, key, subject)
-    return replace(wider, within=within if extra else None, closure=closure)
+    warning = None
+    if not sigma:
+        finding = "The biomass has no CV, so the OFL's distribution leaves out its uncertainty."
+        warning = Caution("no-cv", finding, advice=f"Give one with {key}.")
+
+    def of(quantity: Callable[[Floats], Floats], extra: float) -> Distribution:
+        spread = hypot(sigma or 0.0, extra)
+        widened = f" (which includes an extra {extra:g})" if extra else ""
+        text = f"{subject} is lognormal about its estimate, with sigma {spread:.3f}{widened}."
+        if not spread:
+            text = "No uncertainty is given for the biomass, so it is held at its estimate."
+        sample = partial(_sample, quantity, biomass, spread)
+        quantile = partial(lognormal_quantile, quantity, biomass, spread)
+        return Distribution(text, sample, quantile, warning=warning)
+
+    within = of(ofl_at, extra=0.0) if extra else None
+    closure = of(closed_at, extra) if closed_at else None
+    return replace(of(ofl_at, extra), within=within, closure=closure)
 
 
 def _sample(
@@ -42,29 +56,3 @@ def _sample(
     draws: int,
 ) -> Floats:
     return ofl_at(biomass * np.exp(sigma * generator.standard_normal(draws)))
-
-
-def _lognormal(
-    ofl_at: Callable[[Floats], Floats],
-    biomass: float,
-    sigma: float | None,
-    extra: float,
-    key: str,
-    subject: str,
-) -> Distribution:
-    spread = hypot(sigma or 0.0, extra)
-    widened = f" (which includes an extra {extra:g})" if extra else ""
-    return Distribution(
-        f"{subject} is lognormal about its estimate, with sigma {spread:.3f}{widened}."
-        if spread
-        else "No uncertainty is given for the biomass, so it is held at its estimate.",
-        partial(_sample, ofl_at, biomass, spread),
-        partial(lognormal_quantile, ofl_at, biomass, spread),
-        warning=None
-        if sigma
-        else Caution(
-            "no-cv",
-            "The biomass has no CV, so the OFL's distribution leaves out its uncertainty.",
-            advice=f"Give one with {key}.",
-        ),
-    )

@@ -18,7 +18,8 @@ def add_status(
         status = replace(status, last_mmb=CONF)
     result.status = status
     result.control_rule = rule.corners()
-    label, ratio = f"Directed F at level {status.level}", status.ratio
+    label = f"Directed F at level {status.level}"
+    ratio = status.ratio
     if rule.flat:
         step = Step("f_ofl", "Directed F by the flat rule", f, "F_OFL = F_MSY")
         if status.level == "c":

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import compress
-from math import log
-from typing import Any
+from math import isnan, log
+from typing import Any, cast
 
 import numpy as np
 
@@ -95,14 +95,13 @@ def _smoother(
     spec: SmoothedSurvey, mmb: Strata, index: Strata, years: range
 ) -> tuple[Smoother, list[str]]:
     """With the name of each block's index."""
-    process, tweedie = spec.process_error, spec.zeros == "tweedie"
-    sds, covers = _groups(process.groups, mmb, "survey.process_error"), _coverage(spec, mmb, index)
+    process = spec.process_error
+    tweedie = spec.zeros == "tweedie"
+    sds = _groups(process.groups, mmb, "survey.process_error")
+    covers = _coverage(spec, mmb, index)
     qs = _groups(spec.index.q, index, "survey.index.q") if spec.index else {}
-    fixed = (
-        process.fixed
-        if isinstance(process.fixed, dict)
-        else dict.fromkeys(sds.values(), process.fixed)
-    )
+    given = process.fixed
+    fixed = given if isinstance(given, dict) else dict.fromkeys(sds.values(), given)
     _among(fixed, dict.fromkeys(sds.values(), Series({})), "survey.process_error.fixed")
     parameters = {"": SmootherParameter("", 0.0, fixed=True)}
 
@@ -111,60 +110,44 @@ def _smoother(
         return list(parameters).index(name)
 
     def process_sd(group: str) -> int:
-        name, prior = (
-            _labelled("process_sd", group),
-            process.prior and (process.prior.mean, process.prior.sd),
-        )
+        name = _labelled("process_sd", group)
+        prior = process.prior and (process.prior.mean, process.prior.sd)
         if (sd := fixed.get(group)) is not None:
             return use(name, max(log(sd or 1e-30), FLOOR), fixed=True, spread=True)
         return use(name, log(_USUAL_SD), spread=True, prior=prior, penalty=process.penalty)
 
     def of_survey(survey: str, present: bool) -> tuple[int, int]:
-        extra = (
-            use(f"extra_cv[{survey}]", log(_USUAL_EXTRA_CV), spread=True)
-            if survey in spec.extra_cv and present
-            else use("none", _NO_EXTRA_CV, fixed=True)
-        )
+        """The positions of its extra CV, and of its Tweedie power."""
+        if survey in spec.extra_cv and present:
+            extra = use(f"extra_cv[{survey}]", log(_USUAL_EXTRA_CV), spread=True)
+        else:
+            extra = use("none", _NO_EXTRA_CV, fixed=True)
+        if not (tweedie and present):
+            return extra, 0
         power = spec.tweedie_power or _USUAL_POWER
         logit = log((power - 1.05) / (2 - power))
-        return extra, use(
-            f"tweedie_power[{survey}]", logit, fixed=bool(spec.tweedie_power)
-        ) if tweedie and present else 0
+        return extra, use(f"tweedie_power[{survey}]", logit, fixed=bool(spec.tweedie_power))
 
     def table(parts: list[Series], unit: float) -> tuple[Floats, Floats]:
         values = np.array([[part.values.get(y, np.nan) for part in parts] for y in years]) / unit
         return values, np.array([[part.cvs.get(y, np.nan) for part in parts] for y in years])
 
-    joined = [
-        *covers.items(),
-        *((None, [name]) for name in mmb if not any(name in x for x in covers.values())),
-    ]
-    blocks, unit = [], spec.mmb.unit.size if spec.mmb else 1.0
-    for label, names in joined:
-        biomass, q = table([mmb[name] for name in names], unit), 0
-        other = table(
-            [Series({}) if label is None else index[label]],
-            spec.index.unit.size if spec.index else 1.0,
-        )
+    alone = [name for name in mmb if not any(name in names for names in covers.values())]
+    mmb_unit = spec.mmb.unit.size if spec.mmb else 1.0
+    index_unit = spec.index.unit.size if spec.index else 1.0
+    blocks = []
+    for label, names in [*covers.items(), *((None, [name]) for name in alone)]:
+        biomass = table([mmb[name] for name in names], mmb_unit)
+        other = table([Series({}) if label is None else index[label]], index_unit)
+        q = 0
         if label is not None and spec.index:
             prior = spec.index.q_prior and (spec.index.q_prior.mean, spec.index.q_prior.sd)
-            q = use(
-                _labelled("q", qs[label]),
-                log(np.nanmean(other[0]) / np.nanmean(biomass[0], axis=0).sum()),
-                prior=prior,
-            )
-        (mmb_cv, mmb_power), (index_cv, index_power) = (
-            of_survey("mmb", True),
-            of_survey("index", label is not None),
-        )
-        uses = [
-            q,
-            mmb_cv,
-            index_cv,
-            mmb_power,
-            index_power,
-            *(process_sd(sds[name]) for name in names),
-        ]
+            usual = np.nanmean(other[0]) / np.nanmean(biomass[0], axis=0).sum()
+            q = use(_labelled("q", qs[label]), log(usual), prior=prior)
+        mmb_cv, mmb_power = of_survey("mmb", present=True)
+        index_cv, index_power = of_survey("index", present=label is not None)
+        uses = [q, mmb_cv, index_cv, mmb_power, index_power]
+        uses += [process_sd(sds[name]) for name in names]
         _check_size(names, {sds[name] for name in names if fixed.get(sds[name]) is None})
         blocks.append(JoinedStrata(names, biomass, other, np.array(uses)))
     weights = spec.mmb_weight, spec.index.weight if spec.index else 1.0
@@ -176,84 +159,63 @@ def random_effects(
 ) -> Smoothed:
     """mmb, index: with CVs above zero, and with no zeros unless they are Tweedie."""
     smoother, indexed = _smoother(spec, mmb, index, years)
-    solution, unit = smoother.fit(), spec.mmb.unit.size if spec.mmb else 1.0
-    biomass = np.exp(solution.log_biomass) * unit
+    solution = smoother.fit()
+    biomass = np.exp(solution.log_biomass) * (spec.mmb.unit.size if spec.mmb else 1.0)
     if not (np.isfinite(biomass).all() and solution.at_modes):
         raise SpecError(
             "survey",
             "the smoother can't be fitted to these data. Check them, or fix 'process_error'.",
         )
-    shares, names = (
-        biomass / biomass.sum(axis=1, keepdims=True),
-        [x for b in smoother.blocks for x in b.strata],
-    )
-    strata = [
-        Stratum(
-            name,
-            [
-                estimate(*row, mmb[name])
-                for row in zip(years, biomass[:, i], solution.log_sd(one + 0 * shares), strict=True)
-            ],
-            dict(zip(years, shares[:, i].tolist(), strict=True)),
-        )
-        for i, (name, one) in enumerate(zip(names, np.eye(len(names)), strict=True))
-    ]
-    indices = [
-        IndexFit(
-            name,
-            list(years),
-            np.exp(smoother.theta[block.uses[Q]] + mode.x[0]).sum(axis=1),
-            {
-                y: (x, cv)
-                for y, x, cv in zip(years, *(t[:, 0].tolist() for t in block.index), strict=True)
-                if x == x
-            },
-        )
-        for name, block, mode in zip(indexed, smoother.blocks, solution.modes, strict=False)
-    ]
-    parameters = _estimates(solution)
-    aic = 2 * (solution.objective + int(smoother.free.sum()))
-    residuals = [] if smoother.tweedie else _residuals(solution, indexed, list(years))
+    shares = biomass / biomass.sum(axis=1, keepdims=True)
+    names = [name for block in smoother.blocks for name in block.strata]
+    strata = []
+    for i, name in enumerate(names):
+        sigmas = solution.log_sd(np.eye(len(names))[i] + 0 * shares)  # of this stratum alone
+        rows = [estimate(*row, mmb[name]) for row in zip(years, biomass[:, i], sigmas, strict=True)]
+        strata.append(Stratum(name, rows, dict(zip(years, shares[:, i].tolist(), strict=True))))
     fit = SmootherFit(
-        solution.objective,
-        aic,
-        solution.converged,
-        parameters,
-        sorted(strata, key=lambda x: x.name),
-        indices,
-        residuals,
+        objective=solution.objective,
+        aic=2 * (solution.objective + int(smoother.free.sum())),
+        converged=solution.converged,
+        parameters=_estimates(solution),
+        strata=sorted(strata, key=lambda x: x.name),
+        indices=list(_index_fits(solution, indexed, list(years))),
+        residuals=[] if smoother.tweedie else _residuals(solution, indexed, list(years)),
     )
     warnings += _cautions(solution, len(names) > 1 or bool(index))
-    sds = [
-        row.value
-        for row in parameters
-        if row.name.startswith("process_sd") and isinstance(row.value, float)
-    ]
+    sds = [cast(float, row.value) for row in fit.parameters if row.name.startswith("process_sd")]
     return Smoothed(
-        dict(zip(years, biomass.sum(axis=1).tolist(), strict=True)),
-        dict(zip(years, solution.log_sd(shares).tolist(), strict=True)),
-        sds[0] if len(sds) == 1 else None,
-        fit,
+        estimates=dict(zip(years, biomass.sum(axis=1).tolist(), strict=True)),
+        sigmas=dict(zip(years, solution.log_sd(shares).tolist(), strict=True)),
+        process_sd=sds[0] if len(sds) == 1 else None,
+        fit=fit,
     )
+
+
+def _index_fits(solution: Solution, indexed: list[str], years: list[int]) -> Iterator[IndexFit]:
+    """An index is q x the biomass of the strata that it covers."""
+    smoother = solution.smoother
+    for name, block, mode in zip(indexed, smoother.blocks, solution.modes, strict=False):
+        predicted = np.exp(smoother.theta[block.uses[Q]] + mode.x[0]).sum(axis=1)
+        values, cvs = (table[:, 0].tolist() for table in block.index)
+        rows = zip(years, values, cvs, strict=True)
+        yield IndexFit(name, years, predicted, {y: (x, cv) for y, x, cv in rows if not isnan(x)})
 
 
 def _estimates(solution: Solution) -> list[Estimated]:
-    smoother, rows = solution.smoother, []
+    """On their natural scale, where the standard error is that on the other x the slope."""
+    smoother = solution.smoother
     errors = np.sqrt(np.diag(solution.covariance))
-    for each, x, se, zero in zip(
-        smoother.parameters, smoother.theta, errors, smoother.collapsed, strict=True
-    ):
-        value = float(power_of(x) if each.name.startswith("tweedie") else 0 if zero else np.exp(x))
-        slope = (value - 1.05) * (2 - value) / 0.95 if each.name.startswith("tweedie") else value
+    rows = []
+    for i, each in enumerate(smoother.parameters):
+        if each.name.startswith("tweedie"):
+            value = float(power_of(smoother.theta[i]))
+            slope = (value - 1.05) * (2 - value) / 0.95
+        else:
+            value = slope = 0.0 if smoother.collapsed[i] else float(np.exp(smoother.theta[i]))
+        bound = "min" if smoother.collapsed[i] and not each.fixed else None
         if each.name not in ("", "none"):
-            rows.append(
-                Estimated(
-                    each.name,
-                    value,
-                    float(slope * se) or None,
-                    "min" if zero and not each.fixed else None,
-                )
-            )
+            rows.append(Estimated(each.name, value, float(slope * errors[i]) or None, bound))
     return sorted(rows, key=lambda row: (not row.name.startswith("process"), row.name))
 
 

@@ -93,10 +93,8 @@ def zeros_at_face_value(survey: Series) -> list[Caution]:
 def _with_constant(
     survey: Series, spec: SmoothedSurvey, what: _Part, warnings: list[Caution]
 ) -> Series:
-    if (
-        not (zeros := [year for year, value in survey.values.items() if value == 0])
-        or not spec.add_to_zeros
-    ):
+    zeros = [year for year, value in survey.values.items() if value == 0]
+    if not (zeros and spec.add_to_zeros):
         return survey
     message = (
         f"the zero in {span(zeros)} is replaced by {spec.add_to_zeros.text}, with a CV of "
@@ -118,14 +116,11 @@ def _usable(survey: Series, spec: SmoothedSurvey, what: _Part, warnings: list[Ca
         raise SpecError(
             "survey.smoothing",
             f"{spec.smoothing} needs estimates and CVs above zero, and there are none"
-            f"{within}. Give "
-            "survey.mmb a 'cv_column' or a 'cv', or set 'smoothing: none'.",
+            f"{within}. Give survey.mmb a 'cv_column' or a 'cv', or set 'smoothing: none'.",
         )
+    skipped = set(range(min(survey.values), max(survey.values))) - set(survey.values)
     left_out = {
-        "there is no estimate": set(range(min(survey.values), max(survey.values)))
-        - set(survey.values)
-        if what == _Part()
-        else (),
+        "there is no estimate": skipped if what == _Part() else (),
         "the estimate is zero": [] if spec.zeros == "tweedie" else zeros,
         "the CV is zero or missing": set(survey.values) - set(usable.values) - set(zeros),
     }
@@ -133,17 +128,11 @@ def _usable(survey: Series, spec: SmoothedSurvey, what: _Part, warnings: list[Ca
         # By the other weights a zero has no variance, and so no weight that can be worked out.
         left_out["the estimate is zero"] = [year for year in zeros if not survey.cvs.get(year)]
         warnings += zeros_at_face_value(survey.keep(lambda year: bool(survey.cvs.get(year))))
-    warnings += [
-        _caution(
-            "zero-survey" if reason == "the estimate is zero" else "survey-gap",
-            what,
-            survey,
-            years,
-            f"{reason} in {span(years)}, which the smoother treats as missing.",
-        )
-        for reason, years in left_out.items()
-        if years
-    ]
+    for reason, years in left_out.items():
+        if years:
+            name = "zero-survey" if reason == "the estimate is zero" else "survey-gap"
+            finding = f"{reason} in {span(years)}, which the smoother treats as missing."
+            warnings.append(_caution(name, what, survey, years, finding))
     if spec.zeros == "tweedie":
         return Series(
             usable.values | dict.fromkeys(zeros, 0.0),
@@ -184,7 +173,8 @@ def _random_effects(
 ) -> Smoothed:
     from crabsafe.methods.steps.strata import random_effects
 
-    mmb, index, first = {}, {}, spec.first_year.year if spec.first_year else None
+    mmb, index = {}, {}
+    first = spec.first_year.year if spec.first_year else None
     for name, part in parts(survey).items():
         what = _Part(stratum=name)
         mmb[name] = _usable(_with_constant(part, spec, what, warnings), spec, what, warnings)
@@ -196,16 +186,12 @@ def _random_effects(
         covers = spec.index.covers
         if isinstance(covers, dict):
             idle = {name for name, part in parts(other).items() if not part.values}
+            covers = {name: strata for name, strata in covers.items() if name not in idle}
             spec = spec.model_copy(
-                update={
-                    "index": spec.index.model_copy(
-                        update={"covers": {k: x for k, x in covers.items() if k not in idle}}
-                    )
-                }
+                update={"index": spec.index.model_copy(update={"covers": covers})}
             )
-    first = first or min(
-        surveyed(survey) + [year for part in index.values() for year in part.values]
-    )
+    years = surveyed(survey) + [year for part in index.values() for year in part.values]
+    first = first or min(years)
     return random_effects(spec, mmb, index, range(first, season + 1), warnings)
 
 
@@ -213,15 +199,15 @@ def treatments_of_zeros(
     stock: AnyStock, survey: Series, smoothed: Smoothed, warnings: list[Caution]
 ) -> list[Step]:
     """This season's biomass under each treatment of zeros, if the choice decides it."""
-    spec, year = stock.survey, stock.spec.season.year
+    spec = stock.survey
+    year = stock.spec.season.year
     values = [x for part in parts(survey).values() for x in part.values.values()]
     if not smoothed.fit or all(values):
         return []
-    least, usual = min(filter(None, values)), {"zeros": "drop", "add_to_zeros": None}
-    amounts = [
-        WrittenNumber(f"{x:,.10g} t", x, 0, TONNE)
-        for x in (float(f"{least / by:.2g}") for by in (10, 1000))
-    ]
+    least = min(filter(None, values))
+    usual = {"zeros": "drop", "add_to_zeros": None}
+    small = (float(f"{least / by:.2g}") for by in (10, 1000))
+    amounts = [WrittenNumber(f"{x:,.10g} t", x, 0, TONNE) for x in small]
     treatments: dict[str, Any] = {
         "dropped": usual,
         "as Tweedie": usual | {"zeros": "tweedie", "extra_cv": []},

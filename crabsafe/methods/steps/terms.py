@@ -36,7 +36,8 @@ class Average(NamedTuple):
             sem = cv = CONF  # with the mean, they would reveal two hidden values
         elif len(self.values) > 1:
             error = stdev(self.values.values()) / sqrt(len(self.values))
-            sem, cv = self.kind(error), error / self.mean if self.mean else None
+            sem = self.kind(error)
+            cv = error / self.mean if self.mean else None
         values = {y: CONF if y in hidden else self.kind(x) for y, x in self.values.items()}
         return Term(self.name, self.symbol, self.label, values, self.left_out, self.mean, sem, cv)
 

@@ -32,7 +32,8 @@ def judge_overfished(
     """
     if not (status := result.status):
         return
-    stock, year = result.stock, result.stock.spec.season.year - 1
+    stock = result.stock
+    year = stock.spec.season.year - 1
     lacking = [key for key in catches.lacking(year) if key in needed]
     warn_of_gaps(result, catches, {key: [year] for key in lacking})
     reasons = [f"{stock.source(each.key)} lacks its latest survey" for each in surveys]
@@ -109,7 +110,7 @@ def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]
         }
         if not (years := [year for year in years if year not in named]):
             continue
-        series, span = catches.sources[key], stock.spec.season.span
+        series = catches.sources[key]
         why = series.why_missing(years[0])
         advice = f"It is {why}."
         if why in (BLANK, NO_ROW):
@@ -117,7 +118,9 @@ def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]
         elif why == CONFIDENTIAL:
             advice = "To judge it and still withhold it, give the value and list the season under "
             advice += "'confidential'."
-        lacking = f"{series.what_is_lacking(years, span)}, and the verdict needs it."
+        lacking = (
+            f"{series.what_is_lacking(years, stock.spec.season.span)}, and the verdict needs it."
+        )
         finding = f"in {stock.source(key)}, {lacking}"
         where = getattr(stock.data[key], "places", {}).get(years[0])
         result.warn(

@@ -13,7 +13,7 @@ from crabsafe.errors import SpecError
 from crabsafe.estimators.smoothers import Smoothed
 from crabsafe.inputs.spec.schema.survey_biomass import SurveyBiomassSpec
 from crabsafe.methods.steps.catches import Catches
-from crabsafe.methods.steps.estimates import estimate
+from crabsafe.methods.steps.estimates import smoothed_estimates
 from crabsafe.methods.steps.lognormal import lognormal_distribution
 from crabsafe.methods.steps.status import add_status
 from crabsafe.methods.steps.surveys import smooth, survey_mmb, surveyed, treatments_of_zeros
@@ -66,16 +66,16 @@ class ComingSeason(NamedTuple):
 
     def ofl(self, biomass: Any) -> Floats:
         f = self.f_ofl(biomass)
-        ofl = self.directed_catch(biomass, f) + self.bycatch_share * mmb_at_fishery(
-            biomass, self.spec
-        )
+        bycatch = self.bycatch_share * mmb_at_fishery(biomass, self.spec)
+        ofl = self.directed_catch(biomass, f) + bycatch
         if self.level_c_ofl is None:
             return ofl
         return np.where(self.rule.closed(self.mmb(biomass, f)), self.level_c_ofl, ofl)
 
 
 def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessment, Catches]:
-    spec, averages = stock.spec, Averages(stock, options)
+    spec = stock.spec
+    averages = Averages(stock, options)
     warnings = averages.warnings
     survey = survey_mmb(stock, warnings)
     smoothed = smooth(stock, survey, spec.season.year, warnings)
@@ -89,7 +89,8 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     default = "mean" if "mean" in rules and not spec.ofl.projected_bycatch else None
     used = spec.ofl.level_c.rule if spec.ofl.level_c else default
     level_c_ofl: Any = rules[used].value if used else None
-    coming = ComingSeason(spec, rule, *_bycatch_shares(past, averages), level_c_ofl)
+    bycatch_share, mature_share = _bycatch_shares(past, averages)
+    coming = ComingSeason(spec, rule, bycatch_share, mature_share, level_c_ofl)
     f = float(coming.f_ofl(biomass))
     sigma = _sigma(spec, survey, smoothed, warnings)
     distribution = lognormal_distribution(
@@ -102,29 +103,18 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
         distribution = replace(distribution, confidential=True)
     result = Assessment(
         stock,
-        Weight(coming.ofl(biomass)),
-        Weight(coming.directed_catch(biomass, f)),
-        distribution,
+        ofl=Weight(coming.ofl(biomass)),
+        retained_ofl=Weight(coming.directed_catch(biomass, f)),
+        distribution=distribution,
         reference_years=spec.ofl.bmsy_years or (),
         smoother=smoothed.fit,
         gamma=spec.ofl.gamma,
-        biomass=[
-            estimate(y, x, smoothed.sigmas.get(y), survey) for y, x in smoothed.estimates.items()
-        ],
+        biomass=smoothed_estimates(smoothed, survey),
         exploitation=past.exploitation(averages.withheld.seasons),
         steps=[*treatments, *_projection_steps(coming, smoothed, f)],
         warnings=warnings,
     )
-    # Where the last season's retained catch is missing, this is the most that its MMB can be.
-    completed = {y: float(mmb_at_mating(x, 0.0, spec)) for y, x in past.at_fishery.items()}
-    completed |= past.at_mating.values
-    add_status(averages.record(result), rule, f, float(coming.mmb(biomass, f)), completed)
-    # A smoother draws on the later surveys too.
-    surveys = overdue_surveys(stock)
-    smoothed_from = surveys if spec.survey.smoothing != "none" else ()
-    last = spec.season.year - 1
-    left_out_of_bmsy = last in past.at_mating.gaps and last in _years_of_catch(spec, result)
-    judge_overfished(result, past.catches, past.needed, smoothed_from, at_most=not left_out_of_bmsy)
+    _judge(averages.record(result), past, rule, f, float(coming.mmb(biomass, f)))
     assert result.status
     if result.status.level == "c" and not rule.flat:
         result.level_c_rules = shown_rules(rules, used, averages)
@@ -135,7 +125,8 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     if not (result.level_c_rules or spec.ofl.projected_bycatch):
         _leave_room_for_bycatch(result, past.catches)
     averaged = _years_of_catch(spec, result)
-    result.unmet = surveys + [x for x in stock.lacking(Role.CATCH) if averaged & set(x.overdue)]
+    catches = [each for each in stock.lacking(Role.CATCH) if averaged & set(each.overdue)]
+    result.unmet = overdue_surveys(stock) + catches
     if (latest := max(surveyed(survey))) < spec.season.year or year < latest:
         result.notes.append(
             f"The latest survey is from {latest}, and the OFL for {spec.season} rests on the "
@@ -144,6 +135,19 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     if result.ofl == 0:
         result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
     return result, past.catches
+
+
+def _judge(result: Assessment, past: PastSeasons, rule: ControlRule, f: float, mmb: float) -> None:
+    """The status. f, mmb: F_OFL, and the MMB at mating that it leaves."""
+    spec = past.stock.spec
+    # Where the last season's retained catch is missing, this is the most that its MMB can be.
+    completed = {y: float(mmb_at_mating(x, 0.0, spec)) for y, x in past.at_fishery.items()}
+    add_status(result, rule, f, mmb, completed | past.at_mating.values)
+    # A smoother draws on the later surveys too.
+    surveys = overdue_surveys(past.stock) if spec.survey.smoothing != "none" else ()
+    last = spec.season.year - 1
+    left_out_of_bmsy = last in past.at_mating.gaps and last in _years_of_catch(spec, result)
+    judge_overfished(result, past.catches, past.needed, surveys, at_most=not left_out_of_bmsy)
 
 
 def _years_of_catch(spec: SurveyBiomassSpec, result: Assessment) -> set[int]:
@@ -169,14 +173,9 @@ def _leave_room_for_bycatch(result: Assessment, catches: Catches) -> None:
         )
         advice = "Add it with 'projected_bycatch'."
         footnote = "The OFL has no term for bycatch, so no retained part is given."
+        key = "ofl.projected_bycatch"
         result.warnings.append(
-            Caution(
-                "bycatch-not-in-ofl",
-                finding,
-                "ofl.projected_bycatch",
-                footnote=footnote,
-                advice=advice,
-            )
+            Caution("bycatch-not-in-ofl", finding, key, footnote=footnote, advice=advice)
         )
 
 
@@ -211,7 +210,8 @@ def _bycatch_shares(past: PastSeasons, averages: Averages) -> tuple[float, float
         return 0.0, 0.0
 
     def mean(parts: dict[str, Series], name: str, symbol: str, label: str) -> float:
-        shares, key = past.share_of_mmb(total(parts.values())), "ofl.projected_bycatch.years"
+        shares = past.share_of_mmb(total(parts.values()))
+        key = "ofl.projected_bycatch.years"
         return averages.take(shares, projected.years, key, (name, symbol, label), float).mean
 
     label = "bycatch mortality, as a share of MMB at the fishery"
@@ -246,30 +246,23 @@ def _default_at_level_c(spec: SurveyBiomassSpec, used: str | None) -> Caution:
 
 
 def _projection_steps(coming: ComingSeason, smoothed: Smoothed, f: float) -> list[Step]:
-    spec, rule, year = coming.spec, coming.rule, max(smoothed.estimates)
-    biomass, m, timing = Weight(smoothed.estimates[year]), spec.natural_mortality, spec.ofl.timing
+    spec = coming.spec
+    rule = coming.rule
+    m = spec.natural_mortality
+    timing = spec.ofl.timing
+    year = max(smoothed.estimates)
+    biomass = Weight(smoothed.estimates[year])
     at_fishery = Weight(mmb_at_fishery(biomass, spec))
     sd = smoothed.process_sd
-    when = (
-        "before any catch" if spec.ofl.status_at == "before-catch" else "after the catch at F_OFL"
-    )
+    before_catch = spec.ofl.status_at == "before-catch"
+    when = "before any catch" if before_catch else "after the catch at F_OFL"
+    how = "as given" if spec.survey.amount else f"smoothing: {spec.survey.smoothing}"
+    years = spec.ofl.bmsy_years
+    of_bmsy = f"Mean MMB, {spec.season.span(years)}" if years else "B_MSY, as given"
     return [
         *([Step("process_sd", "Process SD of the smoother", sd)] if sd is not None else []),
-        Step(
-            "biomass",
-            f"Survey MMB in {year} "
-            f"({'as given' if spec.survey.amount else f'smoothing: {spec.survey.smoothing}'})",
-            biomass,
-            "B",
-        ),
-        Step(
-            "bmsy",
-            f"Mean MMB, {spec.season.span(years)}"
-            if (years := spec.ofl.bmsy_years)
-            else "B_MSY, as given",
-            Weight(rule.bmsy),
-            "B_MSY",
-        ),
+        Step("biomass", f"Survey MMB in {year} ({how})", biomass, "B"),
+        Step("bmsy", of_bmsy, Weight(rule.bmsy), "B_MSY"),
         Step("f_msy", "F_MSY", rule.f_msy, "gamma x M", "{} x {}", (spec.ofl.gamma, m)),
         Step(
             "mmb_at_fishery",
@@ -297,10 +290,8 @@ def _ofl_steps(
     if result.status.level == "c" and used and not coming.rule.flat:
         return [Step("ofl", f"Bycatch-only OFL, by the rule '{used}'", result.ofl)]
     at_fishery = Weight(mmb_at_fishery(biomass, coming.spec))
-    equation, rates = (
-        CATCH_EQUATIONS[coming.spec.ofl.catch_equation],
-        {"f": result.status.f_ofl, "m": coming.spec.natural_mortality},
-    )
+    equation = CATCH_EQUATIONS[coming.spec.ofl.catch_equation]
+    rates = {"f": result.status.f_ofl, "m": coming.spec.natural_mortality}
     chosen = ""
     if "catch_equation" in coming.spec.ofl.model_fields_set:
         chosen = f" (catch equation: {coming.spec.ofl.catch_equation})"

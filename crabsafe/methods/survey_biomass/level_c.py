@@ -24,8 +24,10 @@ _NEEDS = {
 
 
 def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[str, Step]:
-    spec, catches = stock.spec, Catches.of(stock)
-    chosen, season = spec.ofl.level_c, spec.season
+    spec = stock.spec
+    season = spec.season
+    chosen = spec.ofl.level_c
+    catches = Catches.of(stock)
     bycatch = catches.bycatch(catches.mortality)
     past = [year for year in bycatch.values if year < season.year]
     rules = {}
@@ -35,16 +37,16 @@ def level_c_rules(stock: Stock[SurveyBiomassSpec], averages: Averages) -> dict[s
         mean = averages.take(bycatch, years, "ofl.level_c.mean_years", names, essential=False)
         rules["mean"] = Step("mean", f"Mean mortality, {season.span(years)}", mean.mean)
         years = (chosen and chosen.maximum_years) or past[-_RECENT["maximum"] :]
-        values = select_years(
-            bycatch, years, "ofl.level_c.maximum_years", season, averages.overdue
-        )[0]
+        key = "ofl.level_c.maximum_years"
+        values, _ = select_years(bycatch, years, key, season, averages.overdue)
         peak = max(values, key=values.__getitem__)
         label = f"Maximum mortality, {season.span(years)}"
         rules["maximum"] = Step("maximum", label, Weight(values[peak]))
         averages.state("level_c_maximum", bycatch, [peak], essential=False)
     totals = stock.series("survey.total").values if spec.survey.total else {}
     if latest := max((year for year in totals if year <= season.year), default=None):
-        now, before = totals[latest], totals.get(latest - 1)
+        now = totals[latest]
+        before = totals.get(latest - 1)
         if before and latest - 1 in bycatch.values:
             label = f"Ratio to total biomass in {latest - 1}, applied to {latest}"
             ofl = Weight(bycatch.values[latest - 1] / before * now)
@@ -82,11 +84,8 @@ def above_ceiling(
         f"the OFL at level c is above the {most.t:,.1f} t that F_MSY would take from the "
         f"{biomass}, which is the most that the plan allows."
     )
-    return [
-        Caution(
-            "ofl-above-ceiling", finding, "ofl.level_c", years=[spec.season.year], advice=advice
-        )
-    ]
+    years = [spec.season.year]
+    return [Caution("ofl-above-ceiling", finding, "ofl.level_c", years=years, advice=advice)]
 
 
 def shown_rules(rules: dict[str, Step], used: str | None, averages: Averages) -> list[Step]:

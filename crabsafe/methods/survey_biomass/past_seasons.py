@@ -1,6 +1,6 @@
 """Past seasons of a survey-based assessment: MMB at mating, exploitation and production."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from math import exp
 from typing import Any
@@ -35,7 +35,8 @@ class PastSeasons:
     mmb: dict[int, float]  # at the survey, smoothed
 
     def __post_init__(self) -> None:
-        spec, self.catches = self.stock.spec, Catches.of(self.stock)
+        spec = self.stock.spec
+        self.catches = Catches.of(self.stock)
         self.at_fishery = {year: mmb_at_fishery(x, spec) for year, x in self.mmb.items()}
         self.mature_bycatch = {
             name: series.scaled(spec.catch.bycatch[name].mature_male_share)
@@ -59,32 +60,24 @@ class PastSeasons:
             slopes=self.killed.slopes,  # but for a factor that every year shares
         )
 
-    def warnings(self, averaged: Collection[int]) -> list[Caution]:
+    def warnings(self, averaged: Collection[int]) -> Iterator[Caution]:
         """What was assumed for the years of MMB at mating that are `averaged`."""
-        span, used = self.stock.spec.season.span, set(averaged) & set(self.killed.values)
+        span = self.stock.spec.season.span
+        used = set(averaged) & set(self.killed.values)
         parts = {f"catch.bycatch.{name}": series for name, series in self.mature_bycatch.items()}
         parts |= {"catch.retained": self.catches.retained} if self.catches.retained else {}
-        warnings = [
-            Caution(
-                "catch-counted-as-zero",
-                f"{series.what_is_lacking(absent, span)}, which counts as zero in MMB at mating.",
-                key,
-                years=absent,
-                advice="Add it.",
-            )
-            for key, series in parts.items()
-            if (absent := used - set(series.values))
-        ]
+        for key, series in parts.items():
+            if absent := used - set(series.values):
+                lacking = series.what_is_lacking(absent, span)
+                finding = f"{lacking}, which counts as zero in MMB at mating."
+                yield Caution("catch-counted-as-zero", finding, key, years=absent, advice="Add it.")
         if over := [y for y, killed in self.killed.values.items() if killed > self.at_fishery[y]]:
             finding = (
                 f"The catch of {span(over)} is above the survey's MMB at the fishery, so MMB at "
                 "mating is taken as 0 there."
             )
             advice = "Check the units."
-            warnings.append(
-                Caution("catch-above-biomass", finding, "catch", years=over, advice=advice)
-            )
-        return warnings
+            yield Caution("catch-above-biomass", finding, "catch", years=over, advice=advice)
 
     @property
     def needed(self) -> list[str]:
@@ -97,7 +90,8 @@ class PastSeasons:
         return catch.over(Series(self.at_fishery), "no survey biomass")
 
     def exploitation(self, hidden: Collection[int]) -> list[Exploitation]:
-        stock, retained = self.stock, self.catches.retained
+        stock = self.stock
+        retained = self.catches.retained
         fished = {year for part in self.catches.parts for year in part.years}
         mature = self.share_of_mmb(self.killed.keep(fished.__contains__))
         legal = None
@@ -109,11 +103,11 @@ class PastSeasons:
         at_mating = self.at_mating.keep(lambda year: year not in unknown)
         return [
             Exploitation(
-                year,
-                Weight(at_fishery),
-                shown(at_mating, year, hidden),
-                shown(mature, year, hidden, float),
-                shown(legal, year, hidden, float),
+                year=year,
+                mmb_at_fishery=Weight(at_fishery),
+                mmb_at_mating=shown(at_mating, year, hidden),
+                mature_rate=shown(mature, year, hidden, float),
+                legal_rate=shown(legal, year, hidden, float),
             )
             for year, at_fishery in self.at_fishery.items()
             if year < stock.spec.season.year
@@ -123,7 +117,8 @@ class PastSeasons:
         """The mean yearly change in MMB, plus the mean catch of the years that the changes span."""
         if not (spec := self.stock.spec.ofl.surplus_production):
             return []
-        key, first, last = "ofl.surplus_production", spec.years[0], spec.years[-1]
+        key = "ofl.surplus_production"
+        first, last = spec.years[0], spec.years[-1]
         if first == last or len(spec.years) <= last - first or not {first, last} <= set(self.mmb):
             raise SpecError(f"{key}.years", "give one range, with a survey estimate at each end.")
         catches = self.stock.series(f"{key}.catch").traced() if spec.catch else self.catches.total

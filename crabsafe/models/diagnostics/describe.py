@@ -14,8 +14,9 @@ from crabsafe.models.estimation.fitting import Fit, components_at
 from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.models.population.curves import curve
+from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB
 from crabsafe.results.estimates import Estimated
@@ -155,13 +156,13 @@ def _population(
     population, males = model.population(value), model.males
     directed = (model.stock.spec.ofl.directed or [spec.directed])[0]
     gear = population.rates.gears[directed]
-    legal = gear.selects("landed")
+    legal = gear.selects(Part.LANDED)
     if spec.legal:
         legal = curve(spec.legal, value, model, "model.legal")[:, None, None] * males
         for counted in (population.rates.available, population.rates.vulnerable):
             if counted is not None:
                 legal = legal * counted
-    retained = population.biomass(population.catch(directed, "landed"))
+    retained = population.biomass(population.catch(directed, Part.LANDED))
     rates = retained / population.biomass(population.at(min(gear.f)) * legal)
     legal_biomass = population.biomass(population.numbers * legal)
     old = (
@@ -275,7 +276,7 @@ def _posterior(fit: Fit, hidden: Collection[int]) -> Posterior | None:
     from crabsafe.models.diagnostics.mixing import marginal
 
     model, shape = fit.model, fit.chains.shape[:2]
-    outcome: Outcome = project(model, fit.chains.reshape(-1, fit.chains.shape[2]))
+    outcome: Outcome = limits_at(model, fit.chains.reshape(-1, fit.chains.shape[2]))
     quantities = {name: getattr(outcome, name).reshape(shape) for name in QUANTITIES}
     quantities["last_mmb"] = outcome.history[:, -1].reshape(shape)
     columns = np.moveaxis(model.parameters.natural(fit.chains), 2, 0)

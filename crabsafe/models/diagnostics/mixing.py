@@ -3,7 +3,7 @@
 import numpy as np
 from arviz_stats.base import array_stats
 
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.results.fits import FEWEST_EFFECTIVE_DRAWS, LARGEST_R_HAT, Marginal
 from crabsafe.series import Floats
@@ -17,7 +17,7 @@ class Enough:
 
     def __call__(self, chains: Floats) -> bool:
         new = chains[:, sum(each.shape[-1] for each in self.known) :]
-        outcome = project(self.model, new.reshape(-1, new.shape[-1]))
+        outcome = limits_at(self.model, new.reshape(-1, new.shape[-1]))
         self.known.append(np.reshape([outcome.ofl, outcome.history[:, -1]], (2, len(new), -1)))
         found = [marginal("", draws) for draws in np.concatenate(self.known, -1)]
         moving = [each for each in found if each.r_hat is not None]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.results.fits import SAME_OPTIMUM, Apart, Peak
 from crabsafe.series import Floats
 from crabsafe.units import Weight
@@ -21,7 +21,7 @@ def peaks(fit: Fit, ofl: float | None, withheld: Sequence[bool]) -> list[Peak]:
     others = np.array([optimum.x for optimum, _ in fit.optima[1:]])
     ofls: list[Weight | None] = [None] * len(fit.optima)
     if ofl is not None:
-        ofls = list(map(Weight, [ofl, *(project(fit.model, others).ofl if len(others) else ())]))
+        ofls = list(map(Weight, [ofl, *(limits_at(fit.model, others).ofl if len(others) else ())]))
     best = fit.objective.components(fit.best.x)
     return [
         Peak(

@@ -16,7 +16,7 @@ from crabsafe.models.estimation.optimize import refit
 from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.estimation.uncertainty import slopes, stepped
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.results.diagnostics import PROFILED_RESULTS, Profile
 from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.runner import Runner
@@ -134,7 +134,7 @@ class _Result:
 
     def of(self, vectors: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.log(_RESULTS[self.name](project(self.objective.model, vectors)))
+            return np.log(_RESULTS[self.name](limits_at(self.objective.model, vectors)))
 
     def slopes(self, x: Floats) -> Floats:
         return slopes(self.of(stepped(x, np.ones(len(x), bool)))) * self.objective.free

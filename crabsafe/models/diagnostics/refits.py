@@ -15,11 +15,12 @@ from crabsafe.models.estimation.fitting import Fit, carried, from_starts
 from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import optimize, refit
-from crabsafe.models.estimation.replicates import replicate, stream
+from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.likelihood.observations import groups, observe
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
-from crabsafe.models.outlook.reference_points import project
+from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.models.population.recruitment import recruit_numbers
+from crabsafe.models.streams import Stream, stream
 from crabsafe.results.diagnostics import (
     Jitter,
     Peel,
@@ -45,7 +46,7 @@ _PENALTY_WITHOUT_NOISE = 1e-4
 def summary_of(model: Model, end: Optimum) -> Refit:
     if not end.minimum:
         return Refit(False, end.objective, end.max_gradient, None, None)
-    outcome = project(model, end.x[None])
+    outcome = limits_at(model, end.x[None])
     return Refit(
         True,
         end.objective,
@@ -76,7 +77,7 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
                 start[slot.where] *= objective.free[slot.where]
         if not (end := refit(objective, start, inverse)).minimum:
             return Peel(season - 1, None)
-        outcome = project(model, end.x[None], model.years[-1] - season)
+        outcome = limits_at(model, end.x[None], model.years[-1] - season)
         mmb = model.past_mmb(end.x, season)
         return Peel(season - 1, mmb, Weight(outcome.ofl[0]), recruits(end.x, season))
 
@@ -90,7 +91,7 @@ def jitter(fit: Fit, starts: int, seed: int, runner: Runner) -> Jitter:
     inverse = guide(fit.best)
 
     def attempt(i: int) -> Refit:
-        start = jittered(fit.model, fit.best.x, stream(seed, 2, i))
+        start = jittered(fit.model, fit.best.x, stream(seed, Stream.JITTER, i))
         return summary_of(fit.model, refit(fit.objective, start, inverse, far=True))
 
     return Jitter(
@@ -134,7 +135,7 @@ def self_test(
     key, inverse = fit.objective.key(seed, fit.best.x, objective.key()), guide(fit.best)
 
     def attempt(i: int) -> Refit:
-        own = on_simulated(stream(seed, 3, i), 1.0)
+        own = on_simulated(stream(seed, Stream.SELF_TEST, i), 1.0)
         end = optimize(own, start, phases=False) if other else refit(own, start, inverse)
         return summary_of(model, end)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.matrices import downhill_inverse, floored_inverse
 from crabsafe.models.estimation.curvature import FLAT, Function, hessian
 from crabsafe.models.estimation.objective import Expansion, Mask, Objective
 from crabsafe.series import Floats
@@ -49,8 +50,8 @@ class Optimum:
 def guide(at: Optimum) -> Floats:
     """An inverse Hessian for refits nearby. It leaves room to move for what is on a bound."""
     assert at.curvature
-    (values, vectors), found = at.curvature, np.diag(1 / (1 + np.abs(at.gradient)))
-    found[np.ix_(at.inside, at.inside)] = (vectors / np.maximum(values, _VAGUE)) @ vectors.T
+    found = np.diag(1 / (1 + np.abs(at.gradient)))
+    found[np.ix_(at.inside, at.inside)] = floored_inverse(*at.curvature, least=_VAGUE)
     return found
 
 
@@ -98,8 +99,7 @@ def descend(
             break
         x = _quasi_newton(function, best.x, free, low, high, scale)
         matrix, inverse = hessian(function, x, free, False), np.eye(len(x))
-        values, axes = np.linalg.eigh(matrix)
-        inverse[np.ix_(free, free)] = (axes / np.maximum(np.abs(values), FLAT)) @ axes.T
+        inverse[np.ix_(free, free)] = downhill_inverse(matrix, least=FLAT)
         scale[free] = _scale(matrix)
         at = point(function, x, free, low, high)
         best = newton(function, at, free, low, high, inverse, _NEWTON_STEPS)

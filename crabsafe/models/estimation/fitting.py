@@ -11,6 +11,7 @@ import numpy as np
 from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit, SavedOptimum
+from crabsafe.matrices import floored_inverse
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.descent import Optimum
@@ -19,9 +20,10 @@ from crabsafe.models.estimation.laplace import Marginal
 from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import curved, optimize, restored
-from crabsafe.models.estimation.replicates import cores, replicate, stream
+from crabsafe.models.estimation.replicates import cores, replicate
 from crabsafe.models.estimation.search import Search
 from crabsafe.models.model import Model
+from crabsafe.models.streams import Stream, stream
 from crabsafe.results.fits import SAME_OPTIMUM, FitOutcome
 from crabsafe.runner import Runner
 from crabsafe.series import Floats
@@ -89,11 +91,9 @@ class Fit:
     @cached_property
     def covariance(self) -> Floats:
         """Of the vector. It is zero for parameters on a bound."""
-        values, vectors = self.curvature
         full = np.zeros((len(self.best.x),) * 2)
-        full[np.ix_(self.best.inside, self.best.inside)] = (
-            vectors / np.maximum(values, FLAT)
-        ) @ vectors.T
+        inside = np.ix_(self.best.inside, self.best.inside)
+        full[inside] = floored_inverse(*self.curvature, least=FLAT)
         return full
 
     def saved(self) -> SavedFit:
@@ -246,7 +246,7 @@ def _overall(
 def _attempt(
     objective: Objective, start: Floats, near: Floats | None, seed: int, i: int
 ) -> Optimum:
-    model, noise = objective.model, stream(seed, 0, i)
+    model, noise = objective.model, stream(seed, Stream.STARTS, i)
     if near is not None and i % 2:
         return optimize(objective, jittered(model, near, noise), phases=False)
     return optimize(

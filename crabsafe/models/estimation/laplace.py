@@ -9,6 +9,7 @@ from math import log, pi
 
 import numpy as np
 
+from crabsafe.matrices import downhill_inverse, floored_inverse
 from crabsafe.models.estimation.curvature import FLAT, gradients, hessian
 from crabsafe.models.estimation.descent import (
     Bfgs,
@@ -119,7 +120,7 @@ class Marginal:
         matrix += bend
         values, vectors = np.linalg.eigh(matrix[np.ix_(inside, inside)])
         inverse = np.eye(len(at.x))
-        inverse[np.ix_(inside, inside)] = vectors / np.maximum(np.abs(values), FLAT) @ vectors.T
+        inverse[np.ix_(inside, inside)] = floored_inverse(np.abs(values), vectors, least=FLAT)
         end = replace(
             at,
             inside=inside,
@@ -164,8 +165,7 @@ def _first_inverse(objective: Objective, x: Floats) -> Floats:
     """From the joint objective's curvature. The SDs and correlations start as independent."""
     variation, others = objective.model.parameters.variation, objective.penalized.free
     matrix, inverse = hessian(objective, x, others, False), np.diag(1.0 * ~variation)
-    values, vectors = np.linalg.eigh(matrix)
-    inverse[np.ix_(others, others)] = vectors / np.maximum(np.abs(values), 0.01) @ vectors.T
+    inverse[np.ix_(others, others)] = downhill_inverse(matrix, least=0.01)
     for i in np.flatnonzero(variation):
         step = np.eye(len(x))[i]
         turned = (objective(x + 1e-6 * step)[1] - objective(x)[1]) / 1e-6

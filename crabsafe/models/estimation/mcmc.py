@@ -15,7 +15,8 @@ from crabsafe.models.estimation.compiler import compile_for, jax, jnp
 from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.descent import descend
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.estimation.replicates import cores, replicate, stream
+from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.streams import Stream, stream
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats
 
@@ -207,7 +208,7 @@ def sample(
     """
     half, n = sampling.warmup // 2, len(fit.best.x)
     chains, length = _Chains(fit, half, sampling.acceptance, runner), 2 * half + sampling.draws
-    noise = [stream(seed, 1, chain) for chain in range(sampling.chains)]
+    noise = [stream(seed, Stream.CHAINS, chain) for chain in range(sampling.chains)]
 
     def run(before: int, count: int) -> Iterator[Floats]:
         """All the rows so far, after each batch."""

@@ -86,8 +86,3 @@ def _in_threads(
 def cores(runner: Runner) -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return runner.jobs or usable or 1
-
-
-def stream(seed: int, *replicate: int) -> np.random.Generator:
-    """Each replicate has its own random numbers, so the number of jobs changes nothing."""
-    return np.random.default_rng([seed, *replicate])

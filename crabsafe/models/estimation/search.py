@@ -10,7 +10,8 @@ from crabsafe.models.estimation.descent import Optimum, guide, guided
 from crabsafe.models.estimation.moves import Move, jittered, moves, splices
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import optimize, refit
-from crabsafe.models.estimation.replicates import cores, replicate, stream
+from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.streams import Stream, stream
 from crabsafe.results.fits import NEAR_THE_BEST, SAME_OPTIMUM
 from crabsafe.runner import Runner
 from crabsafe.series import Floats
@@ -55,7 +56,9 @@ def tried(objective: Objective, base: Optimum, starts: Sequence[Move], first: in
 
 def _scattered(objective: Objective, best: Floats, inverse: Floats, seed: int, i: int) -> Optimum:
     model = objective.model
-    start = jittered(model, best if i % 2 else model.parameters.start, stream(seed, 6, i))
+    start = jittered(
+        model, best if i % 2 else model.parameters.start, stream(seed, Stream.SEARCH, i)
+    )
     return refit(objective, start, inverse, far=True)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.objective import Mask
-from crabsafe.models.outlook.reference_points import Outcome, project
+from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.series import Floats
 
 _STEP = 1e-6
@@ -42,7 +42,7 @@ class Delta:
     def of(cls, fit: Fit, threads: int = 1) -> "Delta":
         x, inside = fit.best.x, fit.best.inside
         return cls(
-            project(fit.model, stepped(x, inside), threads=threads),
+            limits_at(fit.model, stepped(x, inside), threads=threads),
             fit.covariance[np.ix_(inside, inside)],
         )
 

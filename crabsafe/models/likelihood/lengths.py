@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.models.backend import Array, space, special, sum_into
+from crabsafe.models.backend import Array, exp, space, special, sum_into
 from crabsafe.models.likelihood.observations import Observations, groups
 from crabsafe.models.likelihood.sampling import Sampler, gather
 from crabsafe.models.likelihood.series import seen
@@ -194,7 +194,7 @@ class AllLengths:
             lambda name: by_year(value(given[name]) if given[name] else np.zeros(1)),
             years[:, None] * [1, 0, 0],
         )[:, 0]
-        return space(logs).exp(logs)
+        return exp(logs)
 
     def terms(self, population: Population, value: Values, data: Mapping[str, Any]) -> Array:
         """The negative log likelihood of each row."""

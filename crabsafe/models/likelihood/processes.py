@@ -8,7 +8,7 @@ import numpy as np
 
 from crabsafe.errors import SpecError
 from crabsafe.inputs.spec.schema.parameter import Parameter, ParameterRole
-from crabsafe.models.backend import Array, space
+from crabsafe.models.backend import Array, exp, space
 from crabsafe.models.likelihood.series import HALF_LOG_2_PI
 from crabsafe.models.parameters import Slot, Values
 from crabsafe.models.population.layout import Layout
@@ -42,9 +42,7 @@ def process_of(slot: Slot, value: Values, layout: Layout) -> Process:
         return Process(sd, rho, penalty.stationary)
     spec = layout.spec.recruitment
     log_sd = value(spec.log_sd)[..., -1:]
-    return Process(
-        space(log_sd).exp(log_sd), value(spec.autocorrelation)[..., -1:], spec.stationary
-    )
+    return Process(exp(log_sd), value(spec.autocorrelation)[..., -1:], spec.stationary)
 
 
 def check_processes(layout: Layout, slots: list[Slot], ramp: Array) -> None:

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from crabsafe.inputs.spec.schema.fishing import Component
-from crabsafe.models.backend import Array, space, take
+from crabsafe.models.backend import Array, exp, space, take
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.parameters import Positions, Values
+from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.models.population.maturity import maturity_curves
 from crabsafe.models.population.year import Population
@@ -125,7 +126,7 @@ class Sampler:
 
         def gear(key: tuple[str, str, bool, bool]) -> Array:
             name, part, guard, mature = key
-            share = rates.gears[name].selects(part)
+            share = rates.gears[name].selects(Part(part))
             share = share + 1e-8 * rates.gears[name].selectivity if guard else share
             return share * maturity_curves(value, self.layout) if mature else share
 
@@ -137,7 +138,7 @@ class Sampler:
         )
         if self.timing.any():
             rate = gather(self.keys["season"], removal, self.gear_at) * self.timing[:, None]
-            numbers = numbers * space(rate).exp(-rate)
+            numbers = numbers * exp(-rate)
         return numbers if np.all(self.mask == 1) else numbers * self.mask
 
     def multipliers(self, population: Population, value: Values) -> Array:

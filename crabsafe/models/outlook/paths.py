@@ -13,6 +13,7 @@ from crabsafe.models.outlook.processes import Seasons
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.outlook.season import SeasonAhead
+from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.year import Population
 from crabsafe.rules import harvest_strategy
@@ -51,49 +52,44 @@ def years_ahead(
     with_catches: bool = True,
 ) -> Iterator[Year]:
     """abc_share: of each year's OFL."""
-    spec, stock = recruits.spec, outlook.model.stock
-    numbers, mmb = outlook.numbers, list(outlook.history.T)
-    last_year, past = None, cache(outlook.count_past)
+    spec = recruits.spec
+    numbers = outlook.numbers
+    mmb = list(outlook.history.T)
+    last_year = None
+    past = cache(outlook.count_past)
     for year in range(len(recruits.chance.pick)):
         policy = strategy if year >= strategy.wait else Strategy("", "abc")
         bycatch = spec.bycatch if policy.bycatch is None else policy.bycatch
         season = seasons[year]
         now = _Now(
-            outlook,
-            season,
-            numbers,
-            last_year,
-            stock.spec.season.year + year,
-            bycatch,
-            abc_share,
-            past,
+            outlook=outlook,
+            season=season,
+            numbers=numbers,
+            last_year=last_year,
+            year=outlook.model.stock.spec.season.year + year,
+            bycatch=bycatch,
+            abc_share=abc_share,
+            past=past,
         )
         f = now.f(policy.kind, policy.level)
         for rule in policy.at_most:
             f = np.minimum(f, now.f(rule, as_limit=True))
-        rates = replace(
-            season.fished(f, bycatch, steady=year > 0),
-            recruits=season.recruits(recruits(year, mmb)),
-        )
+        joining = season.recruits(recruits(year, mmb))
+        rates = replace(season.fished(f, bycatch, steady=year > 0), recruits=joining)
         if spec.die_off:
-            extra = spec.die_off.mortality * (
-                recruits.chance.die_off[year] < spec.die_off.probability
-            )
-            rates = replace(
-                rates, natural_mortality=rates.natural_mortality + by_year(extra[:, None])
-            )
+            strikes = recruits.chance.die_off[year] < spec.die_off.probability
+            extra = by_year((spec.die_off.mortality * strikes)[:, None])
+            rates = replace(rates, natural_mortality=rates.natural_mortality + extra)
         fished = Population(rates, numbers)
         mmb.append(fished.mmb[..., 0] * outlook.ones)
         catch = retained = ofl = np.nan * f
         if with_catches:
-            catch, retained = (
-                outlook.catches(fished, part).sum(axis=-1) for part in ("dead", "landed")
-            )
-            ofl = now.at_limit("dead")
-        yield Year(mmb[-1], f, catch, retained, ofl)
-        numbers = rates.advance(
-            fished.at(rates.calendar.mating), rates.calendar.mating, rates.calendar.count
-        )
+            catch = outlook.total(fished, Part.DEAD)
+            retained = outlook.total(fished, Part.LANDED)
+            ofl = now.ofl()
+        yield Year(mmb=mmb[-1], f=f, catch=catch, retained=retained, ofl=ofl)
+        mating = rates.calendar.mating
+        numbers = rates.advance(fished.at(mating), start=mating, stop=rates.calendar.count)
         last_year = fished
 
 
@@ -114,39 +110,39 @@ class _Now:
     def limit(self) -> tuple[Floats, Population]:
         return self.outlook.limit(self.numbers)
 
-    def at_limit(self, part: str) -> Floats:
-        return self.outlook.catches(self.limit[1], part).sum(axis=-1)
+    def ofl(self) -> Floats:
+        _, fished = self.limit
+        return self.outlook.total(fished, Part.DEAD)
 
-    def f_for(self, catch: Any, part: str = "dead") -> Floats:
+    def f_for(self, catch: Any, part: Part = Part.DEAD) -> Floats:
         return self.outlook.f_for(self.numbers, catch, part, self.bycatch, self.season)
 
     def f(self, kind: str, level: float = 1.0, as_limit: bool = False) -> Floats:
         """The OFL and ABC are limits on the total dead catch, and the State's on the retained."""
-        outlook, season, stock = self.outlook, self.season, self.outlook.model.stock
+        outlook = self.outlook
+        season = self.season
         match kind:
             case "f":
                 return level * outlook.ones
             case "recent_f":
-                recent = sum(season.recent_f[name] for name in season.directed) / sum(
-                    season.shares.values()
-                )
+                recent = sum(season.recent_f[name] for name in season.directed)
+                recent = recent / sum(season.shares.values())
                 return level * np.asarray(recent)[..., 0, 0, 0, 0] * outlook.ones
             case "fmsy":
                 return outlook.rule.f_msy * outlook.ones
             case "ofl":
                 # In other conditions than those that set it, F_OFL would not take the OFL.
                 other = season is not outlook.season or (as_limit and self.bycatch != 1)
-                return level * (self.f_for(self.at_limit("dead")) if other else self.limit[0])
+                return level * (self.f_for(self.ofl()) if other else self.limit[0])
             case "catch":
                 return self.f_for(level)
             case "abc":
-                return self.f_for(self.abc_share * self.at_limit("dead"))
-        rule = stock.spec.harvest_strategy
-        assert rule
-        given = harvest_strategy.inputs(
-            rule, stock.series, self._count, self.year, stock.spec.season.year
-        )
-        return self.f_for(harvest_strategy.apply(rule, given).tac, "landed")
+                return self.f_for(self.abc_share * self.ofl())
+        stock = outlook.model.stock
+        rule = stock.strategy
+        season_year = stock.spec.season.year
+        given = harvest_strategy.inputs(rule, stock.series, self._count, self.year, season_year)
+        return self.f_for(harvest_strategy.apply(rule, given).tac, Part.LANDED)
 
     def _count(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
         if not self.last_year or year < self.year:
@@ -158,7 +154,9 @@ class _Now:
 def generation_time(outlook: Outlook, lag: int) -> float:
     """The mean age of an unfished cohort's mature biomass, which recruits at the age `lag`."""
     rates = outlook.season.unfished()
-    later, numbers, mmb = replace(rates, recruits=0 * rates.recruits), 0 * outlook.numbers, []
+    later = replace(rates, recruits=0 * rates.recruits)
+    numbers = 0 * outlook.numbers
+    mmb = []
     for age in range(_COHORT_YEARS):
         now = Population(later if age else rates, numbers)
         mmb.append(float(now.mmb.ravel()[0]))

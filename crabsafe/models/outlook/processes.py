@@ -38,7 +38,9 @@ class Seasons:
 
     def __init__(self, outlook: Outlook, scores: Floats) -> None:
         """scores: standard normal, by process, year and draw."""
-        self.outlook, self.scores, self.known = outlook, scores, list[SeasonAhead]()
+        self.outlook = outlook
+        self.scores = scores
+        self.known: list[SeasonAhead] = []
         self.slots = carried_on(outlook.model)
 
     def __getitem__(self, year: int) -> SeasonAhead:
@@ -50,22 +52,25 @@ class Seasons:
 
     @cached_property
     def _deviations(self) -> Iterator[tuple[Array, ...]]:
-        model, value, each = self.outlook.model, self.outlook.season.value, []
+        model = self.outlook.model
+        value = self.outlook.season.value
+        each = []
         for slot, scores in zip(self.slots, self.scores, strict=True):
-            last, process = value.x[..., slot.where.stop - 1], process_of(slot, value, model)
+            last = value.x[..., slot.where.stop - 1]
             # The coming season's own may be among the estimates.
-            own = [last] * (slot.first_years[-1] == model.years[-1])
-            each.append([*own, *process.after(last, scores)])
+            own = [last] if slot.first_years[-1] == model.years[-1] else []
+            each.append([*own, *process_of(slot, value, model).after(last, scores)])
         return zip(*each, strict=False)
 
     def _season(self, deviations: tuple[Array, ...]) -> SeasonAhead:
         """Each process has the rates of its last year, with that year's deviation replaced."""
-        model, value, rates = self.outlook.model, self.outlook.season.value, self.outlook.past.rates
+        model = self.outlook.model
+        value = self.outlook.season.value
         x = value.x.copy()
         for slot, deviation in zip(self.slots, deviations, strict=True):
             x[..., slot.where] = deviation[..., None]
         roles = {role for slot in self.slots for role in slot.roles}
-        rates = _of_last_year(rates, model.parameters.values(x), model, roles)
+        rates = _of_last_year(self.outlook.past.rates, model.parameters.values(x), model, roles)
         return SeasonAhead(model, value, rates, projected=True)
 
 

@@ -11,7 +11,9 @@ from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.equilibrium import equilibrium
+from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.recruitment import recruit_numbers
+from crabsafe.models.streams import Stream, stream
 from crabsafe.series import Floats
 
 _STEP = 1e-3
@@ -30,10 +32,13 @@ class Chance:
 
     @classmethod
     def draw(cls, seed: int, years: int, draws: int, processes: int = 0) -> "Chance":
-        a, b, c, d = (np.random.default_rng([seed, 5, i]) for i in range(4))
-        shape = (years, draws)
-        others = d.standard_normal((processes, *shape))
-        return cls(a.random(shape), b.standard_normal(shape), c.random(shape), others)
+        pick, normal, die_off, others = (stream(seed, Stream.PROJECTION, i) for i in range(4))
+        return cls(
+            pick=pick.random((years, draws)),
+            normal=normal.standard_normal((years, draws)),
+            die_off=die_off.random((years, draws)),
+            processes=others.standard_normal((processes, years, draws)),
+        )
 
     def of(self, draws: slice) -> "Chance":
         return Chance(*(x[..., draws] for x in vars(self).values()))
@@ -53,24 +58,23 @@ def depletion(form: str, k: Any, share: Floats) -> Floats:
     return 1 + np.log(share) / k if form == "ricker" else (k * share - 1) / (k - 1)
 
 
+def recruits_per_mmb(form: str, k: Any, x: Floats) -> Floats:
+    """Over those of the unfished stock, where MMB is the share x of the unfished."""
+    return np.exp(k * (1 - x)) if form == "ricker" else k / (1 + (k - 1) * x)
+
+
 class Recruits:
     def __init__(self, outlook: Outlook, spec: ProjectionSpec, chance: Chance) -> None:
-        self.outlook, self.spec, self.chance = outlook, spec, chance
-        key = (
-            "resampled_years"
-            if spec.resampled_years
-            and spec.recruitment == "resample"
-            and not spec.recruitment_years
-            else "recruitment_years"
-        )
+        self.outlook = outlook
+        self.spec = spec
+        self.chance = chance
         model = outlook.model
-        self.years = (
-            getattr(spec, key) or model.stock.spec.ofl.recruitment_years or model.recruit_years[:-1]
-        )
-        self.past = (
-            outlook.season.recruits_in(self.years, f"projection.{key}")
-            * outlook.ones[:, None, None]
-        )
+        resampled = spec.recruitment == "resample" and not spec.recruitment_years
+        key = "resampled_years" if resampled and spec.resampled_years else "recruitment_years"
+        usual_years = model.stock.spec.ofl.recruitment_years or model.recruit_years[:-1]
+        self.years = getattr(spec, key) or usual_years
+        past = outlook.season.recruits_in(self.years, f"projection.{key}")
+        self.past = past * outlook.ones[:, None, None]
         self.mean = self.past.mean(axis=-2)
         if spec.constant_recruits:  # in the sex ratio of those years
             given = spec.constant_recruits.value / model.spec.numbers_unit.size
@@ -79,16 +83,23 @@ class Recruits:
             self.noise = np.array(self._process())
         if spec.recruitment in ("ricker", "beverton-holt"):
             self._fit_curve()
-            logs = np.log(self.past.sum(axis=-1))
-            sd = logs.std(axis=-1, ddof=len(self.years) > 1) if spec.log_sd is None else spec.log_sd
-            scores, rho = chance.normal.copy(), spec.autocorrelation
-            for year in range(1, len(scores)):
-                scores[year] = rho * scores[year - 1] + np.sqrt(1 - rho**2) * scores[year]
-            self.noise = np.exp(sd * scores - sd**2 / 2)
+            self.noise = self._about_curve()
+
+    def _about_curve(self) -> Floats:
+        """Each year's multiple of the curve: lognormal with a mean of 1, and autocorrelated."""
+        sd = self.spec.log_sd
+        if sd is None:
+            sd = np.log(self.past.sum(axis=-1)).std(axis=-1, ddof=min(len(self.years) - 1, 1))
+        rho = self.spec.autocorrelation
+        scores = self.chance.normal.copy()
+        for year in range(1, len(scores)):
+            scores[year] = rho * scores[year - 1] + np.sqrt(1 - rho**2) * scores[year]
+        return np.exp(sd * scores - sd**2 / 2)
 
     def _process(self) -> list[Floats]:
         """Each year's multiple of the mean, which goes on from the last estimate."""
-        model, value = self.outlook.model, self.outlook.season.value
+        model = self.outlook.model
+        value = self.outlook.season.value
         slot = model.parameters.of(model.spec.recruitment.deviations)
         if not model.spec.recruitment.log_sd:
             raise SpecError("projection.recruitment", "the model has no 'log_sd'. Choose another.")
@@ -101,18 +112,26 @@ class Recruits:
 
     def _fit_curve(self) -> None:
         """With no steepness given, yield peaks at F_MSY, and MMB is then B_MSY."""
-        outlook, spec, season = self.outlook, self.spec, self.outlook.season
-        recruits, ricker = season.recruits(self.mean), spec.recruitment == "ricker"
+        outlook = self.outlook
+        season = outlook.season
+        form = self.spec.recruitment
+        recruits = season.recruits(self.mean)
         self.unfished = equilibrium(replace(season.unfished(), recruits=recruits)).mmb[..., 0]
-        if h := spec.steepness:
-            self.compensation, self.b0 = compensation(spec.recruitment, h), self.unfished
+        if self.spec.steepness:
+            self.compensation: Any = compensation(form, self.spec.steepness)
+            self.b0 = self.unfished
             return
-        rates = (season.fished(outlook.rule.f_msy * x, steady=True) for x in (1 - _STEP, 1 + _STEP))
-        steady = [equilibrium(replace(each, recruits=recruits)) for each in rates]
-        mmb = [each.mmb[..., 0] / self.unfished for each in steady]
-        yields = [outlook.catches(each, "landed").sum(axis=-1) for each in steady]
-        share = np.sqrt(mmb[0] * mmb[1])
-        gain = np.log(yields[1] / yields[0]) / np.log(mmb[0] / mmb[1])
+
+        def per_recruit(f: Floats) -> tuple[Floats, Floats]:
+            """MMB, as a share of the unfished, and yield."""
+            steady = equilibrium(replace(season.fished(f, steady=True), recruits=recruits))
+            return steady.mmb[..., 0] / self.unfished, outlook.total(steady, Part.LANDED)
+
+        mmb_below, yield_below = per_recruit(outlook.rule.f_msy * (1 - _STEP))
+        mmb_above, yield_above = per_recruit(outlook.rule.f_msy * (1 + _STEP))
+        share = np.sqrt(mmb_below * mmb_above)
+        # The yield per recruit that is gained at F_MSY, for the MMB per recruit that is lost.
+        gain = np.log(yield_above / yield_below) / np.log(mmb_below / mmb_above)
         if np.median(gain) <= 0:
             raise SpecError(
                 "projection.recruitment",
@@ -120,8 +139,9 @@ class Recruits:
                 "recruit. Give projection.steepness.",
             )
         gain = np.maximum(gain, _STEEPEST)
-        self.compensation = 1 / (1 + gain) - np.log(share) if ricker else (1 + 1 / gain) / share
-        self.b0 = outlook.rule.bmsy / depletion(spec.recruitment, self.compensation, share)
+        k = 1 / (1 + gain) - np.log(share) if form == "ricker" else (1 + 1 / gain) / share
+        self.compensation = k
+        self.b0 = outlook.rule.bmsy / depletion(form, k, share)
 
     def __call__(self, year: int, mmb: list[Floats]) -> Floats:
         """By draw and sex. year: from 0. mmb: in every year before it, the model's own included."""
@@ -133,7 +153,6 @@ class Recruits:
             return self.mean
         if kind == "process":
             return self.mean * self.noise[year][:, None]
-        parents, k = mmb[max(-self.spec.lag, -len(mmb))], self.compensation
-        x = parents / self.b0
-        success = np.exp(k * (1 - x)) if kind == "ricker" else k / (1 + (k - 1) * x)
+        parents = mmb[max(-self.spec.lag, -len(mmb))]
+        success = recruits_per_mmb(kind, self.compensation, parents / self.b0)
         return self.mean * (parents / self.unfished * success * self.noise[year])[:, None]

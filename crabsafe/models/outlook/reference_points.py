@@ -14,6 +14,7 @@ from crabsafe.models.backend import Array
 from crabsafe.models.outlook.season import SeasonAhead
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.equilibrium import equilibrium
+from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.initial import years_to_run
 from crabsafe.models.population.maturity import share_of_group
 from crabsafe.models.population.mortality import basic_mortality
@@ -55,7 +56,9 @@ def batches(model: Dynamics, vectors: Floats) -> Iterator[Floats]:
     return (vectors[i : i + size] for i in range(0, len(vectors), size))
 
 
-def project(model: Dynamics, vectors: Floats, peeled: int = 0, threads: int = 1) -> Outcome:
+def limits_at(model: Dynamics, vectors: Floats, peeled: int = 0, threads: int = 1) -> Outcome:
+    """peeled: how many seasons earlier than the spec's they are for."""
+
     def of(part: Floats) -> Outcome:
         with np.errstate(all="ignore"):
             return Outlook(model, part, peeled).outcome()
@@ -72,9 +75,11 @@ class Outlook:
     """The stock at the season's start, and the control rule that applies to it."""
 
     def __init__(self, model: Dynamics, vectors: Floats, peeled: int = 0) -> None:
-        spec, value = model.stock.spec, model.parameters.values(vectors)
-        self.model, self.ones, past = model, np.ones(len(vectors)), model.population(value)
-        self.past = past
+        spec = model.stock.spec
+        value = model.parameters.values(vectors)
+        self.model = model
+        self.ones = np.ones(len(vectors))  # gives a row for each vector to what no parameter moves
+        self.past = past = model.population(value)
         season = self.season = SeasonAhead(model, value, past.rates, peeled)
         self.history = past.mmb[..., : season.now] * self.ones[:, None]
         self.numbers = past.numbers[..., season.now : season.now + 1, :, :, :]
@@ -87,9 +92,8 @@ class Outlook:
             bmsy = self.steady(f_msy).mmb[..., 0]
         else:
             f_msy = spec.ofl.gamma * self.natural_mortality
-            bmsy = self.history[
-                :, season.positions(spec.ofl.bmsy_years or (), "ofl.bmsy_years")
-            ].mean(axis=1)
+            reference_years = season.positions(spec.ofl.bmsy_years or (), "ofl.bmsy_years")
+            bmsy = self.history[:, reference_years].mean(axis=1)
         self.rule = ControlRule.of(f_msy, bmsy, spec.ofl)
 
     def steady(self, f: Floats) -> Population:
@@ -124,11 +128,15 @@ class Outlook:
         f_ofl = self.rule.solve(lambda f: coming(f).mmb[..., 0])
         return f_ofl, coming(f_ofl)
 
-    def catches(self, fished: Population, part: str) -> Floats:
+    def catches(self, fished: Population, part: Part) -> Floats:
         """t, by fleet."""
         swapped = self.model.faults.ofl_swaps_capture_and_death_rates
         each = (fished.biomass(fished.catch(name, part, swapped)) for name in self.season.gears)
         return np.stack([x[..., 0] * self.ones for x in each], -1)
+
+    def total(self, fished: Population, part: Part) -> Floats:
+        """t, of all fleets."""
+        return self.catches(fished, part).sum(axis=-1)
 
     def count(
         self, what: Abundance, numbers: Array, old_shell: Array, position: int
@@ -155,7 +163,7 @@ class Outlook:
         self,
         numbers: Array,
         catch: Any,
-        part: str,
+        part: Part,
         bycatch: float = 1.0,
         season: SeasonAhead | None = None,
     ) -> Floats:
@@ -163,44 +171,45 @@ class Outlook:
 
         def slack(u: Floats) -> Floats:
             fished = Population((season or self.season).fished(np.expm1(u), bycatch), numbers)
-            return (catch - self.catches(fished, part).sum(axis=-1)) / self.rule.bmsy
+            return (catch - self.total(fished, part)) / self.rule.bmsy
 
         return np.expm1(largest_feasible(slack, np.log1p(_MOST_F * (1 + self.rule.f_msy))))
 
     def bycatch_with(self, retained: float) -> float:
         """The dead discards and bycatch, t, of the coming season with this retained catch."""
-        fished = Population(
-            self.season.fished(self.f_for(self.numbers, retained, "landed")), self.numbers
-        )
-        return float((self.catches(fished, "dead") - self.catches(fished, "landed")).sum())
+        f = self.f_for(self.numbers, retained, Part.LANDED)
+        fished = Population(self.season.fished(f), self.numbers)
+        return float((self.catches(fished, Part.DEAD) - self.catches(fished, Part.LANDED)).sum())
 
     def outcome(self) -> Outcome:
-        season, (f_ofl, fished) = self.season, self.limit(self.numbers)
-        dead, landed = self.catches(fished, "dead"), self.catches(fished, "landed")
+        season = self.season
+        f_ofl, fished = self.limit(self.numbers)
+        dead = self.catches(fished, Part.DEAD)
+        landed = self.catches(fished, Part.LANDED)
+        dead_discards = dead - landed
         directed = np.isin(list(season.gears), season.directed)
 
         def by_fleet(f: Floats) -> Floats:
-            return np.stack(
-                [x[..., 0, 0, 0, 0] * self.ones for x in season.f_by_fleet(f).values()], -1
-            )
+            rates = season.f_by_fleet(f).values()
+            return np.stack([rate[..., 0, 0, 0, 0] * self.ones for rate in rates], -1)
 
         recruits = recruit_numbers(season.value, self.model).mean(axis=-1)[..., : season.now]
         unit = self.model.spec.numbers_unit.size
         return Outcome(
-            self.history,
-            recruits * self.ones[:, None] * unit,
-            self.natural_mortality,
-            season.mean_recruits * self.ones[:, None] * unit,
-            self.unfished,
-            self.rule.f_msy,
-            self.rule.bmsy,
-            f_ofl,
-            fished.mmb[..., 0] * self.ones,
-            landed.sum(axis=-1),
-            (dead - landed) @ directed,
-            (dead - landed) @ ~directed,
-            dead.sum(axis=-1),
-            by_fleet(self.rule.f_msy),
-            by_fleet(f_ofl),
-            dead,
+            history=self.history,
+            recruits=recruits * self.ones[:, None] * unit,
+            natural_mortality=self.natural_mortality,
+            mean_recruits=season.mean_recruits * self.ones[:, None] * unit,
+            unfished=self.unfished,
+            f_msy=self.rule.f_msy,
+            bmsy=self.rule.bmsy,
+            f_ofl=f_ofl,
+            mmb=fished.mmb[..., 0] * self.ones,
+            retained=landed.sum(axis=-1),
+            discards=dead_discards @ directed,
+            bycatch=dead_discards @ ~directed,
+            ofl=dead.sum(axis=-1),
+            fleet_f_msy=by_fleet(self.rule.f_msy),
+            fleet_f_ofl=by_fleet(f_ofl),
+            fleet_ofl=dead,
         )

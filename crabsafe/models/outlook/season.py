@@ -9,7 +9,7 @@ import numpy as np
 from crabsafe.models.backend import Array
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.dynamics import Dynamics
-from crabsafe.models.population.fishing import Gear, estimated_f
+from crabsafe.models.population.fishing import Gear, estimated_f, lethal_share
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.recruitment import recruit_numbers, recruit_shares
 from crabsafe.models.population.year import Rates, mean_over, over_years
@@ -28,7 +28,10 @@ class SeasonAhead:
 
         projected: whether to take the years that the spec gives for projections, where it has any.
         """
-        self.model, self.value, self.peeled, ofl = model, value, peeled, model.stock.spec.ofl
+        self.model = model
+        self.value = value
+        self.peeled = peeled
+        ofl = model.stock.spec.ofl
         spec = model.spec
         self.now = len(model.years) - 1 - peeled  # the coming season's position
         latest = np.array([self.now if model.rules.coming_season_is_modelled else self.now - 1])
@@ -59,24 +62,25 @@ class SeasonAhead:
         self.recent_f: dict[str, Array] = {}
         self.gears: dict[str, Gear] = {}  # with the F by season and sex for each unit of theirs
         for name in spec.fleets:
-            gear, curves = rates.gears[name], chosen("selectivity_years")
-            self.recent_f[name], per_unit = self._fishing(name, gear, recent)
-            selectivity, retention, kept, lethal = (
-                mean_over(x, curves)
-                for x in (gear.selectivity, gear.retention, gear.kept, gear.lethal)
+            self.recent_f[name], per_unit = self._fishing(name, rates.gears[name], recent)
+            self.gears[name] = self._mean_gear(
+                rates.gears[name], chosen("selectivity_years"), per_unit
             )
-            if model.conventions.mean_gear == "curves":
-                lethal = selectivity * (kept + (1 - kept) * mean_over(gear.handling, curves))
-            available = mean_over(gear.availability, curves)
-            self.gears[name] = Gear(selectivity, retention, kept, lethal, per_unit, available)
-        total = sum(self.recent_f[name] for name in self.directed)
+        # Each directed fleet's part of their F.
+        self.shares: dict[str, Array] = {name: spec.fleets[name].f_factor for name in self.directed}
         whole = model.faults.whole_tier_4_f_for_each_fleet and model.stock.spec.tier == 4
-        self.shares = {
-            name: self.recent_f[name] / total
-            if model.rules.fleets_share_f_as_of_late and not whole
-            else spec.fleets[name].f_factor
-            for name in self.directed
-        }
+        if model.rules.fleets_share_f_as_of_late and not whole:
+            total = sum(self.recent_f[name] for name in self.directed)
+            self.shares = {name: self.recent_f[name] / total for name in self.directed}
+
+    def _mean_gear(self, gear: Gear, years: Any, f: dict[int, Array]) -> Gear:
+        selectivity = mean_over(gear.selectivity, years)
+        kept = mean_over(gear.kept, years)
+        lethal = mean_over(gear.lethal, years)
+        if self.model.conventions.mean_gear == "curves":
+            lethal = lethal_share(selectivity, kept, mean_over(gear.handling, years))
+        retention = mean_over(gear.retention, years)
+        return Gear(selectivity, retention, kept, lethal, f, mean_over(gear.availability, years))
 
     def positions(self, years: Sequence[int], key: str, allowed: range | None = None) -> Any:
         """Of these years; in a peel, of those that the assessment would then have had."""
@@ -97,7 +101,9 @@ class SeasonAhead:
         return numbers[..., None, :, None, None] * self.recruit_lengths
 
     def _fishing(self, name: str, gear: Gear, years: Any) -> tuple[Array, dict[int, Array]]:
-        model, log_f = self.model, self.model.spec.fleets[name].log_f
+        """A fleet's mean F on males in these years; and its F by season and sex, for each unit."""
+        model = self.model
+        log_f = model.spec.fleets[name].log_f
         if not log_f:
             ((season, f),) = gear.f.items()
             return mean_over(f, years), {season: 1.0}
@@ -106,9 +112,8 @@ class SeasonAhead:
         if model.faults.mean_f_ignores_effort:
             by_season = estimated_f(name, self.value, model, model.openings)
         males = {season: f[..., male : male + 1, :, :] for season, f in by_season.items()}
-        sexes = np.exp(
-            mean_over(by_year(self.value(log_f.female_offset)), years) * model.of_sex("female")
-        )
+        female_offset = mean_over(by_year(self.value(log_f.female_offset)), years)
+        sexes = np.exp(female_offset * model.of_sex("female"))
         if model.faults.mean_f_in_every_season:
             last: Array = 0.0
             for f in males.values():
@@ -128,13 +133,15 @@ class SeasonAhead:
 
     def fished(self, f: Any, bycatch: float = 1.0, steady: bool = False) -> Rates:
         """steady: for an equilibrium, or the years that lead to it."""
-        gears, model = {}, self.model
-        some = steady and model.faults.equilibrium_fleets_of_growth_year
+        model = self.model
+        only_if_open = steady and model.faults.equilibrium_fleets_of_growth_year
+        growth_year = model.years[self.growth_year[0]]
+        gears = {}
         for name, rate in self.f_by_fleet(f, bycatch).items():
             by_season = {
                 season: rate * share
                 for season, share in self.gears[name].f.items()
-                if not some or (model.years[self.growth_year[0]], season) in model.openings.of[name]
+                if not only_if_open or (growth_year, season) in model.openings.of[name]
             }
             gears[name] = replace(self.gears[name], f=by_season)
         return replace(self.rates, gears=gears)

@@ -7,6 +7,7 @@ import numpy as np
 from crabsafe.models.outlook.recruits import compensation, depletion
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.dynamics import Dynamics
+from crabsafe.models.population.fishing import Part
 from crabsafe.results.forecasts import Equilibrium, Msy, SteadyState
 from crabsafe.series import Floats
 from crabsafe.units import Weight
@@ -21,8 +22,8 @@ def equilibrium_yields(
 ) -> Equilibrium:
     """In the conditions of the reference points. The other fleets keep their recent F."""
     outlook = Outlook(model, x[None])
-    proxy, largest = float(outlook.f_for_spawning_share()[0]), model.rules.largest_f
-    reached = 0 < proxy < largest
+    proxy = float(outlook.f_for_spawning_share()[0])
+    reached = 0 < proxy < model.rules.largest_f
     unit = proxy if reached else 1.0
     f = unit * np.arange(_REACH * _STEPS + 1) / _STEPS
     curve = _states(f, *_at(outlook, f))
@@ -38,11 +39,11 @@ def equilibrium_yields(
 def _at(outlook: Outlook, f: Floats, recruitment: str = "", k: float = 0.0) -> Floats:
     """MMB, dead catch and retained catch. With a stock-recruit curve, recruits follow the MMB."""
     steady = outlook.steady(f)
-    catches = (outlook.catches(steady, part).sum(axis=-1) for part in ("dead", "landed"))
-    found = np.array([steady.mmb[..., 0], *catches])
+    mmb = steady.mmb[..., 0]
+    found = np.array([mmb, outlook.total(steady, Part.DEAD), outlook.total(steady, Part.LANDED)])
     if not recruitment:
         return found
-    share = found[0] / outlook.unfished
+    share = mmb / outlook.unfished
     return found * np.maximum(depletion(recruitment, k, share), 0) / share
 
 
@@ -51,13 +52,15 @@ def _states(f: Floats, *weights: Floats) -> list[SteadyState]:
 
 
 def _msy(outlook: Outlook, recruitment: str, steepness: float, shown: Floats) -> Msy:
-    k, low, high = compensation(recruitment, steepness), 0.0, outlook.model.rules.largest_f
+    k = compensation(recruitment, steepness)
     curve = _states(shown, *_at(outlook, shown, recruitment, k))
+    low, high = 0.0, outlook.model.rules.largest_f
     for narrowed in range(3):
         f = np.expm1(np.linspace(np.log1p(low), np.log1p(high), _FINE))
-        found = _at(outlook, f, recruitment, k)
-        i = int(found[2].argmax())
-        if not found[2, i] > 0 or (i == _FINE - 1 and not narrowed):
+        mmb, dead, retained = _at(outlook, f, recruitment, k)
+        peak = int(retained.argmax())
+        still_rising = peak == _FINE - 1 and not narrowed
+        if still_rising or not retained[peak] > 0:
             return Msy(recruitment, steepness, None, curve)
-        low, high = f[max(i - 1, 0)], f[min(i + 1, _FINE - 1)]
-    return Msy(recruitment, steepness, _states(f, *found)[i], curve)
+        low, high = f[max(peak - 1, 0)], f[min(peak + 1, _FINE - 1)]
+    return Msy(recruitment, steepness, _states(f, mmb, dead, retained)[peak], curve)

@@ -1,6 +1,6 @@
-"""Shares at length: selectivity, retention, molting and maturity."""
+"""Shares at length: selectivity, retention, molting and maturity. Lengths are in mm."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf, log
 
 import numpy as np
@@ -8,33 +8,127 @@ import numpy as np
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.parameter import Change, Parameter
-from crabsafe.models.backend import Array, space, take
+from crabsafe.models.backend import Array, exp, space, take
 from crabsafe.models.parameters import Positions, Values
 from crabsafe.models.population.layout import Layout
 from crabsafe.series import Floats
 
 _JOIN_SLOPE = 5.0  # per mm, of the logistic that joins a normal limb to the plateau
-Columns = Callable[..., Array]
+Columns = Callable[..., Array]  # from parameters to their values, with a column for each
 
 
 def logistic(length: Floats, l50: Array, slope: Array) -> Array:
-    """length, l50: mm. slope: of the logit, per mm."""
+    """1 / (1 + exp(-slope x (length - l50))). The slope is per mm."""
     xp = space(l50, slope)
     return 1 / (1 + xp.exp(xp.clip(-slope * (length - l50), -300, 300)))
 
 
 def normal_limb(length: Floats, peak: Array, sd: Array, side: int) -> Array:
-    """A normal curve on one side of its peak (-1 below, 1 above), and 1 on the other. All in mm."""
-    limb, plateau = (logistic(length, peak, sign * _JOIN_SLOPE) for sign in (side, -side))
-    return plateau + limb * space(peak, sd).exp(-(((length - peak) / sd) ** 2) / 2)
+    """exp(-((length - peak) / sd)^2 / 2) on one side (-1 below, 1 above), and 1 on the other."""
+    on_limb = logistic(length, l50=peak, slope=side * _JOIN_SLOPE)
+    on_plateau = logistic(length, l50=peak, slope=-side * _JOIN_SLOPE)
+    return on_plateau + on_limb * exp(-(((length - peak) / sd) ** 2) / 2)
 
 
-def spline_basis(length: Floats, knots: list[float], flat_ends: bool) -> Floats:
-    """From values at the knots to those of a cubic spline that is level at its end knots."""
+def logistic_form(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """A logistic, whose slope is given, or is ln 19 / (l95 - l50), 1 / sd or 1 / (l50 x cv).
+
+    With a `second`, it is first_share x the first + (1 - first_share) x the second.
+    """
+    l50 = of(spec.l50)
+    if spec.slope:
+        slope = of(spec.slope)
+    elif spec.l95:
+        slope = log(19) / (of(spec.l95) - l50)
+    elif spec.sd:
+        slope = 1 / of(spec.sd)
+    else:
+        slope = 1 / (l50 * of(spec.cv))
+    shares = logistic(length, l50, -slope if spec.falling else slope)
+    if second := spec.second:
+        first_share = of(second.first_share)
+        other = logistic(length, l50=of(second.l50), slope=1 / of(second.sd))
+        shares = first_share * shares + (1 - first_share) * other
+    if spec.first_bins:
+        own = of(*_to_every_bin(spec.first_bins, length))
+        is_first = np.arange(len(length)) < len(spec.first_bins)
+        shares = space(own, shares).where(is_first, own, shares)
+    return shares
+
+
+def logistic_to_last_bin(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """A logistic with l50 = the last midpoint + ln(1 / last_bin - 1) / slope."""
+    assert spec.last_bin
+    slope = of(spec.slope)
+    return logistic(length, l50=length[-1] + log(1 / spec.last_bin - 1) / slope, slope=slope)
+
+
+def double_normal(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """It rises to 1 at `peak`, and with a `fall` it drops again after the plateau.
+
+    A `plateau_share` ends the plateau at peak + plateau_share x (largest - peak).
+    """
+    rising = normal_limb(length, peak=of(spec.peak), sd=of(spec.rise), side=-1)
+    if not spec.fall:
+        return rising
+    plateau_end = of(spec.plateau_end or spec.peak)
+    if spec.plateau_share:
+        plateau_end = plateau_end + of(spec.plateau_share) * (of(spec.largest) - plateau_end)
+    return rising * normal_limb(length, peak=plateau_end, sd=of(spec.fall), side=1)
+
+
+def spline(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """exp(a cubic spline through the logarithms at the knots), which is level at the end knots."""
     from scipy.interpolate import CubicSpline
 
-    at = np.clip(length, knots[0], knots[-1]) if flat_ends else length
-    return CubicSpline(knots, np.eye(len(knots)), bc_type="clamped")(at).T
+    assert spec.knots
+    at = np.clip(length, spec.knots[0], spec.knots[-1]) if spec.flat_ends else length
+    basis = CubicSpline(spec.knots, np.eye(len(spec.knots)), bc_type="clamped")(at).T
+    heights = of(*spec.knot_values)
+    return exp(space(heights).log(heights) @ basis)
+
+
+def value_in_each_bin(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    return of(*_to_every_bin(spec.values or spec.by_bin or [], length))
+
+
+def straight_lines(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """intercept + slope x length, of the first line that reaches that length, within 0 to 1."""
+    assert spec.lines
+    reaches = [length <= (line.up_to or inf) for line in spec.lines]
+    heights = [line.intercept + line.slope * length for line in spec.lines]
+    return np.clip(np.select(reaches, heights), 0, 1)[None]
+
+
+def knife_edge(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """1 from `from_length` on, and 0 below it."""
+    assert spec.from_length is not None
+    return (length >= spec.from_length).astype(float)[None]
+
+
+def no_shape(spec: CurveSpec, of: Columns, length: Floats) -> Array:
+    """1 throughout. A table by year is read, and a gear's `same_as` is looked up, before this."""
+    return np.ones((1, len(length)))
+
+
+# By the key that picks each.
+FORMS = {
+    "l50": logistic_form,
+    "last_bin": logistic_to_last_bin,
+    "peak": double_normal,
+    "knots": spline,
+    "values": value_in_each_bin,
+    "by_bin": value_in_each_bin,
+    "lines": straight_lines,
+    "from_length": knife_edge,
+    "by_year": no_shape,
+    "same_as": no_shape,
+}
+
+
+def _to_every_bin(given: Sequence[Parameter], length: Floats) -> list[Parameter]:
+    """The last one holds for the bins after it."""
+    return [*given, *[given[-1]] * (len(length) - len(given))]
 
 
 def parameters_of(block: object) -> list[Parameter]:
@@ -65,51 +159,6 @@ def forms(spec: CurveSpec, value: Values, layout: Layout) -> tuple[Array, Positi
     """The unscaled curve for each distinct set of its parameters, and which one each year has."""
     if ("forms", id(spec)) not in value.memo:
         years, which = value.parameters.patterns(parameters_of(spec))
-        form = _form(spec, lambda *each: value.columns(each, years), layout.length)
+        form = FORMS[spec.form](spec, lambda *each: value.columns(each, years), layout.length)
         value.memo["forms", id(spec)] = form, which
     return value.memo["forms", id(spec)]
-
-
-def _form(spec: CurveSpec, of: Columns, length: Floats) -> Array:
-    if spec.l50:
-        return _logistic(spec, of, length)
-    if spec.last_bin:
-        slope = of(spec.slope)
-        return logistic(length, length[-1] + log(1 / spec.last_bin - 1) / slope, slope)
-    if spec.peak:
-        rising = normal_limb(length, of(spec.peak), of(spec.rise), -1)
-        if not spec.fall:
-            return rising
-        plateau_end = of(spec.plateau_end or spec.peak)
-        if spec.plateau_share:
-            plateau_end = plateau_end + of(spec.plateau_share) * (of(spec.largest) - plateau_end)
-        return rising * normal_limb(length, plateau_end, of(spec.fall), 1)
-    if spec.knots:
-        heights = of(*spec.knot_values)
-        xp = space(heights)
-        return xp.exp(xp.log(heights) @ spline_basis(length, spec.knots, spec.flat_ends))
-    if given := spec.values or spec.by_bin:
-        return of(*given, *given[-1:] * (len(length) - len(given)))
-    if spec.lines:
-        pieces = [length <= (line.up_to or inf) for line in spec.lines]
-        heights = [line.intercept + line.slope * length for line in spec.lines]
-        return np.clip(np.select(pieces, heights), 0, 1)[None]
-    return (length >= (spec.from_length or 0)).astype(float)[None]
-
-
-def _logistic(spec: CurveSpec, of: Columns, length: Floats) -> Array:
-    l50 = of(spec.l50)
-    if spec.slope:
-        slope = of(spec.slope)
-    elif spec.l95:
-        slope = log(19) / (of(spec.l95) - l50)
-    else:
-        slope = 1 / (of(spec.sd) if spec.sd else l50 * of(spec.cv))
-    shape = logistic(length, l50, -slope if spec.falling else slope)
-    if second := spec.second:
-        share = of(second.first_share)
-        shape = share * shape + (1 - share) * logistic(length, of(second.l50), 1 / of(second.sd))
-    if first := spec.first_bins:
-        own = of(*first, *first[-1:] * (len(length) - len(first)))
-        shape = space(own, shape).where(np.arange(len(length)) < len(first), own, shape)
-    return shape

@@ -34,12 +34,12 @@ class Dynamics(Layout):
         }
         self.parameters = Parameters(
             stock.spec,
-            self.years,
-            own,
-            self.bins,
-            lambda key: self.held(key)[:, 0],
-            release,
-            self.spec.areas,
+            years=self.years,
+            own=own,
+            bins=self.bins,
+            covariate=lambda key: self.held(key)[:, 0],
+            release=release,
+            areas=self.spec.areas,
         )
 
     def rates(self, value: Values) -> Rates:
@@ -63,9 +63,8 @@ class Dynamics(Layout):
     def population(self, value: Values) -> Population:
         rates = self.rates(value)
         numbers, old_shell = initial_numbers(rates, value, self)
-        return replace(
-            run(rates, numbers, len(self.years), self.known_catch), first_old_shell=old_shell
-        )
+        population = run(rates, numbers, len(self.years), self.known_catch)
+        return replace(population, first_old_shell=old_shell)
 
     def past_mmb(self, x: Floats, season: int | None = None) -> dict[int, float]:
         """MMB at mating, t, in each year before the season."""

@@ -5,9 +5,14 @@ import numpy as np
 from crabsafe.models.backend import Array, space, stack, steady_state
 from crabsafe.models.population.year import Population, Rates, run
 
+_MATURE, _IMMATURE = 0, 1  # with one state of maturity, every crab is in the first
+
 
 def equilibrium(rates: Rates, years: int | None = None) -> Population:
-    """years: how long to run from no crab, in place of solving for the end of that."""
+    """The N that solves N = staying x N + molted(N) + recruits.
+
+    years: how long to run from no crab, in place of solving for the end of that.
+    """
     if years:
         shape = np.broadcast_shapes(rates.staying.shape[-3:], rates.recruits.shape[-3:])
         return Population(rates, run(rates, np.zeros(shape), years + 1).numbers[..., -1:, :, :, :])
@@ -22,12 +27,15 @@ def equilibrium(rates: Rates, years: int | None = None) -> Population:
         return xp.swapaxes(molt.growth, -1, -2) * move[..., state, None, :]
 
     def settled(state: int, share: Array, joining: Array) -> Array:
+        """share: of those that molt, which stay in this state."""
         molted = after[..., state, :, None] * share * moves(state)
         return steady_state(stay[..., state, :, None] * identity + molted, joining)
 
+    mature_recruits = inflow[..., _MATURE, :]
     if molt.maturing is None:
-        return Population(rates, settled(0, 1.0, inflow[..., 0, :])[..., None, :])
+        return Population(rates, settled(_MATURE, 1.0, mature_recruits)[..., None, :])
     maturing = molt.maturing if molt.matures_first else xp.swapaxes(molt.maturing, -1, -2)
-    immature = settled(1, 1 - maturing, inflow[..., 1, :])
-    matured = ((maturing * moves(1)) @ immature[..., None])[..., 0] * after[..., 0, :]
-    return Population(rates, stack([settled(0, 1.0, inflow[..., 0, :] + matured), immature], -2))
+    immature = settled(_IMMATURE, 1 - maturing, inflow[..., _IMMATURE, :])
+    matured = ((maturing * moves(_IMMATURE)) @ immature[..., None])[..., 0]
+    mature = settled(_MATURE, 1.0, mature_recruits + matured * after[..., _MATURE, :])
+    return Population(rates, stack([mature, immature], -2))

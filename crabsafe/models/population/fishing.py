@@ -4,13 +4,15 @@ Arrays end in the axes year, sex, maturity and bin.
 """
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
-from crabsafe.inputs.spec.schema.fishing import Fleet, Survey
-from crabsafe.models.backend import Array, space, stack
+from crabsafe.inputs.spec.schema.fishing import Component, Fleet, Survey
+from crabsafe.inputs.spec.schema.parameter import Parameter
+from crabsafe.models.backend import Array, exp, space, stack
 from crabsafe.models.parameters import Element, Values
 from crabsafe.models.population.curves import curve
 from crabsafe.models.population.layout import Layout, by_year
@@ -20,6 +22,17 @@ from crabsafe.series import CLOSED, CONFIDENTIAL, Role
 LARGEST_HARVEST_RATE = 0.95
 _EXCESS_PENALTY = 1000.0
 Opening = tuple[int, int]  # a year, and a season's position
+
+
+class Part(StrEnum):
+    """Of a catch. A spec's `catch` names any of them but the landed."""
+
+    TOTAL = "total"  # all crab on deck
+    RETAINED = "retained"  # as the data see it
+    DISCARDED = "discarded"
+    LANDED = "landed"
+    DEAD = "dead"  # landed, or discarded and killed
+    DEAD_DISCARDS = "dead-discards"
 
 
 @dataclass(frozen=True)
@@ -44,29 +57,34 @@ class Gear:
         rate = sum(self.f.values())
         return -np.log1p(-rate) if self.known else rate
 
-    def selects(self, part: str) -> Array:
+    def selects(self, part: Part) -> Array:
         """The selectivity of one part of the catch."""
         match part:
-            case "total":
+            case Part.TOTAL:
                 return self.selectivity
-            case "retained":
+            case Part.RETAINED:
                 return self.selectivity * self.retention
-            case "discarded":
+            case Part.DISCARDED:
                 return self.selectivity * (1 - self.retention)
-            case "landed":
+            case Part.LANDED:
                 return self.selectivity * self.kept
-            case "dead":
+            case Part.DEAD:
                 return self.lethal
-            case "dead-discards":
+            case Part.DEAD_DISCARDS:
                 return self.lethal - self.selectivity * self.kept
-        raise KeyError(part)
+
+
+def lethal_share(selectivity: Array, kept: Array, handling: Array) -> Array:
+    """s x (r + (1 - r) x h): the crab that are caught, and then landed or killed on deck."""
+    return selectivity * (kept + (1 - kept) * handling)
 
 
 class Openings:
     """When each fleet has an F: where the spec says so, and else where it has a catch."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, spec = layout, layout.spec
+        self.layout = layout
+        spec = layout.spec
         self.of = {name: self._find(name) for name, x in spec.fleets.items() if x.f or x.log_f}
         # Those with a deviation of their own, for both sexes and for females.
         caught = layout.conventions.f_from_effort == "mean-ratio"
@@ -90,31 +108,29 @@ class Openings:
                 ]
         return found
 
+    def _catches(self, fleet: str) -> dict[str, Component]:
+        data = self.layout.spec.data
+        return {name: x for name, x in data.items() if x.series and x.catch and x.of == fleet}
+
     def _rows(
         self, fleet: str, sex: str | None = None, closed: bool = False, caught: bool = False
     ) -> list[Opening]:
         """closed: with every row of no catch. caught: with none of them."""
-        layout, found = self.layout, set()
-        for name, data in layout.spec.data.items():
-            if not (data.series and data.catch and data.of == fleet and sex in (None, data.sex)):
+        layout = self.layout
+        found = set()
+        for name, data in self._catches(fleet).items():
+            if sex not in (None, data.sex):
                 continue
             effort = layout.stock.series(f"model.data.{name}.effort").values if data.effort else {}
-            found |= {
-                (year, layout.season_of(data))
-                for year, catch in layout.stock.series(f"model.data.{name}.series").values.items()
-                if year in layout.years[:-1]
-                and (
-                    catch
-                    or (
-                        not caught
-                        and (effort.get(year) or closed or layout.spec.zero_catch_is_fished)
-                    )
-                )
-            }
+            for year, catch in layout.stock.series(f"model.data.{name}.series").values.items():
+                zero_counts = effort.get(year) or closed or layout.spec.zero_catch_is_fished
+                if year in layout.years[:-1] and (catch or (zero_counts and not caught)):
+                    found.add((year, layout.season_of(data)))
         return sorted(found)
 
     def _find(self, fleet: str) -> list[Opening]:
-        layout, f = self.layout, self.layout.spec.fleets[fleet].f
+        layout = self.layout
+        f = layout.spec.fleets[fleet].f
         if f and f.years:
             return [(year, 0) for year in f.years]
         if not (openings := self._rows(fleet)):
@@ -125,9 +141,8 @@ class Openings:
         known = {year for year, _ in self._rows(fleet, closed=True)}
         # A row that is overdue has a warning already, which names its file.
         for series in layout.stock.running:
-            known |= set(
-                series.overdue if series.role == Role.CATCH and series.gear == fleet else ()
-            )
+            if series.role == Role.CATCH and series.gear == fleet:
+                known |= set(series.overdue)
         gaps = self._gaps(fleet)
         if f:
             unknown = set(range(openings[0][0], layout.years[-1])) - known
@@ -148,10 +163,9 @@ class Openings:
     def _gaps(self, fleet: str) -> dict[int, str]:
         """Years whose catch has a row and no value, with the reason."""
         found: dict[int, str] = {}
-        for name, data in self.layout.spec.data.items():
-            if data.series and data.catch and data.of == fleet:
-                gaps = self.layout.stock.series(f"model.data.{name}.series").gaps
-                found |= {year: why for year, why in gaps.items() if why != CLOSED}
+        for name in self._catches(fleet):
+            gaps = self.layout.stock.series(f"model.data.{name}.series").gaps
+            found |= {year: why for year, why in gaps.items() if why != CLOSED}
         return found
 
 
@@ -160,10 +174,12 @@ def gears(value: Values, layout: Layout, openings: Openings) -> dict[str, Gear]:
     found = {name: _fleet(name, value, layout, openings) for name in layout.spec.fleets}
     for name, survey in layout.spec.surveys.items():
         if other := survey.fleet or survey.selectivity_of:
-            found[name] = Gear(found[other].selectivity, found[other].retention, 0.0, 0.0)
+            found[name] = Gear(
+                found[other].selectivity, found[other].retention, kept=0.0, lethal=0.0
+            )
         else:
             retention = _by_sex(name, "retention", value, layout)
-            found[name] = Gear(_selectivity(name, value, layout), retention, 0.0, 0.0)
+            found[name] = Gear(_selectivity(name, value, layout), retention, kept=0.0, lethal=0.0)
     return found
 
 
@@ -195,11 +211,9 @@ def _by_sex(name: str, kind: str, value: Values, layout: Layout) -> Array:
             return np.zeros((1, 1))
         if name in seen:
             raise SpecError(place, "these curves are the same as each other. Give one a form.")
-        return (
-            of(spec.same_as, sex, (*seen, name))
-            if spec.same_as
-            else curve(spec, value, layout, place)
-        )
+        if spec.same_as:
+            return of(spec.same_as, sex, (*seen, name))
+        return curve(spec, value, layout, place)
 
     curves = [of(name, sex, ()) for sex in layout.sexes]
     same = all(each is curves[0] for each in curves)
@@ -207,50 +221,49 @@ def _by_sex(name: str, kind: str, value: Values, layout: Layout) -> Array:
 
 
 def _selectivity(name: str, value: Values, layout: Layout) -> Array:
-    selectivity, seen = _by_sex(name, "selectivity", value, layout), [name]
+    selectivity = _by_sex(name, "selectivity", value, layout)
+    seen = [name]
     gear: Fleet | Survey = layout.spec.gears[name]
     while outer := gear.within:
         if outer in seen:
             raise SpecError("model", f"the gear '{outer}' is within itself. Remove one 'within'.")
         selectivity = selectivity * _by_sex(outer, "selectivity", value, layout)
-        seen, gear = [*seen, outer], layout.spec.gears[outer]
+        seen.append(outer)
+        gear = layout.spec.gears[outer]
     return selectivity
 
 
 def _fleet(name: str, value: Values, layout: Layout, openings: Openings) -> Gear:
-    fleet, faults = layout.spec.fleets[name], layout.faults
+    fleet = layout.spec.fleets[name]
     selectivity = _selectivity(name, value, layout)
     if set(layout.sexes) - set(fleet.sexes):
         selectivity = selectivity * layout.of_sex(*fleet.sexes)
     retention = _by_sex(name, "retention", value, layout)
-    kept = (
-        retention * layout.of_sex(*fleet.keeps)
-        if set(layout.sexes) - set(fleet.keeps)
-        else retention
-    )
+    kept = retention
+    if set(layout.sexes) - set(fleet.keeps):
+        kept = retention * layout.of_sex(*fleet.keeps)
     handling = np.array([fleet.handling_mortality])
     if fleet.handling_mortality_by_year:
         key = f"model.fleets.{name}.handling_mortality_by_year"
         if (handling := layout.held(key)[:, 0]).max() > 1:
             raise SpecError(key, "each value must be from 0 to 1.")
-    if faults.no_handling_mortality_in_closed_years and fleet.log_f:
+    if layout.faults.no_handling_mortality_in_closed_years and fleet.log_f:
         handling = handling * np.isin(layout.years, [year for year, _ in openings.of[name]])
-    whole = (
-        fleet.availability.fixed
-        and fleet.availability.start == [1]
-        and not fleet.availability.changes
-    )
+    lethal = lethal_share(selectivity, kept, by_year(handling))
+    if fleet.log_f:
+        f = _with_effort(estimated_f(name, value, layout, openings), name, layout)
+    else:
+        f = _pulse_f(name, value, layout)
+    given = fleet.availability
+    is_held = given.fixed and not value.parameters.of(given).in_vector
+    all_available = is_held and given.start == [1] and not given.changes
     return Gear(
-        selectivity,
-        retention if faults.retention_of_sexes_not_kept else kept,
-        kept,
-        selectivity * (kept + (1 - kept) * by_year(handling)),
-        _with_effort(estimated_f(name, value, layout, openings), name, layout)
-        if fleet.log_f
-        else _pulse_f(name, value, layout),
-        None
-        if whole and not value.parameters.of(fleet.availability).in_vector
-        else by_year(value(fleet.availability)),
+        selectivity=selectivity,
+        retention=retention if layout.faults.retention_of_sexes_not_kept else kept,
+        kept=kept,
+        lethal=lethal,
+        f=f,
+        availability=None if all_available else by_year(value(given)),
         handling=by_year(handling),
     )
 
@@ -264,11 +277,12 @@ def _pulse_f(name: str, value: Values, layout: Layout) -> dict[int, Array]:
 
 def estimated_f(name: str, value: Values, layout: Layout, openings: Openings) -> dict[int, Array]:
     """By season, as the parameters give it. An opening with no deviation has the mean."""
-    spec, found = layout.spec.fleets[name].log_f, {}
+    spec = layout.spec.fleets[name].log_f
     assert spec
+    found = {}
 
-    def spread(parameter: object, each: list[Opening], season: int) -> Array:
-        slot = value.parameters.of(parameter)  # type: ignore[arg-type]
+    def spread(parameter: Parameter | None, each: list[Opening], season: int) -> Array:
+        slot = value.parameters.of(parameter)
         if len(slot.labels) != len(each):
             raise SpecError(slot.key, "this has a value for each row of catch. Remove its years.")
         at = {year: p for (year, s), p in zip(each, slot.positions, strict=True) if s == season}
@@ -280,7 +294,7 @@ def estimated_f(name: str, value: Values, layout: Layout, openings: Openings) ->
         if "female" in layout.sexes:
             own = spread(spec.female_deviations, openings.of_females[name], season)
             logs = logs + by_year(value(spec.female_offset) + own) * layout.of_sex("female")
-        found[season] = space(logs).exp(logs) * by_year(fished)
+        found[season] = exp(logs) * by_year(fished)
     return found
 
 
@@ -288,13 +302,16 @@ def _with_effort(f: dict[int, Array], fleet: str, layout: Layout) -> dict[int, A
     """In a year with effort and no catch, F is that effort x (ΣF / Σeffort) of other years."""
     if layout.conventions.f_from_effort != "mean-ratio":
         return f
-    found, past = dict(f), layout.years[:-1]
+    found = dict(f)
+    past = layout.years[:-1]
     for name, data in layout.spec.data.items():
         if data.of != fleet or not data.effort:
             continue
-        key, season = f"model.data.{name}", layout.season_of(data)
-        catch, given = (layout.stock.series(f"{key}.{x}").values for x in ("series", "effort"))
-        effort = np.array([given.get(year, 0.0) * (year in past) for year in layout.years])
+        key = f"model.data.{name}"
+        season = layout.season_of(data)
+        catch = layout.stock.series(f"{key}.series").values
+        given = layout.stock.series(f"{key}.effort").values
+        effort = np.array([given.get(year, 0.0) if year in past else 0.0 for year in layout.years])
         unknown = (effort > 0) & np.array([catch.get(year) == 0 for year in layout.years])
         if not unknown.any():
             continue
@@ -317,7 +334,8 @@ def needed_rate(catch: Array, exploitable: Array) -> Array:
 
 def capped(rate: Array) -> Array:
     """A harvest rate bent smoothly to stay under 1, so that abundance stays positive."""
-    room, excess = 1 - LARGEST_HARVEST_RATE, space(rate).maximum(rate - LARGEST_HARVEST_RATE, 0)
+    room = 1 - LARGEST_HARVEST_RATE
+    excess = space(rate).maximum(rate - LARGEST_HARVEST_RATE, 0)
     return rate - excess + room * excess / (room + excess)
 
 

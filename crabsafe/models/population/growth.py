@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from crabsafe.inputs.spec.schema.population import Growth
-from crabsafe.models.backend import Array, fold, shares, space, special
+from crabsafe.models.backend import Array, exp, fold, shares, space, special
 from crabsafe.models.parameters import Positions, Values
-from crabsafe.models.population.curves import by_pattern, parameters_of
+from crabsafe.models.population.curves import Columns, by_pattern, parameters_of
 from crabsafe.models.population.layout import Layout
 from crabsafe.series import Floats
 
@@ -19,6 +19,11 @@ _NEVER = -1e30  # the logarithm of a move that can't happen
 _quadrature = cache(np.polynomial.legendre.leggauss)  # nodes and weights
 
 
+def gamma_log_density(x: Floats, shape: Array, scale: Array) -> Array:
+    """(shape - 1) ln x - x / scale: the logarithm of a gamma's density, less its constant."""
+    return (shape - 1) * np.log(x) - x / scale
+
+
 def gamma_density(length: Floats, width: float, increment: Array, scale: Array) -> Array:
     """The gamma's density at each bin, measured from the first bin's lower edge (Szuwalski 2015).
 
@@ -27,9 +32,7 @@ def gamma_density(length: Floats, width: float, increment: Array, scale: Array) 
     distance = length - length[:, None] + width / 2
     possible = distance > 0
     shape = (increment + width / 2) / scale
-    logs = (shape[..., None] - 1) * np.log(np.where(possible, distance, 1)) - distance / scale[
-        ..., None
-    ]
+    logs = gamma_log_density(np.where(possible, distance, 1), shape[..., None], scale[..., None])
     return shares(space(logs).where(possible, logs, _NEVER))
 
 
@@ -40,16 +43,15 @@ def gamma_integrated(length: Floats, width: float, increment: Array, scale: Arra
     """
     offset = (length - length[:, None])[..., None]
     nodes, weights = _quadrature(_NODES)
-    nodes, weights = (nodes + 1) / 2, weights / 2
+    nodes = (nodes + 1) / 2  # from 0 to 1
     # In a crab's own bin the nodes crowd towards zero, where the density may be infinite.
     own = np.abs(offset) < width / 2
     at = np.where(own, width / 2 * nodes**4, np.abs(offset) + width * (nodes - 0.5))
-    logs = np.log(width * weights * np.where(own, 2 * nodes**3, 1)) + np.where(
-        offset < -width / 2, _NEVER, 0
-    )
+    weights = width * (weights / 2) * np.where(own, 2 * nodes**3, 1)
+    logs = np.log(weights) + np.where(offset < -width / 2, _NEVER, 0)  # no crab shrinks
     shape = space(increment).maximum(increment, 1e-3) / scale
     logs = logs + (shape[..., None, None] - 1) * np.log(at) - at / scale[..., None, None]
-    return shares(logs.reshape(*logs.shape[:-2], -1)).reshape(logs.shape).sum(axis=-1)
+    return pooled_shares(logs)
 
 
 def gamma_between(edges: Floats, shape: Array, scale: Array, nodes: int = _NODES) -> Array:
@@ -80,32 +82,38 @@ def gamma_size(length: Floats, edges: Floats, increment: Array, scale: Array) ->
 
 def gamma_increment(length: Floats, edges: Floats, increment: Array, scale: Array) -> Array:
     """The increment from the midpoint is gamma, and the last bin takes the overflow. All in mm."""
-    xp, n = space(increment, scale), len(length)
-    shape, scale = xp.maximum(increment, 1e-3) / scale, scale * np.ones(n)
-    log_gamma, reach = special(shape).gammaln(shape), np.maximum(edges - length[:, None], 0)
+    xp = space(increment, scale)
+    n = len(length)
+    shape = xp.maximum(increment, 1e-3) / scale
+    scale = scale * np.ones(n)
+    log_gamma = special(shape).gammaln(shape)
     # The density may be infinite at 0, so a crab's own bin is taken by its series.
-    x = (edges[1:] - length) / scale
+    own = _gamma_below((edges[1:] - length) / scale, shape, log_gamma)
+    reach = np.maximum(edges - length[:, None], 0)
+    logs = gamma_between(reach, shape, scale, _INCREMENT_NODES)
+    logs = logs - (log_gamma + shape * xp.log(scale))[..., None, None]
+    to_larger_bins = xp.exp(logs).sum(axis=-1) * (1 - np.tri(n))
+    moved = (to_larger_bins + own[..., None] * np.eye(n)) * (np.arange(n) < n - 1)
+    to_last_bin = xp.maximum(1 - moved.sum(axis=-1, keepdims=True), 0)
+    return moved + to_last_bin * np.eye(n)[-1]
+
+
+def _gamma_below(x: Array, shape: Array, log_gamma: Array) -> Array:
+    """P(shape, x) = x^shape e^-x / Γ(shape + 1) x (1 + x / (shape + 1) x (1 + ...))."""
+    xp = space(x, shape)
     near = xp.minimum(x, shape + _TERMS / 3)
-    series = fold(
-        lambda rest, k: 1 + near / (shape + k) * rest, 1 + 0 * near, np.arange(_TERMS, 0.0, -1)
-    )
-    own = xp.where(x > near, 1, series * xp.exp(shape * xp.log(near) - near - log_gamma) / shape)
-    logs = (
-        gamma_between(reach, shape, scale, _INCREMENT_NODES)
-        - (log_gamma + shape * xp.log(scale))[..., None, None]
-    )
-    moved = xp.exp(logs).sum(axis=-1) * (1 - np.tri(n)) + own[..., None] * np.eye(n)
-    moved = moved * (np.arange(n) < n - 1)
-    return moved + xp.maximum(1 - moved.sum(axis=-1, keepdims=True), 0) * np.eye(n)[-1]
+    terms = np.arange(_TERMS, 0.0, -1)
+    series = fold(lambda rest, k: 1 + near / (shape + k) * rest, 1 + 0 * near, terms)
+    return xp.where(x > near, 1, series * xp.exp(shape * xp.log(near) - near - log_gamma) / shape)
 
 
 def normal(length: Floats, edges: Floats, increment: Array, sd: Array) -> Array:
     """The length after the molt is normal. Crab that would shrink stay in their bin. All in mm."""
     n = len(length)
     scores = (edges[1:] - (length + increment)[..., None]) / sd[..., None]
-    inner = (np.arange(n) < n - 1) * (1 - np.tri(n, k=-1))
-    below = special(scores).ndtr(scores) * inner + np.eye(n)[-1]
-    return below @ (np.eye(n) - np.eye(n, k=1))
+    inner = (np.arange(n) < n - 1) * (1 - np.tri(n, k=-1))  # the upper edges that a crab can pass
+    below_edge = special(scores).ndtr(scores) * inner + np.eye(n)[-1]
+    return below_edge @ (np.eye(n) - np.eye(n, k=1))  # each, less that of the edge before
 
 
 def within_reach(matrices: Array, most_bins: int, overflow: str) -> Array:
@@ -113,31 +121,30 @@ def within_reach(matrices: Array, most_bins: int, overflow: str) -> Array:
     n = matrices.shape[-1]
     reached = matrices * np.tri(n, k=most_bins)
     kept = reached.sum(axis=-1, keepdims=True)
-    return (
-        reached / kept if overflow == "dropped" else reached + (1 - kept) * np.eye(n, k=most_bins)
-    )
+    if overflow == "dropped":
+        return reached / kept
+    return reached + (1 - kept) * np.eye(n, k=most_bins)
 
 
-def mean_increment(spec: Growth, of: Any, length: Floats) -> Array:
-    """mm. of: from parameters to their columns."""
-    if spec.a:
+def mean_increment(spec: Growth, of: Columns, length: Floats) -> Array:
+    """The mean length after the molt, less that before it, in mm."""
+    if spec.a:  # after = a + b x before
         return of(spec.a) + (of(spec.b) - 1) * length
     if spec.intercept:
         return of(spec.intercept) - of(spec.decline) * length
     if spec.increments:
         return of(*spec.increments)
-    if spec.through:
+    if spec.through:  # a power of the length before, through two points
         (x0, y0), (x1, y1) = ((of(point.before), of(point.after)) for point in spec.through)
         xp = space(x0, y0, x1, y1)
-        return y0 * xp.exp(xp.log(y1 / y0) / xp.log(x1 / x0) * xp.log(length / x0)) - length
-    logs = of(spec.log_a) + of(spec.exponent) * np.log(length)
-    return space(logs).exp(logs) - length
+        exponent = xp.log(y1 / y0) / xp.log(x1 / x0)
+        return y0 * xp.exp(exponent * xp.log(length / x0)) - length
+    return exp(of(spec.log_a) + of(spec.exponent) * np.log(length)) - length
 
 
-def spread(spec: Growth, of: Any) -> Array:
-    if spec.scale:
-        return of(spec.scale)
-    return space(logged := of(spec.log_scale)).exp(logged)
+def spread(spec: Growth, of: Columns) -> Array:
+    """The gamma's scale, or the normal's SD, in mm."""
+    return of(spec.scale) if spec.scale else exp(of(spec.log_scale))
 
 
 def growth_matrices(
@@ -158,10 +165,11 @@ def growth_matrices(
     def of(*each: Any) -> Array:
         return value.columns(each, years)
 
-    length, edges = layout.length[:bins], layout.edges[: bins + 1]
-    increment, scale = mean_increment(spec, of, layout.length)[..., :bins], spread(spec, of)
-    extent = length[1] - length[0] if spec.form in ("gamma", "integrated-gamma") else edges
-    matrices = _FORMS[spec.form](length, extent, increment, scale)
+    length = layout.length[:bins]
+    increment = mean_increment(spec, of, layout.length)[..., :bins]
+    takes_width = spec.form in ("gamma", "integrated-gamma")
+    extent = length[1] - length[0] if takes_width else layout.edges[: bins + 1]
+    matrices = _FORMS[spec.form](length, extent, increment, spread(spec, of))
     if spec.most_bins:
         matrices = within_reach(matrices, spec.most_bins, spec.overflow)
     if spare := len(layout.length) - bins:

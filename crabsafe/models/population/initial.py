@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.models.backend import Array, space, stack
+from crabsafe.models.backend import Array, exp, stack
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.equilibrium import equilibrium
 from crabsafe.models.population.layout import Layout
@@ -17,8 +17,9 @@ _FORGOTTEN = 25  # M x years, after which the state that a run began from no lon
 
 def years_to_run(layout: Layout, less: int = 0) -> int | None:
     """How long an equilibrium is run for, if that differs from solving for it."""
-    years, usual = layout.conventions.equilibrium_years, layout.stock.spec.natural_mortality
-    return years - less if years and years * min(usual.start or [0]) < _FORGOTTEN else None
+    years = layout.conventions.equilibrium_years
+    lowest_m = min(layout.stock.spec.natural_mortality.start or [0])
+    return years - less if years and years * lowest_m < _FORGOTTEN else None
 
 
 def log_numbers(value: Values, layout: Layout) -> Array:
@@ -38,17 +39,17 @@ def initial_numbers(rates: Rates, value: Values, layout: Layout) -> tuple[Array,
             value.elements(sex.initial_numbers) if sex.initial_numbers else empty
             for sex in layout.spec.sexes.values()
         ]
-        numbers = stack(each, -2)[..., None, :] * np.eye(layout.shape[1])[-1][:, None]
+        numbers = layout.as_immature(stack(each, -2))
         return numbers, numbers * (1 - rates.molt.molting[..., 0, :, :, :])
     if spec.state == "empty":
         return np.zeros(layout.shape), np.zeros(layout.shape)
     if spec.state == "unfished":
         return _unfished(rates, value, layout)
     logs = log_numbers(value, layout)
-    numbers = space(logs).exp(logs)
+    numbers = exp(logs)
     if spec.log_total:
         total = value.elements(spec.log_total)[..., None]
-        numbers = space(total).exp(total) * numbers / numbers.sum(axis=(-2, -1), keepdims=True)
+        numbers = exp(total) * numbers / numbers.sum(axis=(-2, -1), keepdims=True)
 
     def summed(*shells: str) -> Array:
         among = [
@@ -64,17 +65,17 @@ def _unfished(rates: Rates, value: Values, layout: Layout) -> tuple[Array, Array
     def first(array: Any) -> Any:
         return array[..., :1, :, :, :]
 
-    spec, recruitment = layout.spec.initial, layout.spec.recruitment
+    spec = layout.spec.initial
     assert spec
+    recruitment = layout.spec.recruitment
     if logged := spec.log_recruits or recruitment.log_numbers:
-        each = space(logs := value(logged)[..., :1, None]).exp(logs)
-    else:
+        each = exp(value(logged)[..., :1, None])
+    else:  # the first year that has recruits is the second
         each = value(recruitment.numbers)[..., 1:2, None]
     each = each * sex_shares(value, layout)[..., :1, :]
     if layout.faults.half_recruits_at_unfished_start:
         each = each / len(layout.sexes)
     recruits = each[..., None, None] * first(recruit_shares(value, layout))
     steady = equilibrium(over_years(rates, first, recruits=recruits), years_to_run(layout))
-    return steady.numbers[..., 0, :, :, :], (steady.resting * steady.rates.after_molt)[
-        ..., 0, :, :, :
-    ]
+    old_shell = steady.resting * steady.rates.after_molt
+    return steady.numbers[..., 0, :, :, :], old_shell[..., 0, :, :, :]

@@ -10,9 +10,10 @@ import numpy as np
 from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.fishing import Component
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
-from crabsafe.inputs.spec.schema.population import Sex
+from crabsafe.inputs.spec.schema.population import Initial, Sex
 from crabsafe.models.backend import Array
 from crabsafe.models.population.year_rules import YearRules
 from crabsafe.seasons import span
@@ -41,9 +42,10 @@ class Layout:
     """Its last year is the spec's season, which has a survey but no fishery yet."""
 
     def __init__(self, stock: Stock[SizeStructuredSpec]) -> None:
-        self.stock, self.spec = stock, stock.spec.model
-        spec = self.spec
-        self.faults, self.conventions = spec.faults, spec.conventions
+        self.stock = stock
+        self.spec = spec = stock.spec.model
+        self.faults = spec.faults
+        self.conventions = spec.conventions
         self.rules = YearRules.of(spec)
         self.warnings: list[Caution] = []
         self.years = range(spec.first_year.year, stock.spec.season.year + 1)
@@ -57,6 +59,7 @@ class Layout:
         self.bins = list(spec.stages or (f"{x:g}" for x in self.length))
         self.shape = (len(self.sexes), len(spec.maturities), len(self.length))
         self._check_sizes()
+        self._warn_of_shared_curves()
         self.weight = self._weights()  # t, of one unit of the model's numbers
         self.calendar = self._calendar()
 
@@ -66,6 +69,10 @@ class Layout:
     def of_sex(self, *names: str) -> Floats:
         """1 for each of these sexes and 0 for the other, by sex, maturity and bin."""
         return np.array([[[float(sex in names)]] for sex in self.sexes])
+
+    def as_immature(self, crab: Array) -> Array:
+        """From crab by sex and bin, with an axis of maturity. The immature are its last."""
+        return crab[..., None, :] * np.eye(self.shape[1])[-1][:, None]
 
     @property
     def males(self) -> Floats:
@@ -146,11 +153,9 @@ class Layout:
         assert spec.timing
         times = self._fishery_time() if fishery_time is None else np.array([fishery_time])
         table = np.zeros((len(times), self.calendar.count))
-        table[:, 0], table[:, -2], table[:, -1] = (
-            times,
-            spec.timing.mating - times,
-            1 - spec.timing.mating,
-        )
+        table[:, 0] = times  # until the fishery
+        table[:, -2] = spec.timing.mating - times
+        table[:, -1] = 1 - spec.timing.mating
         return table
 
     def _fishery_time(self) -> Floats:
@@ -167,23 +172,27 @@ class Layout:
     def _calendar(self) -> Calendar:
         if seasons := self.spec.seasons:
             at = seasons.names.index
-            events = map(at, (seasons.growth, seasons.recruitment, seasons.mating))
-            return Calendar(len(seasons.names), frozenset(map(at, seasons.instantaneous)), *events)
+            return Calendar(
+                count=len(seasons.names),
+                pulses=frozenset(map(at, seasons.instantaneous)),
+                growth=at(seasons.growth),
+                recruitment=at(seasons.recruitment),
+                mating=at(seasons.mating),
+            )
         # The wait for the fishery, a pulse for each fleet, the wait for mating, and the rest.
         assert self.spec.timing
         fleets = len(self.spec.fleets)
-        molt = fleets if self.spec.timing.growth == "after-fishery" else fleets + 2
-        return Calendar(fleets + 3, frozenset(range(1, fleets + 1)), molt, molt, fleets + 2)
+        last = fleets + 2
+        molt = fleets if self.spec.timing.growth == "after-fishery" else last
+        pulses = frozenset(range(1, fleets + 1))
+        return Calendar(count=last + 1, pulses=pulses, growth=molt, recruitment=molt, mating=last)
 
     def _weights(self) -> Floats:
         tables = []
         for name, sex in self.spec.sexes.items():
             for maturity in self.spec.maturities:
-                key = (
-                    "immature_weight"
-                    if maturity == "immature" and sex.immature_weight
-                    else "weight"
-                )
+                has_its_own = maturity == "immature" and sex.immature_weight
+                key = "immature_weight" if has_its_own else "weight"
                 given = getattr(sex, key)
                 if not given.unit:
                     tables.append(weight_at_length(self.length, given.a, given.b)[None])
@@ -194,20 +203,27 @@ class Layout:
         weights = np.stack(np.broadcast_arrays(*tables), 1).reshape(-1, *self.shape)
         return weights * self.spec.numbers_unit.size
 
+    def _warn_of_shared_curves(self) -> None:
+        finding = "only a gear's curve can be the same as another, so this is 1 at every length."
+        curves = [*walk(self.spec.sexes, "model.sexes"), *walk(self.spec.legal, "model.legal")]
+        for key, block in curves:
+            if isinstance(block, CurveSpec) and block.same_as:
+                advice = "Give it a form, whose parameters may be the same as others."
+                self.warnings.append(Caution("unused-setting", finding, key, advice=advice))
+
     def _check_sizes(self) -> None:
         n = len(self.length)
         for place, block in walk(self.spec, "model"):
-            values, matrix = getattr(block, "values", None), getattr(block, "matrix", None)
-            if isinstance(values, list) and len(values) not in (1, n):
-                raise SpecError(place, f"give one value, or one for each of the {n} bins.")
-            if matrix and {len(matrix), *map(len, matrix)} != {n}:
-                raise SpecError(place, f"'matrix' must have {n} rows of {n} values.")
-            each = (
-                [getattr(block, "increments", None), *getattr(block, "log_numbers", {}).values()]
-                if place == "model.initial" or place.endswith(".growth")
-                else []
-            )
-            each += [getattr(block, "by_bin", None)] if place.endswith("weight") else []
-            most = [getattr(block, key, None) or () for key in ("by_bin", "first_bins")]
-            if any(isinstance(x, list) and len(x) != n for x in each) or max(map(len, most)) > n:
+            if isinstance(block, CurveSpec):
+                if block.values and len(block.values) not in (1, n):
+                    raise SpecError(place, f"give one value, or one for each of the {n} bins.")
+                wrong = max(len(block.by_bin or ()), len(block.first_bins)) > n
+            else:
+                matrix = getattr(block, "matrix", None)
+                if matrix and {len(matrix), *map(len, matrix)} != {n}:
+                    raise SpecError(place, f"'matrix' must have {n} rows of {n} values.")
+                by_bin = [getattr(block, key, None) for key in ("increments", "by_bin")]
+                by_bin += block.log_numbers.values() if isinstance(block, Initial) else ()
+                wrong = any(isinstance(each, list) and len(each) != n for each in by_bin)
+            if wrong:
                 raise SpecError(place, f"give one value for each of the {n} bins.")

@@ -40,8 +40,8 @@ def share_of_group(group: CrabGroup, value: Values, layout: Layout) -> Array:
 
 def share_in_mmb(value: Values, layout: Layout) -> Array:
     """Of each crab's weight. Where maturity is a state, the immature count for nothing."""
-    shares = [
-        [[usual if sex.share_in_mmb is None else sex.share_in_mmb]]
-        for usual, sex in zip(layout.males.ravel(), layout.spec.sexes.values(), strict=True)
-    ]
+    shares = layout.males.copy()
+    for i, sex in enumerate(layout.spec.sexes.values()):
+        if sex.share_in_mmb is not None:
+            shares[i] = sex.share_in_mmb
     return maturity_curves(value, layout) * (shares * _mature_states(layout))

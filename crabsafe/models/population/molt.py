@@ -11,7 +11,9 @@ from crabsafe.models.population.curves import curve
 from crabsafe.models.population.growth import growth_by_year
 from crabsafe.models.population.layout import Layout
 
+# By maturity: the mature, and then the immature.
 _IMMATURE_TO_MATURE = np.array([[1.0], [-1.0]])
+_ONLY_IMMATURE = np.array([[0.0], [1.0]])
 
 
 def _matured(crab: Array, maturing: Array) -> Array:
@@ -43,22 +45,19 @@ class Molt:
         spec = layout.spec
 
         def by_sex(key: str) -> Array:
-            like = [
-                "male" if key == "molting" and sex.molts_like_males else name
-                for name, sex in spec.sexes.items()
-            ]
-            curves = [
-                curve(getattr(spec.sexes[name], key), value, layout, f"model.sexes.{name}.{key}")
-                for name in like
-            ]
+            curves = []
+            for name, sex in spec.sexes.items():
+                like = "male" if key == "molting" and sex.molts_like_males else name
+                own = getattr(layout.sex(like), key)
+                curves.append(curve(own, value, layout, f"model.sexes.{like}.{key}"))
             return stack(curves, -2)[..., None, :]
 
         molting = by_sex("molting")
         return cls(
-            molting * np.array([[0.0], [1.0]]) if spec.terminal_molt else molting,
-            stack([growth_by_year(sex, value, layout) for sex in spec.sexes], -3),
-            by_sex("maturing") if len(spec.maturities) > 1 else None,
-            spec.maturing_by == "length-before-molt",
+            molting=molting * _ONLY_IMMATURE if spec.terminal_molt else molting,
+            growth=stack([growth_by_year(sex, value, layout) for sex in spec.sexes], -3),
+            maturing=by_sex("maturing") if len(spec.maturities) > 1 else None,
+            matures_first=spec.maturing_by == "length-before-molt",
         )
 
     def after(self, numbers: Array) -> Array:

@@ -13,15 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.models.backend import Array, each_year, space
-from crabsafe.models.population.fishing import Gear, capped, needed_rate
+from crabsafe.models.backend import Array, each_year, exp, space
+from crabsafe.models.population.fishing import Gear, Part, capped, needed_rate
 from crabsafe.models.population.layout import Calendar, by_year
 from crabsafe.models.population.molt import Molt, arrivals
 
 CRAB = (-3, -2, -1)  # the axes of sex, maturity and bin
 _YEAR = -4
-
-
 _ONE = np.ones((1, 1, 1, 1))
 
 
@@ -70,8 +68,8 @@ class Rates:
         return self.natural_mortality * by_year(share if differs_by_year else share[:1])
 
     @_worked_out_once
-    def fishing(self, season: int, part: str) -> Array:
-        """The rate at which all fleets catch crab (Σc, part 'total') or kill them (Σd, 'dead')."""
+    def fishing(self, season: int, part: Part) -> Array:
+        """The rate at which all fleets catch crab (Σc, the total) or kill them (Σd, the dead)."""
         rates = [gear.f[season] * gear.selects(part) for gear in self.fleets_in(season)]
         return sum(rates[1:], rates[0]) if rates else 0.0
 
@@ -83,7 +81,7 @@ class Rates:
         by_capture = season in self.calendar.pulses
         if swapped:
             by_capture = not by_capture
-        fishing = self.fishing(season, "total" if by_capture else "dead")
+        fishing = self.fishing(season, Part.TOTAL if by_capture else Part.DEAD)
         return self.natural(season, season + 1) + fishing
 
     @_worked_out_once
@@ -111,16 +109,17 @@ class Rates:
         death_rate = self.natural(start, stop)
         for season in fished:
             if season not in pulses:
-                death_rate = death_rate + self.fishing(season, "dead")
-        survivors = space(death_rate).exp(-death_rate)
+                death_rate = death_rate + self.fishing(season, Part.DEAD)
+        survivors = exp(-death_rate)
         for season in pulses:
-            killed = self.fishing(season, "dead") * self.exposure(season, False)
+            killed = self.fishing(season, Part.DEAD) * self.exposure(season, False)
             survivors = survivors * (1 - killed)
         return survivors
 
     def advance(self, numbers: Array, start: int, stop: int) -> Array:
         """Numbers at the start of season `stop`, from those at the start of an earlier one."""
-        molted, recruited = self.calendar.growth + 1, self.calendar.recruitment + 1
+        molted = self.calendar.growth + 1
+        recruited = self.calendar.recruitment + 1
         events = sorted(end for end in {molted, recruited, stop} if start < end <= stop)
         for begin, end in pairwise([start, *events]):
             numbers = numbers * self.survival(begin, end)
@@ -166,7 +165,7 @@ class Population:
         """Numbers at the start of a season."""
         return self.rates.advance(self.numbers, 0, season)
 
-    def catch(self, fleet: str, part: str, swapped: bool = False) -> Array:
+    def catch(self, fleet: str, part: Part, swapped: bool = False) -> Array:
         """Numbers in one part of a fleet's catch: N x F x s x (1 - exp(-Z)) / Z, in all."""
         gear = self.rates.gears[fleet]
         if_all_selected = 0 * self.numbers
@@ -190,20 +189,22 @@ class Population:
 
         The available ones are ν x s x N x exp(-m x M), less those that were landed.
         """
-        rates, mating = self.rates, self.rates.calendar.mating
+        rates = self.rates
+        mating = rates.calendar.mating
         if rates.vulnerable is not None:
             return rates.vulnerable * self.at(mating)
         if rates.available is None:
             return self.at(mating)
         death_rate = rates.natural(0, mating)
-        unfished = rates.available * self.numbers * space(death_rate).exp(-death_rate)
+        unfished = rates.available * self.numbers * exp(-death_rate)
         fleets = [name for name, gear in rates.gears.items() if gear.f]
-        return unfished - sum(self.catch(name, "landed") for name in fleets)
+        return unfished - sum(self.catch(name, Part.LANDED) for name in fleets)
 
     @cached_property
     def resting(self) -> Array:
         """Crab that don't molt, just after the others do."""
-        rates, growth = self.rates, self.rates.calendar.growth
+        rates = self.rates
+        growth = rates.calendar.growth
         return self.at(growth) * rates.survival(growth, growth + 1) * (1 - rates.molt.molting)
 
     def old_shell(self, season: int) -> Array:
@@ -211,7 +212,8 @@ class Population:
 
         No rate depends on the shell, so it needs no place in the state.
         """
-        rates, molts = self.rates, self.rates.calendar.growth + 1
+        rates = self.rates
+        molts = rates.calendar.growth + 1
         if season >= molts:
             return self.resting * rates.survival(molts, season)
         # Before the molt, they are those that rested last year.
@@ -269,12 +271,12 @@ def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> 
         return Population(rates, each_year(step, initial, yearly, years))
 
     name, gear = next(iter(rates.gears.items()))
-    exploitable = gear.selects("landed") * rates.survival(0, 1)
+    exploitable = gear.selects(Part.LANDED) * rates.survival(0, 1)
     yearly = [known_catch, exploitable, gear.lethal, *yearly]
     numbers = each_year(partial(next_year_after_catch, step), initial, yearly, years)
     rate = needed_rate(known_catch, numbers * exploitable)
     gears = rates.gears | {name: replace(gear, f={1: capped(rate)}, known=True)}
-    return Population(replace(rates, gears=gears), numbers, None, rate[..., 0, 0, 0])
+    return Population(replace(rates, gears=gears), numbers, needed_rate=rate[..., 0, 0, 0])
 
 
 def over_years(rates: Rates, pick: Callable[[Array], Array], **changes: Any) -> Rates:

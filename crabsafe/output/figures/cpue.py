@@ -1,6 +1,7 @@
 """A standardized CPUE: its index, how each term moves it, and its residuals."""
 
 from collections.abc import Sequence
+from math import ceil
 from statistics import NormalDist
 from typing import Any
 
@@ -70,7 +71,7 @@ def cpue_figures(
             "cpue-influence",
             "The index before (dashed) and after each term is added.",
             steps,
-            2.0 * max(-(-(len(influence[0]) - 2) // 2), 1),
+            2.0 * max(ceil((len(influence[0]) - 2) / 2), 1),
         ),
     ]
     caption = "Deviance residuals against the normal, and by fitted value."

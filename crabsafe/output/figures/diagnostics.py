@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from functools import partial
+from math import ceil
 from statistics import NormalDist
 from typing import Any
 
@@ -108,7 +109,7 @@ def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | N
 def _pages(name: str, caption: str, found: Sequence[Any], draw: Any) -> list[Figure]:
     """A panel for each, and at most twelve to a figure."""
     return [
-        Figure(name, own, partial(draw, part), 0.4 + 1.8 * -(-len(part) // 3))
+        Figure(name, own, partial(draw, part), 0.4 + 1.8 * ceil(len(part) / 3))
         for own, part in style.pages(caption, found, 12)
     ]
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def fit_figures(result: Assessment) -> list[Figure]:
             "selectivity-and-growth",
             "Selectivity, retention and molting, and the mean growth of a crab that molts.",
             partial(_curves, fit),
-            0.3 + 1.9 * -(-(len(_by_owner(fit)) + 1) // 3),
+            0.3 + 1.9 * ceil((len(_by_owner(fit)) + 1) / 3),
         ),
         *(
             Figure(

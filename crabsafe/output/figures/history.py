@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -105,7 +106,7 @@ def fishing(fit: FitReport) -> Figure:
             style.title(axes, name, 45)
 
     return Figure(
-        "fishing", "Fully selected F on males, by fleet.", draw, 1.8 * -(-len(fit.f) // 2)
+        "fishing", "Fully selected F on males, by fleet.", draw, 1.8 * ceil(len(fit.f) / 2)
     )
 
 
@@ -222,7 +223,7 @@ def sample_sizes(groups: Sequence[SampleSizes]) -> list[Figure]:
         "Each year's effective sample size (McAllister and Ianelli 1997) against its input. They "
         "are equal on the line."
     )
-    height = min(0.4 + 1.8 * -(-len(groups) // 3), style.TALLEST)
+    height = min(0.4 + 1.8 * ceil(len(groups) / 3), style.TALLEST)
     return [Figure("sample-sizes", caption, draw, height)] if groups else []
 
 

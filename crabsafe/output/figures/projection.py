@@ -1,6 +1,7 @@
 """Fan charts of a projection, and its probabilities by year."""
 
 from functools import partial
+from math import ceil
 from typing import Any
 
 from crabsafe.assessment import Assessment
@@ -12,7 +13,7 @@ _PAST_YEARS = 15
 
 
 def projection_figures(result: Assessment, found: Projection) -> list[Figure]:
-    height = 0.7 + 1.8 * -(-len(found.strategies) // 3)
+    height = 0.7 + 1.8 * ceil(len(found.strategies) / 3)
     fan = "under each strategy: the median and its 95% interval."
     return [
         Figure(

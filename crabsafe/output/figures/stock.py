@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -215,7 +216,7 @@ def strata_figures(result: Assessment) -> list[Figure]:
     caption = "The smoother's fit to each series. Bars and bands are 95% intervals."
     parts = [panels[i : i + 12] for i in range(0, len(panels), 12)]
     return [
-        Figure("strata", caption, partial(draw, part), 1.9 * -(-len(part) // 3)) for part in parts
+        Figure("strata", caption, partial(draw, part), 1.9 * ceil(len(part) / 3)) for part in parts
     ]
 
 

@@ -5,6 +5,7 @@ import re
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
+from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -127,7 +128,7 @@ def plain_text(text: str, width: int = 60) -> str:
 
 def panels(canvas: Any, count: int, columns: int, **shared: Any) -> list[Any]:
     columns = min(columns, count)
-    grid = canvas.subplots(-(-count // columns), columns, squeeze=False, **shared).ravel().tolist()
+    grid = canvas.subplots(ceil(count / columns), columns, squeeze=False, **shared).ravel().tolist()
     for spare in grid[count:]:
         spare.remove()
     return grid[:count]
@@ -135,8 +136,8 @@ def panels(canvas: Any, count: int, columns: int, **shared: Any) -> list[Any]:
 
 def pages(caption: str, items: Sequence[Any], most: int) -> list[tuple[str, Sequence[Any]]]:
     """The captions and items of as few figures as will hold them, shared out evenly."""
-    count = -(-len(items) // most)
-    each = -(-len(items) // (count or 1))
+    count = ceil(len(items) / most)
+    each = ceil(len(items) / (count or 1))
     return [
         (f"{caption} Part {i + 1} of {count}." if count > 1 else caption, items[i * each :][:each])
         for i in range(count)

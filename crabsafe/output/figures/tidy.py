@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -99,9 +100,9 @@ def lengths_by_year(name: str, rows: Rows) -> Figure:
     """The years are cells of one panel, since hundreds of panels would take minutes to lay out."""
     years, sizes, observed = _by_year_and_size(rows, "observed")
     predicted = _by_year_and_size(rows, "predicted")[2]
-    columns = min(max(-(-len(years) // _YEARS_A_COLUMN), min(len(years), 4)), _MOST_COLUMNS)
-    down = -(-len(years) // columns)
-    columns = -(-len(years) // down)
+    columns = min(max(ceil(len(years) / _YEARS_A_COLUMN), min(len(years), 4)), _MOST_COLUMNS)
+    down = ceil(len(years) / columns)
+    columns = ceil(len(years) / down)
     # A year of very few crab, all in one bin, would flatten the others.
     peaks = np.maximum(observed, predicted).max(axis=1)
     tallest = min(peaks.max(), 2 * np.median(peaks)) or peaks.max()
@@ -161,7 +162,7 @@ def _paged(
             name,
             own_caption,
             partial(draw, part),
-            0.2 + 1.85 * -(-len(part) // across),
+            0.2 + 1.85 * ceil(len(part) / across),
             data=[row for _, own in part for row in own],
         )
         for own_caption, part in style.pages(caption, series, each)

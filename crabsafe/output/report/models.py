@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -141,7 +142,7 @@ def _curves(fits: Mapping[str, Any]) -> list[Figure]:
 
     caption = "Selectivity, retention and molting in each model, as they were in the last year."
     return [
-        Figure("models-curves", caption, partial(draw, part), 0.4 + 1.9 * -(-len(part) // 3))
+        Figure("models-curves", caption, partial(draw, part), 0.4 + 1.9 * ceil(len(part) / 3))
         for part in (panels[i : i + 12] for i in range(0, len(panels), 12))
     ]
 
@@ -183,6 +184,6 @@ def _fits(fits: Mapping[str, Any]) -> list[Figure]:
             "Each model's fit to the data that they share. Points are the first model's data, "
             "and lengths are for all years together."
         )
-        return Figure("models-fits", caption, draw, 0.4 + 1.9 * -(-len(part) // 3))
+        return Figure("models-fits", caption, draw, 0.4 + 1.9 * ceil(len(part) / 3))
 
     return [figure(panels[i : i + 12]) for i in range(0, len(panels), 12)]

@@ -74,10 +74,15 @@ class CurveSpec(Block):
     one_at: v.Positive | None = None  # a length, in whose bin the curve is scaled to 1
     smoothness: v.NotNegative = 0.0  # weight on a standard normal for the steps of its logarithm
 
+    @property
+    def form(self) -> str:
+        """The key that picks it."""
+        return next(key for key in _FORMS if getattr(self, key) is not None)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         one_of(self, *_FORMS)
-        form = next(key for key in _FORMS if getattr(self, key) is not None)
+        form = self.form
         others = {key for keys in _FORMS.values() for key in keys} - set(_FORMS[form])
         if stray := sorted(key for key in others if getattr(self, key)):
             raise ValueError(
