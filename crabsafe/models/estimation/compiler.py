@@ -17,13 +17,13 @@ os.environ.setdefault(
 
 import jax
 import jax.numpy as jnp
-from jax.experimental.serialize_executable import deserialize_and_load, serialize
 
 __all__ = ["compile_for", "jax", "jnp"]
 
 
 jax.config.update("jax_enable_x64", True)
-jax.config.update("jax_cpu_enable_async_dispatch", False)  # each call is too short to gain by it
+with suppress(AttributeError):  # JAX does not promise to keep this option
+    jax.config.update("jax_cpu_enable_async_dispatch", False)  # no call is long enough to gain
 # For arrays this small, XLA's plainer code generators are as quick, and compile sooner.
 _TUNED: Any = {
     "xla_backend_optimization_level": 2,
@@ -61,18 +61,24 @@ def compile_for(function: Callable[..., Any], *arguments: Any, key: str = "") ->
 
     key: all that the function depends on, to cache it under. With none, nothing is written.
     """
-    shapes = [x.shape for x in jax.tree.leaves(arguments)] if key else None
-    path = cache.path_of((key, shapes, jax.__version__, os.environ["XLA_FLAGS"], _processor()))
-    if key and (stored := cache.fetch(path)):
-        with suppress(Exception):  # whatever it is, compiling again mends it
+    path = None
+    # The cache rests on private parts of NumPy and JAX. Whatever fails there costs only time.
+    with suppress(Exception):
+        from jax.experimental import serialize_executable as executables
+
+        shapes = [x.shape for x in jax.tree.leaves(arguments)]
+        about = (key, shapes, jax.__version__, os.environ["XLA_FLAGS"], _processor())
+        path = cache.path_of(about) if key else None
+        if path and (stored := cache.fetch(path)):
             trees = jax.tree.structure((arguments, {})), jax.tree.structure(0)
-            return deserialize_and_load(stored, *trees, execution_devices=jax.devices()[:1])
+            devices = jax.devices()[:1]
+            return executables.deserialize_and_load(stored, *trees, execution_devices=devices)
     lowered = jax.jit(function).lower(*arguments)
     try:
         compiled = lowered.compile(_TUNED)
     except (jax.errors.JaxRuntimeError, ValueError):
         compiled = lowered.compile(_known_options())
-    if key:
-        with suppress(ValueError, NotImplementedError):
-            cache.keep(path, serialize(compiled)[0])
+    if path:
+        with suppress(Exception):
+            cache.keep(path, executables.serialize(compiled)[0])
     return compiled
