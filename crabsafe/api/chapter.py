@@ -76,6 +76,7 @@ def report(
     from crabsafe.analyses.quantities import Quantities
     from crabsafe.api.results import Answer
     from crabsafe.loading.lookup import stock_here
+    from crabsafe.output.formats.equations import equation_warnings
     from crabsafe.output.report.whole import chapter_view, overview_view
     from crabsafe.output.writer import DOCUMENT_SUFFIXES
 
@@ -112,7 +113,10 @@ def report(
         more, slips = extras(work, results[chosen], last_year), list[Caution]()
         view = partial(chapter_view, results, chosen, quantities, own, more, slips.append)
         answer = Answer("Report", results, view)
-        _ = answer.presentation.view  # built now, since what the author asked may need a warning
+        # Built now, since what the author asked for may need a warning.
+        blocks = answer.presentation.view.blocks
+        if not output or Path(output).suffix.lower() not in (".md", ".qmd", ".xlsx"):
+            slips += equation_warnings(blocks)
         work.warn(slips, results[chosen].stock)
     else:
         view = partial(overview_view, results, places[-1] if preferred else None)

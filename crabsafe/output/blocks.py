@@ -41,6 +41,15 @@ class Paragraph(NamedTuple):
     follows: bool = False  # in a terminal, on the line after the one before, with no gap
 
 
+class Longest(NamedTuple):
+    """In one column, as a format measures text."""
+
+    cell: int
+    word: int  # in a cell
+    header: int
+    header_word: int
+
+
 class Table(NamedTuple):
     title: str
     headers: Sequence[str]
@@ -65,17 +74,33 @@ class Table(NamedTuple):
             for i in range(len(self.headers))
         ]
 
-    def split(self) -> list["Table"]:
-        """Parts that are narrow enough for a page, each with the stub."""
+    def longest(self, length: Callable[[str], int] = len) -> list[Longest]:
+        """For each column. Every format works out its widths from these."""
+        return [
+            Longest(
+                cell=max(map(length, cells), default=0),
+                word=max(map(length, " ".join(cells).split()), default=1),
+                header=length(header),
+                header_word=max(map(length, header.split()), default=1),
+            )
+            for header, *cells in zip(self.headers, *self.rows, strict=False)
+        ]
+
+    def parts(self, widths: Sequence[int], room: int) -> list[list[int]]:
+        """The columns in as many parts as the room beside the stub needs, each with the stub."""
         stub = list(range(self.stub))
-        parts, used = [[*stub]], 0
-        for i, header in enumerate(self.headers[self.stub :], self.stub):
-            words = [*header.split(), *(row[i] for row in self.rows)]
-            width = 2 + min(max(map(len, words), default=1), 20)
-            if len(parts[-1]) > self.stub and used + width > _PAGE_CHARACTERS:
-                parts, used = [*parts, [*stub]], 0
+        parts = [[*stub]]
+        for i in range(self.stub, len(widths)):
+            beside = parts[-1][self.stub :]
+            if beside and sum(widths[j] for j in (*beside, i)) > room:
+                parts.append([*stub])
             parts[-1].append(i)
-            used += width
+        return parts
+
+    def split(self) -> list["Table"]:
+        """Parts that are narrow enough for a page."""
+        widths = [2 + min(max(x.cell, x.header_word), 20) for x in self.longest()]
+        parts = self.parts(widths, _PAGE_CHARACTERS)
         return [
             Table(
                 self.title,

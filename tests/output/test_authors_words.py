@@ -88,3 +88,17 @@ def test_a_warning_s_fields_are_not_read_back_from_its_text():
         assert each == f"{where}: St. Matthew. It is odd. Check it."
         assert (each.file, each.line, each.place) == ("odd, line 3/catch.xlsx", 12, "catch.xlsx")
         assert (each.finding, each.advice) == ("St. Matthew. It is odd.", "Check it.")
+
+
+def test_tex_that_only_quarto_can_set(stock, tmp_path):
+    tex = r"F = \begin{cases} 0 & x < 1 \\ M & x \ge 1 \end{cases}"
+    write(".", text_md=f"# Rule\n\n$${tex}$$\n")
+    for suffix, can_set in (("qmd", True), ("md", True), ("html", False), ("docx", False)):
+        result = crabsafe.report(stock, f"out/chapter.{suffix}", text="text.md", draws=9)
+        lines = [each.line for each in result.warnings if each.name == "author-text"]
+        assert lines == ([] if can_set else [3])
+        if can_set:
+            written = (path.read_text() for path in (tmp_path / "out").rglob(f"*.{suffix}"))
+            assert f"$${tex}$$" in "".join(written)
+        else:
+            assert tex in text_of(f"out/chapter.{suffix}")

@@ -128,10 +128,10 @@ def _span(span: Span, notes: list[str]) -> str:
         n, text = len(notes) + 1, "".join(_span(each, notes) for each in span.note)
         notes.append(f'<li id="note-{n}">{text} <a href="#noted-{n}">Back</a></li>')
         return f'<sup><a id="noted-{n}" href="#note-{n}">{n}</a></sup>'
-    if span.math:
-        drawn = equation(span.text)
+    if span.math and (drawn := equation(span.text)):
         size = f"height: {drawn.height / 10:.2f}em; vertical-align: {-drawn.depth / 10:.2f}em"
         return f'<img alt="{_text(span.text)}" style="{size}" src="{_png(drawn.png)}">'
+    span = span._replace(code=True) if span.math else span
     text = _text(span.text) if span.code else _set(span.text)
     tags = {span.script: span.script, "code": span.code, "em": span.italic, "strong": span.bold}
     for tag, wanted in tags.items():

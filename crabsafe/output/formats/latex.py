@@ -64,7 +64,7 @@ def _bold(text: str) -> str:
 
 
 def _tabular(table: Table, rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(len(row[i]) for row in rows) for i in range(len(table.headers))]
+    widths = [longest.cell for longest in table._replace(rows=rows).longest()]
     long = [width > 24 for width in widths]
     room = _CHARACTERS_ON_A_LINE - sum(max(w, 5) + 2 for w in widths if w <= 24)
     share = max(0.15, room / _CHARACTERS_ON_A_LINE / max(1, sum(long)) - 0.03)

@@ -83,16 +83,13 @@ def _table(table: Table, label: str) -> Iterator[str]:
     yield from [f"::: {{#{label}}}"] if label else ()
     for i, part in enumerate(table.split()):
         # Pandoc shares out the width of a wide table as its dashes are.
-        widths = [
-            min(max(len(x) for x in (*header.split(), "...", *(row[j] for row in part.rows))), 40)
-            for j, header in enumerate(part.headers)
-        ]
+        widths = [min(max(x.cell, x.header_word, 3), 40) for x in part.longest()]
         rule = [
             f"{'-' * (n + 1)}:" if numeric else f":{'-' * (n + 1)}"
             for n, numeric in zip(widths, part.numeric, strict=True)
         ]
         rows = [map(_text, part.headers), rule, *(map(_text, row) for row in part.rows)]
-        yield from ["&nbsp;"] * bool(i)
+        yield from ["&nbsp;"] if i else []
         yield "\n".join(map(markdown.row, rows))
     yield from [f"{_text(table.title)}\n:::"] if label else ()
     yield from map(_text, table.notes)

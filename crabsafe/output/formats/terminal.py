@@ -119,14 +119,12 @@ def _folded(word: str, width: int) -> list[str]:
 def _widths(table: Table) -> list[tuple[int, int, int]]:
     """For each column: the least width, that of its cells, and that with a one-line header."""
     widths = []
-    for i, (header, numeric) in enumerate(zip(table.headers, table.numeric, strict=True)):
-        cells = [row[i] for row in table.rows]
-        words = [word for text in (header, *cells) for word in text.split()]
-        least = max(map(_least_width, words), default=1)
-        whole = max([least, *map(cell_len, cells)])
-        widths.append(
-            (whole if numeric else max(least, min(whole, 14)), whole, max(whole, cell_len(header)))
-        )
+    columns = zip(table.longest(cell_len), table.longest(_least_width), table.numeric, strict=True)
+    for longest, folded, numeric in columns:
+        least = max(folded.word, folded.header_word)
+        whole = max(least, longest.cell)
+        least = whole if numeric else max(least, min(whole, 14))
+        widths.append((least, whole, max(whole, longest.header)))
     return widths
 
 
@@ -135,15 +133,8 @@ def _least_width(word: str) -> int:
 
 
 def _parts(table: Table, width: int) -> list[list[int]]:
-    """The columns in as many parts as the width needs, each part with the stub."""
     least = [widths[0] + _GAP for widths in _widths(table)]
-    stub = list(range(table.stub))
-    parts = [[*stub]]
-    for i in range(table.stub, len(least)):
-        if parts[-1] != stub and sum(least[j] for j in (*parts[-1], i)) - _GAP > width:
-            parts.append([*stub])
-        parts[-1].append(i)
-    return parts
+    return table.parts(least, room=width + _GAP - sum(least[: table.stub]))
 
 
 def _shared_out(table: Table, columns: Sequence[int], width: int) -> dict[int, int]:

@@ -172,8 +172,8 @@ class _Writer:
         for span in spans:
             if span.note:
                 self.spans(self.footnotes.add(paragraph), span.note)
-            elif span.math:
-                drawn, run = equation(span.text), paragraph.add_run()
+            elif span.math and (drawn := equation(span.text)):
+                run = paragraph.add_run()
                 _add_picture(run, drawn.png, span.text, height=Pt(drawn.height))
                 run._r.get_or_add_rPr().append(
                     fields.element("position", val=-round(2 * drawn.depth))
@@ -184,7 +184,7 @@ class _Writer:
                 address = "" if span.link in ("", span.text) else f" ({span.link})"
                 for run in _add_text(paragraph, span.text + address):
                     run.bold, run.italic = span.bold, span.italic or run.italic
-                    run.font.name = "Consolas" if span.code else None
+                    run.font.name = "Consolas" if span.code or span.math else None
                     if span.script:
                         setattr(run.font, f"{span.script}script".replace("sup", "super"), True)
 
@@ -192,13 +192,11 @@ class _Writer:
 def _widths(table: Table) -> list[float]:
     """In inches. Numbers get the room they need, and text shares what is left."""
     needs, wishes, words = [], [], []
-    for i, header in enumerate(table.headers):
-        bold = 1 + 1.25 * max(map(len, header.split()), default=1)
-        longest = max([bold, *(len(row[i]) for row in table.rows)])
-        needs.append(_PADDING + _INCHES_A_CHARACTER * longest)
-        word = max((len(word) for row in table.rows for word in row[i].split()), default=1)
-        words.append(min(_PADDING + _INCHES_A_CHARACTER * word, _WIDEST_WORD))
-        wishes.append(max(needs[-1], _PADDING + _INCHES_A_CHARACTER * len(header)))
+    for longest in table.longest():
+        bold = 1 + 1.25 * longest.header_word
+        needs.append(_PADDING + _INCHES_A_CHARACTER * max(bold, longest.cell))
+        words.append(min(_PADDING + _INCHES_A_CHARACTER * longest.word, _WIDEST_WORD))
+        wishes.append(max(needs[-1], _PADDING + _INCHES_A_CHARACTER * longest.header))
     if sum(wishes) <= WIDTH:
         return wishes
     cap, widths = WIDTH, needs

@@ -15,7 +15,7 @@ from crabsafe.errors import InputError, quote
 from crabsafe.inputs.files import Files
 from crabsafe.output.blocks import Block, Figure, Heading, Prose, Span, Table, slug
 from crabsafe.output.figures.style import TALLEST, WIDTH
-from crabsafe.output.formats.equations import equation
+from crabsafe.output.formats.equations import not_set
 
 # As Quarto writes one, and as R Markdown does once its backslash is gone. Then a raised text.
 _MARKS = re.compile(
@@ -45,7 +45,8 @@ class Markup:
 
     def warn(self, finding: str, advice: str = "") -> None:
         caution = Caution("author-text", finding, where=Place(self.name, self.line), advice=advice)
-        self.files.warnings += [caution] * (caution not in self.files.warnings)
+        if caution not in self.files.warnings:
+            self.files.warnings.append(caution)
 
     def read(self, root: Any) -> list[Block]:
         listed = (note for x in root.children if x.type == "footnote_block" for note in x.children)
@@ -136,14 +137,12 @@ class Markup:
 
     def _math(self, given: str) -> Span:
         tex = " ".join(self.fill(given).split())
-        try:
-            if len(tex) > _LONGEST_TEX or re.search(r"[`$]|\{\s*\{\s*<", tex):
-                raise ValueError
-            equation(tex)
-        except (ValueError, RecursionError):
-            self.warn(f"{quote(tex)} can't be set as an equation, and is shown as it was typed.")
+        span = Span(tex, math=True, place=Place(self.name, self.line))
+        # These would end the equation in Markdown, or be run by Quarto as a shortcode.
+        if len(tex) > _LONGEST_TEX or re.search(r"[`$]|\{\s*\{\s*<", tex):
+            self.files.warnings.append(not_set(span))
             return Span(tex, code=True)
-        return Span(tex, math=True)
+        return span
 
     def _spans(self, node: Any, style: Span | None = None, notes: int = 0) -> Iterator[Span]:
         style = style or Span("")
