@@ -46,8 +46,7 @@ def call(command: Command, keywords: dict[str, Any]) -> None:
     shown = result.presentation
     if command.prints and not shown.written:
         if shown.form in (None, Format.table):
-            look = (console.width(), console.has_colour(), console.draws_lines())
-            console.show(terminal.render(shown.view.blocks, *look))
+            console.show(terminal.render(shown.view.blocks, *console.look()))
         else:
             console.show(result.text(), for_people=False)
     if keywords.get("strict") and not keywords["quiet"]:

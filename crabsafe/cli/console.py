@@ -8,6 +8,8 @@ import textwrap
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from rich.console import Console
+
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError
 from crabsafe.output.blocks import printable
@@ -18,19 +20,13 @@ if TYPE_CHECKING:
 _WIDTH = 80
 
 
-def width() -> int:
-    return max(50, min(120, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else _WIDTH
-
-
-def has_colour() -> bool:
-    # The old Windows console prints colour codes as they are.
-    capable = os.name != "nt" or "WT_SESSION" in os.environ
-    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    return sys.stdout.isatty() and capable and wanted
-
-
-def draws_lines() -> bool:
-    return sys.stdout.isatty() and sys.stdout.encoding.lower().startswith("utf")
+def look() -> tuple[int, bool, bool]:
+    """Of stdout: its width, and whether it has colour and can draw lines."""
+    if not sys.stdout.isatty():
+        return _WIDTH, False, False
+    console = Console()
+    has_colour = bool(console.color_system) and not (console.no_color or console.legacy_windows)
+    return max(50, min(120, console.width)), has_colour, not console.options.ascii_only
 
 
 def say(message: str) -> None:
@@ -91,7 +87,6 @@ class Bars:
         if not sys.stderr.isatty():
             return
         if not self.live:
-            from rich.console import Console
             from rich.progress import Progress
 
             self.live = Progress(console=Console(stderr=True), transient=True)

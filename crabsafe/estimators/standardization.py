@@ -3,7 +3,6 @@
 The search is that of the Aleutian golden king crab assessment. statsmodels does the fitting.
 """
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, log
@@ -123,14 +122,7 @@ class Models:
         start = np.zeros(design.shape[1])
         start[: years.shape[1]] = np.log(self.count @ years / years.sum(axis=0))
         model = GLM(self.count, design, self.family, hasconst=True)
-        # Newton's steps take a fraction of the time of IRLS. It is slow only where they fail.
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                fit = model.fit(start, 25, "newton", scale=1.0, max_start_irls=0, skip_hessian=True)
-                settled = fit.mle_retvals["converged"] and np.isfinite(fit.params).all()
-            except (np.linalg.LinAlgError, ValueError):
-                settled = False
-            fit = fit if settled else model.fit(start, scale=1.0)
+        fit = model.fit(start, scale=1.0)
         mean = model.predict(fit.params)
         if not (np.isfinite(deviance := self.family.deviance(self.count, mean))):
             raise SpecError(

@@ -15,16 +15,15 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
+from platformdirs import user_cache_dir
+
 T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
 _PARTIAL = re.compile(r"[0-9a-f]{64}\.\d+(-\d+\.part)?")
 
 
 def _folder() -> Path:
-    if chosen := os.environ.get("CRABSAFE_CACHE"):
-        return Path(chosen)
-    root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(root or Path.home() / ".cache") / "crabsafe"
+    return Path(os.environ.get("CRABSAFE_CACHE") or user_cache_dir("crabsafe", appauthor=False))
 
 
 @cache
