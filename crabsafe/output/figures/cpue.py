@@ -27,9 +27,7 @@ def cpue_figures(
         axes = canvas.subplots()
         low, high = series(years, "low"), series(years, "high")
         style.band(axes, x, low, high, style.unlisted("Two standard errors"))
-        axes.plot(
-            x, series(years, "index"), "o-", color=style.BLUE, markersize=3, label="Standardized"
-        )
+        style.dots(axes, x, series(years, "index"), "Standardized", form="o-")
         axes.plot(x, series(years, "nominal"), "--", color=style.GREY, label="Nominal")
         axes.set_ylim(bottom=0)
         axes.legend()
@@ -48,9 +46,8 @@ def cpue_figures(
         quantiles, by_fit = canvas.subplots(1, 2)
         shares = np.linspace(0.01, 0.99, 99)
         normal = [NormalDist().inv_cdf(share) for share in shares]
-        quantiles.plot(
-            normal, np.quantile(found.residuals, shares), ".", color=style.BLUE, label="Residuals"
-        )
+        found_at = np.quantile(found.residuals, shares)
+        quantiles.plot(normal, found_at, ".", color=style.BLUE, label="Residuals")
         quantiles.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Normal")
         style.label_axes(quantiles, "Normal quantile", "Deviance residual")
         groups = np.array_split(np.argsort(found.fitted), min(_GROUPS, len(found.fitted)))
@@ -63,16 +60,12 @@ def cpue_figures(
         by_fit.axhline(0, color=style.GREY, linewidth=0.8, label="Zero")
         style.label_axes(by_fit, "Fitted crab per pot", "Median and 90% of residuals")
 
-    figures = [
-        Figure(
-            "cpue-index", "The index with two standard errors, and the nominal CPUE.", index, 2.8
-        ),
-        Figure(
-            "cpue-influence",
-            "The index before (dashed) and after each term is added.",
-            steps,
-            2.0 * max(ceil((len(influence[0]) - 2) / 2), 1),
-        ),
-    ]
-    caption = "Deviance residuals against the normal, and by fitted value."
-    return figures + [Figure("cpue-residuals", caption, residuals, 2.8)] * bool(len(found.fitted))
+    caption = "The index with two standard errors, and the nominal CPUE."
+    figures = [Figure("cpue-index", caption, index, 2.8)]
+    caption = "The index before (dashed) and after each term is added."
+    rows = max(ceil((len(influence[0]) - 2) / 2), 1)
+    figures.append(Figure("cpue-influence", caption, steps, 2.0 * rows))
+    if len(found.fitted):
+        caption = "Deviance residuals against the normal, and by fitted value."
+        figures.append(Figure("cpue-residuals", caption, residuals, 2.8))
+    return figures

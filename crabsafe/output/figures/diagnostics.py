@@ -26,6 +26,7 @@ from crabsafe.results.estimates import Residuals
 from crabsafe.words import readable
 
 _MOST_LINES = 7
+_DOT_AT_END = {"marker": "o", "markersize": 4, "markevery": [-1], "linewidth": 1}
 
 
 def peels(check: Retrospective) -> list[Figure]:
@@ -35,16 +36,9 @@ def peels(check: Retrospective) -> list[Figure]:
             axes.plot(list(full), values, color=style.BLACK, label="All data")
             for i, peel in enumerate(check.peels):
                 if own := getattr(peel, key):
-                    axes.plot(
-                        list(own),
-                        np.array(list(own.values())) / size,
-                        marker="o",
-                        markersize=4,
-                        markevery=[-1],
-                        linewidth=1,
-                        label=f"To {peel.year}" if i < 11 else style.unlisted(f"To {peel.year}"),
-                        **style.line_style(i),
-                    )
+                    values = np.array(list(own.values())) / size
+                    label = f"To {peel.year}" if i < 11 else style.unlisted(f"To {peel.year}")
+                    axes.plot(list(own), values, label=label, **_DOT_AT_END, **style.line_style(i))
             axes.set_ylim(bottom=0)
             style.label_axes(axes, "Year", y)
 
@@ -53,10 +47,10 @@ def peels(check: Retrospective) -> list[Figure]:
     mmb = partial(draw, check.full, "mmb", "MMB (t)", 1.0)
     recruits = partial(draw, check.recruits, "recruits", "Recruits (millions)", 1e6)
     caption = "Recruits as each peel estimates them, with any sexes or areas together."
-    return [
-        Figure("retrospective", "MMB as each peel estimates it.", mmb),
-        *[Figure("retrospective-recruits", caption, recruits)] * bool(check.recruits),
-    ]
+    found = [Figure("retrospective", "MMB as each peel estimates it.", mmb)]
+    return (
+        [*found, Figure("retrospective-recruits", caption, recruits)] if check.recruits else found
+    )
 
 
 def jitter(check: Jitter) -> Figure:
@@ -64,14 +58,8 @@ def jitter(check: Jitter) -> Figure:
         axes, best = canvas.subplots(), check.best
         ends = [r for r in check.starts if r.converged]
         gaps = [round(r.objective - best.objective, 3) for r in ends]
-        axes.plot(
-            gaps,
-            [round(r.ofl or 0, 3) for r in ends],
-            "o",
-            color=style.BLUE,
-            alpha=0.6,
-            label="Jittered starts",
-        )
+        ofls = [round(r.ofl or 0, 3) for r in ends]
+        axes.plot(gaps, ofls, "o", color=style.BLUE, alpha=0.6, label="Jittered starts")
         axes.plot(0, best.ofl, "x", color=style.BLACK, markersize=9, label="The fit")
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
         style.label_axes(axes, "Objective above the fit's", "OFL (t)", "Jitter")
@@ -89,12 +77,9 @@ def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | N
         axes.axhline(1.92, color=style.GREY, linewidth=0.8, label=style.unlisted("95% limit"))
         largest = sorted(changes, key=lambda name: -max(x or 0 for x in changes[name]))
         for i, name in enumerate(largest[:_MOST_LINES]):
-            column = changes[name]
+            column = np.array(changes[name], float)
             axes.plot(
-                check.values,
-                np.array(column, float),
-                label=style.named(readable(name)),
-                **style.line_style(i),
+                check.values, column, label=style.named(readable(name)), **style.line_style(i)
             )
         style.label_axes(axes, label, "Above its lowest value", "Likelihood profile")
         style.legend_below(canvas, axes, columns=2, width=44)
@@ -118,14 +103,8 @@ def hindcasts(check: Hindcast) -> list[Figure]:
     def draw(part: Sequence[Skill], canvas: Any) -> None:
         for axes, each in zip(panels := style.panels(canvas, len(part), 3), part, strict=True):
             years, observed, predicted, previous = zip(*map(astuple, each.predictions), strict=True)
-            axes.vlines(
-                years,
-                observed,
-                predicted,
-                color=style.SKY,
-                linewidth=0.8,
-                label=style.unlisted("Error"),
-            )
+            error = style.unlisted("Error")
+            axes.vlines(years, observed, predicted, color=style.SKY, linewidth=0.8, label=error)
             axes.plot(years, previous, "_", color=style.GREY, label="Naive forecast")
             axes.plot(years, observed, "o", color=style.BLACK, markersize=3, label="Observed")
             axes.plot(years, predicted, "D", color=style.BLUE, markersize=3, label="Predicted")
@@ -141,23 +120,13 @@ def hindcasts(check: Hindcast) -> list[Figure]:
 
 def runs(found: Sequence[Runs]) -> list[Figure]:
     def draw(part: Sequence[Runs], canvas: Any) -> None:
-        for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
+        for axes, each in style.each_panel(canvas, part):
             shade = style.SKY if each.passed else style.ORANGE
             ends = each.years[0] - 0.6, each.years[-1] + 0.6
-            axes.fill_between(
-                ends,
-                -each.limit,
-                each.limit,
-                color=shade,
-                alpha=0.25,
-                linewidth=0,
-                label="Three SDs",
-            )
+            style.band(axes, ends, -each.limit, each.limit, "Three SDs", color=shade, alpha=0.25)
             axes.set_xlim(ends)
             style.interval_bars(axes, each.years, 0, each.residuals, "From zero")
-            axes.plot(
-                each.years, each.residuals, "o", color=style.BLACK, markersize=2, label="Residual"
-            )
+            style.dots(axes, each.years, each.residuals, "Residual", style.BLACK, size=2)
             style.label_axes(axes, "Year", "")
             axes.locator_params("x", nbins=3)
             style.title(axes, f"{each.name} (p = {each.p:.3f})", 24)
@@ -198,7 +167,7 @@ def mean_lengths(check: Reweighting) -> Figure:
 
 def quantiles(found: Sequence[Residuals]) -> list[Figure]:
     def draw(part: Sequence[Residuals], canvas: Any) -> None:
-        for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
+        for axes, each in style.each_panel(canvas, part):
             values = np.sort(each.known)
             normal = [NormalDist().inv_cdf((i + 0.5) / len(values)) for i in range(len(values))]
             axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Normal")

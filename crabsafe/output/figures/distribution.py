@@ -21,13 +21,10 @@ def distribution_figure(run: Bootstrap, title: str = "") -> Figure:
         margin = (high - low) * 0.05 or high * 0.05 or size
         counts, edges = np.histogram(run.draws, 50, (max(0, low - margin), high + margin))
         shares = counts / len(run.draws)
-        density.stairs(
-            100 * shares, edges / size, fill=True, color=style.SKY, label=style.unlisted("Draws")
-        )
+        label = style.unlisted("Draws")
+        density.stairs(100 * shares, edges / size, fill=True, color=style.SKY, label=label)
         below = np.mean(run.draws < edges[0])
-        cumulative.plot(
-            edges / size, below + np.cumsum([0, *shares]), color=style.BLUE, label="Draws"
-        )
+        style.line(cumulative, edges / size, below + np.cumsum([0, *shares]), "Draws")
         cumulative.set_ylim(0, 1.02)
         marks = {"OFL": result.ofl, "Maximum ABC": result.max_abc, "ABC": result.abc}
         looks = zip((style.BLACK, style.RED, style.GREEN), style.DASHES, strict=False)

@@ -19,14 +19,8 @@ def yield_curves(found: Equilibrium) -> Figure:
                 line, values = style.line_style(i), [getattr(x, name) for x in each.curve]
                 axes.plot(f, values, linewidth=1, label=f"h = {each.steepness:g}", **line)
                 if each.peak and each.peak.f <= f[-1]:
-                    axes.plot(
-                        each.peak.f,
-                        getattr(each.peak, name),
-                        "o",
-                        color=line["color"],
-                        ms=4,
-                        label=style.unlisted(f"F_MSY, h = {each.steepness:g}"),
-                    )
+                    peak = style.unlisted(f"F_MSY, h = {each.steepness:g}")
+                    style.dots(axes, each.peak.f, getattr(each.peak, name), peak, line["color"], 4)
             if found.proxy:
                 axes.axvline(found.proxy.f, color=style.GREY, linewidth=0.8, label=proxy)
             style.label_axes(axes, "Directed F", f"{label} (t)")

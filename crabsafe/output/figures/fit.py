@@ -19,35 +19,21 @@ def fit_figures(result: Assessment) -> list[Figure]:
     fit: FitReport = result.model_fit
     if not np.isfinite(fit.objective):
         return []
-    return [
-        *([biomass_figure(result)] if result.biomass else []),
-        Figure("recruitment", "Estimated recruits.", partial(_recruitment, fit), 2.4),
-        Figure(
-            "selectivity-and-growth",
-            "Selectivity, retention and molting, and the mean growth of a crab that molts.",
-            partial(_curves, fit),
-            0.3 + 1.9 * ceil((len(_by_owner(fit)) + 1) / 3),
-        ),
-        *(
-            Figure(
-                f"fit-{each.name}",
-                f"Fit to {each.name}: data with 95% intervals, the model's line, and residuals.",
-                partial(_series, each),
-                2.3,
-            )
-            for each in fit.series
-        ),
-        *(
-            Figure(
-                f"fit-{each.name}",
-                f"Fit to {each.name}: all years together (bars are data), and Pearson residuals, "
-                "filled where the data are above the model.",
-                partial(_lengths, each),
-                2.7,
-            )
-            for each in fit.lengths
-        ),
-    ]
+    figures = [biomass_figure(result)] if result.biomass else []
+    figures.append(Figure("recruitment", "Estimated recruits.", partial(_recruitment, fit), 2.4))
+    caption = "Selectivity, retention and molting, and the mean growth of a crab that molts."
+    height = 0.3 + 1.9 * ceil((len(_by_owner(fit)) + 1) / 3)
+    figures.append(Figure("selectivity-and-growth", caption, partial(_curves, fit), height))
+    for series in fit.series:
+        caption = f"Fit to {series.name}: data with 95% intervals, the model's line, and residuals."
+        figures.append(Figure(f"fit-{series.name}", caption, partial(_series, series), 2.3))
+    for lengths in fit.lengths:
+        caption = (
+            f"Fit to {lengths.name}: all years together (bars are data), and Pearson residuals, "
+            "filled where the data are above the model."
+        )
+        figures.append(Figure(f"fit-{lengths.name}", caption, partial(_lengths, lengths), 2.7))
+    return figures
 
 
 def _recruitment(fit: FitReport, canvas: Any) -> None:
@@ -78,9 +64,7 @@ def _by_owner(fit: FitReport) -> dict[str, dict[str, Any]]:
 
 def _curves(fit: FitReport, canvas: Any) -> None:
     groups = {**_by_owner(fit), "Mean increment (mm)": fit.increments}
-    for axes, (owner, curves) in zip(
-        style.panels(canvas, len(groups), 3), groups.items(), strict=True
-    ):
+    for axes, (owner, curves) in style.each_panel(canvas, groups.items()):
         for i, (label, curve) in enumerate(curves.items()):
             axes.plot(fit.midpoints, curve, label=label, linewidth=1.2, **style.line_style(i))
         # The legend has room of its own above the curves.
@@ -92,9 +76,8 @@ def _curves(fit: FitReport, canvas: Any) -> None:
 
 def _series(fit: SeriesFit, canvas: Any) -> None:
     values, residuals = canvas.subplots(1, 2, width_ratios=(3, 2))
-    size, unit = (
-        (1e6, "million crab") if fit.unit == "crab" and fit.observed.max() > 1e6 else (1, fit.unit)
-    )
+    many = fit.unit == "crab" and fit.observed.max() > 1e6
+    size, unit = (1e6, "million crab") if many else (1, fit.unit)
     observed, predicted = fit.observed / size, fit.predicted / size
     style.points_with_intervals(values, fit.years, observed, fit.sigma)
     values.plot(fit.years, predicted, color=style.BLUE, label="Predicted")
@@ -102,11 +85,8 @@ def _series(fit: SeriesFit, canvas: Any) -> None:
     residuals.axhline(0, color=style.GREY, linewidth=0.8, label="Zero")
     residuals.vlines(fit.years, 0, fit.residuals, color=style.BLUE, label="From zero")
     residuals.plot(fit.years, fit.residuals, ".", color=style.BLUE, markersize=3, label="Residual")
-    style.label_axes(
-        values,
-        "Year",
-        unit[0].upper() + unit[1:] if len(unit) > 2 else f"Weight ({unit})",
-    )
+    quantity = unit[0].upper() + unit[1:] if len(unit) > 2 else f"Weight ({unit})"
+    style.label_axes(values, "Year", quantity)
     style.title(values, fit.name, 55)
     style.label_axes(residuals, "Year", "Standardized residual")
     residuals.locator_params(axis="x", nbins=4)
@@ -114,16 +94,10 @@ def _series(fit: SeriesFit, canvas: Any) -> None:
 
 def _lengths(fit: LengthsFit, canvas: Any) -> None:
     overall, residuals = canvas.subplots(1, 2, width_ratios=(2, 3))
-    observed, predicted = (
-        np.average(x, 0, fit.sample_sizes) for x in (fit.observed, fit.predicted)
-    )
-    overall.bar(
-        fit.midpoints,
-        observed,
-        0.9 * np.diff(fit.midpoints).min(),
-        color=style.SKY,
-        label="Observed",
-    )
+    observed = np.average(fit.observed, 0, fit.sample_sizes)
+    predicted = np.average(fit.predicted, 0, fit.sample_sizes)
+    width = 0.9 * np.diff(fit.midpoints).min()
+    overall.bar(fit.midpoints, observed, width, color=style.SKY, label="Observed")
     overall.plot(fit.midpoints, predicted, color=style.BLACK, label="Predicted")
     variance = (fit.predicted * (1 - fit.predicted) + 1e-6) / fit.sample_sizes[:, None]
     pearson = ((fit.observed - fit.predicted) / np.sqrt(variance)).ravel()

@@ -29,49 +29,21 @@ def kobe(result: Assessment) -> Figure:
         x = drawn(row.mmb for row in rows) / status.bmsy
         y: Any = sum(drawn(f[name].values()) for name in directed) / (status.f_msy or np.nan)
         right, top = 1.08 * max(x.max(), 1.5), 1.08 * np.nanmax([*y, 1.5])
-        axes.fill_between(
-            [0, 1],
-            1,
-            top,
-            color=style.RED,
-            alpha=0.18,
-            linewidth=0,
-            label=style.unlisted("Below B_MSY and above F_MSY"),
-        )
-        axes.fill_between(
-            [1, right],
-            0,
-            1,
-            color=style.GREEN,
-            alpha=0.12,
-            linewidth=0,
-            label=style.unlisted("Above B_MSY and below F_MSY"),
-        )
+        worst = style.unlisted("Below B_MSY and above F_MSY")
+        best = style.unlisted("Above B_MSY and below F_MSY")
+        style.band(axes, [0, 1], 1, top, worst, color=style.RED, alpha=0.18)
+        style.band(axes, [1, right], 0, 1, best, color=style.GREEN, alpha=0.12)
         corners = [*result.control_rule, (right, status.f_msy)]
         # In short steps, since its slope is a curve on a square-root scale.
         rule = np.concatenate([np.linspace(a, b, 10) for a, b in pairwise(corners)])
-        axes.plot(
-            rule[:, 0],
-            rule[:, 1] / (status.f_msy or 1),
-            "--",
-            color=style.BLACK,
-            label="Control rule",
-        )
+        ratios = rule[:, 1] / (status.f_msy or 1)
+        style.line(axes, rule[:, 0], ratios, "Control rule", style.BLACK, linestyle="--")
         axes.axvline(0.5, color=style.GREY, linestyle=":", label="MSST")
         axes.plot(x, y, "o-", color=style.BLUE, markersize=2.5, linewidth=0.6, label="Each season")
         shown = np.flatnonzero(np.isfinite(y))
         for i in {*shown[:1], *shown[-1:], *shown[np.argsort(-y[shown])[:1]]}:
-            axes.plot(
-                x[i],
-                y[i],
-                "s",
-                color=style.BLACK,
-                markersize=4,
-                label=style.unlisted(str(rows[i].year)),
-            )
-            axes.annotate(
-                str(rows[i].year), (x[i], y[i]), (4, 4), textcoords="offset points", fontsize=8
-            )
+            style.dots(axes, x[i], y[i], style.unlisted(str(rows[i].year)), style.BLACK, 4, "s")
+            style.label_point(axes, rows[i].year, x[i], y[i], above=4, size=8)
         axes.set(xlim=(0, right), ylim=(0, top))
         scale = ""
         if np.nanmax([*y, 0]) < _FAR_BELOW_F_MSY:
@@ -81,51 +53,35 @@ def kobe(result: Assessment) -> Figure:
         style.label_axes(axes, "MMB / B_MSY", f"Directed F / F_MSY{scale}")
         style.legend_below(canvas, axes)
 
-    return Figure(
-        "kobe", "Each season's directed F and MMB, against this year's reference points.", draw, 3.6
-    )
+    caption = "Each season's directed F and MMB, against this year's reference points."
+    return Figure("kobe", caption, draw, 3.6)
 
 
 def fishing(fit: FitReport) -> Figure:
     def draw(canvas: Any) -> None:
-        for axes, (name, rates) in zip(
-            style.panels(canvas, len(fit.f), 2), fit.f.items(), strict=True
-        ):
-            axes.plot(
-                list(rates),
-                drawn(rates.values()),
-                ".-",
-                color=style.BLUE,
-                markersize=3,
-                linewidth=1,
-                label="Fully selected F",
+        for axes, (name, rates) in style.each_panel(canvas, fit.f.items(), columns=2):
+            look = {"marker": ".", "markersize": 3, "linewidth": 1}
+            style.line(
+                axes, list(rates), drawn(rates.values()), "Fully selected F", style.BLUE, **look
             )
             axes.set_ylim(bottom=0)
             style.label_axes(axes, "Year", "F")
             axes.locator_params(axis="x", nbins=5)
             style.title(axes, name, 45)
 
-    return Figure(
-        "fishing", "Fully selected F on males, by fleet.", draw, 1.8 * ceil(len(fit.f) / 2)
-    )
+    caption = "Fully selected F on males, by fleet."
+    return Figure("fishing", caption, draw, 1.8 * ceil(len(fit.f) / 2))
 
 
 def coverage(fit: FitReport) -> Figure:
-    rows = [(x.name, x.years, "o") for x in fit.series] + [
-        (x.name, x.years, "s") for x in fit.lengths
-    ]
+    rows = [(x.name, x.years, style.BLUE, "o") for x in fit.series]
+    rows += [(x.name, x.years, style.GREY, "s") for x in fit.lengths]
 
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
-        for i, (name, years, marker) in enumerate(rows):
-            axes.plot(
-                years,
-                [-i] * len(years),
-                marker,
-                color=style.BLUE if marker == "o" else style.GREY,
-                markersize=3,
-                label=style.named(readable(name)),
-            )
+        for i, (name, years, colour, marker) in enumerate(rows):
+            label = style.named(readable(name))
+            style.dots(axes, years, [-i] * len(years), label, colour, form=marker)
             axes.annotate(
                 style.plain_text(readable(name), 50),
                 (-0.01, -i),
@@ -147,9 +103,7 @@ def numbers_at_size(fit: FitReport) -> Figure:
     def draw(canvas: Any) -> None:
         from matplotlib.colors import PowerNorm
 
-        for axes, (sex, numbers) in zip(
-            style.panels(canvas, len(fit.numbers), 1), fit.numbers.items(), strict=True
-        ):
+        for axes, (sex, numbers) in style.each_panel(canvas, fit.numbers.items(), columns=1):
             years = fit.population[0].year + np.arange(len(numbers))
             mesh = axes.pcolormesh(
                 years,
@@ -163,12 +117,8 @@ def numbers_at_size(fit: FitReport) -> Figure:
             canvas.colorbar(mesh, ax=axes, label="Million crab")
             style.label_axes(axes, "Year", style.SIZE, crab_of(sex))
 
-    return Figure(
-        "numbers-at-size",
-        "Crab in each size bin at the start of the year.",
-        draw,
-        2.2 * len(fit.numbers),
-    )
+    caption = "Crab in each size bin at the start of the year."
+    return Figure("numbers-at-size", caption, draw, 2.2 * len(fit.numbers))
 
 
 def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
@@ -176,22 +126,10 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
 
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
-        axes.plot(
-            [a.mmb for a, _ in pairs],
-            [b.recruits / 1e6 for _, b in pairs],
-            "o",
-            color=style.BLUE,
-            markersize=3.5,
-            label="Each year",
-        )
-        for a, b in {pairs[-1], *sorted(pairs, key=lambda pair: -pair[1].recruits)[:3]}:
-            axes.annotate(
-                str(a.year),
-                (a.mmb, b.recruits / 1e6),
-                (4, 2),
-                textcoords="offset points",
-                fontsize=7,
-            )
+        millions = [young.recruits / 1e6 for _, young in pairs]
+        style.dots(axes, [parents.mmb for parents, _ in pairs], millions, "Each year", size=3.5)
+        for parents, young in {pairs[-1], *sorted(pairs, key=lambda pair: -pair[1].recruits)[:3]}:
+            style.label_point(axes, parents.year, parents.mmb, young.recruits / 1e6, 2, size=7)
         axes.set_xlim(left=0)
         axes.set_ylim(bottom=0)
         style.label_axes(axes, "MMB (t)", "Recruits (millions)")
@@ -204,15 +142,8 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
 
 def sample_sizes(groups: Sequence[SampleSizes]) -> list[Figure]:
     def draw(canvas: Any) -> None:
-        for axes, each in zip(style.panels(canvas, len(groups), 3), groups, strict=True):
-            axes.plot(
-                each.given,
-                each.effective,
-                "o",
-                color=style.BLUE,
-                markersize=2.5,
-                label="Each year",
-            )
+        for axes, each in style.each_panel(canvas, groups):
+            style.dots(axes, each.given, each.effective, "Each year", size=2.5)
             axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Equal")
             axes.set(xlim=(0, None), ylim=(0, None))
             style.title(axes, each.name, 24)

@@ -21,9 +21,8 @@ def posterior_figures(posterior: Posterior, labels: Mapping[str, str]) -> list[F
             density.axvline(row.median, color=style.BLACK, label="Median")
             density.locator_params(axis="x", nbins=4)
             for i, chain in enumerate(draws):
-                trace.plot(
-                    chain, linewidth=0.3, color=style.line_style(i)["color"], label=f"Chain {i + 1}"
-                )
+                colour = style.line_style(i)["color"]
+                trace.plot(chain, linewidth=0.3, color=colour, label=f"Chain {i + 1}")
             style.label_axes(density, label, "Draws")
             style.label_axes(trace, "Iteration", label)
 

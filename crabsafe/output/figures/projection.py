@@ -15,66 +15,32 @@ _PAST_YEARS = 15
 def projection_figures(result: Assessment, found: Projection) -> list[Figure]:
     height = 0.7 + 1.8 * ceil(len(found.strategies) / 3)
     fan = "under each strategy: the median and its 95% interval."
+    mmb = partial(_fans, result, found, "mmb")
+    catch = partial(_fans, result, found, "catch")
+    chances = "The chance of being at or above B_MSY, and below the MSST."
     return [
-        Figure(
-            "projected-mmb",
-            f"MMB {fan}",
-            partial(_fans, result, found, "mmb"),
-            height,
-        ),
-        Figure(
-            "projected-catch",
-            f"Total catch {fan}",
-            partial(_fans, result, found, "catch"),
-            height,
-        ),
-        Figure(
-            "projected-status",
-            "The chance of being at or above B_MSY, and below the MSST.",
-            partial(_chances, found),
-            3.0,
-        ),
+        Figure("projected-mmb", f"MMB {fan}", mmb, height),
+        Figure("projected-catch", f"Total catch {fan}", catch, height),
+        Figure("projected-status", chances, partial(_chances, found), 3.0),
     ]
 
 
 def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
-    grid, past = (
-        style.panels(canvas, len(found.strategies), 3, sharey=True),
-        result.biomass[-_PAST_YEARS:],
-    )
+    grid = style.panels(canvas, len(found.strategies), 3, sharey=True)
+    past = {row.year: row.estimate for row in result.biomass[-_PAST_YEARS:]}
     for axes, outcome in zip(grid, found.strategies, strict=True):
-        years, bands = (
-            [row.year for row in outcome.years],
-            [getattr(row, key) for row in outcome.years],
-        )
-        axes.fill_between(
-            years,
-            [x.low for x in bands],
-            [x.high for x in bands],
-            color=style.SKY,
-            alpha=0.45,
-            label="95% interval",
-            linewidth=0,
-        )
-        axes.plot(years, [x.median for x in bands], color=style.BLUE, label="Median")
+        years = [row.year for row in outcome.years]
+        bands = [getattr(row, key) for row in outcome.years]
+        style.band(axes, years, [x.low for x in bands], [x.high for x in bands], alpha=0.45)
+        style.line(axes, years, [x.median for x in bands], "Median")
         if key == "mmb":
-            axes.plot(
-                [row.year for row in past],
-                [row.estimate for row in past],
-                color=style.BLACK,
-                label=style.unlisted("Past estimates"),
-            )
+            label = style.unlisted("Past estimates")
+            style.line(axes, list(past), list(past.values()), label, style.BLACK)
             for level, dash, name in ((found.bmsy, "--", "B_MSY"), (found.msst, ":", "MSST")):
                 axes.axhline(level, color=style.GREY, linestyle=dash, linewidth=0.9, label=name)
         else:
-            axes.plot(
-                years,
-                [row.ofl.median for row in outcome.years],
-                "--",
-                color=style.BLACK,
-                linewidth=0.9,
-                label="Median OFL",
-            )
+            ofls = [row.ofl.median for row in outcome.years]
+            style.line(axes, years, ofls, "Median OFL", style.BLACK, linestyle="--", linewidth=0.9)
         style.label_axes(axes, "Year", "")
         axes.locator_params(axis="x", nbins=3)
         style.title(axes, outcome.name, 24)
@@ -85,17 +51,12 @@ def _fans(result: Assessment, found: Projection, key: str, canvas: Any) -> None:
 
 def _chances(found: Projection, canvas: Any) -> None:
     grid = canvas.subplots(1, 2, sharey=True)
-    for axes, key, label in zip(
-        grid, ("p_above_bmsy", "p_below_msst"), ("At or above B_MSY", "Below the MSST"), strict=True
-    ):
+    titles = {"p_above_bmsy": "At or above B_MSY", "p_below_msst": "Below the MSST"}
+    for axes, (key, label) in zip(grid, titles.items(), strict=True):
         for i, outcome in enumerate(found.strategies):
-            chances = {row.year: 100 * getattr(row, key) for row in outcome.years}
-            axes.plot(
-                list(chances),
-                list(chances.values()),
-                label=style.named(outcome.name),
-                **style.line_style(i),
-            )
+            years = [row.year for row in outcome.years]
+            chances = [100 * getattr(row, key) for row in outcome.years]
+            axes.plot(years, chances, label=style.named(outcome.name), **style.line_style(i))
         axes.axhline(50, color=style.GREY, linewidth=0.6, label=style.unlisted("Even chance"))
         axes.set_ylim(-2, 102)
         style.label_axes(axes, "Year", "Chance (%)" if axes is grid[0] else "", label)

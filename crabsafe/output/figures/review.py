@@ -14,12 +14,9 @@ from crabsafe.output.numbers import scales
 def _ofl_rows(axes: Any, labels: Sequence[str], base: float, y: str) -> float:
     """Label a row for each case. Gives the size of the OFL axis's unit."""
     pounds, tonnes = scales(base)
-    axes.axvline(
-        base / pounds.unit.size, color=style.GREY, linestyle="--", linewidth=0.8, label="Unchanged"
-    )
-    axes.set_yticks(
-        range(len(labels)), [style.plain_text(label, 60) for label in labels], fontsize=7.5
-    )
+    unchanged = base / pounds.unit.size
+    axes.axvline(unchanged, color=style.GREY, linestyle="--", linewidth=0.8, label="Unchanged")
+    axes.set_yticks(range(len(labels)), list(map(style.plain_text, labels)), fontsize=7.5)
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.grid(axis="y", color="#eeeeee")
     axes.set_axisbelow(True)
@@ -38,17 +35,10 @@ def bridge(comparison: Comparison) -> Figure:
         ofls = [start / size, *(cast(float, span.ofl) / size for span in spans)]
         for row, label in enumerate(["A", *(span.label for span in spans)]):
             if row:
-                axes.plot(
-                    ofls[row - 1 : row + 1],
-                    [row, row],
-                    color=style.SKY,
-                    linewidth=7,
-                    solid_capstyle="butt",
-                    label=style.named(f"{label}, from and to"),
-                )
-            axes.plot(
-                ofls[row], row, "o", color=style.BLACK, markersize=4, label=style.named(label)
-            )
+                step = style.named(f"{label}, from and to")
+                bar = {"linewidth": 7, "solid_capstyle": "butt"}
+                style.line(axes, ofls[row - 1 : row + 1], [row, row], step, style.SKY, **bar)
+            style.dots(axes, ofls[row], row, style.named(label), style.BLACK, size=4)
 
     return Figure("bridge", "The OFL after each change.", draw, min(1.6 + 0.25 * len(spans), 40))
 
@@ -60,9 +50,7 @@ def sensitivity(base: Assessment, responses: Sequence[Response]) -> Figure:
         axes = canvas.subplots()
         size = _ofl_rows(axes, [label for label, _ in rows], base.ofl or 0.0, "Change")
         for row, (label, ofl) in enumerate(rows):
-            axes.plot(
-                ofl / size, row, "o", color=style.BLUE, markersize=4, label=style.named(label)
-            )
+            style.dots(axes, ofl / size, row, style.named(label), size=4)
 
     caption = "The OFL under each change. The dashed line is the OFL with none."
     return Figure("sensitivity", caption, draw, min(1.6 + 0.16 * len(rows), 40))

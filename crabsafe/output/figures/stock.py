@@ -49,10 +49,8 @@ def catch_figures(result: Assessment) -> list[Figure]:
     def draw_fisheries(lines: dict[str, Floats], y: str, canvas: Any) -> None:
         axes = axes_for(canvas, y)
         for i, (name, values) in enumerate(lines.items()):
-            marker, label = style.MARKERS[i % len(style.MARKERS)], style.named(name)
-            axes.plot(
-                years, values, marker=marker, markersize=3, label=label, **style.line_style(i)
-            )
+            look = style.line_style(i) | {"marker": style.MARKERS[i % len(style.MARKERS)]}
+            axes.plot(years, values, markersize=3, label=style.named(name), **look)
         axes.set_ylim(bottom=0)
         if lines is mortality:
             _in_pounds_too(axes, "Bycatch mortality")
@@ -194,14 +192,11 @@ def strata_figures(result: Assessment) -> list[Figure]:
 
     def index(each: Any, axes: Any) -> None:
         seen, cvs = np.array(list(each.observed.values())).T
-        panel(
-            axes, each.years, each.predicted, list(each.observed), seen, cvs, f"Index {each.name}"
-        )
+        name = f"Index {each.name}"
+        panel(axes, each.years, each.predicted, list(each.observed), seen, cvs, name)
 
-    def panel(
-        axes: Any, years: Any, line: Floats, when: Any, seen: Floats, cvs: Floats, name: str
-    ) -> None:
-        axes.plot(years, line, color=style.BLUE, label="Estimate")
+    def panel(axes: Any, years: Any, line: Any, when: Any, seen: Any, cvs: Any, name: str) -> None:
+        style.line(axes, years, line, "Estimate")
         style.points_with_intervals(axes, when, seen, np.sqrt(log_variance(cvs)))
         axes.set_ylim(0, 1.5 * np.nanmax([*line, *seen]))
         style.label_axes(axes, "Year", "")
@@ -209,7 +204,7 @@ def strata_figures(result: Assessment) -> list[Figure]:
         style.title(axes, name, 24)
 
     def draw(part: list[Any], canvas: Any) -> None:
-        for axes, each in zip(style.panels(canvas, len(part), 3), part, strict=True):
+        for axes, each in style.each_panel(canvas, part):
             each(axes)
 
     panels = [*(partial(stratum, x) for x in fit.strata), *(partial(index, x) for x in fit.indices)]
@@ -226,16 +221,12 @@ def control_rule_figure(result: Assessment) -> Figure:
 
     def draw(canvas: Any) -> None:
         axes, end = canvas.subplots(), max(1.5, 1.15 * status.ratio)
-        axes.plot(
-            *zip(*result.control_rule, (end, status.f_msy), strict=True),
-            color=style.BLUE,
-            label="Control rule",
-        )
+        ratios, f = zip(*result.control_rule, (end, status.f_msy), strict=True)
+        style.line(axes, ratios, f, "Control rule")
         axes.axvline(status.msst / status.bmsy, color=style.RED, linestyle=":", label="MSST")
         label = f"{result.stock.spec.season} (projected), level {status.level}"
-        axes.plot(
-            status.ratio, status.f_ofl, "o", color=style.BLACK, clip_on=False, zorder=5, label=label
-        )
+        on_top = {"marker": "o", "linestyle": "none", "clip_on": False, "zorder": 5}
+        style.line(axes, status.ratio, status.f_ofl, label, style.BLACK, **on_top)
         axes.set(xlim=(0, end), ylim=(0, 1.2 * status.f_msy or 1))
         style.label_axes(axes, "MMB at mating / B_MSY", "Directed F_OFL (per year)")
         style.legend_below(canvas, axes)

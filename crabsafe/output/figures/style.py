@@ -4,10 +4,10 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from math import ceil
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,6 +29,7 @@ MARKERS = "os^Dv"
 IMAGE_FORMATS = ("png", "svg", "pdf")
 WIDTH, TALLEST = 6.5, 8.2  # inches: the text of a letter page, with room for a caption
 SIZE = "Carapace size (mm)"  # length in king crab, and width in snow and Tanner crab
+T = TypeVar("T")
 _RECENT = 12  # years
 _STYLE = {
     "font.size": 9,
@@ -134,6 +135,12 @@ def panels(canvas: Any, count: int, columns: int, **shared: Any) -> list[Any]:
     return grid[:count]
 
 
+def each_panel(
+    canvas: Any, items: Collection[T], columns: int = 3, **shared: Any
+) -> Iterator[tuple[Any, T]]:
+    return zip(panels(canvas, len(items), columns, **shared), items, strict=True)
+
+
 def pages(caption: str, items: Sequence[Any], most: int) -> list[tuple[str, Sequence[Any]]]:
     """The captions and items of as few figures as will hold them, shared out evenly."""
     count = ceil(len(items) / most)
@@ -176,19 +183,36 @@ def second_unit(axes: Any, side: str, quantity: str, shown: Unit, other: Unit) -
     axis.get_major_locator().set_params(nbins=6 if side == "top" else 7, steps=[1, 2, 5, 10])
 
 
+def line(axes: Any, x: Any, y: Any, label: str, colour: str = BLUE, **look: Any) -> None:
+    axes.plot(x, y, color=colour, label=label, **look)
+
+
+def dots(
+    axes: Any, x: Any, y: Any, label: str, colour: str = BLUE, size: float = 3, form: str = "o"
+) -> None:
+    """form: Matplotlib's marker, with a - if the dots are joined."""
+    axes.plot(x, y, form, color=colour, markersize=size, label=label)
+
+
+def label_point(axes: Any, text: object, x: float, y: float, above: int, size: int) -> None:
+    axes.annotate(str(text), (x, y), (4, above), textcoords="offset points", fontsize=size)
+
+
 def points_with_intervals(axes: Any, x: Any, y: Any, sigma: Any, label: str = "Observed") -> None:
     """Observations, with lognormal 95% intervals."""
     low, high = y * np.exp(-1.96 * sigma), y * np.exp(1.96 * sigma)
     interval_bars(axes, x, low, high, f"{label}, 95% interval")
-    axes.plot(x, y, "o", color=BLACK, markersize=2.5, label=label)
+    dots(axes, x, y, label, BLACK, size=2.5)
 
 
 def interval_bars(axes: Any, x: Any, low: Any, high: Any, name: str) -> None:
     axes.vlines(x, low, high, color=GREY, linewidth=0.6, label=unlisted(name))
 
 
-def band(axes: Any, x: Any, low: Any, high: Any, label: str = "95% interval") -> None:
-    axes.fill_between(x, low, high, color=SKY, alpha=0.35, linewidth=0, label=label)
+def band(axes: Any, x: Any, low: Any, high: Any, label: str = "95% interval", **look: Any) -> None:
+    axes.fill_between(
+        x, low, high, linewidth=0, label=label, **{"color": SKY, "alpha": 0.35} | look
+    )
 
 
 def histogram(axes: Any, values: Any, bins: int, label: str) -> None:

@@ -58,9 +58,7 @@ def _intervals(rows: Rows, name: str) -> str:
 
 def abundance(groups: dict[str, list[Record]]) -> Figure:
     def draw(canvas: Any) -> None:
-        for axes, (name, rows) in zip(
-            style.panels(canvas, len(groups), 1), groups.items(), strict=True
-        ):
+        for axes, (name, rows) in style.each_panel(canvas, groups.items(), columns=1):
             years, (value, low, high) = _column(rows, "year"), _with_interval(rows, "numbers")
             style.band(axes, years, low, high)
             axes.plot(years, value, color=style.BLUE, label="Estimate")
@@ -69,13 +67,8 @@ def abundance(groups: dict[str, list[Record]]) -> Figure:
 
     every = [row for rows in groups.values() for row in rows]
     caption = "Abundance at the start of each year" + _intervals(every, "numbers")
-    return Figure(
-        "abundance",
-        caption,
-        draw,
-        min(1.9 * len(groups), style.TALLEST),
-        data=_with_ends(every, "numbers"),
-    )
+    height = min(1.9 * len(groups), style.TALLEST)
+    return Figure("abundance", caption, draw, height, data=_with_ends(every, "numbers"))
 
 
 def recruitment(rows: Rows) -> Figure:
@@ -83,9 +76,7 @@ def recruitment(rows: Rows) -> Figure:
     parts = dict(sorted(parts.items(), key=lambda part: part[0] == "female"))
 
     def draw(canvas: Any) -> None:
-        for axes, (name, own) in zip(
-            style.panels(canvas, len(parts), 1), parts.items(), strict=True
-        ):
+        for axes, (name, own) in style.each_panel(canvas, parts.items(), columns=1):
             years, (value, low, high) = _column(own, "year"), _with_interval(own, "recruits")
             axes.bar(years, value, 0.8, color=style.SKY, label="Estimate")
             axes.vlines(years, low, high, color=style.BLACK, linewidth=0.6)
@@ -106,7 +97,8 @@ def lengths_by_year(name: str, rows: Rows) -> Figure:
     # A year of very few crab, all in one bin, would flatten the others.
     peaks = np.maximum(observed, predicted).max(axis=1)
     tallest = min(peaks.max(), 2 * np.median(peaks)) or peaks.max()
-    top, cut = 1.15 * tallest, " A few peaks are cut off." * int(peaks.max() > tallest)
+    top = 1.15 * tallest
+    cut = " A few peaks are cut off." if peaks.max() > tallest else ""
     observed, predicted = np.minimum(observed, tallest), np.minimum(predicted, tallest)
 
     def draw(canvas: Any) -> None:
@@ -156,17 +148,12 @@ def _paged(
         if mesh:
             canvas.colorbar(mesh, ax=panels, label="Residual", shrink=0.5, extend="both")
 
-    series = list(grouped(rows, "series").items())
-    return [
-        Figure(
-            name,
-            own_caption,
-            partial(draw, part),
-            0.2 + 1.85 * ceil(len(part) / across),
-            data=[row for _, own in part for row in own],
-        )
-        for own_caption, part in style.pages(caption, series, each)
-    ]
+    figures = []
+    for own_caption, part in style.pages(caption, list(grouped(rows, "series").items()), each):
+        height = 0.2 + 1.85 * ceil(len(part) / across)
+        data = [row for _, own in part for row in own]
+        figures.append(Figure(name, own_caption, partial(draw, part), height, data=data))
+    return figures
 
 
 def _mean_sizes(own: Rows) -> tuple[list[int], Floats, Floats, Floats]:

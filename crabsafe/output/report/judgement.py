@@ -21,12 +21,8 @@ _LEVELS: dict[int | None, str] = {
 
 
 def to_fill(heading: str) -> Prose:
-    return Prose(
-        [
-            Span(TO_FILL, bold=True),
-            Span(f" Write it under the heading “{heading}” in your text.", italic=True),
-        ]
-    )
+    how = f" Write it under the heading “{heading}” in your text."
+    return Prose([Span(TO_FILL, bold=True), Span(how, italic=True)])
 
 
 def risk_table(result: Assessment) -> Table:
@@ -37,13 +33,8 @@ def risk_table(result: Assessment) -> Table:
         else [name, TO_FILL, TO_FILL]
         for key, name in _CATEGORIES.items()
     ]
-    return Table(
-        "Risk table",
-        ["Category", "Level", "Considerations"],
-        rows,
-        ["The levels and words are the author's."],
-        verbatim=True,
-    )
+    note = "The levels and words are the author's."
+    return Table("Risk table", ["Category", "Level", "Considerations"], rows, [note], verbatim=True)
 
 
 def buffers(result: Assessment) -> list[Block]:
@@ -68,11 +59,8 @@ def buffers(result: Assessment) -> list[Block]:
         [spec.season.label(y), percent(recorded.get(y)), implied.get(y, percent(None))]
         for y in years
     ]
-    return (
-        [Table("History of the buffer", ["Season", "Buffer, as recorded", "1 - ABC / OFL"], rows)]
-        if len(rows) > 1
-        else []
-    )
+    headers = ["Season", "Buffer, as recorded", "1 - ABC / OFL"]
+    return [Table("History of the buffer", headers, rows)] if len(rows) > 1 else []
 
 
 def past_assessments(result: Assessment) -> list[Block]:
@@ -99,9 +87,6 @@ def past_assessments(result: Assessment) -> list[Block]:
         ],
     }
     caption = "This assessment's MMB, beside that of past ones."
-    return [
-        Table.of_columns("Past assessments", columns),
-        history.lines(
-            "past-assessments", caption, "MMB (t)", {"This assessment": Series({**now}), **past}
-        ),
-    ]
+    series = {"This assessment": Series({**now}), **past}
+    figure = history.lines("past-assessments", caption, "MMB (t)", series)
+    return [Table.of_columns("Past assessments", columns), figure]

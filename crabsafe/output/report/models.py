@@ -77,12 +77,8 @@ def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None
 
 def _table(title: str, cells: Mapping[str, Mapping[str, str]], *notes: str) -> Table:
     names = list(dict.fromkeys(name for column in cells.values() for name in column))
-    return Table(
-        title,
-        ["", *cells],
-        [[name, *(column.get(name, MISSING) for column in cells.values())] for name in names],
-        notes,
-    )
+    rows = [[name, *(column.get(name, MISSING) for column in cells.values())] for name in names]
+    return Table(title, ["", *cells], rows, notes)
 
 
 def _components(fits: Mapping[str, Any]) -> Table:
@@ -163,13 +159,8 @@ def _fits(fits: Mapping[str, Any]) -> list[Figure]:
         def draw(canvas: Any) -> None:
             grid = style.panels(canvas, len(part), 3)
             for axes, ((name, unit), models) in zip(grid, part, strict=True):
-                axes.plot(
-                    *line(next(iter(models.values())), "observed"),
-                    "o",
-                    color=style.GREY,
-                    markersize=2,
-                    label=style.unlisted("Observed"),
-                )
+                x, y = line(next(iter(models.values())), "observed")
+                style.dots(axes, x, y, style.unlisted("Observed"), style.GREY, size=2)
                 for i, each in models.items():
                     look = style.line_style(i) if i else {"color": style.BLACK}
                     label = style.named(names[i])

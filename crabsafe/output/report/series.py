@@ -11,7 +11,7 @@ from crabsafe.inputs.spec.schema.report import FurtherSeries
 from crabsafe.output.blocks import Block, Figure, Table
 from crabsafe.output.figures import style
 from crabsafe.output.figures.stock import drawn
-from crabsafe.output.numbers import fixed, working_unit
+from crabsafe.output.numbers import by_column, fixed, working_unit
 from crabsafe.units import Unit, Weight
 
 _MOST_DECIMALS = 4
@@ -47,20 +47,9 @@ def further_series(result: Assessment) -> list[Block]:
             continue
         files = ", ".join(dict.fromkeys(each.file for each in group.columns.values()))
         notes = [group.note or "", f"From {files}." if files else ""]
-        blocks.append(
-            Table(
-                title,
-                ["Season", *(each.label for each in columns)],
-                list(
-                    zip(
-                        map(spec.season.label, years),
-                        *(x.cells(years) for x in columns),
-                        strict=True,
-                    )
-                ),
-                [note for note in notes if note],
-            )
-        )
+        rows = by_column(map(spec.season.label, years), *(each.cells(years) for each in columns))
+        headers = ["Season", *(each.label for each in columns)]
+        blocks.append(Table(title, headers, rows, [note for note in notes if note]))
         across = next((each for each in columns if each.heading == group.against), None)
         if group.plot and (shown := [each for each in columns if each is not across]):
             panels = _panels(shown)
@@ -114,18 +103,12 @@ def _panels(columns: Sequence[Column]) -> list[list[Column]]:
 def _draw(panels: list[list[Column]], across: Column | None, years: list[int], canvas: Any) -> None:
     years = list(range(years[0], years[-1] + 1))  # so that a line breaks at a missing year
     x = drawn(map(across.values.get, years)) if across else years
-    for axes, columns in zip(
-        style.panels(canvas, len(panels), 1, sharex=True), panels, strict=True
-    ):
+    for axes, columns in style.each_panel(canvas, panels, columns=1, sharex=True):
         for i, column in enumerate(columns):
-            axes.plot(
-                x,
-                drawn(map(column.values.get, years)),
-                marker=style.MARKERS[i % len(style.MARKERS)],
-                markersize=3,
-                label=style.named(column.heading),
-                **(style.line_style(i) | ({"linestyle": "none"} if across else {})),
-            )
+            look = style.line_style(i) | {"marker": style.MARKERS[i % len(style.MARKERS)]}
+            look |= {"linestyle": "none"} if across else {}
+            y = drawn(map(column.values.get, years))
+            axes.plot(x, y, markersize=3, label=style.named(column.heading), **look)
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
         below = (across.label if across else "Year") if columns is panels[-1] else ""
         style.label_axes(axes, below, columns[0].unit)
