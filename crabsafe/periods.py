@@ -57,12 +57,7 @@ PERIODS = {
     **{
         f"{block}.{name}": Period.RECENT
         for block in ("ofl", "projection")
-        for name in (
-            "selectivity_years",
-            "mortality_years",
-            "timing_years",
-            "growth_year",
-        )
+        for name in ("selectivity_years", "mortality_years", "timing_years", "growth_year")
     },
 }
 # Tier 5's never move. A * is the name of a term.

@@ -145,8 +145,7 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
             f"The profile found a better optimum, with an objective of {better.objective:,.3f} "
             f"for the fit's {fit.best.objective:,.3f}."
         )
-        advice = "Fit again with --search."
-        work.warn([Caution("local-optimum", finding, advice=advice)], stock)
+        work.warn([Caution("local-optimum", finding, advice="Fit again with --search.")], stock)
     if asked.review:
         names, free = fit.model.parameters.names, fit.objective.free
         on_bounds = free & (

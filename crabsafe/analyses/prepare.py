@@ -106,17 +106,13 @@ def _cautions(update: Update, folder: Path) -> Iterator[Caution]:
         return [int(row.split()[0]) for row in rows]
 
     if typed := years(update.disputed):
-        finding = (
-            f"the row of {span(typed)} was typed by hand and is kept, though the records give "
-            "another value."
-        )
-        advice = "To take theirs, delete the row."
         yield Caution(
             "typed-by-hand",
-            finding,
+            f"the row of {span(typed)} was typed by hand and is kept, though the records give "
+            "another value.",
             where=update.places[update.disputed[0]],
             years=typed,
-            advice=advice,
+            advice="To take theirs, delete the row.",
         )
     if lost := years(update.orphaned):
         message = f"the records no longer give {span(lost)}, whose row is kept as it was."

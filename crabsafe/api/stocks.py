@@ -107,8 +107,7 @@ def _copy(work: "Workspace", spec: "SpecFile", folder: Path, own: dict[str, str]
     answer = written(folder, files | {name: text.encode() for name, text in own.items()})
     if lost := [name for name in elsewhere if not exists(Files([folder]).candidates(name)[0])]:
         finding = f"Not copied, as they are outside the stock's folder: {', '.join(lost)}."
-        advice = "Use --data."
-        work.warn([Caution("not-copied", finding, advice=advice)])
+        work.warn([Caution("not-copied", finding, advice="Use --data.")])
     return answer
 
 

@@ -218,8 +218,7 @@ def _drop_idle_changes(draft: Draft) -> None:
                 f"GMACS reads the blocks or links of {par.what}, but does not apply them, and "
                 "neither does crabsafe."
             )
-            advice = "Remove them."
-            draft.warn("unused-block", par.place, finding, advice=advice)
+            draft.warn("unused-block", par.place, finding, advice="Remove them.")
             draft.revise(par, changes=())
 
 
@@ -284,10 +283,7 @@ def initial(draft: Draft) -> Settings:
     smoothness = c.penalties.rough_initial_numbers
     if c.start in (Start.UNFISHED, Start.EMPTY):
         draft.fault("half_recruits_at_unfished_start", c.start == Start.UNFISHED and d.sexes > 1)
-        return {
-            "state": STARTS[c.start].name,
-            "smoothness": smoothness * d.shells or None,
-        }
+        return {"state": STARTS[c.start].name, "smoothness": smoothness * d.shells or None}
     logs: list[Any] = list(c.vectors["main"][6 + 2 * d.sexes :])
     if c.start == Start.SCALED:
         logs.insert(c.reference_bin - 1, 0)

@@ -24,14 +24,7 @@ from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.starter import Starter, read_starter
 from crabsafe.gmacs.tokens import Tokens, Unsupported
 from crabsafe.gmacs.units import settle_units
-from crabsafe.gmacs.version import (
-    CTL_LAYOUTS,
-    DAT_LAYOUTS,
-    ECONOMICS,
-    LAST_RUN,
-    Version,
-    joined_by,
-)
+from crabsafe.gmacs.version import CTL_LAYOUTS, DAT_LAYOUTS, ECONOMICS, LAST_RUN, Version, joined_by
 from crabsafe.inputs.files import Files, file_in
 from crabsafe.seasons import parse_years
 from crabsafe.units import Unit

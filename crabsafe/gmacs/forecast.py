@@ -10,11 +10,7 @@ from crabsafe.gmacs.prj import EACH_YEAR, Prj
 _CURVES = (FutureRecruits.RICKER, FutureRecruits.BEVERTON_HOLT)
 _LONGEST_LAG, _LARGEST_SD = 30, 5
 _RANDOM = -998  # a first deviation below this is drawn
-_CONDITIONS = {
-    "selectivity": "selectivity",
-    "mortality": "M",
-    "timing": "the seasons' shares of M",
-}
+_CONDITIONS = {"selectivity": "selectivity", "mortality": "M", "timing": "the seasons' shares of M"}
 
 
 def projection(draft: Draft, prj: Prj) -> Settings:

@@ -177,10 +177,7 @@ class Components:
             name, spec = self._start(kind, "index", False)
             added = c.added_cv[kind.added_cv - 1]
             source = draft.table(
-                name,
-                ("year", "index", "cv"),
-                [(r.year, r.amount, _cv(r.cv)) for r in piece],
-                piece,
+                name, ("year", "index", "cv"), [(r.year, r.amount, _cv(r.cv)) for r in piece], piece
             )
             unit = (
                 draft.weight.name

@@ -1,9 +1,5 @@
 """The released import path of these types, which are now in `crabsafe.assessment`."""
 
-from crabsafe.assessment import (
-    Bootstrap,
-)
+from crabsafe.assessment import Bootstrap
 
-__all__ = [
-    "Bootstrap",
-]
+__all__ = ["Bootstrap"]

@@ -89,8 +89,7 @@ def _check_legal_size(run: Run, size: float, males: pd.DataFrame) -> None:
             f"males with no code count as legal from {size:g} mm, but observers coded {share:.0%} "
             f"of those of {size:g} to {size + _JUST_ABOVE:g} mm as sublegal."
         )
-        advice = "Check that size."
-        run.warn("agency-fault", "observer.legal.from_length", finding, advice=advice)
+        run.warn("agency-fault", "observer.legal.from_length", finding, advice="Check that size.")
 
 
 def _with_weights_of_other_years(run: Run, spec: ObserverStep, found: pd.DataFrame) -> pd.DataFrame:
@@ -159,8 +158,7 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
         stated = landed("tot")
         wrong = ((stated - whole).abs() > 1e-6 * stated + 1e-9).any(axis=1)
         finding = "the total is not the directed and the incidental landings together."
-        advice = "Check them."
-        raw.warn("incomplete-sum", wrong.to_numpy(), None, finding, advice=advice)
+        raw.warn("incomplete-sum", wrong.to_numpy(), None, finding, advice="Check them.")
         whole = whole.fillna(stated)
     moved = seasons["year"] >= (spec.incidental.since.year if spec.incidental else np.inf)
     found = [seasons.join(directed.where(moved, whole))]

@@ -112,9 +112,8 @@ def _read(run: Run, spec: CpueStep) -> tuple[Raw, pd.DataFrame]:
         else:
             pots[role] = pd.Series(raw.labels(role)).replace("", None)
     if "area" in raw and len(areas := sorted(set(raw.labels("area")) - {""})) > 1:
-        finding = f"its {len(areas)} areas are pooled."
         advice = "Choose one with 'where'."
-        raw.table.warn_of_file("which-rows", finding, advice=advice)
+        raw.table.warn_of_file("which-rows", f"its {len(areas)} areas are pooled.", advice=advice)
     raw.warn_of_copies(pots["year"])
     if "soak_time" in pots:
         days = pots["year"].isin(spec.soak_in_days or ())

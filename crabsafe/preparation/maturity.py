@@ -74,14 +74,12 @@ def _males(run: Run, spec: MaturityStep) -> pd.DataFrame:
     crab = raw.drop(crab, crab["sex"] != "male", "not male")
     crab = raw.drop(crab, crab["shell"] != "used", "of another shell")
     crab = raw.drop(crab, crab["chela"].isna() | crab["size"].isna(), "no chela height or size")
-    finding = "this chela is larger than its crab."
-    advice = "Check both."
     raw.warn(
         "odd-record",
         raw.marks(crab.index[crab["chela"] > crab["size"]]),
         "chela",
-        finding,
-        advice=advice,
+        "this chela is larger than its crab.",
+        advice="Check both.",
     )
     bins = np.searchsorted(spec.bins.edges, crab["size"], "right") - 1
     line = spec.line.intercept + spec.line.slope * np.log(crab["size"])

@@ -77,8 +77,7 @@ def _chosen(
         crab = crab[crab["fishery"].isin(wanted)]
     elif "fishery" not in rules.by and crab["fishery"].nunique() > 1:
         finding = f"{', '.join(sorted(set(crab['fishery'])))} are pooled."
-        advice = "Choose with 'fisheries'."
-        run.warn("which-rows", key, finding, advice=advice)
+        run.warn("which-rows", key, finding, advice="Choose with 'fisheries'.")
     return by_sex_and_shell(run, key, file, crab, rules.sex, rules.by).assign(
         amount=lambda rows: rows["measured"]
     )

@@ -52,8 +52,7 @@ def _samples(run: Run, raw: Raw, source: RecordsSpec, spec: ObserverStep) -> pd.
     elif "date" in raw and spec.season_starts:
         shift = (crab_year(found["date"], spec.season_starts) - found["year"]).fillna(0)
         finding = "this date is more than a year from that of the fishery's code."
-        advice = "Check both."
-        raw.warn("odd-record", (shift.abs() > 1).to_numpy(), "date", finding, advice=advice)
+        raw.warn("odd-record", (shift.abs() > 1).to_numpy(), "date", finding, advice="Check both.")
         found["year"] += shift.clip(-1, 1).astype(int)
     else:
         raise SpecError(
@@ -87,8 +86,7 @@ def read_pots(run: Run, spec: ObserverStep) -> tuple[Raw, pd.DataFrame]:
     if "pot" in raw and "vessel" in raw:
         again = _pot_names(raw, spec.pots, ["vessel", "trip", "pot"], "date" in raw).duplicated()
         finding = "this pot is in an earlier row too, and is counted twice."
-        advice = "Remove one."
-        raw.warn("counted-twice", again, None, finding, advice=advice)
+        raw.warn("counted-twice", again, None, finding, advice="Remove one.")
     else:
         raw.warn_of_copies(pots["year"])
     pots = without_failed_biotwine(raw, pots, spec.biotwine, KEY)

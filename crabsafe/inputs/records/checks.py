@@ -71,8 +71,7 @@ def check_hauls(hauls: Records, unit: float = 1.0) -> None:
     first_tows = hauls._replace(rows=hauls.rows[~hauls.rows["retow"]])
     types = first_tows.rows.groupby(["year", "station"])["type"].transform("nunique")
     finding = "this station has tows of two types, which are averaged."
-    advice = "Name any 'retows'."
-    first_tows.warn("odd-record", types > 1, "haul_type", finding, advice=advice)
+    first_tows.warn("odd-record", types > 1, "haul_type", finding, advice="Name any 'retows'.")
 
 
 def _check_tows(hauls: Records, role: str, values: pd.Series) -> None:

@@ -73,10 +73,7 @@ class MadeTable:
 
 def marked_seasons(files: Files) -> set[int]:
     """Those that `prepare` has marked as confidential, in any of the files that were read."""
-    wanted = {
-        "year": Wanted(YEAR_NAMES, "year_column"),
-        FEW_VESSELS: Wanted([FEW_VESSELS], "file"),
-    }
+    wanted = {"year": Wanted(YEAR_NAMES, "year_column"), FEW_VESSELS: Wanted([FEW_VESSELS], "file")}
     found: set[int] = set()
     for name in sorted(files.marked):
         table = read_table(replace(files, warnings=[]), Source(file=name), wanted)

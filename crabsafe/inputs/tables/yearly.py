@@ -279,8 +279,7 @@ def _summed(table: Columns, rows: list[Series], spec: SeriesSpec) -> Series:
         result = by_year(kept)
         _warn_of_records(table, rows, result, spec)
         return result
-    advice = "If no row means zero, add 'sum_rows: true'."
-    return summed(table, parts, quote(spec.sum_over), advice)
+    return summed(table, parts, quote(spec.sum_over), "If no row means zero, add 'sum_rows: true'.")
 
 
 def _warn_of_coverage(table: Columns, rows: list[Series], spec: SeriesSpec) -> None:

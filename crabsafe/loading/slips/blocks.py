@@ -64,8 +64,7 @@ def _hidden_values(key: str, parameter: Any, years: set[int]) -> Iterator[Cautio
                 f"this is estimated, but its changes replace it in all of {span(own)}, so no data "
                 "bear on it."
             )
-            advice = "Fix it, or correct their years."
-            yield Caution("unused-block", finding, key, advice=advice)
+            yield Caution("unused-block", finding, key, advice="Fix it, or correct their years.")
 
 
 def dropped_changes(base: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[Caution]:

@@ -124,8 +124,7 @@ def _seasons_with_no_catch(
                 f"{spec.season.span(years)} is under '{key}' and has no catch in the data, so "
                 f"{effect}."
             )
-            advice = "Check the season."
-            yield Caution(name, finding, key, years=years, advice=advice)
+            yield Caution(name, finding, key, years=years, advice="Check the season.")
 
 
 def _later_history(spec: StockSpec, latest: int) -> Iterator[Caution]:
@@ -135,8 +134,7 @@ def _later_history(spec: StockSpec, latest: int) -> Iterator[Caution]:
         key, unread = f"history.seasons.{name}", past.model_fields_set - {"tac"}
         if year > max(season, latest):
             finding = f"this is after the season, {spec.season}, and is not used."
-            advice = "Check both."
-            yield Caution("unused-setting", finding, key, years=[year], advice=advice)
+            yield Caution("unused-setting", finding, key, years=[year], advice="Check both.")
         elif year == season >= latest and unread:
             finding = (
                 "only 'tac' is read for the spec's own season, and not "

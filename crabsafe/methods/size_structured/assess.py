@@ -65,8 +65,7 @@ def _other_parameters(model: Model) -> list[Caution]:
         f"{stock.stated_objective:,.2f}, and here they give {objective:,.2f}. The data or the "
         "settings have changed since, or the version of GMACS is another."
     )
-    advice = "Omit --at to fit."
-    return [Caution("other-parameters", finding, where=stock.at, advice=advice)]
+    return [Caution("other-parameters", finding, where=stock.at, advice="Omit --at to fit.")]
 
 
 def fit_of(

@@ -70,5 +70,4 @@ def random_effect_warnings(model: Model, x: Floats) -> Iterator[Caution]:
         low, high = slot.spec.bounds
         if slot.spec.random and not ((x[slot.where] >= low) & (x[slot.where] <= high)).all():
             finding = "random deviations have no bounds, and some lie outside these."
-            advice = "Remove them."
-            yield Caution("unused-setting", finding, slot.key, advice=advice)
+            yield Caution("unused-setting", finding, slot.key, advice="Remove them.")

@@ -8,12 +8,7 @@ from crabsafe.assessment import Assessment, Basis, Performance
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.base import RECORDED_WEIGHTS, PastSeason
 from crabsafe.methods.steps.catches import Catches, shown
-from crabsafe.methods.steps.verdicts import (
-    above_limit,
-    too_rounded,
-    warn_of_gaps,
-    why_not_judged,
-)
+from crabsafe.methods.steps.verdicts import above_limit, too_rounded, warn_of_gaps, why_not_judged
 from crabsafe.stock import AnyStock
 from crabsafe.units import Unit, Weight, as_recorded, before_rounding
 

@@ -31,8 +31,7 @@ def add_abc(result: Assessment) -> None:
                 f"{given:g} is above the {most:g} that the management plan allows, so the maximum "
                 f"ABC is set at {most:g}."
             )
-            advice = "Lower it."
-            result.warn(Caution("abc-above-maximum", finding, f"abc.{key}", advice=advice))
+            result.warn(Caution("abc-above-maximum", finding, f"abc.{key}", advice="Lower it."))
     if not spec.abc:
         return
     result.abc = Weight(buffered(limit, abc.buffer))

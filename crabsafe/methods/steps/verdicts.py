@@ -41,9 +41,8 @@ def judge_overfished(
         reasons.append(f"there is no survey estimate for {year}")
         if not any(year in each.overdue for each in stock.running if each.role == Role.INDEX):
             finding = f"there is no estimate for {year}, so overfished can't be judged."
-            advice = "Add it."
             result.warnings.append(
-                Caution("no-verdict", finding, "survey", years=[year], advice=advice)
+                Caution("no-verdict", finding, "survey", years=[year], advice="Add it.")
             )
     certain = at_most and status.overfished and not reasons
     reasons += [_lack(stock, catches, lacking, year)] if lacking else []

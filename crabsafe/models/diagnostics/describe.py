@@ -20,13 +20,7 @@ from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB
 from crabsafe.results.estimates import Estimated
-from crabsafe.results.fits import (
-    FitReport,
-    LengthsFit,
-    PopulationYear,
-    Posterior,
-    SeriesFit,
-)
+from crabsafe.results.fits import FitReport, LengthsFit, PopulationYear, Posterior, SeriesFit
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 

@@ -21,14 +21,7 @@ from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
 from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.streams import Stream, stream
-from crabsafe.results.diagnostics import (
-    Jitter,
-    Peel,
-    Refit,
-    Retrospective,
-    Reweighting,
-    SelfTest,
-)
+from crabsafe.results.diagnostics import Jitter, Peel, Refit, Retrospective, Reweighting, SelfTest
 from crabsafe.results.fits import LengthsFit
 from crabsafe.runner import Runner
 from crabsafe.series import Floats

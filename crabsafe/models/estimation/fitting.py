@@ -232,8 +232,7 @@ def from_starts(objective: Objective, options: Options, runner: Runner) -> Fit:
             f"A start that did not converge reached a lower objective, {ends[0].objective:.2f}, "
             "so a better optimum may exist."
         )
-        advice = "Try more starts."
-        warnings.append(Caution("local-optimum", finding, advice=advice))
+        warnings.append(Caution("local-optimum", finding, advice="Try more starts."))
     return Fit(objective, best, optima, sum(not end.minimum for end in ends), warnings=warnings)
 
 
@@ -278,16 +277,14 @@ def _reuse(objective: Objective, saved: SavedFit) -> Fit | None:
             "The saved fit was carried on to the nearest optimum, since it came from a release "
             "that counted saddles, or too few dead discards."
         )
-        advice = "Save it again."
-        warnings.append(Caution("saved-fit", finding, advice=advice))
+        warnings.append(Caution("saved-fit", finding, advice="Save it again."))
     if (
         chains is not None
         and saved.revision < _REVISION
         and (warnings or objective.model.priors.stretched.any())
     ):
         finding = "The saved draws are from a release whose posterior for this model was wrong."
-        advice = "Run 'crabsafe mcmc' again."
-        warnings.append(Caution("saved-fit", finding, advice=advice))
+        warnings.append(Caution("saved-fit", finding, advice="Run 'crabsafe mcmc' again."))
     found = Fit(
         objective, optima[0][0], optima, saved.failed_starts, chains, saved.divergences, warnings
     )

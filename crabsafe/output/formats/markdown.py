@@ -47,10 +47,7 @@ def render(blocks: list[Block], images: Iterable[str] = ()) -> str:
                 rows = [map(escape, block.headers), rule, *(map(escape, r) for r in block.rows)]
                 parts += ["\n".join(map(row, rows)), *map(escape_line, block.notes)]
             case Figure() if address := next(addresses, None):
-                parts += [
-                    f"![{escape(block.caption)}]({address})",
-                    f"*{escape(block.caption)}*",
-                ]
+                parts += [f"![{escape(block.caption)}]({address})", f"*{escape(block.caption)}*"]
             case Prose():
                 parts.append(prose(block, notes))
     return "\n\n".join(parts + notes) + "\n"

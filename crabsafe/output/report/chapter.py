@@ -23,11 +23,7 @@ from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
 from crabsafe.output.report import judgement
 from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
-from crabsafe.output.report.labels import (
-    changes_in_words,
-    relabelled,
-    relabeller,
-)
+from crabsafe.output.report.labels import changes_in_words, relabelled, relabeller
 from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.report.series import further_series
@@ -118,14 +114,7 @@ def chapter(
         "Total allowable catch": extras.get("Total allowable catch", ()),
     }
     opening = [summary.limits(result), *map(Paragraph, result.remarks)]
-    blocks = arranged(
-        opening,
-        summary_sections,
-        later,
-        author,
-        lettered,
-        warn,
-    )
+    blocks = arranged(opening, summary_sections, later, author, lettered, warn)
     if result.footnotes:
         blocks += [Heading("Notes on the data and the limits", 2), *summary.footnotes(result)]
     if result.warnings:

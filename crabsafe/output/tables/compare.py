@@ -6,14 +6,7 @@ from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import (
-    MISSING,
-    both,
-    percent,
-    scales,
-    working,
-    working_unit,
-)
+from crabsafe.output.numbers import MISSING, both, percent, scales, working, working_unit
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.units import Weight

@@ -7,11 +7,7 @@ from crabsafe.analyses.verify import AGREES, DIFFERS, EXPLAINED, NOT_REPRODUCED,
 from crabsafe.inputs.spec.schema.values import WrittenNumber
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import weights
-from crabsafe.output.numbers import (
-    MISSING,
-    fixed,
-    percent,
-)
+from crabsafe.output.numbers import MISSING, fixed, percent
 from crabsafe.output.tables import summary
 from crabsafe.stock import AnyStock
 from crabsafe.units import Weight
