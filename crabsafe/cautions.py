@@ -64,7 +64,6 @@ class Place(str):
 
     file: str | None
     line: int | None
-    _parts: dict[str, Any]
 
     def __new__(
         cls,
@@ -83,17 +82,11 @@ class Place(str):
         self = super().__new__(cls, text + (f" (and {others:,} more)" if others else ""))
         self.file = None if file is None else str(file)
         self.line = line
-        self._parts = {
-            "file": file, "line": line, "sheet": sheet, "row_word": row_word, "cell": cell,
-            "key": key, "others": others,
-        }  # fmt: skip
+        vars(self).update(sheet=sheet, row_word=row_word, cell=cell, key=key, others=others)
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Place, **self._parts), ()
-
     def changed(self, **changes: Any) -> "Place":
-        return Place(**(self._parts | changes))
+        return Place(**(vars(self) | changes))
 
     @property
     def file_name(self) -> str:

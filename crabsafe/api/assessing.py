@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import FUNCTIONS, command, listed, writer
+from crabsafe.api.calls import FUNCTIONS, answer_of, command, listed, writer
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
 from crabsafe.limits import DEFAULT_DRAWS, DEFAULT_SEED
@@ -60,7 +60,7 @@ def assess(
         crabsafe ofl aigkc --all-scenarios
         crabsafe ofl my-stock/ --set abc.buffer=0.1 --format json
     """
-    from crabsafe.api.results import Answer, Assessed
+    from crabsafe.api.results import Assessed
     from crabsafe.loading.lookup import stock_here
     from crabsafe.output.blocks import each_view
     from crabsafe.output.tables.ofl import ofl_view, scenarios_view
@@ -73,11 +73,11 @@ def assess(
     if work.all_scenarios:
         in_order = iter(results)
         groups = [[next(in_order) for _ in scenarios] for scenarios in loaded]
-        return Answer("Scenarios", results, partial(scenarios_view, groups, explain))
+        return answer_of("Scenarios", results, scenarios_view, groups, explain)
     view = partial(ofl_view, explain=explain)
     if len(results) == 1:
         return Assessed.of(results[0], view)
-    return Answer("Assessments", results, partial(each_view, view, results))
+    return answer_of("Assessments", results, each_view, view, results)
 
 
 ofl = FUNCTIONS["ofl"] = assess
@@ -114,7 +114,7 @@ def bootstrap(
         crabsafe bootstrap aigkc --draws 1000000 --seed 7 --save-draws draws.csv
     """
     from crabsafe.analyses import bootstrap as sampling
-    from crabsafe.api.results import Answer, Bootstrapped
+    from crabsafe.api.results import Bootstrapped
     from crabsafe.assessment import Assessment
     from crabsafe.output.tables.distribution import bootstraps_view, draws_csv
 
@@ -140,5 +140,5 @@ def bootstrap(
     return (
         Bootstrapped.of(samples[0], view)
         if len(samples) == 1
-        else Answer("Bootstraps", samples, view)
+        else answer_of("Bootstraps", samples, view)
     )

@@ -3,7 +3,7 @@
 import inspect
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import (
     TYPE_CHECKING,
@@ -24,7 +24,8 @@ from crabsafe.output.formats import Format, as_format
 
 if TYPE_CHECKING:
     from crabsafe.analyses.workspace import Workspace
-    from crabsafe.api.results import Presentation
+    from crabsafe.api.results import Answer, Presentation
+    from crabsafe.output.blocks import View
     from crabsafe.output.writer import Writer
 
 P = ParamSpec("P")
@@ -55,6 +56,13 @@ def numbers_in(given: Any, option: str) -> tuple[float, ...]:
         return tuple(parse_number(text) for each in listed(given) for text in str(each).split(","))
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
+
+
+def answer_of(what: str, found: R, view: Callable[..., "View"], *shown: Any) -> "Answer[R]":
+    """view: lays out `shown`, when the answer is first printed or written."""
+    from crabsafe.api.results import Answer
+
+    return Answer(what, found, partial(view, *shown))
 
 
 def writer(work: "Workspace") -> "Writer":

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from crabsafe import commands as c
 from crabsafe import limits
-from crabsafe.api.calls import command, listed, writer
+from crabsafe.api.calls import answer_of, command, listed, writer
 from crabsafe.cautions import Caution
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, NotConvergedError
@@ -74,7 +74,6 @@ def report(
     """
     from crabsafe.analyses.chapter import extras
     from crabsafe.analyses.quantities import Quantities
-    from crabsafe.api.results import Answer
     from crabsafe.loading.lookup import stock_here
     from crabsafe.output.formats.equations import equation_warnings
     from crabsafe.output.report.whole import chapter_view, overview_view
@@ -112,7 +111,7 @@ def report(
         own = _author_text(work, quantities, text)
         more, slips = extras(work, results[chosen], last_year), list[Caution]()
         view = partial(chapter_view, results, chosen, quantities, own, more, slips.append)
-        answer = Answer("Report", results, view)
+        answer = answer_of("Report", results, view)
         # Built now, since what the author asked for may need a warning.
         blocks = answer.presentation.view.blocks
         if not output or Path(output).suffix.lower() not in (".md", ".qmd", ".xlsx"):
@@ -120,7 +119,7 @@ def report(
         work.warn(slips, results[chosen].stock)
     else:
         view = partial(overview_view, results, places[-1] if preferred else None)
-        answer = Answer("Report", results, view)
+        answer = answer_of("Report", results, view)
     answer.presentation.restriction = work.restriction
     if output:
         writer(work).document(Path(output), answer.presentation.view.blocks)

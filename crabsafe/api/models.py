@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
 from crabsafe import limits
-from crabsafe.api.calls import command, numbers_in, writer
+from crabsafe.api.calls import answer_of, command, numbers_in, writer
 from crabsafe.api.stocks import written
 from crabsafe.cautions import Caution
 from crabsafe.commands import Job, Option, PathLike
@@ -74,7 +74,7 @@ def fit(
         crabsafe fit pirkc --scenario length-based --plot figures/
         crabsafe fit examples/simulated-two-sex --search --save fit.json
     """
-    from crabsafe.api.results import Answer, Assessed
+    from crabsafe.api.results import Assessed
     from crabsafe.gmacs.pins import pin_text
     from crabsafe.output.blocks import each_view
     from crabsafe.output.tables.fit import fit_view
@@ -88,7 +88,7 @@ def fit(
     results = work.assess_all(map(work.model, work.load_all(source)))
     view = partial(fit_view, explain=explain)
     if len(results) > 1:
-        return Answer("Fits", results, partial(each_view, view, results))
+        return answer_of("Fits", results, each_view, view, results)
     result = Assessed.of(results[0], view)
     if save:
         _save(work, result, save)
@@ -191,7 +191,6 @@ def diagnose(
         crabsafe diagnose examples/simulated-two-sex --self-test 100 --francis
     """
     from crabsafe.analyses import diagnose as diagnosing
-    from crabsafe.api.results import Answer
     from crabsafe.output.tables.diagnostics import diagnose_view
 
     grid = numbers_in(values, "--values")
@@ -213,7 +212,7 @@ def diagnose(
         review=all,
     )
     found = diagnosing.diagnose(work, loaded, asked)
-    return Answer("Diagnostics", found, partial(diagnose_view, loaded, work.seed, found))
+    return answer_of("Diagnostics", found, diagnose_view, loaded, work.seed, found)
 
 
 @command(Job.MODEL, prints=False)

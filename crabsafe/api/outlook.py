@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import command, listed, numbers_in
+from crabsafe.api.calls import answer_of, command, listed, numbers_in
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
 
@@ -44,12 +43,11 @@ def equilibrium(
         crabsafe equilibrium examples/simulated-gmacs --steepness 0.6 --plot yield.png
     """
     from crabsafe.analyses.equilibrium import equilibrium
-    from crabsafe.api.results import Answer
     from crabsafe.output.tables.equilibrium import equilibrium_view
 
     result = work.assess(work.model(work.load(stock)))
     found = equilibrium(result, recruitment, numbers_in(steepness, "--steepness"))
-    return Answer("Equilibrium", found, partial(equilibrium_view, result, found))
+    return answer_of("Equilibrium", found, equilibrium_view, result, found)
 
 
 @command(Job.MODEL)
@@ -98,7 +96,6 @@ def project(
         crabsafe project examples/simulated-gmacs --rules ofl,abc --plot fans.png
     """
     from crabsafe import methods
-    from crabsafe.api.results import Answer
     from crabsafe.output.tables.projection import projection_view
 
     source = work.open(stock)
@@ -130,7 +127,7 @@ def project(
     with methods.placed(result.stock):
         found = projection.project(result, work.options, work.runner(result.stock))
     result.warn(*found.warnings)
-    return Answer("Projection", found, partial(projection_view, work.noted(result), found))
+    return answer_of("Projection", found, projection_view, work.noted(result), found)
 
 
 def _overrides(given: Mapping[str, object]) -> dict[str, object]:
@@ -159,7 +156,6 @@ def tac(work: "Workspace", stock: c.Stock = None, **shared: Unpack[c.Reports]) -
     """
     from crabsafe import methods
     from crabsafe.analyses import tac as state
-    from crabsafe.api.results import Answer
     from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
     from crabsafe.output.tables.tac import tac_view
 
@@ -175,4 +171,4 @@ def tac(work: "Workspace", stock: c.Stock = None, **shared: Unpack[c.Reports]) -
     with methods.placed(loaded):
         found = state.tac(loaded, result, work.options, work.runner(loaded))
     work.warn(loaded.warnings + found.warnings, loaded)
-    return Answer("TAC", found, partial(tac_view, loaded, found, work.seed))
+    return answer_of("TAC", found, tac_view, loaded, found, work.seed)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import command, listed
+from crabsafe.api.calls import answer_of, command, listed
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError, NotConvergedError
 
@@ -38,7 +38,6 @@ def verify(
     """
     from crabsafe.analyses import verify as verifying
     from crabsafe.analyses.disclosure import protected
-    from crabsafe.api.results import Answer
     from crabsafe.output.blocks import each_view
     from crabsafe.output.tables.verify import verify_view
 
@@ -65,7 +64,7 @@ def verify(
         work.restrict(joint.not_for_publication, joint.stock)
         if joint.hidden_years - alone.hidden_years:
             work.restrict("its scenarios together may reveal a confidential catch", joint.stock)
-    answer = Answer("Verification", found, partial(each_view, operator.call, views))
+    answer = answer_of("Verification", found, each_view, operator.call, views)
     work.failed |= not all(each["passed"] for each in listed(answer.presentation.built.json))
     return answer
 
@@ -105,14 +104,13 @@ def compare(
         crabsafe compare base from-survey --stock pirkc
     """
     from crabsafe.analyses import compare as comparing
-    from crabsafe.api.results import Answer
     from crabsafe.output.tables.compare import compare_view
 
     before_colon = (side.rpartition(":")[0] for side in (a, b) if isinstance(side, str))
     owners = [stock, a, b, *before_colon, str(Path())]
     first, second = (work.assess(work.open_side(side, owners).load()) for side in (a, b))
     found = comparing.compare(first, second, work.assess_quietly, each)
-    return Answer("Comparison", found, partial(compare_view, found))
+    return answer_of("Comparison", found, compare_view, found)
 
 
 @command(Job.REVIEW)
@@ -140,7 +138,6 @@ def sensitivity(
     from crabsafe.analyses import sensitivity as varying
     from crabsafe.analyses.disclosure import Ledger
     from crabsafe.analyses.sources import Overrides
-    from crabsafe.api.results import Answer
     from crabsafe.assessment import Assessment
     from crabsafe.inputs.spec.document import dump_flow
     from crabsafe.output.tables.sensitivity import sensitivity_view
@@ -164,4 +161,4 @@ def sensitivity(
     for variant in variants:
         responses.append(varying.respond(base, variant, assess, bool(chosen), ledger))
         work.listener.progress("Runs", len(responses), len(variants))
-    return Answer("Sensitivity", responses, partial(sensitivity_view, base, responses))
+    return answer_of("Sensitivity", responses, sensitivity_view, base, responses)

@@ -1,12 +1,11 @@
 """`prepare`, `survey`, `observer` and `cpue`: raw samples to the series that a spec reads."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import command, listed, writer
+from crabsafe.api.calls import answer_of, command, listed, writer
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, quote, suggest
@@ -52,7 +51,6 @@ def _steps(
     work: "Workspace", source: "OpenSpec", names: Sequence[str], table: str | None
 ) -> "Answer[Any] | None":
     """The tables of these steps of `prepare`, if the spec has any of them."""
-    from crabsafe.api.results import Answer
     from crabsafe.inputs.spec.scenarios import lookup
 
     if not lookup(source.file.settings(source.scenario, source.overrides), "prepare"):
@@ -77,7 +75,7 @@ def _steps(
         work.restriction = reason
         run.files.warnings.append(Caution("not-for-publication", not_for_publication(reason)))
     about = _about(work, source, run.files, [])
-    return Answer(steps[0].capitalize(), run.tables, partial(step_view, run, table, hidden, about))
+    return answer_of(steps[0].capitalize(), run.tables, step_view, run, table, hidden, about)
 
 
 @command(Job.RECORDS)
@@ -97,7 +95,6 @@ def prepare(
         crabsafe prepare my-stock
     """
     from crabsafe.analyses.prepare import prepare
-    from crabsafe.api.results import Answer
     from crabsafe.output.files import write_together
     from crabsafe.output.tables.prepare import prepare_view
 
@@ -107,9 +104,7 @@ def prepare(
         write_together(source.file.path.parent, found.files)
     work.failed |= check and bool(found.files)
     about = _about(work, source, found.run.files, [])
-    return Answer(
-        "Prepare", found, partial(prepare_view, found, check, _confidential(source), about)
-    )
+    return answer_of("Prepare", found, prepare_view, found, check, _confidential(source), about)
 
 
 def _groups(given: Mapping[str, object] | Sequence[str] | None) -> dict[str, list[str]]:
@@ -168,7 +163,6 @@ def survey(
           --strata strata.csv --weight 0.0002988 3.135 --from-length 107
     """
     from crabsafe.analyses.sources import OpenSpec
-    from crabsafe.api.results import Answer
     from crabsafe.estimators.area_swept import area_swept
     from crabsafe.inputs.files import exists
     from crabsafe.inputs.records.hauls import read_hauls
@@ -210,7 +204,7 @@ def survey(
     about = _about(work, source, files, estimates.warnings)
     if lengths:
         writer(work).table(Path(lengths), to_csv(length_records(estimates)).encode())
-    return Answer("Survey", estimates, partial(survey_view, estimates, about))
+    return answer_of("Survey", estimates, survey_view, estimates, about)
 
 
 @command(Job.RECORDS)
@@ -228,7 +222,6 @@ def observer(
     Examples:
         crabsafe observer examples/made-up-pots/observer.yaml -o discards.csv
     """
-    from crabsafe.api.results import Answer
     from crabsafe.estimators.observer import expand
     from crabsafe.inputs.records import pots
     from crabsafe.inputs.spec.schema.samples import Observer
@@ -248,7 +241,7 @@ def observer(
     for name, allometry in block.categories.items():
         warnings += allometry_warnings(allometry, f"observer.categories.{name}")
     about = _about(work, source, files, warnings)
-    return Answer("Observers", rows, partial(observer_view, rows, about))
+    return answer_of("Observers", rows, observer_view, rows, about)
 
 
 @command(Job.RECORDS)
@@ -271,7 +264,6 @@ def cpue(
     Examples:
         crabsafe cpue examples/made-up-pots/cpue.yaml --set cpue.soak_hours.max=100
     """
-    from crabsafe.api.results import Answer
     from crabsafe.estimators.cpue import catch_rates
     from crabsafe.inputs.records import pots
     from crabsafe.inputs.spec.schema.samples import Cpue
@@ -287,4 +279,4 @@ def cpue(
         pots.read_pots(files, block.survey_pots) if block.survey_pots else None,
         block,
     )
-    return Answer("CPUE", rows, partial(cpue_view, rows, _about(work, source, files, warnings)))
+    return answer_of("CPUE", rows, cpue_view, rows, _about(work, source, files, warnings))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import command, writer
+from crabsafe.api.calls import answer_of, command, writer
 from crabsafe.cautions import Caution
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, quote, suggest
@@ -39,7 +39,6 @@ def list_stocks(work: "Workspace", **shared: Unpack[c.Shows]) -> "Answer[list[di
     Examples:
         crabsafe list
     """
-    from crabsafe.api.results import Answer
     from crabsafe.loading.lookup import known_stocks
     from crabsafe.output.tables.stocks import list_view
 
@@ -62,7 +61,7 @@ def list_stocks(work: "Workspace", **shared: Unpack[c.Shows]) -> "Answer[list[di
                 "folder": str(path.parent.parent),
             }
         )
-    return Answer(f"{len(stocks)} stocks", stocks, partial(list_view, stocks))
+    return answer_of(f"{len(stocks)} stocks", stocks, list_view, stocks)
 
 
 @command(Job.STOCK)
@@ -81,22 +80,20 @@ def check(
         crabsafe check my-stock/
     """
     from crabsafe.analyses import check as checking
-    from crabsafe.api.results import Answer
     from crabsafe.loading.lookup import stock_id
     from crabsafe.output.tables.stocks import check_view
 
     source = work.open(stock)
     found, path = checking.check(work, source), source.file.path
-    return Answer("Check", found, partial(check_view, stock_id(path), str(path), found))
+    return answer_of("Check", found, check_view, stock_id(path), str(path), found)
 
 
 def written(folder: Path, files: dict[str, bytes]) -> "Answer[Path]":
-    from crabsafe.api.results import Answer
     from crabsafe.output.files import write_folder
     from crabsafe.output.tables.stocks import folder_view
 
     write_folder(folder, files)
-    return Answer(f"Folder {folder}", folder, partial(folder_view, str(folder), sorted(files)))
+    return answer_of(f"Folder {folder}", folder, folder_view, str(folder), sorted(files))
 
 
 def _copy(work: "Workspace", spec: "SpecFile", folder: Path, own: dict[str, str]) -> "Answer[Path]":
@@ -208,7 +205,6 @@ def _import_into(
 ) -> "Answer[Taken]":
     from crabsafe import methods
     from crabsafe.analyses.newer_folder import take_data
-    from crabsafe.api.results import Answer
     from crabsafe.loading.spec_file import SpecFile
     from crabsafe.output.files import write_together
     from crabsafe.output.tables.updates import taken_view
@@ -220,7 +216,7 @@ def _import_into(
     work.warn(each for each in new.warnings if each.name != "gmacs-pin" and not each.key)
     work.warn(methods.check(stock), stock)
     view = partial(taken_view, str(path.parent), taken, stock.spec.confidential)
-    return Answer("Import", taken, view)
+    return answer_of("Import", taken, view)
 
 
 @command(Job.STOCK)
@@ -256,13 +252,12 @@ def export(
         crabsafe export examples/simulated-gmacs -o for-review
     """
     from crabsafe.analyses.export import export
-    from crabsafe.api.results import Answer
     from crabsafe.output.files import write_folder
     from crabsafe.output.tables.export import export_view
 
     found = export(work, work.model(work.load(stock)), gmacs_version, include_confidential)
     write_folder(Path(output), found.files)
-    return Answer("GMACS folder", found, partial(export_view, str(output), found))
+    return answer_of("GMACS folder", found, export_view, str(output), found)
 
 
 @command(Job.STOCK)
@@ -287,7 +282,6 @@ def advance(
         crabsafe advance aigkc aigkc-2016
     """
     from crabsafe.analyses.advance import next_season
-    from crabsafe.api.results import Answer
     from crabsafe.output.numbers import working_unit
     from crabsafe.output.tables.stocks import advance_view
 
@@ -303,7 +297,7 @@ def advance(
     following = next_season(spec, result, scenarios, working_unit(result))
     _copy(work, spec, path, {"stock.yaml": following.text})
     work.noted(result)
-    return Answer("Next season", following, partial(advance_view, result, str(path), following))
+    return answer_of("Next season", following, advance_view, result, str(path), following)
 
 
 def _schema_view() -> "View":
@@ -326,10 +320,9 @@ def schema(
     Examples:
         crabsafe schema -o stock.schema.json
     """
-    from crabsafe.api.results import Answer
     from crabsafe.inputs.spec.json_schema import json_schema
 
-    answer = Answer("JSON Schema", json_schema(), _schema_view)
+    answer = answer_of("JSON Schema", json_schema(), _schema_view)
     answer.presentation.form = Format.json
     if output:
         writer(work).view(Path(output), answer.presentation.view, Format.json)
