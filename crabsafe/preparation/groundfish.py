@@ -58,7 +58,7 @@ def _bycatch(run: Run, spec: GroundfishStep) -> None:
         found = added(rows, by, _AMOUNTS)
         found["handling_mortality"] = found["dead"] / found["weight"]
         found = found.join(run.few_vessels(rows, by).rename(FEW_VESSELS), on=by)
-        title = f"Groundfish bycatch{' by gear' * (len(keys) > 1)}"
+        title = "Groundfish bycatch by gear" if len(keys) > 1 else "Groundfish bycatch"
         table = Tidy(title, found, keys, _AMOUNTS, sums=keys, ratios=_MEAN_RATE)
         run.tables[f"groundfish.{name}"] = table
 

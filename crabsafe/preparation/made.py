@@ -44,7 +44,7 @@ def made_table(run: Run, made: Made, key: str, settings: Mapping[str, Any]) -> M
         raise SpecError(
             key,
             f"{span(twice['year'])} has several rows, by {' and '.join(differing)}. Choose one "
-            f"with 'where'{', or add them with sum_over' * bool(table.sums)}.",
+            f"with 'where'{', or add them with sum_over' if table.sums else ''}.",
         )
     rows = rows.sort_values(keys)
     cells = {name: [f"{x:g}" for x in rows[name]] for name in keys}

@@ -12,16 +12,7 @@ import numpy as np
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
 from crabsafe.output.numbers import fixed
-from crabsafe.results.diagnostics import (
-    Hindcast,
-    Jitter,
-    Profile,
-    Retrospective,
-    Reweighting,
-    Runs,
-    SelfTest,
-    Skill,
-)
+from crabsafe.results import diagnostics
 from crabsafe.results.estimates import Residuals
 from crabsafe.words import readable
 
@@ -29,7 +20,7 @@ _MOST_LINES = 7
 _DOT_AT_END = {"marker": "o", "markersize": 4, "markevery": [-1], "linewidth": 1}
 
 
-def peels(check: Retrospective) -> list[Figure]:
+def peels(check: diagnostics.Retrospective) -> list[Figure]:
     def draw(full: Mapping[int, float], key: str, y: str, size: float, canvas: Any) -> None:
         def panel(axes: Any) -> None:
             values = np.array(list(full.values())) / size
@@ -53,7 +44,7 @@ def peels(check: Retrospective) -> list[Figure]:
     )
 
 
-def jitter(check: Jitter) -> Figure:
+def jitter(check: diagnostics.Jitter) -> Figure:
     def draw(canvas: Any) -> None:
         axes, best = canvas.subplots(), check.best
         ends = [r for r in check.starts if r.converged]
@@ -68,7 +59,9 @@ def jitter(check: Jitter) -> Figure:
     return Figure("jitter", "Where the jittered starts that converged ended.", draw, 2.8)
 
 
-def profile(check: Profile, label: str, changes: Mapping[str, Sequence[float | None]]) -> Figure:
+def profile(
+    check: diagnostics.Profile, label: str, changes: Mapping[str, Sequence[float | None]]
+) -> Figure:
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
         total = np.array([r.objective if r.converged else np.nan for r in check.refits])
@@ -99,8 +92,8 @@ def _pages(name: str, caption: str, found: Sequence[Any], draw: Any) -> list[Fig
     ]
 
 
-def hindcasts(check: Hindcast) -> list[Figure]:
-    def draw(part: Sequence[Skill], canvas: Any) -> None:
+def hindcasts(check: diagnostics.Hindcast) -> list[Figure]:
+    def draw(part: Sequence[diagnostics.Skill], canvas: Any) -> None:
         for axes, each in zip(panels := style.panels(canvas, len(part), 3), part, strict=True):
             years, observed, predicted, previous = zip(*map(astuple, each.predictions), strict=True)
             error = style.unlisted("Error")
@@ -118,8 +111,8 @@ def hindcasts(check: Hindcast) -> list[Figure]:
     return _pages("hindcast", caption, check.skills, draw)
 
 
-def runs(found: Sequence[Runs]) -> list[Figure]:
-    def draw(part: Sequence[Runs], canvas: Any) -> None:
+def runs(found: Sequence[diagnostics.Runs]) -> list[Figure]:
+    def draw(part: Sequence[diagnostics.Runs], canvas: Any) -> None:
         for axes, each in style.each_panel(canvas, part):
             shade = style.SKY if each.passed else style.ORANGE
             ends = each.years[0] - 0.6, each.years[-1] + 0.6
@@ -139,7 +132,7 @@ def runs(found: Sequence[Runs]) -> list[Figure]:
     return _pages("runs", caption, found, draw)
 
 
-def self_test(check: SelfTest, names: Mapping[str, str]) -> Figure:
+def self_test(check: diagnostics.SelfTest, names: Mapping[str, str]) -> Figure:
     def draw(canvas: Any) -> None:
         for axes, (quantity, label) in zip(canvas.subplots(1, 2), names.items(), strict=True):
             style.histogram(axes, 100 * np.array(check.errors(quantity)), 20, "Replicates")
@@ -149,7 +142,7 @@ def self_test(check: SelfTest, names: Mapping[str, str]) -> Figure:
     return Figure("self-test", "Errors of refits to simulated data.", draw, 2.6)
 
 
-def mean_lengths(check: Reweighting) -> Figure:
+def mean_lengths(check: diagnostics.Reweighting) -> Figure:
     def draw(canvas: Any) -> None:
         grid = canvas.subplots(len(check.mean_lengths), squeeze=False)[:, 0]
         for axes, (name, rows) in zip(grid, check.mean_lengths.items(), strict=True):

@@ -102,7 +102,7 @@ def _lines(block: Block, notes: list[str]) -> Iterator[str]:
         case Prose():
             marker = f'<span class="marker">{block.bullet}</span>' if block.bullet else ""
             look = f' style="margin: .3rem 0 .3rem {2 * block.depth}rem"' if block.depth else ""
-            look += ' class="equation"' * block.is_equation
+            look += ' class="equation"' if block.is_equation else ""
             yield f"<p{look}>{marker}{''.join(_span(span, notes) for span in block.spans)}</p>"
         case Table():
             yield '<div class="table">'

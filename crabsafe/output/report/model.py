@@ -102,7 +102,8 @@ def model_fit(result: Assessment, rows: ModelRows) -> list[Block]:
     by_series = tidy.grouped(lengths, "series")
     drawn: list[Block] = []
     for figure in fit_figures(result):
-        drawn += [figure] * (figure.name not in ("biomass", "recruitment"))
+        if figure.name not in ("biomass", "recruitment"):
+            drawn.append(figure)
         if own := by_series.get(name := figure.name.removeprefix("fit-")):
             drawn.append(tidy.lengths_by_year(name, own))
     return [

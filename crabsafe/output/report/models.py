@@ -30,46 +30,30 @@ def models_side_by_side(results: Mapping[str, Assessment], preferred: str | None
         for name, result in named.items()
         if result.biomass
     }
-    blocks: list[Block] = [
-        Paragraph(
-            f"The author's preferred model is {preferred}."
-            if preferred
-            else "No model is marked as preferred."
-        ),
-        *side_by_side(list(named.values()), "Model", list(named)),
-        *(
-            [history.lines("models-mmb", "Mature male biomass in each model.", "MMB (t)", mmb)]
-            if mmb
-            else []
-        ),
-    ]
+    choice = f"The author's preferred model is {preferred}."
+    blocks: list[Block] = [Paragraph(choice if preferred else "No model is marked as preferred.")]
+    blocks += side_by_side(list(named.values()), "Model", list(named))
+    if mmb:
+        caption = "Mature male biomass in each model."
+        blocks.append(history.lines("models-mmb", caption, "MMB (t)", mmb))
     if len(fits) < 2:
         return blocks
     recruits = {
         name: Series({row.year: row.recruits for row in fit.population})
         for name, fit in fits.items()
     }
+    parameters = {
+        name: {parameter_name(result, x): number(x.value, 4) for x in main_parameters(result)}
+        for name, result in named.items()
+        if result.fit
+    }
+    caption = "Recruits in each model. With two sexes or areas, this is their mean."
+    title = "Estimated parameters, other than those by year or size"
     return [
         *blocks,
-        history.lines(
-            "models-recruits",
-            "Recruits in each model. With two sexes or areas, this is their mean.",
-            "Recruits (millions)",
-            recruits,
-            1e6,
-        ),
+        history.lines("models-recruits", caption, "Recruits (millions)", recruits, size=1e6),
         _components(fits),
-        _table(
-            "Estimated parameters, other than those by year or size",
-            {
-                name: {
-                    parameter_name(named[name], x): number(x.value, 4)
-                    for x in main_parameters(named[name])
-                }
-                for name in fits
-            },
-            "A dash is fixed, or not in that model.",
-        ),
+        _table(title, parameters, "A dash is fixed, or not in that model."),
         *_curves(fits),
         *_fits(fits),
     ]

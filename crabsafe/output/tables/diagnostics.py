@@ -10,19 +10,7 @@ from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
-from crabsafe.results.diagnostics import (
-    PROFILED_RESULTS,
-    Diagnostics,
-    Hindcast,
-    Jitter,
-    Profile,
-    Refit,
-    Retrospective,
-    Reweighting,
-    Runs,
-    SelfTest,
-    Verdict,
-)
+from crabsafe.results import diagnostics
 from crabsafe.results.estimates import Residuals
 from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.stock import AnyStock
@@ -37,7 +25,7 @@ def _failures(failed: int, total: int) -> str:
     return f"{failed} of {total} did not converge." if failed else "Every fit converged."
 
 
-def _refit_columns(refits: Sequence[Refit]) -> dict[str, list[str]]:
+def _refit_columns(refits: Sequence[diagnostics.Refit]) -> dict[str, list[str]]:
     return {
         "Converged": [yes_no(r.converged) for r in refits],
         "Objective": [fixed(r.objective, 3) for r in refits],
@@ -47,7 +35,10 @@ def _refit_columns(refits: Sequence[Refit]) -> dict[str, list[str]]:
 
 
 def _result(
-    blocks: list[Any], json: Record, refits: Sequence[Refit], extras: Sequence[Record] = ()
+    blocks: list[Any],
+    json: Record,
+    refits: Sequence[diagnostics.Refit],
+    extras: Sequence[Record] = (),
 ) -> View:
     records = [
         {"replicate": i + 1, "converged": r.converged, "objective": r.objective}
@@ -58,7 +49,7 @@ def _result(
     return View(blocks, {**json, "failed": sum(not r.converged for r in refits)}, records)
 
 
-def retrospective_view(check: Retrospective) -> View:
+def retrospective_view(check: diagnostics.Retrospective) -> View:
     rows: list[Record] = [
         {
             "replicate": i,
@@ -94,7 +85,7 @@ def retrospective_view(check: Retrospective) -> View:
     )
 
 
-def jitter_view(check: Jitter) -> View:
+def jitter_view(check: diagnostics.Jitter) -> View:
     starts, gaps, better = check.starts, check.gaps, check.better
     same = sum(abs(gap) < SAME_OPTIMUM for gap in gaps)
     note = f"{same} returned to the fit's optimum, and {better} found a better one. "
@@ -104,11 +95,12 @@ def jitter_view(check: Jitter) -> View:
     return _result([Table.of_columns("Jitter", columns, note), figures.jitter(check)], json, starts)
 
 
-def profile_view(check: Profile) -> View:
-    label = PROFILED_RESULTS.get(check.parameter, check.parameter)
+def profile_view(check: diagnostics.Profile) -> View:
+    subject = diagnostics.PROFILED_RESULTS.get(check.parameter, check.parameter)
     is_weight = isinstance(check.values[0], Weight)
     shown: Any = _TONNES if is_weight else partial(number, digits=4)
-    label += " (t)" * is_weight
+    label = f"{subject} (t)" if is_weight else subject
+    unit = " t" if is_weight else ""
     values = {label: list(map(shown, check.values))}
     fitted = [parts for parts in check.components if parts]
     changes = {}
@@ -118,7 +110,7 @@ def profile_view(check: Profile) -> View:
     note = _failures(len(check.values) - len(fitted), len(check.values))
     moving = [name for name, column in changes.items() if max(x or 0 for x in column) >= _SLIGHT]
     low, high = (
-        f"{side} the values" if end is None else shown(end) + " t" * is_weight
+        f"{side} the values" if end is None else shown(end) + unit
         for side, end in (("below", check.low), ("above", check.high))
     )
     note = f"The 95% interval, where the objective is within 1.92, is from {low} to {high}. {note}"
@@ -127,16 +119,14 @@ def profile_view(check: Profile) -> View:
             f" It found a better optimum, with an objective of {fixed(better.objective, 3)} and an "
             f"OFL of {_TONNES(better.ofl)} t."
         )
+    refits = values | _refit_columns(check.refits)
+    others = [f"The others change by under {_SLIGHT:g}."] if len(moving) < len(changes) else []
     blocks = [
-        Table.of_columns(
-            f"Likelihood profile of {label.removesuffix(' (t)')}",
-            values | _refit_columns(check.refits),
-            note,
-        ),
+        Table.of_columns(f"Likelihood profile of {subject}", refits, note),
         Table.of_columns(
             "Each component, above its own lowest value",
             values | {name: [fixed(x, 2) for x in changes[name]] for name in moving},
-            *[f"The others change by under {_SLIGHT:g}."] * (len(moving) < len(changes)),
+            *others,
         ),
         figures.profile(check, label, changes),
     ]
@@ -147,7 +137,7 @@ def profile_view(check: Profile) -> View:
     return _result(blocks, as_record(check), check.refits, extras)
 
 
-def self_test_view(check: SelfTest) -> View:
+def self_test_view(check: diagnostics.SelfTest) -> View:
     names = {"mmb": "Last MMB", "ofl": "OFL"}
     columns = {
         "": list(names.values()),
@@ -171,7 +161,7 @@ def self_test_view(check: SelfTest) -> View:
     )
 
 
-def francis_view(check: Reweighting) -> View:
+def francis_view(check: diagnostics.Reweighting) -> View:
     columns = {
         "Round": list(map(str, range(len(check.refits)))),
         **{name: [number(row[name]) for row in check.weights] for name in check.weights[0]},
@@ -184,15 +174,9 @@ def francis_view(check: Reweighting) -> View:
     )
     json = {"weights": check.weights, "refits": check.refits, "settled": check.settled}
     extras = [{f"weight_{name}": x for name, x in row.items()} for row in check.weights]
-    blocks = [
-        Table.of_columns(
-            "Francis weights of the length data",
-            columns,
-            note,
-            *(each.message for each in check.warnings),
-        ),
-        figures.mean_lengths(check),
-    ]
+    notes = [note, *(each.message for each in check.warnings)]
+    table = Table.of_columns("Francis weights of the length data", columns, *notes)
+    blocks = [table, figures.mean_lengths(check)]
     return _result(blocks, json, check.refits, extras)
 
 
@@ -210,10 +194,8 @@ def residuals_view(found: Sequence[Residuals]) -> View:
     columns = {
         "Data": [row["name"] for row in rows],
         "Residuals": [f"{row['n']:,}" for row in rows],
-        **{
-            label: [fixed(row[key], 2) for row in rows]
-            for key, label in (("mean", "Mean"), ("sd", "SD"))
-        },
+        "Mean": [fixed(row["mean"], 2) for row in rows],
+        "SD": [fixed(row["sd"], 2) for row in rows],
     }
     note = "If the model and its weights are right, each mean is near 0 and each SD near 1."
     json = [
@@ -226,7 +208,7 @@ def residuals_view(found: Sequence[Residuals]) -> View:
     return View(blocks, {"components": json, "failed": 0}, rows)  # type: ignore[arg-type]
 
 
-def hindcast_view(check: Hindcast) -> View:
+def hindcast_view(check: diagnostics.Hindcast) -> View:
     rows: list[Record] = [
         {"name": x.name, "kind": x.kind, "years": len(x.predictions)}
         | {"mase": x.mase, "adjusted_mase": x.adjusted_mase}
@@ -257,28 +239,24 @@ def hindcast_view(check: Hindcast) -> View:
     )
 
 
-def runs_view(found: Sequence[Runs]) -> View:
-    cells = [
-        [
-            x.name,
-            x.kind,
-            str(x.runs),
-            fixed(x.expected, 1),
-            fixed(x.p, 3),
-            yes_no(x.passed),
-            str(len(x.outliers)),
-        ]
-        for x in found
-    ]
-    headers = ["Data", "Kind", "Runs", "Expected", "p", "Random", "Outliers"]
+def runs_view(found: Sequence[diagnostics.Runs]) -> View:
+    columns = {
+        "Data": [x.name for x in found],
+        "Kind": [x.kind for x in found],
+        "Runs": [str(x.runs) for x in found],
+        "Expected": [fixed(x.expected, 1) for x in found],
+        "p": [fixed(x.p, 3) for x in found],
+        "Random": [yes_no(x.passed) for x in found],
+        "Outliers": [str(len(x.outliers)) for x in found],
+    }
     note = "Too few runs of one sign (p under 0.05) mean a trend that the model misses."
     json = [as_record(x) | {"passed": x.passed} for x in found]
     records = [{k: x for k, x in row.items() if not isinstance(x, list)} for row in json]
-    blocks = [Table("Runs tests", headers, cells, [note]), *figures.runs(found)]
+    blocks = [Table.of_columns("Runs tests", columns, note), *figures.runs(found)]
     return View(blocks, {"series": json, "failed": 0}, records)  # type: ignore[arg-type]
 
 
-def verdicts_view(found: Sequence[Verdict]) -> View:
+def verdicts_view(found: Sequence[diagnostics.Verdict]) -> View:
     results = {True: "passed", False: "FAILED", None: "not judged"}
     cells = [[x.check, results[x.passed], x.found, x.rule] for x in found]
     passed = sum(x.passed is True for x in found)
@@ -290,7 +268,7 @@ def verdicts_view(found: Sequence[Verdict]) -> View:
     return View([table], {"passed": passed, "checks": records}, records)
 
 
-def check_views(found: Diagnostics) -> dict[str, View | None]:
+def check_views(found: diagnostics.Diagnostics) -> dict[str, View | None]:
     """By each check's key in the JSON."""
     return {
         "retrospective": retrospective_view(found.retrospective) if found.retrospective else None,
@@ -305,7 +283,7 @@ def check_views(found: Diagnostics) -> dict[str, View | None]:
     }
 
 
-def diagnose_view(stock: AnyStock, seed: int, found: Diagnostics) -> View:
+def diagnose_view(stock: AnyStock, seed: int, found: diagnostics.Diagnostics) -> View:
     checks = check_views(found)
     done = {name: result for name, result in checks.items() if result}
     blocks = [block for result in done.values() for block in result.blocks]

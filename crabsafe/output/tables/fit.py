@@ -162,14 +162,8 @@ def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
         f"{chains} chains of {draws:,} draws, with {posterior.divergences} divergences. Over all "
         f"parameters, R-hat is at most {fixed(worst, 3)} and ESS at least {fixed(fewest, 0)}."
     )
-    return [
-        Table(
-            "Posterior",
-            ["", "Median", "2.5%", "97.5%", "R-hat", "Bulk ESS", "Tail ESS"],
-            rows,
-            [note],
-        )
-    ]
+    headers = ["", "Median", "2.5%", "97.5%", "R-hat", "Bulk ESS", "Tail ESS"]
+    return [Table("Posterior", headers, rows, [note])]
 
 
 def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]:

@@ -1,6 +1,7 @@
 """The result of `crabsafe verify` for a GMACS model."""
 
 from collections.abc import Callable
+from functools import partial
 
 from crabsafe.analyses.verify import AGREES, DIFFERS
 from crabsafe.analyses.verify_gmacs import Agreement, Check
@@ -15,11 +16,12 @@ def _outcome(check: Check) -> str:
     return AGREES if check.agrees else DIFFERS
 
 
-def _table(title: str, checks: list[Check], show: Callable[[float], str], note: str) -> Table:
+def _table(title: str, checks: list[Check], show: Callable[[float], str], within: str) -> Table:
     rows = [
         [c.quantity, show(c.printed), show(c.computed), AGREES if c.agrees else DIFFERS.upper()]
         for c in checks
     ]
+    note = f"To agree is to be within {within}."
     return Table(title, ["", "GMACS", "crabsafe", "Result"], rows, [note])
 
 
@@ -51,25 +53,16 @@ def comparison_view(result: Assessment, found: Agreement) -> View:
         "with it off to see that."
     ]
     differing = sum(not check.agrees for check in checks)
+    of_limits = f"Biomass and limits ({found.unit})"
     blocks: list[Block] = [
         Heading(summary.title(result.stock)),
-        _table(
-            "The objective",
-            found.objective,
-            lambda x: fixed(x, 4),
-            "To agree is to be within 0.01.",
-        ),
-        _table(
-            f"Biomass and limits ({found.unit})",
-            found.limits,
-            lambda x: number(x, 7),
-            "To agree is to be within 0.01%.",
-        ),
-        *(
-            [Table.of_columns("The OFL with each of GMACS's faults mended", columns, *notes)]
-            if faults
-            else []
-        ),
+        _table("The objective", found.objective, partial(fixed, decimals=4), within="0.01"),
+        _table(of_limits, found.limits, partial(number, digits=7), within="0.01%"),
+    ]
+    if faults:
+        title = "The OFL with each of GMACS's faults mended"
+        blocks.append(Table.of_columns(title, columns, *notes))
+    blocks += [
         Paragraph(f"{len(checks) - differing} agree, {differing} differ.", strong=True),
         *map(Paragraph, result.notes[:2]),
         summary.source(result.stock),

@@ -51,7 +51,7 @@ def _heading(name: str, table: Tidy) -> str:
     if name == "with_year":
         return "Year alone"
     words = " ".join(_WORDS.get(word, word) for word in name.split("_"))
-    return words[0].upper() + words[1:] + " (t)" * (name in table.weights)
+    return words[0].upper() + words[1:] + (" (t)" if name in table.weights else "")
 
 
 def _table(table: Tidy, rows: list[Record]) -> Table:
@@ -75,7 +75,7 @@ def _dropped(run: Run) -> list[Block]:
     for file, read in run.log.read.items():
         own = [x for x in dict.fromkeys(run.log.dropped) if x.file == file]
         shared = len({x.step for x in own}) > 1
-        rules = [[f"{x.step}: " * shared + x.rule, number(x.records)] for x in own]
+        rules = [[f"{x.step}: {x.rule}" if shared else x.rule, number(x.records)] for x in own]
         first, *rest = rules or [["", ""]]
         rows += [[file, number(read), *first], *(["", "", *each] for each in rest)]
     return [Table("Records", ["File", "Read", "Rule", "Dropped"], rows, verbatim=True)]

@@ -8,7 +8,7 @@ from crabsafe.estimators.cpue import CpueYear
 from crabsafe.estimators.observer import BycatchYear
 from crabsafe.output.blocks import Block, Record, Table, View
 from crabsafe.output.formats.data import as_record, weights
-from crabsafe.output.numbers import Scale, by_column, fixed, number, scales
+from crabsafe.output.numbers import Scale, fixed, number, scales
 from crabsafe.series import cv_of_mean
 from crabsafe.units import KG, LB, TONNE, Weight
 
@@ -29,18 +29,15 @@ def survey_view(survey: SurveyEstimates, about: Record) -> View:
         "Crab": [fixed(row.numbers, 0) for row in rows],
         "CV of crab": [fixed(row.numbers_cv, 2) for row in rows],
     }
+    of_means = {
+        "Group": list(means),
+        "Biomass (lb)": pounds.column(means.values()),
+        "Biomass (t)": tonnes.column(means.values()),
+        "CV": [fixed(cv, 2) for cv in cvs.values()],
+    }
     blocks: list[Block] = [
         Table.of_columns("Area-swept estimates", columns),
-        Table(
-            "Mean over years",
-            ["Group", "Biomass (lb)", "Biomass (t)", "CV"],
-            by_column(
-                means,
-                pounds.column(means.values()),
-                tonnes.column(means.values()),
-                (fixed(cv, 2) for cv in cvs.values()),
-            ),
-        ),
+        Table.of_columns("Mean over years", of_means),
     ]
     json = {
         "estimates": rows,
@@ -70,36 +67,25 @@ def length_records(survey: SurveyEstimates) -> list[Record]:
 def observer_view(rows: Sequence[BycatchYear], about: Record) -> View:
     each = [(row, name, part) for row in rows for name, part in row.categories.items()]
     pounds, tonnes = Scale(LB), Scale(TONNE, 1)
+    by_category = {
+        "Year": [str(row.year) for row, _, _ in each],
+        "Category": [name for _, name, _ in each],
+        "Mean weight (kg)": Scale(KG, 3).column(part.mean_weight for _, _, part in each),
+        "CPUE": [fixed(part.cpue, 2) for _, _, part in each],
+        "Pot lifts": [fixed(row.pot_lifts, 0) for row, _, _ in each],
+        "Bycatch (lb)": pounds.column(part.bycatch for _, _, part in each),
+        "Bycatch (t)": tonnes.column(part.bycatch for _, _, part in each),
+    }
+    by_year = {
+        "Year": [str(row.year) for row in rows],
+        "Bycatch (lb)": pounds.column(row.bycatch for row in rows),
+        "Bycatch (t)": tonnes.column(row.bycatch for row in rows),
+        "Mortality (lb)": pounds.column(row.mortality for row in rows),
+        "Mortality (t)": tonnes.column(row.mortality for row in rows),
+    }
     blocks: list[Block] = [
-        Table(
-            "Bycatch by category",
-            [
-                "Year",
-                "Category",
-                "Mean weight (kg)",
-                "CPUE",
-                "Pot lifts",
-                "Bycatch (lb)",
-                "Bycatch (t)",
-            ],
-            by_column(
-                (str(row.year) for row, _, _ in each),
-                (name for _, name, _ in each),
-                Scale(KG, 3).column(part.mean_weight for _, _, part in each),
-                (fixed(part.cpue, 2) for _, _, part in each),
-                (fixed(row.pot_lifts, 0) for row, _, _ in each),
-                *(scale.column(part.bycatch for _, _, part in each) for scale in (pounds, tonnes)),
-            ),
-        ),
-        Table(
-            "All categories",
-            ["Year", "Bycatch (lb)", "Bycatch (t)", "Mortality (lb)", "Mortality (t)"],
-            by_column(
-                (str(row.year) for row in rows),
-                *(scale.column(row.bycatch for row in rows) for scale in (pounds, tonnes)),
-                *(scale.column(row.mortality for row in rows) for scale in (pounds, tonnes)),
-            ),
-        ),
+        Table.of_columns("Bycatch by category", by_category),
+        Table.of_columns("All categories", by_year),
     ]
     records = [
         {"year": row.year, "pot_lifts": row.pot_lifts}

@@ -120,7 +120,7 @@ def mortality_choices(result: Assessment) -> list[Table]:
         return []
     tonnes = scales(result.ofl)[1]
     columns = {
-        "Years of M": [x.years + " (stated)" * (i == 0) for i, x in enumerate(choices)],
+        "Years of M": [x.years if i else f"{x.years} (stated)" for i, x in enumerate(choices)],
         "M": [fixed(x.natural_mortality, 3) for x in choices],
         "F_MSY": [fixed(x.f_msy, 3) for x in choices],
         "B_MSY (t)": tonnes.column(x.bmsy for x in choices),

@@ -3,6 +3,7 @@
 from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import both, number, scales
+from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.results.forecasts import Measure, Tac
 from crabsafe.stock import AnyStock
@@ -20,13 +21,10 @@ def _shown(x: Measure) -> str:
 
 def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
     spec, values = stock.strategy, {x.name: x for x in found.inputs}
-    steps = [
-        [
-            f"{readable(name)} at least {least.text}",
-            "no: closed" if name in found.closed_by else "yes",
-        ]
-        for name, least in spec.closed_below.items()
-    ]
+    steps = []
+    for name, least in spec.closed_below.items():
+        met = "no: closed" if name in found.closed_by else "yes"
+        steps.append([f"{readable(name)} at least {least.text}", met])
     by = " and ".join(
         f"{readable(x.by).lower()} of {_shown(values[x.by])}"
         for x in (spec.rate, spec.rate.top)
@@ -36,12 +34,8 @@ def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
     for name, (share, of, each) in found.working.items():
         weight = f" x {number(each.lb, 4)} lb" if each else ""
         label = "At that rate" if name == "rate" else f"Cap, {readable(name).lower()}"
-        steps.append(
-            [
-                f"{label}: {number(share, 4)} x {_shown(of)}{weight}",
-                both(found.limits[name]) + (", which binds" if name == found.binding else ""),
-            ]
-        )
+        limit = both(found.limits[name]) + (", which binds" if name == found.binding else "")
+        steps.append([f"{label}: {number(share, 4)} x {_shown(of)}{weight}", limit])
     amounts = {
         "TAC, at most": found.tac,
         "Expected bycatch mortality": found.expected_bycatch,
@@ -52,13 +46,10 @@ def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
         scale.name: scale.column(amounts.values())
         for scale in scales(max(x or 0 for x in amounts.values()))
     }
+    inputs = [[readable(x.name), _shown(x), x.source] for x in found.inputs]
     return [
         Table.of_columns("Total allowable catch", {"": list(amounts), **columns}, _CEILING),
-        Table(
-            "Inputs",
-            ["", "Value", "From"],
-            [[readable(x.name), _shown(x), x.source] for x in found.inputs],
-        ),
+        Table("Inputs", ["", "Value", "From"], inputs),
         Table("Steps", ["", "Result"], steps),
         *(
             Paragraph(f"{label}: {text}")
@@ -86,11 +77,9 @@ def tac_view(stock: AnyStock, found: Tac, seed: int) -> View:
         | {"rate": found.rate, "binding": found.binding}
         | weights(tac=found.tac, abc=found.abc, expected_bycatch=found.expected_bycatch)
     )
-    title = f"{stock.spec.name}, {stock.spec.season}" + (
-        f", scenario {stock.scenario}" if stock.scenario else ""
-    )
+    source = Paragraph(f"Spec: {stock.provenance.spec}")
     return View(
-        [Heading(title), *tac_blocks(stock, found), Paragraph(f"Spec: {stock.provenance.spec}")],
+        [Heading(summary.title(stock)), *tac_blocks(stock, found), source],
         head | json,
         [record],
     )

@@ -118,15 +118,7 @@ def taken_view(stock: str, taken: "Taken", hidden: Collection[int]) -> View:
     records = update_records(taken.updates, hidden)
     json = {"stock": stock, **update_json(records)}
     json["not_taken"] = [each._asdict() for each in taken.not_taken]
-    records += [
-        {
-            "change": "not taken",
-            "file": "",
-            "row": x.key,
-            "column": "",
-            "old": x.stock,
-            "new": x.folder,
-        }
-        for x in taken.not_taken
-    ]
+    for each in taken.not_taken:
+        change = Revision(row=each.key, column="", old=each.stock, new=each.folder)
+        records.append({"change": "not taken", "file": "", **change._asdict()})
     return View(blocks, json, records)

@@ -27,9 +27,9 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
     notes: dict[str, int] = {}
     for verdict in verdicts:
         figure, outcome = verdict.figure, verdict.outcome
-        label = (figure.label or figure.quantity or "") + (
-            f" ({figure.scenario})" if figure.scenario else ""
-        )
+        label = figure.label or figure.quantity or ""
+        if figure.scenario:
+            label += f" ({figure.scenario})"
         mark = outcome.upper() if outcome == DIFFERS else outcome
         reasons = [] if verdict.units_agree else ["The printed lb and tonnes do not convert."]
         if outcome in (EXPLAINED, NOT_REPRODUCED):
@@ -39,14 +39,8 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
         if reasons:
             mark += f" ({notes.setdefault(' '.join(reasons), len(notes) + 1)})"
         for i, (form, matches) in enumerate(zip(figure.printed, verdict.matches, strict=True)):
-            rows.append(
-                [
-                    "" if i else label,
-                    form.text,
-                    _as_printed(verdict.computed, form),
-                    AGREES if matches else mark,
-                ]
-            )
+            computed = _as_printed(verdict.computed, form)
+            rows.append(["" if i else label, form.text, computed, AGREES if matches else mark])
         records.append(
             {
                 "quantity": figure.quantity,
@@ -64,18 +58,9 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
     if count[NOT_REPRODUCED]:
         total += f" Not reproduced: {count[NOT_REPRODUCED]} more."
     blocks: list[Block] = [Heading(summary.title(stock))]
-    blocks += (
-        [
-            Table(
-                "",
-                ["Figure", "Printed", "Computed", "Result"],
-                rows,
-                [f"({i}) {text}" for text, i in notes.items()],
-            )
-        ]
-        if rows
-        else []
-    )
+    if rows:
+        numbered = [f"({i}) {text}" for text, i in notes.items()]
+        blocks.append(Table("", ["Figure", "Printed", "Computed", "Result"], rows, numbered))
     blocks += [
         Paragraph(total if rows else "The spec lists no published figures.", strong=True),
         summary.source(stock),
