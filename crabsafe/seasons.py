@@ -68,13 +68,17 @@ def span(years: Iterable[int]) -> str:
     return Season(0, calendar=True).span(years)
 
 
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(_DASH.sub("-", text.strip()[:100])))
+
+
 @lru_cache(1024)
 def parse_season(text: str) -> Season:
     """Read 1999/00, 1999/2000, 1999-00 or 1999."""
     spelled = _DASH.sub("-", text.strip()[:100])
     match = _SEASON.fullmatch(spelled)
     if not match:
-        if _DATE.fullmatch(spelled):
+        if is_date(text):
             raise ValueError(
                 f"{quote(text)} is a date, not a season; Excel does this to seasons such as "
                 "2001/02. If so, format the column as Text and retype it, or write 2001/2002. To "

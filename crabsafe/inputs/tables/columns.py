@@ -23,7 +23,7 @@ from crabsafe.inputs.numbers import (
     readings,
     tidy,
 )
-from crabsafe.seasons import parse_season
+from crabsafe.seasons import is_date, parse_season
 from crabsafe.series import Floats
 
 T = TypeVar("T")
@@ -148,7 +148,7 @@ class Columns:
         try:
             years = self.convert(role, lambda cell: parse_season(bare(cell)).year)
         except InputError as error:
-            if any(map(is_season, set(self.cells[role]))) or "is a date" in error.problems[0]:
+            if any(is_season(cell) or is_date(bare(cell)) for cell in set(self.cells[role])):
                 raise
             raise InputError(
                 f"{error.problems[0]} If another column holds the year, name it with "
