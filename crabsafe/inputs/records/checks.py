@@ -91,12 +91,11 @@ def check_areas(strata: Records) -> None:
     """strata: year, district, stratum and area. A stratum may have many rows."""
     rows = strata.rows
     first = rows.groupby(["year", "district", "stratum"])["area"].transform("first")
-    strata.table.refuse(
-        rows.index[rows["area"] != first],
-        "area",
-        "this stratum has another area in an earlier row. Correct one. If the areas are by year, "
-        "name that column with 'columns.year'; if not, choose with 'where'.",
-    )
+    fix = "Correct one, or choose with 'where'."
+    if "year" not in strata.table:
+        fix += " If the areas are by year, name that column with 'columns.year'."
+    message = f"this stratum has another area in an earlier row. {fix}"
+    strata.table.refuse(rows.index[rows["area"] != first], "area", message)
     usual = rows.groupby(["district", "stratum"])["area"].transform("median")
     relative = strata.in_file(rows["area"] / usual.replace(0, np.inf))
     advice = "Check their unit."
