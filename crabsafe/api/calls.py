@@ -2,19 +2,11 @@
 
 import inspect
 import numbers
+import typing
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial, wraps
 from pathlib import Path
-from typing import (
-    TYPE_CHECKING,
-    Annotated,
-    Any,
-    Concatenate,
-    ParamSpec,
-    TypeVar,
-    get_args,
-    get_origin,
-)
+from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, TypeVar
 
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.commands import COMMANDS, Command, Job, Keyword, Option, PathLike, Warns
@@ -118,9 +110,8 @@ def command(
 
 
 def _keyword(name: str, annotation: Any, default: Any) -> Keyword:
-    kind, option = (
-        get_args(annotation) if get_origin(annotation) is Annotated else (annotation, Option())
-    )
+    described = typing.get_origin(annotation) is Annotated
+    kind, option = typing.get_args(annotation) if described else (annotation, Option())
     return Keyword(name, getattr(kind, "__forward_arg__", kind), default, option)
 
 
@@ -129,10 +120,10 @@ def _public_signature(function: Callable[..., Any]) -> tuple[inspect.Signature, 
     declared = inspect.signature(function)
     _, *own, shared = declared.parameters.values()
     keywords = [_keyword(each.name, each.annotation, each.default) for each in own]
-    group = get_args(shared.annotation)[0].__annotations__
+    group = typing.get_args(shared.annotation)[0].__annotations__
     for name in sorted(group, key=lambda name: name in Warns.__annotations__):  # those go last
         annotation = group[name]
-        keywords.append(_keyword(name, annotation, get_args(annotation)[1].default))
+        keywords.append(_keyword(name, annotation, typing.get_args(annotation)[1].default))
     places = {each.name: each.kind for each in own}
     parameters = [
         inspect.Parameter(

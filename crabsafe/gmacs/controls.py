@@ -4,18 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from crabsafe.cautions import Place
-from crabsafe.gmacs.codes import (
-    CompositionLikelihood,
-    CurveForm,
-    FishingControls,
-    FishingPenalties,
-    GrowthForm,
-    IncrementForm,
-    MoltingForm,
-    PenaltyWeights,
-    Start,
-    WeightForm,
-)
+from crabsafe.gmacs import codes
 from crabsafe.gmacs.rows import Par, Span, Variation
 from crabsafe.gmacs.tokens import Transcript
 
@@ -26,17 +15,17 @@ Rows = Sequence[Sequence[float]]
 class Process:
     """Growth, molting or maturation of one sex."""
 
-    form: GrowthForm | MoltingForm
+    form: codes.GrowthForm | codes.MoltingForm
     block: int
-    increment: IncrementForm = IncrementForm.NONE
+    increment: codes.IncrementForm = codes.IncrementForm.NONE
     pars: Sequence[Par] = ()
     given: Sequence[tuple[Sequence[int], Rows]] = ()  # each table, after its years
 
     @property
     def is_given(self) -> bool:
-        if isinstance(self.form, GrowthForm):
-            return self.form in (GrowthForm.GIVEN, GrowthForm.GIVEN_WITH_MOLTING)
-        return self.form == MoltingForm.GIVEN
+        if isinstance(self.form, codes.GrowthForm):
+            return self.form in (codes.GrowthForm.GIVEN, codes.GrowthForm.GIVEN_WITH_MOLTING)
+        return self.form == codes.MoltingForm.GIVEN
 
 
 @dataclass(frozen=True)
@@ -55,7 +44,7 @@ class Death:
 class Shape:
     """Selectivity or retention of one fleet and sex."""
 
-    form: CurveForm
+    form: codes.CurveForm
     mirror: int  # the number of the fleet whose curve it takes, or 0
     own: bool  # false for females that take the males' curve
     place: Place
@@ -71,7 +60,7 @@ class Shape:
 class Sample:
     """How one composition is fitted."""
 
-    likelihood: CompositionLikelihood
+    likelihood: codes.CompositionLikelihood
     tails: float | None
     group: int
     of_catch: bool
@@ -88,7 +77,7 @@ class Ctl:
     deviations: Sequence[Par]
     deviation_phase: int
 
-    start: Start
+    start: codes.Start
     reference_bin: int
     equilibrium_years: int
     recruit_years: Span
@@ -99,7 +88,7 @@ class Ctl:
     sex_phase: int
     male_logit: float
 
-    weight_form: WeightForm
+    weight_form: codes.WeightForm
     weights: Sequence[Rows]  # by sex and maturity
     mature: Rows  # by sex
     legal: Rows
@@ -115,9 +104,9 @@ class Ctl:
     selectivity: Sequence[Sequence[Shape]]  # by sex and fleet
     retention: Sequence[Sequence[Shape]]
     within: Sequence[int]
-    fishing: Sequence[FishingControls]
+    fishing: Sequence[codes.FishingControls]
     fishing_places: Sequence[Place]
-    f_penalties: Sequence[FishingPenalties]
+    f_penalties: Sequence[codes.FishingPenalties]
 
     q: Sequence[Par]  # by index
     added_cv: Sequence[Par]
@@ -125,5 +114,5 @@ class Ctl:
     samples: Sequence[Sample]
     catch_emphasis: Sequence[float]
     tag_emphasis: float
-    penalties: PenaltyWeights
+    penalties: codes.PenaltyWeights
     transcript: Transcript

@@ -13,16 +13,7 @@ from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
 from crabsafe.inputs.files import Files, decode, exists, file_in, finish_update
 from crabsafe.inputs.spec.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with_scenario
-from crabsafe.inputs.spec.schema.base import (
-    AcceptedWarning,
-    GridSpec,
-    Held,
-    LengthsSpec,
-    SeriesSpec,
-    Source,
-    held_at,
-    walk,
-)
+from crabsafe.inputs.spec.schema import base
 from crabsafe.inputs.spec.schema.survey_biomass import Index
 from crabsafe.inputs.spec.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.tables.crab_size import model_warnings
@@ -49,9 +40,9 @@ START = "start"  # in place of a file of parameters
 _LATER_BLOCKS = ("projection", "harvest_strategy", "report")
 # For a spec too faulty to say for itself.
 _USUALLY_HELD = {
-    "catch": Held(Role.CATCH),
-    "survey": Held(Role.INDEX, cvs=True),
-    "model": Held(Role.CATCH, cvs=True),
+    "catch": base.Held(Role.CATCH),
+    "survey": base.Held(Role.INDEX, cvs=True),
+    "model": base.Held(Role.CATCH, cvs=True),
 }
 
 
@@ -130,7 +121,7 @@ class SpecFile:
                 f"{self.path} did not come from GMACS, so a .par or .pin file says nothing of it. "
                 "Use 'crabsafe fit --save' and --fit instead."
             )
-        source = self.block("gmacs.pin_order", Source, None, {})
+        source = self.block("gmacs.pin_order", base.Source, None, {})
         return read_model_records(self.files(), source, "gmacs.pin_order")
 
     def with_values(
@@ -235,11 +226,11 @@ class SpecFile:
 
     def accepted_warnings(
         self, scenario: str | None, overrides: Mapping[str, Any]
-    ) -> list[AcceptedWarning]:
+    ) -> list[base.AcceptedWarning]:
         """For a command that reads one block, and not a whole stock."""
         entries = self.settings(scenario, overrides).get("accepted_warnings") or ()
         return [
-            self.block(f"accepted_warnings.{i}", AcceptedWarning, scenario, overrides)
+            self.block(f"accepted_warnings.{i}", base.AcceptedWarning, scenario, overrides)
             for i in range(len(entries))
         ]
 
@@ -252,8 +243,10 @@ class SpecFile:
         origin = Origin(self.document, scenario, overrides)
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         files = self.files()
-        blocks = dict(walk(spec))
-        data = _read_blocks(blocks, partial(held_at, blocks), spec.season.calendar, files, origin)
+        blocks = dict(base.walk(spec))
+        data = _read_blocks(
+            blocks, partial(base.held_at, blocks), spec.season.calendar, files, origin
+        )
         if marked := marked_seasons(files):
             spec = spec.model_copy(
                 update={"confidential": tuple(sorted({*spec.confidential, *marked}))}
@@ -354,7 +347,7 @@ def _file_names(data: Any) -> Iterator[str]:
 
 def _read_blocks(
     blocks: Mapping[str, Any],
-    held: Callable[[str], Held],
+    held: Callable[[str], base.Held],
     calendar: bool,
     files: Files,
     origin: Origin,
@@ -363,15 +356,15 @@ def _read_blocks(
     problems = Problems()
     files.crab_years = not calendar
     for block in blocks.values():
-        if isinstance(block, SeriesSpec):
+        if isinstance(block, base.SeriesSpec):
             files.number_columns.setdefault(block.file, []).extend(block.number_columns)
     for key, block in blocks.items():
         try:
-            if isinstance(block, SeriesSpec):
+            if isinstance(block, base.SeriesSpec):
                 data[key] = read_series(files, block, held(key).cvs, held(key).role)
-            elif isinstance(block, LengthsSpec):
+            elif isinstance(block, base.LengthsSpec):
                 data[key] = read_lengths(files, block, cast(Any, blocks.get("model.bins")))
-            elif isinstance(block, GridSpec):
+            elif isinstance(block, base.GridSpec):
                 data[key] = read_grid(files, block, held(key).signed)
             elif key in RECORDS:
                 data[key] = read_model_records(files, cast(Any, block), key)

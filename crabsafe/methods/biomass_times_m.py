@@ -10,15 +10,10 @@ import numpy as np
 from crabsafe.assessment import Assessment, Estimate, Options, Step
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.biomass_times_m import BiomassTimesMSpec, Discards, OtherFishery
+from crabsafe.methods.steps import surveys
 from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.estimates import estimate, smoothed_estimates
 from crabsafe.methods.steps.lognormal import lognormal_distribution
-from crabsafe.methods.steps.surveys import (
-    smooth,
-    survey_mmb,
-    treatments_of_zeros,
-    zeros_at_face_value,
-)
 from crabsafe.methods.steps.terms import Averages
 from crabsafe.results.estimates import SmootherFit
 from crabsafe.series import Floats, Series, cv_of_mean, log_variance
@@ -62,18 +57,18 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBioma
     if given.amount:
         return ChosenBiomass(Weight(given.amount.value))
     assert spec.survey
-    survey = survey_mmb(stock, warnings)
+    survey = surveys.survey_mmb(stock, warnings)
     if spec.survey.smoothing == "none" and not spec.survey.add_to_zeros:
         names = ("biomass", "B", "Mean survey MMB")
         mean = averages.take(survey, given.years or (), "ofl.biomass.years", names)
-        warnings += zeros_at_face_value(survey.keep(mean.values.__contains__))
+        warnings += surveys.zeros_at_face_value(survey.keep(mean.values.__contains__))
         by_year = [
             estimate(year, value, sqrt(log_variance(survey.cvs.get(year, 0))), survey)
             for year, value in survey.values.items()
         ]
         cv = cv_of_mean(survey, mean.values)
         return ChosenBiomass(Weight(mean.mean), cv, by_year, years=given.years or ())
-    smoothed = smooth(stock, survey, spec.season.year, warnings)
+    smoothed = surveys.smooth(stock, survey, spec.season.year, warnings)
     names = ("biomass", "B", "Smoothed survey MMB")
     years = given.years or (max(smoothed.estimates),)
     mean = averages.take(Series(smoothed.estimates), years, "ofl.biomass.years", names)
@@ -84,7 +79,7 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBioma
         cv=sqrt(expm1(np.mean(sigmas) ** 2)) if sigmas else None,
         by_year=smoothed_estimates(smoothed, survey),
         smoother=smoothed.fit,
-        steps=treatments_of_zeros(stock, survey, smoothed, warnings),
+        steps=surveys.treatments_of_zeros(stock, survey, smoothed, warnings),
         years=years,
     )
 

@@ -5,14 +5,7 @@ from math import exp, log
 
 import numpy as np
 
-from crabsafe.gmacs.codes import (
-    MOST_BINS,
-    GrowthForm,
-    IncrementForm,
-    MoltingForm,
-    Start,
-    WeightForm,
-)
+from crabsafe.gmacs import codes
 from crabsafe.gmacs.export.parameters import (
     COLUMNS,
     VARIATION,
@@ -40,9 +33,9 @@ _RECRUITS = Kind(relative="all", coming_year=True)
 Given = list[tuple[Parameter | None, Convert | None]]
 
 
-def start_of(plan: Plan) -> Start:
+def start_of(plan: Plan) -> codes.Start:
     start = code_of(plan.spec.initial.state, STARTS) if plan.spec.initial else None
-    return Start.EMPTY if start is None else start
+    return codes.Start.EMPTY if start is None else start
 
 
 def initial_logs(plan: Plan) -> list[Parameter | None]:
@@ -55,7 +48,7 @@ def initial_logs(plan: Plan) -> list[Parameter | None]:
 
 def reference_bin(plan: Plan) -> int:
     """Of a scaled start: the number of a bin that is fixed at 0."""
-    if start_of(plan) != Start.SCALED:
+    if start_of(plan) != codes.Start.SCALED:
         return 1
     slots = [plan.slot(x) if x else None for x in initial_logs(plan)]
     zeros = [i for i, x in enumerate(slots, 1) if x and not x.in_vector and not x.start.any()]
@@ -83,7 +76,7 @@ def main_parameters(plan: Plan, rows: Parameters) -> Sheet:
         return [Varying(rows.plain(each)) for each in parameters]
 
     usual = float(plan.value.elements(spec.log_numbers)[0])
-    unfished = start == Start.UNFISHED
+    unfished = start == codes.Start.UNFISHED
     each = plain(spec.log_numbers) if unfished else [spare("log R0", usual)]
     each += (
         plain(initial.log_total) if initial and initial.log_total else [spare("log Rini", usual)]
@@ -95,7 +88,7 @@ def main_parameters(plan: Plan, rows: Parameters) -> Sheet:
     if len(plan.sexes) > 1:
         each += plain(spec.female_log_mean_ratio, spec.female_log_scale_ratio)
     each += [*plain(spec.log_sd), spare("steepness", 0.75), *plain(spec.autocorrelation)]
-    reference = reference_bin(plan) if start == Start.SCALED else 0
+    reference = reference_bin(plan) if start == codes.Start.SCALED else 0
     for i, logged in enumerate(initial_logs(plan), 1):
         if i != reference:
             each += plain(logged) if logged else [Varying(constant("no crab", _NO_CRAB))]
@@ -126,11 +119,11 @@ def biology(plan: Plan) -> Sheet:
     sheet.heading(f"Weight at length, in {plan.weight.name} for each {plan.numbers.name}")
     cells = [(sex, i) for sex in plan.sexes for i in range(len(spec.maturities))]
     weights = [(i and model.sex(sex).immature_weight) or model.sex(sex).weight for sex, i in cells]
-    form = WeightForm.BY_YEAR if len(model.weight) > 1 else WeightForm.BY_BIN
-    form = WeightForm.ALLOMETRY if all(weight.a for weight in weights) else form
+    form = codes.WeightForm.BY_YEAR if len(model.weight) > 1 else codes.WeightForm.BY_BIN
+    form = codes.WeightForm.ALLOMETRY if all(weight.a for weight in weights) else form
     sheet.line(form, "1: a and b; 2: by bin; 3: by year and bin")
     for name, (sex, i), weight in zip(groups(plan), cells, weights, strict=True):
-        if form == WeightForm.ALLOMETRY and weight.a:
+        if form == codes.WeightForm.ALLOMETRY and weight.a:
             sheet.line([weight.a / 1e6 * plan.numbers.size / plan.weight.size, weight.b], name)
         else:
             sheet.table(name, model.weight[:, model.sexes.index(sex), i] / plan.weight.size)
@@ -150,42 +143,44 @@ def biology(plan: Plan) -> Sheet:
     return sheet
 
 
-def _increments(plan: Plan, spec: Growth, key: str) -> tuple[IncrementForm, Given]:
+def _increments(plan: Plan, spec: Growth, key: str) -> tuple[codes.IncrementForm, Given]:
     logged = bool(spec.log_a)  # that form alone takes the logarithm of the scale
     spread: Given = [(spec.scale, log if logged else None)]
     if spec.log_scale:
         spread = [(spec.log_scale, None if logged else exp)]
     if spec.a:
-        return IncrementForm.LINEAR, [(spec.a, None), (spec.b, lambda b: 1 - b), *spread]
-    form, mean = IncrementForm.LINEAR, [spec.intercept, spec.decline]
+        return codes.IncrementForm.LINEAR, [(spec.a, None), (spec.b, lambda b: 1 - b), *spread]
+    form, mean = codes.IncrementForm.LINEAR, [spec.intercept, spec.decline]
     if spec.log_a:
-        form, mean = IncrementForm.POWER, [spec.log_a, spec.exponent]
+        form, mean = codes.IncrementForm.POWER, [spec.log_a, spec.exponent]
     elif spec.through:
-        form = IncrementForm.THROUGH_TWO_POINTS
+        form = codes.IncrementForm.THROUGH_TWO_POINTS
         plan.needs(INCREMENTS[form].since, f"{key}.through", "growth through two points")
         mean = [x for point in spec.through for x in (point.before, point.after)]
     elif spec.increments:
-        form, mean = IncrementForm.BY_BIN, list(spec.increments)
+        form, mean = codes.IncrementForm.BY_BIN, list(spec.increments)
     return form, [*((each, None) for each in mean), *spread]
 
 
-def growth_form(plan: Plan, sex: str) -> GrowthForm:
+def growth_form(plan: Plan, sex: str) -> codes.GrowthForm:
     """Growth of another form can still be given as a matrix, if none of it is estimated."""
     spec, key = plan.model.sex(sex).growth, f"model.sexes.{sex}.growth"
     form = code_of(spec.form, GROWTH)
     if spec.most_bins:
-        cut = GrowthForm.GAMMA_INCREMENT_CUT
-        cut = cut if spec.overflow == "dropped" else GrowthForm.GAMMA_INCREMENT_HEAPED
-        like = form == GrowthForm.GAMMA_INCREMENT and spec.most_bins == MOST_BINS
+        cut = codes.GrowthForm.GAMMA_INCREMENT_CUT
+        cut = cut if spec.overflow == "dropped" else codes.GrowthForm.GAMMA_INCREMENT_HEAPED
+        like = form == codes.GrowthForm.GAMMA_INCREMENT and spec.most_bins == codes.MOST_BINS
         form = cut if like and plan.version.number >= GROWTH[cut].since else None
     if not form and not plan.is_fixed(spec):
         what = f"estimated growth of the form '{spec.form}'"
         what += " with most_bins" if spec.most_bins else ""
         names = ", ".join(dict.fromkeys(each.name for each in GROWTH.values()))
         plan.refuse(
-            key, what, f"Use {names}. From 2.20.35, the first may have most_bins: {MOST_BINS}."
+            key,
+            what,
+            f"Use {names}. From 2.20.35, the first may have most_bins: {codes.MOST_BINS}.",
         )
-    return form or GrowthForm.GIVEN
+    return form or codes.GrowthForm.GIVEN
 
 
 def matrices_by_year(plan: Plan, sex: str) -> Floats:
@@ -218,10 +213,10 @@ class _Processes:
 
     def growth(self, sex: str) -> None:
         plan, key, meaning = self.plan, f"model.sexes.{sex}.growth", "form, increments, block group"
-        if (form := growth_form(plan, sex)) == GrowthForm.GIVEN:
+        if (form := growth_form(plan, sex)) == codes.GrowthForm.GIVEN:
             what = f"{sex} growth, with a column for each size before the molt"
             block = self._given(matrices_by_year(plan, sex).swapaxes(1, 2), what)
-            self.forms.line([form, IncrementForm.NONE, block], f"{sex} growth: {meaning}")
+            self.forms.line([form, codes.IncrementForm.NONE, block], f"{sex} growth: {meaning}")
             return
         increment, given = _increments(plan, plan.model.sex(sex).growth, key)
         self.forms.line([form, increment, 0], f"{sex} growth: {meaning}")
@@ -231,13 +226,13 @@ class _Processes:
         plan, key = self.plan, f"model.sexes.{sex}.molting"
         spec, meaning = plan.model.sex(sex).molting, f"{sex} molting: 1 always, 2 logistic; blocks"
         if given := _falling_logistic(plan, spec):
-            self.forms.line([MoltingForm.LOGISTIC, 0], meaning)
+            self.forms.line([codes.MoltingForm.LOGISTIC, 0], meaning)
             self._estimated(given, key)
             return
         # GMACS has an option for a given curve, but never gets past reading it.
         if not (plan.is_fixed(spec) and (curve(spec, plan.value, plan.model, key) == 1).all()):
             plan.refuse(key, "molting of this form", "Use l50, cv and falling: true.")
-        self.forms.line([MoltingForm.ALWAYS, 0], meaning)
+        self.forms.line([codes.MoltingForm.ALWAYS, 0], meaning)
 
     def maturing(self, sex: str) -> None:
         plan, own, key = self.plan, self.plan.model.sex(sex), f"model.sexes.{sex}.maturing"
@@ -246,7 +241,7 @@ class _Processes:
             plan.refuse(key, "maturing that is estimated", "Fix it.")
         shares = curve(own.maturing, plan.value, plan.model, key)
         block = self._given(shares[:, : plan.model.bins_to(own.last_bin)], f"{sex} maturing")
-        self.forms.line([MoltingForm.GIVEN, block], f"{sex} maturing: 0 given; block group")
+        self.forms.line([codes.MoltingForm.GIVEN, block], f"{sex} maturing: 0 given; block group")
 
 
 def _falling_logistic(plan: Plan, spec: CurveSpec) -> Given:

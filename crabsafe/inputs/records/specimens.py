@@ -9,13 +9,8 @@ import pandas as pd
 from crabsafe.errors import InputError, MissingColumn, quote
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import gap_reason
-from crabsafe.inputs.records.checks import (
-    Records,
-    check_catch_weights,
-    check_crab,
-    measured,
-    warn_of_no_sex,
-)
+from crabsafe.inputs.records import checks
+from crabsafe.inputs.records.checks import Records
 from crabsafe.inputs.records.measures import TONNES, measure, stated_unit, with_units
 from crabsafe.inputs.records.roles import Names, wanted_columns
 from crabsafe.inputs.spec.schema.samples import AreaSwept, SpecimenFile
@@ -94,21 +89,21 @@ def read_crab(
         }
     )
     if "sex" in table and spec.sex != "all":
-        warn_of_no_sex(Records(table, rows))
+        checks.warn_of_no_sex(Records(table, rows))
         if unsexed := np.count_nonzero((rows["sex"] == "unsexed") & (rows["crab"] != 0)):
             table.warn_of_file("which-rows", f"unsexed crab are left out ({unsexed:,} in all).")
         rows = rows[rows["sex"] == spec.sex]
     crab = Records(table, rows)
-    check_crab(crab, hauls.table)
+    checks.check_crab(crab, hauls.table)
     if weighed:
-        check_catch_weights(crab)
+        checks.check_catch_weights(crab)
         return Records(table, rows[rows["crab"] != 0])
     if not spec.weight:
         raise InputError(
             f"{table.name} gives lengths, which need a weight at length. Give 'weight', or "
             "--weight."
         )
-    return Records(table, measured(crab, "length"))
+    return Records(table, checks.measured(crab, "length"))
 
 
 def _counts(table: Columns) -> Floats:

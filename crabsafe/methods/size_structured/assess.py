@@ -12,18 +12,9 @@ from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, 
 from crabsafe.cautions import Caution, Remark
 from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
-from crabsafe.methods.size_structured.faults import (
-    closed_season_warnings,
-    fault_warnings,
-    refuse_closed_reference_year,
-)
+from crabsafe.methods.size_structured import faults, random_effects
 from crabsafe.methods.size_structured.local_optimum import local_optimum
 from crabsafe.methods.size_structured.model_catches import model_catches
-from crabsafe.methods.size_structured.random_effects import (
-    mortality_choices,
-    random_effect_warnings,
-    random_effects_note,
-)
 from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.estimates import estimate
 from crabsafe.methods.steps.lognormal import lognormal_distribution
@@ -47,9 +38,9 @@ from crabsafe.units import Weight
 
 def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
     model = Model(stock)
-    refuse_closed_reference_year(model)
+    faults.refuse_closed_reference_year(model)
     limits_at(model, model.parameters.start[None])
-    return model.warnings + closed_season_warnings(model) + _other_parameters(model)
+    return model.warnings + faults.closed_season_warnings(model) + _other_parameters(model)
 
 
 def _other_parameters(model: Model) -> list[Caution]:
@@ -84,7 +75,7 @@ def _sampled_fit(model: Model, options: Options, runner: Runner) -> fitting.Fit:
             f"Chains x iterations x parameters is over the limit of {limits.MCMC_VALUES:,}. "
             "Lower --draws."
         )
-    refuse_closed_reference_year(model)
+    faults.refuse_closed_reference_year(model)
     fit = fit_of(model.stock, options, runner, model)
     if asked and fit.converged:
         from crabsafe.models.diagnostics.mixing import Enough
@@ -110,7 +101,9 @@ def assess(
         )
     report = describe(fit, outcome, delta)
     if outcome:
-        report = replace(report, mortality_choices=mortality_choices(model, fit.best.x))
+        report = replace(
+            report, mortality_choices=random_effects.mortality_choices(model, fit.best.x)
+        )
     result = Assessment(
         stock,
         ofl=None,
@@ -130,9 +123,9 @@ def assess(
         catches = model_catches(model, fit.best.x if outcome else None)
     if outcome:
         _add_limits(result, model, outcome, delta)
-        result.warnings += fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
+        result.warnings += faults.fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
         afresh = replace(options, saved_fit=None, search=False)
-        result.warnings += closed_season_warnings(
+        result.warnings += faults.closed_season_warnings(
             model, result.ofl, lambda mended: fit_of(mended.stock, afresh, runner, mended)
         )
         judge_overfished(result, catches, catches.sources, overdue_surveys(stock))
@@ -162,8 +155,8 @@ def _add_notes(result: Assessment, fit: fitting.Fit, runner: Runner) -> None:
         result.notes.append(better)
         result.warnings.append(better)
     if report.random_effects:
-        result.notes.append(random_effects_note(model))
-        result.warnings += random_effect_warnings(model, fit.best.x)
+        result.notes.append(random_effects.random_effects_note(model))
+        result.warnings += random_effects.random_effect_warnings(model, fit.best.x)
     if fit.moves:
         result.notes.append(
             f"This is the best optimum that a search of {fit.moves:,} moves found. That does not "
