@@ -72,9 +72,11 @@ CASES = {
     "records-1e6": Case("survey records-1000000", 20, 1000, grows=("records-1e5", 12)),
     "fishery-1e5": Case("observer fishery-100000"),
     "fishery-1e6": Case("observer fishery-1000000", grows=("fishery-1e5", 12)),
-    "cpue-agency": Case(f"cpue {CPUE} --data {shlex.quote(str(POTS))}", 60),
+    "cpue-agency": Case(f"cpue {CPUE} --data {shlex.quote(str(POTS))}", 60, 500),
     "cpue-1e4": Case(f"cpue {CPUE} --data pots-12000"),
-    "cpue-1e5": Case(f"cpue {CPUE} --data pots-120000", slow=True, grows=("cpue-1e4", 12)),
+    "cpue-1e5": Case(
+        f"cpue {CPUE} --data pots-120000", None, 1000, slow=True, grows=("cpue-1e4", 12)
+    ),
     "report": Case("report aigkc -o report.html", 8),
     "fit-warm": Case(f"fit {TWO_SEX} --starts 1", 6, 1500),
     "fit-cold": Case(f"fit {TWO_SEX} --starts 1", 12, 1500, cold=True),

@@ -3,6 +3,7 @@
 The search is that of the Aleutian golden king crab assessment. statsmodels does the fitting.
 """
 
+import gc
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, log
@@ -123,6 +124,7 @@ class Models:
         start[: years.shape[1]] = np.log(self.count @ years / years.sum(axis=0))
         model = GLM(self.count, design, self.family, hasconst=True)
         fit = model.fit(start, scale=1.0)
+        gc.collect(1)  # each fit leaves copies of the design in a cycle, and a search makes dozens
         mean = model.predict(fit.params)
         if not (np.isfinite(deviance := self.family.deviance(self.count, mean))):
             raise SpecError(
