@@ -246,6 +246,8 @@ def test_bad_input_raises_the_released_error():
         ("estimates", "Estimated Residuals Stratum IndexFit SmootherFit"),
         ("api", "load assess bootstrap"),
         ("inputs.schema.average_catch", "AverageCatchSpec"),
+        ("inputs.schema.model", "Fleet"),
+        ("inputs.schema.model", "Sex"),
         ("inputs.schema.saved_fit", "SavedFit"),
         ("inputs.schema.values", "Figure"),
     ],
