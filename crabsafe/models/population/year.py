@@ -64,7 +64,7 @@ class Rates:
     def natural(self, start: int, stop: int) -> Array:
         """m x M, from the start of one season to the start of another."""
         share = self.mortality_shares[:, start:stop].sum(axis=1)
-        differs_by_year = np.ptp(share) > 0
+        differs_by_year = len(share) > 1 and np.ptp(share) > 0
         return self.natural_mortality * by_year(share if differs_by_year else share[:1])
 
     @_worked_out_once
