@@ -1,5 +1,6 @@
 """Warnings: what an author should act on. Each has a name that scripts and specs can rely on."""
 
+import zlib
 from collections.abc import Iterable
 from enum import Enum, auto
 from functools import partial
@@ -45,6 +46,7 @@ RAISED_BY = {
         *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
         *("poor-fit", "posterior", "saved-fit", "other-parameters", "francis", "projection"),
         *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication"),
+        "surprising-value",  # of a model, `check` finds only some
     ),
     Work.RECORDS: (
         *("odd-record", "no-specimens", "thin-sample", "agency-fault", "typed-by-hand"),
@@ -97,6 +99,11 @@ class Place(str):
 NOWHERE = Place("")
 
 
+def digest_of(*facts: object) -> str:
+    """Short, so that it tells one fact from another and yet gives no value away."""
+    return f"x{zlib.crc32(repr(facts).encode()) & 0xFFFF:04x}"
+
+
 class Caution(str):
     """A warning. As text: its place, what was found there, and the advice.
 
@@ -104,6 +111,8 @@ class Caution(str):
     key: the dotted key of the spec that it is about. where: a `Place`, or a whole file.
     years: those that it is about. reason: the author's, if the spec accepts it.
     footnote: the finding for a reader, where the author's names a file, a key or a "row".
+    value: what an acceptance is tied to. By default, a digest of the finding.
+    once_undated: it is of past years, in a file whose warnings an earlier release gave no years.
     """
 
     name: str
@@ -115,6 +124,8 @@ class Caution(str):
     years: tuple[int, ...]
     reason: str | None
     footnote: str
+    value: str
+    once_undated: bool
 
     def __new__(
         cls,
@@ -126,6 +137,8 @@ class Caution(str):
         reason: str | None = None,
         footnote: str = "",
         advice: str = "",
+        value: str = "",
+        once_undated: bool = False,
     ) -> Self:
         assert name in NAMES, name
         whole = f"{message} {advice}" if advice else message
@@ -139,6 +152,8 @@ class Caution(str):
         self.years = tuple(sorted(set(years)))
         self.reason = reason
         self.footnote = footnote
+        self.value = value or digest_of(message)
+        self.once_undated = once_undated
         return self
 
     @property

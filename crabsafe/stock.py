@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.assessed import AssessedSpec
-from crabsafe.inputs.spec.schema.base import StockSpec, walk, with_reason
+from crabsafe.inputs.spec.schema.base import StockSpec, walk, with_reasons
 from crabsafe.inputs.spec.schema.harvest import HarvestStrategy
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.inputs.spec.schema.survey_biomass import SmoothedSurvey
@@ -97,8 +97,8 @@ class Stock(Generic[Spec]):
             elif not (caution.place or caution.years):
                 # It is about this season's result, so next season's must be looked at afresh.
                 caution = caution.changed(years=[self.spec.season.year])
-            reviewed.append(with_reason(caution, self.spec.accepted_warnings))
-        return list(dict.fromkeys(reviewed))
+            reviewed.append(caution)
+        return list(dict.fromkeys(with_reasons(reviewed, self.spec.accepted_warnings)))
 
     @cached_property
     def _blocks(self) -> dict[str, Any]:

@@ -38,7 +38,7 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
         checked.append(CheckedScenario(each.scenario, list(stock.provenance.inputs)[1:], warnings))
     problems.warnings = [each for each in problems.warnings if each not in work.warnings]
     problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
-    idle = [x for x in accepted if not any(map(x.covers, work.warnings))]
+    idle = [x for x in accepted if not x.covered(work.warnings)]
     # Of a warning that later work raises, it can't tell whether accepting it is needless.
     return Checked(checked, [x for x in idle if x.name in RAISED_BY[Work.CHECK]])
 

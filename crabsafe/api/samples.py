@@ -31,11 +31,11 @@ _Records = Annotated[PathLike | None, Option("FILE", str | None)]  # which may b
 def _about(
     work: "Workspace", source: "OpenSpec", files: "Files", warnings: list[Caution]
 ) -> "Record":
-    from crabsafe.inputs.spec.schema.base import with_reason
+    from crabsafe.inputs.spec.schema.base import with_reasons
 
     work.protect(files.paths.values())
     accepted = source.file.accepted_warnings(source.scenario, source.overrides)
-    work.warn(with_reason(caution, accepted) for caution in files.warnings + warnings)
+    work.warn(with_reasons(files.warnings + warnings, accepted))
     return {"provenance": {"version": __version__, "inputs": files.hashes}}
 
 

@@ -62,5 +62,6 @@ def _advise(listener: Listener, standing: Iterable[Caution]) -> None:
             "under 'accepted_warnings', with your reason:"
         )
         entry = {"name": caution.name, "place": caution.place, "years": span(caution.years)}
+        entry["value"] = caution.value
         given = {key: value for key, value in entry.items() if value}
         listener.tell(f"  - {dump_flow(given | {'reason': '...'})}")

@@ -70,13 +70,14 @@ def _lengths(run: Run, spec: GroundfishStep) -> None:
         {
             "date": raw.dates(spec.measured.date_order),
             "sex": raw.coded("sex", spec.sexes, f"{_KEY}.sexes"),
-            "size": raw.sizes(),
             "measured": raw.numbers("count", needed=True),
             "vessel": run.vessels(raw),
         }
     )
     raw.refuse(crab["date"].isna().to_numpy(), "date", "this has no value. Fill it in.")
     crab["year"] = crab_year(crab["date"], spec.season_starts)
+    raw = raw.dated(crab["year"])
+    crab["size"] = raw.sizes()
     raw.check_crab(crab)
     crab = raw.drop(crab, crab["size"].isna(), "no size")
     for name, rules in spec.lengths.items():

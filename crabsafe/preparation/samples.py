@@ -52,7 +52,8 @@ def _samples(run: Run, raw: Raw, source: RecordsSpec, spec: ObserverStep) -> pd.
     elif "date" in raw and spec.season_starts:
         shift = (crab_year(found["date"], spec.season_starts) - found["year"]).fillna(0)
         finding = "this date is more than a year from that of the fishery's code."
-        raw.warn("odd-record", (shift.abs() > 1).to_numpy(), "date", finding, advice="Check both.")
+        far = (shift.abs() > 1).to_numpy()
+        raw.dated(found["year"]).warn("odd-record", far, "date", finding, advice="Check both.")
         found["year"] += shift.clip(-1, 1).astype(int)
     else:
         raise SpecError(
@@ -83,6 +84,7 @@ def read_pots(run: Run, spec: ObserverStep) -> tuple[Raw, pd.DataFrame]:
     optional = {role: names for role, names in (_SAMPLE | _POT).items() if role not in required}
     raw = run.read(spec, spec.pots, required, optional)
     pots = _samples(run, raw, spec.pots, spec).assign(**{x: raw.numbers(x) for x in GROUPS})
+    raw = raw.dated(pots["year"])
     if "pot" in raw and "vessel" in raw:
         again = _pot_names(raw, spec.pots, ["vessel", "trip", "pot"], "date" in raw).duplicated()
         finding = "this pot is in an earlier row too, and is counted twice."
@@ -109,7 +111,9 @@ def read_measured(run: Run, spec: ObserverStep, of: str, pots: Raw | None = None
         required["shell"] = ("shell",)
     optional = {**_SAMPLE, **_POT, "count": ("numcrab", "total")}
     raw = run.read(spec, source, required, optional)
-    crab = _samples(run, raw, source, spec).assign(
+    crab = _samples(run, raw, source, spec)
+    raw = raw.dated(crab["year"])
+    crab = crab.assign(
         size=raw.sizes(weighed=bool(pots)),
         measured=raw.numbers("count", needed=True) if "count" in raw else 1.0,
         sex=raw.coded("sex", spec.sexes, f"{KEY}.sexes") if at_sea else "male",

@@ -137,6 +137,7 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
         f"this crab's haul is not in {towed.file}. Add the haul, or correct the number.",
     )
     crab["year"] = hauls["year"].to_numpy()[crab["haul"]]
+    raw = raw.dated(crab["year"])
     if "year" in raw:
         differs = (raw.years() != crab["year"].to_numpy()) & ~left_out
         raw.refuse(differs, "year", f"its haul has another year in {towed.file}. Correct one.")

@@ -78,12 +78,16 @@ class Raw:
     def others(self) -> Self | None:
         return replace(self, table=self.left_out, left_out=None) if self.left_out else None
 
+    def dated(self, years: Any) -> Self:
+        return replace(self, table=self.table.dated(years))
+
     def _distinct(self, role: str) -> tuple[NDArray[np.intp], Columns]:
         """Each row's cell among the distinct ones; and a table of those, at their first lines."""
         positions, cells = pd.factorize(np.array(self.table.cells[role], dtype=object))
         firsts = np.unique(positions, return_index=True)[1]
         lines = [self.table.lines[row] for row in firsts]
-        return positions, replace(self.table, cells={role: cells.tolist()}, lines=lines)
+        distinct = replace(self.table, cells={role: cells.tolist()}, lines=lines, found_years=None)
+        return positions, distinct
 
     def _is_unknown(self, cell: str) -> bool:
         return bool(gap_reason(bare(cell))) or label(cell) in self.unknown

@@ -78,10 +78,11 @@ def read_crab(
 ) -> Records:
     """The crab of the spec's sex. haul: each row's position among the hauls."""
     weighed = "weight" in table
+    table = table.dated(hauls.rows["year"].to_numpy()[haul])
     rows = pd.DataFrame(
         {
             "haul": haul,
-            "year": hauls.rows["year"].to_numpy()[haul],
+            "year": table.found_years,
             "crab": _counts(table) if weighed else _sampling_factors(table, source),
             "sex": pd.Categorical(_sexes(table, source, spec)),
             "size": np.nan if weighed else table.numbers("length"),

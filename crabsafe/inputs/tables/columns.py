@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import compress
 from math import nan
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from crabsafe.cautions import Caution, Place
+from crabsafe.cautions import Caution, Place, digest_of
 from crabsafe.errors import InputError, quote
 from crabsafe.inputs.numbers import (
     Decimal,
@@ -73,6 +73,7 @@ class Columns:
     sample: list[str]  # cells of the other columns that are read as numbers
     warnings: list[Caution]
     origins: Sequence[Place] = ()  # of a table made from another file: each row's place there
+    found_years: Any = None  # of each row, where they come from its date or from another file
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
@@ -92,12 +93,37 @@ class Columns:
     def warn(
         self, name: str, rows: Iterable[int], role: str | None, finding: str, advice: str = ""
     ) -> None:
-        """One warning, at the first of the rows."""
-        if found := list(rows):
-            dates = {self.cells["year"][row] for row in found} if "year" in self else set()
-            years = (parse_season(bare(cell)).year for cell in dates if is_season(cell))
-            where = self.place(found[0], role).changed(others=len(found) - 1)
-            self.warnings.append(Caution(name, finding, where=where, years=years, advice=advice))
+        """One warning, at the first of the rows. To accept it is to accept those rows alone."""
+        if not (found := list(rows)):
+            return
+        years, once_undated = self._years_at(found), False
+        if "year" not in self and years:
+            once_undated = max(years) < self.found_years.max()
+        if len(years) > 1:
+            advice = (
+                f"{advice} The last is on {self.row_word} {self.place(found[-1]).line}.".strip()
+            )
+        columns = [self.cells[role]] if role else self.cells.values()
+        caution = Caution(
+            name,
+            finding,
+            where=self.place(found[0], role).changed(others=len(found) - 1),
+            years=years,
+            advice=advice,
+            value=digest_of(finding, *(sorted(cells[row] for row in found) for cells in columns)),
+            once_undated=bool(once_undated),
+        )
+        self.warnings.append(caution)
+
+    def _years_at(self, rows: list[int]) -> set[int]:
+        if "year" in self:
+            cells = {self.cells["year"][row] for row in rows}
+            return {parse_season(bare(cell)).year for cell in cells if is_season(cell)}
+        return set() if self.found_years is None else set(self.found_years[rows].tolist())
+
+    def dated(self, years: Any) -> Self:
+        """With each row's year, for its warnings."""
+        return replace(self, found_years=np.asarray(years))
 
     def warn_of_file(
         self, name: str, finding: str, years: Iterable[int] = (), advice: str = ""
@@ -110,7 +136,8 @@ class Columns:
 
     def subset(self, keep: Sequence[bool]) -> Self:
         cells = {role: list(compress(column, keep)) for role, column in self.cells.items()}
-        return replace(self, cells=cells, lines=list(compress(self.lines, keep)))
+        years = None if self.found_years is None else self.found_years[np.array(keep, bool)]
+        return replace(self, cells=cells, lines=list(compress(self.lines, keep)), found_years=years)
 
     def convert(self, role: str, parse: Callable[[str], T]) -> list[T]:
         """Parse a column. Each kind of ValueError from `parse` is reported once, at its lines."""

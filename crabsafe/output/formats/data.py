@@ -46,6 +46,7 @@ def warning_keys(cautions: Iterable[Caution]) -> Record:
             "file": each.file,
             "line": each.line,
             "years": each.years,
+            "value": each.value,
             "text": each,
             "accepted": each.reason,
         }

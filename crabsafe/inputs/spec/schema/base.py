@@ -1,6 +1,6 @@
 """The blocks that every spec shares."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
@@ -282,11 +282,12 @@ class PublishedFigure(Block):
 
 
 class AcceptedWarning(Block):
-    """A warning that the author has looked at, for one place and some years."""
+    """A warning that the author has looked at: for one place, some years, and what was found."""
 
     name: v.Text
     place: v.Text | None = None  # a dotted key, or a file's name
     years: v.Years = ()
+    value: v.Text | None = None  # as --strict prints it
     reason: v.Text
 
     @model_validator(mode="after")
@@ -294,19 +295,29 @@ class AcceptedWarning(Block):
         known(self.name, NAMES, "'name'")
         if not self.reason.strip(". "):
             raise ValueError("'reason' is empty. Say why the warning can stand.")
+        if self.name == "surprising-value" and not self.value:
+            raise ValueError("this needs the 'value' that is accepted. --strict prints the entry.")
         return self
 
-    def covers(self, caution: Caution) -> bool:
-        return (
-            self.name == caution.name
-            and (self.place or "") == caution.place
-            and set(caution.years) <= set(self.years)
-        )
+    def is_about(self, caution: Caution) -> bool:
+        same_place = (self.place or "") == caution.place
+        return self.name == caution.name and same_place and self.value in (None, caution.value)
+
+    def covered(self, cautions: Iterable[Caution]) -> list[Caution]:
+        about = [each for each in cautions if self.is_about(each)]
+        found = [each for each in about if set(each.years) <= set(self.years)]
+        if not (self.years or self.value):
+            # It may be from before such warnings had years. It was then written for the first.
+            first = min((year for each in about for year in each.years), default=None)
+            found += [each for each in about if each.once_undated and each.years == (first,)]
+        return found
 
 
-def with_reason(caution: Caution, accepted: Iterable[AcceptedWarning]) -> Caution:
-    reasons = (each.reason for each in accepted if each.covers(caution))
-    return caution.changed(reason=next(reasons, None))
+def with_reasons(cautions: Iterable[Caution], accepted: Sequence[AcceptedWarning]) -> list[Caution]:
+    """Each warning, with the reason of the first entry that covers it."""
+    cautions = list(cautions)
+    reasons = {id(x): entry.reason for entry in reversed(accepted) for x in entry.covered(cautions)}
+    return [each.changed(reason=reasons.get(id(each))) for each in cautions]
 
 
 class StockSpec(Block):
