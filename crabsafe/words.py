@@ -58,3 +58,13 @@ def in_a_list(items: Sequence[str]) -> str:
     """As in: a, b and c."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def figure(number: float, digits: int = 3) -> str:
+    """To so many significant digits, with commas between thousands."""
+    return f"{float(f'{number:.{digits}g}'):,.15g}"
+
+
+def times_in_words(ratio: float) -> str:
+    """As in: 12 times, or 8.3% of."""
+    return f"{figure(ratio, 2)} times" if ratio > 1 else f"{figure(100 * ratio, 2)}% of"
