@@ -31,7 +31,7 @@ RAISED_BY = {
         *("encoding", "footnote", "number-as-text", "which-column", "which-rows", "unit"),
         *("closed-season", "total-row", "incomplete-sum", "discounted-twice", "outside-bins"),
         *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
-        *("outlier", "impossible-crab", "assumed-setting"),
+        *("outlier", "impossible-crab", "assumed-setting", "other-settings"),
         # Surveys and means
         *("zero-survey", "survey-gap", "smoother", "gap-in-mean", "preliminary-in-mean"),
         *("catch-counted-as-zero", "catch-above-biomass"),
@@ -50,7 +50,7 @@ RAISED_BY = {
     ),
     Work.RECORDS: (
         *("odd-record", "no-specimens", "thin-sample", "agency-fault", "typed-by-hand"),
-        "vessels-not-counted",
+        *("vessels-not-counted", "years-not-linked"),
     ),
     Work.WRITING: ("not-recorded", "not-copied", "not-written", "author-text"),
 }

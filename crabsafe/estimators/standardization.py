@@ -5,7 +5,7 @@ The search is that of the Aleutian golden king crab assessment. statsmodels does
 
 import gc
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from math import exp, log
 from typing import Any, NamedTuple
 
@@ -61,6 +61,9 @@ class Search:
     indices: dict[str, Floats]  # with the year alone, and as each chosen term is added
     fitted: Floats
     residuals: Floats  # of deviance, standardized by the scale
+    # For terms that can't be told from the year: each year's group, within which they can.
+    unlinked: dict[Terms, list[int]] = field(default_factory=dict)
+    power_on_bound: bool = False
 
 
 def index_of(model: Glm) -> tuple[Floats, Floats]:
@@ -91,6 +94,39 @@ def _independent(columns: Floats) -> list[int]:
     return found
 
 
+def _confounded(years: Floats, terms: Floats) -> Floats:
+    """Columns that span the contrasts of years which the terms can mimic, if there are any.
+
+    Where there are, the design is not connected, and they can't be estimated (Searle 1971).
+    """
+    terms = terms - terms.mean(axis=0)
+    terms = terms[:, _independent(terms)]
+    scaled = years / np.sqrt(years.sum(axis=0))
+    together = terms.T @ scaled
+    explained, contrasts = np.linalg.eigh(together.T @ np.linalg.solve(terms.T @ terms, together))
+    return scaled @ contrasts[:, explained > 1 - _ALIASED]
+
+
+def _unlinked(columns: dict[str, Floats], terms: Terms) -> dict[Terms, list[int]]:
+    """Each term alone; or else all together."""
+    years = columns[YEAR]
+    found: dict[Terms, list[int]] = {}
+    for some in [*((term,) for term in terms), terms] if terms else ():
+        contrasts = _confounded(years, np.hstack([columns[term] for term in some]))
+        if contrasts.size and not (found and some is terms):
+            by_year = contrasts[years.argmax(axis=0)]
+            alike = np.abs(by_year[:, None] - by_year).max(axis=2) < 1e-6 * np.abs(by_year).max()
+            found[some] = alike.argmax(axis=1).tolist()
+    return found
+
+
+def _unfitted(terms: Terms) -> SpecError:
+    message = (
+        f"{', '.join((YEAR, *terms))} can't be fitted. Look for a wild count, or remove a term."
+    )
+    return SpecError("prepare.cpue.terms", message)
+
+
 class Models:
     """Fits of one set of pots, at one power or θ. Each set of terms is fitted once."""
 
@@ -118,18 +154,24 @@ class Models:
     def _fit(self, terms: Terms) -> Glm:
         from statsmodels.genmod.generalized_linear_model import GLM
 
+        years = self.columns[YEAR]
         design = np.hstack([self.columns[term] for term in (YEAR, *terms)])
-        design, years = design[:, _independent(design)], self.columns[YEAR]
+        others = design[:, years.shape[1] :]
+        if terms and (contrasts := _confounded(years, others)).size:
+            # The year keeps them. Dropping a column instead would let the rows' order decide.
+            others -= contrasts @ (contrasts.T @ others)
+        design = design[:, _independent(design)]
         start = np.zeros(design.shape[1])
         start[: years.shape[1]] = np.log(self.count @ years / years.sum(axis=0))
         model = GLM(self.count, design, self.family, hasconst=True)
-        fit = model.fit(start, scale=1.0)
+        try:
+            fit = model.fit(start, scale=1.0)
+        except (ValueError, np.linalg.LinAlgError):
+            raise _unfitted(terms) from None
         gc.collect(1)  # each fit leaves copies of the design in a cycle, and a search makes dozens
         mean = model.predict(fit.params)
         if not (np.isfinite(deviance := self.family.deviance(self.count, mean))):
-            raise SpecError(
-                "prepare.cpue.terms", f"{', '.join(terms)} can't be fitted. Remove one."
-            )
+            raise _unfitted(terms)
         scale, log_likelihood = self._likelihood(mean, deviance)
         information = design.T @ (design * self.family.weights(mean)[:, None])
         n = years.shape[1]
@@ -240,5 +282,20 @@ def standardize(
     best = models[chosen]
     names = (YEAR, *chosen)
     indices = {f"with_{name}": index_of(models[chosen[:i]])[0] for i, name in enumerate(names)}
-    residuals = models.family.resid_dev(count, best.fitted, scale=best.scale)
-    return Search(best, models.shape, trials, agreed, indices, best.fitted, residuals)
+    on_bound = models.is_tweedie and models.shape < _POWERS[0] + _SETTLED
+    if on_bound:
+        # The density then spikes at each multiple of the scale, so whole numbers pull that to 1.
+        squares = (count - best.fitted) ** 2 / best.fitted**models.shape
+        scale = squares.sum() / max(len(count) - best.df, 1)
+        best = replace(best, scale=scale, covariance=best.covariance * scale / best.scale)
+    return Search(
+        chosen=best,
+        shape=models.shape,
+        trials=trials,
+        agreed=agreed,
+        indices=indices,
+        fitted=best.fitted,
+        residuals=models.family.resid_dev(count, best.fitted, scale=best.scale),
+        unlinked=_unlinked(columns, every),
+        power_on_bound=on_bound,
+    )
