@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from math import hypot
-from typing import Any, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crabsafe.cautions import Caution
+from crabsafe.cautions import NOWHERE, Caution, Place
 
 Floats = NDArray[np.float64]
 
@@ -40,6 +40,13 @@ class Withholding:
     exposed: frozenset[int] = frozenset()  # by the limits themselves, whatever else is withheld
 
 
+class Spread(NamedTuple):
+    """The column that a series' CVs were read from, and what it holds."""
+
+    header: str | None = None
+    kind: Literal["cv", "percent", "se", "variance", "log_sd"] = "cv"
+
+
 @dataclass(frozen=True)
 class Series:
     """Values by year, in tonnes, crab or an index. A year without one keeps its reason."""
@@ -53,6 +60,9 @@ class Series:
     strata: dict[str, "Series"] = field(default_factory=dict, repr=False)  # if it is their sum
     # To how many each cell is written, in the file's unit. A sum or a stratum has none.
     decimals: dict[int, int | None] = field(default_factory=dict, compare=False, repr=False)
+    # These two are only for the screen: what was added up to give it, and where its CVs are.
+    parts: dict[str, "Series"] = field(default_factory=dict, compare=False, repr=False)
+    spread: Spread = field(default=Spread(), compare=False, repr=False)
 
     @property
     def years(self) -> list[int]:
@@ -109,6 +119,7 @@ class Series:
             cvs={year: cv for year, cv in self.cvs.items() if wanted(year)},
             gaps=self.gaps | {year: reason for year in self.years if not wanted(year)},
             strata={name: part.keep(wanted, reason) for name, part in self.strata.items()},
+            parts={name: part.keep(wanted, reason) for name, part in self.parts.items()},
         )
 
 
@@ -161,6 +172,7 @@ class Lengths:
     totals: dict[int, float] = field(default_factory=dict, compare=False)  # of each row as typed
     # Where each year was read, even one with a sample size of 0.
     places: dict[int, str] = field(default_factory=dict, compare=False, repr=False)
+    sample_size_column: str | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -195,6 +207,7 @@ class Hauls:
     catch_weight: Floats  # t, in a row with no length
     stratum_km2: dict[tuple[int, str], float]  # by year and stratum
     groups: dict[str, list[str]]  # the strata in each
+    source: Place = NOWHERE  # the file of crab
 
 
 Data = Series | Lengths | Hauls | Grid | Records

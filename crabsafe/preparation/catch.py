@@ -5,12 +5,15 @@ import pandas as pd
 
 from crabsafe.errors import SpecError
 from crabsafe.inputs.files import FEW_VESSELS
+from crabsafe.inputs.records import screen
 from crabsafe.inputs.records.raw import Raw
 from crabsafe.inputs.records.roles import index_rows
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.prepare import ObserverStep
 from crabsafe.preparation.samples import GROUPS, KEY, YEAR_NAMES, fisheries
 from crabsafe.preparation.tables import Run
-from crabsafe.units import KG, LB, weight_at_length
+from crabsafe.surprise import SIZE
+from crabsafe.units import KG, weight_at_length
 
 SEASON = ["year", "fishery", "code"]  # of one fishery
 _OF_A_SEASON = {"year": YEAR_NAMES, "fishery": ("fishery",)}
@@ -19,6 +22,12 @@ _KINDS = {"directed": "dir", "incidental": "inc"}
 _MISCODED = 0.5  # of the males just above the legal size, if that size is wrong
 _JUST_ABOVE = 5  # mm
 _LANDED_KG = (0.2, 8.0)  # a landed snow crab weighs about 0.5 kg, and a red king crab 3
+_CAUGHT_KG = (0.02, 8.0)  # with the small ones that are discarded
+# What ADF&G's summaries call each group. Some divide the catch only by sex.
+_SUMMARY_GROUPS = {name: [name, header] for name, header in GROUPS.items()} | {
+    "female": ["female", "f", "2"],
+    "male": ["male", "m", "1"],
+}
 _MANY_CRAB = 1000  # whose weight is more than its rounding
 
 
@@ -36,6 +45,8 @@ def total_catch(
     assert spec.effort
     raw = run.read(spec, spec.effort, {**_OF_A_SEASON, "pot_lifts": ("effort",)}, _VESSELS)
     effort = _seasons(raw, spec).assign(pot_lifts=raw.numbers("pot_lifts"))
+    lifts = {"pot_lifts": effort["pot_lifts"]}
+    screen.screen_amounts(Records(raw.table, effort), lifts, ["fishery"])
     effort = effort.groupby(SEASON).agg(
         pot_lifts=("pot_lifts", lambda x: x.sum(skipna=False)), vessels=("vessels", "max")
     )
@@ -114,15 +125,37 @@ def _with_weights_of_other_years(run: Run, spec: ObserverStep, found: pd.DataFra
 
 def summarized_total(run: Run, spec: ObserverStep) -> pd.DataFrame:
     assert spec.total_catch
-    amounts = {"crab": ("total_catch_n",), "weight": ("total_catch_wt",)}
-    raw = run.read(
-        spec, spec.total_catch, {**_OF_A_SEASON, "group": ("group",), **amounts}, _VESSELS
-    )
-    group = raw.coded("group", {name: [name] for name in GROUPS}, "the groups of ADF&G's summary")
+    required = {
+        **_OF_A_SEASON,
+        "group": ("group", "sex"),
+        "crab": ("total_catch_n",),
+        "weight": _spellings("total_catch_wt"),
+    }
+    raw = run.read(spec, spec.total_catch, required, {**_VESSELS, "shell": ("shell",)})
+    group = raw.coded("group", _SUMMARY_GROUPS, key=None)
     raw.refuse(group == "", "group", "this has no value. Fill it in.")
-    found = _seasons(raw, spec, "group").assign(group=group, **{x: raw.numbers(x) for x in amounts})
-    found[FEW_VESSELS] = found["vessels"] < run.fewest_vessels
-    return found[[*SEASON, "group", *amounts, FEW_VESSELS]]
+    rows = _seasons(raw, spec, "group", *(["shell"] if "shell" in raw else []))
+    rows = rows.assign(group=group, crab=raw.numbers("crab"), weight=raw.tonnes("weight", "t"))
+    of_males = rows[rows["group"] != "female"].groupby(SEASON)["group"]
+    twice = (rows["group"] == "male") & (of_males.transform("nunique").reindex(rows.index) > 1)
+    message = "these males are under their legal size too, and would count twice. Remove one."
+    raw.refuse(twice.to_numpy(), "group", message)
+    _check_mean_weight(raw, rows, _CAUGHT_KG)
+    screen.screen_amounts(
+        Records(raw.table, rows), {"weight": rows["weight"]}, ["fishery", "group"]
+    )
+    rows[FEW_VESSELS] = rows["vessels"] < run.fewest_vessels
+    keys = [*SEASON, "group"]
+    if rows.duplicated(keys).any():  # by shell
+        rows = added(rows, keys, ["crab", "weight"])
+    return rows[[*keys, "crab", "weight", FEW_VESSELS]]
+
+
+def _spellings(header: str) -> tuple[str, ...]:
+    """A header of weights may end in any unit, which is then the one that is read."""
+    stem, _, end = header.rpartition("_")
+    units = () if end == "n" else ("t", "mt", "lb", "lbs", "kg")
+    return header, *(f"{stem}_{unit}" for unit in units)
 
 
 def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
@@ -135,25 +168,34 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
     headers = [
         f"{kind}_{part}_{unit}" for kind in kinds for part in parts for unit in units.values()
     ]
-    totals = {f"tot_{x}_{unit}": (f"tot_{x}_{unit}",) for x in parts for unit in units.values()}
+    of_totals = (f"tot_{part}_{unit}" for part in parts for unit in units.values())
+    totals = {header: _spellings(header) for header in of_totals}
     raw = run.read(
         spec,
         source,
-        _OF_A_SEASON | {x: (x,) for x in headers},
+        _OF_A_SEASON | {x: _spellings(x) for x in headers},
         _VESSELS | (totals if spec.tickets else {}),
     )
     seasons = _seasons(raw, spec)
     seasons[FEW_VESSELS] = seasons.pop("vessels") < run.fewest_vessels
 
+    weights = {
+        role: raw.tonnes(role, "lb" if spec.tickets else "t")
+        for role in (*headers, *totals)
+        if role in raw and not role.endswith("_n")
+    }
+
     def landed(kind: str) -> pd.DataFrame:
-        found = pd.DataFrame(
-            {x: sum(raw.numbers(f"{kind}_{p}_{unit}") for p in parts) for x, unit in units.items()}
-        )
-        return found.assign(weight=found["weight"] * (LB.size if spec.tickets else 1))
+        crab = sum(raw.numbers(f"{kind}_{part}_n") for part in parts)
+        weight = sum(weights[f"{kind}_{part}_{units['weight']}"] for part in parts)
+        return pd.DataFrame({"crab": crab, "weight": weight})
 
     directed, incidental = map(landed, _KINDS.values())
     whole = directed + incidental
-    _check_mean_weight(raw, whole)
+    _check_mean_weight(raw, whole, _LANDED_KG)
+    of_parts = {role: x for role, x in weights.items() if role not in totals}
+    screen.screen_amounts(Records(raw.table, seasons), of_parts, ["fishery"])
+    _screen_mean_weight(Records(raw.table, seasons.join(whole)))
     if all(role in raw for role in totals):
         stated = landed("tot")
         wrong = ((stated - whole).abs() > 1e-6 * stated + 1e-9).any(axis=1)
@@ -176,13 +218,25 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
     return added(both, SEASON, ["crab", "weight"])
 
 
-def _check_mean_weight(raw: Raw, landed: pd.DataFrame) -> None:
+def _check_mean_weight(raw: Raw, catch: pd.DataFrame, within: tuple[float, float]) -> None:
     """The weight is not quoted, since it may be confidential."""
-    kg = (landed["weight"] / landed["crab"] / KG.size)[landed["crab"] >= _MANY_CRAB]
-    least, most = _LANDED_KG
-    finding = f"these landings give a mean weight outside {least:g} to {most:g} kg a crab."
+    kg = (catch["weight"] / catch["crab"] / KG.size)[catch["crab"] >= _MANY_CRAB]
+    least, most = within
+    what = "landings" if within == _LANDED_KG else "catches"
+    finding = f"these {what} give a mean weight outside {least:g} to {most:g} kg a crab."
     advice = "Check their numbers, and that tickets are in lb and summaries in t."
     raw.warn("unit", raw.marks(kg.index[(kg < least) | (kg > most)]), None, finding, advice=advice)
+
+
+def _screen_mean_weight(landings: Records) -> None:
+    """It hardly varies, and so shows even lb for kg."""
+    for fishery in landings.groups(["fishery"]):
+        sums = fishery.rows.groupby("year")[["weight", "crab"]].sum()
+        each = (sums["weight"] / sums["crab"])[sums["crab"] >= _MANY_CRAB]
+        advice = "Check the numbers and the weights."
+        screen.screen_by_year(
+            fishery, each, SIZE._replace(least=1.5), "a crab's mean weight", advice
+        )
 
 
 def added(rows: pd.DataFrame, by: list[str], columns: list[str]) -> pd.DataFrame:
@@ -215,6 +269,8 @@ def discards(run: Run, spec: ObserverStep, total: pd.DataFrame, kept: pd.DataFra
     finding = "there is no row of landings for {}, so its discards are not known."
     advice = "Add one, even of 0."
     run.warn_of_rows("missing-row", "observer", both[~ticketed], finding, advice=advice)
+    by_chance = both["fishery"] == (spec.incidental and spec.incidental.fishery.upper())
+    _warn_of_unlanded(run, both[unlanded & ticketed & (both["sex"] == "male") & ~by_chance])
     both.loc[unlanded & (ticketed | (both["sex"] == "female")), ["crab_kept", "weight_kept"]] = 0.0
     found, rate = both[keys].copy(), _handling_mortality(spec, both["fishery"])
     for amount, suffix in (("weight", ""), ("crab", "_crab")):
@@ -234,6 +290,20 @@ def discards(run: Run, spec: ObserverStep, total: pd.DataFrame, kept: pd.DataFra
     )
     marks = both[[FEW_VESSELS, f"{FEW_VESSELS}_kept"]]
     return found.assign(**{FEW_VESSELS: marks.eq(True).any(axis=1)})
+
+
+def _warn_of_unlanded(run: Run, unlanded: pd.DataFrame) -> None:
+    """A fishery that lands this crab in most of its years is unlikely to have discarded it all."""
+    landings = run.tables["observer.retained"].frame
+    for fishery, rows in unlanded[unlanded["crab"] > 0].groupby("fishery"):
+        own = landings[landings["fishery"] == fishery]
+        lacking = rows[~rows["year"].isin(own["year"])]
+        if own["year"][own["crab"] > 0].nunique() >= lacking["year"].nunique():
+            finding = (
+                f"{fishery} usually lands this crab, but has no row of landings for {{}}, so all "
+                "of its catch is taken for discards."
+            )
+            run.warn_of_rows("missing-row", "observer", lacking, finding, "Add one, even of 0.")
 
 
 def _handling_mortality(spec: ObserverStep, fishery: pd.Series) -> pd.Series:

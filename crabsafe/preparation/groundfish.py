@@ -1,16 +1,22 @@
 """Bycatch in the groundfish fisheries, and its sizes, from AKFIN's exports."""
 
+import re
+from difflib import SequenceMatcher
+from itertools import combinations
+
 import pandas as pd
 
-from crabsafe.errors import SpecError
+from crabsafe.errors import SpecError, quote
 from crabsafe.inputs.files import FEW_VESSELS
+from crabsafe.inputs.records import screen
 from crabsafe.inputs.records.raw import VESSEL_NAMES
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.prepare import GroundfishStep
 from crabsafe.preparation.binning import composition
 from crabsafe.preparation.catch import added
 from crabsafe.preparation.observer import by_sex_and_shell
 from crabsafe.preparation.tables import Run, Tidy, crab_year
-from crabsafe.units import KG
+from crabsafe.surprise import RATIO
 
 _ESTIMATES = {
     "year": ("crab year",),
@@ -25,6 +31,8 @@ _MEASURED = {
     "count": ("frequency",),
 }
 _KEY = "prepare.groundfish"
+_MOST_CODES = 200  # that are compared
+_STRAY_SHARE = 0.2  # of the rows of the code that it is like
 _AMOUNTS = ["weight", "dead"]
 _MEAN_RATE = {"handling_mortality": ("dead", "weight")}
 
@@ -45,12 +53,17 @@ def _bycatch(run: Run, spec: GroundfishStep) -> None:
             "year": raw.years(),
             "fishery": [name.upper() for name in raw.labels("fishery", needed=True)],
             "gear": raw.coded("gear", codes, f"{_KEY}.gears"),
-            "weight": raw.numbers("weight", needed=True) * KG.size * spec.share,
+            "weight": raw.tonnes("weight", "kg", needed=True) * spec.share,
             "vessel": run.vessels(raw),
         }
     )
     raw.refuse((rows["gear"] == "").to_numpy(), "gear", "this has no value. Fill it in.")
-    raw.warn_of_copies(rows["year"])
+    records = raw.screened(rows, "estimates")
+    screen.screen_amounts(records, {"weight": rows["weight"]}, ["fishery"])
+    # A download is of a calendar year, so a slip in one is in half of two crab years.
+    screen.screen_level(records, rows["weight"], "weight", RATIO._replace(drifts=False))
+    screen.screen_shares(records, rows["weight"], "the bycatch", "weight")
+    _check_codes(records)
     rates = {name: gear.handling_mortality for name, gear in spec.gears.items()}
     rows["dead"] = rows["weight"] * rows["gear"].map(rates)
     for name, keys in (("bycatch", ["fishery"]), ("by_gear", ["fishery", "gear"])):
@@ -61,6 +74,21 @@ def _bycatch(run: Run, spec: GroundfishStep) -> None:
         title = "Groundfish bycatch by gear" if len(keys) > 1 else "Groundfish bycatch"
         table = Tidy(title, found, keys, _AMOUNTS, sums=keys, ratios=_MEAN_RATE)
         run.tables[f"groundfish.{name}"] = table
+
+
+def _check_codes(records: Records) -> None:
+    """A mistyped code makes a fishery of its own, which `where` then leaves out."""
+    rows = records.rows
+    counts = rows["fishery"].value_counts()
+    years = rows.groupby("fishery")["year"].nunique()
+    for usual, rare in combinations(counts.index[:_MOST_CODES], 2):
+        one, other = (re.sub(r"[\W_]", "", code) for code in (usual, rare))
+        is_stray = years[rare] == 1 and counts[rare] <= _STRAY_SHARE * counts[usual]
+        alike = SequenceMatcher(None, one, other).ratio() > 0.6 or sorted(usual) == sorted(rare)
+        if one == other or (is_stray and alike):
+            finding = f"{quote(rare)} is a fishery of its own, though it is nearly {quote(usual)}."
+            advice = "If they are one, spell them alike."
+            records.warn("stratum-name", rows["fishery"] == rare, "fishery", finding, advice)
 
 
 def _lengths(run: Run, spec: GroundfishStep) -> None:
@@ -78,7 +106,7 @@ def _lengths(run: Run, spec: GroundfishStep) -> None:
     crab["year"] = crab_year(crab["date"], spec.season_starts)
     raw = raw.dated(crab["year"])
     crab["size"] = raw.sizes()
-    raw.check_crab(crab)
+    raw.check_crab(crab, "measured")
     crab = raw.drop(crab, crab["size"].isna(), "no size")
     for name, rules in spec.lengths.items():
         key = f"groundfish.lengths.{name}"

@@ -22,6 +22,7 @@ _SPECIMENS = {
 }
 _KEY = "prepare.maturity"
 _USUAL_SLOPE = 0.1  # per mm, to start the fit from
+_NO_OGIVE = dict.fromkeys(("l50", "l50_se", "slope", "slope_se"), np.nan)
 
 
 def maturity(run: Run, spec: MaturityStep) -> None:
@@ -44,7 +45,10 @@ def maturity(run: Run, spec: MaturityStep) -> None:
         columns = {"from_length": edges[:-1], "to_length": edges[1:], "sample_size": measured}
         counts = {"immature": total - mature, "mature": mature, "share_mature": share}
         bins.append(pd.DataFrame(about | columns | counts))
-        ogives.append(about | _ogive((edges[:-1] + edges[1:]) / 2, share))
+        # With crab of one kind alone, the curve would be drawn by the spec's two sizes.
+        both_kinds = own["mature"].any() and not own["mature"].all()
+        ogive = _ogive((edges[:-1] + edges[1:]) / 2, share) if both_kinds else _NO_OGIVE
+        ogives.append(about | ogive)
     table, fitted = pd.concat(bins, ignore_index=True), pd.DataFrame(ogives)
     sized = (table["to_length"] > spec.none_below) & (table["share_mature"] < 1)
     message = "in {}, a bin has no crab, and the ogive takes its share as 0."
@@ -70,7 +74,7 @@ def _males(run: Run, spec: MaturityStep) -> pd.DataFrame:
             "crab": raw.numbers("sampling_factor", needed=True, positive=True),
         }
     )
-    raw.check_crab(crab)
+    raw.check_crab(crab, "crab")
     crab = raw.drop(crab, crab["sex"] != "male", "not male")
     crab = raw.drop(crab, crab["shell"] != "used", "of another shell")
     crab = raw.drop(crab, crab["chela"].isna() | crab["size"].isna(), "no chela height or size")
@@ -102,6 +106,6 @@ def _ogive(size: Floats, share: Floats) -> dict[str, float]:
                 lambda x, slope, l50: expit(slope * (x - l50)), size, share, start, ftol=1e-14
             )
     except (RuntimeError, TypeError, OptimizeWarning):
-        found, covariance = np.full(2, np.nan), np.full((2, 2), np.nan)
+        return _NO_OGIVE
     errors = np.sqrt(np.diag(covariance))
     return {"l50": found[1], "l50_se": errors[1], "slope": found[0], "slope_se": errors[0]}

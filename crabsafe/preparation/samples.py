@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from crabsafe.errors import SpecError
+from crabsafe.inputs.records import screen
 from crabsafe.inputs.records.raw import VESSEL_NAMES, Raw
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.prepare import Kept, ObserverStep
 from crabsafe.inputs.spec.schema.samples import RecordsSpec
 from crabsafe.preparation.tables import Run, crab_year
+from crabsafe.series import Floats
 
 KEY = "prepare.observer"
 GROUPS = {"female": "female", "sublegal_male": "sublegal", "legal_male": "tot_legal"}  # headers
@@ -19,6 +22,12 @@ _SAMPLE = {"year": YEAR_NAMES, "date": DATE_NAMES, "area": ("statarea",), "vesse
 _POT = {"trip": ("trip",), "pot": ("spn",)}
 _CODE = re.compile(r"([A-Z]{2})(\d\d)(\w?)")
 _LAST_CENTURY = 60  # a code's year from here on
+
+
+def fishery_of(code: str) -> str:
+    """Its letters, without the year."""
+    parts = _CODE.fullmatch(code.upper())
+    return parts[1] if parts else code.upper()
 
 
 def fisheries(raw: Raw, spec: ObserverStep, area: pd.Series | None = None) -> pd.DataFrame:
@@ -89,8 +98,12 @@ def read_pots(run: Run, spec: ObserverStep) -> tuple[Raw, pd.DataFrame]:
         again = _pot_names(raw, spec.pots, ["vessel", "trip", "pot"], "date" in raw).duplicated()
         finding = "this pot is in an earlier row too, and is counted twice."
         raw.warn("counted-twice", again, None, finding, advice="Remove one.")
+        screen.screen_counts(Records(raw.table, pots), "pots")
     else:
-        raw.warn_of_copies(pots["year"])
+        raw.screened(pots, "pots")
+    records = Records(raw.table, pots)
+    screen.screen_amounts(records, {x: pots[x] for x in GROUPS}, ["fishery"], "mean")
+    screen.screen_shares(records, pots[list(GROUPS)].sum(axis=1), "the count of crab")
     pots = without_failed_biotwine(raw, pots, spec.biotwine, KEY)
     return raw, raw.drop(pots, pots[list(GROUPS)].isna().any(axis=1), "a count is not known")
 
@@ -109,16 +122,16 @@ def read_measured(run: Run, spec: ObserverStep, of: str, pots: Raw | None = None
     required |= {role: (role,) for role in ("legal", "clutch", "maturity")} if pots else {}
     if by_shell := any("shell" in each.by for each in spec.lengths.values() if each.of == of):
         required["shell"] = ("shell",)
-    optional = {**_SAMPLE, **_POT, "count": ("numcrab", "total")}
+    optional = {**_SAMPLE, **_POT, "count": ("numcrab", "total", "count", "frequency")}
     raw = run.read(spec, source, required, optional)
     crab = _samples(run, raw, source, spec)
     raw = raw.dated(crab["year"])
     crab = crab.assign(
         size=raw.sizes(weighed=bool(pots)),
-        measured=raw.numbers("count", needed=True) if "count" in raw else 1.0,
+        measured=_counts(raw) if "count" in raw else 1.0,
         sex=raw.coded("sex", spec.sexes, f"{KEY}.sexes") if at_sea else "male",
     )
-    raw.check_crab(crab)
+    raw.check_crab(crab, "measured")
     if by_shell:
         crab["shell"] = raw.coded("shell", spec.shells, f"{KEY}.shells")
     if pots and spec.legal:
@@ -128,6 +141,12 @@ def read_measured(run: Run, spec: ObserverStep, of: str, pots: Raw | None = None
         crab = _of_known_pots(raw, crab, pots, spec)
     crab = without_failed_biotwine(raw, crab, spec.biotwine if at_sea else None, KEY)
     return raw.drop(crab, crab["size"].isna(), "no size")
+
+
+def _counts(raw: Raw) -> Floats:
+    counts = raw.numbers("count")
+    raw.warn("odd-record", np.isnan(counts), "count", "with no value, this row is one crab.")
+    return np.nan_to_num(counts, nan=1.0)
 
 
 def _of_known_pots(raw: Raw, crab: pd.DataFrame, pots: Raw, spec: ObserverStep) -> pd.DataFrame:

@@ -12,11 +12,11 @@ from crabsafe.estimators.area_swept import (
     with_expansion,
 )
 from crabsafe.inputs.records import checks
-from crabsafe.inputs.records.checks import Records
 from crabsafe.inputs.records.measures import KM2
 from crabsafe.inputs.records.raw import Mask, Raw
 from crabsafe.inputs.records.retows import tows_that_count
 from crabsafe.inputs.records.roles import index_rows
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.prepare import Category, SurveyStep
 from crabsafe.inputs.tables.columns import label
 from crabsafe.preparation.binning import composition
@@ -46,7 +46,6 @@ _SIZE_GROUPS = {
     "smallest": ("size_min",),
     "largest": ("size_max",),
 }
-_GRAM = 1e-6  # t
 _KEY = "prepare.survey"
 
 
@@ -54,7 +53,7 @@ def survey(run: Run, spec: SurveyStep) -> None:
     towed = run.read(spec, spec.hauls, _HAULS)
     hauls = _hauls(towed, spec)
     crab = _specimens(run, spec, towed, hauls)
-    hauls = _usable(run, towed, hauls, crab, spec)
+    hauls, districts = _usable(run, towed, hauls, crab, spec)
     crab = crab[crab["haul"].isin(hauls.index)]
     groups = _size_groups(run, spec)
     replaced_for = spec.retows.replace_for if spec.retows else None
@@ -67,7 +66,7 @@ def survey(run: Run, spec: SurveyStep) -> None:
         sex, within = _in_category(name, category, crab, hauls, groups)
         columns = stations[sex][["district", "expansion"]]
         chosen[name] = crab[within].join(columns, on="haul", how="inner")
-        estimates.append(_estimates(chosen[name], stations[sex]).assign(category=name))
+        estimates.append(_estimates(chosen[name], stations[sex], districts).assign(category=name))
     counts = stations["male"].query("area > 0").groupby(STRATUM)["place"].nunique()
     towed_in = ((year, stratum, count) for (year, _, stratum), count in counts.items())
     run.files.warnings += thin_strata(towed_in, _KEY)
@@ -96,19 +95,26 @@ def _hauls(raw: Raw, spec: SurveyStep) -> pd.DataFrame:
     ids = raw.labels("haul", needed=True)
     index_rows(raw.table, ids, "haul")
     retow_types = list(map(label, spec.retows.haul_type if spec.retows else ()))
+    swept_unit, area_unit = raw.areas("swept", "area")
     hauls = pd.DataFrame(
         {
             "id": ids,
             "year": raw.years(),
             "station": raw.labels("station", needed=True),
             "type": raw.labels("haul_type", needed=True),
-            "swept": raw.numbers("swept", needed=True, positive=True),
+            "swept": raw.numbers("swept", needed=True, positive=True) * swept_unit,
             "district": [name.upper() for name in raw.labels("district")],
             "stratum": [name.upper() for name in raw.labels("stratum")],
-            "area": raw.numbers("area"),
+            "area": raw.numbers("area") * area_unit,
         }
     )
     hauls["retow"] = hauls["type"].isin(retow_types)
+    if spec.retows and hauls["retow"].all():
+        raise SpecError(
+            f"{_KEY}.retows",
+            f"every haul of {raw.file} is of this type, so no first tow is left. Name the type of "
+            "the retows alone, which for NMFS is 17.",
+        )
     checks.check_hauls(Records(raw.table, hauls), unit=KM2["nmi2"])
     return hauls
 
@@ -126,7 +132,7 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
             "haul": pd.Index(hauls["id"]).get_indexer(ids),
             "sex": pd.Categorical(raw.coded("sex", spec.sexes, f"{_KEY}.sexes")),
             "size": raw.numbers("size", positive=True),
-            "weight": raw.numbers("weight") * _GRAM,
+            "weight": raw.tonnes("weight", "g"),
             "crab": raw.numbers("sampling_factor", needed=True),
         }
     )
@@ -168,8 +174,8 @@ def _specimens(run: Run, spec: SurveyStep, towed: Raw, hauls: pd.DataFrame) -> p
 
 def _usable(
     run: Run, raw: Raw, hauls: pd.DataFrame, crab: pd.DataFrame, spec: SurveyStep
-) -> pd.DataFrame:
-    """The hauls that estimates can be made from."""
+) -> tuple[pd.DataFrame, list[tuple[int, str]]]:
+    """The hauls that estimates can be made from; and each year's districts that were surveyed."""
     nowhere = (hauls["district"] == "") | (hauls["stratum"] == "") | hauls["area"].isna()
     caught = hauls.index.isin(crab["haul"])
     message = "this haul has no district, stratum or area, so it and its crab are left out."
@@ -183,12 +189,15 @@ def _usable(
     empty = hauls["stratum"].isin(strata) & ~occupied
     kept = raw.drop(hauls, nowhere, "in no stratum")
     kept = raw.drop(kept, unmeasured[kept.index], "in a year with no crab")
+    checks.check_coverage(Records(raw.table, kept[~kept["stratum"].isin(strata)]))
+    first_tows = kept[~kept["retow"]]
+    districts = sorted(set(zip(first_tows["year"], first_tows["district"], strict=True)))
     if strata:
         kept = raw.drop(kept, empty[kept.index], "no crab, in a stratum of occupied stations")
     if kept.empty:
         raise InputError(f"{raw.table.name}: no haul is left. Check the strata and the specimens.")
     checks.check_areas(Records(raw.table, kept))
-    return kept
+    return kept, districts
 
 
 def _size_groups(run: Run, spec: SurveyStep) -> pd.DataFrame | None:
@@ -235,14 +244,18 @@ def _in_category(
     return sex, within.to_numpy()
 
 
-def _estimates(crab: pd.DataFrame, hauls: pd.DataFrame) -> pd.DataFrame:
+def _estimates(
+    crab: pd.DataFrame, hauls: pd.DataFrame, districts: list[tuple[int, str]]
+) -> pd.DataFrame:
     """Strata add to districts, and districts to the region."""
     haul = hauls.index.get_indexer(crab["haul"])
     tonnes = np.bincount(haul, crab["crab"] * crab["weight"], len(hauls))
     numbers = np.bincount(haul, crab["crab"], len(hauls))
     measured = np.bincount(haul, minlength=len(hauls))
     totals = stratum_totals(hauls, np.column_stack([tonnes, numbers]), measured)
-    strata_of: dict[tuple[int, str], list[Total]] = {}
+    # A district of occupied stations that caught nothing has no haul left, and a biomass of 0.
+    nothing = Total(hauls=0, stations=0, measured=0, amounts=np.zeros(2), variances=np.zeros(2))
+    strata_of: dict[tuple[int, str], list[Total]] = {each: [nothing] for each in districts}
     for (year, district, _), total in totals.items():
         for region in (district, REGION):
             strata_of.setdefault((year, region), []).append(total)

@@ -35,6 +35,13 @@ class Tidy:
         return [x for x in self.frame.columns if x not in ("year", *self.keys, FEW_VESSELS)]
 
     @property
+    def figures(self) -> list[str]:
+        """The columns that are screened. A composition's records are, and later its file."""
+        amounts = [*self.weights[:1], "index", "l50"]
+        by_size = self.bins or "from_length" in self.keys
+        return [] if by_size else [name for name in amounts if name in self.frame]
+
+    @property
     def confidential(self) -> list[int]:
         few = self.frame.get(FEW_VESSELS, np.zeros(len(self.frame), bool))
         return sorted(set(self.frame["year"][few].tolist()))

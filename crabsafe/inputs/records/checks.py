@@ -10,7 +10,7 @@ A row's index is its position in the file's table, so that a warning can give it
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -18,11 +18,14 @@ import numpy as np
 import pandas as pd
 
 from crabsafe.errors import InputError, quote
+from crabsafe.inputs.records import screen
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.tables.columns import Columns
 from crabsafe.inputs.tables.crab_size import check_lengths, warn_if_not_in_grams, warn_of_odd_years
 from crabsafe.inputs.tables.species import species_in
 from crabsafe.seasons import span
-from crabsafe.series import Floats
+from crabsafe.surprise import AMOUNT, MATTERS, STEADY, Limits, expectations, wild_records
+from crabsafe.words import in_a_list
 
 
 class Tow(NamedTuple):
@@ -42,25 +45,11 @@ TOWS = {
 _UNLIKE_TOWS = 1.6  # a nautical mile is 1.852 km
 _UNLIKE_AREAS = 3  # a square one is 3.43 square km
 _UNLIKE_CATCHES = 100  # a year in g among kg is 1,000 times off
-_FEW_CRAB = 3  # of which each could have a twin by chance
-
-
-class Records(NamedTuple):
-    table: Columns
-    rows: pd.DataFrame
-
-    def warn(self, name: str, rows: Any, role: str | None, finding: str, advice: str = "") -> None:
-        self.table.warn(name, self.rows.index[rows], role, finding, advice)
-
-    def in_file(self, values: Any) -> Floats:
-        """A value for each row of the file: 0 where it is not known, or the row is not used."""
-        found = np.zeros(len(self.table.lines))
-        found[self.rows.index] = np.nan_to_num(values)
-        return found
-
-    @property
-    def years(self) -> Any:
-        return self.in_file(self.rows["year"]).astype(int)
+_UNLIKE_CRAB = 5  # in weight at length, of one crab or of a year's
+_UNLIKE_STRATA = 4  # in area for each haul
+_USUALLY = 0.75  # the share of its other tows in which a station has crab
+_EMPTY_HAULS = Limits(least=1.25, most=1.25)
+_FEW_CRAB = 3  # in a haul, of which each could have a twin by chance
 
 
 def check_hauls(hauls: Records, unit: float = 1.0) -> None:
@@ -69,6 +58,7 @@ def check_hauls(hauls: Records, unit: float = 1.0) -> None:
         if role in hauls.table:
             _check_tows(hauls, role, hauls.rows[role] * unit)
     first_tows = hauls._replace(rows=hauls.rows[~hauls.rows["retow"]])
+    screen.screen_counts(first_tows, "hauls")
     types = first_tows.rows.groupby(["year", "station"])["type"].transform("nunique")
     finding = "this station has tows of two types, which are averaged."
     first_tows.warn("odd-record", types > 1, "haul_type", finding, advice="Name any 'retows'.")
@@ -78,6 +68,8 @@ def _check_tows(hauls: Records, role: str, values: pd.Series) -> None:
     tow = TOWS[role]
     impossible = ~values.between(tow.least, tow.most)
     odd = ~(values / values.median()).between(1 / tow.times_usual, tow.times_usual)
+    for low in (False, True):
+        odd.iloc[wild_records(values.to_numpy(), low)] = True
     finding = "this is far from that of a survey's tow, and the estimate depends on it."
     advice = "Check it, and its unit."
     hauls.warn("odd-record", impossible if impossible.any() else odd, role, finding, advice=advice)
@@ -102,16 +94,62 @@ def check_areas(strata: Records) -> None:
     warn_of_odd_years(strata.table, "area", relative, strata.years, _UNLIKE_AREAS, advice)
 
 
+def check_coverage(strata: Records) -> None:
+    """A year that lacks part of the usual area. Strata may be merged or split, if it stays."""
+    rows = strata.rows.drop_duplicates(["year", "district", "stratum"])
+    names = rows.groupby("year")["stratum"].agg(set)
+    covered = rows.groupby("year")["area"].sum().to_dict()
+    lacking: dict[tuple[str, ...], list[int]] = {}
+    for year, found in expectations(covered, STEADY._replace(drifts=False)).items():
+        towed = Counter(name for other in found.from_years for name in names[other] - names[year])
+        usual = sorted(name for name, years in towed.items() if 2 * years > len(found.from_years))
+        if usual and found.value < (1 - MATTERS) * found.expected:
+            lacking.setdefault(tuple(name.upper() for name in usual), []).append(year)
+    for absent, years in lacking.items():
+        finding = (
+            f"in {span(years)} there is no haul in {in_a_list(absent)}, so the estimate is of a "
+            "smaller area than in other years."
+        )
+        advice = "Add those hauls, or leave the year out with 'where'."
+        strata.table.warn_of_file("unequal-surveys", finding, years, advice)
+
+
+def check_areas_per_haul(strata: Records, hauls: Sequence[str]) -> None:
+    """For areas that have no other year to be held against. hauls: the stratum of each."""
+    each = strata.rows["area"] / strata.rows["stratum"].map(Counter(hauls)).replace(0, np.nan)
+    if each.count() > 2:
+        odd = (np.abs(np.log(each.replace(0, np.nan) / each.median()))) > np.log(_UNLIKE_STRATA)
+        finding = "for its number of hauls, this area is far from those of the other strata."
+        strata.warn("surprising-value", odd, "area", finding, advice="Check it, and its unit.")
+
+
 def check_crab(crab: Records, hauls: Columns) -> None:
     """What holds of crab that were measured, and of catches that were weighed whole."""
     for role in ("district", "stratum"):
         if role in crab.table:
             _check_names(crab, hauls, role)
-    by_sex = crab.rows[crab.rows["crab"] != 0].groupby(["year", "sex"], observed=True)
-    # One haul of a single crab clears its year, and so spares the work.
-    doubtful = (own for _, own in by_sex if np.gcd.reduce(np.bincount(own["haul"])) > 1)
-    copied = (own["year"].iloc[0] for own in doubtful if is_copied(own, _FEW_CRAB))
-    warn_of_copies(crab.table, copied)
+    caught = crab._replace(rows=crab.rows[crab.rows["crab"] != 0])
+    screen.warn_of_copies(caught, caught.rows, _FEW_CRAB, by="haul")
+    screen.screen_counts(caught, "crab measured")
+    _screen_empty_hauls(caught, hauls)
+
+
+def _screen_empty_hauls(crab: Records, hauls: Columns) -> None:
+    """A download that lacks some hauls leaves stations empty that have crab in other years."""
+    towed = pd.DataFrame({"year": hauls.years("year")})
+    towed["has_crab"] = towed.index.isin(crab.rows["haul"])
+    towed["station"] = hauls.labels("station") if "station" in hauls else ""
+    towed = towed[towed["year"].isin(crab.rows["year"])]
+    at_station = towed.groupby("station")["has_crab"]
+    others = at_station.transform("size") - 1
+    usual = towed[at_station.transform("sum") - towed["has_crab"] >= _USUALLY * others.clip(1)]
+    by_year = usual.groupby("year")["has_crab"]
+    found = expectations(by_year.mean().to_dict(), _EMPTY_HAULS)
+    for year, share in found.items():
+        by_chance = np.sqrt(share.expected * (1 - share.expected) / by_year.size()[year])
+        if share.surprising and share.expected - share.value > 3 * by_chance:
+            what = "the share of the usual hauls that have crab"
+            screen.doubt(crab, None, what, year, share, "Check that the download is whole.")
 
 
 def _check_names(crab: Records, hauls: Columns, role: str) -> None:
@@ -143,7 +181,22 @@ def measured(crab: Records, size_role: str) -> pd.DataFrame:
         "a sampling factor is crab caught over crab measured, so it can't be under 1.",
         advice="Check it.",
     )
-    return rows[counted & sized]
+    kept = crab._replace(rows=rows[counted & sized])
+    _screen_crab(kept)
+    return kept.rows
+
+
+def _screen_crab(crab: Records) -> None:
+    table, rows = crab
+    bulk = rows["size"] ** 3
+    if "weight" in table:
+        at_length = (rows["weight"] / bulk).replace(0, np.nan)
+        odd = np.abs(np.log(at_length / at_length.median())) > np.log(_UNLIKE_CRAB)
+        finding = "this weight is far from that of other crab of its size."
+        crab.warn("odd-record", odd, "weight", finding, advice="Check its weight and its size.")
+    screen.screen_shares(crab, rows["crab"] * bulk, "the catch")
+    if "sampling_factor" in table:
+        screen.screen_level(crab, rows["crab"], "sampling_factor", AMOUNT)
 
 
 def warn_of_no_sex(crab: Records) -> None:
@@ -159,21 +212,7 @@ def check_catch_weights(catches: Records) -> None:
     advice = "Check their unit."
     by_row = catches.in_file(each)
     warn_of_odd_years(catches.table, "weight", by_row, catches.years, _UNLIKE_CATCHES, advice)
-
-
-def is_copied(records: pd.DataFrame, fewest: int) -> bool:
-    """Two records may be alike, but not all of a year's, unless it was pasted in again."""
-    copies = records.value_counts(sort=False, dropna=False).to_numpy()
-    return bool(np.count_nonzero(copies) >= fewest and np.gcd.reduce(copies) > 1)
-
-
-def warn_of_copies(table: Columns, years: Iterable[int]) -> None:
-    if copied := set(map(int, years)):
-        finding = (
-            f"every record of {span(copied)} is there more than once, and each copy is counted."
-        )
-        advice = "If two downloads overlap, remove one."
-        table.warn_of_file("counted-twice", finding, copied, advice=advice)
+    screen.screen_shares(catches, catches.rows["weight"], "the catch", "weight")
 
 
 def check_files(files: Sequence[Records], hauls: Columns) -> None:

@@ -13,10 +13,12 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import gap_reason
-from crabsafe.inputs.records.checks import TOWS, Records, check_areas, check_files, check_hauls
+from crabsafe.inputs.records import checks
+from crabsafe.inputs.records.checks import TOWS
 from crabsafe.inputs.records.measures import KM, KM2, measure, with_units
 from crabsafe.inputs.records.retows import RETOW, settle_retows
 from crabsafe.inputs.records.roles import index_rows, read_records
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.records.specimens import HAUL_IDS, read_crab, specimen_table
 from crabsafe.inputs.spec.schema.samples import AreaSwept, HaulRecords, SpecimenFile
 from crabsafe.inputs.tables.columns import Columns, label
@@ -57,7 +59,7 @@ def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
         parts.append(read_crab(specimens, source, spec, position, hauls))
         species |= set(species_in(specimens))
         measured |= set(hauls.rows["year"][np.unique(position)])
-    check_files(parts, table)
+    checks.check_files(parts, table)
     crab = pd.concat([part.rows for part in parts])
     if spec.weight and crab["size"].notna().any():
         files.warnings += allometry_warnings(spec.weight, "survey.area_swept.weight")
@@ -68,7 +70,7 @@ def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
     usual = "nmi2" if crabpack and not (spec.hauls.swept_unit or spec.strata.area_unit) else None
     areas = _areas(strata_table, spec.strata.area_unit or usual, hauls.table, years)
     tows = _tows(hauls.table, spec.hauls, usual)
-    check_hauls(hauls._replace(rows=hauls.rows.join(tows)))
+    checks.check_hauls(hauls._replace(rows=hauls.rows.join(tows)))
     known = list(dict.fromkeys(strata_table.labels("stratum")))
     return Hauls(
         years=years,
@@ -83,6 +85,7 @@ def read_hauls(files: Files, spec: AreaSwept) -> Hauls:
         stratum_km2=areas,
         groups={name: _members(name, items, known) for name, items in spec.groups.items()}
         or {"all": known},
+        source=parts[0].table.name,
     )
 
 
@@ -152,11 +155,15 @@ def _areas(
     names, sizes = table.labels("stratum"), measure(table, "area", KM2, unit, positive=False)
     dated = table.years("year") if "year" in table else [0] * len(names)
     rows = pd.DataFrame({"year": dated, "district": "", "stratum": names, "area": sizes})
-    check_areas(Records(table, rows))
+    checks.check_areas(Records(table, rows))
     given: dict[str, dict[int, float]] = {}
     for name, year, size in zip(names, dated, sizes.tolist(), strict=True):
         given.setdefault(name, {})[year] = size
     by_year = any(len(own) > 1 for own in given.values())
+    if by_year:
+        checks.check_coverage(Records(table, rows[rows["year"].isin(years)]))
+    else:
+        checks.check_areas_per_haul(Records(table, rows), hauls.labels("stratum"))
     areas = {
         (year, name): own[year] if by_year else next(iter(own.values()))
         for name, own in given.items()

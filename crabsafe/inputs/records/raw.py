@@ -13,17 +13,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from crabsafe.cautions import Caution
-from crabsafe.errors import InputError, quote
+from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import bare, gap_reason
-from crabsafe.inputs.records.checks import Records, is_copied, warn_of_copies
+from crabsafe.inputs.records import screen
+from crabsafe.inputs.records.measures import KM2, TONNES, stated_unit
 from crabsafe.inputs.records.roles import Names, wanted_columns
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.samples import RecordsSpec
 from crabsafe.inputs.tables.columns import Columns, label
 from crabsafe.inputs.tables.crab_size import warn_if_not_in_mm
 from crabsafe.inputs.tables.dates import read_dates
 from crabsafe.inputs.tables.filters import where
 from crabsafe.inputs.tables.species import SPECIES_NAMES, refuse_several_species
+from crabsafe.inputs.tables.stated_units import counts_crab, weight_unit_in
 from crabsafe.inputs.tables.table import Wanted, read_table
 from crabsafe.series import Floats
 
@@ -105,16 +108,15 @@ class Raw:
         found = self.labels(role)
         return np.where(found == "", np.nan, pd.factorize(found)[0])
 
-    def coded(self, role: str, codes: Mapping[Any, Collection[str]], key: str) -> Labels:
-        """The name of each row's code. key: of the codes, in the spec."""
+    def coded(self, role: str, codes: Mapping[Any, Collection[str]], key: str | None) -> Labels:
+        """The name of each row's code. key: of the codes in the spec, if they are there."""
         names = {label(code): name for name, each in codes.items() for code in each}
 
         def parse(cell: str) -> str:
             if label(cell) not in names and not self._is_unknown(cell):
-                raise ValueError(
-                    f"{quote(cell, 12)} is not a code that the spec knows. Correct it, or add it "
-                    f"to '{key}'."
-                )
+                fix = f"Correct it, or add it to '{key}'." if key else suggest(cell, codes)
+                known = "that the spec knows" if key else "of this column"
+                raise ValueError(f"{quote(cell, 12)} is not a code {known}. {fix}")
             return names.get(label(cell), "")
 
         positions, distinct = self._distinct(role)
@@ -142,6 +144,31 @@ class Raw:
             self.refuse(np.isnan(found), role, "this has no value. Fill it in.")
         return found
 
+    def tonnes(self, role: str, usual: str, *, needed: bool = False) -> Floats:
+        """A column of weights. usual: the agency's unit, unless the header names another."""
+        header = self.table.headers[role]
+        if counts_crab(header):
+            finding = f"{quote(header)} is read in {usual}, but its name says that it counts crab."
+            self.table.warn_of_file("unit", finding, advice="Name the weights with 'columns'.")
+        named = weight_unit_in(header)
+        size = named.size if named else TONNES[stated_unit(header, TONNES) or usual]
+        return self.numbers(role, needed=needed) * size
+
+    def areas(self, *roles: str) -> list[float]:
+        """The size of each column's unit, in square nautical miles. Only their ratio matters."""
+        stated = {role: stated_unit(self.table.headers[role], KM2) for role in roles}
+        if all(stated.values()):
+            return [KM2[str(unit)] / KM2["nmi2"] for unit in stated.values()]
+        for role, unit in stated.items():
+            if unit not in (None, "nmi2"):
+                finding = (
+                    f"the column {quote(self.table.headers[role])} is read in square nautical "
+                    f"miles, but its name says {unit}."
+                )
+                advice = "End the headers of both areas with their unit: nmi2, km2 or ha."
+                self.table.warn_of_file("unit", finding, advice=advice)
+        return [1.0 for _ in roles]
+
     def sizes(self, *, weighed: bool = False) -> Floats:
         """An impossible size is one crab in a composition, but would swamp a mean weight."""
         found = self.numbers("size", positive=True)
@@ -167,15 +194,18 @@ class Raw:
     def warn(self, name: str, rows: Mask, role: str | None, finding: str, advice: str = "") -> None:
         self.table.warn(name, np.flatnonzero(rows).tolist(), role, finding, advice)
 
-    def warn_of_copies(self, years: pd.Series) -> None:
-        """years: indexed by position in the file."""
-        by_year = pd.DataFrame(self.table.cells).loc[years.index].groupby(years)
-        warn_of_copies(self.table, (year for year, own in by_year if is_copied(own, _FEW_RECORDS)))
+    def screened(self, rows: pd.DataFrame, of: str) -> Records:
+        """These rows, once their number and their copies are looked at. of: what they are."""
+        records = Records(self.table, rows)
+        cells = pd.DataFrame(self.table.cells).loc[rows.index]
+        screen.warn_of_copies(records, cells.assign(found_year=rows["year"]), _FEW_RECORDS)
+        screen.screen_counts(records, of)
+        return records
 
-    def check_crab(self, crab: pd.DataFrame) -> None:
-        """Slips in a whole year of a fishery's crab, or of chelae. crab: year and size."""
-        self.warn_of_copies(crab["year"])
-        records = Records(self.table, crab)
+    def check_crab(self, crab: pd.DataFrame, amount: str) -> None:
+        """Of a fishery's crab, or of chelae. amount: the column of how many a row stands for."""
+        records = self.screened(crab, "records of crab")
+        screen.screen_shares(records, crab[amount], "the sample")
         sizes = records.in_file(crab["size"])
         warn_if_not_in_mm(self.table, "size", sizes, sizes > 0, records.years)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from crabsafe.errors import InputError
-from crabsafe.inputs.records.checks import Records
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.samples import AreaSwept
 
 RETOW = "17"  # NMFS's type of haul

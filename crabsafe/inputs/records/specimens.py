@@ -10,9 +10,9 @@ from crabsafe.errors import InputError, MissingColumn, quote
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.numbers import gap_reason
 from crabsafe.inputs.records import checks
-from crabsafe.inputs.records.checks import Records
 from crabsafe.inputs.records.measures import TONNES, measure, stated_unit, with_units
 from crabsafe.inputs.records.roles import Names, wanted_columns
+from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.samples import AreaSwept, SpecimenFile
 from crabsafe.inputs.tables.columns import Columns, label
 from crabsafe.inputs.tables.lengths import LENGTH_NAMES

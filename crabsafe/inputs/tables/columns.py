@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from itertools import compress
 from math import nan
 from typing import Any, Self, TypeVar
+from unicodedata import normalize
 
 import numpy as np
 
@@ -35,7 +36,7 @@ _LARGEST_CV = 5.0
 
 def label(cell: str) -> str:
     """A category or an ID, spelled so that 'Male ' equals 'male', and '21.0' equals '21'."""
-    text = tidy(cell).casefold()
+    text = normalize("NFC", tidy(cell)).casefold()
     value = readings(text).get("point")
     return str(int(value)) if value is not None and value.is_integer() and len(text) < 16 else text
 

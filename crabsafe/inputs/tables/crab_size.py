@@ -11,6 +11,7 @@ from crabsafe.errors import InputError, quote
 from crabsafe.inputs.tables.columns import Columns
 from crabsafe.seasons import span
 from crabsafe.series import Floats, Grid
+from crabsafe.surprise import Limits, expectations
 from crabsafe.units import weight_at_length
 
 _LONGEST_MM = 500
@@ -19,32 +20,20 @@ _USUAL_A = 5e-4  # g per cubic mm: within a factor of 3 for every king, snow and
 PLAUSIBLE = 1.0  # powers of ten from that
 _ADULT_MM = np.array([120.0])
 _UNLIKE_LENGTHS = 5  # times; a year in cm is 10 times off
-_NEIGHBOURS = 6
-
-
-def odd_years(values: Floats, years: Any, factor: float) -> dict[int, float]:
-    """The years whose median is over `factor` times off their neighbours', each with the ratio."""
-    values, years = values[values > 0], np.asarray(years)[values > 0]
-    medians = {year: np.median(values[years == year]) for year in np.unique(years).tolist()}
-    found = {}
-    for year, own in medians.items():
-        nearest = sorted(medians.keys() - {year}, key=lambda other: abs(other - year))
-        ratios = [own / medians[other] for other in nearest[:_NEIGHBOURS]]
-        unlike = [ratio for ratio in ratios if not 1 / factor < ratio < factor]
-        if 2 * len(unlike) > len(ratios):
-            found[year] = float(np.median(unlike))
-    return found
 
 
 def warn_of_odd_years(
     table: Columns, role: str, values: Floats, years: Any, factor: float, advice: str
 ) -> None:
     """A slip of units in one year hides among the rows of a whole file."""
-    if odd := odd_years(values, years, factor):
+    known, years = values > 0, np.asarray(years)
+    medians = {y: np.median(values[known & (years == y)]) for y in np.unique(years[known]).tolist()}
+    found = expectations(medians, Limits(least=factor, most=factor, drifts=False))
+    if odd := {year: x.value / x.expected for year, x in found.items() if x.surprising}:
         first, ratio = next(iter(odd.items()))
         size = f"{max(ratio, 1 / ratio):,.1f} times {'larger' if ratio > 1 else 'smaller'}"
         finding = f"the values of {span(odd)} are about {size} than in the years around."
-        row = int(np.flatnonzero((np.asarray(years) == first) & (values > 0))[0])
+        row = int(np.flatnonzero((years == first) & known)[0])
         table.warnings.append(
             Caution("unit", finding, where=table.place(row, role), years=odd, advice=advice)
         )
@@ -125,13 +114,12 @@ def allometry_warnings(given: Any, key: str, lengths: Floats = _ADULT_MM) -> Ite
 
 
 def model_warnings(model: Any, data: Any) -> Iterator[Caution]:
-    if not getattr(model, "bins", None):
-        return
-    lengths = np.array(model.bins.midpoints)
+    lengths = np.array(model.bins.midpoints if model.bins else list(model.stages.values()))
     if not _USUAL_MM[0] <= lengths[-1] <= _LONGEST_MM:
         finding = f"the largest bin is at {lengths[-1]:g} mm."
         advice = "Check that the bins are in mm."
-        yield Caution("impossible-crab", finding, "model.bins", advice=advice)
+        key = "model.bins" if model.bins else "model.stages"
+        yield Caution("impossible-crab", finding, key, advice=advice)
         return
     for name, sex in model.sexes.items():
         for part in ("weight", "immature_weight"):

@@ -10,6 +10,25 @@ from crabsafe.units import Unit, find_unit
 _COUNT_NAME = re.compile(r"num(bers?)?|counts?|abund(ance)?|cpuenum|individuals", re.IGNORECASE)
 
 
+def _words(header: str) -> list[str]:
+    return re.findall(r"\d[\d,^]*s?|[A-Z]?[a-z]+|[A-Z]+", header.replace("mT", "mt"))
+
+
+def _units_in(header: str) -> list[Unit]:
+    words = _words(header)
+    phrases = (" ".join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
+    # Crab in a header is more often the fishery than the unit.
+    return [u for u in map(find_unit, phrases) if u and u.name not in ("crab", "index")]
+
+
+def weight_unit_in(header: str) -> Unit | None:
+    return next((unit for unit in _units_in(header) if unit.kind == "weight"), None)
+
+
+def counts_crab(header: str) -> bool:
+    return not weight_unit_in(header) and any(map(_COUNT_NAME.fullmatch, _words(header)))
+
+
 def check_unit(table: Columns, unit: Unit) -> None:
     """Hold the spec's unit against any that the file states."""
 
@@ -27,13 +46,10 @@ def check_unit(table: Columns, unit: Unit) -> None:
         finding = f"this is read in {unit.name}, but weights and numbers of crab differ."
         table.warn("unit", rows, "unit", finding, "Check 'unit'.")
     header = table.headers["value"]
-    words = re.findall(r"\d[\d,^]*s?|[A-Z]?[a-z]+|[A-Z]+", header.replace("mT", "mt"))
-    phrases = (" ".join(words[i : i + n]) for n in (3, 2, 1) for i in range(len(words) - n + 1))
-    # Crab in a header is more often the fishery than the unit.
-    units = [u for u in map(find_unit, phrases) if u and u.name not in ("crab", "index")]
-    weight = next((u for u in units if u.kind == "weight"), None)
+    units = _units_in(header)
+    weight = weight_unit_in(header)
     says = None
-    if unit.kind == "weight" and not weight and any(map(_COUNT_NAME.fullmatch, words)):
+    if unit.kind == "weight" and counts_crab(header):
         says = "that it counts crab"
     elif unit.kind != "index" and (stated := weight or next(iter(units), unit)) != unit:
         says = stated.name if weight or unit.kind == "count" else None
