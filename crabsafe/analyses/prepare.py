@@ -12,14 +12,17 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.files import Files, refuse_inputs
 from crabsafe.inputs.spec.scenarios import lookup
-from crabsafe.inputs.spec.schema.prepare import Prepare
+from crabsafe.inputs.spec.schema.base import Source, walk
+from crabsafe.inputs.spec.schema.prepare import Prepare, Step
 from crabsafe.inputs.spec.validation import Origin
+from crabsafe.inputs.tables.prepared import Recipe, hidden_copy
 from crabsafe.inputs.tables.updates import Update, update_stamped
 from crabsafe.preparation.cpue import cpue
 from crabsafe.preparation.groundfish import groundfish
 from crabsafe.preparation.made import made_table
 from crabsafe.preparation.maturity import maturity
 from crabsafe.preparation.observer import observer
+from crabsafe.preparation.screen import screen_figures
 from crabsafe.preparation.survey import survey
 from crabsafe.preparation.tables import Run
 from crabsafe.seasons import span
@@ -65,6 +68,15 @@ def _placed(source: OpenSpec, run: Run) -> Iterator[None]:
     ]
 
 
+def _run_step(run: Run, name: str, spec: Step) -> None:
+    """Whatever figures it makes are screened."""
+    warned = len(run.files.warnings)
+    STEPS[name](run, spec)
+    tables = [table for key, table in run.tables.items() if key.partition(".")[0] == name]
+    files = [block.file for _, block in walk(spec) if isinstance(block, Source)]
+    run.files.warnings += screen_figures(name, tables, files, run.files.warnings[warned:])
+
+
 def run_steps(source: OpenSpec, names: Sequence[str], tell: Callable[[str, int, int], None]) -> Run:
     spec = source.block("prepare", Prepare)
     run = Run(source.file.files(), spec.fewest_vessels)
@@ -74,7 +86,7 @@ def run_steps(source: OpenSpec, names: Sequence[str], tell: Callable[[str, int, 
             if name in _NEED_STATISTICS and not find_spec("statsmodels"):
                 raise SpecError(f"prepare.{name}", "this needs statsmodels. Install it with pip.")
             run.log.step = name
-            STEPS[name](run, getattr(spec, name))
+            _run_step(run, name, getattr(spec, name))
     tell("Preparing", len(names), len(names))
     return run
 
@@ -88,13 +100,22 @@ def prepare(source: OpenSpec, tell: Callable[[str, int, int], None]) -> Prepared
             "with 'crabsafe survey', 'observer' or 'cpue'."
         )
     run = run_steps(source, steps_in(source, list(STEPS)), tell)
-    settings, own = source.file.settings(source.scenario, source.overrides), Files([folder])
+    recipe = Recipe(
+        source.file.settings(source.scenario, source.overrides), source.file.document.data
+    )
+    own = Files([folder])
     updates, confidential = [], set[int]()
     with _placed(source, run):
         for i, made in enumerate(spec.write):
             refuse_inputs(Path(folder, made.file), run.files.paths.values())
-            table = made_table(run, made, f"prepare.write.{i}", settings)
-            updates.append(update_stamped(own, made.file, table))
+            table = made_table(run, made, f"prepare.write.{i}", recipe)
+            settings, usual = recipe.digest(made.file), recipe.usual(made.file)
+            updates.append(update_stamped(own, made.file, table, settings, usual))
+            run.files.warnings += hidden_copy(run.files, made.file)
+            if settings != usual:
+                finding = f"{made.file} is the stock's own file, and gets other settings here."
+                advice = "Give this scenario a file of its own, or prepare the stock again after."
+                run.warn("other-settings", f"write.{i}", finding, advice=advice)
             confidential |= table.confidential
             run.files.warnings += _cautions(updates[-1], folder)
     run.files.warnings += own.warnings

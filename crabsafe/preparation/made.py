@@ -1,8 +1,6 @@
 """From a step's table to the rows of one CSV file."""
 
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,16 +12,17 @@ from crabsafe.inputs.spec.schema.base import Filter
 from crabsafe.inputs.spec.schema.prepare import Made
 from crabsafe.inputs.tables.columns import label
 from crabsafe.inputs.tables.ledger import MadeTable
+from crabsafe.inputs.tables.prepared import Recipe
+from crabsafe.inputs.tables.table import simplify
 from crabsafe.preparation.catch import added
 from crabsafe.preparation.tables import Run, Tidy
 from crabsafe.seasons import parse_years, span
-from crabsafe.units import Unit, find_unit
 
 _BY_SIZE = "from_length"  # the one key, beside the year, that a model's file can have
 
 
-def made_table(run: Run, made: Made, key: str, settings: Mapping[str, Any]) -> MadeTable:
-    """key: of `made` in the spec. settings: the whole spec, for the units that it reads in."""
+def made_table(run: Run, made: Made, key: str, recipe: Recipe) -> MadeTable:
+    """key: of `made` in the spec."""
     if made.table not in run.tables:
         choices = suggest(made.table, run.tables)
         raise SpecError(f"{key}.from", f"no step gives {quote(made.table)}. {choices}")
@@ -50,7 +49,7 @@ def made_table(run: Run, made: Made, key: str, settings: Mapping[str, Any]) -> M
     cells = {name: [f"{x:g}" for x in rows[name]] for name in keys}
     for header, source in columns.items():
         if source in table.values and source in rows:
-            values = rows[source] / _unit_size(table, made, header, source, settings, key)
+            values = rows[source] / _unit_size(table, made, header, source, recipe, key)
             _check_values(run, rows, values, made.file, header, key)
             cells[header] = ["" if np.isnan(x) else f"{x:.{table.digits}g}" for x in values]
             continue
@@ -81,7 +80,12 @@ def _chosen(rows: pd.DataFrame, table: Tidy, name: str, rule: Filter, key: str) 
         if lacking := [value for value in values if label(value) not in known]:
             choices = suggest(lacking[0], table.frame[name].astype(str).unique())
             raise SpecError(key, f"no row's {name} is {quote(lacking[0])}. {choices}")
-        return cells.isin(list(map(label, values)))
+        # Snow crab's one district is ALL, and the whole region is all.
+        spelled = rows[name].astype(str)
+        exact = [value for value in values if value in set(table.frame[name].astype(str))]
+        loose = [label(value) for value in values if value not in exact]
+        first = cells.map(dict(zip(cells, spelled, strict=True)))
+        return spelled.isin(exact) | (cells.isin(loose) & (spelled == first))
 
     kept = matching(rule.among) if rule.among else pd.Series(True, rows.index)
     if rule.other_than:
@@ -105,30 +109,21 @@ def _summed(rows: pd.DataFrame, table: Tidy, over: list[str], key: str) -> pd.Da
     return found.assign(**{name: found[a] / found[b] for name, (a, b) in table.ratios.items()})
 
 
-def _readers(node: Any, file: str, column: str) -> Iterator[Unit]:
-    """The unit of each series that reads this column."""
-    if isinstance(node, dict) and node.get("file") == file and node.get("column") == column:
-        yield from filter(None, [find_unit(str(node.get("unit")))])
-    elif isinstance(node, dict | list):
-        for child in node.values() if isinstance(node, dict) else node:
-            yield from _readers(child, file, column)
-
-
 def _unit_size(
-    table: Tidy, made: Made, header: str, source: str, settings: Mapping[str, Any], key: str
+    table: Tidy, made: Made, header: str, source: str, recipe: Recipe, key: str
 ) -> float:
     """A column is written in the unit in which the stock reads it, so the two can't disagree."""
     kind = "weight" if source in table.weights else "count" if source in table.counts else "index"
-    stock = {name: x for name, x in settings.items() if name not in ("prepare", "scenarios")}
-    units = {unit.name: unit for unit in _readers(stock, made.file, header) if unit.kind != "index"}
+    units = {unit.name: unit for unit in recipe.readers(made.file).get(simplify(header), ())}
     if made.unit and made.unit.kind == kind:
         units[made.unit.name] = made.unit
     if len(units) > 1 or any(unit.kind != kind for unit in units.values()):
         what = {"weight": "a weight", "count": "a number of crab", "index": "a plain number"}[kind]
+        named = " and in ".join(sorted(units))
         raise SpecError(
             f"{key}.columns.{header}",
-            f"{source} is {what}, and the spec has this column in {' and in '.join(units)}. "
-            "Choose another column, or correct the unit.",
+            f"{source} is {what}, and the spec has this column in {named}. Choose another "
+            "column, or correct the unit.",
         )
     return next((unit.size for unit in units.values()), 1.0)
 

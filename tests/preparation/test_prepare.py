@@ -163,7 +163,8 @@ def test_a_year_that_was_pasted_in_again_is_named(stock, cli, file, command, yea
     change(stock, file, lambda x: pd.concat([x, *[x[last_year(x)]] * (copies - 1)]))
     found = cli(command, stock, "--strict")
     assert found.code == 1
-    assert f"{file}: every record of {year} is there more than once" in found.err
+    assert f"records of {year} are there more than once" in found.err
+    assert f"name: counted-twice, place: {file}, years: {year}," in found.err
 
 
 @pytest.mark.slow

@@ -17,7 +17,7 @@ from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 from crabsafe.seasons import parse_season
 
 Cells = Mapping[str, str]  # one row, by header
-# A column of a file that `prepare` makes, with the digest of each row that it wrote.
+# A column of a file that `prepare` makes, with the digests of each row and of its settings.
 STAMP = "prepared"
 _COLUMNS = ("file", "row", "digest")
 _DIGITS = 9  # that survive being saved by a spreadsheet
@@ -36,6 +36,20 @@ def digest(cells: Cells) -> str:
     values = {header: cell for header, cell in cells.items() if header not in (STAMP, FEW_VESSELS)}
     filled = sorted((header, meaning(header, x)) for header, x in values.items() if x.strip())
     return hashlib.sha256(repr(filled).encode()).hexdigest()[:12]
+
+
+def stamp(cells: Cells, settings: str) -> str:
+    return f"x{digest(cells)}s{settings}"
+
+
+def settings_in(given: str) -> str:
+    """Of a stamp. Those of an earlier release have none."""
+    return given.strip().partition("s")[2]
+
+
+def is_stamped(cells: Cells) -> bool:
+    """Whether the row is as `prepare` wrote it."""
+    return cells.get(STAMP, "").strip().partition("s")[0] == f"x{digest(cells)}"
 
 
 def row_names(rows: Iterable[Cells], keys: Sequence[str]) -> list[str]:

@@ -12,6 +12,7 @@ from crabsafe.errors import InputError
 from crabsafe.inputs.files import FEW_VESSELS, Files, decode, exists
 from crabsafe.inputs.numbers import tidy
 from crabsafe.inputs.spec.schema.base import Source
+from crabsafe.inputs.tables import ledger
 from crabsafe.inputs.tables.ledger import STAMP, Cells, MadeTable, digest, meaning, row_names
 from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 
@@ -173,9 +174,12 @@ def update_table(
     return update
 
 
-def update_stamped(files: Files, name: str, made: MadeTable) -> Update:
-    """For a file that keeps its own record, in a column. A row that was typed is never replaced."""
-    stamped = [{**row, STAMP: f"x{digest(row)}"} for row in made.rows]
+def update_stamped(files: Files, name: str, made: MadeTable, settings: str, usual: str) -> Update:
+    """For a file that keeps its own record, in a column. A row that was typed is never replaced.
+
+    settings: their digest. usual: that of a row which records none.
+    """
+    stamped = [{**row, STAMP: ledger.stamp(row, settings)} for row in made.rows]
     made = MadeTable([*made.headers, STAMP], stamped, made.keys)
     if not any(map(exists, files.candidates(name))):
         return _new_file(name, made)
@@ -189,22 +193,23 @@ def update_stamped(files: Files, name: str, made: MadeTable) -> Update:
             text.set(key, {FEW_VESSELS: new[FEW_VESSELS]})
             marked = True
         if digest(old) == digest(new):
+            given = old.get(STAMP, "").strip()
+            if given and (ledger.settings_in(given) or usual) != settings:
+                text.set(key, {STAMP: new[STAMP]})
+                marked = True
             continue
         blank = digest(old) == digest({each: old[each] for each in made.keys})
-        if blank or _is_ours(old):
+        if blank or ledger.is_stamped(old):
             update.revised += text.revise(key, new)
         else:
             update.kept.append(key)
             update.disputed.append(key)
             update.places[key] = text.places[key]
-    update.orphaned = [key for key, old in text.rows.items() if key not in rows and _is_ours(old)]
+    ours = [key for key, old in text.rows.items() if ledger.is_stamped(old)]
+    update.orphaned = [key for key in ours if key not in rows]
     if update.added or update.revised or marked:
         update.content = text.content()
     return update
-
-
-def _is_ours(row: Cells) -> bool:
-    return row.get(STAMP, "").strip() == f"x{digest(row)}"
 
 
 def refuse_disputes(updates: list[Update], source: str) -> None:
