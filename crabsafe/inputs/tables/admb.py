@@ -13,6 +13,7 @@ START = re.compile(
 )
 STRATUM = "stratum"  # the column that numbers those of a matrix
 _VALUE = re.compile(r"[-+]?(?:[\d.]+(?:e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_YEAR = re.compile(r"(19|20)\d\d")
 _NO_SURVEY = re.compile(r"-9(\.0*)?")
 
 
@@ -43,6 +44,27 @@ class Item:
         return list(chain.from_iterable(zip(*self.lines, strict=True))) if by_stratum else None
 
 
+def random_effects_input(text: str) -> list[Item]:
+    """re.dat has no names: two years, the number of surveys, and their years, biomass and CVs."""
+    words = re.sub(r"#[^\r\n]*", "", text).split()
+    if len(words) < 6 or not all(map(_VALUE.fullmatch, words)) or not words[2].isdecimal():
+        return []
+    if not all(map(_YEAR.fullmatch, words[:2])):
+        return []
+    surveys, rest = int(words[2]), words[3:]
+    columns = [rest[i * surveys : (i + 1) * surveys] for i in range(3)]
+    # It may end with a check figure.
+    if len(rest) - 3 * surveys not in (0, 1) or not all(map(_YEAR.fullmatch, columns[0])):
+        return []
+    return [Item(name, [x]) for name, x in zip(("year", "biomass", "cv"), columns, strict=True)]
+
+
+def is_other_layout_of_re_dat(name: str, content: bytes) -> bool:
+    """Those of several strata differ from one version of the model to the next."""
+    is_named = re.fullmatch(r"re\w*\.dat", name, re.IGNORECASE)
+    return bool(is_named) and not random_effects_input(content.decode("latin-1"))
+
+
 class AdmbReport:
     """Each name is a column. Only those that are read need have the same length."""
 
@@ -55,7 +77,10 @@ class AdmbReport:
                 items.append(Item(line.strip("#$ \t"), []))
             elif items:
                 items[-1].lines.append(["" if _NO_SURVEY.fullmatch(x) else x for x in words])
-        self.name, self.items = name, [x for x in items if x.lines][: limits.COLUMNS - 1]
+        items = [x for x in items if x.lines][: limits.COLUMNS - 4]
+        named = {item.name.casefold() for item in items}
+        items += [item for item in random_effects_input(text) if item.name not in named]
+        self.name, self.items = name, items
         self.header = [item.name for item in self.items]
         if STRATUM not in self.header and any(item.is_matrix for item in self.items):
             self.header.append(STRATUM)

@@ -136,7 +136,9 @@ def _kinds(cells: list[str]) -> list[tuple[bool, bool]]:
 
 
 def _admb_report(path: Path, content: bytes, encoding: str) -> list[Split]:
-    if len(content) > limits.TEXT_FILE_BYTES * 20 or not admb.START.match(content):
+    if len(content) > limits.TEXT_FILE_BYTES * 20:
+        return []
+    if not (admb.START.match(content) or path.suffix.lower() == ".dat"):
         return []
     report = admb.AdmbReport(str(path), content.decode(encoding, STRAY))
     return [Split(Place(path), lambda: iter([(0, report.header)]), report=report)]

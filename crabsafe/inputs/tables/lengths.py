@@ -68,7 +68,7 @@ def read_lengths(files: Files, spec: LengthsSpec, bins: "Bins | None" = None) ->
             f"{table.name} has {len(columns)} length columns. It needs 2 to {limits.BINS}, each "
             "headed by a different midpoint in mm, as in 37.5."
         )
-    lengths = Lengths(tuple(midpoints), {}, {})
+    lengths = Lengths(tuple(midpoints), {}, {}, sample_size_column=table.headers.get("n"))
     for row, year in enumerate(table.years("year") if spec.exclude else ()):
         if year in spec.exclude:
             lengths.places.setdefault(year, table.place(row))

@@ -88,11 +88,16 @@ def data_rows(
             skip(line, row, "a row that starts with '# ' holds a number, and")
             continue
         if [tidy(cell) for cell in row] == header:
-            other_table = 0
+            # Two downloads may be joined, but a title says that these are other data.
+            other_table = line - 1 if notes and notes[-1][0] == line - 1 else 0
             continue
         if all(map(_RULE.fullmatch, row)):
             continue
-        if 0 < last < line - 1 and _is_header(row):
+        after_a_gap, filled = 0 < last < line - 1, sum(bool(cell.strip()) for cell in row)
+        if after_a_gap and filled == 1 and not any(map(is_value, row)) and own(row):
+            notes.append((line, row))  # a title, or a note
+            continue
+        if (after_a_gap or (last and filled >= width)) and _is_header(row):
             titled = notes and notes[-1][0] == line - 1
             other_table = other_table or line - bool(titled)
             notes.append((line, row))

@@ -61,9 +61,16 @@ def read_table(
     """
     wanted = {**wanted, **{f"where.{name}": Wanted([name], "where") for name in source.where}}
     path, content = files.read(source.file, limits.DATA_FILE_BYTES)
-    grid, start, header = _find_header(
-        grids(path, content, source.sheet, files.warnings), wanted, private
-    )
+    try:
+        options = grids(path, content, source.sheet, files.warnings)
+        grid, start, header = _find_header(options, wanted, private)
+    except MissingColumn:
+        if not admb.is_other_layout_of_re_dat(path.name, content):
+            raise
+        raise InputError(
+            f"{path} is the input of the ADMB random-effects model, which is read only if it has "
+            "one stratum. Name that model's rwout.rep in its place, or save the surveys as CSV."
+        ) from None
     positions = _positions(grid, header, wanted, also)
     if report := grid.report:
         rows = report.rows(positions.values())

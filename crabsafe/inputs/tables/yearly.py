@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from math import isclose, isnan
+from math import inf, isclose, isnan
 from statistics import median
 from typing import Any
 
@@ -21,13 +21,16 @@ from crabsafe.inputs.tables.species import SPECIES_NAMES, warn_of_species
 from crabsafe.inputs.tables.stated_units import check_unit
 from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 from crabsafe.seasons import CRAB_YEAR_STARTS, NEW_YEAR, span
-from crabsafe.series import BLANK, CLOSED, Floats, Role, Series, total
+from crabsafe.series import BLANK, CLOSED, Floats, Role, Series, Spread, total
+from crabsafe.surprise import MATTERS, repeated_runs, wild_records
 
 _DATE_NAMES = ("date of landing", "landing date", "date landed", "date")
 _AREA_NAMES = ("strata", "stratum", "subarea", "area", "region", "district", "survey")
 _PERCENT = re.compile(r"%|(?<![a-z])(per ?cent(age)?|pct|perc)(?![a-z])", re.IGNORECASE)
+_OF_LOGARITHM = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
+_LEAST_CV = 0.005
 _SPREAD_NAMES = {
-    "log_sd_column": ("the SD of a logarithm", r"srv.sd|(log|ln).?s[de]|s[de].?(log|ln)"),
+    "log_sd_column": ("the SD of a logarithm", r"srv.sd|(log|ln).?s[de]|s[de].?(log|ln)|ln"),
     "se_column": ("a standard error", r"se|sem|sd|std|stderr|stdev|error"),
     "variance_column": ("a variance", r"var|variance"),
 }
@@ -74,9 +77,17 @@ def read_series(
     if "matrix" in table and not {"stratum", "part"} & table.cells.keys():
         table = _matrix_as_strata(table, spec)
     if "stratum" not in table:
-        return _series(table, spec, role)
+        return replace(_series(table, spec, role), spread=_spread(table, spec))
     strata = _strata(table, spec, role)
-    return replace(total(strata.values()), strata=strata)
+    return replace(total(strata.values()), strata=strata, spread=_spread(table, spec))
+
+
+def _spread(table: Columns, spec: SeriesSpec) -> Spread:
+    if "spread" not in table:
+        return Spread()
+    kind: Any = next(iter(spec.spreads), "cv").removesuffix("_column")
+    in_percent = kind == "cv" and _in_percent(replace(table, warnings=[]), spec)
+    return Spread(table.headers["spread"], "percent" if in_percent else kind)
 
 
 def _matrix_as_strata(table: Columns, spec: SeriesSpec) -> Columns:
@@ -205,7 +216,9 @@ def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
         return np.sqrt(np.expm1(table.cvs("spread", "Check that it is the SD of a log.") ** 2))
     if spec.se_column or spec.variance_column:
         errors = table.numbers("spread") ** (0.5 if spec.variance_column else 1)
-        return errors / np.where(numbers > 0, numbers, np.inf)
+        cvs = errors / np.where(numbers > 0, numbers, np.inf)
+        _warn_if_of_logarithm(table, cvs)
+        return cvs
     header = table.headers["spread"]
     for key, (what, pattern) in _SPREAD_NAMES.items():
         if (
@@ -216,6 +229,8 @@ def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
                 f"By its name, this column is {what}. If so, name it with '{key}' in place of "
                 "'cv_column'."
             )
+            if key == "se_column":
+                advice += " If it is of the logarithm, as sdmTMB's is, use 'log_sd_column'."
             cvs = table.cvs("spread", advice)
             table.warn_of_file("which-column", f"{quote(header)} is read as a CV.", advice=advice)
             return cvs
@@ -226,6 +241,18 @@ def _cvs(table: Columns, spec: SeriesSpec, numbers: Floats) -> Floats:
         "'variance_column' in place of 'cv_column'.",
         _in_percent(table, spec),
     )
+
+
+def _warn_if_of_logarithm(table: Columns, cvs: Floats) -> None:
+    """sdmTMB and VAST give the SE of an index's logarithm."""
+    header = table.headers["spread"]
+    known = cvs[cvs > 0]
+    is_tiny = len(known) and np.median(known) < _LEAST_CV
+    if is_tiny or _OF_LOGARITHM.search(header):
+        finding = f"{quote(header)} is read in the series' own unit, but "
+        finding += "no survey has so small a CV." if is_tiny else "its name says a logarithm."
+        advice = "If it is the SE of the logarithm, as sdmTMB's is, name it with 'log_sd_column'."
+        table.warn_of_file("which-column", finding, advice=advice)
 
 
 def _in_percent(table: Columns, spec: SeriesSpec) -> bool:
@@ -279,7 +306,11 @@ def _summed(table: Columns, rows: list[Series], spec: SeriesSpec) -> Series:
         result = by_year(kept)
         _warn_of_records(table, rows, result, spec)
         return result
-    return summed(table, parts, quote(spec.sum_over), "If no row means zero, add 'sum_rows: true'.")
+    for i, (name, row) in enumerate(zip(names, rows, strict=True)):
+        if name in parts:
+            parts[name].places[row.years[0]] = table.place(i)
+    advice = "If no row means zero, add 'sum_rows: true'."
+    return replace(summed(table, parts, quote(spec.sum_over), advice), parts=parts)
 
 
 def _warn_of_coverage(table: Columns, rows: list[Series], spec: SeriesSpec) -> None:
@@ -325,6 +356,7 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
         f"every value of {span(twice)} is there twice.",
         advice="If two downloads overlap, remove one.",
     )
+    _screen_records(table, rows, sums, twice)
     halves = [
         i
         for i, (year, row) in enumerate(zip(years, rows, strict=True))
@@ -339,6 +371,21 @@ def _warn_of_records(table: Columns, rows: list[Series], sums: Series, spec: Ser
             "in every year, one row equals the sum of the others.",
             advice="If it is their total, leave it out with 'where'.",
         )
+
+
+def _screen_records(table: Columns, rows: list[Series], sums: Series, told: set[int]) -> None:
+    """What a year's sum can't show: which record is wild, and a part that is there twice."""
+    years = np.array([row.years[0] for row in rows])
+    values = np.array([sum(row.values.values()) for row in rows], float)
+    for i in wild_records(values):
+        if values[i] > MATTERS * sums.values.get(years[i], inf):
+            finding = f"this one record makes far more of {years[i]} than any record should."
+            table.warn("surprising-value", [i], "value", finding, "Check it against its source.")
+    again = repeated_runs(values.view(np.uint64) + years.astype(np.uint64))
+    again &= ~np.isin(years, list(told))
+    finding = f"records of {span(years[again].tolist())} are there more than once."
+    advice = "If two downloads overlap, remove one."
+    table.warn("counted-twice", np.flatnonzero(again), "value", finding, advice)
 
 
 def _preferred(table: Columns, value: str) -> Columns:
