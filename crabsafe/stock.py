@@ -1,17 +1,19 @@
 """A stock as the methods see it: a validated spec and its typed data."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast
 
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.assessed import AssessedSpec
-from crabsafe.inputs.spec.schema.base import StockSpec, walk, with_reasons
+from crabsafe.inputs.spec.schema.base import StockSpec, held_at, walk, with_reasons
 from crabsafe.inputs.spec.schema.harvest import HarvestStrategy
-from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.inputs.spec.schema.survey_biomass import SmoothedSurvey
 from crabsafe.series import Data, Role, Running, Series
+
+if TYPE_CHECKING:
+    from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
 Kind = TypeVar("Kind", bound=StockSpec)
@@ -57,6 +59,8 @@ class Stock(Generic[Spec]):
 
     @property
     def as_model(self) -> "Stock[SizeStructuredSpec]":
+        from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
+
         return self.of_kind(SizeStructuredSpec)
 
     @property
@@ -108,6 +112,16 @@ class Stock(Generic[Spec]):
         """The part of the spec at a dotted key."""
         return self._blocks[key]
 
+    def role(self, key: str) -> Role:
+        """Of the data at a dotted key."""
+        return held_at(self._blocks, key).role
+
+    def with_data(self, data: dict[str, Data]) -> Self:
+        """A copy with other data, for asking what would follow from them."""
+        copy = replace(self, data=data)
+        vars(copy)["_blocks"] = self._blocks
+        return copy
+
     def source(self, key: str) -> str:
         """What an author knows a series by: its file or, in a GMACS model, its name."""
         block = getattr(self.block(key), "hauls", self.block(key))
@@ -120,4 +134,4 @@ class Stock(Generic[Spec]):
 
 
 AnyStock = Stock[AssessedSpec]  # of whichever method
-ModelStock = Stock[SizeStructuredSpec]
+ModelStock = Stock["SizeStructuredSpec"]

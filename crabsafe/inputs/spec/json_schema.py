@@ -8,7 +8,7 @@ from crabsafe.inputs.spec.schema.base import Block
 from crabsafe.inputs.spec.schema.harvest import StrategyOnlySpec
 from crabsafe.inputs.spec.schema.prepare import Prepare
 from crabsafe.inputs.spec.schema.samples import AreaSwept, Cpue, Observer
-from crabsafe.inputs.spec.validation import SPEC_CLASSES
+from crabsafe.inputs.spec.validation import SPEC_CLASSES, spec_class
 
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 _BOUNDS |= {"min_length": "minItems", "max_length": "maxItems"}
@@ -32,7 +32,7 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def json_schema() -> dict[str, Any]:
-    classes = SPEC_CLASSES
+    classes = {method: spec_class(method) for method in SPEC_CLASSES}
     kinds: list[type[Block]] = [*classes.values(), StrategyOnlySpec, AreaSwept, Observer, Cpue]
     kinds.append(Prepare)
     references, shared = models_json_schema(

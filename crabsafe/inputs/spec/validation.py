@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -11,20 +12,21 @@ from crabsafe.cautions import Place
 from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.spec.document import Document
 from crabsafe.inputs.spec.schema.assessed import AssessedSpec
-from crabsafe.inputs.spec.schema.average_catch import AverageCatchSpec
-from crabsafe.inputs.spec.schema.biomass_times_m import BiomassTimesMSpec
-from crabsafe.inputs.spec.schema.model import CatchSurveySpec, LengthBasedSpec
-from crabsafe.inputs.spec.schema.survey_biomass import SurveyBiomassSpec
 
 B = TypeVar("B", bound=BaseModel)
 
-SPEC_CLASSES: dict[str, type[AssessedSpec]] = {
-    "average-catch": AverageCatchSpec,
-    "biomass-times-m": BiomassTimesMSpec,
-    "survey-biomass": SurveyBiomassSpec,
-    "length-based": LengthBasedSpec,
-    "catch-survey": CatchSurveySpec,
+# By name, since a model's classes are slow to import and most stocks need none.
+SPEC_CLASSES = {
+    "average-catch": "average_catch:AverageCatchSpec",
+    "biomass-times-m": "biomass_times_m:BiomassTimesMSpec",
+    "survey-biomass": "survey_biomass:SurveyBiomassSpec",
+    "length-based": "model:LengthBasedSpec",
+    "catch-survey": "model:CatchSurveySpec",
 }
+
+
+def spec_class(method: str) -> type[AssessedSpec]:
+    return resolve_name(f"crabsafe.inputs.spec.schema.{SPEC_CLASSES[method]}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +61,7 @@ def validate_stock(data: dict[str, Any], origin: Origin) -> AssessedSpec:
     if not isinstance(method, str) or method not in SPEC_CLASSES:
         what = "this key is missing" if method is None else f"{quote(method)} is not a method"
         raise InputError(f"{origin.place('method')}: {what}. {suggest(str(method), SPEC_CLASSES)}")
-    return validate(SPEC_CLASSES[method], data, origin)
+    return validate(spec_class(method), data, origin)
 
 
 def validate(block: type[B], data: Any, origin: Origin, key: str = "") -> B:
