@@ -35,7 +35,7 @@ def outcome(path: Path) -> tuple[str, str]:
     wrote = version_in(report.read_text(errors="replace")) if report else None
     try:
         spec = opened(path)
-        methods.check(spec.load())
+        methods.check_model(spec.load())
     except Unsupported as error:
         return f"refused: {error.option}", str(error)
     except Misread as error:

@@ -201,6 +201,7 @@ class Options:
     sampling: Sampling | None = None
     withholding: Withholding | None = None  # for several results; by default each has its own
     search: bool = False  # between optima, after the starts
+    brief: bool = False  # only the OFL and the verdicts are wanted, as for one run of many
 
 
 @dataclass
@@ -242,6 +243,8 @@ class Assessment:
     fleets: dict[str, FleetLimit] = field(default_factory=dict, repr=False)
     accepted_warnings: list[Caution] = field(default_factory=list, repr=False)
     unmet: list[Running] = field(default_factory=list, repr=False)  # overdue, and in the limits
+    # Of a fitted model: how its estimates move to raise the OFL, and the last MMB over B_MSY.
+    pulls: Floats | None = field(default=None, repr=False, compare=False)
 
     @property
     def model_fit(self) -> FitReport:

@@ -71,6 +71,20 @@ def repeat_last_row(path, years_later=1):
     append(path, label + last[last.index(",") :])
 
 
+def add_a_like_row(path, years_later=1):
+    """As `repeat_last_row`, with one cell moved a little so that it is not the same sample."""
+    repeat_last_row(path, years_later)
+    *lines, last = Path(path).read_text().splitlines()
+    cells = last.split(",")
+    if i := next((i for i in range(len(cells) - 1, 0, -1) if 0 < _number(cells[i]) < 1), None):
+        cells[i] = f"{0.99 * float(cells[i]):.6g}"
+    Path(path).write_text("\n".join([*lines, ",".join(cells), ""]))
+
+
+def _number(cell):
+    return float(cell) if re.fullmatch(r"[\d.]+(e-?\d+)?", cell) else 0
+
+
 def gmacs_folder(*edits, name="model"):
     """The simulated GMACS model. Each edit is a file, its old text and its new."""
     folder = Path(shutil.copytree(SIMULATED, name))

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from crabsafe import methods
 from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import RAISED_BY, Caution, Work
@@ -29,7 +28,7 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
     for each in [source] if source.scenario else work.scenarios(source):
         try:
             stock = each.load()
-            warnings = methods.check(stock)
+            warnings = work.check(stock)
         except InputError as error:
             _gather(problems, error, each, name_it=not source.scenario)
             continue

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from crabsafe import methods
 from crabsafe.analyses.disclosure import protected
+from crabsafe.analyses.doubts import doubts, newest_surprises, suspects
 from crabsafe.analyses.sources import OpenSpec, Reading, StockLike
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cautions import Caution, not_for_publication
@@ -188,12 +189,32 @@ class Workspace:
 
     def assess(self, stock: AnyStock, sampling: Sampling | None = None) -> Assessment:
         options = replace(self.options, sampling=sampling)
-        return self.noted(methods.assess(stock, options, self.runner(stock)))
+        return self.noted(self._screened(self._assessed(stock, options)))
 
     def assess_all(self, stocks: Iterable[AnyStock]) -> list[Assessment]:
         """Results that go into one output, and so are checked for confidentiality together."""
-        results = [methods.assess(stock, self.options, self.runner(stock)) for stock in stocks]
-        return [self.noted(result) for result in protected(results, self.assess_quietly)]
+        results = [self._assessed(stock, self.options) for stock in stocks]
+        return [self.noted(self._screened(x)) for x in protected(results, self.assess_quietly)]
+
+    def check(self, stock: AnyStock) -> list[Caution]:
+        """Every warning that needs no fit, accepted or not."""
+        if methods.is_model(stock):
+            return stock.review(methods.check_model(stock) + newest_surprises(stock))
+        result = self._screened(self._assessed(stock, Options()))
+        return result.warnings + result.accepted_warnings + stock.later_warnings
+
+    def _assessed(self, stock: AnyStock, options: Options) -> Assessment:
+        try:
+            return methods.assess(stock, options, self.runner(stock))
+        except InputError as error:
+            if methods.is_model(stock):  # a slip in the data may have thrown the fit
+                error.warnings += stock.review(suspects(stock))
+            raise
+
+    def _screened(self, result: Assessment) -> Assessment:
+        """Every result that is shown passes through here."""
+        result.warn(*doubts(result, self.options, self.runner(result.stock)))
+        return result
 
     def assess_quietly(self, stock: AnyStock, withholding: Withholding | None = None) -> Assessment:
         """For one of many runs, whose warnings would only repeat."""

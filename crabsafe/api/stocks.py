@@ -179,7 +179,6 @@ def import_model(
     Examples:
         crabsafe import examples/simulated-gmacs -o my-stock
     """
-    from crabsafe import methods
     from crabsafe.loading.folders import folder_files
     from crabsafe.output.imported import imported_folder
 
@@ -193,7 +192,7 @@ def import_model(
     if not output:
         return _import_into(work, spec, into, overwrite)
     stock = spec.as_yaml().load()
-    work.warn(methods.check(stock))
+    work.warn(work.check(stock))
     answer = written(Path(output), imported_folder(stock, folder_files(spec)[0]))
     answer.presentation.written = not format
     work.listener.tell(f"Wrote {output}. Read its README.md, then run: crabsafe fit {output}")
@@ -203,7 +202,6 @@ def import_model(
 def _import_into(
     work: "Workspace", new: "SpecFile", into: "StockLike | None", overwrite: bool
 ) -> "Answer[Taken]":
-    from crabsafe import methods
     from crabsafe.analyses.newer_folder import take_data
     from crabsafe.loading.spec_file import SpecFile
     from crabsafe.output.files import write_together
@@ -214,7 +212,7 @@ def _import_into(
     write_together(path.parent, taken.files)
     stock = SpecFile.open(path).load()
     work.warn(each for each in new.warnings if each.name != "gmacs-pin" and not each.key)
-    work.warn(methods.check(stock), stock)
+    work.warn(work.check(stock), stock)
     view = partial(taken_view, str(path.parent), taken, stock.spec.confidential)
     return answer_of("Import", taken, view)
 

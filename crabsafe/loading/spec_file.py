@@ -20,14 +20,16 @@ from crabsafe.inputs.tables.crab_size import model_warnings
 from crabsafe.inputs.tables.ledger import marked_seasons
 from crabsafe.inputs.tables.lengths import read_lengths
 from crabsafe.inputs.tables.model_tables import RECORDS, read_grid, read_model_records
+from crabsafe.inputs.tables.prepared import Recipe, made_otherwise
 from crabsafe.inputs.tables.yearly import read_series
 from crabsafe.loading.lookup import is_gmacs, stock_id
 from crabsafe.loading.slips.blocks import dropped_changes, unused_blocks
 from crabsafe.loading.slips.carried import carried_over
 from crabsafe.loading.slips.due import due_warnings, running_series
 from crabsafe.loading.slips.imported import fallback_mortality, folder_warnings, kept_warnings
-from crabsafe.loading.slips.series import find_slips
+from crabsafe.loading.slips.series import discounted_twice, impossible_mortality, read_twice
 from crabsafe.loading.slips.unused import unused_data
+from crabsafe.screen.findings import outliers
 from crabsafe.seasons import parse_season
 from crabsafe.series import Data, Records, Role
 from crabsafe.stock import AnyStock, Provenance, Stock
@@ -247,6 +249,7 @@ class SpecFile:
         data = _read_blocks(
             blocks, partial(base.held_at, blocks), spec.season.calendar, files, origin
         )
+        files.warnings += made_otherwise(files, Recipe(settings, self.document.data))
         if marked := marked_seasons(files):
             spec = spec.model_copy(
                 update={"confidential": tuple(sorted({*spec.confidential, *marked}))}
@@ -312,7 +315,10 @@ class SpecFile:
             latest = parse_season(str(self.document.data.get("season"))).year
         latest += self.folder.peeled if self.folder else 0
         found = [
-            *find_slips(spec, data),
+            *outliers(stock),
+            *discounted_twice(spec),
+            *read_twice(stock),
+            *impossible_mortality(spec),
             *unused_data(spec, data, latest, made=bool(self.folder)),
             *due_warnings(spec, data, stock.running),
             *carried_over(spec, stock.settings),

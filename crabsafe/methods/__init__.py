@@ -8,7 +8,7 @@ from types import ModuleType
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, SpecError
-from crabsafe.methods.steps.history import add_history
+from crabsafe.methods.steps.history import add_history, judged_seasons
 from crabsafe.methods.steps.limits import add_abc, warn_of_bycatch
 from crabsafe.runner import Runner
 from crabsafe.stock import AnyStock
@@ -52,16 +52,16 @@ def assess(stock: AnyStock, options: Options, runner: Runner | None = None) -> A
     result.seed = options.seed
     result.natural_mortality = result.natural_mortality or stock.spec.natural_mortality
     result.notes = [*stock.spec.notes, *result.notes]
+    if options.brief:
+        result.performance = judged_seasons(stock, catches)
+        return result
     add_abc(result)
     add_history(result, catches)
     warn_of_bycatch(result)
     return result
 
 
-def check(stock: AnyStock) -> list[Caution]:
+def check_model(stock: AnyStock) -> list[Caution]:
     """Raise what `assess` would, without fitting; and give the warnings, accepted or not."""
-    if not is_model(stock):
-        result = assess(stock, Options())
-        return result.warnings + result.accepted_warnings + stock.later_warnings
     with placed(stock):
         return stock.review(stock.warnings + _module(stock).check(stock) + stock.later_warnings)

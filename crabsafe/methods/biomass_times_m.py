@@ -50,7 +50,7 @@ class ChosenBiomass(NamedTuple):
     years: tuple[int, ...] = ()  # that it is the mean of
 
 
-def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBiomass:
+def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages, brief: bool) -> ChosenBiomass:
     spec = stock.spec
     given = spec.ofl.biomass
     warnings = averages.warnings
@@ -79,7 +79,7 @@ def _biomass(stock: Stock[BiomassTimesMSpec], averages: Averages) -> ChosenBioma
         cv=sqrt(expm1(np.mean(sigmas) ** 2)) if sigmas else None,
         by_year=smoothed_estimates(smoothed, survey),
         smoother=smoothed.fit,
-        steps=surveys.treatments_of_zeros(stock, survey, smoothed, warnings),
+        steps=() if brief else surveys.treatments_of_zeros(stock, survey, smoothed, warnings),
         years=years,
     )
 
@@ -90,7 +90,7 @@ def assess(stock: Stock[BiomassTimesMSpec], options: Options) -> tuple[Assessmen
     given = spec.ofl.biomass
     directed = spec.ofl.directed
     m = spec.natural_mortality
-    found = _biomass(stock, averages)
+    found = _biomass(stock, averages, options.brief)
     biomass = found.value
     cv = found.cv if given.cv is None else given.cv
     mature_steps = [_mortality(name, x, mature=True) for name, x in spec.ofl.bycatch.items()]

@@ -40,6 +40,7 @@ accepted_warnings:    # what the report knowingly did
   - {name: catch-counted-as-zero, place: catch.bycatch.groundfish, years: *unknown, reason: *scan}
   - {name: catch-counted-as-zero, place: catch.retained, years: 2008/09, reason: The fishery has been closed since 1999.}
   - {name: ofl-below-bycatch, years: 2009/10, reason: The report recommends the mean of 1999/00-2005/06 all the same.}
+  - {name: surprising-value, place: bycatch.csv, years: 2001/02, value: 0.013, reason: The report prints it in two tables.}
   - {name: no-cv, years: 2009, reason: The report prints no CV.}
 
 rebuilding: >-

@@ -54,6 +54,8 @@ scenarios:
   all-subareas:
     description: Biomass from the whole survey, with the same CV assumed.
     survey: {mmb: {where: null}}
+    accepted_warnings:
+      - {name: surprising-value, place: survey_mmb.csv, years: 2008, value: 103, reason: It is as the report prints it.}
     ofl: {biomass: {amount: null, years: [2008, 2010, 2012]}}
 
 published:    # what the report prints, for 'crabsafe verify'

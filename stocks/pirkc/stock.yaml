@@ -44,6 +44,8 @@ accepted_warnings:    # what the report knowingly did
   - {name: zero-survey, place: survey, years: 1975, reason: &none That survey caught no males.}
   - {name: unused-rows, place: model.data.survey_male, years: 1975, reason: *none}
   - {name: zero-survey, place: survey.zeros, years: 2015, reason: This scenario drops the zero.}
+  - {name: surprising-value, place: survey.csv, years: 1996, value: 683611, reason: &printed It is as the report prints it.}
+  - {name: surprising-value, place: bycatch_mortality.csv, years: 2014/15, value: 0.24, reason: *printed}
 
 rebuilding: The stock is not under a rebuilding plan.
 

@@ -21,6 +21,7 @@ from next_season import (
     MSST,
     NEW_ROWS,
     SIMULATED,
+    add_a_like_row,
     advanced_model,
     append,
     drop_last_row,
@@ -186,7 +187,7 @@ def test_a_closed_fishery_owes_no_lengths_until_it_opens(cli):
     for file in ("Pot_retained_catch.csv", "Pot_discarded_catch.csv"):
         append(f"new/{file}", "2025,0,")
     for file in ("Trawl_discarded_catch.csv", "Survey_index.csv", "Survey_lengths.csv"):
-        repeat_last_row(f"new/{file}")
+        add_a_like_row(f"new/{file}")
     assert (
         cli("check", "new", "--strict").code == cli("advance", "new", "third", *AT_START).code == 0
     )

@@ -11,7 +11,16 @@ from pytest import approx
 from crabsafe.loading.folders import STARTERS
 
 from helpers import EXAMPLES, rows
-from next_season import AT_PAR, AT_START, JSON, SIMULATED, append, named, repeat_last_row
+from next_season import (
+    AT_PAR,
+    AT_START,
+    JSON,
+    SIMULATED,
+    add_a_like_row,
+    append,
+    named,
+    repeat_last_row,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -32,11 +41,11 @@ def start(cli, method, folder):
 
 
 def advance(cli, old, new, *options):
-    """Each row that is asked for is made up as a copy of the one before it."""
+    """Each row that is asked for is made up from the one before it."""
     needed = cli("advance", old, new, *options, *JSON).json["data_to_add"]
     for file, year in {each["file"]: int(each["add"][:4]) for each in needed}.items():
         last = int(next(iter(rows(f"{new}/{file}")[-1].values()))[:4])
-        repeat_last_row(f"{new}/{file}", year - last)
+        add_a_like_row(f"{new}/{file}", year - last)
     return sorted({each["file"] for each in needed})
 
 

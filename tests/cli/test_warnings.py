@@ -10,7 +10,7 @@ from crabsafe.cautions import NAMES
 from crabsafe.loading.folders import STARTERS
 
 from helpers import ROOT, assess, edit
-from next_season import AT_START, JSON, append, drop_last_row, named, repeat_last_row, tier_4, words
+from next_season import AT_START, JSON, append, drop_last_row, named, tier_4, words
 
 
 def test_strict_fails_on_a_warning_and_says_how_to_accept_it(cli):
@@ -91,7 +91,7 @@ def test_a_stock_advanced_with_no_new_rows_fails(cli, method):
 def test_a_stock_with_nothing_due_still_needs_something_new(cli):
     cli("init", "a", "--method", "biomass-times-m")
     cli("advance", "a", "b")
-    repeat_last_row("b/survey.csv", years_later=2)
+    append("b/survey.csv", "2026,500,0.3")
     assert cli("advance", "b", "c", "--strict", *JSON).json["data_to_add"] == []
     assert named(cli("check", "c", *JSON).json, "no-new-data")
 

@@ -1,35 +1,22 @@
-"""Warnings for mistakes that parse. None quotes a value, since it might be confidential."""
+"""Settings that parse, and can hardly be meant."""
 
 import re
-from collections.abc import Mapping
-from statistics import median
+from collections.abc import Iterator
+from itertools import combinations
 
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.base import StockSpec
-from crabsafe.series import Data, Series
+from crabsafe.inputs.tables.prepared import same_file
+from crabsafe.inputs.tables.table import simplify
+from crabsafe.series import Role, Series
+from crabsafe.stock import AnyStock
 
-# Short of 1,000, so that a slip of units shows even in a series that is moving.
-_OUTLIER_FACTOR = 300
+_CRAB_M = (0.06, 1.0)  # per year; the assessments take 0.14 to 0.6
 _DISCOUNTED_NAME = re.compile(r"mortalit|(?<![a-z])(dead|mort)(?![a-z])", re.IGNORECASE)
 
 
-def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[Caution]:
-    series = {key: item for key, item in data.items() if isinstance(item, Series)}
-    # Strata are surveyed in different years, so their sum may skip most of the data.
-    parts = {key: list(item.strata.values()) or [item] for key, item in series.items()}
-    warnings = [
-        Caution(
-            "outlier",
-            f"{spec.season.label(year)} is hundreds of times {direction} than its neighbours.",
-            key,
-            item.places.get(year),
-            [year],
-            advice="Check its unit and its decimal mark.",
-        )
-        for key, items in parts.items()
-        for item in items
-        for year, direction in _outliers(item)
-    ]
+def discounted_twice(spec: StockSpec) -> list[Caution]:
+    warnings = []
     for name, fishery in spec.catch.bycatch.items():
         if fishery.handling_mortality < 1 and _DISCOUNTED_NAME.search(fishery.column):
             finding = (
@@ -43,20 +30,37 @@ def find_slips(spec: StockSpec, data: Mapping[str, Data]) -> list[Caution]:
     return warnings
 
 
-def _outliers(series: Series) -> list[tuple[int, str]]:
-    years = [year for year, value in series.values.items() if value > 0]
-    found = []
-    for i, year in enumerate(years):
-        nearest = sorted(
-            years[max(0, i - 4) : i] + years[i + 1 : i + 5], key=lambda y: abs(y - year)
-        )
-        neighbours = [series.values[other] for other in nearest[:4]]
-        if len(neighbours) < 2:
+def impossible_mortality(spec: StockSpec) -> Iterator[Caution]:
+    """An M that is estimated may start anywhere."""
+    given = spec.natural_mortality
+    rates = getattr(given, "start", [given]) if given and getattr(given, "fixed", True) else []
+    least, most = _CRAB_M
+    for m in [m for m in rates if not least <= m <= most][:1]:
+        finding = f"no crab stock has an M of {m:g} a year, but about 0.15 to 0.5."
+        advice = "Check its decimal point."
+        yield Caution("impossible-crab", finding, "natural_mortality", advice=advice)
+
+
+def read_twice(stock: AnyStock) -> Iterator[Caution]:
+    """One column for two parts of the catch. A model's data may repeat the `catch` block."""
+    catches = [
+        key
+        for key, data in stock.data.items()
+        if isinstance(data, Series) and stock.role(key) is Role.CATCH and not key.endswith("effort")
+    ]
+    for first, second in combinations(catches, 2):
+        one, other = stock.block(first), stock.block(second)
+        alike = same_file(one.file, other.file) and simplify(one.column) == simplify(other.column)
+        if not alike or first.partition(".")[0] != second.partition(".")[0]:
             continue
-        ratio = series.values[year] / median(neighbours)
-        if ratio > _OUTLIER_FACTOR:
-            found.append((year, "larger"))
-        # Bycatch can fall to almost nothing, so a small value counts only among steady ones.
-        elif ratio < 1 / _OUTLIER_FACTOR and max(neighbours) < 4 * min(neighbours):
-            found.append((year, "smaller"))
-    return found
+        rows = [
+            {
+                stock.series(key).places.get(year)
+                for year, x in stock.series(key).values.items()
+                if x
+            }
+            for key in (first, second)
+        ]
+        if rows[0] & rows[1] and one.where == other.where:
+            finding = f"this reads the same column of {one.file} as {first} does."
+            yield Caution("counted-twice", finding, second, advice="Check the file of each.")

@@ -13,6 +13,7 @@ from crabsafe.cautions import Caution, Remark
 from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.methods.size_structured import faults, random_effects
+from crabsafe.methods.size_structured.impossible import impossible_curves
 from crabsafe.methods.size_structured.local_optimum import local_optimum
 from crabsafe.methods.size_structured.model_catches import model_catches
 from crabsafe.methods.steps.catches import Catches
@@ -22,9 +23,10 @@ from crabsafe.methods.steps.status import add_status
 from crabsafe.methods.steps.verdicts import judge_overfished, overdue_surveys
 from crabsafe.models.diagnostics.cautions import cautions
 from crabsafe.models.diagnostics.describe import describe
+from crabsafe.models.diagnostics.influence import watched
 from crabsafe.models.estimation import fitting
 from crabsafe.models.estimation.replicates import cores
-from crabsafe.models.estimation.uncertainty import Delta
+from crabsafe.models.estimation.uncertainty import Delta, slopes
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.models.population.mortality import basic_mortality
@@ -40,7 +42,13 @@ def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
     model = Model(stock)
     faults.refuse_closed_reference_year(model)
     limits_at(model, model.parameters.start[None])
-    return model.warnings + faults.closed_season_warnings(model) + _other_parameters(model)
+    return [
+        *model.warnings,
+        *impossible_curves(model, model.parameters.start),
+        *model_catches(model, None).warnings,
+        *faults.closed_season_warnings(model),
+        *_other_parameters(model),
+    ]
 
 
 def _other_parameters(model: Model) -> list[Caution]:
@@ -118,6 +126,9 @@ def assess(
         not_for_publication=model.revealing,
         warnings=model.warnings + fit.warnings + cautions(report, model.parameters),
     )
+    if delta:
+        result.pulls = (fit.covariance[:, fit.best.inside] @ slopes(watched(delta.outcome))).T
+    result.warnings += impossible_curves(model, fit.best.x)
     _add_notes(result, fit, runner)
     with np.errstate(all="ignore"):
         catches = model_catches(model, fit.best.x if outcome else None)

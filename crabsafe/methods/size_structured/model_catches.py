@@ -1,12 +1,15 @@
 """A model's own data as a record of catch: what each fleet kept, and the discards that died."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.fishing import Component
-from crabsafe.methods.steps.catches import Catches, discards_from_total
+from crabsafe.methods.steps.catches import Catches, discards_from_total, totals_below_retained
 from crabsafe.models.model import Model
 from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.year import Population
@@ -52,6 +55,7 @@ def model_catches(model: Model, x: Floats | None) -> Catches:
         },
         of_retained=frozenset(each.key for each in observed if each.part == RETAINED),
         modelled=frozenset(year for fleet in fleets for year in fleet.modelled),
+        warnings=tuple(caution for fleet in fleets for caution in fleet.totals_below_retained()),
     )
 
 
@@ -121,6 +125,19 @@ class FleetCatch:
             else:
                 dead.values[year] = died
         return retained, dead
+
+    def totals_below_retained(self) -> Iterator[Caution]:
+        """Of a total catch and the retained catch of the same crab, in the same kind of unit."""
+        retained = [each for each in self.observed if each.part == RETAINED]
+        totals = [each for each in self.observed if each.part in ("total", "dead")]
+        for kept, caught in product(retained, totals):
+            sexes_kept = {kept.sex} if kept.sex else set(self.spec.keeps)
+            same_sex = caught.sex is None or sexes_kept == {caught.sex}
+            if same_sex and (kept.crab, kept.in_numbers) == (caught.crab, caught.in_numbers):
+                # A total of 0 is one that was not observed.
+                observed = {year for year, x in caught.series.values.items() if x}
+                seen = caught.series.keep(observed.__contains__)
+                yield from totals_below_retained(self.model.stock, caught.key, seen, kept.series)
 
     def _fished(self, year: int) -> bool:
         """Whether it has an F. Where a known catch or another fleet sets that, it may be 0."""

@@ -41,7 +41,7 @@ class Catches:
             key = f"catch.bycatch.{name}"
             discards = sources[key]
             if fishery.less_retained and retained:
-                warnings += _totals_below_retained(stock, key, discards, retained)
+                warnings += totals_below_retained(stock, key, discards, retained)
                 discards = _less(discards, retained)
             mortality[name] = discards.scaled(fishery.handling_mortality)
         of_retained = frozenset({"catch.retained"} & set(sources))
@@ -61,6 +61,7 @@ class Catches:
             of_retained=self.of_retained or model.of_retained,
             modelled=model.modelled if needed else frozenset(),
             of_model=model if model.parts else None,
+            warnings=self.warnings + model.warnings,
         )
 
     def lacking(self, year: int, covers: str = "total") -> list[str]:
@@ -121,7 +122,7 @@ def _less(caught: Series, retained: Series) -> Series:
     return Series(values, gaps=both.gaps, slopes=slopes)
 
 
-def _totals_below_retained(
+def totals_below_retained(
     stock: AnyStock, key: str, caught: Series, retained: Series
 ) -> list[Caution]:
     if not (years := [y for y, x in caught.values.items() if x < retained.values.get(y, 0)]):
@@ -131,6 +132,8 @@ def _totals_below_retained(
         "discards are counted there."
     )
     advice = "Check that this column includes the retained catch."
+    if place := retained.places.get(years[0]):
+        advice += f" That is at {place}."
     where = caught.places.get(years[0])
     return [Caution("total-below-retained", finding, key, where, years, advice=advice)]
 

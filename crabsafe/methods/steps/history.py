@@ -65,6 +65,17 @@ def _agree(typed: Weight, in_file: Weight) -> bool:
     return least <= typed <= most or isclose(typed, in_file, rel_tol=_ROUNDING)
 
 
+def judged_seasons(stock: AnyStock, catches: Catches) -> list[Performance]:
+    """Only the verdict on each complete season that has a recorded OFL."""
+    spec, rows = stock.spec, []
+    for year, weights in recorded_weights(stock)[0].items():
+        if "ofl" in weights and year < spec.season.year and year not in spec.preliminary:
+            covers = (spec.history.by_year.get(year) or PastSeason()).ofl_covers
+            verdict = above_limit(catches, year, covers, weights["ofl"][0])
+            rows.append(Performance(year, overfishing=verdict))
+    return rows
+
+
 def add_history(result: Assessment, catches: Catches) -> None:
     spec = result.stock.spec
     now = spec.season.year

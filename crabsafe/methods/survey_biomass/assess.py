@@ -79,7 +79,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     warnings = averages.warnings
     survey = survey_mmb(stock, warnings)
     smoothed = smooth(stock, survey, spec.season.year, warnings)
-    treatments = treatments_of_zeros(stock, survey, smoothed, warnings)
+    treatments = [] if options.brief else treatments_of_zeros(stock, survey, smoothed, warnings)
     year = max(smoothed.estimates)
     biomass = Weight(smoothed.estimates[year])
     past = PastSeasons(stock, smoothed.estimates)

@@ -53,7 +53,8 @@ def observe(
     specs, found = layout.spec.data, {}
     for name, spec in specs.items():
         if isinstance(series := data[data_key(name, spec)], Series):
-            found[name] = _series(name, spec, series, layout, warnings)
+            effort = {**layout.stock.data, **data}.get(f"model.data.{name}.effort")
+            found[name] = _series(name, spec, series, effort, layout, warnings)
     for members in groups(specs).values():
         found |= _compositions(members, layout, data, warnings)
     return {name: found[name] for name in specs}
@@ -74,12 +75,17 @@ def _weights(key: str, spec: Component, years: list[int], allowed: range) -> Flo
 
 
 def _series(
-    name: str, spec: Component, series: Series, layout: Layout, warnings: list[Caution]
+    name: str,
+    spec: Component,
+    series: Series,
+    given_effort: Data | None,
+    layout: Layout,
+    warnings: list[Caution],
 ) -> Observations:
     key, years = f"model.data.{name}", _years(spec, layout)
     cvs = series.cvs | {year: a.cv for a in spec.adjust for year in a.years if a.cv}
-    fits_effort = spec.effort and layout.conventions.f_from_effort == "fitted"
-    effort = layout.stock.series(f"{key}.effort").values if fits_effort else {}
+    fits_effort = layout.conventions.f_from_effort == "fitted"
+    effort = given_effort.values if fits_effort and isinstance(given_effort, Series) else {}
     rows, idle, left_out = {}, [], []
     for year, value in sorted(series.values.items()):
         cv = cvs.get(year) or spec.zero_cv

@@ -246,7 +246,7 @@ def _fleet(name: str, value: Values, layout: Layout, openings: Openings) -> Gear
     if fleet.handling_mortality_by_year:
         key = f"model.fleets.{name}.handling_mortality_by_year"
         if (handling := layout.held(key)[:, 0]).max() > 1:
-            raise SpecError(key, "each value must be from 0 to 1.")
+            layout.refuse_rows(key, lambda row: row[0] > 1, "a share must be from 0 to 1")
     if layout.faults.no_handling_mortality_in_closed_years and fleet.log_f:
         handling = handling * np.isin(layout.years, [year for year, _ in openings.of[name]])
     lethal = lethal_share(selectivity, kept, by_year(handling))

@@ -1,6 +1,6 @@
 """A model's years, bins, groups and seasons, with the inputs that it takes as known."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from crabsafe.cautions import Caution
-from crabsafe.errors import SpecError
+from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.fishing import Component
@@ -128,6 +128,20 @@ class Layout:
         which = np.maximum(np.searchsorted(list(rows), self.years, "right") - 1, 0)
         return table[which if len(rows) > 1 else [0]]
 
+    def refuse_rows(self, key: str, is_wrong: Callable[[Floats], object], rule: str) -> None:
+        """Of a table or a series by year. Such a file gets a new row each year, so name the row."""
+        data = self.stock.data[key]
+        assert isinstance(data, Grid | Series)
+        rows = data.rows if isinstance(data, Grid) else {y: (x,) for y, x in data.values.items()}
+        used = [max((y for y in rows if y <= year), default=min(rows)) for year in self.years]
+        for year in sorted(set(used)):
+            if is_wrong(np.array(rows[year])):
+                cells = ", ".join(f"{x:g}" for x in rows[year])
+                raise InputError(
+                    f"{data.places.get(year, key)}: {year} has {cells}, but {rule}. Correct it. "
+                    f"({self.stock.place(key)})"
+                )
+
     def yearly(self, key: str) -> Floats:
         """A series that must have a value in every year before the season."""
         series = self.stock.data[key]
@@ -145,6 +159,11 @@ class Layout:
             key = "model.seasons.mortality_shares"
             given = spec.seasons.mortality_shares
             table = np.array([given]) if given else self.held(f"{key}_by_year", self.calendar.count)
+            if not given:
+                rule = "the shares of a year must sum to 1"
+                self.refuse_rows(f"{key}_by_year", lambda row: abs(row.sum() - 1) > 1e-3, rule)
+                pulses, rule = sorted(self.calendar.pulses), "an instantaneous season must have 0"
+                self.refuse_rows(f"{key}_by_year", lambda row: row[pulses].any(), rule)
             if table.shape[1] != self.calendar.count or np.abs(table.sum(axis=1) - 1).max() > 1e-3:
                 raise SpecError(key, "give a share for each season, and make them sum to 1.")
             if table[:, sorted(self.calendar.pulses)].any():
@@ -162,11 +181,9 @@ class Layout:
         assert self.spec.timing
         if self.spec.timing.fishery is not None:
             return np.array([self.spec.timing.fishery])
-        times = self.yearly("model.timing.fishery_by_year")
-        if times.max() > 1:
-            raise SpecError(
-                "model.timing.fishery_by_year", "each time must be in years, from 0 to 1."
-            )
+        key = "model.timing.fishery_by_year"
+        if (times := self.yearly(key)).max() > 1:
+            self.refuse_rows(key, lambda row: row[0] > 1, "a time must be in years, from 0 to 1")
         return np.append(times, times[-1])
 
     def _calendar(self) -> Calendar:

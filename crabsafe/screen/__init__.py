@@ -1,0 +1,1 @@
+"""The numbers of a stock, each with what the years around it suggest, and the words for a doubt."""
