@@ -46,6 +46,7 @@ CALLS = {
     "verify": lambda: crabsafe.verify("pigkc"),
     "compare": lambda: crabsafe.compare("aigkc:2011-12", "aigkc"),
     "sensitivity": lambda: crabsafe.sensitivity("aigkc", vary="abc.buffer=0.1"),
+    "sensitivity rows": lambda: crabsafe.sensitivity("aigkc", rows=True),
     "tac": lambda: crabsafe.tac(EXAMPLES / "tac/bristol-bay.yaml"),
     "survey": lambda: crabsafe.survey(EXAMPLES / "made-up-survey"),
     "observer": lambda: crabsafe.observer(EXAMPLES / "made-up-pots/observer.yaml"),

@@ -7,6 +7,7 @@ from crabsafe import methods
 from crabsafe.analyses.compare import Comparison, compare
 from crabsafe.analyses.diagnose import Asked, diagnose
 from crabsafe.analyses.equilibrium import equilibrium
+from crabsafe.analyses.rests_on import RowInfluence, rests_on
 from crabsafe.analyses.tac import tac
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
@@ -33,6 +34,7 @@ class Extras:
     bridge: Comparison | None = None
     projection: Projection | None = None
     tac: Tac | None = None
+    rests_on: list[RowInfluence] = field(default_factory=list)
 
 
 def main_parameters(result: Assessment) -> list[Meaning]:
@@ -69,6 +71,8 @@ def extras(work: Workspace, result: Assessment, last_year: Assessment | None = N
     if last_year:
         found.bridge = compare(last_year, result, work.assess_quietly)
     with methods.placed(stock):
+        if not stock.at:  # or else nothing was fitted to the data
+            found.rests_on = rests_on(result, work.options, work.runner(stock))
         if result.fit:
             found.model, found.equilibrium = _model_rows(result), equilibrium(result)
             from crabsafe.analyses.projection import project

@@ -14,6 +14,7 @@ from crabsafe.errors import InputError, NotConvergedError
 if TYPE_CHECKING:
     from crabsafe.analyses import compare as comparing
     from crabsafe.analyses import sensitivity as varying
+    from crabsafe.analyses.rests_on import RowInfluence
     from crabsafe.analyses.sources import OpenSpec, Overrides, StockLike
     from crabsafe.analyses.workspace import Workspace
     from crabsafe.api.results import Answer
@@ -121,18 +122,21 @@ def sensitivity(
     vary: Annotated[
         Mapping[str, Sequence[object]] | Sequence[str] | None, Option("KEY=V1,V2", list[str] | None)
     ] = None,
+    rows: bool = False,
     **shared: Unpack[c.Plots],
-) -> "Answer[list[varying.Response]]":
-    """The OFL as one setting at a time is changed.
+) -> "Answer[list[varying.Response]] | Answer[list[RowInfluence]]":
+    """The OFL as one setting, or one row of data, is changed.
 
     With none named: handling mortalities halved and doubled, M 25% lower and higher, each half of
     the reference years, and each of those years left out.
 
     Args:
         vary: A key of the spec, and its values. Repeatable.
+        rows: List the numbers of the data that the OFL rests on, the largest first.
 
     Examples:
         crabsafe sensitivity aigkc --plot sensitivity.png
+        crabsafe sensitivity pirkc --rows
         crabsafe sensitivity pirkc --vary ofl.bmsy_years=1991-2013,2000-2015
     """
     from crabsafe.analyses import sensitivity as varying
@@ -142,13 +146,22 @@ def sensitivity(
     from crabsafe.inputs.spec.document import dump_flow
     from crabsafe.output.tables.sensitivity import sensitivity_view
 
+    if rows and vary:
+        raise InputError("--rows and --vary conflict. Give one of them.")
     source = work.open(stock)
     if isinstance(vary, Mapping):
         vary = [f"{key}={dump_flow(listed(values))[1:-1]}" for key, values in vary.items()]
     chosen = [variant for text in listed(vary) for variant in varying.parse_variants(text)]
-    base = work.assess(source.load())
+    loaded = source.load()
+    base = work.assess(work.to_fit(loaded) if rows and loaded.at else loaded)
     if base.ofl is None:
         raise NotConvergedError("The fit did not converge. Run 'crabsafe fit' to see why.")
+    if rows:
+        from crabsafe.analyses.rests_on import rests_on
+        from crabsafe.output.tables.rests_on import rests_on_view
+
+        found = rests_on(base, work.options, work.runner(base.stock))
+        return answer_of("What the OFL rests on", found, rests_on_view, base, found)
     if not (variants := chosen or list(varying.usual_variants(base))):
         raise InputError("This stock has none of the usual settings to vary. Name one with --vary.")
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from crabsafe.analyses.compare import Comparison
+from crabsafe.analyses.rests_on import RowInfluence
 from crabsafe.analyses.sensitivity import Response
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Figure
@@ -43,14 +44,29 @@ def bridge(comparison: Comparison) -> Figure:
     return Figure("bridge", "The OFL after each change.", draw, min(1.6 + 0.25 * len(spans), 40))
 
 
-def sensitivity(base: Assessment, responses: Sequence[Response]) -> Figure:
-    rows = [(f"{r.key}: {r.value}", r.ofl) for r in responses if isinstance(r.ofl, float)]
+def _each_ofl(
+    name: str, caption: str, base: Assessment, rows: Sequence[tuple[str, Any]], y: str
+) -> Figure:
+    rows = [(label, ofl) for label, ofl in rows if isinstance(ofl, float)]
 
     def draw(canvas: Any) -> None:
         axes = canvas.subplots()
-        size = _ofl_rows(axes, [label for label, _ in rows], base.ofl or 0.0, "Change")
+        size = _ofl_rows(axes, [label for label, _ in rows], base.ofl or 0.0, y)
         for row, (label, ofl) in enumerate(rows):
             style.dots(axes, ofl / size, row, style.named(label), size=4)
 
+    return Figure(name, caption, draw, min(1.6 + 0.16 * len(rows), 40))
+
+
+def sensitivity(base: Assessment, responses: Sequence[Response]) -> Figure:
     caption = "The OFL under each change. The dashed line is the OFL with none."
-    return Figure("sensitivity", caption, draw, min(1.6 + 0.16 * len(rows), 40))
+    rows = [(f"{each.key}: {each.value}", each.ofl) for each in responses]
+    return _each_ofl("sensitivity", caption, base, rows, "Change")
+
+
+def rests_on(base: Assessment, rows: Sequence[RowInfluence]) -> Figure:
+    caption = (
+        "What the OFL rests on. Each dot is the OFL if one number were what the years around it "
+        "suggest, or if one sample of sizes were left out. The dashed line is the OFL as it is."
+    )
+    return _each_ofl("rests-on", caption, base, [(x.label, x.ofl) for x in rows], "Data")

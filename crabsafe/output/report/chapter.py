@@ -98,6 +98,7 @@ def chapter(
             *([figures.control_rule_figure(result)] if result.status else []),
             *pictures,
         ],
+        "What the OFL rests on": extras.get("What the OFL rests on", ()),
         "Bridge from last year": extras.get("Bridge from last year", ()),
         "Mortality by source": [*catches, *_mortality(result)],
         "Models compared": extras.get("Models compared", ()),

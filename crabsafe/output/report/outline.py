@@ -25,7 +25,12 @@ _LETTERED: dict[str, tuple[str, ...]] = {
         "Diagnostics",
         "Past assessments",
     ),
-    "Calculation of the OFL": ("Calculation", "Equilibrium yield", "Bridge from last year"),
+    "Calculation of the OFL": (
+        "Calculation",
+        "What the OFL rests on",
+        "Equilibrium yield",
+        "Bridge from last year",
+    ),
     "Calculation of the ABC": ("Risk table", "Total allowable catch"),
     "Rebuilding analyses": ("Projections",),
     "Data gaps and research priorities": (),

@@ -6,6 +6,7 @@ from crabsafe.analyses.chapter import Extras
 from crabsafe.analyses.quantities import Quantities
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, View, each_view
+from crabsafe.output.figures.review import rests_on
 from crabsafe.output.report.arrange import Warn
 from crabsafe.output.report.chapter import chapter
 from crabsafe.output.report.model import model_fit, population
@@ -16,6 +17,7 @@ from crabsafe.output.tables.diagnostics import check_views, profile_view
 from crabsafe.output.tables.equilibrium import equilibrium_blocks
 from crabsafe.output.tables.ofl import ofl_view
 from crabsafe.output.tables.projection import projection_blocks
+from crabsafe.output.tables.rests_on import largest
 from crabsafe.output.tables.tac import tac_blocks
 
 
@@ -51,6 +53,8 @@ def chapter_view(
         sections["Population and fishing"] = population(result, extras.model)
     if extras.equilibrium:
         sections["Equilibrium yield"] = equilibrium_blocks(result, extras.equilibrium)
+    if rows := largest(extras.rests_on):
+        sections["What the OFL rests on"] = [rests_on(result, rows)]
     if extras.bridge:
         sections["Bridge from last year"] = bridge_blocks(extras.bridge)
     if extras.projection:
