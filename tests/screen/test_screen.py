@@ -240,8 +240,10 @@ def test_a_survey_is_no_surprise_within_its_own_error(cli, cv, expected):
 
 
 def test_a_real_rise_in_another_series_does_not_clear_a_slip_on_top_of_it(cli):
-    edit(with_tacs(300, 300, 300, 300, 300, 250, 1500) / "catch.csv", "2024/25,300", "2024/25,8000")
-    assert doubts(cli("ofl", "s", *JSON)) == [("catch.csv", 8, [2024])]
+    edit(with_tacs(300, 300, 1000, 300, 300, 250, 300) / "catch.csv", "2020/21,300", "2020/21,3000")
+    assert doubts(cli("ofl", "s", *JSON)) == [("catch.csv", 4, [2020])]
+    edit("s/catch.csv", "2020/21,3000", "2020/21,1000")
+    assert doubts(cli("ofl", "s", *JSON)) == []
 
 
 def test_shares_of_the_newest_season_that_do_not_add_up(cli):
