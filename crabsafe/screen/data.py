@@ -31,6 +31,7 @@ _Z_99 = 2.576
 _STANDS_FOR_ZERO = 1e-9  # in a curve by year, whose logarithm GMACS takes
 _OF_THE_ROW = 0.1  # of the largest cell, in a table by size; the tail of a curve is wild
 _FILLED_BINS = 3  # of a sample, or two could be alike by chance
+_BY_SIZE = RATIO._replace(most=6.0)  # of so many cells, some are far off by chance
 _SHARES_ADD_UP = Limits(least=1.05, most=1.05)
 
 
@@ -155,13 +156,14 @@ def _of_lengths(key: str, lengths: Lengths) -> Iterator[Datum]:
 def _of_grid(key: str, grid: Grid) -> Iterator[Datum]:
     if len(grid.headers) > 1 and all(abs(sum(row) - 1) < 0.01 for row in grid.rows.values()):
         return  # shares of a year, whose sum is a better check
+    limits = _BY_SIZE if len(grid.headers) > 1 else RATIO
     worst: dict[int | None, Datum] = {}
     for i, header in enumerate(grid.headers):
         values = {year: row[i] for year, row in grid.rows.items()}
         if min(values.values(), default=0) < 0:  # a covariate about zero has no ratios
             continue
         values = {year: x for year, x in values.items() if x > _STANDS_FOR_ZERO}
-        for each in _judged(key, Measure.VALUE, values, grid.places, RATIO, column=header):
+        for each in _judged(key, Measure.VALUE, values, grid.places, limits, column=header):
             largest = max(grid.rows[each.year or 0])
             if max(each.found.value, each.found.expected) > _OF_THE_ROW * largest:
                 worst[each.year] = max(each, worst.get(each.year, each), key=_how_far_off)

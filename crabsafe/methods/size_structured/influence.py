@@ -89,6 +89,9 @@ class ModelInfluence:
             changed = with_expected(self.stock, (x for x in rows if x.measure is measure))
             by_measure[measure] = step.with_rows_of(observe(self.model, changed.data, []))
 
+        known = (x for x in data if self._is_fitted(x) and x.key not in self.components)
+        together = tuple(x for x in known if x.surprising and not self._is_fitted_effort(x))
+
         @cache
         def of_known(some: tuple[Datum, ...]) -> Floats:
             return step.with_model(self._other(*some))
@@ -101,10 +104,9 @@ class ModelInfluence:
                 return np.sum(list(step.with_rows_of(self._observations(datum)).values()), axis=0)
             if not self._is_fitted(datum):
                 return none
-            # Each costs a model of its own, so a table's surprises are first tried together.
-            alike = tuple(x for x in data if x.key == datum.key and x.surprising)
-            if datum in alike and np.abs(of_known(alike)).max() < _SLIGHT:
-                return of_known(alike)
+            # Each costs a model of its own, so the surprising ones are first tried together.
+            if datum in together and np.abs(of_known(together)).max() < _SLIGHT:
+                return of_known(together)
             return of_known((datum,))
 
         with np.errstate(all="ignore"):
