@@ -89,3 +89,9 @@ def model_of(example, scenario=None, data=None, **overrides):
     from crabsafe.models.model import Model
 
     return Model(load(EXAMPLES / example, scenario, data, **overrides))
+
+
+def snapshot(folder="."):
+    """Every file below a folder, hidden ones too."""
+    paths = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}

@@ -34,19 +34,15 @@ def _save(work: "Workspace", result: "Assessment", path: PathLike) -> None:
 
 
 def _save_tables(work: "Workspace", result: "Assessed", folder: Path) -> None:
-    from crabsafe.inputs.files import refuse_inputs
     from crabsafe.output.formats.data import to_csv
 
     if result.ofl is None:
         message = f"{folder} was not written, because {result.model_fit.outcome.message}."
         work.warn([Caution("not-written", message)])
         return
-    tables = {folder / f"{name}.csv": rows for name, rows in result.table_rows().items()}
+    tables = {f"{name}.csv": to_csv(rows).encode() for name, rows in result.table_rows().items()}
     work.noted(result)
-    for path in tables:
-        refuse_inputs(path, work.inputs)  # before any is written
-    for path, rows in tables.items():
-        writer(work).write(path, to_csv(rows).encode())
+    writer(work).into(folder, tables)
 
 
 @command(Job.MODEL)

@@ -95,13 +95,13 @@ def prepare(
         crabsafe prepare my-stock
     """
     from crabsafe.analyses.prepare import prepare
-    from crabsafe.output.files import write_together
+    from crabsafe.output.files import update_stock
     from crabsafe.output.tables.prepare import prepare_view
 
     source = work.open(stock)
     found = prepare(source, work.listener.progress)
     if found.files and not check:
-        write_together(source.file.path.parent, found.files)
+        update_stock(source.file.path.parent, found.files)
     work.failed |= check and bool(found.files)
     about = _about(work, source, found.run.files, [])
     return answer_of("Prepare", found, prepare_view, found, check, _confidential(source), about)

@@ -103,8 +103,9 @@ def _copy(work: "Workspace", spec: "SpecFile", folder: Path, own: dict[str, str]
     files, elsewhere = folder_files(spec)
     answer = written(folder, files | {name: text.encode() for name, text in own.items()})
     if lost := [name for name in elsewhere if not exists(Files([folder]).candidates(name)[0])]:
-        finding = f"Not copied, as they are outside the stock's folder: {', '.join(lost)}."
-        work.warn([Caution("not-copied", finding, advice="Use --data.")])
+        finding = f"Not copied, as they are not in the stock's folder: {', '.join(lost)}."
+        advice = "Copy them yourself or, for data, use --data."
+        work.warn([Caution("not-copied", finding, advice=advice)])
     return answer
 
 
@@ -204,12 +205,12 @@ def _import_into(
 ) -> "Answer[Taken]":
     from crabsafe.analyses.newer_folder import take_data
     from crabsafe.loading.spec_file import SpecFile
-    from crabsafe.output.files import write_together
+    from crabsafe.output.files import update_stock
     from crabsafe.output.tables.updates import taken_view
 
     path = work.open(into).file.path
     taken = take_data(new, SpecFile.open(path), overwrite)
-    write_together(path.parent, taken.files)
+    update_stock(path.parent, taken.files)
     stock = SpecFile.open(path).load()
     work.warn(each for each in new.warnings if each.name != "gmacs-pin" and not each.key)
     work.warn(work.check(stock), stock)

@@ -3,7 +3,6 @@
 import codecs
 import hashlib
 import re
-import shutil
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,7 +13,6 @@ from typing import Any
 from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote, suggest
 
-PENDING = ".crabsafe-update"  # a folder of files that replace those beside it, all or none
 FEW_VESSELS = "few_vessels"  # the column in which `prepare` marks a confidential season
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -146,23 +144,6 @@ def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
         with suppress(OSError):
             if path.samefile(source):
                 raise InputError(f"{path} is an input, and is never overwritten. Use another name.")
-
-
-def finish_update(folder: Path) -> None:
-    """Put in place the files of an update that was complete, but was stopped as it moved them."""
-    if not exists(pending := folder / PENDING):
-        return
-    try:
-        for path in sorted(p for p in pending.rglob("*") if p.is_file()):
-            target = folder / path.relative_to(pending)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            path.replace(target)
-        shutil.rmtree(pending)
-    except OSError as error:
-        raise InputError(
-            f"{folder} has an update that could not be finished ({error.strerror}). Close any "
-            "program that has its files open, and run any command on the stock."
-        ) from None
 
 
 def exists(path: Path) -> bool:

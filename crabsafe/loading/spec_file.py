@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
-from crabsafe.inputs.files import Files, decode, exists, file_in, finish_update
+from crabsafe.inputs.files import Files, decode, exists, file_in
 from crabsafe.inputs.spec.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with_scenario
 from crabsafe.inputs.spec.schema import base
@@ -29,6 +29,7 @@ from crabsafe.loading.slips.due import due_warnings, running_series
 from crabsafe.loading.slips.imported import fallback_mortality, folder_warnings, kept_warnings
 from crabsafe.loading.slips.series import discounted_twice, impossible_mortality, read_twice
 from crabsafe.loading.slips.unused import unused_data
+from crabsafe.scratch import mend_stopped_runs
 from crabsafe.screen.findings import outliers
 from crabsafe.seasons import parse_season
 from crabsafe.series import Data, Records, Role
@@ -74,6 +75,7 @@ class SpecFile:
         """weight_unit, gmacs_version: of a GMACS model, where its files leave them in doubt."""
         if data_folder and not data_folder.is_dir():
             raise InputError(f"--data {data_folder} is not a folder. Check the path.")
+        unfinished = mend_stopped_runs(path.parent)
         if is_gmacs(path):
             from crabsafe.gmacs.folder import read_folder
 
@@ -88,8 +90,7 @@ class SpecFile:
                 folder=folder,
             )
             return spec._with_stray_pin()
-        finish_update(path.parent)
-        files = Files([path.parent])
+        files = Files([path.parent], warnings=unfinished)
         text = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
         document = parse_yaml(text, str(path))
         if not isinstance(document.data, dict):

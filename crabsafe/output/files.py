@@ -1,20 +1,22 @@
-"""Writing files: whole or not at all."""
+"""The one way to write: files that belong together are all written, or none is."""
 
-import errno
+import ctypes
 import os
 import re
 import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from crabsafe.errors import InputError
-from crabsafe.inputs.files import PENDING, finish_update
+from crabsafe.scratch import PATTERN, Scratch, mend_stopped_runs, move, scratch_in
 
+Content = bytes | Iterable[bytes]
 _MOST_LINKS = 10
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2  # of Linux's renameat2
 
 
 @contextmanager
@@ -29,19 +31,15 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _scratch(folder: Path) -> Iterator[Path]:
-    """A hidden name in the folder. What is left under it is removed, even if we are told to end."""
-    path = folder / f".crabsafe-{os.getpid()}.part"
+def _tidying_if_ended() -> Iterator[None]:
+    """Being told to end is then like Ctrl-C, and undoes what is half done."""
     catch = threading.current_thread() is threading.main_thread()
     catch = catch and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
     if catch:
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        yield path
+        yield
     finally:
-        shutil.rmtree(path, ignore_errors=True)
-        with suppress(OSError):
-            path.unlink()
         if catch:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
@@ -58,72 +56,105 @@ def _descriptor(path: Path) -> int | None:
     return None
 
 
-def _replace(partial: Path, target: Path) -> None:
-    try:
-        partial.replace(target)
-    except OSError as error:
-        if error.errno != errno.EBUSY:
-            raise
-        shutil.copyfile(partial, target)  # a file that is mounted by itself can't be replaced
+def _pour(path: Path | int, content: Content) -> None:
+    with open(path, "wb") as stream:  # noqa: PTH123, as it may be a stream's number
+        stream.writelines([content] if isinstance(content, bytes) else content)
 
 
-def _refuse_protected(path: Path, fix: str) -> None:
+def _refuse_protected(path: Path) -> None:
     """Replacing a file needs no leave from the file itself, and root needs none at all."""
     if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
-        raise InputError(f"{path} is write-protected, and is not replaced. {fix}")
+        raise InputError(
+            f"{path} is write-protected, and is not replaced. Nothing was written. Allow writing "
+            "to it, or use another name."
+        )
 
 
-def write_together(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Replace files in a folder, all or none. One rename commits them."""
-    for name in files:
-        _refuse_protected(folder / name, "Nothing was written. Allow writing to it.")
-        if (folder / name).is_symlink():
-            raise InputError(f"{folder / name} is a link, so nothing was written. Copy it there.")
-    with _explained(folder), _scratch(folder) as partial:
+def _swapped(new: Path, old: Path) -> bool:
+    """Whether two folders have changed places. Only Linux can do that in one step."""
+    swap = sys.platform == "linux" and getattr(ctypes.CDLL(None), "renameat2", None)
+    if not swap or old.is_symlink() or Path.cwd().is_relative_to(old.resolve()):
+        return False
+    shutil.copymode(old, new)
+    return swap(_AT_FDCWD, bytes(new), _AT_FDCWD, bytes(old), _RENAME_EXCHANGE) == 0
+
+
+def _in_one_step(scratch: Scratch, names: Collection[str]) -> bool:
+    """Whether they are in place: as one file, a new folder, or one that holds nothing else."""
+    top, *others = {Path(name).parts[0] for name in names}
+    new, target = scratch.new / top, scratch.folder / top
+    if others or not new.exists():
+        return False
+    if new.is_file() or not target.exists():
+        move(new, target)
+        return True
+    held = {path for path in target.rglob("*") if not path.is_dir()}
+    return held <= {scratch.folder / name for name in names} and _swapped(new, target)
+
+
+def _write(folder: Path, files: Mapping[str, Content], stale: Collection[str]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    mend_stopped_runs(folder)
+    for name in (names := [*files, *stale]):
+        _refuse_protected(folder / name)
+    with _tidying_if_ended(), scratch_in(folder) as scratch:
         for name, content in files.items():
-            (partial / name).parent.mkdir(parents=True, exist_ok=True)
-            (partial / name).write_bytes(content)
+            (new := scratch.new / name).parent.mkdir(parents=True, exist_ok=True)
+            _pour(new, content)
             if (folder / name).exists():
-                shutil.copymode(folder / name, partial / name)
-        partial.rename(folder / PENDING)
-    finish_update(folder)
+                shutil.copymode(folder / name, new)
+        if not _in_one_step(scratch, names):
+            scratch.replace_all(names)
 
 
-def write_file(path: Path, content: bytes | Iterable[bytes]) -> None:
-    pieces = [content] if isinstance(content, bytes) else content
+def write_files(folder: Path, files: Mapping[str, Content], stale: Collection[str] = ()) -> None:
+    """Both are by name within the folder. stale: old files, which go as these come."""
+    with _explained(folder):
+        if folder.exists():  # it may be a mount point, or a shell's working folder, so it is kept
+            _write(folder, files, stale)
+            return
+        whole = folder.resolve()
+        _write(whole.parent, {f"{whole.name}/{name}": x for name, x in files.items()}, ())
+
+
+def write_file(path: Path, content: Content) -> None:
     with _explained(path):
         if (number := _descriptor(path)) is not None:  # it may be adding to a log
-            with os.fdopen(os.dup(number), "wb") as stream:
-                stream.writelines(pieces)
-            return
-        if path.exists() and not path.is_file():  # a device or a pipe, which can't be replaced
-            with path.open("wb") as stream:
-                stream.writelines(pieces)
-            return
-        target = path.resolve()
-        _refuse_protected(path, "Use another name.")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with _scratch(target.parent) as partial:
-            with partial.open("wb") as stream:
-                stream.writelines(pieces)
-            if target.exists():
-                shutil.copymode(target, partial)
-            _replace(partial, target)
+            _pour(os.dup(number), content)
+        elif path.exists() and not path.is_file():  # a device or a pipe, which can't be replaced
+            _pour(path, content)
+        else:
+            target = path.resolve() if path.is_symlink() else path
+            _write(target.parent, {target.name: content}, ())
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == content
+
+
+def _is_empty(folder: Path) -> bool:
+    return folder.is_dir() and all(
+        item.name == "lost+found" or item.match(PATTERN) for item in folder.iterdir()
+    )
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     """A new folder with these files. An empty folder may exist already."""
     with _explained(folder):
-        empty = folder.is_dir() and all(item.name == "lost+found" for item in folder.iterdir())
-        if folder.exists() and not empty:
+        around = [folder, folder.resolve().parent]
+        was_stopped = any(path for each in around for path in each.glob(PATTERN))
+        for each in around:
+            mend_stopped_runs(each)
+        if was_stopped and all(_holds(folder / name, content) for name, content in files.items()):
+            return  # that run had only to tidy up
+        if folder.exists() and not _is_empty(folder):
             raise InputError(f"{folder} exists, and nothing is overwritten. Name a new folder.")
-        # One that exists may be a mount point, or the shell's working folder, so it is kept.
-        with _scratch(folder if empty else folder.resolve().parent) as partial:
-            for name, content in files.items():
-                (partial / name).parent.mkdir(parents=True, exist_ok=True)
-                (partial / name).write_bytes(content)
-            if empty:
-                for item in partial.iterdir():
-                    item.rename(folder / item.name)
-            else:
-                partial.rename(folder)
+    write_files(folder, files)
+
+
+def update_stock(folder: Path, files: Mapping[str, bytes]) -> None:
+    """A link may lead to another year's stock, which must not change with this one."""
+    for name in files:
+        if (folder / name).is_symlink():
+            raise InputError(f"{folder / name} is a link, so nothing was written. Copy it there.")
+    write_files(folder, files)

@@ -1,8 +1,9 @@
 """A result as text, and the one writer of its files."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from glob import escape
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,11 +11,13 @@ from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
 from crabsafe.output.blocks import Block, Figure, View, numbered, without_contents
 from crabsafe.output.figures.style import image
-from crabsafe.output.files import write_file
+from crabsafe.output.files import Content, write_file, write_files
 from crabsafe.output.formats import Format, data, html, latex, markdown, terminal
 from crabsafe.runner import no_message
+from crabsafe.scratch import mend_stopped_runs
 
 DOCUMENT_SUFFIXES = (".html", ".htm", ".docx", ".md", ".qmd", ".xlsx")
+_NUMBERED_PNG = "[0-9][0-9]-*.png"
 _SUFFIXES = {
     ".json": Format.json,
     ".csv": Format.csv,
@@ -54,15 +57,42 @@ def figures_in(blocks: Iterable[Block]) -> list[Figure]:
     return [block for block in blocks if isinstance(block, Figure)]
 
 
+def _as_pngs(figures: Sequence[Figure]) -> dict[str, bytes]:
+    """Under names that are safe and distinct."""
+    return {
+        f"{i:02d}-{re.sub('[^A-Za-z0-9]+', '-', figure.name)[:80]}.png": image([figure])
+        for i, figure in enumerate(figures, 1)
+    }
+
+
+def _old_files(folder: Path, pattern: str) -> list[str]:
+    """By name within the folder."""
+    mend_stopped_runs(folder)
+    found = (path for path in folder.glob(pattern) if path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in found)
+
+
 @dataclass(frozen=True)
 class Writer:
     inputs: Sequence[Path]  # which are never written to
     tell: Callable[[str], None] = no_message
 
-    def write(self, path: Path, content: bytes | Iterable[bytes]) -> None:
+    def write(self, path: Path, content: Content) -> None:
         refuse_inputs(path, self.inputs)
         write_file(path, content)
         self.tell(f"Wrote {path}")
+
+    def together(self, folder: Path, files: Mapping[str, bytes], stale: Sequence[str] = ()) -> None:
+        """All or none. stale: old files that are removed, as they may show what is now withheld."""
+        for name in (*files, *stale):
+            refuse_inputs(folder / name, self.inputs)
+        write_files(folder, files, stale)
+
+    def into(self, folder: Path, files: Mapping[str, bytes], stale: Sequence[str] = ()) -> None:
+        """The same, and each is named."""
+        self.together(folder, files, stale)
+        for name in files:
+            self.tell(f"Wrote {folder / name}")
 
     def view(self, path: Path, view: View, form: Format | None) -> None:
         """form: by default, what the suffix says."""
@@ -73,7 +103,7 @@ class Writer:
         else:
             self.write(path, as_text(view, form).encode())
 
-    def table(self, path: Path, csv: bytes | Iterable[bytes]) -> None:
+    def table(self, path: Path, csv: Content) -> None:
         """As CSV, or as a workbook if the name says so."""
         if path.suffix.lower() == ".xlsx":
             from crabsafe.output.formats import workbook
@@ -85,16 +115,15 @@ class Writer:
         """In one image; or, if the path has no suffix, in a folder."""
         if path.suffix:
             self.write(path, image(figures, path.suffix[1:].lower()))
-        else:
-            self._each_figure(path, figures)
-
-    def _each_figure(self, folder: Path, figures: Sequence[Figure]) -> list[str]:
-        """As PNG files, under names that are safe and distinct."""
-        names = []
-        for i, figure in enumerate(figures, 1):
-            names.append(f"{i:02d}-{re.sub('[^A-Za-z0-9]+', '-', figure.name)[:80]}.png")
-            self.write(folder / names[-1], image([figure]))
-        return names
+            return
+        files = _as_pngs(figures)
+        # The folder may hold another command's figures, so only a figure's own old copy goes.
+        drawn = {name.partition("-")[2] for name in files}
+        others = [name for name in _old_files(path, _NUMBERED_PNG) if name not in files]
+        stale = [name for name in others if name.partition("-")[2] in drawn]
+        self.into(path, files, stale)
+        if left := [name for name in others if name not in stale]:
+            self.tell(f"Note: {path} also holds figures of an earlier run: {', '.join(left)}.")
 
     def document(self, path: Path, blocks: list[Block]) -> None:
         """A report, with its figures, in the format of one of the DOCUMENT_SUFFIXES."""
@@ -109,34 +138,36 @@ class Writer:
 
                 self.write(path, workbook.render(blocks))
             case ".md":
-                blocks, folder = numbered(blocks), f"{path.stem}_files"
-                names = self._each_figure(path.with_name(folder), figures_in(blocks))
-                addresses = [quote(f"{folder}/{name}") for name in names]
-                self.write(path, markdown.render(blocks, addresses).encode())
+                self._markdown(path, numbered(blocks))
             case ".qmd":
                 self._quarto(path, blocks)
             case _:
                 self.write(path, html.render(blocks))
 
+    def _markdown(self, path: Path, blocks: list[Block]) -> None:
+        folder = f"{path.stem}_files"
+        files = {f"{folder}/{name}": png for name, png in _as_pngs(figures_in(blocks)).items()}
+        files[path.name] = markdown.render(blocks, list(map(quote, files))).encode()
+        old = _old_files(path.parent, f"{escape(folder)}/{_NUMBERED_PNG}")
+        self.into(path.parent, files, [name for name in old if name not in files])
+
     def _quarto(self, path: Path, blocks: list[Block]) -> None:
         from crabsafe.output.formats import quarto
 
-        folder = path.with_name(name := quarto.folder_for(path.stem))
-        files = quarto.parts(without_contents(blocks), name)
-        sections = [each for each in files if each.endswith(".qmd")]
-        stale = [x for x in folder.glob("figures/fig-*") if f"figures/{x.name}" not in files]
-        files = {old.name: quarto.emptied() for old in folder.glob("_*.qmd")} | files
-        for target in (*(folder / x for x in files), *stale):
-            refuse_inputs(target, self.inputs)
-        for each, content in files.items():
-            write_file(folder / each, content)
-        for old in stale:  # which may hold what has since become confidential
-            old.unlink()
-        self.tell(f"Wrote {folder}")
+        folder = quarto.folder_for(path.stem)
+        parts = quarto.parts(without_contents(blocks), folder)
+        sections = [name for name in parts if name.endswith(".qmd")]
+        files = dict.fromkeys(_old_files(path.parent, f"{folder}/_*.qmd"), quarto.emptied())
+        files |= {f"{folder}/{name}": content for name, content in parts.items()}
         if not path.exists():
-            self.write(path, quarto.authors_file(name, sections))
+            files[path.name] = quarto.authors_file(folder, sections)
+        old = _old_files(path.parent, f"{folder}/figures/fig-*")
+        self.together(path.parent, files, [name for name in old if name not in files])
+        self.tell(f"Wrote {path.with_name(folder)}")
+        if path.name in files:
+            self.tell(f"Wrote {path}")
             return
         own = path.read_text("utf-8", "replace")
-        lacking = [quarto.include(name, x) for x in sections if f"{name}/{x}" not in own]
+        lacking = [quarto.include(folder, x) for x in sections if f"{folder}/{x}" not in own]
         advice = f" It does not include these, so add any that you want: {' '.join(lacking)}"
         self.tell(f"{path} is yours, and was left as it is.{advice * bool(lacking)}")

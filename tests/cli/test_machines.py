@@ -59,7 +59,7 @@ def test_aliased_text_and_nested_emphasis(cli, copy_of):
 @pytest.mark.parametrize(
     "command",
     [
-        f"ulimit -f 2; PYTHONUNBUFFERED=1 {{}} ofl {STOCK} --format json > out.json",
+        f"ulimit -f 2; PYTHONDONTWRITEBYTECODE=1 PYTHONUNBUFFERED=1 {{}} ofl {STOCK} --format json > out.json",
         f"{{}} ofl {STOCK} >&-",
         "{} --help >&-",
         "{} --help > /dev/full",
@@ -148,7 +148,7 @@ print(compile_for(jnp.sum, np.ones(9), key="any")(np.ones(9)))
 @posix
 def test_the_cache_with_several_devices_and_a_full_disk(own_folder):
     Path("sum.py").write_text(COMPILE)
-    assert shell(f"ulimit -f 1; '{sys.executable}' sum.py").stdout == "9.0\n"
+    assert shell(f"ulimit -f 1; '{sys.executable}' -B sum.py").stdout == "9.0\n"
     assert not list(own_folder.iterdir())
     for _ in range(2):
         assert shell(f"JAX_NUM_CPU_DEVICES=2 '{sys.executable}' sum.py").stdout == "9.0\n"

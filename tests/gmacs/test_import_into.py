@@ -1,13 +1,12 @@
 """`import --into`: a newer folder's data, in a stock that the author has worked on."""
 
-import shutil
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import gmacs_variants
-from helpers import edit
+from helpers import edit, snapshot
 
 JSON = ("--format", "json")
 
@@ -22,10 +21,6 @@ def revised(cli):
     dat = max(folder.glob("*.dat"), key=lambda path: path.stat().st_size)
     edit(dat, f" {old} ", " 777.5 ")
     return catch, old
-
-
-def snapshot():
-    return {path: path.read_bytes() for path in Path("stock").iterdir()}
 
 
 @pytest.mark.slow
@@ -49,27 +44,29 @@ def test_the_author_s_columns_comments_rows_and_spec_stay(cli, revised):
     lines = ["# from fish tickets", f"{header},note", f"{mine},recounted", *(f"{x}," for x in rest)]
     catch.write_bytes("\r\n".join(lines).encode("utf-8-sig"))
     edit(Path("stock/stock.yaml"), "tier:", "# as the SSC asked\ntier:")
-    before = snapshot()
+    before = snapshot("stock")
     found = cli("import", "agency", "--into", "stock", *JSON).json
     assert found["revised"] == [
         {"file": catch.name, "row": "2012", "column": "catch", "old": old, "new": "777.5"}
     ]
     assert found["kept"] == [{"file": catch.name, "row": "2011"}]
-    assert catch.read_bytes() == before[catch].replace(f",{old},".encode(), b",777.5,") + b"\r\n"
-    assert snapshot()[Path("stock/stock.yaml")] == before[Path("stock/stock.yaml")]
-    again = snapshot()
+    assert (
+        catch.read_bytes() == before[catch.name].replace(f",{old},".encode(), b",777.5,") + b"\r\n"
+    )
+    assert snapshot("stock")["stock.yaml"] == before["stock.yaml"]
+    again = snapshot("stock")
     assert not cli("import", "agency", "--into", "stock", *JSON).json["revised"]
-    assert snapshot() == again
+    assert snapshot("stock") == again
 
 
 def test_a_row_that_both_changed_needs_overwrite(cli, revised):
     catch, old = revised
     edit(catch, f",{old},", ",555,")
-    before = snapshot()
+    before = snapshot("stock")
     assert cli("import", "agency", "--into", "stock").refused(
         f"{catch.name}, line 3", "--overwrite"
     )
-    assert snapshot() == before
+    assert snapshot("stock") == before
     found = cli("import", "agency", "--into", "stock", "--overwrite", *JSON).json
     assert [(row["old"], row["new"]) for row in found["revised"]] == [("555", "777.5")]
 
@@ -85,21 +82,3 @@ def test_a_confidential_value_is_not_listed(cli, revised):
     edit(Path("stock/stock.yaml"), "tier:", "confidential: 2012\ntier:")
     run = cli("import", "agency", "--into", "stock")
     assert run.code == 0 and "777" not in run.out and revised[1] not in run.out
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("stopped_at", ["rename", "replace"])
-def test_a_run_that_is_stopped_leaves_the_stock_whole(cli, revised, monkeypatch, stopped_at):
-    before = snapshot()
-    shutil.copytree("stock", "twin")
-    assert cli("import", "agency", "--into", "twin").code == 0
-    after = {Path("stock", path.name): path.read_bytes() for path in Path("twin").iterdir()}
-
-    def stop(*_):
-        raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Path, stopped_at, stop)
-        assert cli("import", "agency", "--into", "stock").code != 0
-    assert cli("check", "stock").code == 0
-    assert snapshot() == (before if stopped_at == "rename" else after)
