@@ -34,6 +34,19 @@ class NotConvergedError(Exception):
     """A model fit that no result may rest on."""
 
 
+@contextmanager
+def system_errors_explained() -> Iterator[None]:
+    """For what no reader or writer has explained, as when the temporary folder's disk is full."""
+    try:
+        yield
+    except OSError as error:
+        file = f", at {error.filename}" if error.filename else ""
+        raise InputError(
+            f"The work was stopped by the system ({error.strerror or error}{file}). Check that "
+            "the disks have room, that of the temporary folder too, and can be written to."
+        ) from error
+
+
 class Problems:
     """Gathers problems, so that one run reports them all."""
 

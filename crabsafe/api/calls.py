@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, TypeVa
 
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.commands import COMMANDS, Command, Job, Keyword, Option, PathLike, Warns
-from crabsafe.errors import InputError
+from crabsafe.errors import InputError, system_errors_explained
 from crabsafe.limits import DEFAULT_SEED
 from crabsafe.output.formats import Format, as_format
 
@@ -79,6 +79,7 @@ def command(
         shared = [keyword for keyword in keywords if keyword.option.help]
 
         @wraps(function)
+        @system_errors_explained()
         def call(*arguments: Any, **given: Any) -> R:
             from crabsafe.api.results import Result
 

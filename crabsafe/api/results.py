@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from crabsafe.assessment import Assessment, Bootstrap
 from crabsafe.cautions import Caution, not_for_publication, unaccepted
-from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.errors import InputError, NotConvergedError, system_errors_explained
 from crabsafe.output.blocks import Heading, View
 from crabsafe.output.figures.style import check_image_format
 from crabsafe.output.formats import Format, as_format, data, html
@@ -77,11 +77,13 @@ class Result:
         shown = self.presentation
         return as_text(shown.view, as_format(format) or shown.form or Format.table)
 
+    @system_errors_explained()
     def write(self, path: str | Path, format: str | None = None) -> None:
         """In the format that the suffix says, unless one is given."""
         shown = self.presentation
         Writer(shown.inputs).view(Path(path), shown.view, as_format(format))
 
+    @system_errors_explained()
     def plot(self, path: str | Path) -> None:
         """Save the figures: in one .png, .svg or .pdf file, or in a folder."""
         check_image_format(Path(path))

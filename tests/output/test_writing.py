@@ -16,7 +16,7 @@ import crabsafe
 from crabsafe.output.files import write_file, write_files
 from crabsafe.scratch import mend_stopped_runs, scratch_in
 
-from helpers import edit, snapshot, write
+from helpers import ROOT, edit, snapshot, write
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
 OLD = {"a.csv": b"old a", "b.csv": b"old b", "c.csv": b"old c"}
@@ -158,3 +158,18 @@ def test_a_folder_of_figures_keeps_no_old_copy_of_one(cli):
     write("figs", **{"02-other_png": "of another command"})
     run = cli("bootstrap", "aigkc", "--draws", 100, "--plot", "figs")
     assert set(snapshot("figs")) == {drawn.name, "02-other.png"} and "02-other.png" in run.err
+
+
+@linux
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "line", ["export mine -o out", "import sent --into mine", "ofl aigkc -o out.xlsx"]
+)
+def test_a_full_temporary_disk(cli, line):
+    cli("import", "examples/simulated-gmacs", "-o", "mine")
+    shutil.copytree(ROOT / "examples/simulated-gmacs", "sent")
+    before = snapshot()
+    command = f"ulimit -f 1; PYTHONDONTWRITEBYTECODE=1 '{sys.executable}' -m crabsafe {line}"
+    run = subprocess.run(command, shell=True, capture_output=True, text=True)
+    assert (run.returncode, "Traceback" in run.stderr) == (2, False)
+    assert "room" in run.stderr and snapshot() == before

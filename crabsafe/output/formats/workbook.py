@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 import openpyxl
+from lxml.etree import SerialisationError
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
@@ -106,5 +107,10 @@ def _add(
 
 def _saved(book: Any) -> bytes:
     book.properties.creator, book.properties.created = "", datetime(2000, 1, 1)
-    book.save(stream := io.BytesIO())
+    try:
+        book.save(stream := io.BytesIO())
+    except SerialisationError:  # openpyxl keeps each sheet in a temporary file
+        raise InputError(
+            "The workbook was not written. Check that the temporary folder's disk has room."
+        ) from None
     return undated(stream)
