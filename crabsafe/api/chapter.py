@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from crabsafe.stock import AnyStock
 
 
-_AUTHOR_FILE = "text.md"
 _Count = Annotated[int | None, Option("N", for_models=True)]  # whose range is the spec's
 
 
@@ -148,10 +147,11 @@ def _author_text(
     work: "Workspace", quantities: "Quantities", given: PathLike | None
 ) -> "AuthorText":
     from crabsafe.inputs.files import Files, decode
+    from crabsafe.loading.folders import AUTHOR_FILE
     from crabsafe.output.report.whole import AuthorText
 
     stock = quantities.result.stock
-    path = Path(given) if given else Path(stock.provenance.spec).with_name(_AUTHOR_FILE)
+    path = Path(given) if given else Path(stock.provenance.spec).with_name(AUTHOR_FILE)
     if not given and not path.is_file():
         return AuthorText({}, {})
     from crabsafe.output.report.author import author_sections

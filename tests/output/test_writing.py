@@ -173,3 +173,21 @@ def test_a_full_temporary_disk(cli, line):
     run = subprocess.run(command, shell=True, capture_output=True, text=True)
     assert (run.returncode, "Traceback" in run.stderr) == (2, False)
     assert "room" in run.stderr and snapshot() == before
+
+
+@pytest.mark.parametrize("spec", ["stock.yaml", "crab.yaml"])
+def test_advance_takes_what_the_text_refers_to(cli, copy_of, spec):
+    folder = copy_of("starter-average-catch")
+    (folder / "stock.yaml").rename(folder / spec)
+    text = (
+        "![The area](figs/the%20map.png){#fig-map} ![Gear][pot] [Notes](notes/2024.pdf)\n"
+        "![Logo](figs/lost.png) ![Web](https://example.org/a.png) [Top](#top)[^1]\n\n"
+        "[pot]: figs/gear/pot.png\n[^1]: ![In a note](figs/note.png)\n"
+    )
+    write(folder, text_md=text)
+    wanted = ["figs/the map.png", "figs/gear/pot.png", "figs/note.png", "notes/2024.pdf"]
+    write_files(folder, dict.fromkeys([*wanted, "out/old.html"], b"bytes"))
+    run = cli("advance", folder / spec, "next")
+    assert {name for name in snapshot("next") if "/" in name} == set(wanted)
+    assert Path("next/text.md").read_text() == text
+    assert re.findall(r"folder: (.*?)\. .*\[not-copied]", run.err) == ["figs/lost.png"]
