@@ -89,7 +89,7 @@ AllScenarios = Annotated[bool, Option(help="Use every scenario.")]
 _SET = "Override a dotted key of the spec; null removes it. Repeatable."
 Set = Annotated[Mapping[str, object] | Sequence[str] | None, Option("KEY=VALUE", _TEXTS, help=_SET)]
 Overrides = Annotated[
-    Mapping[str, object] | None, Option(python_only=True, help="The same as `set`, by dotted key.")
+    Mapping[str, object] | Sequence[str] | None, Option(python_only=True, help="The same as `set`.")
 ]
 Data = Annotated[PathLike | None, Option("DIR", _PATH, help="Look here first for data files.")]
 _UNIT = "GMACS: the true unit of the model's weights."

@@ -54,10 +54,10 @@ def key_in_words(key: str, labels: Mapping[str, str] = {}) -> str:
     return " ".join(ABBREVIATIONS.get(word) or labels.get(word) or spaced(word) for word in words)
 
 
-def in_a_list(items: Sequence[str]) -> str:
+def in_a_list(items: Sequence[str], joined_by: str = "and") -> str:
     """As in: a, b and c."""
     *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {joined_by} {last}" if others else last
 
 
 def figure(number: float, digits: int = 3) -> str:

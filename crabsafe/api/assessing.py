@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import FUNCTIONS, answer_of, command, listed, writer
+from crabsafe.api.calls import FUNCTIONS, answer_of, command, stocks_named, writer
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
 from crabsafe.limits import DEFAULT_DRAWS, DEFAULT_SEED
@@ -61,14 +61,10 @@ def assess(
         crabsafe ofl my-stock/ --set abc.buffer=0.1 --format json
     """
     from crabsafe.api.results import Assessed
-    from crabsafe.loading.lookup import stock_here
     from crabsafe.output.blocks import each_view
     from crabsafe.output.tables.ofl import ofl_view, scenarios_view
 
-    named = [stock_here()] if stock is None else listed(stock)
-    loaded = [work.load_all(work.open(each)) for each in named]
-    if not loaded:
-        raise InputError("No stock is named. Name one or more.")
+    loaded = [work.load_all(work.open(each)) for each in stocks_named(stock)]
     results = work.assess_all(each for scenarios in loaded for each in scenarios)
     if work.all_scenarios:
         in_order = iter(results)

@@ -1,13 +1,13 @@
 """`@command`, which declares a command, and sets up the workspace that its function gets."""
 
 import inspect
-import numbers
 import typing
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, TypeVar
 
+from crabsafe.api.arguments import arguments_of, plain
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.commands import COMMANDS, Command, Job, Keyword, Option, PathLike, Warns
 from crabsafe.errors import InputError, system_errors_explained
@@ -25,19 +25,20 @@ R = TypeVar("R")
 FUNCTIONS: dict[str, Callable[..., Any]] = {}  # by their names in Python
 
 
-def _check_range(name: str, value: object, low: float, high: float) -> None:
-    """Refuse a keyword's value that is out of range. It must be whole, if `low` is."""
-    kind: Any = numbers.Integral if isinstance(low, int) else numbers.Real
-    if value is not None and not (isinstance(value, kind) and low <= value <= high):
-        whole = "whole " if isinstance(low, int) else ""
-        raise InputError(f"{name}={value!r} is not a {whole}number from {low:,} to {high:,}.")
-
-
 def listed(given: Any) -> list[Any]:
     """One value or several, as a list."""
     if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
         return list(given)
     return [] if given is None else [given]
+
+
+def stocks_named(given: Any) -> list[Any]:
+    """With none, the stock in this folder."""
+    from crabsafe.loading.lookup import stock_here
+
+    if not (named := [stock_here()] if given is None else listed(given)):
+        raise InputError("No stock is named. Name one or more.")
+    return named
 
 
 def numbers_in(given: Any, option: str) -> tuple[float, ...]:
@@ -83,12 +84,7 @@ def command(
         def call(*arguments: Any, **given: Any) -> R:
             from crabsafe.api.results import Result
 
-            bound = signature.bind(*arguments, **given)
-            bound.apply_defaults()
-            values = bound.arguments
-            for keyword in keywords:
-                if keyword.option.within:
-                    _check_range(keyword.name, values[keyword.name], *keyword.option.within)
+            values = arguments_of(function.__name__, signature, keywords, arguments, given)
             options = {keyword.name: values[keyword.name] for keyword in shared}
             work = _workspace(options)
             result = function(work, **{each: values[each] for each in own})  # type: ignore[call-arg]
@@ -142,7 +138,7 @@ def _path(given: PathLike | None) -> Path | None:
 def _overrides(given: Mapping[str, object] | Iterable[str] | None) -> dict[str, object]:
     from crabsafe.inputs.spec.scenarios import parse_overrides
 
-    return dict(given) if isinstance(given, Mapping) else parse_overrides(listed(given))
+    return plain(given) if isinstance(given, Mapping) else parse_overrides(listed(given))
 
 
 def _workspace(options: Mapping[str, Any]) -> "Workspace":

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from crabsafe import commands as c
 from crabsafe import limits
-from crabsafe.api.calls import answer_of, command, listed, writer
+from crabsafe.api.calls import answer_of, command, listed, stocks_named, writer
 from crabsafe.cautions import Caution
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, NotConvergedError
@@ -73,7 +73,6 @@ def report(
     """
     from crabsafe.analyses.chapter import extras
     from crabsafe.analyses.quantities import Quantities
-    from crabsafe.loading.lookup import stock_here
     from crabsafe.output.formats.equations import equation_warnings
     from crabsafe.output.report.whole import chapter_view, overview_view
     from crabsafe.output.writer import DOCUMENT_SUFFIXES
@@ -89,7 +88,7 @@ def report(
         f"report.{key}": str(x) for key, x in given.items() if x is not None
     }
     settings |= {"report.profiles": _sides(profile)} if profile else {}
-    named = [stock_here()] if stock is None else listed(stock)
+    named = stocks_named(stock)
     stocks = [x for each in named for x in work.load_all(work.open(each).with_defaults(settings))]
     as_chapter = len(stocks) == 1
     if not as_chapter and (text or compare or bridge or profile or any(given.values())):

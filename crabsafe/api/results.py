@@ -7,8 +7,10 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
+from crabsafe.api.arguments import check_kind
 from crabsafe.assessment import Assessment, Bootstrap
 from crabsafe.cautions import Caution, not_for_publication, unaccepted
+from crabsafe.commands import PathLike
 from crabsafe.errors import InputError, NotConvergedError, system_errors_explained
 from crabsafe.output.blocks import Heading, View
 from crabsafe.output.figures.style import check_image_format
@@ -80,12 +82,14 @@ class Result:
     @system_errors_explained()
     def write(self, path: str | Path, format: str | None = None) -> None:
         """In the format that the suffix says, unless one is given."""
+        check_kind("path", path, PathLike)
         shown = self.presentation
         Writer(shown.inputs).view(Path(path), shown.view, as_format(format))
 
     @system_errors_explained()
     def plot(self, path: str | Path) -> None:
         """Save the figures: in one .png, .svg or .pdf file, or in a folder."""
+        check_kind("path", path, PathLike)
         check_image_format(Path(path))
         if not (figures := figures_in(self.presentation.view.blocks)):
             raise InputError("This result has no figure to save.")
@@ -130,7 +134,10 @@ class Assessed(Result, Assessment):
     @cached_property
     def presentation(self) -> Presentation:  # type: ignore[override]
         """For a copy that a script has made."""
-        return Presentation(partial(ofl_view, self), restriction=self.not_for_publication)
+        return Presentation(
+            partial(ofl_view, self),
+            restriction=self.not_for_publication,
+        )
 
     @cached_property
     def tables(self) -> "dict[str, pandas.DataFrame]":

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
+from crabsafe.api.arguments import plain
 from crabsafe.api.calls import answer_of, command, listed
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError, NotConvergedError
@@ -150,7 +151,7 @@ def sensitivity(
         raise InputError("--rows and --vary conflict. Give one of them.")
     source = work.open(stock)
     if isinstance(vary, Mapping):
-        vary = [f"{key}={dump_flow(listed(values))[1:-1]}" for key, values in vary.items()]
+        vary = [f"{key}={dump_flow(listed(plain(values)))[1:-1]}" for key, values in vary.items()]
     chosen = [variant for text in listed(vary) for variant in varying.parse_variants(text)]
     loaded = source.load()
     base = work.assess(work.to_fit(loaded) if rows and loaded.at else loaded)
