@@ -1,7 +1,7 @@
 """A stock as the methods see it: a validated spec and its typed data."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast
 
@@ -47,10 +47,16 @@ class Stock(Generic[Spec]):
     # Of blocks that the OFL does not rest on: projection, harvest_strategy and report.
     later_warnings: list[Caution] = field(default_factory=list)
     stated_objective: float | None = None  # by the file of `at`
+    # SHA-256 by absolute path, the spec's first. None for a file that would be read if it existed.
+    read_from: dict[str, str | None] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         scenario = f", scenario {self.scenario}" if self.scenario else ""
         return f"<Stock {self.id}: {self.spec.name}, {self.spec.season}{scenario}>"
+
+    def by_field(self) -> dict[str, Any]:
+        """Without what a subclass adds, such as the paths of this operating system."""
+        return {each.name: getattr(self, each.name) for each in fields(Stock)}
 
     def of_kind(self, kind: type[Kind]) -> "Stock[Kind]":
         """This stock, for code that is only ever given one of that method."""

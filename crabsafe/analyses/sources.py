@@ -1,17 +1,20 @@
 """A stock, however it was named: by path, by name, or as the object that an earlier call gave."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 from crabsafe.assessment import Assessment
 from crabsafe.errors import InputError
+from crabsafe.inputs.files import absolute, exists
 from crabsafe.inputs.spec.schema.base import Block
 from crabsafe.inputs.spec.validation import B
 from crabsafe.loading.lookup import find_spec
 from crabsafe.loading.spec_file import SpecFile
+from crabsafe.scratch import digest_of_file
 from crabsafe.stock import AnyStock, Spec, Stock
+from crabsafe.words import in_a_list
 
 Overrides = Mapping[str, object]  # values by dotted key
 StockLike = str | Path | AnyStock | Assessment
@@ -31,7 +34,7 @@ class Reading:
 
 @dataclass(frozen=True, repr=False)
 class LoadedStock(Stock[Spec]):
-    """A stock that knows its spec's file, and keeps its fits for later calls."""
+    """A stock that knows its spec's file, by an absolute path, and keeps its fits."""
 
     file: SpecFile = field(kw_only=True, compare=False)
     fits: dict[str, object] = field(kw_only=True, compare=False)
@@ -56,12 +59,8 @@ class OpenSpec:
             path = find_spec(stock)
             file = SpecFile.open(path, reading.data, reading.weight_unit, reading.gmacs_version)
             source = cls(file, reading.scenario, reading.overrides, fits)
-        elif isinstance(stock, Stock):
-            source = cls._of_loaded(stock, reading, fits)
         else:
-            raise InputError(
-                f"{stock!r:.60} is not a stock. Give a name, a path, or load()'s result."
-            )
+            source = cls._of_loaded(stock, reading, fits)
         if not reading.at:
             return source
         return replace(source, file=source.file.with_pin(reading.at), at=reading.at)
@@ -73,10 +72,11 @@ class OpenSpec:
                 "This stock is read already. Give data, weight_unit and gmacs_version to load()."
             )
         overrides = {**stock.provenance.overrides, **reading.overrides}
+        _refuse_if_changed(stock)
         if isinstance(stock, LoadedStock):
-            file, fits = stock.file, stock.fits
+            file, fits = replace(stock.file, path=spec_path(stock)), stock.fits
         else:
-            file = SpecFile.open(Path(stock.provenance.spec))
+            file = SpecFile.open(spec_path(stock))
         return cls(file, reading.scenario or stock.scenario, overrides, fits, stock)
 
     def in_scenario(self, scenario: str | None) -> Self:
@@ -96,6 +96,7 @@ class OpenSpec:
         """The spec, and every file that it names."""
         file = self.file
         yield file.path
+        yield from map(Path, self.given.read_from) if self.given else ()
         yield from file.folder.files.paths.values() if file.folder else ()
         yield from [file.find_pin(self.at)] if self.at else ()
         for name in file.file_names(self.overrides):
@@ -112,8 +113,23 @@ class OpenSpec:
         if given and not self.at and asked == (given.scenario, given.provenance.overrides):
             return given
         stock = self.file.load(self.scenario, self.overrides, kind)
-        for name, digest in given.provenance.inputs.items() if given else ():
-            if stock.provenance.inputs.get(name, digest) != digest:
-                raise InputError(f"{name} has changed since the stock was loaded. Load it again.")
-        values = {each.name: getattr(stock, each.name) for each in fields(Stock)}
-        return LoadedStock(**values, file=self.file, fits=self.fits)
+        return LoadedStock(**stock.by_field(), file=self.file.anchored(), fits=self.fits)
+
+
+def spec_path(stock: AnyStock) -> Path:
+    """As it was named, while that still finds it; or else its absolute path."""
+    named = Path(stock.provenance.spec)
+    whole = Path(next(iter(stock.read_from), named))
+    return named if absolute(named) == whole else whole
+
+
+def _refuse_if_changed(stock: AnyStock) -> None:
+    """One whose folder has gone, as a temporary one does, has nothing newer to differ from."""
+    if not exists(spec_path(stock).parent):
+        return
+    digests = {Path(name): digest for name, digest in stock.read_from.items()}
+    if changed := [path.name for path, digest in digests.items() if digest_of_file(path) != digest]:
+        raise InputError(
+            f"{in_a_list(changed)} {'have' if changed[1:] else 'has'} changed since the stock was "
+            "loaded. Load it again, by its path."
+        )

@@ -13,7 +13,7 @@ from crabsafe.analyses.sources import OpenSpec, Reading, StockLike
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.errors import InputError
-from crabsafe.inputs.files import refuse_inputs
+from crabsafe.inputs.files import absolute, refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
 from crabsafe.loading.lookup import (
@@ -73,7 +73,7 @@ class Workspace:
                 "--at fits nothing, so it conflicts with --fit, --starts and --search. Omit one."
             )
         if self.fit:
-            self.inputs.append(self.fit)
+            self.inputs.append(absolute(self.fit))
 
     def open(self, stock: StockLike | None) -> OpenSpec:
         """With none, the stock in this folder."""
@@ -97,7 +97,7 @@ class Workspace:
 
     def protect(self, paths: Iterable[Path]) -> None:
         """Count these as inputs, which are never written to."""
-        self.inputs += [path for path in dict.fromkeys(paths) if path not in self.inputs]
+        self.inputs[:] = dict.fromkeys([*self.inputs, *map(absolute, paths)])
         for output in self.outputs:
             refuse_inputs(output, self.inputs)  # now, not after a long fit
 

@@ -133,9 +133,11 @@ def _sides(compare: "StockLike | Sequence[StockLike] | None") -> "list[StockLike
 
 def _place(stocks: "list[AnyStock]", source: "OpenSpec") -> int:
     """Where this model is among the stocks, to which it is added if it is new."""
+    from crabsafe.analyses.sources import spec_path
+
     loaded = source.load()
     for i, each in enumerate(stocks):
-        same_spec = Path(each.provenance.spec).samefile(source.file.path)
+        same_spec = spec_path(each).resolve() == spec_path(loaded).resolve()
         if same_spec and (each.scenario, each.settings) == (loaded.scenario, loaded.settings):
             return i
     stocks.append(loaded)
@@ -145,12 +147,13 @@ def _place(stocks: "list[AnyStock]", source: "OpenSpec") -> int:
 def _author_text(
     work: "Workspace", quantities: "Quantities", given: PathLike | None
 ) -> "AuthorText":
+    from crabsafe.analyses.sources import spec_path
     from crabsafe.inputs.files import Files, decode
     from crabsafe.loading.folders import AUTHOR_FILE
     from crabsafe.output.report.whole import AuthorText
 
     stock = quantities.result.stock
-    path = Path(given) if given else Path(stock.provenance.spec).with_name(AUTHOR_FILE)
+    path = Path(given) if given else spec_path(stock).with_name(AUTHOR_FILE)
     if not given and not path.is_file():
         return AuthorText({}, {})
     from crabsafe.output.report.author import author_sections

@@ -137,6 +137,7 @@ class Assessed(Result, Assessment):
         return Presentation(
             partial(ofl_view, self),
             restriction=self.not_for_publication,
+            inputs=list(map(Path, self.stock.read_from)),
         )
 
     @cached_property

@@ -5,10 +5,10 @@ import hashlib
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote, suggest
@@ -113,6 +113,14 @@ class Files:
     to_prepare: Collection[str] = ()  # those that the spec's `prepare` block makes
     marked: set[str] = field(default_factory=set)  # those that have the column FEW_VESSELS
 
+    # SHA-256 by absolute path, of all that was read; None where a file was sought, and was not.
+    seen: dict[str, str | None] = field(default_factory=dict)
+
+    def anchored(self) -> Self:
+        """The same files, whatever the working folder becomes."""
+        paths = {name: absolute(path) for name, path in self.paths.items()}
+        return replace(self, folders=[folder.resolve() for folder in self.folders], paths=paths)
+
     def candidates(self, name: str) -> list[Path]:
         return [folder / name.replace("\\", "/") for folder in self.folders]
 
@@ -120,6 +128,7 @@ class Files:
         for path in self.candidates(name):
             if exists(path):
                 return path
+            self.seen[str(absolute(path))] = None
         if name in self.to_prepare:
             raise InputError(f"{quote(name, 200)} is not there yet. Run 'crabsafe prepare'.")
         nearby = [p.name for f in self.folders if f.is_dir() for p in sorted(f.iterdir())]
@@ -133,7 +142,7 @@ class Files:
             return Path(name), self.made[name].encode()
         path = self.paths[name] = self.find(name)
         content = read_bytes(path, limit)
-        self.hashes[name] = hashlib.sha256(content).hexdigest()
+        self.hashes[name] = self.seen[str(absolute(path))] = hashlib.sha256(content).hexdigest()
         if FEW_VESSELS.encode() in content[:_PIECE].replace(b"\0", b""):
             self.marked.add(name)
         return path, content
@@ -144,6 +153,13 @@ def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
         with suppress(OSError):
             if path.samefile(source):
                 raise InputError(f"{path} is an input, and is never overwritten. Use another name.")
+
+
+def absolute(path: Path) -> Path:
+    """A file that is a link keeps its own name and folder."""
+    with suppress(OSError, ValueError):
+        return path.parent.resolve() / path.name
+    return path.absolute()
 
 
 def exists(path: Path) -> bool:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, SpecError, quote, suggest
-from crabsafe.inputs.files import Files, decode, exists, file_in
+from crabsafe.inputs.files import Files, absolute, decode, exists, file_in
 from crabsafe.inputs.spec.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with_scenario
 from crabsafe.inputs.spec.schema import base
@@ -63,6 +63,7 @@ class SpecFile:
     at: str | None = None  # the file whose parameters it has taken
     hashes: dict[str, str] = field(default_factory=dict)  # of that file
     stated_objective: float | None = None  # by that file
+    seen: dict[str, str | None] = field(default_factory=dict)  # as in `Files`
 
     @classmethod
     def open(
@@ -88,6 +89,7 @@ class SpecFile:
                 data_folder=data_folder,
                 warnings=tuple(folder.files.warnings),
                 folder=folder,
+                seen=dict(folder.files.seen),
             )
             return spec._with_stray_pin()
         files = Files([path.parent], warnings=unfinished)
@@ -99,13 +101,25 @@ class SpecFile:
                 "Start one with 'crabsafe init'."
             )
         return cls(
-            path, text, files.hashes[path.name], document, data_folder, tuple(files.warnings)
+            path=path,
+            text=text,
+            sha256=files.hashes[path.name],
+            document=document,
+            data_folder=data_folder,
+            warnings=tuple(files.warnings),
+            seen=files.seen,
         )
 
     @classmethod
     def blank(cls, data_folder: Path | None) -> "SpecFile":
         """For a command whose settings all come from its options."""
         return cls(Path("options"), "", "", Document("the options", {}), data_folder)
+
+    def anchored(self) -> "SpecFile":
+        """The same spec, whatever the working folder becomes."""
+        folder = self.folder and replace(self.folder, files=self.folder.files.anchored())
+        data_folder = self.data_folder and self.data_folder.resolve()
+        return replace(self, path=absolute(self.path), data_folder=data_folder, folder=folder)
 
     def files(self) -> Files:
         folders = [folder for folder in (self.data_folder, self.path.parent) if folder]
@@ -114,6 +128,7 @@ class SpecFile:
         hashes |= self.hashes
         made, origins = (self.folder.tables, self.folder.origins) if self.folder else ({}, {})
         files = Files(folders, hashes, warnings=list(self.warnings), made=made, origins=origins)
+        files.seen |= self.seen
         if isinstance(written := lookup(self.document.data, "prepare.write"), list):
             files.to_prepare = [lookup(each, "file") for each in written]
         return files
@@ -149,7 +164,12 @@ class SpecFile:
             return replace(self, at="the spec's start values")
         pin = read_pin(path, self.pin_order())
         spec = self.with_values(pin.values, str(path), pin.order)
-        return replace(spec, hashes={path.name: pin.sha256}, stated_objective=pin.stated_objective)
+        return replace(
+            spec,
+            hashes={path.name: pin.sha256},
+            stated_objective=pin.stated_objective,
+            seen=self.seen | {str(absolute(path)): pin.sha256},
+        )
 
     def _with_stray_pin(self) -> "SpecFile":
         if not (path := file_in(self.path.parent, "gmacs.pin")):
@@ -262,6 +282,7 @@ class SpecFile:
             settings=settings,
             data=data,
             provenance=Provenance(str(self.path), dict(overrides), files.hashes),
+            read_from=files.seen,
             place=origin.place,
             at=self.at if "model" in settings else None,
             gmacs_estimates=self._gmacs_estimates(),

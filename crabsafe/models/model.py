@@ -61,7 +61,7 @@ class Model(Dynamics):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Parameters are looked up by identity, so a copy must be built afresh.
-        return Model, (self.stock, self.release)
+        return Model, (Stock(**self.stock.by_field()), self.release)
 
     def _shows_late(self, slot: Slot) -> bool:
         """Whether a year's value shows only after that year's start."""

@@ -17,7 +17,7 @@ from crabsafe.cli.main import app
 from crabsafe.models.estimation import fitting
 from crabsafe.units import Weight
 
-from helpers import EXAMPLES, MADE_UP, ROOT, edit, write
+from helpers import EXAMPLES, MADE_UP, ROOT, write
 
 MODEL, GMACS = str(ROOT / "tests/format1/length-based.yaml"), "examples/simulated-gmacs"
 POTS = EXAMPLES / "made-up-pots"
@@ -138,13 +138,6 @@ def test_a_saved_fit_is_known_by_the_model_s_meaning(cli, copy_of):
             "ofl", folder, "--fit", "fit.json", "--starts", 1, "--set", f"natural_mortality={value}"
         )
         assert ("saved-fit" not in run.err) == reused
-
-
-def test_a_file_that_changed_after_loading(copy_of):
-    stock = crabsafe.load(folder := copy_of("starter-average-catch"))
-    edit(folder / "catch.csv", "420000", "520000")
-    with pytest.raises(crabsafe.InputError, match="Load it again"):
-        crabsafe.assess(stock, set={"abc.buffer": 0.1})
 
 
 def test_confidential_catches_stay_out():

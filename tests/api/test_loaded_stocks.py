@@ -1,0 +1,103 @@
+"""A stock that a script holds is never stale, and is found from any folder and on any system."""
+
+import os
+import pickle
+import shutil
+from pathlib import Path
+
+import cloudpickle
+import pytest
+
+import crabsafe
+from crabsafe.commands import COMMANDS
+from crabsafe.models.estimation import cluster
+
+from helpers import EXAMPLES, edit, snapshot, write
+
+CHANGES = {
+    "catch.csv": lambda: edit("mine/catch.csv", "420000", "520000"),
+    "stock.yaml": lambda: edit("mine/stock.yaml", "buffer: 0.25", "buffer: 0.35"),
+    "catch.csv has": lambda: shutil.copy("mine/catch.csv", "data"),  # it would now be read there
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_every_command_refuses_a_stock_whose_files_have_changed(copy_of, change):
+    copy_of("starter-average-catch")
+    stock = crabsafe.load("mine", data=write("data"))
+    result = crabsafe.assess(stock)
+    CHANGES[change]()
+    before, refused = snapshot(), set()
+    for name, command in COMMANDS.items():
+        takes = [x.name for x in command.keywords if "StockLike" in str(x.kind)]
+        more = {"b": stock} if name == "compare" else {}
+        more |= {"output": "out"} if name in ("import", "export", "simulate") else {}
+        for given in (stock, result) if takes else ():
+            with pytest.raises(crabsafe.InputError, match=f"{change}.* Load it again"):
+                command.function(**{takes[0]: given}, **more)
+            refused.add(name)
+    assert refused == set(COMMANDS) - {"list", "schema"} and snapshot() == before
+
+
+def test_after_prepare_has_changed_its_rows(case):
+    case("tickets", "prepare")
+    stock = crabsafe.load(".")
+    edit("tickets.csv", "74860,374300", "174860,874300")
+    crabsafe.prepare(stock)
+    with pytest.raises(crabsafe.InputError, match="retained.csv has changed"):
+        crabsafe.advance(stock, "next")
+    landed = [421300, 465700, 388100, 351900, 402500, 874300]
+    assert crabsafe.assess(".").ofl.lb == pytest.approx(sum(landed) / 6)
+
+
+def test_a_stock_whose_folder_has_gone_still_gives_its_result(copy_of):
+    stock = crabsafe.load(folder := copy_of("starter-average-catch"))
+    ofl = crabsafe.assess(stock).ofl
+    shutil.rmtree(folder)
+    assert crabsafe.assess(stock).ofl == ofl
+
+
+def test_after_a_change_of_folder(copy_of):
+    own, other = copy_of("starter-average-catch"), copy_of("starter-average-catch", "other")
+    write(own, text_md="Words of my own.")
+    edit(other / "catch.csv", "420000", "520000")
+    os.chdir(own)
+    result, before = crabsafe.assess("."), snapshot()
+    os.chdir(other)
+    with pytest.raises(crabsafe.InputError, match="is an input, and is never overwritten"):
+        result.write(own / "catch.csv")
+    assert crabsafe.assess(result, set={"abc.buffer": 0.1}).ofl == result.ofl
+    assert "Words of my own." in crabsafe.report(result, draws=99).text("markdown")
+    crabsafe.advance(result, "next")
+    assert Path("next/catch.csv").read_bytes() == before["catch.csv"]
+    assert result.stock.file.path.is_absolute() and snapshot(own) == before
+
+
+def test_a_gmacs_folder_after_a_change_of_folder(copy_of):
+    folder = copy_of("simulated-gmacs")
+    stock = crabsafe.load("mine", at="mine/gmacs.par")
+    os.chdir(write("elsewhere"))
+    assert not crabsafe.verify(stock).failed
+    with (folder / "gmacs.par").open("a") as stream:
+        stream.write("# edited\n")
+    with pytest.raises(crabsafe.InputError, match="gmacs.par has changed"):
+        crabsafe.assess(stock)
+
+
+@pytest.mark.slow
+def test_no_job_for_a_cluster_holds_a_path(monkeypatch):
+    sent = []
+
+    def on_cluster(address, job, items, finished):
+        sent.append(packed := cloudpickle.dumps((job, items)))
+        job, items = pickle.loads(packed)
+        for i, item in items.items():
+            finished(i, job(item))
+
+    monkeypatch.setattr(cluster, "on_cluster", on_cluster)
+    stock = crabsafe.load(EXAMPLES / "simulated-catch-survey", data=Path())
+    asked = {"peels": 1, "jitter": 1, "hindcast": 2, "self_test": 1, "profile": "mmb"}
+    crabsafe.diagnose(stock, starts=2, cluster="imitated", values=[5000], **asked)
+    crabsafe.mcmc(stock, chains=1, draws=10, warmup=10, cluster="imitated")
+    assert len(sent) >= 6
+    assert not any(b"PosixPath" in job or b"WindowsPath" in job for job in sent)
