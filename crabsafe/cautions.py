@@ -33,7 +33,14 @@ RAISED_BY = {
         *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
         *("outlier", "impossible-crab", "assumed-setting", "other-settings"),
         # Surveys and means
-        *("zero-survey", "survey-gap", "smoother", "gap-in-mean", "preliminary-in-mean"),
+        *(
+            "zero-survey",
+            "survey-gap",
+            "smoother",
+            "slow-fit",
+            "gap-in-mean",
+            "preliminary-in-mean",
+        ),
         *("catch-counted-as-zero", "catch-above-biomass"),
         # The limits
         *("bycatch-not-in-ofl", "ofl-below-bycatch", "control-rule", "level-c-rule", "p-star"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from typing import TYPE_CHECKING
 
-from crabsafe import methods
+from crabsafe import limits, methods
 from crabsafe.analyses.retrospective import smoother_peels, smoother_residuals
 from crabsafe.analyses.review import verdicts
 from crabsafe.analyses.workspace import Workspace
@@ -45,6 +45,11 @@ class Asked:
             raise InputError(
                 "--values goes with --profile, and --refit-scenario with one of --self-test and "
                 "--noise-free."
+            )
+        if len(self.values) > limits.REPLICATES:
+            raise InputError(
+                f"--values has {len(self.values):,} points, over the limit of "
+                f"{limits.REPLICATES:,}. A profile needs about 20."
             )
 
     @property

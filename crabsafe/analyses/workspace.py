@@ -11,7 +11,7 @@ from crabsafe.analyses.disclosure import protected
 from crabsafe.analyses.doubts import doubts, newest_surprises, suspects
 from crabsafe.analyses.sources import OpenSpec, Reading, StockLike
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
-from crabsafe.cautions import Caution, not_for_publication
+from crabsafe.cautions import Caution, not_for_publication, unaccepted
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import absolute, refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
@@ -24,6 +24,7 @@ from crabsafe.loading.lookup import (
     stock_here,
     stock_id,
 )
+from crabsafe.methods.steps.surveys import cost_of_smoothing
 from crabsafe.platforms import NO_MODELS, models_can_run
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Withholding
@@ -204,6 +205,8 @@ class Workspace:
         return result.warnings + result.accepted_warnings + stock.later_warnings
 
     def _assessed(self, stock: AnyStock, options: Options) -> Assessment:
+        for caution in unaccepted(stock.review(cost_of_smoothing(stock))):
+            self.listener.warn(caution, _about(stock))
         try:
             return methods.assess(stock, options, self.runner(stock))
         except InputError as error:
@@ -235,7 +238,7 @@ class Workspace:
 
     def warn(self, cautions: Iterable[Caution], stock: AnyStock | None = None) -> None:
         """stock: the one that they are about, whose spec may accept them."""
-        about = ", ".join(filter(None, (stock.id, stock.scenario))) if stock else ""
+        about = _about(stock) if stock else ""
         for caution in stock.review(cautions) if stock else cautions:
             self.warnings.append(caution)
             if caution.reason is None:
@@ -246,3 +249,7 @@ class Workspace:
         for path in self._kept:
             with suppress(OSError):
                 path.unlink()
+
+
+def _about(stock: AnyStock) -> str:
+    return ", ".join(filter(None, (stock.id, stock.scenario)))

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from crabsafe import limits
 from crabsafe.errors import SpecError
 from crabsafe.estimators.tweedie import tweedie
 from crabsafe.inputs.spec.schema.prepare import CpueStep
@@ -261,6 +262,13 @@ def standardize(
     pots: pd.DataFrame, terms: Sequence[str], smooths: Sequence[str], spec: CpueStep
 ) -> Search:
     """pots: the year, the count of crab, and a column for each term."""
+    for term in (term for term in terms if term not in smooths):
+        if (levels := pots[term].nunique()) > limits.CPUE_LEVELS:
+            raise SpecError(
+                "prepare.cpue.terms",
+                f"{term} has {levels:,} levels, over the limit of {limits.CPUE_LEVELS:,}. Check "
+                "that its column is the right one, or remove the term.",
+            )
     columns = {
         term: natural_spline(pots[term].to_numpy(), spec.spline_df)
         if term in smooths

@@ -30,6 +30,7 @@ from crabsafe.series import Floats, Series
 Strata = Mapping[str, Series]  # one with no name, if there are none
 _USUAL_SD, _USUAL_EXTRA_CV, _USUAL_POWER = 0.2, 0.1, 1.6
 _NO_EXTRA_CV = -100.0
+_SLOW_FROM = 1_000  # strata under one index x their estimated process SDs
 
 
 def _among(names: Iterable[str], known: Strata, key: str) -> list[str]:
@@ -74,21 +75,28 @@ def _labelled(name: str, group: str) -> str:
     return f"{name}[{group}]" if group else name
 
 
-def _check_size(strata: list[str], estimated_sds: set[str]) -> None:
+def check_size(spec: SmoothedSurvey, mmb: Strata, index: Strata) -> Iterator[Caution]:
     """The work grows as the cube of the strata that an index joins, and the square of their SDs."""
-    if len(strata) > limits.JOINED_STRATA:
-        raise SpecError(
-            "survey.index",
-            f"this covers {len(strata)} strata at once, over the limit of {limits.JOINED_STRATA}. "
-            "Join some with 'merge_strata'.",
-        )
-    if len(strata) * len(estimated_sds) > limits.JOINED_SDS:
-        raise SpecError(
-            "survey.index",
-            f"this covers {len(strata)} strata with {len(estimated_sds)} process SDs, and strata x "
-            f"SDs is over the limit of {limits.JOINED_SDS:,}. Give the survey 'process_error: "
-            "shared', or join some strata with 'merge_strata'.",
-        )
+    groups = _groups(spec.process_error.groups, mmb, "survey.process_error")
+    fixed = spec.process_error.fixed
+    for strata in _coverage(spec, mmb, index).values():
+        sds = {groups[name] for name in strata}
+        estimated = sds - set(fixed) if isinstance(fixed, dict) else sds if fixed is None else ()
+        size = len(strata) * len(estimated)
+        covers = f"this covers {len(strata)} strata with {len(estimated)} process SDs"
+        advice = "Give the survey 'process_error: shared', or join some strata with 'merge_strata'."
+        if len(strata) > limits.JOINED_STRATA:
+            raise SpecError(
+                "survey.index",
+                f"this covers {len(strata)} strata at once, over the limit of "
+                f"{limits.JOINED_STRATA}. Join some with 'merge_strata'.",
+            )
+        if size > limits.JOINED_SDS:
+            over = f"strata x SDs is over the limit of {limits.JOINED_SDS:,}"
+            raise SpecError("survey.index", f"{covers}, and {over}. {advice}")
+        if size > _SLOW_FROM:
+            finding = f"{covers}, so a fit may take minutes, and gigabytes of memory."
+            yield Caution("slow-fit", finding, "survey.index", advice=advice)
 
 
 def _smoother(
@@ -148,7 +156,6 @@ def _smoother(
         index_cv, index_power = of_survey("index", present=label is not None)
         uses = [q, mmb_cv, index_cv, mmb_power, index_power]
         uses += [process_sd(sds[name]) for name in names]
-        _check_size(names, {sds[name] for name in names if fixed.get(sds[name]) is None})
         blocks.append(JoinedStrata(names, biomass, other, np.array(uses)))
     weights = spec.mmb_weight, spec.index.weight if spec.index else 1.0
     return Smoother(blocks, list(parameters.values()), weights, tweedie), list(covers)
@@ -158,6 +165,7 @@ def random_effects(
     spec: SmoothedSurvey, mmb: Strata, index: Strata, years: range, warnings: list[Caution]
 ) -> Smoothed:
     """mmb, index: with CVs above zero, and with no zeros unless they are Tweedie."""
+    warnings += check_size(spec, mmb, index)
     smoother, indexed = _smoother(spec, mmb, index, years)
     solution = smoother.fit()
     biomass = np.exp(solution.log_biomass) * (spec.mmb.unit.size if spec.mmb else 1.0)

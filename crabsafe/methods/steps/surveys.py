@@ -77,6 +77,18 @@ def parts(survey: Series) -> dict[str, Series]:
     return survey.strata or {"": survey}
 
 
+def cost_of_smoothing(stock: AnyStock) -> list[Caution]:
+    """The same warning as the fit will give, for one who would rather not wait for it."""
+    if not {"survey.mmb", "survey.index"} <= set(stock.data):
+        return []
+    from crabsafe.methods.steps.strata import check_size
+
+    mmb, index = (parts(stock.series(key)) for key in ("survey.mmb", "survey.index"))
+    with suppress(SpecError):  # the fit will say so
+        return list(check_size(stock.survey, mmb, index))
+    return []
+
+
 def surveyed(survey: Series) -> list[int]:
     """The years in which any stratum has an estimate."""
     return sorted({year for part in parts(survey).values() for year in part.values})
