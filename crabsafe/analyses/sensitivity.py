@@ -59,7 +59,8 @@ def parse_variants(text: str) -> list[Variant]:
 
 def usual_variants(base: Assessment) -> Iterator[Variant]:
     spec = base.stock.spec
-    blocks = dict(walk(spec))
+    # The settings of `prepare` change no limit until its files are made again.
+    blocks = {key: block for key, block in walk(spec) if key.partition(".")[0] != "prepare"}
     for key, block in blocks.items():
         if 0 < (rate := getattr(block, "handling_mortality", 1)) < 1:
             yield from _numbers(f"{key}.handling_mortality", rate / 2, min(1, 2 * rate))

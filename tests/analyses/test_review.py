@@ -174,3 +174,9 @@ def test_the_bridge_of_a_tier_5_stock_names_its_reference_years(cli):
 def test_several_periods_of_tier_5_are_one_step(cli):
     steps = cli("compare", "aigkc:2010-11", "aigkc:2011-12", "--format", "json").json["bridge"]
     assert "Reference years" in [step["label"] for step in steps]
+
+
+def test_sensitivity_leaves_the_settings_of_prepare_alone(case):
+    case("season-with-no-observer", "prepare")
+    runs = case("season-with-no-observer", "sensitivity --format json").json["runs"]
+    assert runs and not any("prepare" in str(run.values()) for run in runs)
