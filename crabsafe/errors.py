@@ -2,9 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 from crabsafe.cautions import Caution
+
+# Vessels' names and confidential catches, as the readers have met them during this call.
+_NEVER_QUOTED: ContextVar[frozenset[str]] = ContextVar("never_quoted", default=frozenset())
 
 
 class InputError(Exception):
@@ -45,6 +49,8 @@ def system_errors_explained() -> Iterator[None]:
             f"The work was stopped by the system ({error.strerror or error}{file}). Check that "
             "the disks have room, that of the temporary folder too, and can be written to."
         ) from error
+    except MemoryError:
+        raise InputError("The work ran out of memory. Make it smaller, or free some.") from None
 
 
 class Problems:
@@ -74,15 +80,40 @@ class Problems:
             raise error
 
 
+@contextmanager
+def with_own_secrets() -> Iterator[None]:
+    """What one call has read has no bearing on the next one's messages."""
+    start = _NEVER_QUOTED.set(frozenset())
+    try:
+        yield
+    finally:
+        _NEVER_QUOTED.reset(start)
+
+
+def never_quote(cells: Iterable[str]) -> None:
+    """No message shows these from now on, in whichever column or file they turn up."""
+    _NEVER_QUOTED.set(_NEVER_QUOTED.get() | set(map(_spelling, cells)))
+
+
+def is_secret(value: object) -> bool:
+    secrets = _NEVER_QUOTED.get()
+    return bool(secrets) and _spelling(str(value)) in secrets
+
+
+def _spelling(text: str) -> str:
+    return "".join(text.casefold().split()).strip("\"'%")
+
+
 def quote(value: object, width: int = 60) -> str:
     """A user's value, quoted and cut to a length that a message can carry."""
-    text = str(value)
+    if is_secret(text := str(value)):
+        return "a withheld value"
     return f"'{text if len(text) <= width else text[:width] + '...'}'"
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest valid choice, or else lists them."""
-    options = list(choices)
+    options = [choice for choice in choices if not is_secret(choice)]
     if nearest := get_close_matches(word[:200], options, n=1):
         return f"Did you mean {quote(nearest[0])}?"
     if not options:

@@ -7,6 +7,7 @@ a plan, so that the moves can be undone. Its lock tells a run that is alive from
 import errno
 import hashlib
 import json
+import os
 import shutil
 import time
 import uuid
@@ -149,6 +150,8 @@ def scratch_in(folder: Path) -> Iterator[Scratch]:
 
 def mend_stopped_runs(folder: Path) -> list[Caution]:
     """Leave the folder's files as they were before any run that was stopped, or else after it."""
+    if not os.path.isdir(folder):  # noqa: PTH112, since Path.is_dir fails on a name too long
+        return []
     try:
         lacking = _finish_earlier_update(folder)
         for path in sorted(folder.glob(PATTERN)):

@@ -9,7 +9,7 @@ from crabsafe.assessment import Assessment
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.spec.editing import rewritten
-from crabsafe.inputs.spec.scenarios import lookup
+from crabsafe.inputs.spec.scenarios import lookup, with_confidential
 from crabsafe.loading.slips.carried import typed_inputs
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.methods.steps.history import recorded_weights
@@ -60,6 +60,7 @@ def next_season(
     moved = list(ranges(old, season.year))
     new: dict[str, Any] = moved_on(old, moved) | {"season": season.label(season.year + 1)}
     new.pop("published", None)
+    new = with_confidential(new, result.stock.settings.get("confidential"))  # as from --set
 
     history = new["history"] = new.get("history") or {}
     seasons = history["seasons"] = history.get("seasons") or {}

@@ -25,7 +25,7 @@ from crabsafe.gmacs.pins import UNUSED
 from crabsafe.inputs.files import Files
 from crabsafe.inputs.spec.document import parse_yaml
 from crabsafe.inputs.spec.editing import rewritten
-from crabsafe.inputs.spec.scenarios import as_text, holder, lookup
+from crabsafe.inputs.spec.scenarios import as_text, holder, lookup, with_confidential
 from crabsafe.inputs.tables.ledger import Ledger, meaning
 from crabsafe.inputs.tables.updates import Revision, Update, refuse_disputes, update_table
 from crabsafe.loading.spec_file import SpecFile
@@ -56,6 +56,7 @@ def take_data(new: SpecFile, spec: SpecFile, overwrite: bool) -> Taken:
     files = Files([spec.path.parent])
     ledger, latest = Ledger.read(files, LEDGER), ledger_of(folder)
     settings, of_spec = _with_data_settings(spec, folder, ledger, overwrite)
+    settings = with_confidential(settings, folder.settings.get("confidential"))
     theirs, ours = _descriptions(folder.settings), _descriptions(settings)
     same_bins = not any(
         _differences("", *(x["model"]["bins"] for x in (settings, folder.settings)))

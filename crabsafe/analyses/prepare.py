@@ -79,7 +79,7 @@ def _run_step(run: Run, name: str, spec: Step) -> None:
 
 def run_steps(source: OpenSpec, names: Sequence[str], tell: Callable[[str, int, int], None]) -> Run:
     spec = source.block("prepare", Prepare)
-    run = Run(source.file.files(), spec.fewest_vessels)
+    run = Run(source.files(), spec.fewest_vessels)
     with _placed(source, run):
         for done, name in enumerate(names):
             tell("Preparing", done, len(names))

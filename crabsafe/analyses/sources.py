@@ -7,7 +7,7 @@ from typing import Self
 
 from crabsafe.assessment import Assessment
 from crabsafe.errors import InputError
-from crabsafe.inputs.files import absolute, exists
+from crabsafe.inputs.files import Files, absolute, exists
 from crabsafe.inputs.spec.schema.base import Block
 from crabsafe.inputs.spec.validation import B
 from crabsafe.loading.lookup import find_spec
@@ -100,7 +100,11 @@ class OpenSpec:
         yield from file.folder.files.paths.values() if file.folder else ()
         yield from [file.find_pin(self.at)] if self.at else ()
         for name in file.file_names(self.overrides):
-            yield from file.files().candidates(name)
+            yield from file.candidates(name)
+
+    def files(self) -> Files:
+        """For a command that reads records. They know which seasons are confidential."""
+        return self.file.files(self.scenario, self.overrides)
 
     def block(self, key: str, kind: type[B]) -> B:
         """One block, whatever else the file holds."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, TypeVa
 from crabsafe.api.arguments import arguments_of, plain
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.commands import COMMANDS, Command, Job, Keyword, Option, PathLike, Warns
-from crabsafe.errors import InputError, system_errors_explained
+from crabsafe.errors import InputError, system_errors_explained, with_own_secrets
 from crabsafe.limits import DEFAULT_SEED
 from crabsafe.output.formats import Format, as_format
 
@@ -81,6 +81,7 @@ def command(
 
         @wraps(function)
         @system_errors_explained()
+        @with_own_secrets()
         def call(*arguments: Any, **given: Any) -> R:
             from crabsafe.api.results import Result
 
@@ -189,7 +190,8 @@ def _present(shown: "Presentation", work: "Workspace", options: Mapping[str, Any
         if figures := figures_in(shown.view.blocks):
             writer(work).figures(plot, figures)
         else:
-            work.warn([Caution("not-written", "There is no figure to save.")])
+            old = f"{plot} is of an earlier run, so remove it." if plot.exists() else ""
+            work.warn([Caution("not-written", "There is no figure to save.", advice=old)])
     if output := _path(options.get("output")):
         writer(work).view(output, shown.view, shown.form)
         shown.written = True

@@ -9,7 +9,6 @@ from crabsafe.api.calls import answer_of, command, listed, writer
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, quote, suggest
-from crabsafe.seasons import parse_years
 from crabsafe.version import __version__
 
 if TYPE_CHECKING:
@@ -39,12 +38,9 @@ def _about(
     return {"provenance": {"version": __version__, "inputs": files.hashes}}
 
 
-def _confidential(source: "OpenSpec") -> tuple[int, ...]:
-    given = source.file.settings(source.scenario, source.overrides).get("confidential")
-    try:
-        return parse_years(", ".join(map(str, listed(given)))) if given else ()
-    except ValueError as error:
-        raise InputError(f"{source.file.path}, confidential: {error}") from None
+def _restrict(work: "Workspace", files: "Files", reason: str) -> None:
+    work.restriction = reason
+    files.warnings.append(Caution("not-for-publication", not_for_publication(reason)))
 
 
 def _steps(
@@ -67,15 +63,11 @@ def _steps(
         raise InputError(f"{source.file.path}: prepare.{steps[0]} names no records. Add its files.")
     if table and table not in run.tables:
         raise InputError(f"--table {quote(table)} is not a table. {suggest(table, run.tables)}")
-    hidden = _confidential(source)
-    if (index := run.tables.get("cpue.years")) and len(
-        {*index.confidential, *hidden} & set(index.frame["year"])
-    ) == 1:
+    if "cpue.years" in run.tables and run.withheld("cpue.years").sum() == 1:
         reason = "the index has a geometric mean of 1, so the confidential season's follows from it"
-        work.restriction = reason
-        run.files.warnings.append(Caution("not-for-publication", not_for_publication(reason)))
+        _restrict(work, run.files, reason)
     about = _about(work, source, run.files, [])
-    return answer_of(steps[0].capitalize(), run.tables, step_view, run, table, hidden, about)
+    return answer_of(steps[0].capitalize(), run.tables, step_view, run, table, about)
 
 
 @command(Job.RECORDS)
@@ -104,7 +96,7 @@ def prepare(
         update_stock(source.file.path.parent, found.files)
     work.failed |= check and bool(found.files)
     about = _about(work, source, found.run.files, [])
-    return answer_of("Prepare", found, prepare_view, found, check, _confidential(source), about)
+    return answer_of("Prepare", found, prepare_view, found, check, about)
 
 
 def _groups(given: Mapping[str, object] | Sequence[str] | None) -> dict[str, list[str]]:
@@ -197,7 +189,7 @@ def survey(
     if plain and (answer := _steps(work, source, ("survey", "maturity"), table)):
         return answer
     source = source.with_defaults({f"{_KEY}.{key}": x for key, x in given.items() if x})
-    block, files = source.block(_KEY, AreaSwept), source.file.files()
+    block, files = source.block(_KEY, AreaSwept), source.files()
     estimates = area_swept(read_hauls(files, block), block)
     if not estimates.estimates:
         raise InputError("No group has a haul. Check the groups' strata.")
@@ -227,11 +219,12 @@ def observer(
     from crabsafe.inputs.spec.schema.samples import Observer
     from crabsafe.inputs.tables.crab_size import allometry_warnings
     from crabsafe.output.tables.samples import observer_view
+    from crabsafe.rules.confidentiality import public_rows
 
     source = work.open(spec)
     if answer := _steps(work, source, ("observer", "groundfish"), table):
         return answer
-    block, files = source.block("observer", Observer), source.file.files()
+    block, files = source.block("observer", Observer), source.files()
     rows, warnings = expand(
         pots.read_length_frequencies(files, block.lengths, block.categories),
         pots.read_cpue(files, block.cpue, block.categories),
@@ -240,6 +233,7 @@ def observer(
     )
     for name, allometry in block.categories.items():
         warnings += allometry_warnings(allometry, f"observer.categories.{name}")
+    rows = public_rows(rows, files.confidential)
     about = _about(work, source, files, warnings)
     return answer_of("Observers", rows, observer_view, rows, about)
 
@@ -268,15 +262,19 @@ def cpue(
     from crabsafe.inputs.records import pots
     from crabsafe.inputs.spec.schema.samples import Cpue
     from crabsafe.output.tables.samples import cpue_view
+    from crabsafe.rules.confidentiality import public_rows
 
     source = work.open(spec)
     if answer := _steps(work, source, ("cpue",), table):
         return answer
-    block, files = source.block("cpue", Cpue), source.file.files()
+    block, files = source.block("cpue", Cpue), source.files()
     rows, warnings = catch_rates(
         pots.read_pots(files, block.pots),
         pots.read_effort(files, block.effort) if block.effort else None,
         pots.read_pots(files, block.survey_pots) if block.survey_pots else None,
         block,
     )
+    rows = public_rows(rows, files.confidential, keep=["fishing_power"])
+    if block.fishing_power_year and block.fishing_power_year.year in files.confidential:
+        _restrict(work, files, "the fishing power gives the CPUE of a confidential season")
     return answer_of("CPUE", rows, cpue_view, rows, _about(work, source, files, warnings))

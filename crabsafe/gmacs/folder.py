@@ -82,11 +82,13 @@ def _named_file(files: Files, name: str, place: Place) -> Path:
 def read_folder(path: Path, weight: Unit | None = None, version: str | None = None) -> Folder:
     """path: of gmacs.dat. version: whose arithmetic to take, by default that of its output."""
     files = Files([path.parent])
-    streams = [Tokens(path, head := read_text(files, path))]
+    texts = [head := read_text(files, path)]
+    streams = [Tokens(path, head)]
     starter = read_starter(streams[0])
     for i, name in enumerate(starter.files):
         found = _named_file(files, name, streams[0].place(i))
-        streams.append(Tokens(found, read_text(files, found)))
+        texts.append(read_text(files, found))
+        streams.append(Tokens(found, texts[-1]))
     dat = read_dat(streams[1])
     if (last := dat.last - starter.peeled) <= dat.first:
         raise InputError(f"{path}: a peel of {starter.peeled} years leaves too few. Lower it.")
@@ -106,8 +108,10 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     units = settle_units(starter, dat, ctl, weight, streams[0].place(3), warnings)
     draft = Draft(dat, ctl, number, last, starter.last_phase, *units, warnings=warnings)
     settings = _settings(draft, starter, prj, note)
-    if marked := re.search(rf"^{re.escape(CONFIDENTIAL)} ([-\d, ]+)", head, re.MULTILINE):
-        settings["confidential"] = marked[1].strip()
+    # Each file has the mark, so one that is copied into another folder takes it along.
+    pattern = re.compile(rf"{re.escape(CONFIDENTIAL)} (\d[-\d, ]*)")
+    if marked := dict.fromkeys(x.strip(", ") for text in texts for x in pattern.findall(text)):
+        settings["confidential"] = ", ".join(marked)
     return Folder(
         settings,
         draft.tables,

@@ -112,6 +112,7 @@ class Files:
     origins: dict[str, list[Place]] = field(default_factory=dict)  # where their rows came from
     to_prepare: Collection[str] = ()  # those that the spec's `prepare` block makes
     marked: set[str] = field(default_factory=set)  # those that have the column FEW_VESSELS
+    confidential: set[int] = field(default_factory=set)  # seasons: the spec's, and those marked
 
     # SHA-256 by absolute path, of all that was read; None where a file was sought, and was not.
     seen: dict[str, str | None] = field(default_factory=dict)
@@ -143,8 +144,6 @@ class Files:
         path = self.paths[name] = self.find(name)
         content = read_bytes(path, limit)
         self.hashes[name] = self.seen[str(absolute(path))] = hashlib.sha256(content).hexdigest()
-        if FEW_VESSELS.encode() in content[:_PIECE].replace(b"\0", b""):
-            self.marked.add(name)
         return path, content
 
 

@@ -1,6 +1,6 @@
 """From a spec file to a `Stock`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,11 +17,11 @@ from crabsafe.inputs.spec.schema import base
 from crabsafe.inputs.spec.schema.survey_biomass import Index
 from crabsafe.inputs.spec.validation import B, Origin, validate, validate_stock
 from crabsafe.inputs.tables.crab_size import model_warnings
-from crabsafe.inputs.tables.ledger import marked_seasons
 from crabsafe.inputs.tables.lengths import read_lengths
 from crabsafe.inputs.tables.model_tables import RECORDS, read_grid, read_model_records
 from crabsafe.inputs.tables.prepared import Recipe, made_otherwise
 from crabsafe.inputs.tables.yearly import read_series
+from crabsafe.loading.confidential import settle
 from crabsafe.loading.lookup import is_gmacs, stock_id
 from crabsafe.loading.slips.blocks import dropped_changes, unused_blocks
 from crabsafe.loading.slips.carried import carried_over
@@ -121,7 +121,24 @@ class SpecFile:
         data_folder = self.data_folder and self.data_folder.resolve()
         return replace(self, path=absolute(self.path), data_folder=data_folder, folder=folder)
 
-    def files(self) -> Files:
+    def files(
+        self,
+        scenario: str | None = None,
+        overrides: Mapping[str, Any] = {},
+        read_next: Collection[str] = (),
+    ) -> Files:
+        """With the confidential seasons settled, but for the marks in the files of `read_next`."""
+        files, origin = self._files(), Origin(self.document, scenario, overrides)
+        settings = self.settings(scenario, overrides)
+        with suppress(ValueError):
+            files.crab_years = not parse_season(str(settings.get("season"))).calendar
+        settle(files, settings, origin, read_next)
+        return files
+
+    def candidates(self, name: str) -> list[Path]:
+        return self._files().candidates(name)
+
+    def _files(self) -> Files:
         folders = [folder for folder in (self.data_folder, self.path.parent) if folder]
         hashes = {self.path.name: self.sha256} if self.sha256 else {}
         hashes |= self.folder.files.hashes if self.folder else {}
@@ -140,7 +157,7 @@ class SpecFile:
                 "Use 'crabsafe fit --save' and --fit instead."
             )
         source = self.block("gmacs.pin_order", base.Source, None, {})
-        return read_model_records(self.files(), source, "gmacs.pin_order")
+        return read_model_records(self._files(), source, "gmacs.pin_order")
 
     def with_values(
         self, values: Sequence[float], source: str, order: Records | None = None
@@ -265,16 +282,16 @@ class SpecFile:
         settings = self.settings(scenario, overrides)
         origin = Origin(self.document, scenario, overrides)
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
-        files = self.files()
         blocks = dict(base.walk(spec))
+        read = (x for key, x in blocks.items() if not key.startswith("prepare."))
+        names = {block.file for block in read if isinstance(block, base.Source)}
+        files = self.files(scenario, overrides, read_next=names)
         data = _read_blocks(
             blocks, partial(base.held_at, blocks), spec.season.calendar, files, origin
         )
         files.warnings += made_otherwise(files, Recipe(settings, self.document.data))
-        if marked := marked_seasons(files):
-            spec = spec.model_copy(
-                update={"confidential": tuple(sorted({*spec.confidential, *marked}))}
-            )
+        if files.confidential:
+            spec = spec.model_copy(update={"confidential": tuple(sorted(files.confidential))})
         stock = Stock(
             id=stock_id(self.path),
             scenario=scenario,
@@ -328,7 +345,7 @@ class SpecFile:
                     blocks[key] = Index.model_validate(given)
         held = {key: _USUALLY_HELD[key.partition(".")[0]] for key in blocks}
         origin = Origin(self.document, scenario, overrides)
-        _read_blocks(blocks, held.__getitem__, calendar, self.files(), origin)
+        _read_blocks(blocks, held.__getitem__, calendar, self._files(), origin)
 
     def _slips(self, stock: AnyStock) -> list[Caution]:
         """What reads without an error, and is likely not what the author meant."""

@@ -56,8 +56,10 @@ def composition(
     if "vessel" in crab:
         # A season's vessels are those that took any of its crab, of whatever sex or shell.
         fleets = [each for each in keys if each in ("year", "fishery")]
-        few = run.few_vessels(crab, fleets).rename(FEW_VESSELS)
-        table = table.reset_index().join(few, on=fleets).set_index(keys)
+        few = run.few_vessels(crab, fleets)
+        if FEW_VESSELS in crab:  # by the other records of their season
+            few |= crab.groupby(fleets)[FEW_VESSELS].any()
+        table = table.reset_index().join(few.rename(FEW_VESSELS), on=fleets).set_index(keys)
     return Tidy(
         f"Lengths: {name}",
         table.reset_index(),

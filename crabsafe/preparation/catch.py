@@ -12,10 +12,10 @@ from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.prepare import ObserverStep
 from crabsafe.preparation.samples import GROUPS, KEY, YEAR_NAMES, fisheries
 from crabsafe.preparation.tables import Run
+from crabsafe.preparation.vessels import SEASON, Vessels
 from crabsafe.surprise import SIZE
 from crabsafe.units import KG, weight_at_length
 
-SEASON = ["year", "fishery", "code"]  # of one fishery
 _OF_A_SEASON = {"year": YEAR_NAMES, "fishery": ("fishery",)}
 _VESSELS = {"vessels": ("vessels", "n_vessels")}  # how many fished, if the file says
 _KINDS = {"directed": "dir", "incidental": "inc"}
@@ -39,7 +39,7 @@ def _seasons(raw: Raw, spec: ObserverStep, *more: str) -> pd.DataFrame:
 
 
 def total_catch(
-    run: Run, spec: ObserverStep, pots: pd.DataFrame, crab: pd.DataFrame
+    run: Run, spec: ObserverStep, pots: pd.DataFrame, crab: pd.DataFrame, vessels: Vessels
 ) -> pd.DataFrame:
     """Crab = counted / pots observed x pot lifts. Weight = crab x the mean of those measured."""
     assert spec.effort
@@ -47,29 +47,22 @@ def total_catch(
     effort = _seasons(raw, spec).assign(pot_lifts=raw.numbers("pot_lifts"))
     lifts = {"pot_lifts": effort["pot_lifts"]}
     screen.screen_amounts(Records(raw.table, effort), lifts, ["fishery"])
-    effort = effort.groupby(SEASON).agg(
-        pot_lifts=("pot_lifts", lambda x: x.sum(skipna=False)), vessels=("vessels", "max")
-    )
+    vessels.stated(effort[effort["pot_lifts"] != 0].groupby(SEASON)["vessels"].max().reset_index())
+    vessels.sampled(pots)
+    effort = effort.groupby(SEASON).agg(pot_lifts=("pot_lifts", lambda x: x.sum(skipna=False)))
     seasons = pots.groupby(SEASON).agg(pots=("year", "size"), **{x: (x, "sum") for x in GROUPS})
     seasons = seasons.join(effort[effort["pot_lifts"] != 0], how="outer")
-    # Those that observers were on are the fewest that can have fished.
-    few = run.few_vessels(pots, SEASON).reindex(seasons.index, fill_value=False)
-    seasons[FEW_VESSELS] = (seasons["vessels"] < run.fewest_vessels) | (
-        few & seasons["vessels"].isna()
-    )
-    seasons = seasons.drop(columns="vessels").reset_index()
+    seasons = seasons.reset_index()
     for column, lack in (("pot_lifts", f"no effort in {raw.file}"), ("pots", "no observed pot")):
         for fishery, rows in seasons[seasons[column].isna()].groupby("fishery"):
             message = f"{fishery} has {lack} for {{}}, so its catch is not known."
             run.warn_of_rows("thin-sample", "observer", rows, message)
-    found = seasons.melt(
-        [*SEASON, "pots", "pot_lifts", FEW_VESSELS], list(GROUPS), "group", "counted"
-    )
+    found = seasons.melt([*SEASON, "pots", "pot_lifts"], list(GROUPS), "group", "counted")
     found = found.join(_mean_weights(run, spec, crab), on=[*SEASON, "group"])
     found = _with_weights_of_other_years(run, spec, found)
     found["crab"] = found["counted"] / found["pots"] * found["pot_lifts"]
     found["weight"] = (found["crab"] * found["mean_weight"]).mask(found["crab"] == 0, 0.0)
-    columns = ["group", "pots", "pot_lifts", "counted", "crab", "weight", FEW_VESSELS]
+    columns = ["group", "pots", "pot_lifts", "counted", "crab", "weight"]
     return found[SEASON + columns].sort_values(SEASON, kind="stable", ignore_index=True)
 
 
@@ -123,7 +116,7 @@ def _with_weights_of_other_years(run: Run, spec: ObserverStep, found: pd.DataFra
     return found.assign(mean_weight=found["mean_weight"].fillna(usual))
 
 
-def summarized_total(run: Run, spec: ObserverStep) -> pd.DataFrame:
+def summarized_total(run: Run, spec: ObserverStep, vessels: Vessels) -> pd.DataFrame:
     assert spec.total_catch
     required = {
         **_OF_A_SEASON,
@@ -144,11 +137,11 @@ def summarized_total(run: Run, spec: ObserverStep) -> pd.DataFrame:
     screen.screen_amounts(
         Records(raw.table, rows), {"weight": rows["weight"]}, ["fishery", "group"]
     )
-    rows[FEW_VESSELS] = rows["vessels"] < run.fewest_vessels
+    vessels.stated(rows, published=True)
     keys = [*SEASON, "group"]
     if rows.duplicated(keys).any():  # by shell
         rows = added(rows, keys, ["crab", "weight"])
-    return rows[[*keys, "crab", "weight", FEW_VESSELS]]
+    return rows[[*keys, "crab", "weight"]]
 
 
 def _spellings(header: str) -> tuple[str, ...]:
@@ -158,7 +151,7 @@ def _spellings(header: str) -> tuple[str, ...]:
     return header, *(f"{stem}_{unit}" for unit in units)
 
 
-def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
+def retained_catch(run: Run, spec: ObserverStep, vessels: Vessels) -> pd.DataFrame:
     """Live crab and deadloss. Incidental landings are under the fishery that made them."""
     source, parts, units = spec.retained_catch, ["retained"], {"crab": "n", "weight": "wt"}
     if spec.tickets:
@@ -177,7 +170,8 @@ def retained_catch(run: Run, spec: ObserverStep) -> pd.DataFrame:
         _VESSELS | (totals if spec.tickets else {}),
     )
     seasons = _seasons(raw, spec)
-    seasons[FEW_VESSELS] = seasons.pop("vessels") < run.fewest_vessels
+    vessels.stated(seasons, published=not spec.tickets)
+    seasons = vessels.marked(seasons.drop(columns="vessels"))  # incidental landings take it along
 
     weights = {
         role: raw.tonnes(role, "lb" if spec.tickets else "t")

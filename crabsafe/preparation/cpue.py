@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crabsafe.errors import InputError
+from crabsafe.errors import InputError, quote
 from crabsafe.estimators.standardization import Search, index_of, standardize
 from crabsafe.inputs.files import FEW_VESSELS
 from crabsafe.inputs.records import screen
@@ -90,7 +90,8 @@ def cpue(run: Run, spec: CpueStep) -> None:
     run.tables["cpue.years"] = Tidy("Standardized CPUE", table.reset_index(), [], digits=5)
     steps = pd.DataFrame({**search.indices, FEW_VESSELS: few}, few.index).reset_index()
     run.tables["cpue.influence"] = Tidy("The index as each term is added", steps, [], digits=5)
-    public = ~core["year"].map(few).to_numpy(bool)
+    withheld = run.tables["cpue.years"].frame["year"][run.withheld("cpue.years")]
+    public = ~core["year"].isin(withheld).to_numpy()
     run.details["cpue"] = Standardized(
         spec.family, search, len(core), search.fitted[public], search.residuals[public]
     )
@@ -146,7 +147,8 @@ def _read(run: Run, spec: CpueStep) -> tuple[Raw, pd.DataFrame]:
         "fishery" in raw
         and len(pooled := set(map(fishery_of, set(raw.labels("fishery")) - {""}))) > 1
     ):
-        finding = f"the pots of {in_a_list(sorted(pooled))} are pooled."
+        names = [quote(name).strip("'") for name in sorted(pooled)]
+        finding = f"the pots of {in_a_list(names)} are pooled."
         raw.table.warn_of_file("which-rows", finding, advice="Choose a fishery's with 'where'.")
     records = raw.screened(pots, "pots")
     screen.screen_amounts(records, {"count": pots["count"]}, how="mean")

@@ -1,17 +1,17 @@
 """Bycatch in the groundfish fisheries, and its sizes, from AKFIN's exports."""
 
-import re
 from difflib import SequenceMatcher
 from itertools import combinations
 
 import pandas as pd
 
-from crabsafe.errors import SpecError, quote
+from crabsafe.errors import SpecError, is_secret, quote
 from crabsafe.inputs.files import FEW_VESSELS
 from crabsafe.inputs.records import screen
-from crabsafe.inputs.records.raw import VESSEL_NAMES
+from crabsafe.inputs.records.raw import VESSEL_NAMES, Raw
 from crabsafe.inputs.records.screen import Records
 from crabsafe.inputs.spec.schema.prepare import GroundfishStep
+from crabsafe.inputs.tables.table import simplify
 from crabsafe.preparation.binning import composition
 from crabsafe.preparation.catch import added
 from crabsafe.preparation.observer import by_sex_and_shell
@@ -58,6 +58,7 @@ def _bycatch(run: Run, spec: GroundfishStep) -> None:
         }
     )
     raw.refuse((rows["gear"] == "").to_numpy(), "gear", "this has no value. Fill it in.")
+    rows["fishery"] = _without_vessels(run, raw, rows)
     records = raw.screened(rows, "estimates")
     screen.screen_amounts(records, {"weight": rows["weight"]}, ["fishery"])
     # A download is of a calendar year, so a slip in one is in half of two crab years.
@@ -66,14 +67,24 @@ def _bycatch(run: Run, spec: GroundfishStep) -> None:
     _check_codes(records)
     rates = {name: gear.handling_mortality for name, gear in spec.gears.items()}
     rows["dead"] = rows["weight"] * rows["gear"].map(rates)
+    by_gear = ["year", "fishery", "gear"]
+    # A fishery's total is withheld with any of its gears, which would be the total less the rest.
+    rows = rows.join(run.few_vessels(rows, by_gear).rename(FEW_VESSELS), on=by_gear)
     for name, keys in (("bycatch", ["fishery"]), ("by_gear", ["fishery", "gear"])):
-        by = ["year", *keys]
-        found = added(rows, by, _AMOUNTS)
+        found = added(rows, ["year", *keys], _AMOUNTS)
         found["handling_mortality"] = found["dead"] / found["weight"]
-        found = found.join(run.few_vessels(rows, by).rename(FEW_VESSELS), on=by)
         title = "Groundfish bycatch by gear" if len(keys) > 1 else "Groundfish bycatch"
         table = Tidy(title, found, keys, _AMOUNTS, sums=keys, ratios=_MEAN_RATE)
         run.tables[f"groundfish.{name}"] = table
+
+
+def _without_vessels(run: Run, raw: Raw, rows: pd.DataFrame) -> pd.Series:
+    """The fisheries, which are printed. A swapped row puts a true one among the vessels too."""
+    few = run.few_vessels(rows, ["fishery"])
+    misplaced = rows["fishery"].isin([name for name in few.index[few] if is_secret(name)])
+    finding = "this is a vessel's name elsewhere in the file, so the row's fishery is not known."
+    raw.warn("odd-record", misplaced.to_numpy(), "fishery", finding, advice="Correct the row.")
+    return rows["fishery"].mask(misplaced, "NOT KNOWN")
 
 
 def _check_codes(records: Records) -> None:
@@ -82,7 +93,7 @@ def _check_codes(records: Records) -> None:
     counts = rows["fishery"].value_counts()
     years = rows.groupby("fishery")["year"].nunique()
     for usual, rare in combinations(counts.index[:_MOST_CODES], 2):
-        one, other = (re.sub(r"[\W_]", "", code) for code in (usual, rare))
+        one, other = simplify(usual), simplify(rare)
         is_stray = years[rare] == 1 and counts[rare] <= _STRAY_SHARE * counts[usual]
         alike = SequenceMatcher(None, one, other).ratio() > 0.6 or sorted(usual) == sorted(rare)
         if one == other or (is_stray and alike):

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from crabsafe.errors import SpecError
-from crabsafe.inputs.files import FEW_VESSELS
 from crabsafe.inputs.spec.schema.prepare import FisheryLengths, ObserverStep
 from crabsafe.inputs.tables.crab_size import allometry_warnings
 from crabsafe.preparation import catch
 from crabsafe.preparation.binning import composition
 from crabsafe.preparation.samples import KEY, read_measured, read_pots
 from crabsafe.preparation.tables import Run, Tidy
+from crabsafe.preparation.vessels import Vessels
 
 _AMOUNTS = ("total", "retained", "discards", "dead_discards")
 _SEASON = ("fishery", "code")
@@ -24,17 +24,23 @@ def observer(run: Run, spec: ObserverStep) -> None:
     measured = {"crab": read_measured(run, spec, "crab", raw_pots)} if spec.crab else {}
     if spec.dockside:
         measured["dockside"] = read_measured(run, spec, "dockside")
-    total = catch.summarized_total(run, spec) if spec.total_catch else None
+    vessels = Vessels(run)
+    total = catch.summarized_total(run, spec, vessels) if spec.total_catch else None
     if pots is not None:
-        total = catch.total_catch(run, spec, pots, measured["crab"])
+        total = catch.total_catch(run, spec, pots, measured["crab"], vessels)
+    kept = catch.retained_catch(run, spec, vessels) if spec.tickets or spec.retained_catch else None
+    for sample in measured.values():
+        vessels.sampled(sample)
+    catches = [each for each in (total, kept) if each is not None]
+    if catches and not any(each.name == "vessels-not-counted" for each in run.files.warnings):
+        vessels.warn_of_uncounted(pd.concat(catches))
     if total is not None:
-        keys = [*_SEASON, "group"]
+        total, keys = vessels.marked(total), [*_SEASON, "group"]
         run.tables["observer.total"] = Tidy(
             "Total catch", total, keys, ["weight"], ["crab"], sums=keys
         )
-    if spec.tickets or spec.retained_catch:
-        kept = catch.retained_catch(run, spec)
-        kept[FEW_VESSELS] |= _few_in_samples(run, kept, total, measured.get("dockside"))
+    if kept is not None:
+        kept = vessels.marked(kept)
         run.tables["observer.retained"] = Tidy(
             "Retained catch", kept, _SEASON, ["weight"], ["crab"], sums=_SEASON
         )
@@ -46,22 +52,8 @@ def observer(run: Run, spec: ObserverStep) -> None:
             )
     for name, rules in spec.lengths.items():
         key, file = f"observer.lengths.{name}", getattr(spec, rules.of).file
-        crab = _chosen(run, key, file, measured[rules.of], rules)
+        crab = _chosen(run, key, file, vessels.marked(measured[rules.of]), rules)
         run.tables[key] = composition(run, key, file, crab, rules, rules.by)
-
-
-def _few_in_samples(
-    run: Run, kept: pd.DataFrame, total: pd.DataFrame | None, dockside: pd.DataFrame | None
-) -> pd.Series:
-    """Tickets seldom count the vessels, so landings are as confidential as the samples of them."""
-    seasons = pd.MultiIndex.from_frame(kept[catch.SEASON])
-    if total is not None:
-        few = total.groupby(catch.SEASON)[FEW_VESSELS].any()
-    elif dockside is not None:
-        few = run.few_vessels(dockside, catch.SEASON)
-    else:
-        return pd.Series(False, kept.index)
-    return pd.Series(few.reindex(seasons, fill_value=False).to_numpy(), kept.index)
 
 
 def _chosen(

@@ -16,6 +16,7 @@ from crabsafe.inputs.spec.schema.samples import RecordsSpec
 from crabsafe.seasons import Day, span
 
 REGION = "all"  # in place of a district
+_PUBLIC_STEPS = ("survey", "maturity")  # of the agency's own hauls; the rest are of fisheries
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +81,21 @@ class Run:
             "agency-fault", key, f"this reproduces a likely fault of the agency's code: {what}."
         )
 
-    def few_vessels(self, records: pd.DataFrame, by: Sequence[str]) -> pd.Series:
+    def withheld(self, key: str) -> pd.Series:
+        """For each row of a table, whether no output may show it."""
+        frame = self.tables[key].frame
+        if key.partition(".")[0] in _PUBLIC_STEPS:
+            return pd.Series(False, frame.index)
+        return frame["year"].isin(self.files.confidential) | frame.get(FEW_VESSELS, False)
+
+    def count_vessels(self, records: pd.DataFrame, by: Sequence[str]) -> pd.Series:
         """By group. With no column of vessels they can't be counted, which `vessels` has said."""
-        counted = records.groupby(list(by))["vessel"].nunique()
-        return (counted < self.fewest_vessels) & records["vessel"].notna().any()
+        named = records["vessel"].where(records["vessel"] >= 0)
+        counted = named.groupby([records[key] for key in by]).nunique()
+        return counted if records["vessel"].notna().any() else counted * np.nan
+
+    def few_vessels(self, records: pd.DataFrame, by: Sequence[str]) -> pd.Series:
+        return self.count_vessels(records, by) < self.fewest_vessels
 
     def vessels(self, raw: Raw) -> Any:
         if "vessel" in raw and not np.isnan(found := raw.identities("vessel")).all():

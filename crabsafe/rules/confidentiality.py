@@ -5,10 +5,15 @@ equations together fix any of its catches, or any sum of them.
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
+from crabsafe.results.values import CONF
 from crabsafe.series import Cell, Statement, Withholding
+
+Row = TypeVar("Row")
 
 
 def exposed(
@@ -51,3 +56,19 @@ def withholding(statements: Sequence[Statement], confidential: Collection[int]) 
         if not exposed(printed, safe, hidden - {year}):
             hidden.remove(year)
     return Withholding(frozenset(hidden), frozenset(dropped), lost)
+
+
+def public_rows(
+    rows: Iterable[Row], seasons: Collection[int], keep: Collection[str] = ()
+) -> list[Row]:
+    """Records with a year. One of these seasons loses every figure but those to `keep`."""
+
+    def withheld(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: withheld(part) for name, part in value.items()}
+        if not is_dataclass(value) or isinstance(value, type):
+            return CONF
+        names = [each.name for each in fields(value) if each.name not in ("year", *keep)]
+        return replace(value, **{name: withheld(getattr(value, name)) for name in names})
+
+    return [withheld(row) if vars(row)["year"] in seasons else row for row in rows]

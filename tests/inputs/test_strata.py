@@ -112,14 +112,14 @@ def test_an_admb_report_of_several_strata(case):
 
 
 def test_many_strata_under_one_index(strata):
-    draw, names = random.Random(1), [f"S{i}" for i in range(40)]
+    draw, names = random.Random(1), [f"S{i}" for i in range(71)]
     rows = "".join(
         f"{x},{y},{draw.uniform(50, 99):.1f},0.2\n" for x in names for y in range(2015, 2025)
     )
     write(".", index_csv="year,cpue,cv\n" + "".join(f"{y},10,0.2\n" for y in range(2015, 2025)))
     table = lambda _: "strata,year,biomass,cv\n" + rows  # noqa: E731
     index = "survey.index={file: index.csv, column: cpue, unit: index}"
-    assert strata(table, index).refused("limit of 1,000", "process_error: shared")
+    assert strata(table, index).refused("limit of 5,000", "process_error: shared")
     assert strata(table, index, "survey.process_error=shared").code == 0
 
 

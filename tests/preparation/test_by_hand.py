@@ -78,9 +78,12 @@ prepare:
 """,
     "bycatch_csv": """\
 Crab Year,Fishery Code,Agency Gear Code,Estimate Wt (kg crab),Vessel
-2022,BB,NPT,4000,a
+2022,BB,NPT,3000,a
+2022,BB,NPT,1000,d
 2022,BB,PTR,2000,b
-2022,BB,POT,2000,c
+2022,BB,POT,1000,c
+2022,BB,POT,600,e
+2022,BB,POT,400,f
 2023,BB,POT,1000,a
 2023,BB,POT,1000,b
 """,
@@ -122,4 +125,4 @@ def test_lengths_go_by_the_crab_year(cli, settings, shares, crab):
 
 def test_a_gear_that_the_spec_lacks(cli):
     edit(write(".", **GROUNDFISH) / "bycatch.csv", "PTR", "HAL")
-    assert groundfish(cli).refused("bycatch.csv, line 3", "prepare.groundfish.gears")
+    assert groundfish(cli).refused("bycatch.csv, line 4", "prepare.groundfish.gears")

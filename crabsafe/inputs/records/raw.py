@@ -6,6 +6,7 @@ Vessels and permit holders become numbers as they are read, and no message quote
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -25,6 +26,7 @@ from crabsafe.inputs.tables.columns import Columns, label
 from crabsafe.inputs.tables.crab_size import warn_if_not_in_mm
 from crabsafe.inputs.tables.dates import read_dates
 from crabsafe.inputs.tables.filters import where
+from crabsafe.inputs.tables.privacy import hide_figures, vessel_name
 from crabsafe.inputs.tables.species import SPECIES_NAMES, refuse_several_species
 from crabsafe.inputs.tables.stated_units import counts_crab, weight_unit_in
 from crabsafe.inputs.tables.table import Wanted, read_table
@@ -104,9 +106,14 @@ class Raw:
         return found
 
     def identities(self, role: str) -> Floats:
-        """A number for each vessel or person, which means nothing outside this run."""
-        found = self.labels(role)
-        return np.where(found == "", np.nan, pd.factorize(found)[0])
+        """A number for each vessel or person, which means nothing outside this run.
+
+        It is negative for a cell such as "Unknown", which may be any of the others.
+        """
+        positions, cells = pd.factorize(self.labels(role))
+        names = np.array([vessel_name(cell) for cell in cells], dtype=object)
+        numbers = np.where(names == "", -1.0 - np.arange(len(names)), pd.factorize(names)[0])
+        return np.where(cells == "", np.nan, numbers)[positions]
 
     def coded(self, role: str, codes: Mapping[Any, Collection[str]], key: str | None) -> Labels:
         """The name of each row's code. key: of the codes in the spec, if they are there."""
@@ -134,6 +141,7 @@ class Raw:
         odd[~plain] = [label(cells[i]) not in self.unknown for i in np.flatnonzero(~plain)]
         values[~plain] = np.nan
         if odd.any():
+            hide_figures(compress(cells, odd))
             values[odd] = distinct.subset(odd.tolist()).numbers(
                 role, positive=positive, signed=True
             )

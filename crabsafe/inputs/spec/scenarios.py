@@ -32,17 +32,24 @@ def with_scenario(base: dict[str, Any], scenario: dict[str, Any]) -> dict[str, A
     """A scenario adds to the stock's confidential seasons and accepted warnings, and drops none."""
     merged = merge(base, scenario)
     if "confidential" in scenario and base.get("confidential"):
-        given = (
-            as_text(x["confidential"] or "", width=10**6).strip("[]") for x in (base, scenario)
-        )
-        merged["confidential"] = _joined_years([text for text in given if text])
+        merged["confidential"] = _joined_years(base["confidential"], scenario["confidential"])
     own, more = base.get("accepted_warnings"), scenario.get("accepted_warnings")
     if isinstance(own, list) and isinstance(more, list):
         merged["accepted_warnings"] = more + own  # so that each of its own keeps its line
     return merged
 
 
-def _joined_years(texts: list[str]) -> Any:
+def with_confidential(settings: dict[str, Any], more: Any) -> dict[str, Any]:
+    """With these seasons confidential too. A list that has them all stays as it is written."""
+    own = settings.get("confidential")
+    if not more or _joined_years(own, more) == _joined_years(own):
+        return settings
+    return settings | {"confidential": _joined_years(own, more)}
+
+
+def _joined_years(*settings: Any) -> Any:
+    """One setting with the years of all of these."""
+    texts = [text for each in settings if (text := as_text(each or "", width=10**6).strip("[]"))]
     with suppress(ValueError):  # the schema says what is wrong with them
         return span({year for text in texts for year in parse_years(text)})
     return texts

@@ -12,7 +12,7 @@ from unicodedata import normalize
 import numpy as np
 
 from crabsafe.cautions import Caution, Place, digest_of
-from crabsafe.errors import InputError, quote
+from crabsafe.errors import InputError, is_secret, quote
 from crabsafe.inputs.numbers import (
     Decimal,
     bare,
@@ -316,10 +316,11 @@ class Columns:
                     "Correct it, or change 'decimal' in the spec."
                 )
             if mark not in found and len(set(found.values())) > 1:
+                either = f"be {found['point']:g} or {found['comma']:g}"
                 raise ValueError(
-                    f"{quote(text)} could be {found['point']:g} or {found['comma']:g}, and no "
-                    "column that is read settles it. Add 'decimal: point' or 'decimal: comma' in "
-                    "the spec."
+                    f"{quote(text)} could {'be read two ways' if is_secret(text) else either}, and "
+                    "no column that is read settles it. Add 'decimal: point' or 'decimal: comma' "
+                    "in the spec."
                 )
             return in_range(found.get(mark or "", next(iter(found.values()))), text)
 

@@ -6,14 +6,13 @@ import io
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from itertools import compress
+from dataclasses import dataclass, field
 from typing import Self
 
 from crabsafe.inputs.files import FEW_VESSELS, Files, exists
-from crabsafe.inputs.numbers import parse_number, tidy
+from crabsafe.inputs.numbers import parse_number
 from crabsafe.inputs.spec.schema.base import Source
-from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
+from crabsafe.inputs.tables.table import Wanted, read_table
 from crabsafe.seasons import parse_season
 
 Cells = Mapping[str, str]  # one row, by header
@@ -83,17 +82,6 @@ class MadeTable:
     @property
     def by_name(self) -> dict[str, Cells]:
         return dict(zip(row_names(self.rows, self.keys), self.rows, strict=True))
-
-
-def marked_seasons(files: Files) -> set[int]:
-    """Those that `prepare` has marked as confidential, in any of the files that were read."""
-    wanted = {"year": Wanted(YEAR_NAMES, "year_column"), FEW_VESSELS: Wanted([FEW_VESSELS], "file")}
-    found: set[int] = set()
-    for name in sorted(files.marked):
-        table = read_table(replace(files, warnings=[]), Source(file=name), wanted)
-        marks = (tidy(cell).casefold() not in ("", "no", "na") for cell in table.cells[FEW_VESSELS])
-        found |= set(compress(table.years("year"), marks))
-    return found
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from crabsafe.errors import InputError, quote
+from crabsafe.errors import InputError, is_secret, quote
 from crabsafe.inputs.numbers import gap_reason
 from crabsafe.inputs.tables.columns import Columns, label
 
@@ -26,8 +26,9 @@ def several_species(table: Columns, chosen_by: Iterable[str]) -> tuple[str, str]
     headers = (table.headers[role] for role in chosen_by if role in table)
     if len(found) < 2 or table.headers["species"] in headers:
         return None
-    where = f"'where: {{{table.headers['species']}: {found[0]}}}'"
-    names = ", ".join(quote(name, 30)[1:-1] for name in found[:5])
+    shown = [quote(name, 30).strip("'") for name in sorted(found, key=is_secret)[:5]]
+    where = f"'where: {{{table.headers['species']}: {shown[0]}}}'"
+    names = ", ".join(shown)
     return names, f"Choose with {where}, or list there all that are meant."
 
 

@@ -12,11 +12,12 @@ from unicodedata import normalize
 from crabsafe import limits
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, MissingColumn, quote, suggest
-from crabsafe.inputs.files import Files
+from crabsafe.inputs.files import FEW_VESSELS, Files
 from crabsafe.inputs.numbers import bare, tidy
 from crabsafe.inputs.spec.schema.base import Source
-from crabsafe.inputs.tables import admb
+from crabsafe.inputs.tables import admb, privacy
 from crabsafe.inputs.tables.columns import Columns, is_season
+from crabsafe.inputs.tables.dates import by_season
 from crabsafe.inputs.tables.filters import where
 from crabsafe.inputs.tables.grids import Split, grids
 from crabsafe.inputs.tables.rows import data_rows, is_units_row
@@ -57,7 +58,8 @@ def read_table(
     """The wanted columns of the rows that pass the source's `where`. No other has any say.
 
     Other columns whose header passes `also` are numbers too, with the role `other.HEADER`.
-    private: whether the rows name vessels, so that no message may quote one.
+    private: whether the rows are a fishery's raw records, so that no message may quote one.
+    Whatever is wanted, the table's marks and its vessels are noted, as `privacy` says.
     """
     wanted = {**wanted, **{f"where.{name}": Wanted([name], "where") for name in source.where}}
     path, content = files.read(source.file, limits.DATA_FILE_BYTES)
@@ -71,7 +73,9 @@ def read_table(
             f"{path} is the input of the ADMB random-effects model, which is read only if it has "
             "one stratum. Name that model's rwout.rep in its place, or save the surveys as CSV."
         ) from None
-    positions = _positions(grid, header, wanted, also)
+    marks = [i for i, name in enumerate(header) if simplify(bare(name)) == simplify(FEW_VESSELS)]
+    people = [i for i, name in enumerate(header) if privacy.names_people(name) and i not in marks]
+    positions = _positions(grid, header, wanted, also, marks)
     if report := grid.report:
         rows = report.rows(positions.values())
         if report.strata(positions.values()) > 1:
@@ -90,14 +94,17 @@ def read_table(
                 headers[role] += f" {unit}"
 
     read = [position + shift for position in positions.values()]
-    pick = itemgetter(*read, 0)  # the last position only keeps its result a tuple
+    picked = list(dict.fromkeys([*positions.values(), *marks, *people]))
+    pick = itemgetter(*(x + shift for x in picked), 0)  # the last only keeps its result a tuple
     cells: list[str] = []
     lines = []
-    for line, row in data_rows(grid, start, [""] * shift + header, read, files.warnings, private):
+    unquoted = bool(private or marks or people or files.confidential)
+    for line, row in data_rows(grid, start, [""] * shift + header, read, files.warnings, unquoted):
         cells.extend(
             map(intern, pick(row)) if private else pick(row)
         )  # raw records are many, and repeat
         lines.append(line)
+    column = {position: cells[i :: len(picked) + 1] for i, position in enumerate(picked)}
     if not lines:
         raise InputError(f"{grid.name} has a header and no rows. Add the data.")
     numeric = {p for role, p in positions.items() if role not in wanted or wanted[role].numeric}
@@ -106,7 +113,7 @@ def read_table(
     columns = Columns(
         name=grid.name,
         headers=headers,
-        cells={role: cells[i :: len(positions) + 1] for i, role in enumerate(positions)},
+        cells={role: column[position] for role, position in positions.items()},
         lines=lines,
         decimal=source.decimal,
         delimiter=grid.delimiter,
@@ -115,16 +122,24 @@ def read_table(
         warnings=files.warnings,
         origins=files.origins.get(source.file, ()),
     )
+    privacy.hide_names([column[position] for position in people], numbers_too=private)
+    for position in marks:
+        files.marked.add(source.file)
+        files.confidential |= privacy.marked_seasons(columns, column[position], source)
     columns = where(columns, {f"where.{name}": kept for name, kept in source.where.items()})
     if source.season_starts and "year" in columns:
-        from crabsafe.inputs.tables.dates import by_season
-
-        return by_season(columns, source.season_starts, source.date_order)
+        columns = by_season(columns, source.season_starts, source.date_order)
+    amounts = [role for role, position in positions.items() if position in numeric]
+    privacy.hide_amounts(columns, amounts, files.confidential)
     return columns
 
 
 def _positions(
-    grid: Split, header: list[str], wanted: Mapping[str, Wanted], also: Callable[[str], bool]
+    grid: Split,
+    header: list[str],
+    wanted: Mapping[str, Wanted],
+    also: Callable[[str], bool],
+    marks: list[int],
 ) -> dict[str, int]:
     positions = {
         role: position
@@ -134,7 +149,7 @@ def _positions(
     # A column that has one role for certain is not also guessed to have another.
     certain = {p for r, p in positions.items() if wanted[r].required and wanted[r].key != "where"}
     positions = {r: p for r, p in positions.items() if wanted[r].required or p not in certain}
-    taken = set(positions.values())
+    taken = {*positions.values(), *marks}
     for position, name in enumerate(header):
         if position in taken or not also(name):
             continue

@@ -14,6 +14,7 @@ from crabsafe.inputs.numbers import tidy
 from crabsafe.inputs.spec.schema.base import Source
 from crabsafe.inputs.tables import ledger
 from crabsafe.inputs.tables.ledger import STAMP, Cells, MadeTable, digest, meaning, row_names
+from crabsafe.inputs.tables.privacy import is_mark
 from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
@@ -189,7 +190,7 @@ def update_stamped(files: Files, name: str, made: MadeTable, settings: str, usua
             text.add(key, new, by_key=True)
             update.added.append(key)
             continue
-        if new.get(FEW_VESSELS) and not old.get(FEW_VESSELS, "").strip():
+        if new.get(FEW_VESSELS) and not is_mark(old.get(FEW_VESSELS, "")):
             text.set(key, {FEW_VESSELS: new[FEW_VESSELS]})
             marked = True
         if digest(old) == digest(new):

@@ -1,6 +1,5 @@
 """The results of `crabsafe prepare`, and of one of its steps alone."""
 
-from collections.abc import Collection
 from math import isnan
 from typing import Any
 
@@ -24,11 +23,10 @@ _WORDS = {"cv": "CV", "se": "SE", "sd": "SD", "l50": "L50"}
 _LONGEST = 200  # rows of a table that is shown without being asked for
 
 
-def _rows(table: Tidy, hidden: Collection[int]) -> list[Record]:
-    """hidden: the seasons that the spec has as confidential. They bear on fisheries alone."""
-    rows: list[Record] = []
-    for row in table.frame.to_dict("records"):
-        secret = FEW_VESSELS in row and (row.pop(FEW_VESSELS) or row["year"] in hidden)
+def _rows(run: Run, key: str) -> list[Record]:
+    table, rows = run.tables[key], list[Record]()
+    for row, secret in zip(table.frame.to_dict("records"), run.withheld(key), strict=True):
+        row.pop(FEW_VESSELS, None)
         for name in table.values:
             kind = Weight if name in table.weights and not table.bins else type(row[name])
             row[name] = CONF if secret else None if isnan(row[name]) else kind(row[name])
@@ -121,9 +119,9 @@ def _model(found: Standardized) -> tuple[list[Block], dict[str, Any]]:
     return blocks + ([Table("The forward search", headers, rows)] if rows else []), json
 
 
-def step_view(run: Run, asked: str | None, hidden: Collection[int], about: Record) -> View:
+def step_view(run: Run, asked: str | None, about: Record) -> View:
     """asked: the one table to show, and to give as CSV. By default the CSV is of the first."""
-    rows = {key: _rows(table, hidden) for key, table in run.tables.items()}
+    rows = {key: _rows(run, key) for key in run.tables}
     blocks: list[Block] = []
     json: dict[str, Any] = {}
     if found := run.details.get("cpue"):
@@ -155,8 +153,9 @@ def step_view(run: Run, asked: str | None, hidden: Collection[int], about: Recor
     return View(blocks + _dropped(run), json | _records_json(run) | about, records)
 
 
-def prepare_view(found: Prepared, checked: bool, hidden: Collection[int], about: Record) -> View:
-    hidden, stale = {*hidden, *found.confidential}, sorted(found.files)
+def prepare_view(found: Prepared, checked: bool, about: Record) -> View:
+    hidden = found.run.files.confidential | set(found.confidential)
+    stale = sorted(found.files)
     text = "Every file is up to date."
     if stale:
         done = "Out of date, and not written" if checked else "Written"

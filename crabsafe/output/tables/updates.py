@@ -27,7 +27,8 @@ def _named(rows: Sequence[str]) -> str:
 
 
 def _shown(change: Revision, hidden: Collection[int]) -> Revision:
-    if change.row.partition(" ")[0] in map(str, hidden):
+    of_every_year = change.column == "effort"  # a list in the spec
+    if change.row.partition(" ")[0] in map(str, hidden) or (hidden and of_every_year):
         return change._replace(old=CONFIDENTIAL, new=change.new and CONFIDENTIAL)
     return change
 
