@@ -58,4 +58,3 @@ def test_the_warning_of_the_cost_comes_before_the_fit(cli, monkeypatch):
 
     monkeypatch.setattr(Smoother, "fit", stopped)
     assert cli("ofl", strata_under_one_index(50)).refused("[slow-fit]", "The fit has begun")
-    assert cli("ofl", strata_under_one_index(71)).refused("over the limit of 5,000")

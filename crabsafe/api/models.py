@@ -26,11 +26,15 @@ def _save(work: "Workspace", result: "Assessment", path: PathLike) -> None:
         message = f"{path} was not written, because {fit.outcome.message}."
         work.warn([Caution("not-written", message)])
         return
+    _write_parameters(work, result, path, fit.saved.model_dump_json())
+
+
+def _write_parameters(work: "Workspace", result: "Assessment", path: PathLike, text: str) -> None:
     if result.stock.spec.confidential:
         finding = f"{path} holds the F of confidential seasons."
         advice = "Keep it as private as the data."
         work.warn([Caution("not-for-publication", finding, advice=advice)], result.stock)
-    writer(work).write(Path(path), fit.saved.model_dump_json().encode())
+    writer(work).write(Path(path), text.encode())
 
 
 def _save_tables(work: "Workspace", result: "Assessed", folder: Path) -> None:
@@ -90,7 +94,7 @@ def fit(
         _save(work, result, save)
     if save_pin and order:
         text = pin_text(order, result.model_fit.values, result.model_fit.objective)
-        writer(work).write(Path(save_pin), text.encode())
+        _write_parameters(work, result, save_pin, text)
     if save_tables:
         _save_tables(work, result, Path(save_tables))
     return result
