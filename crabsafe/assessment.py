@@ -122,6 +122,21 @@ class Performance:
     recorded_msst: Value = None
     recorded_mmb: Value = None
     too_rounded: tuple[str, ...] = ()  # "ofl" or "abc", if the catch is within its rounding
+    closed: bool = False  # the State opened no fishery, so its TAC is 0
+    ghl: bool = False  # `tac` is a guideline harvest level
+
+    @property
+    def above_acl(self) -> bool | None:
+        """The plan sets the annual catch limit at the ABC."""
+        return self.above_abc
+
+
+@dataclass(frozen=True)
+class Adopted:
+    """The Council's limits for the spec's own season. They are the legal ones."""
+
+    ofl: Weight | None
+    abc: Weight | None
 
 
 @dataclass(frozen=True)
@@ -245,6 +260,22 @@ class Assessment:
     unmet: list[Running] = field(default_factory=list, repr=False)  # overdue, and in the limits
     # Of a fitted model: how its estimates move to raise the OFL, and the last MMB over B_MSY.
     pulls: Floats | None = field(default=None, repr=False, compare=False)
+    adopted: Adopted | None = None
+    later: list[Performance] = field(default_factory=list, repr=False)  # adopted for years to come
+
+    @property
+    def is_computed(self) -> bool:
+        """Or else its limits are only adopted."""
+        return self.stock.spec.method != "adopted"
+
+    @property
+    def in_force(self) -> Adopted:
+        """Each limit as it is adopted, or else as it is computed."""
+        adopted = self.adopted or Adopted(None, None)
+        return Adopted(
+            ofl=self.ofl if adopted.ofl is None else adopted.ofl,
+            abc=self.abc if adopted.abc is None else adopted.abc,
+        )
 
     @property
     def model_fit(self) -> FitReport:

@@ -10,6 +10,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.inputs.spec.editing import rewritten
 from crabsafe.inputs.spec.scenarios import lookup, with_confidential
+from crabsafe.inputs.spec.schema.base import PastSeason, seasons_named
 from crabsafe.loading.slips.carried import typed_inputs
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.methods.steps.history import recorded_weights
@@ -26,6 +27,7 @@ _TO_REVIEW = (
     "harvest_strategy.mean_weight",
 )
 
+_CHECKS = ("typed", "awaited")  # which next season's warnings read
 Row = dict[str, Any]  # of the history
 
 
@@ -44,6 +46,7 @@ class NextSeason:
     ranges: list[Range]
     needed: list[Needed]
     to_review: list[str]  # keys
+    limits_stand: bool = False  # next season's are adopted already
 
 
 def next_season(
@@ -64,10 +67,10 @@ def next_season(
 
     history = new["history"] = new.get("history") or {}
     seasons = history["seasons"] = history.get("seasons") or {}
-    labels = {parse_season(label).year: label for label in seasons}
+    labels = {seasons_named(key)[0]: key for key in seasons if len(seasons_named(key)) == 1}
     rows = {
         season.year - 1: _completed_season(result, unit),
-        season.year: _this_season(result, unit),
+        season.year: _not_yet_recorded(result, _this_season(result, unit)),
     }
     recorded = {labels.get(year, season.label(year)): row for year, row in rows.items() if row}
     for label, row in recorded.items():
@@ -79,6 +82,7 @@ def next_season(
         moved,
         _needed([result.stock, *(each for each in scenarios if each.spec.season == season)]),
         [key for key in _TO_REVIEW if lookup(result.stock.settings, key)],
+        limits_stand=any(row.year == season.year + 1 for row in result.later),
     )
 
 
@@ -117,7 +121,9 @@ def _this_season(result: Assessment, unit: Unit) -> Row:
         "natural_mortality": _rate(basis.natural_mortality),
         "buffer": _rate(basis.buffer),
     }
-    if result.unmet:
+    if result.unmet and result.adopted:
+        limits = {}
+    elif result.unmet:
         files = ", ".join(dict.fromkeys(stock.source(series.key) for series in result.unmet))
         finding = (
             f"The limits of {stock.spec.season} are not recorded, as they rest on rows that are "
@@ -135,6 +141,30 @@ def _this_season(result: Assessment, unit: Unit) -> Row:
     }
     checks = {"typed": typed_inputs(stock.settings) or None, "awaited": awaited or None}
     return {key: value for key, value in (limits | checks).items() if value is not None}
+
+
+def _not_yet_recorded(result: Assessment, row: Row) -> Row:
+    """What the author has put in the history is never replaced."""
+    stock, year = result.stock, result.stock.spec.season.year
+    history = stock.spec.history
+    taken = {
+        *recorded_weights(stock)[0].get(year, ()),
+        *history.by_year.get(year, PastSeason()).model_fields_set,
+    }
+    taken -= set(_CHECKS)
+    if adopted := result.adopted:
+        # A computed limit, or its buffer, would make a false pair with an adopted one.
+        taken |= {"ofl", "abc", "buffer"}
+        if lacking := [name.upper() for name, x in vars(adopted).items() if x is None]:
+            finding = (
+                f"The history has adopted limits for {stock.spec.season}, but no {lacking[0]}."
+            )
+            result.warn(Caution("not-recorded", finding, advice="Add the adopted one."))
+    # Limits that stand from an earlier assessment have that one's basis, and not this run's.
+    stand = any(y == year > seasons_named(key)[0] for key, y, _ in history.entries)
+    if adopted and (stand or not result.is_computed):
+        return {key: value for key, value in row.items() if key in _CHECKS}
+    return {key: value for key, value in row.items() if key not in taken}
 
 
 def _rate(value: float | None) -> str | None:

@@ -14,6 +14,8 @@ def bootstrap(assessment: Assessment, draws: int, seed: int) -> Bootstrap:
     if assessment.ofl is None:
         raise NotConvergedError("The fit did not converge, so its OFL has no distribution.")
     if not assessment.distribution.known:
+        if not assessment.is_computed:
+            raise InputError(f"{assessment.stock.id}: {assessment.distribution.description}")
         raise InputError("With nothing fitted, the OFL has no distribution. Omit --at.")
     values = assessment.distribution.draw(draws, seed)
     mean = float(values.mean())

@@ -41,6 +41,7 @@ class Quantities:
                 "buffer": basis.buffer,
                 "p_star": basis.p_star,
                 "gamma": basis.gamma,
+                "adopted": vars(result.adopted) if result.adopted else None,
                 "status": vars(result.status) if result.status else None,
                 "steps": {step.key: step.value for step in result.steps},
                 "level_c_rules": {rule.key: rule.value for rule in result.level_c_rules},

@@ -37,7 +37,7 @@ def tac(stock: AnyStock, result: Assessment | None, options: Options, runner: Ru
         [name for name, below in working.below.items() if np.any(below)],
         Weight(_one(working.tac)),
     )
-    abc = Weight(spec.abc.value) if spec.abc else result.abc if result else None
+    abc = Weight(spec.abc.value) if spec.abc else result.in_force.abc if result else None
     bycatch = (
         spec.expected_bycatch.value
         if spec.expected_bycatch

@@ -19,6 +19,7 @@ _MODULES = {
     "average-catch": "average_catch",
     "biomass-times-m": "biomass_times_m",
     "survey-biomass": "survey_biomass.assess",
+    "adopted": "adopted",
     **dict.fromkeys(MODELS, "size_structured.assess"),
 }
 

@@ -13,7 +13,8 @@ _CONTROL = re.compile(
 )
 SYMBOL = re.compile(r"(?<![\w.])([BF])_(MSY|OFL|f|\d+(?:\.\d+)?%)(?!\w)")  # with its subscript
 _PAGE_CHARACTERS = 74  # beside the first column
-_NUMERIC = re.compile(r"[-+<~]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.")
+_NUMERIC = re.compile(r"[-+<~]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.|Closed")
+CLOSED = "Closed"  # in place of a TAC
 
 
 class Heading(NamedTuple):

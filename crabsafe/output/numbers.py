@@ -137,7 +137,8 @@ def working_unit(result: Assessment) -> Unit:
     survey = getattr(getattr(spec, "survey", None), "mmb", None)
     amount = getattr(getattr(spec.ofl, "biomass", None), "amount", None)
     main = amount or survey or spec.catch.retained
-    return LB if main and main.unit.imperial else TONNE
+    unit = main.unit if main else None if result.is_computed else spec.history.unit
+    return LB if unit and unit.imperial else TONNE
 
 
 def working(value: Any, unit: Unit, labelled: bool = False) -> str:

@@ -74,7 +74,7 @@ def test_a_catch_after_the_season_in_any_method(cli):
         "catch.retained.ended=2020",
         "preliminary=2042",
         "history.seasons.2042/43.ofl=400",
-        "history.seasons.2025/26.ofl=400",
+        "history.seasons.2025/26.mmb=400",
     ],
 )
 def test_a_setting_that_does_nothing(cli, setting):

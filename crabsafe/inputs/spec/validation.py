@@ -22,6 +22,7 @@ SPEC_CLASSES = {
     "survey-biomass": "survey_biomass:SurveyBiomassSpec",
     "length-based": "model:LengthBasedSpec",
     "catch-survey": "model:CatchSurveySpec",
+    "adopted": "adopted:AdoptedSpec",
 }
 
 

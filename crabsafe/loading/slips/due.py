@@ -87,7 +87,7 @@ def _kind(
         return Role.BY_YEAR, season - 1
     if key.startswith("harvest_strategy."):
         return Role.OTHER, season
-    return (Role.OTHER, season - 1) if key == "history.series.tac" else None
+    return (Role.OTHER, season - 1) if key in ("history.series.tac", "history.series.ghl") else None
 
 
 def _fleet(model: Any, gear: str) -> str | None:
@@ -227,7 +227,8 @@ def due_warnings(
         if feed.past and _is_stale(spec, feed) and not stopped:
             found.append(_stale(spec, feed))
     last, observed = spec.season.year - 1, [x for x in running if x.role in _OBSERVED]
-    if last in spec.history.by_year and not found and not any(x.current for x in observed):
+    follows_one = last in spec.history.by_year and spec.method != "adopted"
+    if follows_one and not found and not any(x.current for x in observed):
         finding = (
             f"no series has a row that is new since the assessment of {spec.season.label(last)}."
         )

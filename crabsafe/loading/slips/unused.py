@@ -1,5 +1,6 @@
 """What a stock's files or spec give, and the assessment does not use as it seems to be meant."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any
@@ -128,20 +129,32 @@ def _seasons_with_no_catch(
 
 
 def _later_history(spec: StockSpec, latest: int) -> Iterator[Caution]:
-    """A scenario of an earlier season leaves the later ones out on purpose."""
-    season = spec.season.year
-    for name, (year, past) in zip(spec.history.seasons, spec.history.by_year.items(), strict=True):
-        key, unread = f"history.seasons.{name}", past.model_fields_set - {"tac"}
-        if year > max(season, latest):
+    """This season's row and later ones are for limits that are adopted.
+
+    latest: the season without any scenario, since an earlier one leaves those out on purpose.
+    """
+    season, by_year = spec.season.year, spec.history.by_year
+    for name, year, past in spec.history.entries:
+        key, unread = f"history.seasons.{name}", past.model_fields_set - {"tac", "ghl"}
+        is_adopted = by_year[year].ofl or by_year[year].abc or "ofl" in spec.history.series
+        follows_on = year <= season + 1 or year - 1 in by_year
+        if year > max(season, latest) and not is_adopted:
             finding = f"this is after the season, {spec.season}, and is not used."
             yield Caution("unused-setting", finding, key, years=[year], advice="Check both.")
-        elif year == season >= latest and unread:
+        elif year > max(season, latest) and not follows_on:
+            finding = f"this is long after the season, {spec.season}, and none is set between."
+            yield Caution("unused-setting", finding, key, years=[year], advice="Check both.")
+        elif year == season >= latest and unread and not is_adopted:
             finding = (
-                "only 'tac' is read for the spec's own season, and not "
+                "only the TAC and adopted limits are read for the spec's own season, and not "
                 f"{', '.join(sorted(unread))}."
             )
-            advice = "If those limits have been set, move 'season' on."
+            advice = "If that season is over, move 'season' on."
             yield Caution("unused-setting", finding, key, years=[year], advice=advice)
+        if spec.season.calendar and re.fullmatch(rf"{year} ?[-–] ?{year + 1}", name):
+            finding = f"this is read as one season, {year}."
+            advice = f"For two years, write '{year}, {year + 1}'."
+            yield Caution("unused-setting", finding, key, years=[year + 1], advice=advice)
 
 
 def _years_twice(model: Any, by_name: Mapping[str, Feed]) -> Iterator[Caution]:

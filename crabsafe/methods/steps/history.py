@@ -4,15 +4,18 @@ from dataclasses import replace
 from math import isclose
 from typing import Any
 
-from crabsafe.assessment import Assessment, Basis, Performance
+from crabsafe.assessment import Adopted, Assessment, Basis, Performance
 from crabsafe.cautions import Caution
+from crabsafe.inputs.spec.schema import values
 from crabsafe.inputs.spec.schema.base import RECORDED_WEIGHTS, PastSeason
 from crabsafe.methods.steps.catches import Catches, shown
 from crabsafe.methods.steps.verdicts import above_limit, too_rounded, warn_of_gaps, why_not_judged
+from crabsafe.series import CLOSED
 from crabsafe.stock import AnyStock
 from crabsafe.units import Unit, Weight, as_recorded, before_rounding
 
 _RECENT_SEASONS = 4
+_OF_THE_STATE = ("tac", "ghl")
 _UNLIKE = 100  # a factor between two limits that suggests a slip of units
 _ROUNDING = 0.005  # the share by which two records of one figure may differ
 _LESS_THAN_MODEL = 0.95  # of the total in a model's own data
@@ -31,8 +34,13 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
         series = stock.series(key)
         for year, tonnes in series.values.items():
             weight = _recorded(name, tonnes, series.decimals.get(year), source.unit)
-            found.setdefault(year, {})[name] = weight, key
-    for label, (year, past) in zip(history.seasons, history.by_year.items(), strict=True):
+            found.setdefault(year, {})[_column(name)] = weight, key
+        for year in (
+            y for y, why in series.gaps.items() if why == CLOSED and name in _OF_THE_STATE
+        ):
+            found.setdefault(year, {})["tac"] = Weight(0.0), key
+    in_files = {year: dict(row) for year, row in found.items()}
+    for label, year, past in history.entries:
         weights = found.setdefault(year, {})
         for name in RECORDED_WEIGHTS:
             if not (figure := getattr(past, name)):
@@ -41,10 +49,34 @@ def recorded_weights(stock: AnyStock) -> tuple[Recorded, list[Caution]]:
             unit = figure.unit or history.unit
             assert unit
             value = _recorded(name, figure.number * unit.size, figure.decimals, unit)
-            if name in weights and not _agree(value, in_file=weights[name][0]):
-                cautions.append(_differs(history.series[name].file, key, year))
-            weights[name] = value, key
+            other, its_key = in_files.get(year, {}).get(_column(name), (value, ""))
+            if not _agree(value, in_file=other):
+                cautions.append(_differs(stock.block(its_key).file, key, year))
+            weights[_column(name)] = value, key
     return found, cautions
+
+
+def _column(name: str) -> str:
+    """A guideline harvest level takes the place of a TAC."""
+    return "tac" if name in _OF_THE_STATE else name
+
+
+def adopted_limits(stock: AnyStock) -> Adopted | None:
+    row = recorded_weights(stock)[0].get(stock.spec.season.year, {})
+    ofl, abc = (row[name][0] if name in row else None for name in ("ofl", "abc"))
+    return None if ofl is None and abc is None else Adopted(ofl, abc)
+
+
+def _with_tac(row: Performance, stock: AnyStock, recorded: Recorded) -> Performance:
+    """The State's limit of that season, and what kind it is."""
+    if "tac" not in recorded.get(row.year, {}):
+        return row
+    tac, key = recorded[row.year]["tac"]
+    past = stock.spec.history.by_year.get(row.year, PastSeason())
+    if typed := past.tac or past.ghl:
+        return replace(row, tac=tac, closed=typed.text == values.CLOSED, ghl=bool(past.ghl))
+    closed = stock.series(key).gaps.get(row.year) == CLOSED
+    return replace(row, tac=tac, closed=closed, ghl=key == "history.series.ghl")
 
 
 def _differs(file: str, key: str, year: int) -> Caution:
@@ -55,7 +87,7 @@ def _differs(file: str, key: str, year: int) -> Caution:
 
 def _recorded(name: str, tonnes: float, decimals: int | None, unit: Unit) -> Weight:
     """A TAC is set as a round figure, and so is exact."""
-    if name == "tac" or decimals is None:
+    if name in _OF_THE_STATE or decimals is None:
         return Weight(tonnes)
     return as_recorded(tonnes, decimals, unit)
 
@@ -90,8 +122,9 @@ def add_history(result: Assessment, catches: Catches) -> None:
     result.warn(*cautions, *catches.warnings)
     weights = {year: {name: x for name, (x, _) in row.items()} for year, row in recorded.items()}
 
-    with_catch = [year for year in catches.total.years if year < now][-_RECENT_SEASONS:]
-    recent = [y for y in with_catch if y >= now - _RECENT_SEASONS] or with_catch[-1:]
+    count = max(_RECENT_SEASONS, (spec.history.show or 0) - 1)
+    with_catch = [year for year in catches.total.years if year < now][-count:]
+    recent = [y for y in with_catch if y >= now - count] or with_catch[-1:]
     judged = [result.status.last_year] if result.status and result.status.last_year else []
     for year in sorted({*recent, *judged, *(year for year in recorded if year < now)}):
         past = spec.history.by_year.get(year) or PastSeason()
@@ -99,24 +132,50 @@ def add_history(result: Assessment, catches: Catches) -> None:
         result.performance.append(_past_performance(result, catches, year, past, own))
         if past.tier or past.years or past.buffer is not None or "bmsy" in own:
             result.basis.append(_past_basis(year, past, own))
-    status = result.status
-    result.performance.append(
-        Performance(
-            now,
-            msst=status.msst if status else None,
-            mmb=status.mmb if status else None,
-            tac=weights.get(now, {}).get("tac"),
-            ofl=result.ofl,
-            abc=result.abc,
-            ofl_covers=result.ofl_covers,
-        )
-    )
-    result.basis.append(_current_basis(result))
+    _add_this_season(result, weights.get(now, {}))
+    # A scenario of another season is a past assessment, which knew nothing of the later ones.
+    if "season" not in (spec.scenarios.get(result.stock.scenario or "") or {}):
+        result.later = [
+            Performance(year, ofl=own.get("ofl"), abc=own.get("abc"))
+            for year, own in sorted(weights.items())
+            if year > now and own.keys() & {"ofl", "abc"}
+        ]
+    for rows in (result.performance, result.later):
+        rows[:] = [_with_tac(row, result.stock, recorded) for row in rows]
+    _warn_of_adopted(result, recorded)
     _warn_of_unjudged(result, catches)
     _warn_of_rounding(result, recorded)
     _hold_against_model(result, catches)
     _warn_of_units(result, catches, recorded)
     _warn_of_tacs(result, recorded)
+
+
+def _add_this_season(result: Assessment, recorded: dict[str, Weight]) -> None:
+    spec, status = result.stock.spec, result.status
+    now = spec.season.year
+    past = spec.history.by_year.get(now, PastSeason())
+    result.adopted = adopted_limits(result.stock)
+    row = Performance(now, ofl=result.ofl, abc=result.abc, ofl_covers=result.ofl_covers)
+    if status:
+        row = replace(row, msst=status.msst, mmb=status.mmb)
+    basis = _current_basis(result)
+    if not result.is_computed:
+        row = replace(row, msst=recorded.get("msst"), mmb=recorded.get("projected_mmb"))
+        basis = replace(_past_basis(now, past, recorded), tier=past.tier or spec.tier or None)
+    result.performance.append(replace(row, note=past.note if result.adopted else None))
+    result.basis.append(basis)
+
+
+def _warn_of_adopted(result: Assessment, recorded: Recorded) -> None:
+    """Of this season's limits and the later ones, each as it is typed once."""
+    told = set()
+    for year, row in sorted(recorded.items()):
+        if year >= result.stock.spec.season.year and {"ofl", "abc"} <= row.keys():
+            (ofl, _), (abc, key) = row["ofl"], row["abc"]
+            if abc > ofl and key not in told:
+                told.add(key)
+                finding = "the adopted ABC is above the adopted OFL."
+                result.warn(Caution("abc-above-maximum", finding, key, advice="Check both."))
 
 
 def _past_performance(
@@ -138,7 +197,6 @@ def _past_performance(
         year,
         msst=weights.get("msst"),
         mmb=weights.get("mmb"),
-        tac=weights.get("tac"),
         retained=shown(catches.retained, year, hidden),
         total_catch=shown(catches.total, year, hidden),
         ofl=weights.get("ofl"),
@@ -265,7 +323,7 @@ def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> 
         for name, (value, key) in weights.items():
             # A limit may be like this season's, or like its own season's catch.
             like = [result.ofl or 0, caught] if name in ("ofl", "abc", "tac") else biomasses
-            used = year < now or (year == now and name == "tac")
+            used = year <= now or name in ("ofl", "abc")
             if not (used and value and any(like)):
                 continue
             ratio = min((float(value) / x for x in like if x), key=lambda r: max(r, 1 / r))
@@ -276,7 +334,9 @@ def _warn_of_units(result: Assessment, catches: Catches, recorded: Recorded) -> 
 
 
 def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
-    for row in result.performance[-_RECENT_SEASONS - 1 :]:
+    *past, now = result.performance[-_RECENT_SEASONS - 1 :]
+    in_force = replace(now, ofl=result.in_force.ofl, abc=result.in_force.abc)
+    for row in (*past, in_force, *result.later):
         passed = [
             name
             for name, limit in (("ABC", row.abc), ("OFL", row.ofl))
@@ -285,7 +345,8 @@ def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
         ]
         if passed:
             season = result.stock.spec.season.label(row.year)
-            finding = f"the TAC of {season} is above that season's {' and its '.join(passed)}."
+            kind = "GHL" if row.ghl else "TAC"
+            finding = f"the {kind} of {season} is above that season's {' and its '.join(passed)}."
             advice = "A TAC must keep the total catch within the ABC, so check the figures."
             key = recorded[row.year]["tac"][1]
             result.warn(Caution("tac-above-limit", finding, key, years=[row.year], advice=advice))

@@ -5,7 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from crabsafe.assessment import Assessment, Bootstrap
-from crabsafe.inputs.spec.schema.base import walk
+from crabsafe.inputs.spec.schema.base import Abc, walk
 from crabsafe.output.blocks import (
     Block,
     Figure,
@@ -136,9 +136,10 @@ def _with_figure(text: str, label: str, what: str) -> list[Block]:
 def _stock(result: Assessment) -> list[Block]:
     spec = result.stock.spec
     species = [Span(" ("), Span(spec.species, italic=True), Span(")")] if spec.species else []
-    text = (
-        f" is assessed in Tier {spec.tier}, by the {spec.method} method. {spec.description or ''}"
-    )
+    how = f"is assessed in Tier {spec.tier}, by the {spec.method} method"
+    if not result.is_computed:
+        how = "is not assessed this season, and its adopted limits stand"
+    text = f" {how}. {spec.description or ''}"
     return [Prose([Span(spec.name), *species, Span(text.rstrip())])]
 
 
@@ -170,7 +171,9 @@ def _catches(result: Assessment, pictures: Sequence[Figure]) -> list[Block]:
 
 def _biomass(result: Assessment) -> list[Block]:
     text = summary.status_sentence(result)
-    if not result.status:
+    if not result.is_computed:
+        text = text or "With no assessment, whether the stock is overfished is not determined."
+    elif not result.status:
         given = [step.value for step in result.steps if step.key == "biomass"]
         text = f"The OFL rests on a mature male biomass of {both(given[0])}. " if given else ""
         text += "Tier 5 has no B_MSY or MSST, so whether the stock is overfished is not determined."
@@ -210,7 +213,12 @@ def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
 
 
 def _abc(result: Assessment) -> str:
-    abc = result.stock.spec.abc
+    abc, adopted = result.stock.spec.abc, result.adopted.abc if result.adopted else None
+    legal = "" if adopted is None else f"The adopted ABC is {both(adopted)}. "
+    return f"{legal}{_computed_abc(result, abc)}" if result.is_computed or not legal else legal
+
+
+def _computed_abc(result: Assessment, abc: Abc | None) -> str:
     maximum = "" if result.max_abc is None else f"The maximum ABC is {both(result.max_abc)}."
     if not abc:
         return f"No ABC is set. {maximum}"
@@ -219,13 +227,13 @@ def _abc(result: Assessment) -> str:
         if abc.p_star
         else "the OFL"
     )
-    return (
-        f"The ABC is {both(result.abc)}: {base}, less a buffer of {percent(abc.buffer)}. {maximum}"
-    )
+    name = "computed ABC" if result.adopted else "ABC"
+    buffer = percent(abc.buffer)
+    return f"The {name} is {both(result.abc)}: {base}, less a buffer of {buffer}. {maximum}"
 
 
 def _rebuilding(result: Assessment) -> str:
-    overfished = "The stock is overfished. " if result.status and result.status.overfished else ""
+    overfished = "The stock is overfished. " if summary.overfished(result) else ""
     return result.stock.spec.rebuilding or f"{overfished}No rebuilding plan is recorded."
 
 

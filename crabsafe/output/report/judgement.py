@@ -50,6 +50,7 @@ def buffers(result: Assessment) -> list[Block]:
         for year, past in spec.history.by_year.items()
         if past.abc and past.ofl and past.ofl.number and past.abc.unit == past.ofl.unit
     }
+    found = {year: x for year, x in found.items() if year <= spec.season.year}
     implied = {year: percent(x, 0) for year, x in found.items()}
     recorded = {year: past.buffer for year, past in spec.history.by_year.items()} | {
         row.year: row.buffer for row in result.basis

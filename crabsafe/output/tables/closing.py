@@ -20,8 +20,13 @@ def closing_lines(result: Assessment, run: Bootstrap | None) -> list[Paragraph]:
 
 
 def _limits(result: Assessment) -> str:
-    abc = "no ABC is set" if result.abc is None else f"ABC {both(result.abc, like=result.ofl)}"
-    return f"{result.stock.spec.season}: OFL {both(result.ofl)}; {abc}."
+    """The legal ones, if the history has them both."""
+    is_adopted = result.adopted == result.in_force
+    ofl, abc = (
+        (result.in_force.ofl, result.in_force.abc) if is_adopted else (result.ofl, result.abc)
+    )
+    of_abc = "no ABC is set" if abc is None else f"ABC {both(abc, like=ofl)}"
+    return f"{result.stock.spec.season}{' adopted' * is_adopted}: OFL {both(ofl)}; {of_abc}."
 
 
 def _status(result: Assessment) -> str:
@@ -36,7 +41,12 @@ def _status(result: Assessment) -> str:
         findings = f"{overfished[status.overfished]}; {findings}"
         if status.overfished is None and past.get(last) is None:
             findings = "overfished and overfishing not judged"
-    text = f"{place}. {spec.season.label(last)}: {findings}."
+    elif (recorded := summary.overfished(result)) is not None:
+        findings = f"{overfished[recorded]}; {findings}"
+    if summary.last_season(result).above_acl and not past.get(last):
+        findings += "; over ACL"
+    text = f"{place}. " if spec.tier else ""
+    text += f"{spec.season.label(last)}: {findings}."
     judged = max((year for year, found in past.items() if found is not None), default=last)
     # Beside a status there is room for an earlier season only if it matters.
     if judged < last and (past[judged] or not status):
@@ -48,7 +58,7 @@ def _spread(result: Assessment, run: Bootstrap | None) -> str:
     if result.distribution.confidential:
         return "withheld, as it would reveal confidential catches"
     if not run:
-        return "none, as nothing was fitted"
+        return f"none, as nothing was {'fitted' if result.is_computed else 'computed'}"
     if not run.sd and result.distribution.warning:
         return "no spread, as the biomass has no CV"
     if not run.sd:

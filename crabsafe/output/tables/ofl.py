@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from crabsafe.analyses.bootstrap import usual_bootstrap
-from crabsafe.assessment import CONF, Assessment, Bootstrap, Step
+from crabsafe.assessment import CONF, Assessment, Bootstrap, Performance, Step
 from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View, combine
 from crabsafe.output.figures.stock import stock_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
@@ -50,6 +50,7 @@ def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
             {
                 "season": spec.season.label(row.year),
                 **record,
+                **({"above_acl": row.above_acl} if isinstance(row, Performance) else {}),
                 "confidential": CONF in record.values(),
             }
             for row in rows
@@ -60,7 +61,7 @@ def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
         **identity(result.stock),
         "name": spec.name,
         "season": str(spec.season),
-        "tier": spec.tier,
+        "tier": result.basis[-1].tier,
         "method": spec.method,
         "ofl": result.ofl,
         "retained_ofl": result.retained_ofl,
@@ -68,6 +69,8 @@ def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
         "fleets": result.fleets or None,
         "abc": result.abc,
         "max_abc": result.max_abc,
+        "adopted": result.adopted,
+        "adopted_later": by_season(result.later) or None,
         "bootstrap": run and _spread(run),
         "status": result.status,
         "biomass": result.biomass or None,
@@ -106,6 +109,7 @@ def _records(result: Assessment) -> list[Record]:
     for row in result.performance:
         now = result if row is result.performance[-1] else None
         status = now.status if now else None
+        adopted = now.adopted if now else None
         season = spec.season.label(row.year)
         judged = status.last_year if status else None
         records.append(
@@ -119,7 +123,7 @@ def _records(result: Assessment) -> list[Record]:
                     max_abc=now.max_abc if now else None,
                     bmsy=status.bmsy if status else None,
                 ),
-                "tier": spec.tier if now else None,
+                "tier": result.basis[-1].tier if now else None,
                 **{key: getattr(status, key, None) for key in ("level", "f_ofl", "overfished")},
                 "overfishing": row.overfishing,
                 "confidential": CONF in (row.retained, row.total_catch),
@@ -129,6 +133,13 @@ def _records(result: Assessment) -> list[Record]:
                 "above_abc": row.above_abc,
                 "overfished_season": spec.season.label(judged) if judged else None,
                 "overfishing_season": None if row.overfishing is None else season,
+                "above_acl": row.above_acl,
+                **weights(
+                    overfished_mmb=status.last_mmb if status else None,
+                    adopted_ofl=adopted.ofl if adopted else None,
+                    adopted_abc=adopted.abc if adopted else None,
+                ),
+                "mmb_projected": bool(now and row.mmb is not None),
             }
         )
     return records
@@ -155,6 +166,11 @@ def scenarios_view(groups: Sequence[Sequence[Assessment]], explain: bool) -> Vie
     return View(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
 
 
+def tier_and_level(result: Assessment) -> str:
+    now = result.basis[-1]
+    return f"{now.tier or ''}{now.level or ''}" or MISSING
+
+
 def side_by_side(results: Sequence[Assessment], kind: str, names: Sequence[str]) -> list[Table]:
     """A row for each assessment, once in pounds and once in tonnes."""
     specs, statuses = [r.stock.spec for r in results], [r.status for r in results]
@@ -162,7 +178,7 @@ def side_by_side(results: Sequence[Assessment], kind: str, names: Sequence[str])
     for scale in scales(max(r.ofl or 0.0 for r in results)):
         columns = {
             "Season": [str(spec.season) for spec in specs],
-            "Tier": [f"{r.stock.spec.tier}{r.status.level if r.status else ''}" for r in results],
+            "Tier": list(map(tier_and_level, results)),
             "OFL": scale.column(r.ofl for r in results),
             "Retained part": scale.column(r.retained_ofl for r in results),
             "ABC": scale.column(r.abc for r in results),

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from crabsafe.analyses.check import Checked
-from crabsafe.assessment import Assessment
+from crabsafe.assessment import Adopted, Assessment
 from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.formats.data import as_record, warning_keys
-from crabsafe.output.numbers import MISSING
+from crabsafe.output.numbers import MISSING, both
 from crabsafe.periods import Motion
 
 if TYPE_CHECKING:
@@ -71,7 +71,17 @@ def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
         for label, row in found.recorded.items()
     ]
     rows = [[item.file, item.column or MISSING, item.add] for item in found.needed]
+    kept_limits = result.adopted or Adopted(None, None)
+    adopted = [
+        [name, both(legal), both(computed)]
+        for name, legal, computed in (
+            ("OFL", kept_limits.ofl, result.ofl),
+            ("ABC", kept_limits.abc, result.abc),
+        )
+        if legal is not None and result.is_computed
+    ]
     tables = (
+        Table(f"Kept as adopted for {season}", ["", "Adopted", "Computed"], adopted),
         Table("Recorded in the history", ["Season", "Values"], [x for x in recorded if x[1]]),
         Table("Years that moved on", ["Key", "Was", "Is now"], moved),
         Table("Years that stay", ["Key", "Years"], kept),
@@ -79,9 +89,14 @@ def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
     )
 
     notes = []
-    if result.performance[-1].tac is None and "tac" not in spec.history.series:
+    if result.performance[-1].tac is None and not spec.history.series.keys() & {"tac", "ghl"}:
         notes.append(f"Add the TAC for {season} to the history.")
-    notes.append(f"Review {', '.join(['the years above', *found.to_review])} and the buffer.")
+    if found.limits_stand:
+        notes.append(f"The adopted limits stand for {following}.")
+    elif not result.is_computed:
+        notes.append(f"The limits run out. Add those that are adopted for {following}.")
+    if result.is_computed:
+        notes.append(f"Review {', '.join(['the years above', *found.to_review])} and the buffer.")
     if spec.preliminary:
         notes.append("Take each season out of 'preliminary' once its catch is complete.")
     if spec.published:
@@ -98,6 +113,7 @@ def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
         "folder": folder,
         "season": following,
         "recorded": found.recorded,
+        "adopted": result.adopted,
         "years": years,
         "data_to_add": found.needed,
         "to_review": found.to_review,

@@ -1,13 +1,14 @@
 """The executive summary: the limits, management performance and the basis of the OFL."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from string import ascii_lowercase
 from typing import cast
 
 from crabsafe.assessment import CONF, Assessment, Basis, Performance
 from crabsafe.inputs.spec.scenarios import as_text
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, Tone
+from crabsafe.output.blocks import CLOSED, Block, Heading, Paragraph, Table, Tone
 from crabsafe.output.numbers import (
     ABOUT,
     MISSING,
@@ -45,7 +46,8 @@ def title(stock: AnyStock) -> str:
 
 
 def source(stock: AnyStock) -> Paragraph:
-    text = f"Tier {stock.spec.tier}, {stock.spec.method}. Spec: {stock.provenance.spec}"
+    tier = f"Tier {stock.spec.tier}, " if stock.spec.tier else "Method: "
+    text = f"{tier}{stock.spec.method}. Spec: {stock.provenance.spec}"
     if overrides := {k: x for k, x in stock.provenance.overrides.items() if x != []}:
         settings = (f"{key}={as_text(x)}" for key, x in overrides.items())
         text += f", with {', '.join(settings)}"
@@ -77,12 +79,29 @@ def finding(result: Assessment) -> Tone:
     """Of the season and the status that the verdict speaks of."""
     judged = [row for row in result.performance[:-1] if row.overfishing is not None]
     status = result.status
-    if (judged and judged[-1].overfishing) or (status and status.overfished):
+    passed = judged and (judged[-1].overfishing or judged[-1].above_acl)
+    if passed or overfished(result):
         return Tone.BEYOND_LIMITS
     up_to_date = judged and judged[-1].year == result.stock.spec.season.year - 1
     if up_to_date and not (status and status.last_year is None):
         return Tone.WITHIN_LIMITS
     return Tone.UNJUDGED
+
+
+def last_season(result: Assessment) -> Performance:
+    """The last completed one."""
+    year = result.stock.spec.season.year - 1
+    return next((row for row in result.performance if row.year == year), Performance(year))
+
+
+def overfished(result: Assessment) -> bool | None:
+    """Between assessments, it goes by the MMB and MSST that the history has for that season."""
+    if result.is_computed:
+        return result.status.overfished if result.status else None
+    last = last_season(result)
+    if not (isinstance(last.mmb, float) and isinstance(last.msst, float)):
+        return None
+    return last.mmb < last.msst
 
 
 def weight_table(title: str, rows: Mapping[str, float | None], size: float | None) -> Table:
@@ -105,9 +124,13 @@ def limits(result: Assessment) -> Block:
     if result.retained_ofl is None:
         del rows["Retained part of the OFL"]
     notes = []
+    if result.adopted and result.is_computed:
+        adopted = {"Adopted OFL": result.adopted.ofl, "Adopted ABC": result.adopted.abc}
+        rows |= {name: limit for name, limit in adopted.items() if limit is not None}
+        notes.append("The catch is judged against the adopted limits. The others are computed.")
     if near := result.fit and result.fit.ofl_range:
         pounds, tonnes = scales(result.ofl)
-        notes = [
+        notes += [
             f"{near.optima} optima are within {AS_GOOD:g} of the best objective, and so fit about "
             f"as well. Their OFLs are {pounds(near.low)} to {pounds(near.high)} {pounds.name} "
             f"({tonnes(near.low)} to {tonnes(near.high)} t)."
@@ -130,10 +153,34 @@ def mortality_choices(result: Assessment) -> list[Table]:
     return [Table.of_columns("What the choice of M does", columns, note)]
 
 
+def _rows_shown(result: Assessment) -> list[Performance]:
+    """Past seasons, this one as computed and as adopted, and those that are adopted already."""
+    *past, now = result.performance[-(result.stock.spec.history.show or 0) :]
+    if not (result.adopted and result.is_computed):
+        return [*past, now, *result.later]
+    adopted = replace(now, msst=None, mmb=None, ofl=result.adopted.ofl, abc=result.adopted.abc)
+    computed = replace(now, tac=None, closed=False, ghl=False, note=None)
+    return [*past, computed, adopted, *result.later]
+
+
+def tac_column(rows: Sequence[Performance], scale: Scale) -> list[str]:
+    cells = scale.column(None if row.closed else row.tac for row in rows)
+    return [CLOSED if row.closed else cell for row, cell in zip(rows, cells, strict=True)]
+
+
+def tac_header(rows: Sequence[Performance]) -> str:
+    kinds = {"GHL" if row.ghl else "TAC" for row in rows if row.tac is not None}
+    return " or ".join(sorted(kinds, reverse=True)) or "TAC"
+
+
 def performance(result: Assessment) -> list[Table]:
-    rows, season = result.performance, result.stock.spec.season
-    judged = result.status.last_year if result.status and result.status.last_mmb else None
-    remarks = [_remarks(result, row, row.year == judged) for row in rows]
+    rows, season = _rows_shown(result), result.stock.spec.season
+    current = [row.year for row in rows].index(season.year)
+    computed = rows[current] if result.is_computed else None
+    remarks = [_remarks(result, row, row is computed) for row in rows]
+    if tac_header(rows) not in ("TAC", "GHL"):
+        for row, remark in zip(rows, remarks, strict=True):
+            remark += ["The State set a guideline harvest level (GHL)."] if row.ghl else []
     texts = list(dict.fromkeys(text for remark in remarks for text in remark))
     marks = {text: ascii_lowercase[i % 26] * (1 + i // 26) for i, text in enumerate(texts)}
     labels = [
@@ -147,25 +194,25 @@ def performance(result: Assessment) -> list[Table]:
     )
     if any(CONF in (row.retained, row.total_catch) for row in rows):
         notes[-1] += " Conf. is confidential."
-    tables = [
-        Table(
-            f"Management performance ({scale.name})",
-            ["Season", *PERFORMANCE_COLUMNS.values()],
-            by_column(
-                labels,
-                *(scale.column(getattr(row, key) for row in rows) for key in PERFORMANCE_COLUMNS),
-            ),
-            bold_rows=[len(rows) - 1],
-        )
-        for scale in scales(result.ofl)
-    ]
+    tables = []
+    for scale in scales(result.ofl):
+        columns = {"Season": labels}
+        for key, header in PERFORMANCE_COLUMNS.items():
+            if key == "tac":
+                columns[tac_header(rows)] = tac_column(rows, scale)
+            else:
+                columns[header] = scale.column(getattr(row, key) for row in rows)
+        table = Table.of_columns(f"Management performance ({scale.name})", columns)
+        tables.append(table._replace(bold_rows=[current]))
     if any(cell.startswith(ABOUT) for table in tables for row in table.rows for cell in row):
         notes[-1] += f" A figure with {ABOUT} is converted from one that was recorded rounded."
     return [tables[0], tables[1]._replace(notes=notes)]
 
 
-def _remarks(result: Assessment, row: Performance, decides_status: bool) -> list[str]:
-    current = row is result.performance[-1]
+def _remarks(result: Assessment, row: Performance, current: bool) -> list[str]:
+    """current: whether its limits are the computed ones."""
+    status, year = result.status, result.stock.spec.season.year
+    decides_status = bool(status and status.last_mmb and status.last_year == row.year)
     pairs = (("an MSST", row.recorded_msst), ("an MMB", row.recorded_mmb))
     recorded = " and ".join(
         f"{name} of {both(x, result.ofl)}" for name, x in pairs if x is not None
@@ -177,13 +224,15 @@ def _remarks(result: Assessment, row: Performance, decides_status: bool) -> list
         "Part of this catch is the model's estimate: discards that were not observed, or the "
         "weight of a catch in numbers.": row.modelled,
         "Computed here. Earlier limits are as recorded; all catches are computed.": current,
+        "As adopted. The catch will be judged against these.": row.year >= year and not current,
         "The OFL covers retained catch only.": row.ofl_covers == "retained",
-        "This season's MMB is projected.": current and row.mmb,
+        "This season's MMB is projected.": row.year == year and row.mmb,
         "The catch is preliminary, so overfishing is not judged.": row.preliminary,
         "The catch is within the rounding of the OFL, so overfishing is not judged.": (
             "ofl" in row.too_rounded
         ),
         "Overfishing occurred.": row.overfishing,
+        "The catch passed the annual catch limit, which equals the ABC.": row.above_acl,
         row.note or "": row.note,
     }
     return [text for text, applies in remarks.items() if applies]
@@ -192,7 +241,7 @@ def _remarks(result: Assessment, row: Performance, decides_status: bool) -> list
 def basis(result: Assessment, by_season: bool = False) -> list[Table]:
     """by_season: whether to give the table of five seasons even if only this one is recorded."""
     season, status = result.stock.spec.season, result.status
-    recent = result.basis[-_BASIS_SEASONS:] if status else result.basis
+    recent = result.basis[-(result.stock.spec.history.show or (_BASIS_SEASONS if status else 0)) :]
     size = max((row.bmsy for row in recent if row.bmsy), default=None)
     pounds, tonnes = scales(result.ofl)[0], scales(size)[1]
     tables = [_basis_by_season(result, recent, x) for x in ((pounds, tonnes) if size else [None])]
@@ -298,7 +347,7 @@ def _overfishing_sentences(result: Assessment) -> str:
     """On the latest season that can be judged, and on the last completed one if that can't."""
     season, past = result.stock.spec.season, result.performance[:-1]
     sentences = [_judged(result, row) for row in past if row.overfishing is not None][-1:]
-    last = next((row for row in past if row.year == season.year - 1), Performance(season.year - 1))
+    last = last_season(result)
     label = season.label(last.year)
     if last.preliminary:
         sentences.append(f"Overfishing is not judged for {label}: its catch is preliminary.")
@@ -310,6 +359,8 @@ def _overfishing_sentences(result: Assessment) -> str:
             reasons.append("the history has no OFL for it")
         why = ", and ".join(reasons) or "its catch is not known"
         sentences.append(f"Overfishing can't be judged for {label}: {why}.")
+        if last.above_acl is not None:
+            sentences.append(f"Its catch {_against_acl(last, both(last.abc, result.ofl))}")
     return " ".join(sentences)
 
 
@@ -324,14 +375,37 @@ def _judged(result: Assessment, row: Performance) -> str:
         f"{'above' if row.overfishing else 'within'} the OFL of {weight(row.ofl)}"
     )
     text += f", even though {row.missing}." if row.missing else "."
-    if row.above_abc is not None:
-        text += f" It was {'above' if row.above_abc else 'within'} the ABC of {weight(row.abc)}."
+    if row.above_acl is not None:
+        text += f" It {_against_acl(row, weight(row.abc))}"
+    elif row.abc is None:
+        text += " With no ABC recorded, the annual catch limit can't be judged."
+    elif row.year in result.hidden_years:
+        text += " Whether it passed the annual catch limit is withheld, as that would narrow it."
     elif "abc" in row.too_rounded:
         text += " The ABC is recorded too coarsely to tell whether the catch passed it."
     return text
 
 
+def _against_acl(row: Performance, abc: str) -> str:
+    if row.above_acl:
+        return f"was above the ABC of {abc}, so the annual catch limit was exceeded."
+    return f"was within the ABC of {abc}, so the annual catch limit was not exceeded."
+
+
+def _recorded_status(result: Assessment) -> str:
+    if (is_overfished := overfished(result)) is None:
+        return ""
+    last = last_season(result)
+    return (
+        f"As recorded, the stock is {'' if is_overfished else 'not '}overfished: MMB at mating in "
+        f"{result.stock.spec.season.label(last.year)}, {both(last.mmb)}, was "
+        f"{'below' if is_overfished else 'not below'} the MSST of {both(last.msst)}."
+    )
+
+
 def status_sentence(result: Assessment) -> str:
+    if not result.is_computed:
+        return _recorded_status(result)
     if not (status := result.status):
         return ""
     season = result.stock.spec.season

@@ -1,6 +1,8 @@
 """The blocks that every spec shares."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
@@ -8,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSche
 from crabsafe.cautions import NAMES, Caution
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.spec.schema import values as v
-from crabsafe.seasons import parse_season
+from crabsafe.seasons import parse_season, parse_years
 from crabsafe.series import Role
 
 
@@ -206,16 +208,17 @@ class RuleSpec(Block):
         return self
 
 
-RecordedWeight = Literal["msst", "mmb", "tac", "ofl", "abc", "bmsy", "projected_mmb"]
+RecordedWeight = Literal["msst", "mmb", "tac", "ghl", "ofl", "abc", "bmsy", "projected_mmb"]
 RECORDED_WEIGHTS = get_args(RecordedWeight)
 
 
 class PastSeason(Block):
-    """What was set for a past season. A bare weight is in the history's unit."""
+    """What was set for a season, or for a range of them. A bare weight is in the history's unit."""
 
     msst: v.Recorded | None = None
     mmb: v.Recorded | None = None
-    tac: v.Recorded | None = None
+    tac: v.Tac | None = None
+    ghl: v.Tac | None = None  # a guideline harvest level, in place of a TAC
     ofl: v.Recorded | None = None
     abc: v.Recorded | None = None
     ofl_covers: Literal["total", "retained"] = "total"
@@ -233,25 +236,47 @@ class PastSeason(Block):
     awaited: dict[str, v.Years] = {}  # the rows that were still missing
 
 
+def seasons_named(key: str) -> tuple[int, ...]:
+    """Of a key of the history. 1999-2000 is one season, as it is wherever one is asked for."""
+    with suppress(ValueError):
+        return (parse_season(key).year,)
+    return parse_years(key)
+
+
 class History(Block):
     unit: v.WeightUnit | None = None
     seasons: dict[str, PastSeason] = {}
     series: dict[RecordedWeight, WeightSeries] = {}  # the same weights, from the columns of a file
+    show: Annotated[int, v.WHOLE, Field(ge=1)] | None = None  # seasons, up to the spec's own
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.by_year) < len(self.seasons):
-            raise ValueError("two keys of 'seasons' name the same season. Keep one.")
+        # A season may have a row of its own within a range, as for that year's TAC.
+        named = Counter((year, len(seasons_named(key)) > 1) for key, year, _ in self.entries)
+        if twice := [year for (year, _), count in named.items() if count > 1]:
+            raise ValueError(f"two keys of 'seasons' name the same season, {twice[0]}. Keep one.")
         for name, season in self.seasons.items():
             if not self.unit and any(
                 isinstance(x, v.WrittenNumber) and not x.unit for _, x in season
             ):
                 raise ValueError(f"{name} has a weight with no unit. Add 'unit' to the history.")
+        if both := [year for year, past in self.by_year.items() if past.tac and past.ghl]:
+            raise ValueError(f"{both[0]} has both 'tac' and 'ghl'. Keep one.")
         return self
 
     @property
+    def entries(self) -> list[tuple[str, int, PastSeason]]:
+        """Each key with each of its years. Ranges come first, so a season's own row goes over."""
+        keys = sorted(self.seasons, key=lambda key: len(seasons_named(key)) == 1)
+        return [(key, year, self.seasons[key]) for key in keys for year in seasons_named(key)]
+
+    @property
     def by_year(self) -> dict[int, PastSeason]:
-        return {parse_season(name).year: season for name, season in self.seasons.items()}
+        found: dict[int, PastSeason] = {}
+        for _, year, past in self.entries:
+            given = {name: getattr(past, name) for name in past.model_fields_set}
+            found[year] = found[year].model_copy(update=given) if year in found else past
+        return found
 
 
 class PublishedFigure(Block):

@@ -12,8 +12,9 @@ from crabsafe import limits
 from crabsafe.errors import quote
 from crabsafe.inputs.numbers import decimals_in, parse_number, readings
 from crabsafe.seasons import Day, Season, parse_day, parse_season, parse_years
-from crabsafe.units import Unit, Weight, parse_unit
+from crabsafe.units import TONNE, Unit, Weight, parse_unit
 
+CLOSED = "closed"  # in place of a TAC
 _SCALAR = WithJsonSchema({"type": ["number", "string"]})
 _SCALARS = WithJsonSchema({"type": ["number", "string", "boolean", "array"]})
 
@@ -122,6 +123,12 @@ def _catch(spelled: str) -> WrittenNumber:
     return figure
 
 
+def _tac(spelled: str) -> WrittenNumber:
+    if spelled.strip().casefold() == CLOSED:
+        return WrittenNumber(CLOSED, number=0.0, decimals=0, unit=TONNE)
+    return _catch(spelled)
+
+
 def _amount(spelled: str) -> WrittenNumber:
     figure = _catch(spelled)
     if not figure.unit:
@@ -161,5 +168,6 @@ AnyUnit = Annotated[Unit, _reads(parse_unit), _SCALAR]
 WeightUnit = Annotated[Unit, _reads(_weight_unit), _SCALAR]
 Amount = Annotated[WrittenNumber, _reads(_amount), _SCALAR]
 Recorded = Annotated[WrittenNumber, _reads(_catch), _SCALAR]
+Tac = Annotated[WrittenNumber, _reads(_tac), _SCALAR]
 Quantity = Annotated[WrittenNumber, _reads(_quantity), _SCALAR]  # a weight, crab, or a plain number
 Printed = Annotated[WrittenNumber, _reads(parse_figure), _SCALAR]
