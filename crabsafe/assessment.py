@@ -1,8 +1,9 @@
 """The one result that every method returns. It holds no confidential catch."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,15 @@ class FleetLimit:
     f_msy: float
     f_ofl: float
     ofl: Weight  # dead catch
+
+
+@dataclass(frozen=True)
+class AreaLimit:
+    """One area's share of a single model of two."""
+
+    mmb: Weight  # projected
+    last_mmb: Weight  # in the last completed season
+    ofl: Weight
 
 
 @dataclass(frozen=True)
@@ -262,6 +272,14 @@ class Assessment:
     pulls: Floats | None = field(default=None, repr=False, compare=False)
     adopted: Adopted | None = None
     later: list[Performance] = field(default_factory=list, repr=False)  # adopted for years to come
+    areas: dict[str, AreaLimit] = field(default_factory=dict, repr=False)
+    # Of a stock of several areas: each as it counts in the whole, and each as it stands alone.
+    parts: dict[str, "Assessment"] = field(default_factory=dict, repr=False)
+    alone: dict[str, "Assessment"] = field(default_factory=dict, repr=False)
+    # What such a stock needs of a part, and no output shows: the MMB that was judged, even if it is
+    # withheld, and the means to work the coming season out at another F.
+    completed_mmb: float = field(default=0.0, repr=False)
+    ahead: Callable[..., Any] | None = field(default=None, repr=False, compare=False)
 
     @property
     def is_computed(self) -> bool:
@@ -286,7 +304,10 @@ class Assessment:
     @property
     def footnotes(self) -> list[str]:
         """Those of `notes` that are accepted warnings."""
-        return footnotes(self.stock, self.accepted_warnings)
+        of_parts = [
+            f"In {name}: {text}" for name, part in self.alone.items() for text in part.footnotes
+        ]
+        return footnotes(self.stock, self.accepted_warnings) + of_parts
 
     @property
     def remarks(self) -> list[str]:
@@ -302,6 +323,30 @@ class Assessment:
         self.warnings = unaccepted(reviewed)
         self.accepted_warnings = [each for each in reviewed if each.reason is not None]
         self.notes = remarks + self.footnotes
+
+    def take_warnings_of_parts(self) -> None:
+        """This stock's spec may accept them too, since a GMACS folder has no spec of its own."""
+        for name, part in self.alone.items():
+            self.parts[name].warn(*part.warnings, *part.accepted_warnings)
+            # A part's own ABC counts only if the stock has none.
+            standing = (
+                x for x in part.warnings if not (self.stock.spec.abc and x.key[:4] == "abc.")
+            )
+            self.warn(*(caution.changed(part=name) for caution in standing))
+
+    def revised(self, **changes: Any) -> "Assessment":
+        """A copy with other limits, which this season's rows of its tables follow."""
+        new = replace(self, **changes)
+        if not new.basis:
+            return new
+        now = replace(new.performance[-1], ofl=new.ofl, abc=new.abc)
+        basis = new.basis[-1]
+        if status := new.status:
+            now = replace(now, mmb=status.mmb)
+            basis = replace(basis, level=status.level, projected_mmb=status.mmb, f_ofl=status.f_ofl)
+        return replace(
+            new, performance=[*new.performance[:-1], now], basis=[*new.basis[:-1], basis]
+        )
 
 
 @dataclass(frozen=True)

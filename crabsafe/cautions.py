@@ -47,7 +47,7 @@ RAISED_BY = {
         *("abc-above-maximum", "abc-equals-ofl", "ofl-above-ceiling", "fallback-mortality"),
         "nothing-withheld",
         # Models, and GMACS's files
-        *("wrong-fleet", "gmacs-version", "gmacs-pin", "gmacs-reading"),
+        *("wrong-fleet", "gmacs-version", "gmacs-pin", "gmacs-reading", "area-without-index"),
     ),
     Work.FIT: (
         *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
@@ -120,6 +120,7 @@ class Caution(str):
     footnote: the finding for a reader, where the author's names a file, a key or a "row".
     value: what an acceptance is tied to. By default, a digest of the finding.
     once_undated: it is of past years, in a file whose warnings an earlier release gave no years.
+    part: of a stock of several areas, the one that it is about.
     """
 
     name: str
@@ -133,6 +134,7 @@ class Caution(str):
     footnote: str
     value: str
     once_undated: bool
+    part: str
 
     def __new__(
         cls,
@@ -146,10 +148,13 @@ class Caution(str):
         advice: str = "",
         value: str = "",
         once_undated: bool = False,
+        part: str = "",
     ) -> Self:
         assert name in NAMES, name
         whole = f"{message} {advice}" if advice else message
-        self = super().__new__(cls, f"{where or key}: {whole}" if where or key else whole)
+        place = ", ".join(filter(None, [part and f"In {part}", str(where or key)]))
+        self = super().__new__(cls, f"{place}: {whole}" if place else whole)
+        self.part = part
         self.name = name
         self.finding = message
         self.advice = advice

@@ -66,8 +66,8 @@ _TEXT = str | None
 _PATH = Path | None
 _TEXTS = list[str] | None
 _STOCK = (
-    "A spec, its folder, a GMACS folder, or a name from 'crabsafe list'. Default: the one in this "
-    "folder."
+    "A spec, its folder, a GMACS folder, or a name from 'crabsafe list'. Add :NAME for one of its "
+    "scenarios. Default: the one in this folder."
 )
 
 # Kinds of keyword that a function explains for itself.

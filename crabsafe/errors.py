@@ -53,12 +53,24 @@ def system_errors_explained() -> Iterator[None]:
         raise InputError("The work ran out of memory. Make it smaller, or free some.") from None
 
 
+@contextmanager
+def in_the_part(name: str) -> Iterator[None]:
+    """Say which part of a stock each problem is in."""
+    try:
+        yield
+    except InputError as error:
+        named = InputError(*(f"{problem} (in the part '{name}')" for problem in error.problems))
+        named.warnings = [caution.changed(part=name) for caution in error.warnings]
+        raise named from None
+
+
 class Problems:
     """Gathers problems, so that one run reports them all."""
 
     def __init__(self) -> None:
         self.found: list[str] = []
         self.warnings: list[Caution] = []  # that came with them, and may be their cause
+        self.notes: list[str] = []
 
     def add(self, problem: str) -> None:
         self.found.append(problem)
@@ -70,13 +82,14 @@ class Problems:
         except InputError as error:
             self.found.extend(error.problems)
             self.warnings.extend(error.warnings)
+            self.notes.extend(getattr(error, "__notes__", ()))
 
     def raise_any(self, note: str = "") -> None:
         if self.found:
             error = InputError(*dict.fromkeys(self.found))
             error.warnings = list(dict.fromkeys(self.warnings))
-            if note:
-                error.add_note(note)
+            for each in dict.fromkeys(filter(None, [*self.notes, note])):
+                error.add_note(each)
             raise error
 
 

@@ -15,6 +15,9 @@ def footnotes(stock: AnyStock, accepted: Iterable[Caution]) -> list[str]:
     subjects: dict[tuple[str, str | None], list[str]] = {}
     for caution in accepted:
         finding = caution.footnote or caution.finding
+        if caution.part:
+            subjects.setdefault((f"In {caution.part}: {finding}", caution.reason), [])
+            continue
         subjects.setdefault((finding, caution.reason), []).extend(_subjects(stock, caution))
     notes = []
     for (finding, reason), named in subjects.items():

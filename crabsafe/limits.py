@@ -33,6 +33,7 @@ CHAINS = 16
 MCMC_VALUES = 8_000_000  # chains x iterations x parameters
 REPLICATES = 5_000  # also starts, and the points of a profile
 CPUE_LEVELS = 1_000  # of one term, such as the vessel
+PARTS = 20  # of one stock
 STRATEGIES = 20  # of each kind
 PROJECTED_VALUES = 25_000_000  # draws x years x strategies
 YEARS_AT_LIBERTY = 30

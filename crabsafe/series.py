@@ -237,3 +237,7 @@ class Running:
     coming: tuple[int, ...]  # those that next season's will need too
     caution: Caution | None  # of the overdue rows
     stale: bool  # its last row is long past, but the stock has no later series of its kind
+
+    def of_part(self, name: str) -> Self:
+        """As the whole stock knows it."""
+        return replace(self, key=f"parts.{name}.{self.key}")

@@ -49,6 +49,7 @@ class Stock(Generic[Spec]):
     stated_objective: float | None = None  # by the file of `at`
     # SHA-256 by absolute path, the spec's first. None for a file that would be read if it existed.
     read_from: dict[str, str | None] = field(default_factory=dict)
+    parts: dict[str, "AnyStock"] = field(default_factory=dict)  # of a stock of several areas
 
     def __repr__(self) -> str:
         scenario = f", scenario {self.scenario}" if self.scenario else ""
@@ -128,8 +129,20 @@ class Stock(Generic[Spec]):
         vars(copy)["_blocks"] = self._blocks
         return copy
 
+    def owner(self, key: str) -> tuple["Stock[Any]", str]:
+        """The part that a dotted key is of, and its key there. Or else this stock, and the key."""
+        for name, part in self.parts.items():
+            if key.startswith(prefix := f"parts.{name}."):
+                return part, key.removeprefix(prefix)
+        return self, key
+
     def source(self, key: str) -> str:
         """What an author knows a series by: its file or, in a GMACS model, its name."""
+        for name, part in self.parts.items():
+            if key == f"parts.{name}":
+                return f"the part {name}"
+            if key.startswith(prefix := f"parts.{name}."):
+                return f"{name}'s {part.source(key.removeprefix(prefix))}"
         block = getattr(self.block(key), "hauls", self.block(key))
         return block.file if block.file in self.provenance.inputs else block.file[:-4]
 

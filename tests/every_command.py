@@ -18,15 +18,26 @@ FIT = "--starts 1"
 LINES = {
     "list": ["list"],
     "schema": ["schema"],
-    "check": ["check landed", "check model"],
-    "ofl": ["ofl landed --explain", "ofl landed --all-scenarios", "ofl model --at start --explain"],
+    "check": ["check landed", "check model", "check areas"],
+    "ofl": [
+        "ofl landed --explain",
+        "ofl landed --all-scenarios",
+        "ofl model --at start --explain",
+        "ofl areas --explain",
+        "ofl models --explain",
+    ],
     "bootstrap": [
         "bootstrap landed --draws 99 --explain",
+        "bootstrap areas --draws 99 --explain",
         "bootstrap aigkc --draws 9 --save-draws d.csv",
     ],
     "verify": ["verify landed"],
-    "compare": ["compare landed:lower landed --each", "compare earlier landed --each"],
-    "sensitivity": ["sensitivity landed", "sensitivity landed --rows"],
+    "compare": [
+        "compare landed:lower landed --each",
+        "compare earlier landed --each",
+        "compare areas areas:earlier",
+    ],
+    "sensitivity": ["sensitivity landed", "sensitivity landed --rows", "sensitivity areas"],
     "tac": ["tac landed"],
     "report": [
         *(
@@ -35,10 +46,17 @@ LINES = {
         ),
         "report landed --draws 99 -o old/ch.md",
         "report landed --draws 99 -o old/ch.qmd",
+        "report areas --draws 99 -o ch.md",
+        "report areas landed -o all.xlsx",
         f"report model {FIT} --draws 99 -o ch.xlsx",
     ],
     "init": ["init new --from landed", "init empty --from model"],
-    "advance": ["advance landed new", "advance landed empty", "advance model new --at start"],
+    "advance": [
+        "advance landed new",
+        "advance landed empty",
+        "advance model new --at start",
+        "advance areas new",
+    ],
     "prepare": ["prepare late --check", "prepare late", "prepare sampled"],
     "survey": ["survey sampled", "survey examples/made-up-survey --lengths at-length.csv"],
     "observer": ["observer late", "observer sampled", "observer pots/observer.yaml"],
@@ -48,7 +66,10 @@ LINES = {
     "fit": [f"fit model {FIT} --save fit.json --save-pin fit.pin --save-tables old"],
     "mcmc": [f"mcmc model {FIT} --chains 1 --draws 10 --warmup 10 --save-draws d.csv"],
     "diagnose": [f"diagnose model {FIT} --peels 1 --residuals --runs"],
-    "project": ["project model --at start --years 2 --draws 9"],
+    "project": [
+        "project model --at start --years 2 --draws 9",
+        "project models --years 2 --draws 9",
+    ],
     "equilibrium": ["equilibrium model --at start"],
     "simulate": ["simulate unmarked --no-fit -o new", "simulate model --no-fit -o new"],
 }
@@ -151,6 +172,19 @@ def _model():
     crabsafe.export("model", output="sent", include_confidential=True)
 
 
+def _of_parts():
+    """In each, one part is public, so the total would give away the other."""
+    public = write("open", stock_yaml=LANDED)
+    _records(public, landed={}, trawled={}, vessels_in_2019=6)
+    crabsafe.prepare(public)
+    head = "format: 1\nname: Two areas\nmethod: sum-of-parts\nabc: {buffer: 0.25}\n"
+    areas = "parts: {east: ../open, west: ../landed}\n"
+    areas += "scenarios: {earlier: {parts: {west: ../earlier}}}\n"
+    models = "parts: {east: {stock: ../unmarked, at: start}, west: {stock: ../model, at: start}}\n"
+    write("areas", stock_yaml=head + areas)
+    write("models", stock_yaml=head + models)
+
+
 def _samples(moved):
     pots = Path(shutil.copytree(EXAMPLES / "made-up-pots", "pots"))
     for spec in pots.glob("*.yaml"):
@@ -174,6 +208,7 @@ def stocks(folder, moved=0.0):
     with chdir(write(folder)):
         _tier_5(moved)
         _model()
+        _of_parts()
         _samples(moved)
         Path("empty").mkdir()
     return folder

@@ -38,6 +38,8 @@ CALLS = {
     "ofl smoother": lambda: crabsafe.ofl("pirkc", scenario="random-effects"),
     "ofl hauls": lambda: crabsafe.ofl(EXAMPLES / "made-up-survey"),
     "ofl scenarios": lambda: crabsafe.ofl("pigkc", all_scenarios=True),
+    "ofl parts": lambda: crabsafe.ofl(EXAMPLES / "two-areas"),
+    "ofl adopted": lambda: crabsafe.ofl(EXAMPLES / "off-year"),
     "bootstrap": lambda: crabsafe.bootstrap("aigkc", draws=99),
     "list": crabsafe.list_stocks,
     "check": lambda: crabsafe.check("aigkc"),

@@ -1,6 +1,6 @@
 """Next season's spec, and what it will need."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,18 +50,27 @@ class NextSeason:
 
 
 def next_season(
-    spec: SpecFile, result: Assessment, scenarios: Iterable[AnyStock], unit: Unit
+    spec: SpecFile,
+    result: Assessment,
+    scenarios: Iterable[AnyStock],
+    unit: Unit,
+    parts: Mapping[str, Any] = {},
 ) -> NextSeason:
-    """scenarios: the stock's others, which may read files of their own. unit: of the history."""
+    """scenarios: the stock's others, which may read files of their own. unit: of the history.
+
+    parts: what the new spec is to have under that key.
+    """
     season, old = result.stock.spec.season, spec.document.data
     if result.ofl is None:
         raise NotConvergedError("The fit did not converge, so there are no limits to record.")
-    if parse_season(str(old.get("season"))) != season:
+    if parse_season(str(old.get("season", season))).year != season.year:
         raise InputError(
             f"These limits are for {season}, not the spec's season. Omit what changes it."
         )
-    moved = list(ranges(old, season.year))
-    new: dict[str, Any] = moved_on(old, moved) | {"season": season.label(season.year + 1)}
+    moved = list(ranges({"season": str(season)} | old, season.year))
+    new: dict[str, Any] = moved_on(old, moved) | ({"parts": dict(parts)} if parts else {})
+    if "season" in old:  # a stock of several areas may leave it to its parts
+        new["season"] = season.label(season.year + 1)
     new.pop("published", None)
     new = with_confidential(new, result.stock.settings.get("confidential"))  # as from --set
 
@@ -81,7 +90,11 @@ def next_season(
         recorded,
         moved,
         _needed([result.stock, *(each for each in scenarios if each.spec.season == season)]),
-        [key for key in _TO_REVIEW if lookup(result.stock.settings, key)],
+        [
+            key
+            for key in (*_TO_REVIEW, *(f"parts.{x}.set" for x in parts))
+            if lookup(result.stock.settings, key)
+        ],
         limits_stand=any(row.year == season.year + 1 for row in result.later),
     )
 

@@ -35,6 +35,7 @@ class Difference:
     data: dict[str, Data] = field(default_factory=dict)
     after: tuple["Difference", ...] = ()  # those that must come first
     years: frozenset[int] = frozenset()  # whose catch it revises
+    part: str | None = None  # that it is applied to, in a stock of several areas
 
 
 def steps(

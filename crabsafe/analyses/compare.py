@@ -1,6 +1,6 @@
 """Why the OFL moved: a bridge that applies the changes one at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -54,9 +54,7 @@ def compare(
     if first.ofl is None or second.ofl is None:
         raise NotConvergedError("A fit did not converge, so there are not two OFLs to compare.")
     hidden = first.hidden_years | second.hidden_years
-    settings = list(setting_changes(first.stock.settings, second.stock.settings))
-    data = list(data_changes(first.stock, second.stock, hidden))
-    changes = steps(first.stock, second.stock, settings, data, each)
+    settings, data, changes = _differences(first.stock, second.stock, hidden, each)
     ledger = Ledger(first)
     ledger.hidden |= hidden
     if not ledger.admits(second):
@@ -78,6 +76,33 @@ def compare(
         if i
     ]
     return Comparison(first, second, settings, data, bridge)
+
+
+def _differences(
+    first: AnyStock, second: AnyStock, hidden: Collection[int], each: bool
+) -> tuple[list[Setting], list[Datum], list[Difference]]:
+    """With the steps that they make. Those of each part come before the whole stock's."""
+    settings = list(setting_changes(first.settings, second.settings))
+    data = list(data_changes(first, second, hidden))
+    if first.parts.keys() != second.parts.keys():
+        return settings, data, [Difference("Another set of parts")]
+    # What a part's own keys change shows in that part's steps.
+    own = [x for x in settings if not (first.parts and x.key[0] in ("parts", "season", "tier"))]
+    of_whole, changes = steps(first, second, own, data, each), []
+    for name, part in first.parts.items():
+        its_settings, its_data, its_steps = _differences(part, second.parts[name], hidden, each)
+        settings += [replace(x, key=(name, *x.key)) for x in its_settings]
+        data += [replace(x, series=f"{name}.{x.series}") for x in its_data]
+        changes += _in_part(name, its_steps)
+    return settings, data, changes + of_whole
+
+
+def _in_part(name: str, changes: Sequence[Difference]) -> list[Difference]:
+    named: dict[int, Difference] = {}
+    for change in changes:
+        after = tuple(named[id(x)] for x in change.after if id(x) in named)
+        named[id(change)] = replace(change, label=f"{name}: {change.label}", part=name, after=after)
+    return list(named.values())
 
 
 def status_of(result: Assessment) -> tuple[Value, Value]:
@@ -113,8 +138,12 @@ def _path(
 
 
 def _applied(stock: AnyStock, changes: Sequence[Difference], end: AnyStock) -> AnyStock:
+    parts = dict(stock.parts)
+    for name in {change.part for change in changes if change.part}:
+        own = [replace(change, part=None) for change in changes if change.part == name]
+        parts[name] = _applied(parts[name], own, end.parts[name])
     settings, data = stock.settings, end.data | stock.data
-    for change in changes:
+    for change in (change for change in changes if not change.part):
         data |= change.data
         for setting in change.settings:
             settings = merge(
@@ -124,4 +153,4 @@ def _applied(stock: AnyStock, changes: Sequence[Difference], end: AnyStock) -> A
     used = dict(walk(spec))
     data = {key: x for key, x in data.items() if key in used}
     running = running_series(spec, data, made=False)
-    return replace(stock, spec=spec, settings=settings, data=data, running=running)
+    return replace(stock, spec=spec, settings=settings, data=data, running=running, parts=parts)

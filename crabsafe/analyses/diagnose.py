@@ -10,7 +10,7 @@ from crabsafe.analyses.retrospective import smoother_peels, smoother_residuals
 from crabsafe.analyses.review import verdicts
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution
-from crabsafe.errors import InputError, NotConvergedError
+from crabsafe.errors import InputError, NotConvergedError, in_the_part
 from crabsafe.results.diagnostics import Diagnostics
 from crabsafe.stock import AnyStock
 
@@ -88,6 +88,19 @@ def diagnose(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
             found = _of_model(work, stock, usual if asked.nothing else asked)
     for name, failed in found.failures.items():
         work.warn([Caution("not-converged", f"{name}: {failed} did not converge.")], stock)
+    return found
+
+
+def diagnose_parts(work: Workspace, stock: AnyStock, asked: Asked) -> dict[str, Diagnostics]:
+    """Each part has a fit of its own, and so has its own checks."""
+    if asked.values:
+        raise InputError("--values are of one part's profile. Omit them, or name a part.")
+    found = {}
+    work.warn(stock.warnings, stock)
+    for name, part in stock.parts.items():
+        other = asked.refit_with and asked.refit_with.parts.get(name)
+        with in_the_part(name), work.about_part(stock, name):
+            found[name] = diagnose(work, part, replace(asked, refit_with=other))
     return found
 
 

@@ -11,14 +11,15 @@ from crabsafe.stock import AnyStock
 def _catches(result: Assessment) -> set[Cell]:
     return {
         cell
-        for key, data in result.stock.data.items()
+        for stock in (result.stock, *result.stock.parts.values())
+        for key, data in stock.data.items()
         if isinstance(data, Series) and not key.startswith("survey.")
         for cell in data.values.items()
         if cell[1]
     }
 
 
-def _same_stock(results: Sequence[Assessment]) -> Iterator[list[int]]:
+def same_stock(results: Sequence[Assessment]) -> Iterator[list[int]]:
     """Positions of results that share catches, whatever their specs are called."""
     groups: list[tuple[set[Cell], list[int]]] = []
     for i, result in enumerate(results):
@@ -39,7 +40,7 @@ def protected(
 ) -> list[Assessment]:
     """The results, each withholding what would give a catch away when they are read together."""
     safe = list(results)
-    for members in _same_stock(results) if _confidential(results) else ():
+    for members in same_stock(results) if _confidential(results) else ():
         group = [results[i] for i in members]
         if len(group) > 1 and (confidential := _confidential(group)):
             together = withholding([s for r in group for s in r.statements], confidential)

@@ -53,8 +53,8 @@ def screened_data(stock: AnyStock) -> list[Datum]:
 class Reassessed:
     """With no model, each answer is a whole assessment, and so is exact."""
 
-    def __init__(self, result: Assessment, options: Options) -> None:
-        self.stock = result.stock
+    def __init__(self, result: Assessment, options: Options, runner: Runner) -> None:
+        self.stock, self.runner = result.stock, runner
         self.options = replace(options, brief=True)
         self.now = self._effect(result)
         self.ledger = Ledger(result)
@@ -81,7 +81,7 @@ class Reassessed:
 
     def _with(self, data: Sequence[Datum]) -> Assessment | None:
         try:
-            return methods.assess(with_expected(self.stock, data), self.options)
+            return methods.assess(with_expected(self.stock, data), self.options, self.runner)
         except InputError:
             return None
 
@@ -124,7 +124,7 @@ class Reassessed:
 
 def influence_on(result: Assessment, options: Options, runner: Runner) -> Influence:
     if not result.fit:
-        return Reassessed(result, options)
+        return Reassessed(result, options, replace(runner, progress=no_progress))
     from crabsafe.methods.size_structured.influence import ModelInfluence
 
     return ModelInfluence(result, options, replace(runner, progress=no_progress))

@@ -54,6 +54,19 @@ def steps_in(source: OpenSpec, names: Sequence[str]) -> list[str]:
     return [name for name in names if lookup(settings, f"prepare.{name}")]
 
 
+def with_records(source: OpenSpec) -> dict[str, OpenSpec]:
+    """Its parts that have a `prepare` block, by name; and itself, under no name, if it has one."""
+    every = {"": source, **source.parts()}
+    found = {
+        x: y for x, y in every.items() if "prepare" in y.file.settings(y.scenario, y.overrides)
+    }
+    if not found and len(every) > 1:
+        raise InputError(
+            f"Neither {source.file.path} nor its parts have a 'prepare' block. Add one."
+        )
+    return found or every
+
+
 @contextmanager
 def _placed(source: OpenSpec, run: Run) -> Iterator[None]:
     """Give each key of an error or a warning its line in the spec."""

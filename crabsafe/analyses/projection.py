@@ -1,39 +1,36 @@
 """Projections of a size-structured model, and its times to rebuild."""
 
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache as once
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
 from crabsafe import limits
 from crabsafe.analyses.projection_notes import projection_notes
+from crabsafe.analyses.runs import HORIZON, REACHED, Member, Paths, Runs
 from crabsafe.assessment import Assessment, Options
-from crabsafe.cautions import Caution
+from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured.assess import fit_of
 from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.estimation.replicates import replicate
-from crabsafe.models.outlook.paths import Strategy, Year, generation_time, years_ahead
-from crabsafe.models.outlook.processes import Seasons, carried_on
-from crabsafe.models.outlook.recruits import Chance, Recruits
-from crabsafe.models.outlook.reference_points import Outlook, batches
+from crabsafe.models.outlook.paths import Strategy, generation_time
+from crabsafe.models.outlook.processes import carried_on
+from crabsafe.models.outlook.recruits import Recruits
+from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.streams import Stream, stream
 from crabsafe.results.forecasts import Band, ProjectedYear, Projection, Rebuilding, StrategyOutcome
 from crabsafe.rules.control_rule import MSST_SHARE
 from crabsafe.runner import Runner
+from crabsafe.seasons import Season
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
-_HORIZON = 100  # years, after which a stock counts as never rebuilding
 _SHORT = 10  # years: the least Tmax
 _LONGEST_WAIT = 2  # years, from the notice that a stock is overfished to its plan
 _SOON = 2  # years, within which a stock is approaching overfished
-_REACHED = 1 - 1e-9
 _TMAX = ("tmin_plus_generation", "twice_tmin", "at_75_percent_of_f_ofl")
 _RULES = {"ofl": "OFL", "abc": "ABC", "fmsy": "F_MSY", "state": "State's rule"}
 _SOURCES = {
@@ -41,7 +38,14 @@ _SOURCES = {
     "hessian": "Parameters are drawn from the Hessian's normal approximation, not from MCMC.",
     "none": "Nothing was fitted, so the parameters have no uncertainty.",
 }
-Paths = dict[str, Floats]  # by draw and year
+_ADDED = (
+    "The parts are projected apart, as independent, and added. A constant F is that of each part, "
+    "and a constant catch is shared as this season's OFL is."
+)
+_OF_PARTS = {
+    False: f"{_ADDED} Each part's own status sets its F_OFL.",
+    True: f"{_ADDED} The whole stock's status sets each F_OFL.",
+}
 
 
 def strategies(spec: ProjectionSpec, has_abc: bool) -> list[Strategy]:
@@ -93,142 +97,154 @@ def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
     return "hessian", np.clip(vectors, parameters.low, parameters.high)
 
 
-class Runs:
-    """Strategies on the same draws, with the same random numbers."""
+def _models(result: Assessment) -> list[Assessment]:
+    return list(result.alone.values()) or [result]
 
-    def __init__(
-        self, fit: Fit, vectors: Floats, abc_share: float, seed: int, runner: Runner
-    ) -> None:
-        self.abc_share = abc_share
-        self.model, self.spec, self.runner = fit.model, fit.model.stock.spec.projected, runner
-        self.parts = list(batches(fit.model, vectors))
-        years, processes = max(self.spec.years, _HORIZON), len(carried_on(fit.model))
-        self.chance = Chance.draw(seed, years, len(vectors), processes)
 
-    def __call__(self, runs: Sequence[tuple[Strategy, int, bool]]) -> list[Paths]:
-        """runs: each strategy, its years, and whether its catches are wanted."""
-
-        def batch(i: int) -> list[Paths]:
-            outlook, first = Outlook(self.model, self.parts[i]), i * len(self.parts[0])
-            recruits = Recruits(
-                outlook, self.spec, self.chance.of(slice(first, first + len(self.parts[i])))
-            )
-            seasons = Seasons(outlook, recruits.chance.processes)
-            bmsy, found = self.spec.bmsy.value if self.spec.bmsy else outlook.rule.bmsy, []
-            for strategy, years, with_catches in runs:
-                ahead = list(
-                    islice(
-                        years_ahead(
-                            outlook, recruits, seasons, strategy, self.abc_share, with_catches
-                        ),
-                        years,
-                    )
-                )
-                paths = {
-                    f.name: np.stack([getattr(y, f.name) for y in ahead], 1) for f in fields(Year)
-                }
-                status = (
-                    np.c_[outlook.history[:, -1], paths["mmb"]] / (bmsy * outlook.ones)[:, None]
-                )
-                found.append(paths | {"status": status[:, 1:], "before": status[:, :-1]})
-            return found
-
-        here = replace(self.runner, cluster=None)
-        parts = replicate(batch, range(len(self.parts)), here, "Projection")
-        return [
-            {key: np.concatenate([part[i][key] for part in parts]) for key in parts[0][i]}
-            for i in range(len(runs))
-        ]
-
-    def rebuilt(self, paths: Paths) -> Floats:
-        """The share of draws in each year."""
-        there = paths["status"] >= _REACHED
-        return (
-            there & (paths["before"] >= _REACHED) if self.spec.rebuilt_after == 2 else there
-        ).mean(axis=0)
-
-    def years_to_rebuild(self, paths: Paths, wait: int = 0) -> int | None:
-        """wait: the years before those that are counted."""
-        shares = self.rebuilt(paths)[wait:]
-        return next((i + 1 for i, share in enumerate(shares) if share >= 0.5), None)
+def _spec(result: Assessment) -> ProjectionSpec:
+    stock = result.stock
+    return stock.block("projection") if stock.parts else stock.as_model.spec.projected
 
 
 def project(result: Assessment, options: Options, runner: Runner) -> Projection:
     stock, work = result.stock, partial(_project, result, options, runner)
     if not (runner.keep_results and result.status) or stock.spec.confidential:
         return _with_warnings_of_spec(result, work())
-    fit = fit_of(stock.as_model, options, runner)
-    rule = [x for key, x in stock.data.items() if key.startswith("harvest_strategy.")]
-    settings = [
-        stock.settings.get(key) for key in ("projection", "harvest_strategy", "abc", "season")
-    ]
-    settings += [result.abc, result.status.overfished]
-    key = (fit.objective.key(fit.best.x, fit.chains, fit.fitted), settings, rule, options.seed)
-    return _with_warnings_of_spec(result, cache.remembered(key, work))
+    key: list[object] = [options.seed, result.abc, result.status.overfished]
+    for each in (result, *result.alone.values()):
+        blocks = ("projection", "harvest_strategy", "abc", "season", "ofl")
+        key += [each.stock.settings.get(block) for block in blocks]
+        key += [x for name, x in each.stock.data.items() if name.startswith("harvest_strategy.")]
+    for each in _models(result):
+        fit = fit_of(each.stock.as_model, options, runner)
+        key.append(fit.objective.key(fit.best.x, fit.chains, fit.fitted))
+    return _with_warnings_of_spec(result, cache.remembered([*key, *result.parts], work))
 
 
 def _with_warnings_of_spec(result: Assessment, found: Projection) -> Projection:
-    stock, spec = result.stock, result.stock.as_model.spec.projection
-    warnings = stock.warnings_of("projection")
-    if "state" in (*spec.rules, *spec.at_most):
-        warnings += stock.warnings_of("harvest_strategy")
+    spec, warnings = _spec(result), []
+    blocks = [
+        "projection",
+        *(["harvest_strategy"] if "state" in (*spec.rules, *spec.at_most) else []),
+    ]
+    for block in blocks:
+        warnings += result.stock.warnings_of(block)
+        for name, part in result.stock.parts.items():
+            warnings += [x.changed(part=name) for x in unaccepted(part.warnings_of(block))]
     return replace(found, warnings=warnings + found.warnings)
 
 
+def _members(result: Assessment, options: Options, runner: Runner) -> tuple[str, list[Member]]:
+    """With where their draws come from. The parts are independent, so each has its own seed."""
+    sources, members = [], []
+    shares = [x.ofl or 0.0 for x in result.parts.values() or [result]]
+    for i, each in enumerate(_models(result)):
+        fit = fit_of(each.stock.as_model, options, runner)
+        seed = (
+            int(np.random.SeedSequence([options.seed, i]).generate_state(1)[0])
+            if i
+            else options.seed
+        )
+        own = fit.model.stock.spec.projected.model_copy(update={"draws": _spec(result).draws})
+        source, vectors = _vectors(fit, own, seed)
+        sources.append(source)
+        members.append(
+            Member(
+                fit.model,
+                vectors,
+                seed,
+                shares[i] / sum(shares) if any(shares) else 1 / len(shares),
+            )
+        )
+    draws = max(len(member.vectors) for member in members)
+    members = [
+        x._replace(vectors=np.tile(x.vectors, (draws // len(x.vectors), 1))) for x in members
+    ]
+    return max(sources, key=list(_SOURCES).index), members
+
+
 def _project(result: Assessment, options: Options, runner: Runner) -> Projection:
-    stock = result.stock
-    spec = stock.as_model.spec.projected
-    chosen = strategies(spec, has_abc=bool(stock.spec.abc))
-    if spec.draws * spec.years * len(chosen) > limits.PROJECTED_VALUES:
+    stock, spec, models = result.stock, _spec(result), _models(result)
+    has_abc = bool(stock.spec.abc) or result.abc is not None
+    chosen = strategies(spec, has_abc)
+    if spec.draws * spec.years * len(chosen) * len(models) > limits.PROJECTED_VALUES:
         raise InputError(
             f"Draws x years x strategies is over the limit of {limits.PROJECTED_VALUES:,}. Lower "
             "--draws."
         )
-    if "state" in (*spec.rules, *spec.at_most) and not stock.spec.harvest_strategy:
-        raise SpecError("projection.rules", "the State's rule needs a 'harvest_strategy'. Add one.")
-    if "abc" in (*spec.rules, *spec.at_most) and not stock.spec.abc:
+    rules = (*spec.rules, *spec.at_most)
+    if "state" in rules and not all(each.stock.spec.harvest_strategy for each in models):
+        where = " in each part" if stock.parts else ""
+        raise SpecError(
+            "projection.rules", f"the State's rule needs a 'harvest_strategy'{where}. Add one."
+        )
+    if "abc" in rules and not has_abc:
         key = "projection.rules" if "abc" in spec.rules else "projection.at_most"
         raise SpecError(key, "the spec sets no ABC. Give it an 'abc', as in {buffer: 0.25}.")
     if not result.status:
         raise NotConvergedError("The fit did not converge, so it can't be projected.")
-    fit = fit_of(stock.as_model, options, runner)
-    source, vectors = _vectors(fit, spec, options.seed)
-    runs = Runs(fit, vectors, _abc_share(result), options.seed, runner)
+    source, members = _members(result, options, runner)
+    one_status = bool(stock.parts) and stock.block("ofl").status == "combined"
+    runs = Runs(members, spec, _abc_share(result), runner, one_status)
     bmsy = Weight(spec.bmsy.value) if spec.bmsy else result.status.bmsy
-    overfished = result.status.overfished
+    overfished, first = result.status.overfished, stock.spec.season.year
     soon = (Strategy("", "ofl"), _SOON, False)
-    *paths, at_limit = runs([*((each, max(spec.years, _SOON), True) for each in chosen), soon])
-    if not all(np.isfinite(each["status"]).all() for each in paths):
+    *each_run, at_limit = runs([*((each, max(spec.years, _SOON), True) for each in chosen), soon])
+    done = dict(zip(chosen, each_run, strict=True))
+    if not all(np.isfinite(run.whole["status"]).all() for run in each_run):
         raise NotConvergedError(
             "Some draws from the Hessian give no stock at all. Run 'crabsafe mcmc --save', and "
             "project with --fit."
         )
-    outcomes = [
-        _outcome(runs, *pair, stock.spec.season.year, overfished)
-        for pair in zip(chosen, paths, strict=True)
-    ]
-    with np.errstate(all="ignore"):
-        outlook = Outlook(fit.model, fit.best.x[None])
-        years = Recruits(outlook, spec, runs.chance.of(slice(1))).years
-        generation = spec.generation_time or generation_time(outlook, spec.lag)
-    random = [slot.name for slot in carried_on(fit.model)]
+    generation, notes = _assumptions(result, runs, options, runner)
+    last_mmb = sum(each.model_fit.population[-1].mmb for each in models)
+    kinds = (member.model.stock.spec.projected.recruitment for member in members)
     return Projection(
-        source,
-        len(vectors),
-        spec.recruitment,
-        bmsy,
-        Weight(MSST_SHARE * bmsy),
-        overfished,
-        _approaching(at_limit, overfished),
-        _rebuilding(runs, result.model_fit.population[-1].mmb < bmsy, generation),
-        outcomes,
-        [_SOURCES[source], *projection_notes(stock.as_model.spec, years, runs.abc_share, random)],
-        _warnings(runs, dict(zip(chosen, paths, strict=True))),
+        uncertainty=source,
+        draws=len(members[0].vectors),
+        recruitment=", ".join(dict.fromkeys(kinds)),
+        bmsy=bmsy,
+        msst=Weight(MSST_SHARE * bmsy),
+        overfished=overfished,
+        approaching_overfished=_approaching(at_limit.whole, overfished),
+        rebuilding=_rebuilding(runs, stock.spec.season, last_mmb < bmsy, generation),
+        strategies=[_outcome(runs, x, run.whole, first, overfished) for x, run in done.items()],
+        notes=[_SOURCES[source], *notes],
+        warnings=_warnings(runs, result, {x: run.whole for x, run in done.items()}),
+        # No legal finding is made of a part.
+        parts={
+            name: [_outcome(runs, x, run.parts[i], first, None) for x, run in done.items()]
+            for i, name in enumerate(result.parts)
+        },
     )
 
 
-def _warnings(runs: Runs, paths: dict[Strategy, Paths]) -> list[Caution]:
-    stock, spec, found = runs.model.stock.spec, runs.spec, []
+def _assumptions(
+    result: Assessment, runs: Runs, options: Options, runner: Runner
+) -> tuple[float, list[str]]:
+    """The generation time, which for several parts is their mean by B_MSY; and notes."""
+    times, bmsy, notes = [], [], []
+    for each, chance in zip(_models(result), runs.chances, strict=True):
+        fit = fit_of(each.stock.as_model, options, runner)
+        spec = fit.model.stock.spec
+        with np.errstate(all="ignore"):
+            outlook = Outlook(fit.model, fit.best.x[None])
+            years = Recruits(outlook, spec.projected, chance.of(slice(1))).years
+            given = runs.spec.generation_time or spec.projected.generation_time
+            times.append(given or generation_time(outlook, spec.projected.lag))
+        bmsy.append(float(outlook.rule.bmsy[0]))
+        random = [slot.name for slot in carried_on(fit.model)]
+        notes.append(projection_notes(spec, years, runs.abc_share, random))
+    if not result.parts:
+        return times[0], notes[0]
+    found = [_OF_PARTS[runs.one_status]]
+    for name, own in zip(result.parts, notes, strict=True):
+        found += [x if all(x in other for other in notes) else f"In {name}: {x}" for x in own]
+    return float(np.average(times, weights=bmsy)), list(dict.fromkeys(found))
+
+
+def _warnings(runs: Runs, result: Assessment, paths: dict[Strategy, Paths]) -> list[Caution]:
+    stock, spec, found = result.stock.spec, runs.spec, []
     for strategy, each in paths.items():
         free = not strategy.at_most
         if (
@@ -242,7 +258,7 @@ def _warnings(runs: Runs, paths: dict[Strategy, Paths]) -> list[Caution]:
             )
             found.append(Caution("projection", message))
         # Where the fishery is closed, only bycatch passes the limit, and the State can set no less.
-        over = (each["catch"] > runs.abc_share * each["ofl"] * (1 + 1e-6)) & (each["f"] > 0)
+        over = (each["catch"] > runs.abc_share * each["ofl"] * (1 + 1e-6)) & (each["f"] != 0)
         if strategy.kind == "state" and (over[:, : spec.years].mean(axis=0) > 0.5).any():
             finding = (
                 f"The State's rule would take more than the {('ABC' if stock.abc else 'OFL')}, so "
@@ -287,7 +303,7 @@ def _outcome(
             band("retained", i),
             band("ofl", i),
             float(np.median(paths["f"][:, i])),
-            float((paths["status"][:, i] >= _REACHED).mean()),
+            float((paths["status"][:, i] >= REACHED).mean()),
             float((paths["status"][:, i] < MSST_SHARE).mean()),
             float(rebuilt),
         )
@@ -304,9 +320,9 @@ def _outcome(
     )
 
 
-def _rebuilding(runs: Runs, needed: bool, generation: float) -> Rebuilding:
+def _rebuilding(runs: Runs, season: Season, needed: bool, generation: float) -> Rebuilding:
     """By 50 CFR 600.310(j)(3)(i). needed: whether the stock was below B_MSY last season."""
-    season, start = runs.model.stock.spec.season, runs.spec.plan_start
+    start = runs.spec.plan_start
     wait = max(start.year - season.year, 0) if start else 0
     if wait > _LONGEST_WAIT:
         raise SpecError(
@@ -316,14 +332,14 @@ def _rebuilding(runs: Runs, needed: bool, generation: float) -> Rebuilding:
         )
     if not needed:
         no_tmax: dict[str, float | None] = dict.fromkeys(_TMAX)
-        return Rebuilding(False, 0, generation, no_tmax, _HORIZON, season.year + wait, 0, no_tmax)
+        return Rebuilding(False, 0, generation, no_tmax, HORIZON, season.year + wait, 0, no_tmax)
 
     @once
     def time(kind: str, level: float, bycatch: float | None = None) -> int | None:
         strategy = Strategy("", kind, level, bycatch=bycatch, wait=wait)
         # Most stocks rebuild long before the horizon, so a short run is tried first.
-        for years in (2 * _SHORT, _HORIZON):
-            if taken := runs.years_to_rebuild(runs([(strategy, years, False)])[0], wait):
+        for years in (2 * _SHORT, HORIZON):
+            if taken := runs.years_to_rebuild(runs([(strategy, years, False)])[0].whole, wait):
                 return taken
         return None
 
@@ -339,7 +355,7 @@ def _rebuilding(runs: Runs, needed: bool, generation: float) -> Rebuilding:
         tmin,
         generation,
         tmax(tmin),
-        _HORIZON,
+        HORIZON,
         season.year + wait,
         with_bycatch,
         tmax(with_bycatch),

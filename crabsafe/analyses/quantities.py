@@ -1,6 +1,7 @@
 """Every computed figure by a dotted name, for `verify` and for the author's text."""
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -69,6 +70,9 @@ class Quantities:
         )
         for row in result.basis:
             self.known[f"basis.{row.year}.years"] = spec.season.span(row.years or ()) or None
+        for name, part in result.parts.items():
+            own = Quantities(part, draws).known
+            self.known |= {f"parts.{name}.{key}": value for key, value in own.items()}
         self.known |= {
             f"series.{year}.{title}.{heading}": value
             for title, group in spec.report.series.items()
@@ -106,3 +110,33 @@ class Quantities:
         if key in known:
             raise ValueError(f"{quote(name)} has no value for this stock. Remove it.")
         raise ValueError(f"{quote(name)} is not a computed quantity. {suggest(key, present)}")
+
+
+class OfStocks:
+    """For an overview, whose names start with a stock's, as in aigkc.ofl.
+
+    A stock that is there twice needs its scenario too: aigkc:2011-12.ofl.
+    """
+
+    def __init__(self, results: Sequence[Assessment], draws: int) -> None:
+        ids = [result.stock.id for result in results]
+        self.each: dict[str, Quantities] = {}
+        for result in results:
+            stock, quantities = result.stock, Quantities(result, draws)
+            if ids.count(stock.id) == 1 or not stock.scenario:
+                self.each[stock.id] = quantities
+            if stock.scenario:
+                self.each[f"{stock.id}:{stock.scenario}"] = quantities
+
+    def __getitem__(self, name: str) -> Any:
+        for stock in sorted(self.each, key=len, reverse=True):
+            if name.startswith(f"{stock}."):
+                return self.each[stock][name.removeprefix(f"{stock}.")]
+        raise ValueError(
+            f"{quote(name)} names no stock. "
+            f"In an overview, write it as in {next(iter(self.each))}.ofl. "
+            f"{suggest(name.partition('.')[0], self.each)}"
+        )
+
+
+Cited = Quantities | OfStocks

@@ -1,7 +1,7 @@
 """What the OFL rests on: the numbers that would move it most, if they were as expected."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from crabsafe.analyses.influence import influence_on, screened_data
 from crabsafe.assessment import CONF, Assessment, Options, Value
@@ -29,11 +29,14 @@ class RowInfluence:
     exact: bool  # or else it is from one Newton step
     surprising: bool
     label: str
+    part: str | None = None  # of a stock of several areas
 
 
 def rests_on(result: Assessment, options: Options, runner: Runner) -> list[RowInfluence]:
     """The largest first. Those that are withheld come last, since their rank would bound them."""
     assert result.ofl is not None
+    if result.parts:
+        return _of_parts(result, options, runner)
     ofl, hidden = result.ofl, result.hidden_years
     influence = influence_on(result, options, runner)
     data = influence.worth_weighing([x for x in screened_data(result.stock) if _differs(x)])
@@ -73,6 +76,27 @@ def rests_on(result: Assessment, options: Options, runner: Runner) -> list[RowIn
     return rows + [
         _row(result, x, CONF, False) for x in sorted(withheld, key=lambda x: x.year or 0)
     ]
+
+
+def _of_parts(result: Assessment, options: Options, runner: Runner) -> list[RowInfluence]:
+    """Each row moves the whole by as much as it moves its part. With one status that is rough."""
+    assert result.ofl is not None
+    rows = []
+    for name, part in result.alone.items():
+        others = result.ofl - (part.ofl or 0.0)
+        adds_up = result.parts[name].ofl == part.ofl
+        rows += [
+            replace(
+                row,
+                ofl=Weight(others + row.ofl) if isinstance(row.ofl, float) else row.ofl,
+                exact=row.exact and adds_up,
+                label=f"{name}: {row.label}",
+                part=name,
+            )
+            for row in rests_on(part, options, runner)
+        ]
+    whole = result.ofl
+    return sorted(rows, key=lambda row: -abs(row.ofl - whole) if isinstance(row.ofl, float) else 1)
 
 
 def _differs(datum: Datum) -> bool:

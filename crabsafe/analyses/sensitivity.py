@@ -12,6 +12,7 @@ from crabsafe.inputs.spec.document import parse_yaml
 from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.seasons import span
+from crabsafe.words import in_a_list
 
 LEAVE_OUT = "Leave out one year"
 _FIGURES = ("ofl", "abc", "level", "bmsy", "ratio", "overfished")
@@ -58,13 +59,33 @@ def parse_variants(text: str) -> list[Variant]:
 
 
 def usual_variants(base: Assessment) -> Iterator[Variant]:
+    """In a stock of several areas, a change that several parts have is made in them together."""
+    if not base.parts:
+        yield from _own_variants(base)
+    by_part: dict[tuple[str, str], dict[str, Variant]] = {}
+    for name, part in base.alone.items():
+        for variant in _own_variants(part):
+            by_part.setdefault((variant.key, variant.value), {})[name] = variant
+    for (key, value), each in by_part.items():
+        only = f", in {in_a_list(list(each))}" if len(each) < len(base.parts) else ""
+        settings = {
+            f"parts.{name}.set.{setting}": given
+            for name, variant in each.items()
+            for setting, given in variant.overrides.items()
+        }
+        yield Variant(key, value + only, settings)
+
+
+def _own_variants(base: Assessment) -> Iterator[Variant]:
     spec = base.stock.spec
     # The settings of `prepare` change no limit until its files are made again.
     blocks = {key: block for key, block in walk(spec) if key.partition(".")[0] != "prepare"}
     for key, block in blocks.items():
         if 0 < (rate := getattr(block, "handling_mortality", 1)) < 1:
             yield from _numbers(f"{key}.handling_mortality", rate / 2, min(1, 2 * rate))
-    if spec.method != "average-catch" and getattr(spec.natural_mortality, "fixed", True):
+    if spec.method not in ("average-catch", "adopted") and getattr(
+        spec.natural_mortality, "fixed", True
+    ):
         yield from _numbers(
             "natural_mortality", *(k * (base.natural_mortality or 0) for k in (0.75, 1.25))
         )

@@ -1,6 +1,7 @@
 """A stock, however it was named: by path, by name, or as the object that an earlier call gave."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -82,6 +83,10 @@ class OpenSpec:
     def in_scenario(self, scenario: str | None) -> Self:
         return replace(self, scenario=scenario)
 
+    def as_yaml(self) -> Self:
+        """With a text, even if it was made from a GMACS model."""
+        return replace(self, file=self.file.as_yaml())
+
     def with_overrides(self, overrides: Overrides) -> Self:
         """These go over its own."""
         return replace(self, overrides={**self.overrides, **overrides})
@@ -101,6 +106,17 @@ class OpenSpec:
         yield from [file.find_pin(self.at)] if self.at else ()
         for name in file.file_names(self.overrides):
             yield from file.candidates(name)
+        with suppress(InputError):  # which loading it will tell
+            for part in self.parts().values():
+                yield from part.paths()
+
+    def parts(self) -> dict[str, "OpenSpec"]:
+        """Of a stock of several areas. Any other has none."""
+        found = self.file.parts(self.scenario, self.overrides)
+        return {
+            name: OpenSpec(part.file, part.scenario, part.overrides, self.fits)
+            for name, part in found.items()
+        }
 
     def files(self) -> Files:
         """For a command that reads records. They know which seasons are confidential."""
@@ -117,6 +133,11 @@ class OpenSpec:
         if given and not self.at and asked == (given.scenario, given.provenance.overrides):
             return given
         stock = self.file.load(self.scenario, self.overrides, kind)
+        opened = self.parts()
+        parts = {name: opened[name]._holding(part) for name, part in stock.parts.items()}
+        return self._holding(replace(stock, parts=parts))
+
+    def _holding(self, stock: AnyStock) -> AnyStock:
         return LoadedStock(**stock.by_field(), file=self.file.anchored(), fits=self.fits)
 
 

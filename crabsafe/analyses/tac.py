@@ -1,14 +1,16 @@
 """The State's total allowable catch, beside the ABC."""
 
+from dataclasses import replace
+from math import nan
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from crabsafe.assessment import Assessment, Options
-from crabsafe.cautions import Caution
-from crabsafe.errors import NotConvergedError
-from crabsafe.methods import is_model
+from crabsafe.cautions import Caution, unaccepted
+from crabsafe.errors import NotConvergedError, in_the_part
+from crabsafe.methods import is_model, placed
 from crabsafe.results.forecasts import Measure, Tac
 from crabsafe.rules import harvest_strategy as rule
 from crabsafe.runner import Runner
@@ -20,9 +22,11 @@ _RECENT_SEASONS = 5
 
 def tac(stock: AnyStock, result: Assessment | None, options: Options, runner: Runner) -> Tac:
     """result: the stock's assessment, if its spec has a method."""
-    spec, year, outlook = stock.strategy, stock.spec.season.year, None
     if result and result.ofl is None:
         raise NotConvergedError("The fit did not converge, so there is no TAC.")
+    if result and not stock.spec.harvest_strategy:
+        return _of_parts(result, options, runner)
+    spec, year, outlook = stock.strategy, stock.spec.season.year, None
     if result and is_model(stock):
         from crabsafe.methods.size_structured.assess import fit_of
         from crabsafe.models.outlook.reference_points import Outlook
@@ -45,17 +49,7 @@ def tac(stock: AnyStock, result: Assessment | None, options: Options, runner: Ru
         if outlook
         else _recent_bycatch(result)
     )
-    warnings = stock.warnings_of("harvest_strategy")
-    if abc is not None and total + (bycatch or 0) > abc:
-        message = (
-            f"The TAC{' with its expected bycatch mortality' if bycatch else ''} would pass the "
-            "ABC, so the State must set less."
-        )
-        warnings.append(Caution("tac-above-limit", message, "harvest_strategy", years=[year]))
-    elif abc is not None and bycatch is None:
-        finding = "No bycatch is counted against the ABC."
-        advice = "Give harvest_strategy.expected_bycatch."
-        warnings.append(Caution("assumed-setting", finding, "harvest_strategy", advice=advice))
+    warnings = stock.warnings_of("harvest_strategy") + _against_abc(total, bycatch, abc, year)
     return Tac(
         list(measures.values()),
         closed_by,
@@ -71,6 +65,57 @@ def tac(stock: AnyStock, result: Assessment | None, options: Options, runner: Ru
         None if bycatch is None else Weight(bycatch),
         warnings,
     )
+
+
+def has_rule(stock: AnyStock) -> bool:
+    """The State's: its own, or one for each of its parts."""
+    return bool(
+        stock.spec.harvest_strategy or (stock.parts and all(map(has_rule, stock.parts.values())))
+    )
+
+
+def _of_parts(result: Assessment, options: Options, runner: Runner) -> Tac:
+    """The State sets a TAC for each area. Only their sum must keep within the ABC."""
+    parts, warnings = {}, []
+    for name, part in result.parts.items():
+        with in_the_part(name), placed(part.stock):
+            parts[name] = tac(part.stock, replace(part, abc=None, adopted=None), options, runner)
+        standing = unaccepted(part.stock.review(parts[name].warnings))
+        warnings += [caution.changed(part=name) for caution in standing]
+    total = Weight(sum(each.tac for each in parts.values()))
+    known = [x.expected_bycatch for x in parts.values() if x.expected_bycatch is not None]
+    bycatch = Weight(sum(known)) if len(known) == len(parts) else None
+    abc, year = result.in_force.abc, result.stock.spec.season.year
+    closed = all(each.closed_by for each in parts.values())
+    return Tac(
+        inputs=[],
+        closed_by=list(parts) if closed else [],
+        rate=nan,
+        limits={name: each.tac for name, each in parts.items()},
+        working={},
+        binding="closed" if closed else "parts",
+        tac=total,
+        abc=abc,
+        expected_bycatch=bycatch,
+        warnings=warnings + _against_abc(total, bycatch, abc, year),
+        parts=parts,
+    )
+
+
+def _against_abc(
+    total: float, bycatch: float | None, abc: float | None, year: int
+) -> list[Caution]:
+    if abc is not None and total + (bycatch or 0) > abc:
+        message = (
+            f"The TAC{' with its expected bycatch mortality' if bycatch else ''} would pass the "
+            "ABC, so the State must set less."
+        )
+        return [Caution("tac-above-limit", message, "harvest_strategy", years=[year])]
+    if abc is not None and bycatch is None:
+        finding = "No bycatch is counted against the ABC."
+        advice = "Give harvest_strategy.expected_bycatch."
+        return [Caution("assumed-setting", finding, "harvest_strategy", advice=advice)]
+    return []
 
 
 def _one(value: Any) -> float:

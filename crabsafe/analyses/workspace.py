@@ -1,7 +1,7 @@
 """One piece of work: its stocks and their fits, its warnings, and the check of confidentiality."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,10 +9,10 @@ from pathlib import Path
 from crabsafe import methods
 from crabsafe.analyses.disclosure import protected
 from crabsafe.analyses.doubts import doubts, newest_surprises, suspects
-from crabsafe.analyses.sources import OpenSpec, Reading, StockLike
+from crabsafe.analyses.sources import OpenSpec, Reading, StockLike, spec_path
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cautions import Caution, not_for_publication, unaccepted
-from crabsafe.errors import InputError
+from crabsafe.errors import InputError, in_the_part
 from crabsafe.inputs.files import absolute, refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
@@ -29,6 +29,7 @@ from crabsafe.platforms import NO_MODELS, models_can_run
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Withholding
 from crabsafe.stock import AnyStock, ModelStock
+from crabsafe.words import in_a_list
 
 
 class Listener:
@@ -65,6 +66,7 @@ class Workspace:
     restriction: str | None = None  # why the output is not for publication
     failed: bool = False  # a check did not hold, or a fit did not converge
     _kept: list[Path] = field(default_factory=list)
+    _whole: tuple[AnyStock, str] | None = None  # with the part that is being worked on
 
     def __post_init__(self) -> None:
         if self.reading.scenario and self.all_scenarios:
@@ -77,8 +79,13 @@ class Workspace:
             self.inputs.append(absolute(self.fit))
 
     def open(self, stock: StockLike | None) -> OpenSpec:
-        """With none, the stock in this folder."""
-        source = OpenSpec.open(stock_here() if stock is None else stock, self.reading, self.fits)
+        """With none, the stock in this folder. STOCK:SCENARIO is that scenario alone."""
+        reading = self.reading
+        if isinstance(stock, str) and not is_stock(stock):
+            name, _, scenario = stock.rpartition(":")
+            if name and scenario and is_stock(name):
+                stock, reading = name, replace(reading, scenario=scenario)
+        source = OpenSpec.open(stock_here() if stock is None else stock, reading, self.fits)
         self.protect(source.paths())
         if isinstance(stock, str | Path) and not source.file.path.is_relative_to(stock):
             self._tell_if_bundled(source)  # it was found by its name, and is not at that path
@@ -90,7 +97,7 @@ class Workspace:
         if not (self.for_scripts and is_bundled(file.path)):
             return
         scenario = file.scenarios.get(source.scenario or "", {})
-        season = scenario.get("season") or file.document.data["season"]
+        season = scenario.get("season") or file.document.data.get("season") or "of its parts"
         self.listener.tell(
             f"Note: {stock_id(file.path)} is a bundled example, of the season {season}. For a "
             "stock of your own, give the path to its folder."
@@ -102,10 +109,10 @@ class Workspace:
         for output in self.outputs:
             refuse_inputs(output, self.inputs)  # now, not after a long fit
 
-    def open_default(self, stock: StockLike | None) -> list[OpenSpec]:
-        """The stock named, else the one in this folder, else every stock found."""
-        if chosen := stock or spec_in(Path()):
-            return [self.open(chosen)]
+    def open_default(self, stocks: Sequence[StockLike]) -> list[OpenSpec]:
+        """The stocks named, else the one in this folder, else every stock found."""
+        if chosen := stocks or list(filter(None, [spec_in(Path())])):
+            return list(map(self.open, chosen))
         sources = [self.open(path) for path in known_stocks().values()]
         for source in sources:
             self._tell_if_bundled(source)
@@ -115,9 +122,6 @@ class Workspace:
         """STOCK, STOCK:SCENARIO, or a scenario of the first of `owners` that is a stock."""
         if not isinstance(side, str) or is_stock(side):
             return self.open(side)
-        stock, _, scenario = side.rpartition(":")
-        if stock and is_stock(stock):
-            return self.open(stock).in_scenario(scenario)
         stocks = (x for x in owners if x and (not isinstance(x, str) or is_stock(x)))
         if (owner := next(stocks, None)) and side in ("base", *self.open(owner).file.scenarios):
             return self.open(owner).in_scenario(side)
@@ -148,12 +152,19 @@ class Workspace:
 
     def load_all(self, source: OpenSpec) -> list[AnyStock]:
         """The stock, or with `all_scenarios` each of its scenarios too."""
-        return [x.load() for x in (self.scenarios(source) if self.all_scenarios else [source])]
+        every = self.all_scenarios and (source.given or not source.scenario)
+        return [x.load() for x in (self.scenarios(source) if every else [source])]
 
     def load(self, stock: StockLike | None) -> AnyStock:
         return self.open(stock).load()
 
     def model(self, stock: AnyStock) -> ModelStock:
+        if stock.parts:
+            paths = [str(spec_path(part)) for part in stock.parts.values()]
+            raise InputError(
+                f"{stock.place('method')}: this takes one model at a time, and the stock has "
+                f"{len(paths)} parts. Name a part: {in_a_list(paths, 'or')}."
+            )
         if not methods.is_model(stock):
             raise InputError(
                 f"{stock.place('method')}: this needs a length-based or catch-survey model, not "
@@ -199,6 +210,13 @@ class Workspace:
 
     def check(self, stock: AnyStock) -> list[Caution]:
         """Every warning that needs no fit, accepted or not."""
+        if any(map(methods.is_model, stock.parts.values())):
+            found = stock.warnings + stock.later_warnings
+            for name, part in stock.parts.items():
+                with in_the_part(name):
+                    standing = unaccepted(self.check(part))
+                found += stock.review(caution.changed(part=name) for caution in standing)
+            return found
         if methods.is_model(stock):
             return stock.review(methods.check_model(stock) + newest_surprises(stock))
         result = self._screened(self._assessed(stock, Options()))
@@ -216,7 +234,9 @@ class Workspace:
 
     def _screened(self, result: Assessment) -> Assessment:
         """Every result that is shown passes through here."""
-        result.warn(*doubts(result, self.options, self.runner(result.stock)))
+        for each in (*result.alone.values(), result):
+            each.warn(*doubts(each, self.options, self.runner(each.stock)))
+        result.take_warnings_of_parts()
         return result
 
     def assess_quietly(self, stock: AnyStock, withholding: Withholding | None = None) -> Assessment:
@@ -238,11 +258,24 @@ class Workspace:
 
     def warn(self, cautions: Iterable[Caution], stock: AnyStock | None = None) -> None:
         """stock: the one that they are about, whose spec may accept them."""
+        cautions = stock.review(cautions) if stock else list(cautions)
+        if self._whole:
+            stock, name = self._whole
+            cautions = stock.review(each.changed(part=name) for each in unaccepted(cautions))
         about = _about(stock) if stock else ""
-        for caution in stock.review(cautions) if stock else cautions:
+        for caution in cautions:
             self.warnings.append(caution)
             if caution.reason is None:
                 self.listener.warn(caution, about)
+
+    @contextmanager
+    def about_part(self, whole: AnyStock, name: str) -> Iterator[None]:
+        """Warnings meanwhile name this part, and the whole stock's spec may accept them."""
+        self._whole = whole, name
+        try:
+            yield
+        finally:
+            self._whole = None
 
     def finish(self) -> None:
         """The work has run to its end, so there is nothing to resume."""

@@ -1,12 +1,13 @@
 """`load`, `assess` and `bootstrap`."""
 
 import copy
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import FUNCTIONS, answer_of, command, stocks_named, writer
+from crabsafe.api.calls import FUNCTIONS, answer_of, command, listed, stocks_named, writer
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
 from crabsafe.limits import DEFAULT_DRAWS, DEFAULT_SEED
@@ -86,11 +87,13 @@ class _Bootstraps(c.Shows, c.Unseeded, total=False):
 @command(Job.LIMITS)
 def bootstrap(
     work: "Workspace",
-    assessment: Annotated["StockLike | None", Option(python_only=True)] = None,
+    assessment: Annotated[
+        "StockLike | Sequence[StockLike] | None", Option(python_only=True)
+    ] = None,
     draws: c.Draws = DEFAULT_DRAWS,
     seed: c.Seed = DEFAULT_SEED,
     *,
-    stock: c.Stock = None,
+    stock: c.Stocks = None,
     save_draws: c.File = None,
     all_scenarios: c.AllScenarios = False,
     explain: c.Explain = False,
@@ -107,6 +110,7 @@ def bootstrap(
 
     Examples:
         crabsafe bootstrap aigkc --plot ofl.png
+        crabsafe bootstrap aigkc aigkc:2011-12 pirkc
         crabsafe bootstrap aigkc --draws 1000000 --seed 7 --save-draws draws.csv
     """
     from crabsafe.analyses import bootstrap as sampling
@@ -114,7 +118,7 @@ def bootstrap(
     from crabsafe.assessment import Assessment
     from crabsafe.output.tables.distribution import bootstraps_view, draws_csv
 
-    sources = work.open_default(assessment or stock)
+    sources = work.open_default(listed(assessment or stock))
     stocks = [each for source in sources for each in work.load_all(source)]
     if save_draws and len(stocks) > 1:
         raise InputError("--save-draws takes one stock and one scenario. Name them.")
@@ -124,6 +128,11 @@ def bootstrap(
         results = work.assess_all(stocks)
     samples = []
     for result in results:
+        if len(results) > 1 and not result.is_computed and any(x.is_computed for x in results):
+            work.listener.tell(
+                f"Note: {result.stock.id} is left out. {result.distribution.description}"
+            )
+            continue
         if warning := result.distribution.warning:
             result = copy.copy(result)
             result.warn(warning)

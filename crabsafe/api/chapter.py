@@ -14,7 +14,7 @@ from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.limits import DEFAULT_DRAWS
 
 if TYPE_CHECKING:
-    from crabsafe.analyses.quantities import Quantities
+    from crabsafe.analyses.quantities import Cited
     from crabsafe.analyses.sources import OpenSpec, StockLike
     from crabsafe.analyses.workspace import Workspace
     from crabsafe.api.results import Answer
@@ -53,7 +53,7 @@ def report(
 
     Args:
         output: An .html, .docx, .md, .qmd or .xlsx file.
-        text: Your own Markdown. Default: the stock's text.md.
+        text: Your own Markdown. Default in a chapter: the stock's text.md.
         draws: Draws of the OFL.
         compare: Scenarios, stocks or GMACS folders to set beside it in the chapter.
         preferred: The author's choice. Default in a chapter: the stock.
@@ -72,7 +72,9 @@ def report(
         crabsafe report aigkc pigkc pirkc pibkc -o overview.docx
     """
     from crabsafe.analyses.chapter import extras
-    from crabsafe.analyses.quantities import Quantities
+    from crabsafe.analyses.quantities import OfStocks, Quantities
+    from crabsafe.analyses.sources import spec_path
+    from crabsafe.loading.folders import AUTHOR_FILE
     from crabsafe.output.formats.equations import equation_warnings
     from crabsafe.output.report.whole import chapter_view, overview_view
     from crabsafe.output.writer import DOCUMENT_SUFFIXES
@@ -91,10 +93,10 @@ def report(
     named = stocks_named(stock)
     stocks = [x for each in named for x in work.load_all(work.open(each).with_defaults(settings))]
     as_chapter = len(stocks) == 1
-    if not as_chapter and (text or compare or bridge or profile or any(given.values())):
+    if not as_chapter and (compare or bridge or profile or any(given.values())):
         raise InputError(
-            "--text, --compare, --bridge, --outline and the checks go with one stock's chapter, "
-            "not the overview. Omit them."
+            "--compare, --bridge, --outline and the checks go with one stock's chapter, not the "
+            "overview. Omit them."
         )
     sides = [*_sides(compare), *listed(preferred)]
     places = [_place(stocks, work.open_side(x, named).with_defaults(settings)) for x in sides]
@@ -106,7 +108,9 @@ def report(
     if as_chapter:
         chosen = places[-1] if preferred else 0
         quantities = Quantities(results[chosen], draws)
-        own = _author_text(work, quantities, text)
+        stock_text = spec_path(results[chosen].stock).with_name(AUTHOR_FILE)
+        path = Path(text) if text else stock_text if stock_text.is_file() else None
+        own = _author_text(work, quantities, path, results[chosen].stock)
         more, slips = extras(work, results[chosen], last_year), list[Caution]()
         view = partial(chapter_view, results, chosen, quantities, own, more, slips.append)
         answer = answer_of("Report", results, view)
@@ -116,11 +120,16 @@ def report(
             slips += equation_warnings(blocks)
         work.warn(slips, results[chosen].stock)
     else:
-        view = partial(overview_view, results, places[-1] if preferred else None)
+        own = _author_text(work, OfStocks(results, draws), Path(text) if text else None, None)
+        slips = []
+        view = partial(overview_view, results, places[-1] if preferred else None, own, slips.append)
         answer = answer_of("Report", results, view)
+        blocks = answer.presentation.view.blocks
+        work.warn(slips + equation_warnings(blocks))
     answer.presentation.restriction = work.restriction
     if output:
-        writer(work).document(Path(output), answer.presentation.view.blocks)
+        shown = answer.presentation.view
+        writer(work).document(Path(output), shown.blocks, () if as_chapter else shown.records)
     return answer
 
 
@@ -145,16 +154,13 @@ def _place(stocks: "list[AnyStock]", source: "OpenSpec") -> int:
 
 
 def _author_text(
-    work: "Workspace", quantities: "Quantities", given: PathLike | None
+    work: "Workspace", quantities: "Cited", path: Path | None, stock: "AnyStock | None"
 ) -> "AuthorText":
-    from crabsafe.analyses.sources import spec_path
+    """stock: whose spec may accept its warnings."""
     from crabsafe.inputs.files import Files, decode
-    from crabsafe.loading.folders import AUTHOR_FILE
     from crabsafe.output.report.whole import AuthorText
 
-    stock = quantities.result.stock
-    path = Path(given) if given else spec_path(stock).with_name(AUTHOR_FILE)
-    if not given and not path.is_file():
+    if not path:
         return AuthorText({}, {})
     from crabsafe.output.report.author import author_sections
 

@@ -165,7 +165,7 @@ def diagnose(
     runs: bool = False,
     all: bool = False,
     **shared: Unpack[c.Plots],
-) -> "Answer[Diagnostics]":
+) -> "Answer[Diagnostics] | Answer[dict[str, Diagnostics]]":
     """A review panel's checks of a model or a survey smoother.
 
     With no check named: five peels, residuals and, for a model, ten jittered starts.
@@ -191,7 +191,7 @@ def diagnose(
         crabsafe diagnose examples/simulated-two-sex --self-test 100 --francis
     """
     from crabsafe.analyses import diagnose as diagnosing
-    from crabsafe.output.tables.diagnostics import diagnose_view
+    from crabsafe.output.tables.diagnostics import diagnose_view, parts_view
 
     grid = numbers_in(values, "--values")
     source = work.open(stock)
@@ -211,6 +211,9 @@ def diagnose(
         runs=runs,
         review=all,
     )
+    if loaded.parts:
+        each = diagnosing.diagnose_parts(work, loaded, asked)
+        return answer_of("Diagnostics", each, parts_view, loaded, work.seed, each)
     found = diagnosing.diagnose(work, loaded, asked)
     return answer_of("Diagnostics", found, diagnose_view, loaded, work.seed, found)
 

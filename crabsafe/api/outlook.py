@@ -99,9 +99,11 @@ def project(
     from crabsafe.output.tables.projection import projection_view
 
     source = work.open(stock)
-    if not methods.is_model(loaded := source.load()):
+    whole = source.load()
+    for loaded in (x for x in whole.parts.values() or [whole] if not methods.is_model(x)):
+        tier = f"Tier {loaded.spec.tier} " if loaded.spec.tier else ""
         raise InputError(
-            f"{loaded.place('method')}: a Tier {loaded.spec.tier} stock by {loaded.spec.method} "
+            f"{loaded.place('method')}: a {tier}stock by {loaded.spec.method} "
             "has no numbers at size, growth or recruitment to carry forward, so it can't be "
             "projected. That needs a length-based or catch-survey model."
         )
@@ -161,12 +163,18 @@ def tac(work: "Workspace", stock: c.Stock = None, **shared: Unpack[c.Reports]) -
 
     source = work.open(stock)
     settings = source.file.settings(source.scenario, source.overrides)
-    if "harvest_strategy" not in settings:
+    if "harvest_strategy" not in settings and not source.parts():
         raise InputError(
             f"{source.file.path} has no 'harvest_strategy'. Add one, as in examples/tac; for a "
             "GMACS folder, after 'crabsafe import'."
         )
     loaded = source.load(None if "method" in settings else StrategyOnlySpec)
+    if loaded.parts and not state.has_rule(loaded):
+        name = next(name for name, part in loaded.parts.items() if not state.has_rule(part))
+        raise InputError(
+            f"{loaded.place(f'parts.{name}')}: this part has no 'harvest_strategy'. Add one to its "
+            "spec, or under its 'set', as in examples/tac."
+        )
     result = work.assess(loaded) if "method" in settings else None
     with methods.placed(loaded):
         found = state.tac(loaded, result, work.options, work.runner(loaded))

@@ -28,7 +28,7 @@ _Side = Annotated["StockLike", Option("STOCK", str, argument=True)]
 
 @command(Job.REVIEW)
 def verify(
-    work: "Workspace", stock: c.Stock = None, **shared: Unpack[c.Reports]
+    work: "Workspace", stock: c.Stocks = None, **shared: Unpack[c.Reports]
 ) -> "Answer[list[object]]":
     """Hold a report's printed figures against the computation.
 
@@ -46,7 +46,7 @@ def verify(
     found: list[object] = []
     views: list[partial[View]] = []
     cited: list[Assessment] = []
-    for source in work.open_default(stock):
+    for source in work.open_default(listed(stock)):
         if source.file.folder:
             from crabsafe.analyses.verify_gmacs import verify_model
             from crabsafe.output.tables.gmacs import comparison_view
@@ -154,6 +154,8 @@ def sensitivity(
         vary = [f"{key}={dump_flow(listed(plain(values)))[1:-1]}" for key, values in vary.items()]
     chosen = [variant for text in listed(vary) for variant in varying.parse_variants(text)]
     loaded = source.load()
+    if rows and any(part.at for part in loaded.parts.values()):
+        raise InputError("--rows needs each part to be fitted. Omit 'at'.")
     base = work.assess(work.to_fit(loaded) if rows and loaded.at else loaded)
     if base.ofl is None:
         raise NotConvergedError("The fit did not converge. Run 'crabsafe fit' to see why.")

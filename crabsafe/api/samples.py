@@ -1,6 +1,8 @@
 """`prepare`, `survey`, `observer` and `cpue`: raw samples to the series that a spec reads."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
@@ -8,7 +10,7 @@ from crabsafe import commands as c
 from crabsafe.api.calls import answer_of, command, listed, writer
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.commands import Job, Option, PathLike
-from crabsafe.errors import InputError, quote, suggest
+from crabsafe.errors import InputError, in_the_part, quote, suggest
 from crabsafe.version import __version__
 
 if TYPE_CHECKING:
@@ -73,7 +75,7 @@ def _steps(
 @command(Job.RECORDS)
 def prepare(
     work: "Workspace", stock: c.Stock = None, *, check: bool = False, **shared: Unpack[c.Tabulates]
-) -> "Answer[Prepared]":
+) -> "Answer[Prepared] | Answer[dict[str, Prepared]]":
     """Bring a stock's CSV files up to date from its raw records.
 
     It lists the rows added, each past value that changed, and the records that each rule dropped.
@@ -86,17 +88,25 @@ def prepare(
         crabsafe init my-stock --from examples/prepare/simulated
         crabsafe prepare my-stock
     """
-    from crabsafe.analyses.prepare import prepare
+    from crabsafe.analyses.prepare import prepare, with_records
     from crabsafe.output.files import update_stock
-    from crabsafe.output.tables.prepare import prepare_view
+    from crabsafe.output.tables.prepare import parts_view, prepare_view
 
-    source = work.open(stock)
-    found = prepare(source, work.listener.progress)
-    if found.files and not check:
-        update_stock(source.file.path.parent, found.files)
-    work.failed |= check and bool(found.files)
-    about = _about(work, source, found.run.files, [])
-    return answer_of("Prepare", found, prepare_view, found, check, about)
+    whole = work.open(stock)
+    sources, found = with_records(whole), {}
+    for name, source in sources.items():  # all are worked out before any is written
+        with in_the_part(name) if name else nullcontext():
+            found[name] = prepare(source, work.listener.progress)
+    views = {}
+    for name, source in sources.items():
+        if found[name].files and not check:
+            update_stock(source.file.path.parent, found[name].files)
+        work.failed |= check and bool(found[name].files)
+        about = _about(work, source, found[name].run.files, [])
+        views[name] = partial(prepare_view, found[name], check, about)
+    if not whole.parts():
+        return answer_of("Prepare", found[""], views[""])
+    return answer_of("Prepare", found, parts_view, views)
 
 
 def _groups(given: Mapping[str, object] | Sequence[str] | None) -> dict[str, list[str]]:

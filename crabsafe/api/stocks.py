@@ -1,16 +1,16 @@
 """`list_stocks`, `check`, `init`, `import_model`, `export`, `advance` and `schema`."""
 
+import operator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import answer_of, command, writer
+from crabsafe.api.calls import answer_of, command, stocks_named, writer
 from crabsafe.cautions import Caution
 from crabsafe.commands import Job, Option, PathLike
-from crabsafe.errors import InputError, quote, suggest
+from crabsafe.errors import InputError, Problems, quote, suggest
 from crabsafe.limits import DEFAULT_SEED
 from crabsafe.output.formats import Format
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from crabsafe.analyses.sources import StockLike
     from crabsafe.analyses.workspace import Workspace
     from crabsafe.api.results import Answer
+    from crabsafe.loading.folders import Copy
     from crabsafe.loading.spec_file import SpecFile
     from crabsafe.output.blocks import View
 
@@ -52,6 +53,10 @@ def list_stocks(work: "Workspace", **shared: Unpack[c.Shows]) -> "Answer[list[di
             continue
         said = {key: str(spec.document.data.get(key) or "") for key in ("name", "season", "method")}
         tier = str(spec.document.data.get("tier"))
+        with suppress(InputError):  # `check` says what is wrong with its parts
+            for part in list(spec.parts(None, {}).values())[:1]:
+                of_part = part.file.settings(part.scenario, part.overrides)
+                said["season"], tier = str(of_part.get("season")), str(of_part.get("tier"))
         stocks.append(
             {
                 "stock": name,
@@ -67,11 +72,11 @@ def list_stocks(work: "Workspace", **shared: Unpack[c.Shows]) -> "Answer[list[di
 @command(Job.STOCK)
 def check(
     work: "Workspace",
-    stock: c.Stock = None,
+    stock: c.Stocks = None,
     *,
     all_scenarios: c.AllScenarios = False,
     **shared: Unpack[c.Tabulates],
-) -> "Answer[checking.Checked]":
+) -> "Answer[checking.Checked] | Answer[list[checking.Checked]]":
     """Validate a spec and its data, and report the problems together.
 
     Every scenario is checked, unless one is named. A model is built but not fitted.
@@ -81,11 +86,20 @@ def check(
     """
     from crabsafe.analyses import check as checking
     from crabsafe.loading.lookup import stock_id
+    from crabsafe.output.blocks import each_view
     from crabsafe.output.tables.stocks import check_view
 
-    source = work.open(stock)
-    found, path = checking.check(work, source), source.file.path
-    return answer_of("Check", found, check_view, stock_id(path), str(path), found)
+    found, views, problems = [], [], Problems()
+    for each in stocks_named(stock):
+        with problems.collect():
+            path = (source := work.open(each)).file.path
+            found.append(checking.check(work, source))
+            views.append(partial(check_view, stock_id(path), str(path), found[-1]))
+    problems.raise_any()
+    if len(found) == 1:
+        return answer_of("Check", found[0], views[0])
+    headed = [partial(view, headed=True) for view in views]
+    return answer_of("Checks", found, each_view, operator.call, headed)
 
 
 def written(folder: Path, files: dict[str, bytes]) -> "Answer[Path]":
@@ -96,13 +110,11 @@ def written(folder: Path, files: dict[str, bytes]) -> "Answer[Path]":
     return answer_of(f"Folder {folder}", folder, folder_view, str(folder), sorted(files))
 
 
-def _copy(work: "Workspace", spec: "SpecFile", folder: Path, own: dict[str, str]) -> "Answer[Path]":
+def _copied(work: "Workspace", folder: Path, copy: "Copy") -> "Answer[Path]":
     from crabsafe.inputs.files import Files, exists
-    from crabsafe.loading.folders import folder_files
 
-    files, elsewhere = folder_files(spec)
-    answer = written(folder, files | {name: text.encode() for name, text in own.items()})
-    if lost := [name for name in elsewhere if not exists(Files([folder]).candidates(name)[0])]:
+    answer = written(folder, copy.files)
+    if lost := [name for name in copy.elsewhere if not exists(Files([folder]).candidates(name)[0])]:
         finding = f"Not copied, as they are not in the stock's folder: {', '.join(lost)}."
         advice = "Copy them yourself or, for data, use --data."
         work.warn([Caution("not-copied", finding, advice=advice)])
@@ -135,7 +147,7 @@ def init(
         crabsafe init my-aigkc --from aigkc
     """
     from crabsafe.inputs.spec.json_schema import json_schema
-    from crabsafe.loading.folders import STARTERS
+    from crabsafe.loading.folders import STARTERS, with_parts
     from crabsafe.loading.lookup import bundled_folder
     from crabsafe.output.formats.data import to_json
 
@@ -146,7 +158,9 @@ def init(
     path = Path(folder or output or "my-stock")
     spec = work.open(from_ or bundled_folder("examples") / STARTERS[method]).file.as_yaml()
     text = _SCHEMA_LINE + spec.text.removeprefix(_SCHEMA_LINE)
-    answer = _copy(work, spec, path, {"stock.yaml": text, _SCHEMA_FILE: to_json(json_schema())})
+    copy = with_parts(spec)
+    copy.files.update({"stock.yaml": text.encode(), _SCHEMA_FILE: to_json(json_schema()).encode()})
+    answer = _copied(work, path, copy)
     work.listener.tell(
         f"Wrote {path}. Edit its stock.yaml and data, then run: crabsafe check {path}"
     )
@@ -194,7 +208,7 @@ def import_model(
         return _import_into(work, spec, into, overwrite)
     stock = spec.as_yaml().load()
     work.warn(work.check(stock))
-    answer = written(Path(output), imported_folder(stock, folder_files(spec)[0]))
+    answer = written(Path(output), imported_folder(stock, folder_files(spec).files))
     answer.presentation.written = not format
     work.listener.tell(f"Wrote {output}. Read its README.md, then run: crabsafe fit {output}")
     return answer
@@ -280,21 +294,16 @@ def advance(
     Examples:
         crabsafe advance aigkc aigkc-2016
     """
-    from crabsafe.analyses.advance import next_season
+    from crabsafe.analyses.next_folder import next_folder
     from crabsafe.output.numbers import working_unit
     from crabsafe.output.tables.stocks import advance_view
 
-    source = work.open(stock)
-    spec = source.file.as_yaml()
-    result = work.assess(replace(source, file=spec).load())
+    source = work.open(stock).as_yaml()
+    result = work.assess(source.load())
     year = result.stock.spec.season.year
     path = Path(folder or output or f"{result.stock.id.removesuffix(f'-{year}')}-{year + 1}")
-    scenarios = []
-    for name in spec.scenarios:
-        with suppress(InputError):  # its data may be elsewhere, and `check` will say so
-            scenarios.append(spec.load(name))
-    following = next_season(spec, result, scenarios, working_unit(result))
-    _copy(work, spec, path, {"stock.yaml": following.text})
+    following, copy = next_folder(source, result, working_unit)
+    _copied(work, path, copy)
     work.noted(result)
     return answer_of("Next season", following, advance_view, result, str(path), following)
 

@@ -18,7 +18,7 @@ from crabsafe.inputs.spec.validation import Origin, validate
 from crabsafe.inputs.tables.table import YEAR_NAMES, Wanted, read_table
 
 # These name raw records, which are large and are read by their own step; or other scenarios' files.
-_NOT_BY_SEASON = ("prepare", "observer", "cpue", "gmacs", "scenarios")
+_NOT_BY_SEASON = ("prepare", "observer", "cpue", "gmacs", "scenarios", "parts")
 
 
 class _Listed(Block):

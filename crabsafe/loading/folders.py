@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from crabsafe import limits
 from crabsafe.errors import InputError
-from crabsafe.inputs.files import decode, exists, read_bytes
-from crabsafe.loading.lookup import spec_in
+from crabsafe.inputs.files import absolute, decode, exists, read_bytes
+from crabsafe.loading.lookup import is_gmacs, spec_in
 from crabsafe.loading.spec_file import SpecFile
 
 AUTHOR_FILE = "text.md"
@@ -22,8 +23,54 @@ STARTERS = {
 }
 
 
-def folder_files(spec: SpecFile) -> tuple[dict[str, bytes], list[str]]:
-    """The files to copy beside a spec; and those that it or its text names which are elsewhere."""
+class Copy(NamedTuple):
+    files: dict[str, bytes]  # by name within the folder
+    elsewhere: list[str]  # those that the spec or its text names, and that are not in it
+
+    def add(self, other: "Copy", folder: PurePosixPath) -> None:
+        self.files.update({str(folder / name): content for name, content in other.files.items()})
+        self.elsewhere.extend(str(folder / name) for name in other.elsewhere)
+
+
+def part_paths(spec: SpecFile) -> list[str]:
+    """As the spec gives them, in any scenario."""
+    found = []
+    for scenario in (None, *spec.scenarios) if spec.has_parts else ():
+        parts = spec.settings(scenario, {}).get("parts")
+        for part in parts.values() if isinstance(parts, dict) else ():
+            found.append(str(part.get("stock") if isinstance(part, dict) else part))
+    return list(dict.fromkeys(found))
+
+
+def place_within(folder: Path, path: Path) -> PurePosixPath | None:
+    """The path from that folder, if it is in it."""
+    folder, path = folder.resolve(), absolute(path)
+    return (
+        PurePosixPath(path.relative_to(folder).as_posix()) if path.is_relative_to(folder) else None
+    )
+
+
+def with_parts(spec: SpecFile) -> Copy:
+    """The files to copy beside a spec, with those of any parts as they are."""
+    from crabsafe.loading.parts import part_path
+
+    copy, folder = folder_files(spec), spec.path.parent
+    for name in part_paths(spec):
+        path = part_path(folder, name)
+        if not (path and (place := place_within(folder, path))):
+            copy.elsewhere.append(name)
+        elif is_gmacs(path):
+            own = (each for each in sorted(path.parent.iterdir()) if each.is_file())
+            files = {each.name: read_bytes(each, limits.DATA_FILE_BYTES) for each in own}
+            copy.add(Copy(files, []), place.parent)
+        else:
+            copy.add(folder_files(SpecFile.open(path)), place.parent)
+            copy.files[str(place)] = read_bytes(path, limits.TEXT_FILE_BYTES)
+    return copy
+
+
+def folder_files(spec: SpecFile) -> Copy:
+    """The files to copy beside a spec."""
     from crabsafe.gmacs.ledger import LEDGER, imported_tables
 
     folder = spec.path.parent
@@ -44,7 +91,7 @@ def folder_files(spec: SpecFile) -> tuple[dict[str, bytes], list[str]]:
             files[str(relative)] = read_bytes(folder / relative, limits.DATA_FILE_BYTES)
     if spec.folder:
         files |= {name: text.encode() for name, text in imported_tables(spec.folder).items()}
-    return files, elsewhere
+    return Copy(files, elsewhere)
 
 
 def _named_in_text(path: Path) -> Iterator[str]:

@@ -7,6 +7,7 @@ from crabsafe.errors import InputError, quote, suggest
 from crabsafe.inputs.files import exists, file_in
 
 _SPEC_NAMES = ("stock.yaml", "stock.yml")
+START = "start"  # in place of a file of parameters
 _GMACS = "gmacs.dat"
 
 

@@ -1,11 +1,12 @@
 """From a spec file to a `Stock`."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from crabsafe import limits
 from crabsafe.cautions import Caution
@@ -15,14 +16,14 @@ from crabsafe.inputs.spec.document import Document, dump_yaml, parse_yaml
 from crabsafe.inputs.spec.scenarios import BASE, flatten, lookup, override, with_scenario
 from crabsafe.inputs.spec.schema import base
 from crabsafe.inputs.spec.schema.survey_biomass import Index
-from crabsafe.inputs.spec.validation import B, Origin, validate, validate_stock
+from crabsafe.inputs.spec.validation import SUM_OF_PARTS, B, Origin, validate, validate_stock
 from crabsafe.inputs.tables.crab_size import model_warnings
 from crabsafe.inputs.tables.lengths import read_lengths
 from crabsafe.inputs.tables.model_tables import RECORDS, read_grid, read_model_records
 from crabsafe.inputs.tables.prepared import Recipe, made_otherwise
 from crabsafe.inputs.tables.yearly import read_series
 from crabsafe.loading.confidential import settle
-from crabsafe.loading.lookup import is_gmacs, stock_id
+from crabsafe.loading.lookup import START, is_gmacs, stock_id
 from crabsafe.loading.slips.blocks import dropped_changes, unused_blocks
 from crabsafe.loading.slips.carried import carried_over
 from crabsafe.loading.slips.due import due_warnings, running_series
@@ -35,11 +36,12 @@ from crabsafe.seasons import parse_season
 from crabsafe.series import Data, Records, Role
 from crabsafe.stock import AnyStock, Provenance, Stock
 from crabsafe.units import Unit, find_unit
+from crabsafe.words import in_a_list
 
 if TYPE_CHECKING:
     from crabsafe.gmacs.folder import Folder
+    from crabsafe.loading.parts import OpenPart
 
-START = "start"  # in place of a file of parameters
 _LATER_BLOCKS = ("projection", "harvest_strategy", "report")
 # For a spec too faulty to say for itself.
 _USUALLY_HELD = {
@@ -47,6 +49,14 @@ _USUALLY_HELD = {
     "survey": base.Held(Role.INDEX, cvs=True),
     "model": base.Held(Role.CATCH, cvs=True),
 }
+
+
+class ForParts(NamedTuple):
+    """A command's options for GMACS's files, which a stock of several areas passes on."""
+
+    weight_unit: str | None = None
+    gmacs_version: str | None = None
+    at: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +74,8 @@ class SpecFile:
     hashes: dict[str, str] = field(default_factory=dict)  # of that file
     stated_objective: float | None = None  # by that file
     seen: dict[str, str | None] = field(default_factory=dict)  # as in `Files`
+    for_parts: ForParts = field(default_factory=ForParts)
+    opened: dict[Any, "SpecFile"] = field(default_factory=dict)  # its parts', each read once
 
     @classmethod
     def open(
@@ -108,6 +120,7 @@ class SpecFile:
             data_folder=data_folder,
             warnings=tuple(files.warnings),
             seen=files.seen,
+            for_parts=ForParts(weight_unit, gmacs_version),
         )
 
     @classmethod
@@ -119,7 +132,28 @@ class SpecFile:
         """The same spec, whatever the working folder becomes."""
         folder = self.folder and replace(self.folder, files=self.folder.files.anchored())
         data_folder = self.data_folder and self.data_folder.resolve()
-        return replace(self, path=absolute(self.path), data_folder=data_folder, folder=folder)
+        path = absolute(self.path)
+        return replace(self, path=path, data_folder=data_folder, folder=folder, opened={})
+
+    @property
+    def has_parts(self) -> bool:
+        return self.document.data.get("method") == SUM_OF_PARTS
+
+    def parts(self, scenario: str | None, overrides: Mapping[str, Any]) -> "dict[str, OpenPart]":
+        """Of a stock of several areas. Any other has none."""
+        if (settings := self.settings(scenario, overrides)).get("method") != SUM_OF_PARTS:
+            return {}
+        from crabsafe.loading.parts import open_parts
+
+        return open_parts(self, settings, Origin(self.document, scenario, overrides))
+
+    def name_a_part(self, scenario: str | None, overrides: Mapping[str, Any]) -> str:
+        """The end of a message, for a command that takes one part at a time."""
+        paths = [
+            ":".join(filter(None, [str(part.file.path), part.scenario]))
+            for part in self.parts(scenario, overrides).values()
+        ]
+        return f"Name a part: {in_a_list(paths, 'or')}." if paths else ""
 
     def files(
         self,
@@ -151,6 +185,10 @@ class SpecFile:
         return files
 
     def pin_order(self) -> Records:
+        if self.has_parts:
+            raise InputError(
+                f"{self.path} has no parameters of its own. {self.name_a_part(None, {})}"
+            )
         if lookup(self.document.data, "gmacs.pin_order") is None:
             raise InputError(
                 f"{self.path} did not come from GMACS, so a .par or .pin file says nothing of it. "
@@ -176,6 +214,8 @@ class SpecFile:
         """path: of a .par or .pin file, which may be relative to the spec's folder."""
         from crabsafe.gmacs.pins import read_pin
 
+        if self.has_parts:  # each has its own file of that name
+            return replace(self, for_parts=self.for_parts._replace(at=str(path)), opened={})
         path = self.find_pin(path)
         if str(path) == START and not exists(path):
             return replace(self, at="the spec's start values")
@@ -244,6 +284,10 @@ class SpecFile:
 
     def settings(self, scenario: str | None, overrides: Mapping[str, Any]) -> dict[str, Any]:
         data = self.document.data
+        if self.has_parts and isinstance(parts := data.get("parts"), dict):
+            # So that a scenario or --set can add to a part that is only a path.
+            spelled_out = {k: {"stock": x} if isinstance(x, str) else x for k, x in parts.items()}
+            data = data | {"parts": spelled_out}
         if scenario not in (None, BASE):
             if scenario not in self.scenarios:
                 raise InputError(
@@ -261,7 +305,8 @@ class SpecFile:
         """One block, whatever else the file holds."""
         data = lookup(self.settings(scenario, overrides), key)
         if data is None:
-            raise InputError(f"{self.path} has no '{key}' block. Add one, or name another spec.")
+            fix = self.name_a_part(scenario, overrides) or "Add one, or name another spec."
+            raise InputError(f"{self.path} has no '{key}' block. {fix}")
         return validate(kind, data, Origin(self.document, scenario, overrides), key)
 
     def accepted_warnings(
@@ -281,6 +326,16 @@ class SpecFile:
         scenario = None if scenario == BASE else scenario
         settings = self.settings(scenario, overrides)
         origin = Origin(self.document, scenario, overrides)
+        if not (opened := self.parts(scenario, overrides)):
+            return self._stock(settings, origin, kind)
+        from crabsafe.loading import parts
+
+        loaded = parts.load_parts(opened)
+        whole = self._stock(parts.with_season_and_tier(settings, loaded, origin), origin, kind)
+        return parts.with_parts(whole, loaded)
+
+    def _stock(self, settings: dict[str, Any], origin: Origin, kind: Any) -> AnyStock:
+        scenario, overrides = origin.scenario, origin.overrides
         spec = validate(kind, settings, origin, "") if kind else validate_stock(settings, origin)
         blocks = dict(base.walk(spec))
         read = (x for key, x in blocks.items() if not key.startswith("prepare."))
@@ -383,6 +438,8 @@ def _weight_unit(text: str | None) -> Unit | None:
 
 def _file_names(data: Any) -> Iterator[str]:
     for key, value in flatten(data).items():
+        if re.search(r"(^|\.)parts\.[^.]+\.set\.", key):  # those are in the part's own folder
+            continue
         for item in value if isinstance(value, list) else [value]:
             if isinstance(item, dict):
                 yield from _file_names(item) if item else ()

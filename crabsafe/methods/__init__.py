@@ -7,7 +7,8 @@ from types import ModuleType
 
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution
-from crabsafe.errors import InputError, SpecError
+from crabsafe.errors import InputError, SpecError, in_the_part
+from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.history import add_history, judged_seasons
 from crabsafe.methods.steps.limits import add_abc, warn_of_bycatch
 from crabsafe.runner import Runner
@@ -20,6 +21,7 @@ _MODULES = {
     "biomass-times-m": "biomass_times_m",
     "survey-biomass": "survey_biomass.assess",
     "adopted": "adopted",
+    "sum-of-parts": "sum_of_parts.assess",
     **dict.fromkeys(MODELS, "size_structured.assess"),
 }
 
@@ -45,9 +47,19 @@ def placed(stock: AnyStock) -> Iterator[None]:
 
 def assess(stock: AnyStock, options: Options, runner: Runner | None = None) -> Assessment:
     """runner: for a model, which alone has fits to run."""
+    return _with_catches(stock, options, runner or Runner())[0]
+
+
+def _with_catches(stock: AnyStock, options: Options, runner: Runner) -> tuple[Assessment, Catches]:
+    parts = {}
+    for name, part in stock.parts.items():
+        with in_the_part(name):
+            parts[name] = _with_catches(part, options, runner)
     with placed(stock):
         if is_model(stock):
-            result, catches = _module(stock).assess(stock, options, runner or Runner())
+            result, catches = _module(stock).assess(stock, options, runner)
+        elif stock.spec.method == "sum-of-parts":
+            result, catches = _module(stock).assess(stock, parts)
         else:
             result, catches = _module(stock).assess(stock, options)
     result.seed = options.seed
@@ -55,11 +67,14 @@ def assess(stock: AnyStock, options: Options, runner: Runner | None = None) -> A
     result.notes = [*stock.spec.notes, *result.notes]
     if options.brief:
         result.performance = judged_seasons(stock, catches)
-        return result
+        return result, catches
     add_abc(result)
+    if result.parts:
+        _module(stock).share_the_abc(result)
     add_history(result, catches)
     warn_of_bycatch(result)
-    return result
+    result.take_warnings_of_parts()
+    return result, catches
 
 
 def check_model(stock: AnyStock) -> list[Caution]:

@@ -22,6 +22,7 @@ class Heading(NamedTuple):
     level: int = 1
     anchor: str = ""
     byline: Sequence[str] = ()  # under a title: its authors, their affiliations and the date
+    stock: str = ""  # the short name of the one whose tables follow
 
 
 class Tone(Enum):
@@ -61,6 +62,7 @@ class Table(NamedTuple):
     stub: int = 1  # the first columns, which name a row, and so stand in each part of a wide table
     name: str = ""  # for its label, if that is not to come from its title
     anchor: str = ""
+    wide: bool = False  # it must stay whole, and so wants a page that is turned on its side
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Iterable[str]], *notes: str) -> Self:
@@ -101,7 +103,7 @@ class Table(NamedTuple):
     def split(self) -> list["Table"]:
         """Parts that are narrow enough for a page."""
         widths = [2 + min(max(x.cell, x.header_word), 20) for x in self.longest()]
-        parts = self.parts(widths, _PAGE_CHARACTERS)
+        parts = self.parts(widths, sum(widths) if self.wide else _PAGE_CHARACTERS)
         return [
             Table(
                 self.title,

@@ -22,7 +22,8 @@ def fixed(value: Value, decimals: int) -> str:
     return f"{rounded if rounded else abs(rounded):,f}"
 
 
-def _decimals(value: float, digits: int) -> int:
+def decimals_for(value: float, digits: int) -> int:
+    """The decimals that give a value this many significant digits."""
     return max(0, digits - 1 - floor(log10(abs(value)) + 1e-9)) if value else 0
 
 
@@ -32,7 +33,7 @@ def number(value: Value, digits: int = 3) -> str:
         return fixed(value, 0)
     if value and not 1e-5 <= abs(value) < 1e13:
         return f"{value:.{min(digits, 3) - 1}e}"
-    text = fixed(value, _decimals(value, digits))
+    text = fixed(value, decimals_for(value, digits))
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
@@ -67,7 +68,7 @@ class Scale(NamedTuple):
         tonnes = list(tonnes)
         values = [x / self.unit.size if isinstance(x, int | float) else x for x in tonnes]
         sizes = [abs(x) for x in values if isinstance(x, float) and 1e-12 < abs(x) < inf] or [0.0]
-        decimals = max(self.decimals, min(_decimals(min(sizes), 2), _decimals(max(sizes), 4)))
+        decimals = max(self.decimals, min(decimals_for(min(sizes), 2), decimals_for(max(sizes), 4)))
         least = 10.0**-decimals
         return [
             f"<{fixed(least, decimals)}"
@@ -104,7 +105,7 @@ def scales(tonnes: float | None) -> tuple[Scale, Scale]:
     pounds = (
         Scale(MILLION_LB, 2) if lb >= 1e6 else Scale(THOUSAND_LB, 1) if lb >= 1e5 else Scale(LB)
     )
-    return pounds, Scale(TONNE, min(_decimals(tonnes or 0.0, 3), 4))
+    return pounds, Scale(TONNE, min(decimals_for(tonnes or 0.0, 3), 4))
 
 
 def both(tonnes: Value, like: float | None = None, finer: int = 0) -> str:
@@ -134,6 +135,8 @@ def decimals_to_tell_apart(weight: Value, limit: Value, like: float | None) -> i
 def working_unit(result: Assessment) -> Unit:
     """The unit in which to show the working: lb if the spec's main series is in pounds, else t."""
     spec = result.stock.spec
+    if result.parts and not spec.catch.retained:
+        return working_unit(next(iter(result.parts.values())))
     survey = getattr(getattr(spec, "survey", None), "mmb", None)
     amount = getattr(getattr(spec.ofl, "biomass", None), "amount", None)
     main = amount or survey or spec.catch.retained

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
-from crabsafe.output.blocks import Block, Figure, View, numbered, without_contents
+from crabsafe.output.blocks import Block, Figure, Record, View, numbered, without_contents
 from crabsafe.output.figures.style import image
 from crabsafe.output.files import Content, write_file, write_files
 from crabsafe.output.formats import Format, data, html, latex, markdown, terminal
@@ -125,8 +125,11 @@ class Writer:
         if left := [name for name in others if name not in stale]:
             self.tell(f"Note: {path} also holds figures of an earlier run: {', '.join(left)}.")
 
-    def document(self, path: Path, blocks: list[Block]) -> None:
-        """A report, with its figures, in the format of one of the DOCUMENT_SUFFIXES."""
+    def document(self, path: Path, blocks: list[Block], records: Sequence[Record] = ()) -> None:
+        """A report, with its figures, in the format of one of the DOCUMENT_SUFFIXES.
+
+        records: its unrounded values, for a workbook.
+        """
         refuse_inputs(path, self.inputs)
         match path.suffix.lower():
             case ".docx":
@@ -136,7 +139,7 @@ class Writer:
             case ".xlsx":
                 from crabsafe.output.formats import workbook
 
-                self.write(path, workbook.render(blocks))
+                self.write(path, workbook.render(blocks, records))
             case ".md":
                 self._markdown(path, numbered(blocks))
             case ".qmd":

@@ -65,6 +65,7 @@ class Projection:
     strategies: list[StrategyOutcome]
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
+    parts: dict[str, list[StrategyOutcome]] = field(default_factory=dict)  # of several areas
 
 
 @dataclass(frozen=True)
@@ -118,3 +119,4 @@ class Tac:
     abc: Weight | None
     expected_bycatch: Weight | None
     warnings: list[Caution] = field(default_factory=list)
+    parts: dict[str, "Tac"] = field(default_factory=dict)  # whose sum it is, if it has no rule

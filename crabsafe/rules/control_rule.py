@@ -3,8 +3,8 @@
 Each function takes one value or an array of draws.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -82,7 +82,7 @@ class ControlRule:
             return "c"
         return "a" if mmb > self.bmsy else "b"
 
-    def solve(self, mmb_after: Callable[[Any], Floats]) -> Floats:
+    def solve(self, mmb_after: Callable[[Any], Any]) -> Floats:
         """The F that the rule allows for the MMB which that same F leaves.
 
         Where the jump at beta leaves no such F, this is the largest that keeps MMB above beta.
@@ -124,3 +124,17 @@ class ControlRule:
             return [(0.0, float(self.f_msy)), (1.0, float(self.f_msy))]
         ratios = (0.0, self.beta * (1 - 1e-9), self.beta + 1e-9, 1.0)
         return [(x, float(self.directed_f(x * self.bmsy))) for x in ratios]
+
+
+def joined(rules: Sequence[ControlRule]) -> ControlRule:
+    """The rule of one stock with these parts. Its F is a share of each part's F_MSY."""
+    return replace(rules[0], f_msy=1.0, bmsy=sum(rule.bmsy for rule in rules))
+
+
+def shared_f(rules: Sequence[ControlRule], mmb_after: Sequence[Callable[[Any], Floats]]) -> Floats:
+    """The share of its own F_MSY that one status allows every part.
+
+    mmb_after: for each part, its MMB at mating after a directed F.
+    """
+    parts = list(zip(rules, mmb_after, strict=True))
+    return joined(rules).solve(lambda share: sum(mmb(share * rule.f_msy) for rule, mmb in parts))

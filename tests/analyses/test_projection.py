@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from crabsafe.analyses.projection import Runs, strategies
+from crabsafe.analyses.projection import strategies
+from crabsafe.analyses.runs import Member, Runs
 from crabsafe.loading.spec_file import SpecFile
-from crabsafe.models.estimation.fitting import evaluate
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.runner import Runner
@@ -56,8 +56,10 @@ def test_gmacs_s_draws(reference):
     )[:100]
     theirs = np.loadtxt(folder / "mcoutREF.rep", skiprows=1)
     assert limits_at(model, vectors).ofl == approx(theirs[:, 6], rel=1e-4)
-    runs = Runs(evaluate(model), np.tile(vectors, (20, 1)), 0.75, 1, Runner())
-    (paths,) = runs([(*strategies(model.stock.spec.projection, has_abc=True), 10, False)])
+    runs = Runs(
+        [Member(model, np.tile(vectors, (20, 1)), 1)], model.stock.spec.projected, 0.75, Runner()
+    )
+    ((paths, _),) = runs([(*strategies(model.stock.spec.projection, has_abc=True), 10, False)])
     mmb = np.loadtxt(folder / "mcoutPROJSSB.rep", skiprows=1)[:, -10:]
     error = mmb.std(axis=0) * (1 / len(mmb) + 1 / 2000) ** 0.5
     assert np.all(np.abs(paths["mmb"].mean(axis=0) - mmb.mean(axis=0)) < 3 * error)

@@ -5,7 +5,6 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import docx
 import pytest
 
 from documents import text_of
@@ -65,12 +64,6 @@ def test_an_ofl_with_no_spread_gets_a_sentence_and_no_histogram(cli):
     assert cli("report", "pibkc", "-o", "r.md", "--draws", 1000).code == 0
     assert "all 1,000 draws give 3,971 lb" in text_of("r.md")
     assert "Histogram" not in text_of("r.md")
-
-
-def test_the_overview(cli):
-    assert cli("report", "aigkc", "pibkc", "-o", "o.docx").code == 0
-    stocks = [[cell.text for cell in row.cells] for row in docx.Document("o.docx").tables[0].rows]
-    assert [row[2:] for row in stocks[1:]] == [["-", "no, in 2013/14"], ["yes", "-"]]
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from crabsafe.inputs.spec.schema.assessed import AssessedSpec
 
 B = TypeVar("B", bound=BaseModel)
 
+SUM_OF_PARTS = "sum-of-parts"
 # By name, since a model's classes are slow to import and most stocks need none.
 SPEC_CLASSES = {
     "average-catch": "average_catch:AverageCatchSpec",
@@ -22,6 +23,7 @@ SPEC_CLASSES = {
     "survey-biomass": "survey_biomass:SurveyBiomassSpec",
     "length-based": "model:LengthBasedSpec",
     "catch-survey": "model:CatchSurveySpec",
+    SUM_OF_PARTS: "sum_of_parts:SumOfPartsSpec",
     "adopted": "adopted:AdoptedSpec",
 }
 

@@ -227,7 +227,7 @@ def due_warnings(
         if feed.past and _is_stale(spec, feed) and not stopped:
             found.append(_stale(spec, feed))
     last, observed = spec.season.year - 1, [x for x in running if x.role in _OBSERVED]
-    follows_one = last in spec.history.by_year and spec.method != "adopted"
+    follows_one = last in spec.history.by_year and spec.method not in ("adopted", "sum-of-parts")
     if follows_one and not found and not any(x.current for x in observed):
         finding = (
             f"no series has a row that is new since the assessment of {spec.season.label(last)}."

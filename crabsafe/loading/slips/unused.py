@@ -114,6 +114,8 @@ def _seasons_with_no_catch(
     caught = {y for feed in found if feed.role == Role.CATCH or feed.fleet for y in feed.rows}
     if isinstance(other := data.get("ofl.surplus_production.catch"), Series):
         caught |= set(other.values)
+    if hasattr(spec, "parts"):
+        return  # each part is given the seasons, and has the catches
     if not caught and not hasattr(spec, "model") and spec.scenarios:
         return  # the Tier 4 fallback of a model has no catches to show
     for key, name, effect in (

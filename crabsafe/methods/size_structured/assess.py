@@ -12,7 +12,7 @@ from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, 
 from crabsafe.cautions import Caution, Remark
 from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
-from crabsafe.methods.size_structured import faults, random_effects
+from crabsafe.methods.size_structured import faults, outlook, random_effects
 from crabsafe.methods.size_structured.impossible import impossible_curves
 from crabsafe.methods.size_structured.local_optimum import local_optimum
 from crabsafe.methods.size_structured.model_catches import model_catches
@@ -48,6 +48,7 @@ def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
         *model_catches(model, None).warnings,
         *faults.closed_season_warnings(model),
         *_other_parameters(model),
+        *outlook.areas_with_no_index(model),
     ]
 
 
@@ -128,12 +129,15 @@ def assess(
     )
     if delta:
         result.pulls = (fit.covariance[:, fit.best.inside] @ slopes(watched(delta.outcome))).T
-    result.warnings += impossible_curves(model, fit.best.x)
+    result.warnings += [*impossible_curves(model, fit.best.x), *outlook.areas_with_no_index(model)]
     _add_notes(result, fit, runner)
     with np.errstate(all="ignore"):
         catches = model_catches(model, fit.best.x if outcome else None)
     if outcome:
         _add_limits(result, model, outcome, delta)
+        covariance = delta.covariance if delta else np.zeros((0, 0))
+        result.ahead = partial(outlook.ahead, model, fit.best.x, fit.best.inside, covariance)
+        result.areas = outlook.by_area(model, fit.best.x) if spec.model.areas else {}
         result.warnings += faults.fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
         afresh = replace(options, saved_fit=None, search=False)
         result.warnings += faults.closed_season_warnings(

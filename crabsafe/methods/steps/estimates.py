@@ -8,7 +8,7 @@ from crabsafe.estimators.smoothers import Smoothed
 from crabsafe.series import Series
 from crabsafe.units import Weight
 
-_Z_95 = NormalDist().inv_cdf(0.975)
+Z_95 = NormalDist().inv_cdf(0.975)
 
 
 def estimate(
@@ -19,8 +19,8 @@ def estimate(
     return Estimate(
         year=year,
         estimate=Weight(value),
-        low=Weight(value * exp(-_Z_95 * sigma)) if sigma else None,
-        high=Weight(value * exp(_Z_95 * sigma)) if sigma else None,
+        low=Weight(value * exp(-Z_95 * sigma)) if sigma else None,
+        high=Weight(value * exp(Z_95 * sigma)) if sigma else None,
         observed=None if seen is None else Weight(seen),
         cv=survey.cvs.get(year) if survey else None,
     )

@@ -67,6 +67,16 @@ def adopted_limits(stock: AnyStock) -> Adopted | None:
     return None if ofl is None and abc is None else Adopted(ofl, abc)
 
 
+def _with_parts_tacs(row: Performance, result: Assessment) -> Performance:
+    """The State sets a TAC for each area. Their sum stands, unless the stock records its own."""
+    rows = [x for part in result.parts.values() for x in part.performance if x.year == row.year]
+    tacs = [x.tac for x in rows if isinstance(x.tac, float)]
+    if not tacs or len(tacs) < len(result.parts):
+        return row
+    closed, ghl = all(x.closed for x in rows), all(x.ghl for x in rows)
+    return replace(row, tac=Weight(sum(tacs)), closed=closed, ghl=ghl)
+
+
 def _with_tac(row: Performance, stock: AnyStock, recorded: Recorded) -> Performance:
     """The State's limit of that season, and what kind it is."""
     if "tac" not in recorded.get(row.year, {}):
@@ -141,7 +151,7 @@ def add_history(result: Assessment, catches: Catches) -> None:
             if year > now and own.keys() & {"ofl", "abc"}
         ]
     for rows in (result.performance, result.later):
-        rows[:] = [_with_tac(row, result.stock, recorded) for row in rows]
+        rows[:] = [_with_tac(_with_parts_tacs(row, result), result.stock, recorded) for row in rows]
     _warn_of_adopted(result, recorded)
     _warn_of_unjudged(result, catches)
     _warn_of_rounding(result, recorded)
@@ -256,7 +266,7 @@ def _current_basis(result: Assessment) -> Basis:
         level=status.level if status else None,
         bmsy=status.bmsy if status else None,
         projected_mmb=status.mmb if status else None,
-        f_ofl=status.f_ofl if status else None,
+        f_ofl=status.f_ofl if status and not result.parts else None,
     )
 
 
@@ -348,5 +358,5 @@ def _warn_of_tacs(result: Assessment, recorded: Recorded) -> None:
             kind = "GHL" if row.ghl else "TAC"
             finding = f"the {kind} of {season} is above that season's {' and its '.join(passed)}."
             advice = "A TAC must keep the total catch within the ABC, so check the figures."
-            key = recorded[row.year]["tac"][1]
+            _, key = recorded.get(row.year, {}).get("tac", (None, "parts"))
             result.warn(Caution("tac-above-limit", finding, key, years=[row.year], advice=advice))

@@ -14,6 +14,7 @@ def add_status(
     """f, mmb: the solved F, and the MMB at mating that it leaves. past: that of each season."""
     season = result.stock.spec.season.year
     status = rule.status(f, mmb, {year: x for year, x in past.items() if year == season - 1})
+    result.completed_mmb = past.get(season - 1, 0.0)
     if status.last_year in result.hidden_years:
         status = replace(status, last_mmb=CONF)
     result.status = status

@@ -56,6 +56,13 @@ def judge_overfished(
         )
 
 
+def _done_without(whole: AnyStock, key: str, year: int) -> bool:
+    """Whether the row is overdue, and the author has accepted that."""
+    stock, key = whole.owner(key)
+    overdue = {each.key for each in stock.running if each.caution and year in each.overdue}
+    return key in overdue - {each.key for each in stock.lacking(*Role)}
+
+
 def _lack(stock: AnyStock, catches: Catches, keys: list[str], year: int) -> str:
     """Why a season's catch is not known. A file is named only if the author has yet to mend it."""
     season = stock.spec.season.label(year)
@@ -64,9 +71,7 @@ def _lack(stock: AnyStock, catches: Catches, keys: list[str], year: int) -> str:
         for key in keys
         if catches.sources[key].why_missing(year) == CONFIDENTIAL or year in stock.spec.confidential
     ]
-    overdue = {each.key for each in stock.running if each.caution and year in each.overdue}
-    done_without = overdue - {each.key for each in stock.lacking(*Role)}
-    accepted = [key for key in keys if key in done_without and key not in confidential]
+    accepted = [key for key in keys if _done_without(stock, key, year) and key not in confidential]
     to_mend = [key for key in keys if key not in confidential + accepted]
     clauses = []
     for sources, state in ((confidential, "confidential"), (accepted, "not known")):
@@ -104,9 +109,8 @@ def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]
     """gaps: the years that each source lacks. A row that is overdue has its warning already."""
     stock = result.stock
     for key, years in gaps.items():
-        named = {
-            y for each in stock.running if each.key == key and each.caution for y in each.overdue
-        }
+        owner, own_key = stock.owner(key)
+        named = {y for x in owner.running if x.key == own_key and x.caution for y in x.overdue}
         if not (years := [year for year in years if year not in named]):
             continue
         series = catches.sources[key]
@@ -121,7 +125,7 @@ def warn_of_gaps(result: Assessment, catches: Catches, gaps: dict[str, list[int]
             f"{series.what_is_lacking(years, stock.spec.season.span)}, and the verdict needs it."
         )
         finding = f"in {stock.source(key)}, {lacking}"
-        where = getattr(stock.data[key], "places", {}).get(years[0])
+        where = getattr(owner.data.get(own_key), "places", {}).get(years[0])
         result.warn(
             Caution("no-verdict", finding, key, where, years, footnote=lacking, advice=advice)
         )

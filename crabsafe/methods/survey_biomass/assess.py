@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from math import sqrt
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import SpecError
 from crabsafe.estimators.smoothers import Smoothed
 from crabsafe.inputs.spec.schema.survey_biomass import SurveyBiomassSpec
+from crabsafe.methods.steps.ahead import Ahead
 from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.estimates import smoothed_estimates
 from crabsafe.methods.steps.lognormal import lognormal_distribution
@@ -30,6 +32,7 @@ from crabsafe.units import Weight
 from crabsafe.words import in_a_list
 
 _RECENT_SEASONS = 5
+_STEP = 1e-6
 
 
 class ComingSeason(NamedTuple):
@@ -66,11 +69,28 @@ class ComingSeason(NamedTuple):
 
     def ofl(self, biomass: Any) -> Floats:
         f = self.f_ofl(biomass)
+        return self.total_catch(biomass, f, self.rule.closed(self.mmb(biomass, f)))
+
+    def total_catch(self, biomass: Any, f: Any, closed: Any) -> Floats:
+        """closed: whether the stock is at level c, where a rule of its own may set the OFL."""
         bycatch = self.bycatch_share * mmb_at_fishery(biomass, self.spec)
-        ofl = self.directed_catch(biomass, f) + bycatch
-        if self.level_c_ofl is None:
-            return ofl
-        return np.where(self.rule.closed(self.mmb(biomass, f)), self.level_c_ofl, ofl)
+        catch = self.directed_catch(biomass, f) + bycatch
+        return catch if self.level_c_ofl is None else np.where(closed, self.level_c_ofl, catch)
+
+
+def _ahead(coming: ComingSeason, estimate: float, sigma: float, stepped: bool) -> Ahead:
+    """sigma: the SD of the logarithm of the biomass, which is the one estimate that moves."""
+    biomass = estimate * np.exp([0.0, _STEP] if stepped else [0.0])
+
+    def catch(f: Any, closed: Any) -> tuple[Floats, Floats]:
+        return coming.total_catch(biomass, f, closed), coming.directed_catch(biomass, f)
+
+    return Ahead(
+        rule=coming.rule,
+        mmb=partial(coming.mmb, biomass),
+        catch=catch,
+        standard_error=lambda rows: float(abs(rows[1] - rows[0]) / _STEP * sigma),
+    )
 
 
 def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessment, Catches]:
@@ -113,6 +133,7 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
         exploitation=past.exploitation(averages.withheld.seasons),
         steps=[*treatments, *_projection_steps(coming, smoothed, f)],
         warnings=warnings,
+        ahead=partial(_ahead, coming, biomass, sigma or 0.0),
     )
     _judge(averages.record(result), past, rule, f, float(coming.mmb(biomass, f)))
     assert result.status

@@ -1,6 +1,6 @@
 """The years to come under one strategy, for each of a batch of draws."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.year import Population
 from crabsafe.rules import harvest_strategy
+from crabsafe.rules.control_rule import shared_f
 from crabsafe.series import Floats
 
 _COHORT_YEARS = 200
@@ -43,54 +44,79 @@ class Year:
     ofl: Floats
 
 
-def years_ahead(
-    outlook: Outlook,
-    recruits: Recruits,
-    seasons: Seasons,
-    strategy: Strategy,
-    abc_share: float,
-    with_catches: bool = True,
-) -> Iterator[Year]:
-    """abc_share: of each year's OFL."""
-    spec = recruits.spec
-    numbers = outlook.numbers
-    mmb = list(outlook.history.T)
-    last_year = None
-    past = cache(outlook.count_past)
-    for year in range(len(recruits.chance.pick)):
-        policy = strategy if year >= strategy.wait else Strategy("", "abc")
-        bycatch = spec.bycatch if policy.bycatch is None else policy.bycatch
-        season = seasons[year]
-        now = _Now(
-            outlook=outlook,
-            season=season,
-            numbers=numbers,
-            last_year=last_year,
-            year=outlook.model.stock.spec.season.year + year,
-            bycatch=bycatch,
-            abc_share=abc_share,
-            past=past,
+class Future:
+    """One model's draws, as they go from year to year under one strategy."""
+
+    def __init__(
+        self,
+        recruits: Recruits,
+        seasons: Seasons,
+        outlook: Outlook,
+        strategy: Strategy,
+        abc_share: float,
+    ) -> None:
+        """abc_share: of each year's OFL."""
+        self.outlook, self.recruits, self.seasons = outlook, recruits, seasons
+        self.strategy, self.abc_share = strategy, abc_share
+        self.numbers = outlook.numbers
+        self.mmb = list(outlook.history.T)
+        self.last_year: Population | None = None
+        self.past = cache(outlook.count_past)
+
+    def _policy(self, year: int) -> Strategy:
+        return self.strategy if year >= self.strategy.wait else Strategy("", "abc")
+
+    def start_of(self, year: int) -> "_Now":
+        """year: 0 for the coming season."""
+        bycatch = self._policy(year).bycatch
+        return _Now(
+            outlook=self.outlook,
+            season=self.seasons[year],
+            numbers=self.numbers,
+            last_year=self.last_year,
+            year=self.outlook.model.stock.spec.season.year + year,
+            bycatch=self.recruits.spec.bycatch if bycatch is None else bycatch,
+            abc_share=self.abc_share,
+            past=self.past,
         )
+
+    def fish(self, year: int, now: "_Now", with_catches: bool) -> Year:
+        """The year's outcome. The stock is then at the start of the next."""
+        outlook, recruits, policy = self.outlook, self.recruits, self._policy(year)
         f = now.f(policy.kind, policy.level)
         for rule in policy.at_most:
             f = np.minimum(f, now.f(rule, as_limit=True))
-        joining = season.recruits(recruits(year, mmb))
-        rates = replace(season.fished(f, bycatch, steady=year > 0), recruits=joining)
-        if spec.die_off:
-            strikes = recruits.chance.die_off[year] < spec.die_off.probability
-            extra = by_year((spec.die_off.mortality * strikes)[:, None])
+        joining = now.season.recruits(recruits(year, self.mmb))
+        rates = replace(now.season.fished(f, now.bycatch, steady=year > 0), recruits=joining)
+        if die_off := recruits.spec.die_off:
+            strikes = recruits.chance.die_off[year] < die_off.probability
+            extra = by_year((die_off.mortality * strikes)[:, None])
             rates = replace(rates, natural_mortality=rates.natural_mortality + extra)
-        fished = Population(rates, numbers)
-        mmb.append(fished.mmb[..., 0] * outlook.ones)
+        fished = Population(rates, self.numbers)
+        self.mmb.append(fished.mmb[..., 0] * outlook.ones)
         catch = retained = ofl = np.nan * f
         if with_catches:
             catch = outlook.total(fished, Part.DEAD)
             retained = outlook.total(fished, Part.LANDED)
             ofl = now.ofl()
-        yield Year(mmb=mmb[-1], f=f, catch=catch, retained=retained, ofl=ofl)
         mating = rates.calendar.mating
-        numbers = rates.advance(fished.at(mating), start=mating, stop=rates.calendar.count)
-        last_year = fished
+        self.numbers = rates.advance(fished.at(mating), start=mating, stop=rates.calendar.count)
+        self.last_year = fished
+        return Year(mmb=self.mmb[-1], f=f, catch=catch, retained=retained, ofl=ofl)
+
+
+def years_ahead(
+    futures: Sequence[Future], one_status: bool, with_catches: bool = True
+) -> Iterator[list[Year]]:
+    """Each year's outcome for each part of a stock. one_status: whether it sets every F_OFL."""
+    for year in range(len(futures[0].recruits.chance.pick)):
+        starts = [future.start_of(year) for future in futures]
+        if one_status:
+            rules = [now.outlook.rule for now in starts]
+            share = shared_f(rules, [now.mmb_after for now in starts])
+            for now, rule in zip(starts, rules, strict=True):
+                now.limit = share * rule.f_msy, now.fished_at(share * rule.f_msy)
+        yield [x.fish(year, now, with_catches) for x, now in zip(futures, starts, strict=True)]
 
 
 @dataclass
@@ -109,6 +135,13 @@ class _Now:
     @cached_property
     def limit(self) -> tuple[Floats, Population]:
         return self.outlook.limit(self.numbers)
+
+    def fished_at(self, f: Any) -> Population:
+        """In the conditions that the limits are set in."""
+        return Population(self.outlook.season.fished(f * self.outlook.ones), self.numbers)
+
+    def mmb_after(self, f: Any) -> Floats:
+        return self.fished_at(f).mmb[..., 0]
 
     def ofl(self) -> Floats:
         _, fished = self.limit

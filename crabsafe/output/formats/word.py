@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 import docx
+from docx.enum.section import WD_ORIENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -30,13 +31,15 @@ from crabsafe.output.formats.equations import equation
 
 _INCHES_A_CHARACTER = 0.072
 _WIDEST_WORD = 3.3  # inches, which hold a long file name
-_PADDING, _NARROWEST_TEXT = 0.17, 1.8
+_PADDING, _NARROWEST_TEXT = 0.17, 1.2
 _SHORT_TABLE = 25  # rows: kept on one page
 _BLACK = RGBColor(0, 0, 0)
 
 
 def render(blocks: list[Block]) -> bytes:
     writer = _Writer(_blank(next(block for block in blocks if isinstance(block, Heading))))
+    if any(isinstance(block, Table) and block.wide for block in blocks):
+        _turn_sideways(writer.document.sections[0])
     for is_contents, run in groupby(
         numbered(blocks), lambda x: isinstance(x, Prose) and x.is_contents
     ):
@@ -77,6 +80,12 @@ def _blank(title: Heading) -> Any:
     (footer := page.footer.paragraphs[0]).alignment = WD_ALIGN_PARAGRAPH.CENTER
     fields.field(footer, "PAGE", "1")
     return document
+
+
+def _turn_sideways(page: Any) -> None:
+    page.orientation = WD_ORIENT.LANDSCAPE
+    page.page_width, page.page_height = page.page_height, page.page_width
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(0.75)
 
 
 def _add_text(paragraph: Any, text: str) -> list[Any]:
@@ -189,7 +198,7 @@ class _Writer:
                         setattr(run.font, f"{span.script}script".replace("sup", "super"), True)
 
 
-def _widths(table: Table) -> list[float]:
+def _widths(table: Table, room: float) -> list[float]:
     """In inches. Numbers get the room they need, and text shares what is left."""
     needs, wishes, words = [], [], []
     for longest in table.longest():
@@ -197,13 +206,13 @@ def _widths(table: Table) -> list[float]:
         needs.append(_PADDING + _INCHES_A_CHARACTER * max(bold, longest.cell))
         words.append(min(_PADDING + _INCHES_A_CHARACTER * longest.word, _WIDEST_WORD))
         wishes.append(max(needs[-1], _PADDING + _INCHES_A_CHARACTER * longest.header))
-    if sum(wishes) <= WIDTH:
+    if sum(wishes) <= room:
         return wishes
-    cap, widths = WIDTH, needs
-    while sum(widths) > WIDTH and cap > _NARROWEST_TEXT:
+    cap, widths = room, needs
+    while sum(widths) > room and cap > _NARROWEST_TEXT:
         cap *= 0.98
         widths = [max(min(need, cap), word) for need, word in zip(needs, words, strict=True)]
-    return [width * min(1, WIDTH / sum(widths)) for width in widths]
+    return [width * min(1, room / sum(widths)) for width in widths]
 
 
 def _rules(name: str, *sides: str) -> Any:
@@ -227,7 +236,9 @@ def _add_table(document: Any, table: Table) -> None:
     settings = grid._tbl.tblPr
     settings.find(qn("w:tblLayout")).addprevious(_rules("tblBorders", "top", "bottom"))
     settings.append(fields.element("tblCaption", val=printable(table.title or "Table")[:250]))
-    for column, width in zip(grid.columns, _widths(table), strict=True):
+    page = document.sections[0]
+    room = (page.page_width - page.left_margin - page.right_margin) / Inches(1)
+    for column, width in zip(grid.columns, _widths(table, room), strict=True):
         column.width = Inches(width)
     numeric, style = table.numeric, document.styles["Table Text"].style_id
     for i, cells in enumerate([table.headers, *table.rows]):

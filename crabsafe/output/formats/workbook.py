@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -13,11 +13,12 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from crabsafe.errors import InputError
-from crabsafe.output.blocks import Block, Paragraph, Record, Table, printable
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, printable
 from crabsafe.output.formats.archives import undated
 from crabsafe.output.formats.data import plain
 
 _ROWS = 1_048_576
+_NAME = 29  # characters of a sheet's, which leaves two to tell twins apart
 _NUMBER = re.compile(r"([-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.(\d+))?(e[-+]\d+)?)(%?)")
 Cell = tuple[Any, str | None]  # with its number format
 
@@ -25,12 +26,15 @@ Cell = tuple[Any, str | None]  # with its number format
 def render(blocks: Sequence[Block], records: Sequence[Record] = ()) -> bytes:
     """A sheet for each table as it is shown, for the unrounded records, and for the text."""
     book = _blank()
-    for table in (block for block in blocks if isinstance(block, Table)):
+    titles = [block for block in blocks if isinstance(block, Heading) and block.level == 1]
+    for heading, table in _under_titles(blocks):
         rows = [
             [_shown(text, i > 0 and not table.verbatim) for i, text in enumerate(row)]
             for row in table.rows
         ]
-        _add(book, table.title or "Table", table.headers, rows, [table.title, *table.notes])
+        below = [heading.text, table.title, *table.notes]
+        stock = heading.stock if len(titles) > 1 else ""
+        _add(book, table.title or "Table", table.headers, rows, below, stock)
     if columns := list(dict.fromkeys(name for record in records for name in record)):
         values = ([record.get(name) for name in columns] for record in records)
         _add(
@@ -42,11 +46,31 @@ def render(blocks: Sequence[Block], records: Sequence[Record] = ()) -> bytes:
                 for row in values
             ],
         )
-    if (
-        texts := [[(block.text, None)] for block in blocks if isinstance(block, Paragraph)]
-    ) or not book.worksheets:
+    texts: list[list[Cell]] = [
+        [(block.text, None)]
+        for block in blocks
+        if isinstance(block, Paragraph)
+        or (isinstance(block, Heading) and len(titles) > 1 and block.stock)
+    ]
+    if texts or not book.worksheets:
         _add(book, "Notes", ["Notes"], texts)
     return _saved(book)
+
+
+def _under_titles(blocks: Sequence[Block]) -> Iterator[tuple[Heading, Table]]:
+    """Each table, with the title that says whose it is."""
+    heading = Heading("")
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == 1:
+            heading = block
+        elif isinstance(block, Table):
+            yield heading, block
+
+
+def _shortened(name: str, most: int) -> str:
+    """The end of a long title is what tells it from its twin in another unit."""
+    end = most // 2 - 1
+    return name if len(name) <= most else f"{name[: most - end - 1]}…{name[-end:]}"
 
 
 def from_csv(content: bytes) -> bytes:
@@ -85,10 +109,12 @@ def _add(
     headers: Sequence[str],
     rows: Sequence[Sequence[Cell]],
     below: Iterable[str] = (),
+    stock: str = "",
 ) -> None:
-    name = re.sub(r"[][:*?/\\']", " ", printable(title)).strip()
-    # The end of a long title is what tells it from its twin in another unit.
-    sheet = book.create_sheet((name if len(name) <= 29 else f"{name[:15]}…{name[-13:]}") or "Table")
+    """stock: to start the sheet's name, in a workbook of several."""
+    stock, name = (re.sub(r"[][:*?/\\']", " ", printable(x)).strip() for x in (stock, title))
+    start = f"{_shortened(stock, _NAME // 2)} " if stock else ""
+    sheet = book.create_sheet(start + _shortened(name, _NAME - len(start)) or "Table")
     lines = [[(x, None) for x in headers], *rows, [], *([(text, None)] for text in below if text)]
     for i, line in enumerate(lines, 1):
         for j, (value, pattern) in enumerate(line, 1):

@@ -11,7 +11,7 @@ from mdit_py_plugins.footnote import footnote_plugin
 from mdit_py_plugins.subscript import sub_plugin
 
 from crabsafe import limits
-from crabsafe.analyses.quantities import Quantities
+from crabsafe.analyses.quantities import Cited
 from crabsafe.assessment import CONF
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, quote
@@ -25,7 +25,7 @@ _CITATION = re.compile(r"\{\{([^{}\n]{0,200})\}\}")
 _FORM = re.compile(r"(.*?)(?:\.((?:[a-z]+_)?(?:lb|k?t|kg)|percent))?(?::(\d))?")
 
 
-def cite(citation: str, quantities: Quantities) -> str:
+def cite(citation: str, quantities: Cited) -> str:
     """Read NAME, with an optional .UNIT or .percent, and an optional :DECIMALS."""
     match = _FORM.fullmatch(citation.strip())
     assert match
@@ -56,7 +56,7 @@ def cite(citation: str, quantities: Quantities) -> str:
 
 
 def author_sections(
-    text: str, name: str, quantities: Quantities, files: Files
+    text: str, name: str, quantities: Cited, files: Files
 ) -> dict[str, list[Block]]:
     """Blocks by the top-level heading above them. Those before any heading are under "".
 

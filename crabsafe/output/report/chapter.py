@@ -6,6 +6,7 @@ from typing import Any
 
 from crabsafe.assessment import Assessment, Bootstrap
 from crabsafe.inputs.spec.schema.base import Abc, walk
+from crabsafe.output.beside import one_after_another
 from crabsafe.output.blocks import (
     Block,
     Figure,
@@ -18,6 +19,7 @@ from crabsafe.output.blocks import (
     with_contents,
 )
 from crabsafe.output.figures import history
+from crabsafe.output.figures import parts as part_figures
 from crabsafe.output.figures import stock as figures
 from crabsafe.output.figures.distribution import distribution_figure
 from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
@@ -26,15 +28,16 @@ from crabsafe.output.report.arrange import Warn, chosen, referring, without_empt
 from crabsafe.output.report.labels import changes_in_words, relabelled, relabeller
 from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.outline import Sections, arranged
+from crabsafe.output.report.parts import biomass_by_part, sections_side_by_side
 from crabsafe.output.report.series import further_series
-from crabsafe.output.tables import summary, working
+from crabsafe.output.tables import parts, summary, working
 from crabsafe.output.tables.distribution import distribution_blocks, has_width
 from crabsafe.output.tables.ofl import fleet_table
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Lengths, Series
 from crabsafe.version import __version__
-from crabsafe.words import key_in_words, spaced
+from crabsafe.words import in_a_list, key_in_words, spaced
 
 
 def chapter(
@@ -52,7 +55,12 @@ def chapter(
     """
     report = result.stock.spec.report
     pictures = [distribution_figure(sample)] if sample and has_width(sample) else []
+    named = parts.names_of_parts(result)
     catches = figures.catch_figures(result)
+    own = _own_sections(result)
+    if result.parts:
+        catches = part_figures.catches_of_parts(result, named)
+        own = _sections_of_parts(result)
     summary_sections: Sections = {
         "Stock": _stock(result),
         "Catches": _catches(result, catches),
@@ -60,13 +68,12 @@ def chapter(
         "Recruitment": _recruitment(result),
         "Management performance": [
             *summary.performance(result),
+            *parts.catches_by_part(result),
             Paragraph(summary.verdict(result)),
         ],
         "Basis of the OFL": [
             *summary.basis(result, by_season=True),
-            *summary.mortality_choices(result),
-            *working.level_c_rules(result),
-            *fleet_table(result),
+            *own["Basis of the OFL"],
         ],
         "Distribution of the OFL": _distribution(result, sample),
         "Basis of the ABC": [Paragraph(_abc(result))],
@@ -74,30 +81,9 @@ def chapter(
     }
     lettered = report.outline == "safe"
     later: Sections = {
-        "Data": [
-            _sources(result),
-            *(
-                [history.coverage(result.fit)]
-                if result.fit
-                else working.biomass(result)
-                if result.biomass
-                else []
-            ),
-            *further_series(result),
-        ],
-        "Biomass": [
-            *([figures.biomass_figure(result)] if result.biomass and not result.fit else []),
-            *apportionment(result),
-            *figures.strata_figures(result),
-        ],
-        "Calculation": [
-            *working.parameters(result),
-            *(working.means(result) if result.terms else []),
-            *working.steps(result),
-            *smoother_parameters(result),
-            *([figures.control_rule_figure(result)] if result.status else []),
-            *pictures,
-        ],
+        "Data": [*own["Data"], *further_series(result)],
+        "Biomass": own["Biomass"],
+        "Calculation": [*own["Calculation"], *pictures],
         "What the OFL rests on": extras.get("What the OFL rests on", ()),
         "Bridge from last year": extras.get("Bridge from last year", ()),
         "Mortality by source": [*catches, *_mortality(result)],
@@ -114,18 +100,73 @@ def chapter(
         ],
         "Total allowable catch": extras.get("Total allowable catch", ()),
     }
-    opening = [summary.limits(result), *map(Paragraph, result.remarks)]
+    opening = [
+        summary.limits(result),
+        *parts.limits_by_part(result),
+        *parts.limits_by_area(result),
+        *map(Paragraph, result.remarks),
+    ]
     blocks = arranged(opening, summary_sections, later, author, lettered, warn)
     if result.footnotes:
         blocks += [Heading("Notes on the data and the limits", 2), *summary.footnotes(result)]
     if result.warnings:
         blocks += [Heading("Warnings", 2), *map(Paragraph, result.warnings)]
-    blocks = relabelled(blocks, relabeller([*others, result]))
+    blocks = relabelled(blocks, relabeller([*others, *result.parts.values(), result]))
     blocks = chosen([*blocks, *provenance([result, *others], text_files)], report, warn)
     blocks = with_guides(without_empty_sections(list(referring(blocks, warn))))
     byline = [", ".join(report.authors), *report.affiliations, report.date]
     title = Heading(summary.title(result.stock), byline=list(filter(None, byline)))
     return with_contents([title, *blocks], after_first=True)
+
+
+def _own_sections(result: Assessment) -> dict[str, list[Block]]:
+    """Of one assessment's data and working."""
+    by_year = working.biomass(result) if result.biomass else []
+    return {
+        "Basis of the OFL": [
+            *summary.mortality_choices(result),
+            *working.level_c_rules(result),
+            *fleet_table(result),
+        ],
+        "Data": [_sources(result), *([history.coverage(result.fit)] if result.fit else by_year)],
+        "Biomass": [
+            *([figures.biomass_figure(result)] if result.biomass and not result.fit else []),
+            *apportionment(result),
+            *figures.strata_figures(result),
+        ],
+        "Calculation": [
+            *working.parameters(result),
+            *(working.means(result) if result.terms else []),
+            *working.steps(result),
+            *smoother_parameters(result),
+            *([figures.control_rule_figure(result)] if result.status else []),
+        ],
+    }
+
+
+def _sections_of_parts(result: Assessment) -> dict[str, list[Block]]:
+    """The same sections, for a stock of several areas."""
+    each = {name: _own_sections(part) for name, part in result.parts.items()}
+    steps = {
+        name: [block for block in own.pop("Calculation") if not isinstance(block, Figure)]
+        for name, own in each.items()
+    }
+    found, named = sections_side_by_side(result, each), parts.names_of_parts(result)
+    return found | {
+        "Data": [*([_sources(result)] if result.stock.data else []), *found["Data"]],
+        "Biomass": [
+            *part_figures.biomass_figures(result, named),
+            *part_figures.recruitment_figures(named),
+            *biomass_by_part(result),
+            *found["Biomass"],
+        ],
+        "Calculation": [
+            *one_after_another(steps, result.stock.spec.report.labels),
+            Heading(parts.WHOLE, 4),
+            *working.steps(result),
+            *part_figures.control_rule_figures(result, named, parts.has_one_status(result)),
+        ],
+    }
 
 
 def _with_figure(text: str, label: str, what: str) -> list[Block]:
@@ -137,7 +178,10 @@ def _stock(result: Assessment) -> list[Block]:
     spec = result.stock.spec
     species = [Span(" ("), Span(spec.species, italic=True), Span(")")] if spec.species else []
     how = f"is assessed in Tier {spec.tier}, by the {spec.method} method"
-    if not result.is_computed:
+    if result.parts:
+        names = in_a_list(list(parts.names_of_parts(result)))
+        how = f"is assessed in Tier {spec.tier}, as the sum of its parts: {names}"
+    elif not result.is_computed:
         how = "is not assessed this season, and its adopted limits stand"
     text = f" {how}. {spec.description or ''}"
     return [Prose([Span(spec.name), *species, Span(text.rstrip())])]
@@ -186,8 +230,16 @@ def _crab(count: Any) -> str:
 
 
 def _recruitment(result: Assessment) -> list[Block]:
-    if not result.fit:
+    models = {name: part for name, part in parts.names_of_parts(result).items() if part.fit}
+    if not (result.fit or models):
         return [Paragraph("This method does not estimate recruitment.")]
+    means = "; ".join(f"{name}, {_mean_recruits(part)}" for name, part in models.items())
+    text = f"The projection assumes the mean recruitment: {means or _mean_recruits(result)}."
+    text += _naming_of_recruits(next(iter(models.values()), result))
+    return _with_figure(text, "fig-recruitment", "the estimates")
+
+
+def _mean_recruits(result: Assessment) -> str:
     steps = {step.key: step.value for step in result.steps}
     model = result.stock.as_model.spec.model
     means = [
@@ -195,15 +247,19 @@ def _recruitment(result: Assessment) -> list[Block]:
         for sex in ("male", "female")
         if (key := f"mean_{sex}_recruits") in steps
     ] or [f"{_crab(steps['mean_recruits'])} males"]
-    text = f"The projection assumes the mean recruitment: {' and '.join(means)}."
-    # In a year of seasons they join during the crab year, and the next survey first sees them.
-    if model.seasons and (years := result.stock.as_model.spec.ofl.recruitment_years):
-        text += (
-            " Recruits are named here by the crab year in which they join. The assessments mostly "
-            f"name them by the survey that follows, so {result.stock.spec.season.span(years)} here "
-            f"is their {span(year + 1 for year in years)}."
-        )
-    return _with_figure(text, "fig-recruitment", "the estimates")
+    return " and ".join(means)
+
+
+def _naming_of_recruits(result: Assessment) -> str:
+    """In a year of seasons they join during the crab year, and the next survey first sees them."""
+    spec = result.stock.as_model.spec
+    if not (spec.model.seasons and (years := spec.ofl.recruitment_years)):
+        return ""
+    return (
+        " Recruits are named here by the crab year in which they join. The assessments mostly "
+        f"name them by the survey that follows, so {spec.season.span(years)} here is their "
+        f"{span(year + 1 for year in years)}."
+    )
 
 
 def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
@@ -220,6 +276,8 @@ def _abc(result: Assessment) -> str:
 
 def _computed_abc(result: Assessment, abc: Abc | None) -> str:
     maximum = "" if result.max_abc is None else f"The maximum ABC is {both(result.max_abc)}."
+    if not abc and result.abc is not None:
+        return f"The ABC is {both(result.abc)}: the sum of its parts'. {maximum}"
     if not abc:
         return f"No ABC is set. {maximum}"
     base = (
@@ -305,10 +363,18 @@ def provenance(results: Sequence[Assessment], text_files: Mapping[str, str]) -> 
             Table(
                 title,
                 ["File", "SHA-256"],
-                [[PurePath(name).name, digest] for name, digest in hashes.items()],
+                [[_file_name(result, name), digest] for name, digest in hashes.items()],
                 list(filter(None, [changes_in_words(result.stock)])),
                 verbatim=True,
                 name="inputs",
             )
         )
     return blocks
+
+
+def _file_name(result: Assessment, name: str) -> str:
+    """Without its folder, but with the part that it is of."""
+    for part, stock in result.stock.parts.items():
+        for file in (x for x in stock.provenance.inputs if name == f"{part}: {x}"):
+            return f"{part}: {PurePath(file).name}"
+    return PurePath(name).name

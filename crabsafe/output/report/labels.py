@@ -101,7 +101,7 @@ def for_readers(text: str) -> str:
     places = [text.where.changed(file=text.where.file_name, key="")] if text.file else []
     # A footnote's words leave the series to be named.
     named = [key_in_words(text.key)] if text.footnote or not places else []
-    place = ", ".join(filter(None, [*places, *named]))
+    place = ", ".join(filter(None, [text.part and f"In {text.part}", *places, *named]))
     return f"{place}: {finding}" if place else finding[0].upper() + finding[1:]
 
 

@@ -95,3 +95,16 @@ def arranged(
             advice = f"If it was meant for {quote(known[near[0]])}, write it that way."
             warn(Caution("author-text", finding, advice=advice))
     return blocks
+
+
+def with_authors(sections: Sections, author: Sections) -> list[Block]:
+    """For an overview. The author's other sections go before ours, as an introduction does."""
+    own = {_simple(title): body for title, body in author.items()}
+    ours = set(map(_simple, sections))
+    blocks = list(own.pop("", ()))
+    for title in (title for title in author if title and _simple(title) not in ours):
+        blocks += [Heading(title, 2), *author[title]]
+    for title, body in sections.items():
+        if whole := [*own.get(_simple(title), ()), *body]:
+            blocks += [Heading(title, 2), *whole]
+    return blocks

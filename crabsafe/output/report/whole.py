@@ -12,6 +12,7 @@ from crabsafe.output.report.chapter import chapter
 from crabsafe.output.report.model import model_fit, population
 from crabsafe.output.report.models import models_side_by_side
 from crabsafe.output.report.overview import names_of, overview
+from crabsafe.output.report.parts import sections_side_by_side
 from crabsafe.output.tables.compare import bridge_blocks
 from crabsafe.output.tables.diagnostics import check_views, profile_view
 from crabsafe.output.tables.equilibrium import equilibrium_blocks
@@ -32,8 +33,21 @@ def _with_limits(blocks: list[Block], results: list[Assessment]) -> View:
     return each_view(ofl_view, results)._replace(blocks=blocks)
 
 
-def overview_view(results: list[Assessment], chosen: int | None) -> View:
-    return _with_limits(overview(results, chosen), results)
+def overview_view(
+    results: list[Assessment], chosen: int | None, text: AuthorText, warn: Warn
+) -> View:
+    return _with_limits(overview(results, chosen, text.sections, text.hashes, warn), results)
+
+
+def _of_fit(result: Assessment, extras: Extras) -> dict[str, list[Block]]:
+    checks = [*check_views(extras.diagnostics).values(), *map(profile_view, extras.profiles)]
+    sections = {"Diagnostics": [block for view in checks if view for block in view.blocks]}
+    if extras.model:
+        sections["Model fit"] = model_fit(result, extras.model)
+        sections["Population and fishing"] = population(result, extras.model)
+    if extras.equilibrium:
+        sections["Equilibrium yield"] = equilibrium_blocks(result, extras.equilibrium)
+    return sections
 
 
 def chapter_view(
@@ -46,13 +60,10 @@ def chapter_view(
 ) -> View:
     """chosen: the position of the author's preferred model among the results."""
     result = results[chosen]
-    checks = [*check_views(extras.diagnostics).values(), *map(profile_view, extras.profiles)]
-    sections = {"Diagnostics": [block for view in checks if view for block in view.blocks]}
-    if extras.model:
-        sections["Model fit"] = model_fit(result, extras.model)
-        sections["Population and fishing"] = population(result, extras.model)
-    if extras.equilibrium:
-        sections["Equilibrium yield"] = equilibrium_blocks(result, extras.equilibrium)
+    sections = _of_fit(result, extras)
+    if result.parts:
+        each = {name: _of_fit(result.alone[name], own) for name, own in extras.parts.items()}
+        sections = sections_side_by_side(result, each)
     if rows := largest(extras.rests_on):
         sections["What the OFL rests on"] = [rests_on(result, rows)]
     if extras.bridge:

@@ -11,7 +11,8 @@ def closing_lines(result: Assessment, run: Bootstrap | None) -> list[Paragraph]:
     """Each is short enough for 80 columns."""
     if result.ofl is None:
         return [Paragraph(summary.NO_OFL, strong=True)]
-    kind = "Distribution" if result.fit else "Bootstrap"  # a model's draws resample no data
+    of_model = result.fit or any(part.fit for part in result.parts.values())
+    kind = "Distribution" if of_model else "Bootstrap"  # a model's draws resample no data
     return [
         Paragraph(_limits(result), strong=True),
         Paragraph(_status(result), tone=summary.finding(result), follows=True),

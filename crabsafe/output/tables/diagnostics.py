@@ -1,10 +1,11 @@
 """The results of `crabsafe diagnose`: a table and a figure for each check."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from crabsafe.output.blocks import Heading, Paragraph, Record, Table, View
+from crabsafe.output.beside import side_by_side
+from crabsafe.output.blocks import Paragraph, Record, Table, View
 from crabsafe.output.figures import diagnostics as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import Scale, fixed, number, percent, yes_no
@@ -290,7 +291,7 @@ def diagnose_view(stock: AnyStock, seed: int, found: diagnostics.Diagnostics) ->
     # A review ends with what passed.
     blocks.insert(len(blocks) - (found.verdicts is not None), summary.source(stock))
     return View(
-        [Heading(summary.title(stock)), *blocks],
+        [summary.heading(stock), *blocks],
         {
             **identity(stock),
             **{name: result.json if result else None for name, result in checks.items()},
@@ -301,4 +302,21 @@ def diagnose_view(stock: AnyStock, seed: int, found: diagnostics.Diagnostics) ->
             for name, r in done.items()
             for row in r.records
         ],
+    )
+
+
+def parts_view(stock: AnyStock, seed: int, found: Mapping[str, diagnostics.Diagnostics]) -> View:
+    each = {name: diagnose_view(stock.parts[name], seed, own) for name, own in found.items()}
+    blocks = {
+        name: [block for view in check_views(own).values() if view for block in view.blocks]
+        for name, own in found.items()
+    }
+    return View(
+        [summary.heading(stock), *side_by_side(blocks), summary.source(stock)],
+        {
+            **identity(stock),
+            "parts": {name: view.json for name, view in each.items()},
+            "provenance": provenance(stock, seed),
+        },
+        [row | identity(stock) | {"part": name} for name, x in each.items() for row in x.records],
     )

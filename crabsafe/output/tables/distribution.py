@@ -9,7 +9,6 @@ from crabsafe.assessment import CONF, Assessment, Bootstrap
 from crabsafe.output.blocks import (
     Block,
     Figure,
-    Heading,
     Histogram,
     Paragraph,
     Table,
@@ -126,7 +125,7 @@ def bootstraps_view(runs: Sequence[Bootstrap], explain: bool = False) -> View:
     title = f"Distribution of the OFL ({len(runs[0].draws):,} draws, seed {runs[0].seed})"
     blocks: list[Block] = [Table.of_columns(title, columns, *notes)]
     for result in results if explain else ():
-        blocks += [Heading(summary.title(result.stock)), *explanation(result)]
+        blocks += [summary.heading(result.stock), *explanation(result)]
     return each._replace(blocks=[*blocks, *(x for x in each.blocks if isinstance(x, Figure))])
 
 
@@ -134,7 +133,7 @@ def bootstrap_view(run: Bootstrap, explain: bool = False) -> View:
     result, shown = run.assessment, _summaries(run)
     title = summary.title(result.stock)
     source = [summary.source(result.stock), *(explanation(result) if explain else ())]
-    blocks: list[Block] = [Heading(title)]
+    blocks: list[Block] = [summary.heading(result.stock)]
     if has_width(run):
         blocks += [*distribution_blocks(run), _histogram(run), distribution_figure(run, title)]
         blocks += [*source, *closing_lines(result, run)]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Block, Heading, Record, Table, View
+from crabsafe.output.blocks import Block, Record, Table, View
 from crabsafe.output.figures.equilibrium import yield_curves
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import Scale, fixed, number, percent, scales
@@ -77,5 +77,5 @@ def equilibrium_view(result: Assessment, found: Equilibrium) -> View:
         {**identity(stock), "f": row["f"]} | weights(**{k: x for k, x in row.items() if k != "f"})
         for row in curve
     ]
-    blocks = [Heading(summary.title(stock)), *equilibrium_blocks(result, found)]
+    blocks = [summary.heading(stock), *equilibrium_blocks(result, found)]
     return View([*blocks, summary.source(stock)], json, records)

@@ -7,7 +7,7 @@ from math import isfinite
 from crabsafe.analyses.bootstrap import usual_bootstrap
 from crabsafe.assessment import Assessment, Value
 from crabsafe.cautions import Remark
-from crabsafe.output.blocks import Block, Heading, Record, Table, View
+from crabsafe.output.blocks import Block, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.formats.data import as_record
@@ -168,7 +168,7 @@ def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
 
 def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]:
     return [
-        Heading(summary.title(result.stock)),
+        summary.heading(result.stock),
         summary.limits(result),
         *summary.mortality_choices(result),
         *body,

@@ -7,7 +7,7 @@ from crabsafe.analyses.verify import AGREES, DIFFERS
 from crabsafe.analyses.verify_gmacs import Agreement, Check
 from crabsafe.assessment import Assessment
 from crabsafe.inputs.spec.schema.conventions import Faults
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
+from crabsafe.output.blocks import Block, Paragraph, Table, View
 from crabsafe.output.numbers import fixed, number, scales
 from crabsafe.output.tables import summary
 
@@ -55,7 +55,7 @@ def comparison_view(result: Assessment, found: Agreement) -> View:
     differing = sum(not check.agrees for check in checks)
     of_limits = f"Biomass and limits ({found.unit})"
     blocks: list[Block] = [
-        Heading(summary.title(result.stock)),
+        summary.heading(result.stock),
         _table("The objective", found.objective, partial(fixed, decimals=4), within="0.01"),
         _table(of_limits, found.limits, partial(number, digits=7), within="0.01%"),
     ]

@@ -5,11 +5,13 @@ from typing import Any
 
 from crabsafe.analyses.bootstrap import usual_bootstrap
 from crabsafe.assessment import CONF, Assessment, Bootstrap, Performance, Step
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View, combine
+from crabsafe.output.beside import one_after_another
+from crabsafe.output.blocks import Block, Figure, Heading, Paragraph, Record, Table, View, combine
+from crabsafe.output.figures import parts as part_figures
 from crabsafe.output.figures.stock import stock_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, fixed, number, percent, scales
-from crabsafe.output.tables import summary, working
+from crabsafe.output.tables import parts, summary, working
 from crabsafe.output.tables.closing import closing_lines
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.stock import AnyStock
@@ -18,12 +20,32 @@ from crabsafe.version import __version__
 
 def ofl_view(result: Assessment, explain: bool = False) -> View:
     blocks = summary.summary(result)
-    blocks[-1:-1] = [*working.level_c_rules(result), *fleet_table(result), *apportionment(result)]
+    blocks[2:2] = [*parts.limits_by_part(result), *parts.limits_by_area(result)]
+    more = [*working.level_c_rules(result), *fleet_table(result), *apportionment(result)]
+    blocks[-1:-1] = [*parts.catches_by_part(result), *more]
     if explain:
+        each = {name: working.explanation(part) for name, part in result.parts.items()}
+        blocks += one_after_another({name: _flat(own) for name, own in each.items()})
         blocks += [*working.explanation(result), *smoother_parameters(result)]
     run = usual_bootstrap(result)
-    blocks += [*stock_figures(result), *closing_lines(result, run)]
+    blocks += [*figures_of(result), *closing_lines(result, run)]
     return View(blocks, ofl_json(result, run), _records(result))
+
+
+def _flat(blocks: Sequence[Block]) -> list[Block]:
+    return [block for block in blocks if not isinstance(block, Heading)]
+
+
+def figures_of(result: Assessment) -> list[Figure]:
+    """Those that go with the executive summary."""
+    if not result.parts:
+        return stock_figures(result)
+    named = parts.names_of_parts(result)
+    return [
+        *part_figures.biomass_figures(result, named),
+        *part_figures.control_rule_figures(result, named, parts.has_one_status(result)),
+        *part_figures.catches_of_parts(result, named),
+    ]
 
 
 def fleet_table(result: Assessment) -> list[Table]:
@@ -67,6 +89,9 @@ def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
         "retained_ofl": result.retained_ofl,
         "ofl_by_fleet": {name: fleet.ofl for name, fleet in result.fleets.items()} or None,
         "fleets": result.fleets or None,
+        "areas": result.areas or None,
+        "parts": {name: ofl_json(x, usual_bootstrap(x)) for name, x in result.parts.items()}
+        or None,
         "abc": result.abc,
         "max_abc": result.max_abc,
         "adopted": result.adopted,
@@ -140,9 +165,20 @@ def _records(result: Assessment) -> list[Record]:
                     adopted_abc=adopted.abc if adopted else None,
                 ),
                 "mmb_projected": bool(now and row.mmb is not None),
+                **_of_parts(result, row.year),
             }
         )
     return records
+
+
+def _of_parts(result: Assessment, year: int) -> Record:
+    """Columns beside the whole stock's, so that a season stays one row."""
+    found: Record = {}
+    for name, part in result.parts.items():
+        row = next((x for x in part.performance if x.year == year), Performance(year))
+        columns = summary.PERFORMANCE_COLUMNS
+        found |= weights(**{f"{name}_{key}": getattr(row, key) for key in columns})
+    return found
 
 
 def scenarios_view(groups: Sequence[Sequence[Assessment]], explain: bool) -> View:
@@ -150,7 +186,7 @@ def scenarios_view(groups: Sequence[Sequence[Assessment]], explain: bool) -> Vie
     blocks: list[Block] = []
     for results in groups:
         first = results[0]
-        blocks.append(Heading(f"{first.stock.spec.name}: all scenarios"))
+        blocks.append(Heading(f"{first.stock.spec.name}: all scenarios", stock=first.stock.id))
         blocks += side_by_side(results, "Scenario", [r.stock.scenario or "base" for r in results])
         blocks += [
             Paragraph(f"{r.stock.scenario or 'base'}: {r.stock.spec.description}")
@@ -160,8 +196,8 @@ def scenarios_view(groups: Sequence[Sequence[Assessment]], explain: bool) -> Vie
         ]
         blocks.append(summary.source(first.stock))
         for result in results if explain else ():
-            blocks += [Heading(summary.title(result.stock)), *working.explanation(result)]
-        blocks += [f for result in results for f in stock_figures(result)]
+            blocks += [summary.heading(result.stock), *working.explanation(result)]
+        blocks += [f for result in results for f in figures_of(result)]
     each = combine([ofl_view(result, False) for results in groups for result in results])
     return View(blocks, each.json if isinstance(each.json, list) else [each.json], each.records)
 

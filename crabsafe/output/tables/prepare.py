@@ -1,11 +1,13 @@
 """The results of `crabsafe prepare`, and of one of its steps alone."""
 
+from collections.abc import Callable, Mapping
 from math import isnan
 from typing import Any
 
 from crabsafe.analyses.prepare import Prepared
 from crabsafe.assessment import CONF
 from crabsafe.inputs.files import FEW_VESSELS
+from crabsafe.output.beside import one_after_another
 from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.figures.cpue import cpue_figures
 from crabsafe.output.formats.data import weights
@@ -174,3 +176,17 @@ def prepare_view(found: Prepared, checked: bool, about: Record) -> View:
     json = {"up_to_date": not stale, "files": stale, **update_json(records)}
     json |= {"confidential": found.confidential, **_records_json(found.run), **about}
     return View(blocks + _dropped(found.run), json, records)
+
+
+def parts_view(views: Mapping[str, Callable[[], View]]) -> View:
+    """views: by the name of a part. The whole stock's own has none."""
+    built = {name or "whole stock": view() for name, view in views.items()}
+    json = {
+        "up_to_date": all(view.json["up_to_date"] for view in built.values()),
+        "parts": {name: view.json for name, view in built.items()},
+    }
+    return View(
+        one_after_another({name: view.blocks for name, view in built.items()}),
+        json,
+        [{"part": name, **row} for name, view in built.items() for row in view.records],
+    )

@@ -1,13 +1,14 @@
 """The result of `crabsafe project`."""
 
 from crabsafe.assessment import Assessment
-from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
+from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.figures.projection import projection_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, Scale, both, fixed, number, percent, scales, yes_no
 from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.results.forecasts import Band, Projection, Rebuilding, StrategyOutcome
+from crabsafe.words import readable
 
 _FORMS = ("Tmax: Tmin and a generation", "Tmax: twice Tmin", "Tmax: at 75% of F_OFL")
 _BANDS = ("mmb", "catch", "retained", "ofl")
@@ -32,7 +33,21 @@ def _by_year(result: Assessment, outcome: StrategyOutcome) -> Table:
         "Above B_MSY": [percent(row.p_above_bmsy, 0) for row in rows],
         "Below MSST": [percent(row.p_below_msst, 0) for row in rows],
     }
+    if result.parts:  # each has its own
+        del columns["F"]
     return Table.of_columns(outcome.name, columns)
+
+
+def _by_part(result: Assessment, found: Projection) -> list[Table]:
+    tonnes = scales(found.bmsy)[1]
+    columns = {"Strategy": [each.name for each in found.strategies]}
+    for name, outcomes in found.parts.items():
+        last = [each.years[-1] for each in outcomes]
+        columns[f"{readable(name)}, MMB"] = _banded(tonnes, [row.mmb for row in last])
+        columns[f"{readable(name)}, catch"] = tonnes.column(row.catch.median for row in last)
+    season = result.stock.spec.season.label(found.strategies[0].years[-1].year)
+    table = Table.of_columns(f"Each part in {season} (t)", columns)._replace(name="projected-parts")
+    return [table] if found.parts else []
 
 
 def _finding(result: Assessment, found: Projection) -> str:
@@ -87,6 +102,7 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
         )
         for scale in scales(found.bmsy)
     ]
+    blocks += _by_part(result, found)
     columns = {
         "Strategy": [each.name for each in outcomes],
         f"Above B_MSY in {label(last[0].year)}": [percent(row.p_above_bmsy, 0) for row in last],
@@ -98,7 +114,7 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
             for each in outcomes
         ],
     }
-    years_running = result.stock.as_model.spec.projection.rebuilt_after
+    years_running = result.stock.block("projection").rebuilt_after
     twice = " for the second year running" if years_running == 2 else ""
     blocks += [
         Table.of_columns(
@@ -122,15 +138,20 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
 
 def projection_view(result: Assessment, found: Projection) -> View:
     stock, label = result.stock, result.stock.spec.season.label
-    strategies = [
-        as_record(x) | {"years": [{"season": label(y.year), **as_record(y)} for y in x.years]}
-        for x in found.strategies
-    ]
+
+    def with_seasons(outcomes: list[StrategyOutcome]) -> list[Record]:
+        return [
+            as_record(x) | {"years": [{"season": label(y.year), **as_record(y)} for y in x.years]}
+            for x in outcomes
+        ]
+
+    parts = {name: {"strategies": with_seasons(own)} for name, own in found.parts.items()}
     json = (
         identity(stock)
         | as_record(found)
         | {
-            "strategies": strategies,
+            "strategies": with_seasons(found.strategies),
+            "parts": parts or None,
             **warning_keys(result.warnings + result.accepted_warnings),
             "not_for_publication": result.not_for_publication,
             "provenance": provenance(stock, result.seed),
@@ -150,7 +171,7 @@ def projection_view(result: Assessment, found: Projection) -> View:
         for row in each.years
     ]
     return View(
-        [Heading(summary.title(stock)), *projection_blocks(result, found), summary.source(stock)],
+        [summary.heading(stock), *projection_blocks(result, found), summary.source(stock)],
         json,
         records,
     )

@@ -5,7 +5,7 @@ from pathlib import PureWindowsPath
 
 from crabsafe.analyses.rests_on import EXACT_ROWS, RowInfluence
 from crabsafe.assessment import CONF, Assessment
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
+from crabsafe.output.blocks import Block, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, number, percent, scales
@@ -44,12 +44,12 @@ def _table(base: Assessment, rows: Sequence[RowInfluence]) -> Table:
 
 
 def _place(row: RowInfluence) -> str:
-    parts = (PureWindowsPath(row.file or "").name, row.line, row.column)
+    parts = (row.part, PureWindowsPath(row.file or "").name, row.line, row.column)
     return ", ".join(str(part) for part in parts if part)
 
 
 def rests_on_view(base: Assessment, rows: Sequence[RowInfluence]) -> View:
-    blocks: list[Block] = [Heading(summary.title(base.stock)), summary.limits(base)]
+    blocks: list[Block] = [summary.heading(base.stock), summary.limits(base)]
     if largest(rows):
         blocks += [_table(base, rows), figures.rests_on(base, largest(rows))]
     else:

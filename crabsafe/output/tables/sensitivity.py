@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from crabsafe.analyses.sensitivity import Response, Variant, response_of
 from crabsafe.assessment import CONF, Assessment
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
+from crabsafe.output.blocks import Block, Paragraph, Table, View
 from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, both, fixed, percent, scales, yes_no
@@ -32,7 +32,7 @@ def _table(base: Assessment, key: str, rows: Sequence[Response], notes: Sequence
 
 
 def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:
-    blocks: list[Block] = [Heading(summary.title(base.stock)), summary.limits(base)]
+    blocks: list[Block] = [summary.heading(base.stock), summary.limits(base)]
     if status := base.status:
         found = {True: "overfished", False: "not overfished", None: "not judged"}[status.overfished]
         text = f"B_MSY is {both(status.bmsy, base.ofl)} and MMB / B_MSY is {fixed(status.ratio, 2)}"

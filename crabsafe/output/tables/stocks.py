@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from crabsafe.analyses.check import Checked
 from crabsafe.assessment import Adopted, Assessment
 from crabsafe.inputs.spec.scenarios import as_text
-from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
+from crabsafe.output.blocks import Block, Heading, Paragraph, Record, Table, View
 from crabsafe.output.formats.data import as_record, warning_keys
 from crabsafe.output.numbers import MISSING, both
 from crabsafe.periods import Motion
@@ -31,7 +31,8 @@ def folder_view(folder: str, names: Sequence[str]) -> View:
     return View([table], {"folder": folder, "files": names}, [{"file": name} for name in names])
 
 
-def check_view(stock: str, spec: str, found: Checked) -> View:
+def check_view(stock: str, spec: str, found: Checked, headed: bool = False) -> View:
+    """headed: whether it is one of several."""
     scenarios: list[Record] = [
         {"scenario": each.scenario, "files": each.files, **warning_keys(each.warnings)}
         for each in found.scenarios
@@ -40,6 +41,7 @@ def check_view(stock: str, spec: str, found: Checked) -> View:
         [s["scenario"] or "base", ", ".join(s["files"]), str(len(s["warnings"]))] for s in scenarios
     ]
     blocks: list[Block] = [
+        *([Heading(stock, stock=stock)] if headed else []),
         Paragraph(f"No errors in {spec} or its data.", strong=True),
         Table("", ["Scenario", "Files read", "Warnings"], rows),
         *(
@@ -90,7 +92,9 @@ def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
 
     notes = []
     if result.performance[-1].tac is None and not spec.history.series.keys() & {"tac", "ghl"}:
-        notes.append(f"Add the TAC for {season} to the history.")
+        notes.append(
+            f"Add the TAC for {season} to the history{', or to each part' * bool(result.parts)}."
+        )
     if found.limits_stand:
         notes.append(f"The adopted limits stand for {following}.")
     elif not result.is_computed:
@@ -101,7 +105,7 @@ def advance_view(result: Assessment, folder: str, found: "NextSeason") -> View:
         notes.append("Take each season out of 'preliminary' once its catch is complete.")
     if spec.published:
         notes.append(f"The printed figures of {season} stay in the old folder.")
-    if spec.prepare:
+    if spec.prepare or any(part.spec.prepare for part in result.stock.parts.values()):
         notes.append(f"Add the new records, and run 'crabsafe prepare {folder}'.")
     notes.append(f"Then run: crabsafe check {folder} --strict")
     blocks: list[Block] = [

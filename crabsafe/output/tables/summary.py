@@ -45,6 +45,10 @@ def title(stock: AnyStock) -> str:
     return f"{stock.spec.name}, {stock.spec.season}{scenario}"
 
 
+def heading(stock: AnyStock) -> Heading:
+    return Heading(title(stock), stock=" ".join(filter(None, (stock.id, stock.scenario))))
+
+
 def source(stock: AnyStock) -> Paragraph:
     tier = f"Tier {stock.spec.tier}, " if stock.spec.tier else "Method: "
     text = f"{tier}{stock.spec.method}. Spec: {stock.provenance.spec}"
@@ -56,7 +60,7 @@ def source(stock: AnyStock) -> Paragraph:
 
 def summary(result: Assessment) -> list[Block]:
     return [
-        Heading(title(result.stock)),
+        heading(result.stock),
         limits(result),
         *performance(result),
         *basis(result),
@@ -275,7 +279,9 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
         "P*": number(now.p_star),
         "Buffer": percent(now.buffer),
     }
-    current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], list(items.items()))
+    # Several parts have no one F, and may have no one M. The table of parts has theirs.
+    rows = [(name, x) for name, x in items.items() if not (result.parts and x == MISSING)]
+    current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], rows)
     if len(recent) < _BASIS_SEASONS and by_season:
         note = "Earlier seasons are for the author to record in the stock's history."
         tables[-1] = tables[-1]._replace(notes=[*tables[-1].notes, note])

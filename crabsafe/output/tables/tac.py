@@ -1,6 +1,7 @@
 """The result of `crabsafe tac`."""
 
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
+from crabsafe.output.beside import one_after_another
+from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import both, number, scales
 from crabsafe.output.tables import summary
@@ -20,6 +21,25 @@ def _shown(x: Measure) -> str:
 
 
 def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
+    amounts = {
+        **{f"TAC of {name}": part.tac for name, part in found.parts.items()},
+        "TAC, at most": found.tac,
+        "Expected bycatch mortality": found.expected_bycatch,
+        "ABC": found.abc,
+    }
+    amounts = {name: x for name, x in amounts.items() if x is not None}
+    columns = {
+        scale.name: scale.column(amounts.values())
+        for scale in scales(max(x or 0 for x in amounts.values()))
+    }
+    whole = Table.of_columns("Total allowable catch", {"": list(amounts), **columns}, _CEILING)
+    if not found.parts:
+        return [whole, *_working(stock, found)]
+    each = {name: _working(stock.parts[name], part) for name, part in found.parts.items()}
+    return [whole, *one_after_another(each)]
+
+
+def _working(stock: AnyStock, found: Tac) -> list[Block]:
     spec, values = stock.strategy, {x.name: x for x in found.inputs}
     steps = []
     for name, least in spec.closed_below.items():
@@ -36,19 +56,8 @@ def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
         label = "At that rate" if name == "rate" else f"Cap, {readable(name).lower()}"
         limit = both(found.limits[name]) + (", which binds" if name == found.binding else "")
         steps.append([f"{label}: {number(share, 4)} x {_shown(of)}{weight}", limit])
-    amounts = {
-        "TAC, at most": found.tac,
-        "Expected bycatch mortality": found.expected_bycatch,
-        "ABC": found.abc,
-    }
-    amounts = {name: x for name, x in amounts.items() if x is not None}
-    columns = {
-        scale.name: scale.column(amounts.values())
-        for scale in scales(max(x or 0 for x in amounts.values()))
-    }
     inputs = [[readable(x.name), _shown(x), x.source] for x in found.inputs]
     return [
-        Table.of_columns("Total allowable catch", {"": list(amounts), **columns}, _CEILING),
         Table("Inputs", ["", "Value", "From"], inputs),
         Table("Steps", ["", "Result"], steps),
         *(
@@ -59,19 +68,19 @@ def tac_blocks(stock: AnyStock, found: Tac) -> list[Block]:
     ]
 
 
-def tac_view(stock: AnyStock, found: Tac, seed: int) -> View:
-    head = identity(stock) | {"season": str(stock.spec.season)}
+def _json(found: Tac) -> Record:
     inputs = [
         as_record(x) | {"value": Weight(x.value) if x.kind == "weight" else x.value}
         for x in found.inputs
     ]
     json = {key: x for key, x in as_record(found).items() if key not in ("working", "warnings")}
-    json |= {
-        "closed": bool(found.closed_by),
-        "inputs": inputs,
-        "notes": [_CEILING],
-        "provenance": provenance(stock, seed),
-    }
+    parts = {name: _json(part) for name, part in found.parts.items()}
+    return json | {"closed": bool(found.closed_by), "inputs": inputs, "parts": parts or None}
+
+
+def tac_view(stock: AnyStock, found: Tac, seed: int) -> View:
+    head = identity(stock) | {"season": str(stock.spec.season)}
+    json = _json(found) | {"notes": [_CEILING], "provenance": provenance(stock, seed)}
     record = (
         head
         | {"rate": found.rate, "binding": found.binding}
@@ -79,7 +88,7 @@ def tac_view(stock: AnyStock, found: Tac, seed: int) -> View:
     )
     source = Paragraph(f"Spec: {stock.provenance.spec}")
     return View(
-        [Heading(summary.title(stock)), *tac_blocks(stock, found), source],
+        [summary.heading(stock), *tac_blocks(stock, found), source],
         head | json,
         [record],
     )

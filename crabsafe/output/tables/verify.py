@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from crabsafe.analyses.verify import AGREES, DIFFERS, EXPLAINED, NOT_REPRODUCED, Verdict
 from crabsafe.inputs.spec.schema.values import WrittenNumber
-from crabsafe.output.blocks import Block, Heading, Paragraph, Table, View
+from crabsafe.output.blocks import Block, Paragraph, Table, View
 from crabsafe.output.formats.data import weights
 from crabsafe.output.numbers import MISSING, fixed, percent
 from crabsafe.output.tables import summary
@@ -57,7 +57,7 @@ def verify_view(stock: AnyStock, verdicts: Sequence[Verdict]) -> View:
     total = f"{count[AGREES]} agree, {count[EXPLAINED]} explained, {count[DIFFERS]} unexplained."
     if count[NOT_REPRODUCED]:
         total += f" Not reproduced: {count[NOT_REPRODUCED]} more."
-    blocks: list[Block] = [Heading(summary.title(stock))]
+    blocks: list[Block] = [summary.heading(stock)]
     if rows:
         numbered = [f"({i}) {text}" for text, i in notes.items()]
         blocks.append(Table("", ["Figure", "Printed", "Computed", "Result"], rows, numbered))

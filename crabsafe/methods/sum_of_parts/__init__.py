@@ -1,0 +1,1 @@
+"""One stock in law, from the finished assessments of its areas."""
