@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# One season's work, from raw records, a Tier 5 stock and a GMACS model. Usage: annual-cycle.sh [NEW_FOLDER]
+# One season's work, from raw records to the overview of all stocks. Usage: annual-cycle.sh [NEW_FOLDER]
 set -euo pipefail
 stock=${1:-aigkc-2016}
 
@@ -35,16 +35,24 @@ crabsafe compare aigkc "$stock"
 crabsafe report "$stock" -o "$stock/out/chapter.html"
 crabsafe report "$stock" -o "$stock/out/chapter.docx"
 
+# A stock of two areas has one chapter. Its data are simulated.
+crabsafe report examples/two-areas -o "$stock/out/two-areas.html"
+all_stocks=("$stock" examples/two-areas examples/off-year)
+
 # The models, whose data are simulated.
 if [[ $(crabsafe check examples/simulated-gmacs 2>&1) == *"needs JAX"* ]]; then
     echo "The models are skipped: JAX has no build for this computer." >&2
-    exit
+else
+    crabsafe report "$stock-records" -o "$stock-records/out/chapter.html"
+    model=$stock-gmacs
+    crabsafe verify examples/simulated-gmacs
+    crabsafe import examples/simulated-gmacs --at gmacs.par -o "$model"
+    crabsafe fit "$model" --save "$model/out/fit.json" --save-pin "$model/out/gmacs.pin"
+    crabsafe project "$model" --fit "$model/out/fit.json" --f 0,0.1,0.2 --plot "$model/out/fans.png"
+    crabsafe report "$model" --fit "$model/out/fit.json" --compare tier4 --peels 5 --outline safe \
+        -o "$model/out/chapter.html"
+    all_stocks+=("$model")
 fi
-crabsafe report "$stock-records" -o "$stock-records/out/chapter.html"
-model=$stock-gmacs
-crabsafe verify examples/simulated-gmacs
-crabsafe import examples/simulated-gmacs --at gmacs.par -o "$model"
-crabsafe fit "$model" --save "$model/out/fit.json" --save-pin "$model/out/gmacs.pin"
-crabsafe project "$model" --fit "$model/out/fit.json" --f 0,0.1,0.2 --plot "$model/out/fans.png"
-crabsafe report "$model" --fit "$model/out/fit.json" --compare tier4 --peels 5 --outline safe \
-    -o "$model/out/chapter.html"
+
+# The tables of the SAFE's introduction. The off-year stock has only its adopted limits.
+crabsafe report "${all_stocks[@]}" -o "$stock/out/overview.docx"
