@@ -31,7 +31,7 @@ MODEL_OFL = ((100 * exp(-0.2) + 1000) * exp(-0.3) + 1000) * (1 - exp(-0.2))
         ("survey-biomass", 2500 * exp(-0.05) * (1 - exp(-0.2))),
         ("length-based", MODEL_OFL),
         ("catch-survey", MODEL_OFL),
-        ("sum-of-parts", 1.08 * 150 + 0.04 + 150),
+        ("sum-of-parts", 1.08 * (150 + 200) + 2 * 0.04),
         ("adopted", 250),
     ],
 )

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 import crabsafe
 
-from helpers import EXAMPLES, assess, edit, write
+from helpers import EXAMPLES, ROOT, assess, edit, write
 from next_season import words
 
 WHOLE = """\
@@ -192,6 +192,11 @@ def test_a_scenario_chooses_each_parts_scenario():
 def test_a_slip_is_named(cli, path, old, new, message):
     edit(stock() / path, old, new)
     assert cli("ofl", "s").refused(message)
+
+
+def test_a_total_catch_ofl_is_not_added_to_a_retained_one(cli):
+    frozen = ROOT / "tests/format1/sum-of-parts.yaml"
+    assert cli("ofl", frozen, "--set", "parts.west.scenario=retained").refused("same catch")
 
 
 def test_a_part_named_twice_is_warned_of(cli):
