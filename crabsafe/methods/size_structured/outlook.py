@@ -12,7 +12,6 @@ from crabsafe.models.estimation import uncertainty
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.fishing import Part
-from crabsafe.models.population.year import Population
 from crabsafe.series import Floats, Role
 from crabsafe.units import Weight
 
@@ -24,16 +23,13 @@ def ahead(model: Model, x: Floats, free: Any, covariance: Floats, stepped: bool)
     with np.errstate(all="ignore"):
         outlook = Outlook(model, uncertainty.stepped(x, free) if stepped else x[None])
 
-    def fished(f: Any) -> Population:
-        return Population(outlook.season.fished(f * outlook.ones), outlook.numbers)
-
     def catch(f: Any, closed: Any) -> tuple[Floats, Floats]:
-        season = fished(f)
+        season = outlook.fished_at(f, outlook.numbers)
         return outlook.total(season, Part.DEAD), outlook.total(season, Part.LANDED)
 
     return Ahead(
         rule=outlook.rule,
-        mmb=lambda f: fished(f).mmb[..., 0] * outlook.ones,
+        mmb=lambda f: outlook.fished_at(f, outlook.numbers).mmb[..., 0] * outlook.ones,
         catch=catch,
         standard_error=lambda rows: float(uncertainty.standard_errors(rows, covariance)),
     )

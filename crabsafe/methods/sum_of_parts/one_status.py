@@ -34,14 +34,13 @@ def _ofl(seasons: list[Ahead]) -> Floats:
     return np.sum([x.catch(share * x.rule.f_msy, closed)[0] + 0 * share for x in seasons], axis=0)
 
 
-def _sigma(parts: list[Assessment], seasons: list[Ahead]) -> float:
+def _sigma(parts: list[Assessment], seasons: list[Ahead], ofl: float) -> float:
     """The SD of the OFL's logarithm, by the delta method. One part moves at a time."""
     errors = []
     for i, part in enumerate(parts):
         assert part.ahead
         moved: Ahead = part.ahead(stepped=True)
         errors.append(moved.standard_error(_ofl([*seasons[:i], moved, *seasons[i + 1 :]])))
-    ofl = float(_ofl(seasons)[0])
     return hypot(*errors) / ofl if ofl else 0.0
 
 
@@ -55,9 +54,9 @@ def under_one_status(result: Assessment) -> None:
     if any(rule.flat for rule in rules) or len({(x.alpha, x.beta) for x in rules}) > 1:
         raise SpecError(_KEY, "the parts need the same sloped rule. Give them one alpha and beta.")
     if result.distribution.known:
-        sigma = _sigma(list(parts.values()), seasons)
-        subject = "By the delta method, with the parts independent: the OFL"
         ofl = float(_ofl(seasons)[0])
+        sigma = _sigma(list(parts.values()), seasons, ofl)
+        subject = "By the delta method, with the parts independent: the OFL"
         found = lognormal_distribution(np.asarray, ofl, sigma, result.stock.spec, "a CV", subject)
         result.distribution = replace(found, warning=result.distribution.warning)
     share = float(shared_f(rules, [season.mmb for season in seasons])[0])

@@ -115,7 +115,8 @@ def years_ahead(
             rules = [now.outlook.rule for now in starts]
             share = shared_f(rules, [now.mmb_after for now in starts])
             for now, rule in zip(starts, rules, strict=True):
-                now.limit = share * rule.f_msy, now.fished_at(share * rule.f_msy)
+                f = share * rule.f_msy
+                now.limit = f, now.outlook.fished_at(f, now.numbers)
         yield [x.fish(year, now, with_catches) for x, now in zip(futures, starts, strict=True)]
 
 
@@ -136,12 +137,8 @@ class _Now:
     def limit(self) -> tuple[Floats, Population]:
         return self.outlook.limit(self.numbers)
 
-    def fished_at(self, f: Any) -> Population:
-        """In the conditions that the limits are set in."""
-        return Population(self.outlook.season.fished(f * self.outlook.ones), self.numbers)
-
     def mmb_after(self, f: Any) -> Floats:
-        return self.fished_at(f).mmb[..., 0]
+        return self.outlook.fished_at(f, self.numbers).mmb[..., 0]
 
     def ofl(self) -> Floats:
         _, fished = self.limit

@@ -119,14 +119,14 @@ class Outlook:
             return SeasonAhead(self.model, self.season.value, self.past.rates, projected=True)
         return self.season
 
+    def fished_at(self, f: Any, numbers: Array) -> Population:
+        """A season that starts with these numbers, in the conditions that the limits are set in."""
+        return Population(self.season.fished(f * self.ones), numbers)
+
     def limit(self, numbers: Array) -> tuple[Floats, Population]:
         """F_OFL for these numbers at a season's start, and that season at it."""
-
-        def coming(f: Any) -> Population:
-            return Population(self.season.fished(f * self.ones), numbers)
-
-        f_ofl = self.rule.solve(lambda f: coming(f).mmb[..., 0])
-        return f_ofl, coming(f_ofl)
+        f_ofl = self.rule.solve(lambda f: self.fished_at(f, numbers).mmb[..., 0])
+        return f_ofl, self.fished_at(f_ofl, numbers)
 
     def catches(self, fished: Population, part: Part) -> Floats:
         """t, by fleet."""
