@@ -1,6 +1,6 @@
 """The introduction of the SAFE report: every stock's limits, and last season's findings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from crabsafe.analyses.disclosure import same_stock
 from crabsafe.assessment import Assessment, Value
@@ -102,11 +102,20 @@ def _findings_row(result: Assessment, unit: Unit) -> dict[str, str]:
     }
 
 
-def _table(
-    title: str, names: Sequence[str], rows: Sequence[Mapping[str, str]], notes: Sequence[str]
-) -> Table:
-    cells = [[name, *row.values()] for name, row in zip(names, rows, strict=True)]
-    return Table(title, ["Stock", *rows[0]], cells, notes, wide=True)
+def _in_both_units(
+    title: str,
+    row_of: Callable[[Assessment, Unit], dict[str, str]],
+    results: Sequence[Assessment],
+    names: Sequence[str],
+    notes: Sequence[str],
+) -> list[Block]:
+    """A row for each stock. The notes go under the second table."""
+    tables: list[Block] = []
+    for unit, below in ((TONNE, ()), (MILLION_LB, notes)):
+        rows = [row_of(result, unit) for result in results]
+        cells = [[name, *row.values()] for name, row in zip(names, rows, strict=True)]
+        tables.append(Table(f"{title} ({unit.name})", ["Stock", *rows[0]], cells, below, wide=True))
+    return tables
 
 
 def _limits(results: Sequence[Assessment], names: Sequence[str]) -> list[Block]:
@@ -122,15 +131,7 @@ def _limits(results: Sequence[Assessment], names: Sequence[str]) -> list[Block]:
             notes.append(
                 f"{name}: where its parts differ, figures are of {', then '.join(result.parts)}."
             )
-    return [
-        _table(
-            f"Catch limits and their basis ({unit.name})",
-            names,
-            [_limits_row(x, unit) for x in results],
-            notes if unit is MILLION_LB else (),
-        )
-        for unit in (TONNE, MILLION_LB)
-    ]
+    return _in_both_units("Catch limits and their basis", _limits_row, results, names, notes)
 
 
 def _findings(results: Sequence[Assessment], names: Sequence[str]) -> list[Block]:
@@ -140,15 +141,8 @@ def _findings(results: Sequence[Assessment], names: Sequence[str]) -> list[Block
     ]
     if any(summary.last_season(result).ofl_covers == "retained" for result in results):
         notes.append("(b) The OFL and the catch are of retained crab alone.")
-    tables = [
-        _table(
-            f"Findings on the last completed season ({unit.name})",
-            names,
-            [_findings_row(x, unit) for x in results],
-            notes if unit is MILLION_LB else (),
-        )
-        for unit in (TONNE, MILLION_LB)
-    ]
+    title = "Findings on the last completed season"
+    tables = _in_both_units(title, _findings_row, results, names, notes)
     unjudged = [
         Paragraph(f"{name}: {summary.verdict(result)}")
         for name, result in zip(names, results, strict=True)

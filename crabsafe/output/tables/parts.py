@@ -1,8 +1,6 @@
 """Each part of a stock, or each area of a model, beside the whole."""
 
-from collections.abc import Callable
-
-from crabsafe.assessment import Assessment, Performance, Status, Value
+from crabsafe.assessment import Assessment, Performance, Value
 from crabsafe.output.blocks import Table
 from crabsafe.output.numbers import MISSING, fixed, number, scales
 from crabsafe.output.tables import summary
@@ -41,15 +39,11 @@ def limits_by_part(result: Assessment) -> list[Table]:
             f"B_{proxy}": [x.bmsy for x in statuses],
             "MSST": [x.msst for x in statuses],
         }
-
-        def cells(show: Callable[[Status], str]) -> list[str]:
-            return list(map(show, statuses))
-
         rates = {
             "MMB / B_MSY": list(map(summary.ratio_to_bmsy, each)),
             "M": [number(x.natural_mortality) for x in each],
-            f"F_{proxy}": cells(lambda status: number(status.f_msy)),
-            "F_OFL": cells(lambda status: number(status.f_ofl)),
+            f"F_{proxy}": [number(x.f_msy) for x in statuses],
+            "F_OFL": [number(x.f_ofl) for x in statuses],
         }
         whose = "The whole stock's status" if has_one_status(result) else "Each part's own status"
         note += f" {whose} sets the F_OFL."

@@ -10,7 +10,8 @@ from crabsafe.output.figures import review as figures
 from crabsafe.output.formats.data import as_record, weights
 from crabsafe.output.numbers import MISSING, number, percent, scales
 from crabsafe.output.tables import summary
-from crabsafe.output.tables.ofl import identity, provenance
+from crabsafe.output.tables.ofl import identity
+from crabsafe.output.tables.sensitivity import changes_json
 
 
 def largest(rows: Sequence[RowInfluence]) -> list[RowInfluence]:
@@ -54,13 +55,7 @@ def rests_on_view(base: Assessment, rows: Sequence[RowInfluence]) -> View:
         blocks += [_table(base, rows), figures.rests_on(base, largest(rows))]
     else:
         blocks.append(Paragraph("No row that can be shown moves the OFL."))
-    json = {
-        **identity(base.stock),
-        "ofl": base.ofl,
-        "abc": base.abc,
-        "rows": [{**as_record(row), "confidential": row.ofl is CONF} for row in rows],
-        "provenance": provenance(base.stock, base.seed),
-    }
+    json = changes_json(base, "rows", rows)
     records = [
         identity(base.stock)
         | {name: x for name, x in as_record(row).items() if name != "ofl"}

@@ -1,6 +1,7 @@
 """The result of `crabsafe sensitivity`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from crabsafe.analyses.sensitivity import Response, Variant, response_of
 from crabsafe.assessment import CONF, Assessment
@@ -31,6 +32,17 @@ def _table(base: Assessment, key: str, rows: Sequence[Response], notes: Sequence
     return Table.of_columns(key, columns, *told, *notes)
 
 
+def changes_json(base: Assessment, key: str, changes: Sequence[Any]) -> dict[str, Any]:
+    """The limits as they are, and under `key` each change with its own OFL."""
+    return {
+        **identity(base.stock),
+        "ofl": base.ofl,
+        "abc": base.abc,
+        key: [{**as_record(each), "confidential": each.ofl is CONF} for each in changes],
+        "provenance": provenance(base.stock, base.seed),
+    }
+
+
 def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:
     blocks: list[Block] = [summary.heading(base.stock), summary.limits(base)]
     if status := base.status:
@@ -48,17 +60,10 @@ def sensitivity_view(base: Assessment, responses: Sequence[Response]) -> View:
     if idle:
         blocks.append(Paragraph(f"No change: {'; '.join(idle)}."))
     blocks += [figures.sensitivity(base, responses), summary.source(base.stock)]
-    json = {
-        **identity(base.stock),
-        "ofl": base.ofl,
-        "abc": base.abc,
-        "runs": [{**as_record(r), "confidential": r.ofl is CONF} for r in responses],
-        "provenance": provenance(base.stock, base.seed),
-    }
     records = [
         {**identity(base.stock), "key": r.key, "value": r.value, **weights(ofl=r.ofl, abc=r.abc)}
         | {"change": r.change, "level": r.level, "problem": r.problem}
         | {**weights(bmsy=r.bmsy), "ratio": r.ratio, "overfished": r.overfished}
         for r in responses
     ]
-    return View(blocks, json, records)
+    return View(blocks, changes_json(base, "runs", responses), records)
