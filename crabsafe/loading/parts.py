@@ -12,7 +12,7 @@ from crabsafe.inputs.files import absolute, file_in
 from crabsafe.inputs.spec.scenarios import BASE, flatten, with_confidential
 from crabsafe.inputs.spec.schema.projection import STRATEGY_KEYS
 from crabsafe.inputs.spec.schema.sum_of_parts import Part, PartsOnly
-from crabsafe.inputs.spec.validation import SUM_OF_PARTS, Origin, validate
+from crabsafe.inputs.spec.validation import Origin, validate
 from crabsafe.loading.lookup import START, spec_in
 from crabsafe.stock import AnyStock
 from crabsafe.words import in_a_list
@@ -61,7 +61,7 @@ def _part_file(whole: "SpecFile", part: Part, place: str) -> "SpecFile":
     key = (str(path), unit, version, part.at)
     if key not in whole.opened:
         file = type(whole).open(path, whole.data_folder, unit, version)
-        if file.document.data.get("method") == SUM_OF_PARTS:
+        if file.has_parts:
             raise InputError(f"{place}: {path} has parts of its own. List those here instead.")
         if at := part.at or ("model" in file.document.data and usual.at):
             beside = file_in(path.parent, at) or file_in(folder, at) or path.parent / at

@@ -8,7 +8,7 @@ from pytest import approx
 import crabsafe
 
 from helpers import edit, write
-from next_season import words
+from next_season import append, words
 
 HEAD = "format: 1\nname: Made-up crab\nseason: 2025/26\n"
 CATCH = "catch: {retained: {file: catch.csv, column: landed, unit: t}}\n"
@@ -31,8 +31,7 @@ def stock(spec, *seasons, more=""):
 
 
 def land(folder, season, tonnes):
-    with Path(folder, "catch.csv").open("a") as stream:
-        stream.write(f"{season},{tonnes}\n")
+    append(Path(folder, "catch.csv"), f"{season},{tonnes}")
 
 
 def test_they_stand_beside_the_computed_ones(cli):

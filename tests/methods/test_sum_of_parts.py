@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 import crabsafe
 
 from helpers import EXAMPLES, ROOT, assess, edit, write
-from next_season import words
+from next_season import append, words
 
 WHOLE = """\
 format: 1
@@ -51,11 +51,6 @@ def stock(part=TIER_5, more=""):
             survey_csv=f"year,mmb,cv\n{surveys}",
         )
     return write("s", stock_yaml=WHOLE + more)
-
-
-def append(path, line):
-    with Path(path).open("a") as stream:
-        stream.write(f"{line}\n")
 
 
 def ofl_under_one_status(biomass, bmsy):
