@@ -121,6 +121,7 @@ def _of_smoother(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
 def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     fit = converged_fit(work, stock)
     from crabsafe.models.diagnostics import refits
+    from crabsafe.models.diagnostics.francis import francis
     from crabsafe.models.diagnostics.hindcast import hindcast
     from crabsafe.models.diagnostics.profiles import profile
     from crabsafe.models.diagnostics.residuals import residuals
@@ -142,7 +143,9 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     found, options, runner = Diagnostics(), work.options, work.runner(stock)
     other = Model(work.model(asked.refit_with)) if asked.refit_with else None
     if asked.residuals:
-        found.residuals = residuals(fit.model, fit.best.x, stock.spec.confidential)
+        found.residuals = residuals(
+            fit.model, fit.best.x, stock.spec.confidential, options.seed, fit.objective
+        )
     if asked.peels:
         found.retrospective = refits.retrospective(fit, asked.peels, runner)
     if asked.jitter:
@@ -156,7 +159,7 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     if asked.self_test or asked.noise_free:
         found.self_test = refits.self_test(fit, asked.self_test, other, options, runner)
     if asked.francis:
-        found.francis = refits.francis(fit, runner)
+        found.francis = francis(fit, runner)
         work.warn(found.francis.warnings, stock)
     if better := found.profile and found.profile.better:
         finding = (

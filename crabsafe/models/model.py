@@ -180,12 +180,6 @@ class Model(Dynamics):
             others[name] = others.get(name, 0.0) + prior
         return {name: float(part) for name, part in (parts | others).items()}
 
-    def added_variances(self, x: Floats) -> dict[str, Floats]:
-        """Of the logarithm in each row of each series, from an added CV."""
-        series = self.stacks["series"]
-        rows = series.added_variance(self.parameters.values(x)) + np.zeros(len(series.owner))
-        return {name: rows[series.owner == i] for i, name in enumerate(series.names)}
-
     def predictions(self, x: Floats) -> dict[str, Floats]:
         """What the model expects in each row of each component's observations."""
         value = self.parameters.values(x)

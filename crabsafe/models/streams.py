@@ -16,6 +16,7 @@ class Stream(IntEnum):
     PROJECTION = 5
     HESSIAN_DRAWS = 6
     SEARCH = 6
+    RESIDUALS = 7
 
 
 def stream(seed: int, use: Stream, *replicate: int) -> np.random.Generator:

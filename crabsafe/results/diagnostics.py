@@ -215,3 +215,5 @@ class SampleSizes:
     name: str
     given: list[float]
     effective: list[float]
+    input: list[float] = field(default_factory=list)  # before any weight
+    weighted: list[float] = field(default_factory=list)  # as the likelihood counts them

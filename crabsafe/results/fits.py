@@ -116,8 +116,9 @@ class SeriesFit:
     years: list[int]
     observed: Floats
     predicted: Floats
-    sigma: Floats
+    sigma: Floats  # of the logarithms, with every weight and added CV
     residuals: Floats  # standardized
+    input_sigma: Floats | None = None  # from the data's own CVs, where that is another
 
 
 @dataclass(frozen=True)
@@ -127,8 +128,25 @@ class LengthsFit:
     midpoints: Floats
     observed: Floats
     predicted: Floats
-    sample_sizes: Floats
+    sample_sizes: Floats  # with their weight, and any multiplier that is not an overdispersion
     joined: str | None = None  # the name of all those whose shares sum to 1 together
+    weights: Floats | float = 1.0  # by which the input sample sizes were multiplied to give those
+    worth: Floats | float = 1.0  # of each of those crab, for the emphasis and any overdispersion
+
+    @property
+    def input_sample_sizes(self) -> Floats:
+        return self.sample_sizes / self.weights
+
+    @property
+    def weighted_sample_sizes(self) -> Floats:
+        """Of simple random samples whose shares would vary as much as the likelihood expects."""
+        return self.sample_sizes * self.worth
+
+    @property
+    def pearson_residuals(self) -> Floats:
+        variance = self.predicted * (1 - self.predicted) / self.weighted_sample_sizes[:, None]
+        with np.errstate(all="ignore"):  # a bin that the model leaves empty has none
+            return (self.observed - self.predicted) / np.sqrt(variance)
 
 
 @dataclass(frozen=True)

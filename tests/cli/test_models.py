@@ -197,7 +197,7 @@ def test_every_check_gives_the_same_for_any_jobs(cli):
 
 
 def test_francis_by_hand():
-    from crabsafe.models.diagnostics.refits import francis_multiplier
+    from crabsafe.models.diagnostics.francis import francis_multiplier
     from crabsafe.results.fits import LengthsFit
 
     # The model's mean is 5 with an SE of 0.5, and the residuals are -2, 0 and 2 of those.

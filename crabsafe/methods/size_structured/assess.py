@@ -108,7 +108,7 @@ def assess(
         raise InputError(
             f"The objective is not a number at the parameters of {stock.at}. Check them."
         )
-    report = describe(fit, outcome, delta)
+    report = describe(fit, outcome, delta, options.seed)
     if outcome:
         report = replace(
             report, mortality_choices=random_effects.mortality_choices(model, fit.best.x)

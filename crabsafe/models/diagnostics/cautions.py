@@ -45,7 +45,7 @@ def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
             warn(
                 "poor-fit",
                 f"{each.name} is fitted badly: its residuals are {spread:.1f} times what its CVs "
-                "allow.",
+                "and weights allow.",
                 f"model.data.{each.name}",
                 advice="Check its unit.",
             )

@@ -7,12 +7,12 @@ import numpy as np
 from crabsafe.assessment import CONF, Value
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.parameter import YEARLY_F
+from crabsafe.models.diagnostics.data_fits import data_fits
 from crabsafe.models.diagnostics.optima import peaks
-from crabsafe.models.diagnostics.residuals import multiplier, residuals
+from crabsafe.models.diagnostics.residuals import residuals
 from crabsafe.models.estimation.fingerprint import data_digest
 from crabsafe.models.estimation.fitting import Fit, components_at
 from crabsafe.models.estimation.uncertainty import Delta, poorly_identified
-from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.models.population.curves import curve
@@ -20,7 +20,7 @@ from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB
 from crabsafe.results.estimates import Estimated
-from crabsafe.results.fits import FitReport, LengthsFit, PopulationYear, Posterior, SeriesFit
+from crabsafe.results.fits import FitReport, PopulationYear, Posterior
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
@@ -28,7 +28,7 @@ from crabsafe.units import Weight
 QUANTITIES = {"mmb": Weight, "bmsy": Weight, "f_msy": float, "f_ofl": float, "ofl": Weight}
 
 
-def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitReport:
+def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None, seed: int) -> FitReport:
     """outcome: None if the fit did not converge. delta: None if there are no standard errors."""
     model, best = fit.model, fit.best
     hidden = model.stock.spec.confidential
@@ -36,7 +36,9 @@ def describe(fit: Fit, outcome: Outcome | None, delta: Delta | None) -> FitRepor
     with np.errstate(all="ignore"):
         series, lengths = data_fits(model, best.x, hidden)
         f, numbers = _by_fleet_and_size(model, best.x, hidden)
-        steps = residuals(model, best.x, hidden) if np.isfinite(best.objective) else []
+        steps = []
+        if np.isfinite(best.objective):
+            steps = residuals(model, best.x, hidden, seed, fit.objective)
         population = _population(model, best.x, f, delta, hidden)
         curves, increments = _curves(model, best.x)
     return FitReport(
@@ -186,54 +188,6 @@ def _population(
         )
         for i, year in enumerate(model.years[:-1])
     ]
-
-
-def data_fits(
-    model: Model, x: Floats, hidden: Collection[int] = ()
-) -> tuple[list[SeriesFit], list[LengthsFit]]:
-    series, lengths = [], []
-    for name, predicted in model.predictions(x).items():
-        data = model.observations[name]
-        # Where effort stands for a catch, nothing was observed.
-        rows = (
-            data.used
-            & (
-                data.observed.reshape(len(data.years), -1).sum(axis=1) > 0
-                if data.spec.series
-                else True
-            )
-            & ~(np.isin(data.years, list(hidden)) & model.spec.in_fishery(data.spec.of))
-        )
-        years, observed, predicted = (
-            np.array(data.years)[rows].tolist(),
-            data.observed[rows],
-            predicted[rows],
-        )
-        if not years:
-            continue
-        if data.spec.series:
-            unit, sigma = (
-                data.spec.series.unit,
-                (1 / data.information + model.added_variances(x)[name])[rows] ** 0.5,
-            )
-            residuals = np.log(observed / predicted) / sigma
-            observed, predicted = (
-                (x - data.spec.constant) / unit.size for x in (observed, predicted)
-            )
-            series.append(SeriesFit(name, unit.name, years, observed, predicted, sigma, residuals))
-        else:
-            assert data.midpoints is not None
-            sizes = (data.information * data.weights)[rows]
-            # Joined compositions take the multiplier of the first.
-            first = model.observations[groups(model.spec.data)[data.spec.joined or name][0]]
-            if data.spec.likelihood != "dirichlet-multinomial":
-                sizes = sizes * multiplier(model, first, x)
-            lengths.append(
-                LengthsFit(
-                    name, years, data.midpoints, observed, predicted, sizes, data.spec.joined
-                )
-            )
-    return series, lengths
 
 
 def _curves(model: Model, x: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:

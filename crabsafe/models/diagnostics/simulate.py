@@ -1,4 +1,4 @@
-"""Data drawn from a model, with the years, CVs and sample sizes of its own data."""
+"""Data drawn from a model, with the years of its own data and the variances that it gives them."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.spec.schema.parameter import ParameterRole
-from crabsafe.models.diagnostics.residuals import information, multiplier
+from crabsafe.models.diagnostics.variances import log_variances, samples
 from crabsafe.models.likelihood.observations import groups
 from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.model import Model
@@ -30,10 +30,7 @@ def simulate(model: Model, x: Floats, noise: Noise) -> dict[str, Data]:
 def _series(model: Model, name: str, expected: Floats, x: Floats, noise: Noise) -> Series:
     data, real = model.observations[name], model.stock.series(model.data_key(name))
     if noise:
-        variance = (
-            1 / np.where(data.used, information(model, data, x), data.information)
-            + model.added_variances(x)[name]
-        )
+        variance = log_variances(model, data, x)
         expected = expected * np.exp(noise.standard_normal(len(expected)) * np.sqrt(variance))
     values = dict(
         zip(data.years, np.maximum(expected - data.spec.constant, 0).tolist(), strict=True)
@@ -48,15 +45,12 @@ def _lengths(
 ) -> dict[str, Data]:
     first, shares = model.observations[names[0]], np.hstack([expected[name] for name in names])
     if noise:
-        size, likelihood = (
-            np.where(first.used, information(model, first, x), first.information),
-            first.spec.likelihood,
-        )
-        if likelihood.startswith("dirichlet"):
-            spread = size * (multiplier(model, first, x) if likelihood != "dirichlet" else 1)
-            shares = np.array([noise.dirichlet(row + 1e-12) for row in shares * spread[:, None]])
-        if likelihood != "dirichlet":
-            sizes = np.maximum(np.round(size), 1).astype(int)
+        drawn = samples(model, first, x)
+        if drawn.concentration is not None:
+            alphas = shares * drawn.concentration[:, None]
+            shares = np.array([noise.dirichlet(row + 1e-12) for row in alphas])
+        if drawn.crab is not None:
+            sizes = np.maximum(np.round(drawn.crab), 1).astype(int)
             shares = noise.multinomial(sizes, shares * (1 - 1e-12)) / sizes[:, None]
     found: dict[str, Data] = {}
     for name in names:

@@ -218,8 +218,8 @@ class Tables:
         """Shares of a composition, which sum to 1 with those of any that it is joined to."""
         for fit in self.report.lengths:
             data, ahead = self.model.spec.data[fit.name], self._one_step_ahead(fit.name)
-            variance = fit.predicted * (1 - fit.predicted) / fit.sample_sizes[:, None]
-            pearson = (fit.observed - fit.predicted) / np.sqrt(variance)
+            pearson, weighted = fit.pearson_residuals, fit.weighted_sample_sizes
+            given = fit.input_sample_sizes
             for (y, year), (i, size) in product(enumerate(fit.years), enumerate(fit.midpoints)):
                 yield {
                     "series": fit.name,
@@ -233,6 +233,8 @@ class Tables:
                     "sample_size": float(fit.sample_sizes[y]),
                     "pearson_residual": float(pearson[y, i]),
                     "osa_residual": float(ahead[year][i]) if year in ahead else None,
+                    "input_sample_size": float(given[y]),
+                    "weighted_sample_size": float(weighted[y]),
                 }
 
     def selectivity(self) -> Iterator[Row]:

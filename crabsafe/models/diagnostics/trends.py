@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crabsafe.models.diagnostics.describe import data_fits
+from crabsafe.models.diagnostics.data_fits import data_fits
 from crabsafe.models.model import Model
 from crabsafe.results.diagnostics import Runs
 from crabsafe.series import Floats

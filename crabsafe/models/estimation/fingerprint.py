@@ -122,7 +122,7 @@ def _as_first_saved(spec: dict[str, Any]) -> dict[str, Any]:
 
 def _weighting(model: Model, data: Observations) -> list[Any]:
     """Each row's weight. An added CV or a multiplier is part of it, if that is not estimated."""
-    weights, found = data.information * data.weights, []
+    weights, found = data.precision, []
     value = model.parameters.values(model.parameters.start)
     for name in ("log_multiplier", "added_cv"):
         if not (given := getattr(data.spec, name)):

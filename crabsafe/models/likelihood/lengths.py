@@ -150,7 +150,7 @@ class AllLengths:
             observed[cells] = observations[member].observed
         for table in self.tables:
             each = [observations[self.groups[name][0]] for name in table.groups]
-            n = np.concatenate([data.information * data.weights for data in each])
+            n = np.concatenate([data.precision for data in each])
             weight = np.concatenate([d.spec.emphasis * seen(d, self.layout, season) for d in each])
             shares, weight, n = (
                 observed[table.cells].reshape(-1, table.width),

@@ -30,8 +30,13 @@ class Observations:
     columns: Positions | None = None  # by row: which of those each of the model's bins counts in
 
     @property
+    def precision(self) -> Floats:
+        """What the likelihood takes, before any parameter scales it and the emphasis applies."""
+        return self.information * self.weights
+
+    @property
     def used(self) -> NDArray[np.bool_]:
-        return self.information * self.weights * self.spec.emphasis > 0
+        return self.precision * self.spec.emphasis > 0
 
 
 def data_key(name: str, spec: Component) -> str:

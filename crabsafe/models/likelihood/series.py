@@ -37,7 +37,7 @@ class AllSeries:
         rows = []
         for name in self.names:
             data = observations[name]
-            precision = data.information * data.weights * seen(data, self.layout, season)
+            precision = data.precision * seen(data, self.layout, season)
             effort = 0 * precision if data.effort is None else data.effort
             known = (effort > 0) * (data.observed > 0) * seen(data, self.layout, season)
             constant = 0 * precision

@@ -19,7 +19,6 @@ class YearRules:
     largest_f: float  # past which F35% is not sought. A capture rate can be far above a death rate
     projected_fishery: float | None  # its time, in years after the survey, if the spec sets one
     tier_4_mortality_has_changes: bool
-    weights_are_precisions: bool  # or else only emphasis, which residuals leave out
     priors_are_one_component: bool
     idle_parameters_are_held: bool  # those that nothing depends on, such as an empty bin's curve
 
@@ -34,7 +33,6 @@ class YearRules:
             largest_f=2000.0 if seasonal else 20.0,
             projected_fishery=timing.projected_fishery if timing else None,
             tier_4_mortality_has_changes=not seasonal,
-            weights_are_precisions=seasonal,
             priors_are_one_component=seasonal,
             idle_parameters_are_held=seasonal,
         )

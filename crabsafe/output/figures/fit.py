@@ -99,8 +99,7 @@ def _lengths(fit: LengthsFit, canvas: Any) -> None:
     width = 0.9 * np.diff(fit.midpoints).min()
     overall.bar(fit.midpoints, observed, width, color=style.SKY, label="Observed")
     overall.plot(fit.midpoints, predicted, color=style.BLACK, label="Predicted")
-    variance = (fit.predicted * (1 - fit.predicted) + 1e-6) / fit.sample_sizes[:, None]
-    pearson = ((fit.observed - fit.predicted) / np.sqrt(variance)).ravel()
+    pearson = fit.pearson_residuals.ravel()
     lengths, years = (grid.ravel() for grid in np.meshgrid(fit.midpoints, fit.years))
     for sign, face, edge in ((1, style.BLUE, "none"), (-1, "none", style.RED)):
         rows = sign * pearson > 0

@@ -159,7 +159,7 @@ def _paged(
 def _mean_sizes(own: Rows) -> tuple[list[int], Floats, Floats, Floats]:
     """By year: the observed and the expected mean size, and half of a 95% interval, in mm."""
     years, sizes, observed = _by_year_and_size(own, "observed")
-    predicted, n = (_by_year_and_size(own, key)[2] for key in ("predicted", "sample_size"))
+    predicted, n = (_by_year_and_size(own, key)[2] for key in ("predicted", "weighted_sample_size"))
     with np.errstate(all="ignore"):  # one of several that are joined may have no crab
         seen, expected = (x @ sizes / x.sum(axis=1) for x in (observed, predicted))
         variance = predicted @ sizes**2 / predicted.sum(axis=1) - expected**2
@@ -193,7 +193,7 @@ def mean_sizes(rows: Rows) -> list[Figure]:
         axes.set_ylim(low - (room := 0.3 * (high - low) + 1), high + room)
         style.label_axes(axes, "Year", "Mean size (mm)")
 
-    caption = "Mean sizes with 95% intervals at the input sample sizes, and the model's line."
+    caption = "Mean sizes with 95% intervals at the weighted sample sizes, and the model's line."
     return _paged("mean-sizes", caption, rows, panel, 3, 12)
 
 
