@@ -179,6 +179,15 @@ class _Dumper(yaml.SafeDumper):
     }
 
 
+def _as_typed(dumper: yaml.SafeDumper, value: bool | int | float) -> yaml.Node:
+    """A script's numbers are written as a person would type them, and not with a tag."""
+    return dumper.represent_str(str(value).lower())
+
+
+for _kind in (bool, int, float):
+    _Dumper.add_representer(_kind, _as_typed)
+
+
 def dump_flow(value: Any) -> str:
     """On one line, in a form that can stand anywhere in a spec."""
     listed = yaml.dump(
