@@ -1,4 +1,4 @@
-"""Work that is kept between runs: compiled models, a chapter's results, and refits."""
+"""Work that is kept between runs: compiled models, fits, posteriors and a chapter's results."""
 
 import hashlib
 import os
@@ -28,13 +28,24 @@ def _folder() -> Path:
 
 @cache
 def source_hash() -> str:
-    paths = sorted(Path(__file__).parents[2].rglob("*.py"))
+    paths = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(p.read_bytes().replace(b"\r", b"") for p in paths)).hexdigest()
+
+
+@cache
+def _libraries() -> list[str]:
+    """Those whose version can change a number's last digits, or a figure's bytes."""
+    from importlib.metadata import distributions
+
+    names = ("numpy", "scipy", "jaxlib", "numpyro", "matplotlib")
+    return [each.version for name in names for each in distributions(name=name)]
 
 
 def path_of(key: object) -> Path:
     """key: all that the work depends on, beside this program and this machine."""
-    whole = repr((key, source_hash(), sys.version, platform.node(), platform.machine()))
+    whole = repr(
+        (key, source_hash(), _libraries(), sys.version, platform.node(), platform.machine())
+    )
     return _folder() / f"{hashlib.sha256(whole.encode()).hexdigest()}.kept"
 
 

@@ -25,4 +25,4 @@ class Runner:
         default_factory=dict
     )  # those made so far, which `fitting` keeps
     kept: list[Path] | None = None  # the refits kept for resuming; with None, none is
-    keep_results: bool = False  # fits and projections stay in the cache, for later runs
+    keep_results: bool = False  # refits, projections and figures stay in the cache, for later runs

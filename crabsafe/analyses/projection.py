@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from crabsafe import limits
+from crabsafe import cache, limits
 from crabsafe.analyses.projection_notes import projection_notes
 from crabsafe.analyses.runs import HORIZON, REACHED, Member, Paths, Runs
 from crabsafe.assessment import Assessment, Options
@@ -14,7 +14,6 @@ from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured.assess import fit_of
-from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.outlook.paths import Strategy, generation_time
 from crabsafe.models.outlook.processes import carried_on

@@ -56,7 +56,7 @@ class Workspace:
     jobs: int | None = None
     cluster: str | None = None
     listener: Listener = field(default_factory=Listener)
-    keep_results: bool = False  # fits and projections stay in the cache, for later runs
+    keep_results: bool = False  # refits, projections and figures stay in the cache, for later runs
     outputs: Sequence[Path] = ()  # which must not be inputs too
     for_scripts: bool = False  # no person reads the output, which names its spec and season
 

@@ -24,7 +24,7 @@ from crabsafe.series import Data, Floats, Records
 from crabsafe.stock import Stock
 
 RECRUIT_DEVIATIONS = (ParameterRole.RECRUIT_DEVIATIONS, ParameterRole.RECRUIT_SEX_RATIO)
-_OBSERVED = {"tags": "count", "increments": "increment", "maturity_data": "share_mature"}
+OBSERVED_COLUMNS = {"tags": "count", "increments": "increment", "maturity_data": "share_mature"}
 
 Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 
@@ -99,7 +99,7 @@ class Model(Dynamics):
         """For other data of the same layout, or for the data as they stood in an earlier season."""
         season, observations = season or self.years[-1], observations or self.observations
         found = {key: stack.arrays(observations, season) for key, stack in self.stacks.items()}
-        for key, column in _OBSERVED.items():
+        for key, column in OBSERVED_COLUMNS.items():
             if isinstance(records := {**self.stock.data, **data}.get(f"model.{key}"), Records):
                 found[key] = np.array(records.columns[column])
         if self.recaptures:

@@ -13,7 +13,7 @@ import jsonschema
 import pytest
 import yaml
 
-from crabsafe.models.estimation import cache
+from crabsafe import cache
 from crabsafe.output.files import write_file, write_folder
 
 from helpers import ROOT, write

@@ -17,7 +17,7 @@ from crabsafe.models.diagnostics.influence import ByRow, NewtonStep, refitted
 from crabsafe.models.estimation.descent import guide
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.likelihood.observations import Observations, groups, observe
-from crabsafe.models.model import Model
+from crabsafe.models.model import OBSERVED_COLUMNS, Model
 from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.rules.control_rule import ControlRule
 from crabsafe.runner import Runner
@@ -27,7 +27,6 @@ from crabsafe.screen.replacing import with_expected
 from crabsafe.series import Floats, Role
 
 _SLIGHT = 0.01  # a change in the OFL
-_GIVEN_TO_THE_OBJECTIVE = ("count", "increment", "share_mature")
 
 
 class ModelInfluence:
@@ -180,7 +179,7 @@ class ModelInfluence:
         return Effect(self.result.ofl, verdicts)
 
     def effect(self, datum: Datum, exact: bool = False) -> Effect:
-        in_records = datum.record is not None and datum.column in _GIVEN_TO_THE_OBJECTIVE
+        in_records = datum.record is not None and datum.column in OBSERVED_COLUMNS.values()
         is_observed = datum.key in self.components or in_records or self._is_fitted_effort(datum)
         model = self.model if is_observed else self._other(datum)
         x: Floats | None = self.x

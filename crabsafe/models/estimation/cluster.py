@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.cache import source_hash
 from crabsafe.errors import InputError
-from crabsafe.models.estimation.cache import source_hash
 
 try:
     import cloudpickle

@@ -8,7 +8,7 @@ from functools import cache as once
 from pathlib import Path
 from typing import Any
 
-from crabsafe.models.estimation import cache
+from crabsafe import cache
 
 # Compile the loop over years whole, which is much quicker for arrays this small.
 os.environ.setdefault(

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,9 +14,9 @@ from crabsafe.inputs.spec.schema.base import Block, GridSpec, LengthsSpec, Serie
 from crabsafe.inputs.spec.schema.parameter import Parameter
 from crabsafe.inputs.spec.schema.values import WrittenNumber
 from crabsafe.models.likelihood.observations import Observations
-from crabsafe.models.model import Model
+from crabsafe.models.model import OBSERVED_COLUMNS, Model
 from crabsafe.seasons import Season
-from crabsafe.series import Floats, Grid, Lengths, Records, Series
+from crabsafe.series import Data, Floats, Grid, Lengths, Records, Series
 from crabsafe.units import Unit
 
 _NOT_FITTED = ("starts", "tables")
@@ -29,14 +31,48 @@ def fingerprint(model: Model) -> str:
     That leaves out the tier and the OFL's settings. Saved fits hold this hash, so what goes into
     it must never change. A key at its default does not, so keys can be added to the spec.
     """
+    return _digest(model, model.stock.data)
+
+
+def _digest(model: Model, data: Mapping[str, Data]) -> str:
     spec = {key: x for key, x in _meaning(model.spec).items() if key not in _NOT_FITTED}
-    data = {
+    fitted = {
         key: _fitted_part(x, _joined(model))
-        for key, x in model.stock.data.items()
+        for key, x in data.items()
         if key.startswith(("model.", "natural_mortality."))
     }
-    inputs = [spec, _meaning(model.stock.spec.natural_mortality), model.years[-1], data]
+    inputs = [spec, _meaning(model.stock.spec.natural_mortality), model.years[-1], fitted]
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+
+
+def shape(model: Model) -> str:
+    """Of all that is compiled in. The values that were observed are only arguments."""
+    return _digest(model, _blank_data(model))
+
+
+def blank(model: Model) -> Model:
+    """The model of that shape. Only it is compiled, so no observed value can be kept by mistake."""
+    return Model(model.stock.with_data(_blank_data(model)), model.release)
+
+
+def _blank_data(model: Model) -> dict[str, Data]:
+    """The same rows and the same zeros, with other values."""
+    data = dict(model.stock.data)
+    for key in map(model.data_key, model.spec.data):
+        match data[key]:
+            case Series() as series:
+                values = {year: float(x > 0) for year, x in series.values.items()}
+                cvs = {year: float(cv > 0) for year, cv in series.cvs.items()}
+                data[key] = replace(series, values=values, cvs=cvs)
+            case Lengths() as lengths:
+                even = (1 / len(lengths.midpoints),) * len(lengths.midpoints)
+                sizes = dict.fromkeys(lengths.sample_sizes, 1.0)
+                data[key] = Lengths(lengths.midpoints, dict.fromkeys(lengths.shares, even), sizes)
+    for name, column in OBSERVED_COLUMNS.items():
+        if isinstance(records := data.get(key := f"model.{name}"), Records):
+            ones = {column: [1.0] * len(records.columns[column])}
+            data[key] = replace(records, columns=records.columns | ones)
+    return data
 
 
 def _meaning(value: object) -> Any:

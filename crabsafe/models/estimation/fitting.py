@@ -12,7 +12,6 @@ from crabsafe.assessment import Options
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit, SavedOptimum
 from crabsafe.matrices import floored_inverse
-from crabsafe.models.estimation import cache
 from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.descent import Optimum
 from crabsafe.models.estimation.fingerprint import fingerprint, first_fingerprint
@@ -20,7 +19,7 @@ from crabsafe.models.estimation.laplace import Marginal
 from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import curved, optimize, restored
-from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.estimation.replicates import cores, once, replicate
 from crabsafe.models.estimation.search import Search
 from crabsafe.models.model import Model
 from crabsafe.models.streams import Stream, stream
@@ -148,12 +147,8 @@ def fit(model: Model, options: Options, runner: Runner) -> Fit:
         def work() -> KeptFit:
             return KeptFit(_find(model, options, runner), options.starts, options.seed, digest)
 
-        if runner.keep_results and not model.stock.spec.confidential:
-            kept = cache.remembered(
-                (key, options.starts, options.seed, digest, options.search), work
-            )
-        else:
-            kept = work()
+        asked = (options.starts, options.seed, digest, options.search, model.stock.near_optimum)
+        kept = once("" if model.stock.spec.confidential else repr((key, asked)), work, runner)
         runner.fits[key] = kept
     kept.fit.objective = kept.fit.objective or Objective.of(model)
     return replace(kept.fit, objective=replace(kept.fit.objective, model=model))

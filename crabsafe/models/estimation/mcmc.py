@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,11 @@ from crabsafe.models.backend import Array, space
 from crabsafe.models.estimation.compiler import compile_for, jax, jnp
 from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.descent import descend
+from crabsafe.models.estimation.fingerprint import blank
 from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.estimation.objective import compiled_key
 from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.model import Model
 from crabsafe.models.streams import Stream, stream
 from crabsafe.runner import Runner, no_progress
 from crabsafe.series import Floats
@@ -141,22 +145,27 @@ class _Chains:
             return jnp.concatenate([ravel_pytree(state)[0], rows.ravel()])
 
         self.size, self.states = len(vector), list[Floats]()
-        key = fit.objective.key(self.settings, fit.model.parameters.names)
+        key = compiled_key(fit.model, self.settings)
         self.batch = compile_for(batch, vector, self._frame, key=key)
 
     @property
-    def _frame(self) -> tuple[Floats, ...]:
-        return self.scale.low, self.scale.high, self.scale.reach, self.mode, self.root
+    def _frame(self) -> tuple[Any, ...]:
+        scale = self.scale
+        return scale.low, scale.high, scale.reach, self.mode, self.root, self.fit.objective.placed
+
+    @cached_property
+    def _compiled_model(self) -> Model:
+        return blank(self.fit.model)
 
     def _potential_of(self, *frame: Array) -> Callable[[Array], Array]:
         if not frame:
             return lambda z: z @ z
-        scale, (mode, root), model = Unbounded(*frame[:3]), frame[3:], self.fit.model
+        scale, (mode, root, arrays), model = Unbounded(*frame[:3]), frame[3:], self._compiled_model
 
         def potential(z: Array) -> Array:
             x = scale.vector(u := mode + root @ z)
             jacobian = (x * model.priors.stretched).sum() + scale.log_slope(u).sum()
-            return model.objective(x, self.fit.objective.arrays) - jacobian
+            return model.objective(x, arrays) - jacobian
 
         return potential
 

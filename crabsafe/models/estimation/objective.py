@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crabsafe.models.backend import Array
-from crabsafe.models.estimation.fingerprint import fingerprint
+from crabsafe.models.estimation.fingerprint import blank, fingerprint, shape
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.model import Arrays, Model
 from crabsafe.series import Data, Floats
@@ -131,16 +131,18 @@ class _Compiled:
         model = self.model
 
         def value_and_gradient(x: Array, arrays: Arrays) -> Array:
-            value, gradient = jax.value_and_grad(model.objective)(x, arrays)
+            value, gradient = jax.value_and_grad(blank(model).objective)(x, arrays)
             return jnp.append(gradient, value)  # one array is quicker to fetch than two
 
-        # A compiled model holds some of its data, so a confidential one is not cached.
-        key = (
-            ""
-            if model.stock.spec.confidential
-            else repr((fingerprint(model), model.parameters.names))
-        )
+        key = compiled_key(model)
         return compile_for(value_and_gradient, model.parameters.start, self.arrays, key=key)
+
+
+def compiled_key(model: Model, *more: object) -> str:
+    """A compiled model holds the data that are taken as known, so a confidential one has none."""
+    return (
+        "" if model.stock.spec.confidential else repr((shape(model), model.parameters.names, more))
+    )
 
 
 def _free(model: Model, arrays: Arrays) -> Mask:

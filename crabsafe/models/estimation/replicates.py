@@ -9,11 +9,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from crabsafe.models.estimation import cache
+from crabsafe import cache
 from crabsafe.runner import Runner
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+
+def once(key: str, work: Callable[[], R], runner: Runner) -> R:
+    """The work's result, which is kept for every later command.
+
+    key: all that it depends on. With none, nothing is kept.
+    """
+    return cache.remembered(key, work) if key and runner.kept is not None else work()
 
 
 def replicate(
