@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from crabsafe import limits, methods
 from crabsafe.analyses.retrospective import smoother_peels, smoother_residuals
-from crabsafe.analyses.review import verdicts
+from crabsafe.analyses.review import bounds, convergence, verdicts
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, NotConvergedError, in_the_part
-from crabsafe.results.diagnostics import Diagnostics
+from crabsafe.results.diagnostics import Diagnostics, Retrospective, Verdict
+from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Asked:
     hindcast: int | None = None
     runs: bool = False
     review: bool = False  # all that a review usually asks for, with a verdict on each
+    judged: bool = False  # a verdict on each that is named
 
     def __post_init__(self) -> None:
         stray = (self.values and not self.profile) or (
@@ -80,11 +82,11 @@ def diagnose(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     with methods.placed(stock):
         if not asked.of_models and not methods.is_model(stock):
             found = _of_smoother(work, stock, replace(asked, review=False))
-            found.verdicts = verdicts(found) if asked.review else None
+            found.verdicts = verdicts(found) if asked.review or asked.judged else None
         elif stock.at and asked == Asked(residuals=True):
             found = Diagnostics(residuals=work.assess(stock).model_fit.residuals)
         else:
-            usual = Asked(_USUAL_PEELS, _USUAL_JITTER, residuals=True)
+            usual = Asked(_USUAL_PEELS, _USUAL_JITTER, residuals=True, judged=asked.judged)
             found = _of_model(work, stock, usual if asked.nothing else asked)
     for name, failed in found.failures.items():
         work.warn([Caution("not-converged", f"{name}: {failed} did not converge.")], stock)
@@ -123,6 +125,7 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     from crabsafe.models.diagnostics import refits
     from crabsafe.models.diagnostics.francis import francis
     from crabsafe.models.diagnostics.hindcast import hindcast
+    from crabsafe.models.diagnostics.peels import retrospective
     from crabsafe.models.diagnostics.profiles import profile
     from crabsafe.models.diagnostics.residuals import residuals
     from crabsafe.models.diagnostics.trends import runs_tests
@@ -147,7 +150,8 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
             fit.model, fit.best.x, stock.spec.confidential, options.seed, fit.objective
         )
     if asked.peels:
-        found.retrospective = refits.retrospective(fit, asked.peels, runner)
+        found.retrospective = retrospective(fit, asked.peels, runner)
+        work.warn(_peels_with_two_optima(found.retrospective), stock)
     if asked.jitter:
         found.jitter = refits.jitter(fit, asked.jitter, options.seed, runner)
     if asked.profile:
@@ -167,10 +171,33 @@ def _of_model(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
             f"for the fit's {fit.best.objective:,.3f}."
         )
         work.warn([Caution("local-optimum", finding, advice="Fit again with --search.")], stock)
-    if asked.review:
-        names, free = fit.model.parameters.names, fit.objective.free
-        on_bounds = free & (
-            (fit.best.x <= fit.model.parameters.low) | (fit.best.x >= fit.model.parameters.high)
-        )
-        found.verdicts = verdicts(found, fit.best.max_gradient, list(compress(names, on_bounds)))
+    if asked.review or asked.judged:
+        found.verdicts = [*_of_estimates(fit), *verdicts(found)]
     return found
+
+
+def _of_estimates(fit: "Fit") -> list[Verdict]:
+    parameters, x = fit.model.parameters, fit.best.x
+    on_bound = fit.objective.free & ((x <= parameters.low) | (x >= parameters.high))
+    is_share = [slot.spec.domain == (0, 1) for slot in parameters.owners]
+    whole = on_bound & is_share & (parameters.natural(x) == 1)
+    return [
+        convergence(True, f"Largest gradient {fit.best.max_gradient:.0e}"),
+        bounds(list(compress(parameters.names, on_bound & ~whole)), int(whole.sum())),
+    ]
+
+
+def _peels_with_two_optima(found: Retrospective) -> list[Caution]:
+    gaps = {
+        peel.year: peel.other_objective - peel.objective
+        for peel in found.peels
+        if peel.objective is not None and peel.other_objective is not None
+    }
+    if not gaps:
+        return []
+    finding = (
+        f"In the peels to {span(gaps)}, the spec's starts and the full fit lead to different "
+        f"optima, up to {max(gaps.values()):,.2f} apart. The better is used, but there may be "
+        "others."
+    )
+    return [Caution("local-optimum", finding, years=sorted(gaps))]

@@ -1,34 +1,50 @@
-"""What passed, among a review's checks. The rules are the field's usual ones, and no law."""
+"""What passed, among a review's checks.
+
+A test fails a model that is right one time in twenty at most, however many series it is of.
+docs/validation.md has the rates that simulation gives.
+"""
 
 from collections.abc import Iterator, Sequence
+from statistics import NormalDist
 
-from crabsafe.results.diagnostics import PROFILED_RESULTS, Diagnostics, Verdict
+from crabsafe.results.diagnostics import (
+    PROFILED_RESULTS,
+    USUAL_RHO,
+    Diagnostics,
+    Hindcast,
+    Jitter,
+    Retrospective,
+    Runs,
+    Verdict,
+)
+from crabsafe.results.estimates import Residuals
 
-_RHO = (-0.15, 0.20)  # Hurtado-Ferro et al. (2015), for a long-lived species
-_RESIDUAL_SD = (2 / 3, 1.5)
+_LEVEL = 0.05
+_NORMAL = NormalDist()
+_MOST_NAMED = 3
+_KINDS = {"index": "indices", "mean size": "mean sizes"}
 
 
-def verdicts(
-    found: Diagnostics, gradient: float | None = None, on_bounds: Sequence[str] = ()
-) -> list[Verdict]:
-    """gradient: the largest, of a model that has converged."""
-    rows = []
-    if gradient is not None:
-        rule = "Under 0.001, at a minimum"
-        rows.append(Verdict("Convergence", True, f"Largest gradient {gradient:.0e}", rule))
-        rows.append(Verdict("Bounds", not on_bounds, f"{len(on_bounds)} on a bound", "None"))
-    return [*rows, *_of_refits(found), *_of_predictions(found)]
+def verdicts(found: Diagnostics) -> list[Verdict]:
+    return [*_of_refits(found), *_of_predictions(found)]
+
+
+def bounds(on_bounds: Sequence[str], whole_shares: int) -> Verdict:
+    """whole_shares: those that are 1, which is no bound that an author could widen."""
+    text = f"{len(on_bounds)} on a bound" + (f": {_some(on_bounds)}" if on_bounds else "")
+    text += f". Shares that are 1: {whole_shares}" if whole_shares else ""
+    return Verdict("Bounds", not on_bounds, text, "None, but for a share that is 1")
+
+
+def convergence(passed: bool | None, found: str) -> Verdict:
+    return Verdict("Convergence", passed, found, "Under 0.001, at a minimum")
 
 
 def _of_refits(found: Diagnostics) -> Iterator[Verdict]:
-    if jitter := found.jitter:
-        text = f"{jitter.better} of {len(jitter.starts)} found a better optimum"
-        yield Verdict("Jitter", not jitter.better if jitter.gaps else None, text, "None")
-    if peels := found.retrospective:
-        rho, rule = peels.mohns_rho, f"{_RHO[0]:.2f} to {_RHO[1]:.2f}"
-        text = "No peel converged" if rho is None else f"Mohn's rho {rho:.2f}"
-        passed = None if rho is None or peels.failed else _RHO[0] <= rho <= _RHO[1]
-        yield Verdict("Retrospective", passed, text + _without(peels.failed), rule)
+    if found.jitter:
+        yield _jitter(found.jitter)
+    if found.retrospective:
+        yield _retrospective(found.retrospective)
     if profile := found.profile:
         closed = None not in (profile.low, profile.high)
         text = "Its interval has both ends" if closed else "Its interval is open"
@@ -40,23 +56,96 @@ def _of_refits(found: Diagnostics) -> Iterator[Verdict]:
         )
 
 
+def _of_predictions(found: Diagnostics) -> Iterator[Verdict]:
+    for kind in _KINDS:
+        if found.hindcast and found.hindcast.joint_mase(kind) is not None:
+            yield _hindcast(found.hindcast, kind)
+        if runs := [each for each in found.runs or () if each.kind == kind]:
+            yield _runs(runs, kind)
+    if found.hindcast and not found.hindcast.skills:
+        yield Verdict("Hindcast", None, "There is nothing to predict", "Under 1")
+    if residuals := [each for each in found.residuals or () if each.known.size > 2]:
+        yield _residuals(residuals)
+
+
 def _without(failed: int) -> str:
     return f", without {failed} that failed" if failed else ""
 
 
-def _of_predictions(found: Diagnostics) -> Iterator[Verdict]:
-    for kind, name in (("index", "indices"), ("mean size", "mean sizes")):
-        if (hindcast := found.hindcast) and (mase := hindcast.joint_mase(kind)) is not None:
-            text = f"Joint MASE {mase:.2f}{_without(hindcast.failed)}"
-            yield Verdict(
-                f"Hindcast: {name}", None if hindcast.failed else mase < 1, text, "Under 1"
-            )
-        if runs := [each.passed for each in found.runs or () if each.kind == kind]:
-            text = f"{sum(runs)} of {len(runs)} are random"
-            yield Verdict(f"Runs: {name}", all(runs), text, "Each p at least 0.05")
-    if found.hindcast and not found.hindcast.skills:
-        yield Verdict("Hindcast", None, "There is nothing to predict", "Under 1")
-    if spreads := [each.known.std() for each in found.residuals or () if each.known.size > 2]:
-        usual = sum(bool(_RESIDUAL_SD[0] <= sd <= _RESIDUAL_SD[1]) for sd in spreads)
-        text, rule = f"{usual} of {len(spreads)} have an SD near 1", "Each from {:.2f} to {:.2f}"
-        yield Verdict("Residuals", usual == len(spreads), text, rule.format(*_RESIDUAL_SD))
+def _some(faults: Sequence[str]) -> str:
+    rest = f"; and {len(faults) - _MOST_NAMED} more" if len(faults) > _MOST_NAMED else ""
+    return "; ".join(faults[:_MOST_NAMED]) + rest
+
+
+def _jitter(jitter: Jitter) -> Verdict:
+    """A better optimum is a fault, whatever the starts that failed would have found."""
+    text = f"{jitter.returned} of {len(jitter.starts)} returned, and {jitter.better} did better"
+    text += _without(jitter.failed)
+    if ofls := jitter.ofl_range:
+        low, high = (f"{ofl:,.{0 if ofls[1] >= 100 else 1}f}" for ofl in ofls)
+        text += f". OFLs from {low} to {high} t" if low != high else f". Every OFL is {low} t"
+    passed = False if jitter.better else None if jitter.failed else jitter.returned > 0
+    return Verdict("Jitter", passed, text, "Some return, and none does better")
+
+
+def _retrospective(peels: Retrospective) -> Verdict:
+    rho, rule = peels.mohns_rho, "{:.2f} to {:.2f}".format(*USUAL_RHO)
+    text = "No peel converged" if rho is None else f"Mohn's rho {rho:.2f}"
+    passed = None if rho is None or peels.failed else peels.is_usual
+    if rho is not None and peels.rho_se is not None:
+        text += f", with an SE of {peels.rho_se:.2f}"
+        rule += ", or within 1.96 SEs of 0"
+        passed = abs(peels.mean_log_ratio) <= _NORMAL.inv_cdf(1 - _LEVEL / 2) * peels.rho_se
+    return Verdict("Retrospective", passed, text + _without(peels.failed), rule)
+
+
+def _hindcast(hindcast: Hindcast, kind: str) -> Verdict:
+    mase, p = hindcast.joint_mase(kind), hindcast.chances.get(kind)
+    assert mase is not None
+    text = f"Joint MASE {mase:.2f}"
+    passed: bool | None = True
+    if mase >= 1:
+        passed = None if p is None else p >= _LEVEL
+        text += ", from one year" if p is None else f" (p = {p:.3f})"
+    return Verdict(
+        f"Hindcast: {_KINDS[kind]}",
+        None if hindcast.failed else passed,
+        text + _without(hindcast.failed),
+        "Under 1, or above it by no more than chance",
+    )
+
+
+def _runs(runs: Sequence[Runs], kind: str) -> Verdict:
+    level = _LEVEL / len(runs)
+    streaks = [each.name for each in runs if each.exact_p < level]
+    text = f"{len(runs) - len(streaks)} of {len(runs)} are random"
+    text += f". Not {_some(streaks)}" if streaks else ""
+    return Verdict(f"Runs: {_KINDS[kind]}", not streaks, text, f"Each exact p at least {level:.2g}")
+
+
+def largest_sd(count: int, level: float) -> float:
+    """Of so many standard normal residuals: a chi-square's quantile (Wilson and Hilferty 1931)."""
+    variance = 2 / (9 * (count - 1))
+    return float((1 - variance + _NORMAL.inv_cdf(1 - level) * variance**0.5) ** 1.5)
+
+
+def _residuals(residuals: Sequence[Residuals]) -> Verdict:
+    """An SD that is too small is no fault, since yearly parameters shrink it (Francis 2011)."""
+    level = _LEVEL / (3 * len(residuals))  # each has three tests
+    by_chance = _NORMAL.inv_cdf(1 - level / 2)
+    faults = {}
+    for each in residuals:
+        values, count = each.known, each.known.size
+        found = []
+        if abs(values.mean()) * count**0.5 > by_chance:
+            found.append(f"mean {values.mean():.2f}")
+        if values.std(ddof=1) > largest_sd(count, level):
+            found.append(f"SD {values.std():.2f}")
+        if abs(each.trend) > by_chance:
+            found.append("rising" if each.trend > 0 else "falling")
+        if found:
+            faults[each.name] = f"{each.name} ({', '.join(found)})"
+    text = f"{len(residuals) - len(faults)} of {len(residuals)} are as expected"
+    text += f". Not {_some(list(faults.values()))}" if faults else ""
+    rule = "Means of 0, SDs of at most 1 and no trends, but for chance"
+    return Verdict("Residuals", not faults, text, rule)

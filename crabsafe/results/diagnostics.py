@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import log
+from math import comb, log
 from statistics import fmean, median
 
 from crabsafe.cautions import Caution
@@ -11,6 +11,7 @@ from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.units import Weight
 
 PROFILED_RESULTS = {"ofl": "OFL", "mmb": "Last MMB", "status": "MMB / B_MSY"}
+USUAL_RHO = (-0.15, 0.20)  # Hurtado-Ferro et al. (2015), for a long-lived species
 _LEAST_NAIVE_ERROR = 0.1
 
 
@@ -20,6 +21,8 @@ class Peel:
     mmb: dict[int, float] | None  # t, by year
     ofl: Weight | None = None  # for the season after that
     recruits: dict[int, float] | None = None  # crab, by year
+    objective: float | None = None
+    other_objective: float | None = None  # a worse one, if its two starts ended apart
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Retrospective:
     full: dict[int, float]
     peels: list[Peel]
     recruits: dict[int, float] = field(default_factory=dict)  # of a model's full fit
+    rho_se: float | None = None  # if the model is right. Only a model's unusual rho has one
 
     def difference(self, peel: Peel) -> float | None:
         """A peel's last estimate, relative to the full fit's for that year."""
@@ -42,6 +46,15 @@ class Retrospective:
     def mohns_rho(self) -> float | None:
         differences = [x for x in map(self.difference, self.peels) if x is not None]
         return fmean(differences) if differences else None
+
+    @property
+    def mean_log_ratio(self) -> float:
+        """Rho's like, whose chances are the same on both sides of 0."""
+        return fmean(log(1 + x) for x in map(self.difference, self.peels) if x is not None)
+
+    @property
+    def is_usual(self) -> bool:
+        return self.mohns_rho is not None and USUAL_RHO[0] <= self.mohns_rho <= USUAL_RHO[1]
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,35 @@ class Jitter:
     @property
     def better(self) -> int:
         return sum(gap <= -SAME_OPTIMUM for gap in self.gaps)
+
+    @property
+    def returned(self) -> int:
+        return sum(abs(gap) < SAME_OPTIMUM for gap in self.gaps)
+
+    @property
+    def failed(self) -> int:
+        return len(self.starts) - len(self.gaps)
+
+    @property
+    def ofl_range(self) -> tuple[Weight, Weight] | None:
+        """Over the starts that converged."""
+        ofls = [x.ofl for x in self.starts if x.ofl is not None]
+        return (min(ofls), max(ofls)) if ofls else None
+
+    @property
+    def optima(self) -> list[tuple[Refit, int]]:
+        """The best first, each with the starts that ended there. The fit's is always among them."""
+        others = (x for x in self.starts if x.converged)
+        found = [(self.best, self.returned)]
+        for end in sorted(others, key=lambda x: x.objective):
+            if abs(end.objective - self.best.objective) < SAME_OPTIMUM:
+                continue
+            last, starts = found[-1]
+            if abs(end.objective - last.objective) < SAME_OPTIMUM:
+                found[-1] = (last, starts + 1)
+            else:
+                found.append((end, 1))
+        return sorted(found, key=lambda each: each[0].objective)
 
 
 @dataclass(frozen=True)
@@ -117,6 +159,8 @@ class Hindcast:
     peels: int
     failed: int
     skills: list[Skill]
+    # By kind: of errors this much above the naive forecast's, if the two were equally good.
+    chances: dict[str, float] = field(default_factory=dict)
 
     def joint_mase(self, kind: str) -> float | None:
         return mase([x for skill in self.skills if skill.kind == kind for x in skill.predictions])
@@ -137,6 +181,21 @@ class Runs:
     @property
     def passed(self) -> bool:
         return self.p >= 0.05
+
+    @property
+    def exact_p(self) -> float:
+        """The share of the orders of these signs with so few runs (Wald and Wolfowitz 1940)."""
+        above, below = sum(x > 0 for x in self.residuals), sum(x < 0 for x in self.residuals)
+        if not (above and below):  # the chance that as many tosses of a coin all fall alike
+            return min(1.0, 2.0 ** (1 - above - below))
+
+        def orders(first: int, second: int, runs: int) -> int:
+            return comb(first - 1, (runs - 1) // 2) * comb(second - 1, runs // 2 - 1)
+
+        few = sum(
+            orders(above, below, n) + orders(below, above, n) for n in range(2, self.runs + 1)
+        )
+        return few / comb(above + below, above)
 
 
 @dataclass(frozen=True)

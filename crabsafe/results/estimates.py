@@ -29,6 +29,13 @@ class Residuals:
     def known(self) -> Floats:
         return self.values[np.isfinite(self.values)]
 
+    @property
+    def trend(self) -> float:
+        """Their slope over the years, in the standard errors that it has if they are right."""
+        years = np.array(self.years)[np.nonzero(np.isfinite(self.values))[0]]
+        years = years - years.mean()
+        return float(years @ self.known / np.linalg.norm(years)) if years.any() else 0.0
+
 
 @dataclass(frozen=True)
 class Stratum:

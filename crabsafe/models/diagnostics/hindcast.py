@@ -3,10 +3,11 @@
 Nothing here may come from later data but that year's catch. So no refit starts from the full fit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import stdtr
 
 from crabsafe.errors import InputError
 from crabsafe.inputs.spec.schema.parameter import YEARLY_F, Change, ParameterRole
@@ -43,7 +44,23 @@ def hindcast(whole: Objective, peels: int, runner: Runner) -> Hindcast:
 
     found = replicate(predict, seasons, runner, "Hindcasts", whole.key(first.x))
     vectors = {season: x for season, x in zip(seasons, found, strict=True) if x is not None}
-    return Hindcast(peels, peels - len(vectors), list(_skills(model, vectors)))
+    skills = list(_skills(model, vectors))
+    return Hindcast(peels, peels - len(vectors), skills, dict(_chances(skills)))
+
+
+def _chances(skills: Sequence[Skill]) -> Iterator[tuple[str, float]]:
+    """A one-sided t test (Diebold and Mariano 1995). Series err together, so a year is one."""
+    excess: dict[str, dict[int, float]] = {}
+    for skill in skills:
+        by_year = excess.setdefault(skill.kind, {})
+        for each in skill.predictions:
+            own, naive = (abs(np.log(x / each.observed)) for x in (each.predicted, each.previous))
+            by_year[each.year] = by_year.get(each.year, 0.0) + own - naive
+    for kind, by_year in excess.items():
+        values = np.array(list(by_year.values()))
+        if len(values) > 1:
+            t = values.mean() / (values.std(ddof=1) + 1e-100) * len(values) ** 0.5
+            yield kind, float(stdtr(len(values) - 1, -t))
 
 
 def _unknown_as_usual(model: Model, x: Floats, known: Mask, season: int) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from crabsafe.matrices import downhill_inverse, floored_inverse
 from crabsafe.models.estimation.curvature import FLAT, Function, hessian
 from crabsafe.models.estimation.objective import Expansion, Mask, Objective
+from crabsafe.results.fits import SAME_OPTIMUM
 from crabsafe.series import Floats
 
 LARGEST_GRADIENT = 1e-3  # of a converged fit
@@ -47,6 +48,25 @@ class Optimum:
         return self.stationary and not (self.curvature and np.any(self.curvature[0] < -FLAT))
 
 
+@dataclass(frozen=True, eq=False)
+class Basin:
+    """The bowl around a known optimum. Steps from within it can only lead there."""
+
+    optimum: Optimum
+    curvature: Floats
+
+    @classmethod
+    def of(cls, optimum: Optimum, inverse: Floats, free: Mask) -> "Basin":
+        """inverse: its `guide`, or a similar fit's."""
+        return cls(optimum, np.linalg.inv(inverse) * np.outer(free, free))
+
+    def holds(self, at: Optimum, _: float = 0.0) -> bool:
+        """Whether it is within one standard error, over all parameters together, and no lower."""
+        away = at.x - self.optimum.x
+        is_lower = at.objective <= self.optimum.objective - SAME_OPTIMUM
+        return bool(not is_lower and away @ self.curvature @ away < 1)
+
+
 def guide(at: Optimum) -> Floats:
     """An inverse Hessian for refits nearby. It leaves room to move for what is on a bound."""
     assert at.curvature
@@ -73,14 +93,16 @@ def nearer(objective: Objective, start: Floats, inverse: Floats) -> Floats:
     return _quasi_newton(objective, x, free, low, high, _scale(np.linalg.inv(inverse)))
 
 
-def approach(objective: Objective, start: Floats, phases: bool) -> Optimum:
+def approach(
+    objective: Objective, start: Floats, phases: bool, known: Basin | None = None
+) -> Optimum:
     parameters, free = objective.model.parameters, objective.free
     low, high = parameters.low, parameters.high
     x, scale = np.where(free, np.clip(start, low, high), start), np.full(len(start), np.nan)
     for phase in sorted(set(parameters.phases[free]))[:-1] if phases else ():
         so_far = free & (parameters.phases <= phase)
         x = _quasi_newton(objective, x, so_far, low, high, scale, _STEPS_OF_A_PHASE)
-    return descend(objective, x, free, low, high, scale)
+    return descend(objective, x, free, low, high, scale, known)
 
 
 def descend(
@@ -90,7 +112,9 @@ def descend(
     low: Floats,
     high: Floats,
     scale: Floats | None = None,
+    known: Basin | None = None,
 ) -> Optimum:
+    """known: on reaching which it stops, with that optimum."""
     best, stalls = point(function, x, free, low, high), 0
     scale = np.full(len(x), np.nan) if scale is None else scale
     for _ in range(_ROUNDS):
@@ -102,7 +126,11 @@ def descend(
         inverse[np.ix_(free, free)] = downhill_inverse(matrix, least=FLAT)
         scale[free] = _scale(matrix)
         at = point(function, x, free, low, high)
-        best = newton(function, at, free, low, high, inverse, _NEWTON_STEPS)
+        best = newton(
+            function, at, free, low, high, inverse, _NEWTON_STEPS, known.holds if known else None
+        )
+        if known and known.holds(best):
+            return known.optimum
         stalls += before - best.objective < 1e-9
         if stalls > (0 if best.stationary else 2):
             break

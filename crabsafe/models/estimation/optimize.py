@@ -8,6 +8,7 @@ from crabsafe.models.estimation import laplace
 from crabsafe.models.estimation.curvature import FLAT, hessian, is_a_bowl, on_a_ridge
 from crabsafe.models.estimation.descent import (
     LARGEST_GRADIENT,
+    Basin,
     Optimum,
     approach,
     descend,
@@ -23,14 +24,25 @@ _OFF_A_SADDLE = (1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01)
 _GUIDED_WELL = 1e-4  # a largest gradient
 
 
-def optimize(objective: Objective, start: Floats, phases: bool = True) -> Optimum:
-    """The optimum, with its curvature."""
+def optimize(
+    objective: Objective, start: Floats, phases: bool = True, known: Basin | None = None
+) -> Optimum:
+    """The optimum, with its curvature; or the known one as it is, if the steps lead there."""
     if objective.integrates:
         return laplace.optimize(objective, start, phases)
-    return _off_saddles(objective, curved(objective, approach(objective, start, phases)))
+    end = approach(objective, start, phases, known)
+    if known and end is known.optimum:
+        return end
+    return _off_saddles(objective, curved(objective, end))
 
 
-def refit(objective: Objective, start: Floats, inverse: Floats, far: bool = False) -> Optimum:
+def refit(
+    objective: Objective,
+    start: Floats,
+    inverse: Floats,
+    far: bool = False,
+    known: Basin | None = None,
+) -> Optimum:
     """An optimum, with the help of a similar fit's `guide`. It may come without its curvature.
 
     far: whether the start is too far from that fit for Newton's steps.
@@ -39,8 +51,11 @@ def refit(objective: Objective, start: Floats, inverse: Floats, far: bool = Fals
         start = nearer(objective.penalized, start, inverse)
     if objective.integrates:
         return laplace.refit(objective, start, inverse)
-    if (end := guided(objective, start, inverse)).max_gradient >= _GUIDED_WELL:
-        end = approach(objective, end.x, False)
+    end = guided(objective, start, inverse, known.holds if known else None)
+    if end.max_gradient >= _GUIDED_WELL and not (known and known.holds(end)):
+        end = approach(objective, end.x, False, known)
+    if known and known.holds(end):
+        return known.optimum
     if end.stationary and is_a_bowl(objective, end.x, end.inside, inverse):
         return end
     return _off_saddles(objective, curved(objective, end))

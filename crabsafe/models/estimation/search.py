@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from crabsafe.models.estimation.descent import Optimum, guide, guided
+from crabsafe.models.estimation.descent import Basin, Optimum, guide, guided
 from crabsafe.models.estimation.moves import Move, jittered, moves, splices
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import optimize, refit
@@ -36,12 +36,10 @@ Found = tuple[float, Floats]  # an objective, and its vector
 def tried(objective: Objective, base: Optimum, starts: Sequence[Move], first: int) -> list[Found]:
     """Where one batch of moves ends, but for those that come back or lead nowhere."""
     inverse, found = guide(base), []
-    curvature = np.linalg.inv(inverse)
+    left = Basin.of(base, inverse, objective.free)
 
     def lost(at: Optimum, gain: float) -> bool:
-        away = at.x - base.x
-        back = away @ curvature @ away < 1 and at.objective > base.objective - SAME_OPTIMUM
-        return bool(back or at.objective - 10 * gain > base.objective + _HOPELESS)
+        return left.holds(at) or at.objective - 10 * gain > base.objective + _HOPELESS
 
     for start, held in starts[first : first + _BATCH]:
         if held is not None:

@@ -13,7 +13,7 @@ from crabsafe.output.tables import summary
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.results import diagnostics
 from crabsafe.results.estimates import Residuals
-from crabsafe.results.fits import SAME_OPTIMUM
+from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 
@@ -59,6 +59,8 @@ def retrospective_view(check: diagnostics.Retrospective) -> View:
             "mmb": Weight(peel.mmb[peel.year]) if peel.mmb and peel.year in peel.mmb else None,
             "difference": check.difference(peel),
             "ofl": peel.ofl,
+            "objective": peel.objective,
+            "other_objective": peel.other_objective,
         }
         for i, peel in enumerate(check.peels, 1)
     ]
@@ -74,10 +76,14 @@ def retrospective_view(check: diagnostics.Retrospective) -> View:
     if any(peel.ofl is not None for peel in check.peels):
         columns["Its OFL (t)"] = _TONNES.column(peel.ofl for peel in check.peels)
     note = f"Mohn's rho, the mean difference: {fixed(check.mohns_rho, 3)}. "
+    if check.rho_se is not None:
+        note += f"In a model that is right, its standard error would be {check.rho_se:.3f}. "
     note += _failures(failed, len(rows))
+    if twice := [peel.year for peel in check.peels if peel.other_objective is not None]:
+        note += f" Each peel to {span(twice)} is the better of two optima."
     return View(
         [Table.of_columns("Retrospective", columns, note), *figures.peels(check)],
-        {"mohns_rho": check.mohns_rho, "failed": failed, "peels": rows},
+        {"mohns_rho": check.mohns_rho, "rho_se": check.rho_se, "failed": failed, "peels": rows},
         [
             {k: x for k, x in row.items() if k not in ("mmb", "ofl")}
             | weights(mmb=row["mmb"], ofl=row["ofl"])
@@ -87,12 +93,24 @@ def retrospective_view(check: diagnostics.Retrospective) -> View:
 
 
 def jitter_view(check: diagnostics.Jitter) -> View:
-    starts, gaps, better = check.starts, check.gaps, check.better
-    same = sum(abs(gap) < SAME_OPTIMUM for gap in gaps)
-    note = f"{same} returned to the fit's optimum, and {better} found a better one. "
-    note += _failures(len(starts) - len(gaps), len(starts))
-    columns = {"Start": [str(i + 1) for i in range(len(starts))], **_refit_columns(starts)}
-    json = {"same": same, "better": better, "starts": starts}
+    starts, (ends, counts) = check.starts, zip(*check.optima, strict=True)
+    note = (
+        f"{check.returned} returned to the fit's optimum, and {check.better} found a better one. "
+    )
+    note += _failures(check.failed, len(starts))
+    columns = {
+        "Optimum": ["The fit's" if end is check.best else "Another" for end in ends],
+        "Starts": list(map(str, counts)),
+        "Above the fit's": [fixed(end.objective - check.best.objective, 3) for end in ends],
+        **{k: x for k, x in _refit_columns(ends).items() if k != "Converged"},
+    }
+    json = {
+        "same": check.returned,
+        "better": check.better,
+        "ofl_range": check.ofl_range and dict(zip(("low", "high"), check.ofl_range, strict=True)),
+        "optima": [as_record(end) | {"starts": count} for end, count in check.optima],
+        "starts": starts,
+    }
     return _result([Table.of_columns("Jitter", columns, note), figures.jitter(check)], json, starts)
 
 
@@ -189,6 +207,7 @@ def residuals_view(found: Sequence[Residuals]) -> View:
             "n": x.known.size,
             "mean": float(x.known.mean()),
             "sd": float(x.known.std()),
+            "trend": x.trend,
         }
         for x in found
     ]
@@ -197,8 +216,12 @@ def residuals_view(found: Sequence[Residuals]) -> View:
         "Residuals": [f"{row['n']:,}" for row in rows],
         "Mean": [fixed(row["mean"], 2) for row in rows],
         "SD": [fixed(row["sd"], 2) for row in rows],
+        "Trend (SEs)": [fixed(row["trend"], 1) for row in rows],
     }
-    note = "If the model and its weights are right, each mean is near 0 and each SD near 1."
+    note = (
+        "If the model and its weights are right, each mean is near 0, each SD near 1 or below it, "
+        "and each trend over the years within about 2 standard errors of 0."
+    )
     json = [
         row | {"years": x.years, "values": x.values} for row, x in zip(rows, found, strict=True)
     ]
@@ -230,6 +253,7 @@ def hindcast_view(check: diagnostics.Hindcast) -> View:
         "peels": check.peels,
         "failed": check.failed,
         "joint_mase": {kind.replace(" ", "_"): x for kind, x in joint.items()},
+        "p": {kind.replace(" ", "_"): check.chances.get(kind) for kind in joint},
         "series": [
             row | {"predictions": x.predictions} for row, x in zip(rows, check.skills, strict=True)
         ],
@@ -247,11 +271,15 @@ def runs_view(found: Sequence[diagnostics.Runs]) -> View:
         "Runs": [str(x.runs) for x in found],
         "Expected": [fixed(x.expected, 1) for x in found],
         "p": [fixed(x.p, 3) for x in found],
+        "Exact p": [fixed(x.exact_p, 3) for x in found],
         "Random": [yes_no(x.passed) for x in found],
         "Outliers": [str(len(x.outliers)) for x in found],
     }
-    note = "Too few runs of one sign (p under 0.05) mean a trend that the model misses."
-    json = [as_record(x) | {"passed": x.passed} for x in found]
+    note = (
+        "Too few runs of one sign (p under 0.05) point to a trend that the model misses. One "
+        "series in twenty has so few by chance."
+    )
+    json = [as_record(x) | {"passed": x.passed, "exact_p": x.exact_p} for x in found]
     records = [{k: x for k, x in row.items() if not isinstance(x, list)} for row in json]
     blocks = [Table.of_columns("Runs tests", columns, note), *figures.runs(found)]
     return View(blocks, {"series": json, "failed": 0}, records)  # type: ignore[arg-type]
@@ -261,7 +289,8 @@ def verdicts_view(found: Sequence[diagnostics.Verdict]) -> View:
     results = {True: "passed", False: "FAILED", None: "not judged"}
     cells = [[x.check, results[x.passed], x.found, x.rule] for x in found]
     passed = sum(x.passed is True for x in found)
-    note = f"{passed} of {len(found)} passed. These are rules of thumb, for a reviewer to weigh."
+    note = f"{passed} of {len(found)} passed. "
+    note += "Each test of residuals or forecasts allows for the length and number of the series."
     table = Table("What passed", ["Check", "Result", "Found", "To pass"], cells, [note])
     records = [
         {"name": x.check, "passed": x.passed, "found": x.found, "rule": x.rule} for x in found
