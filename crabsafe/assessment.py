@@ -96,6 +96,8 @@ class CatchYear:
     bycatch_mortality: dict[str, Value]
     total_catch: Value
     bycatch_ratio: dict[str, Value]  # of bycatch mortality to retained catch
+    # Which rest in part on a model's estimates: "retained", and the names of fisheries.
+    modelled: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -183,6 +185,8 @@ class Distribution:
     known: bool = True  # false for a model that was not fitted
     # With the same seed, each of its draws is above 0 where this one's is at level c.
     closure: "Distribution | None" = None
+    # Of a posterior: the Monte Carlo standard error of a quantile, as a share of it.
+    error_of_quantile: Callable[[float], float] | None = None
 
     @classmethod
     def fixed(cls, description: str, ofl: float = 0.0, known: bool = True) -> "Distribution":
@@ -280,6 +284,9 @@ class Assessment:
     # withheld, and the means to work the coming season out at another F.
     completed_mmb: float = field(default=0.0, repr=False)
     ahead: Callable[..., Any] | None = field(default=None, repr=False, compare=False)
+    # Monte Carlo standard errors, where these are taken from a quantile of MCMC draws.
+    abc_error: Weight | None = None
+    max_abc_error: Weight | None = None
 
     @property
     def is_computed(self) -> bool:

@@ -1,6 +1,7 @@
 """Work that is kept between runs: compiled models, fits, posteriors and a chapter's results."""
 
 import hashlib
+import io
 import os
 import pickle
 import platform
@@ -13,12 +14,16 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from types import FunctionType
+from typing import Any, TypeVar
 
+import numpy as np
 from platformdirs import user_cache_dir
+from pydantic import BaseModel
 
 T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
+_LARGE = 1_000_000  # bytes
 _PARTIAL = re.compile(r"[0-9a-f]{64}\.\d+(-\d+\.part)?")
 
 
@@ -39,6 +44,29 @@ def _libraries() -> list[str]:
 
     names = ("numpy", "scipy", "jaxlib", "numpyro", "matplotlib")
     return [each.version for name in names for each in distributions(name=name)]
+
+
+class _Meaning(pickle.Pickler):
+    """It writes the same bytes for equal things in any process, and they are never loaded."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, FunctionType):
+            held = [cell.cell_contents for cell in thing.__closure__ or ()]
+            code = thing.__module__, thing.__qualname__, thing.__code__.co_firstlineno
+            return tuple, (code, held, thing.__defaults__)
+        if isinstance(thing, np.ndarray):
+            return tuple, (thing.dtype.str, thing.shape, thing.tobytes())
+        if isinstance(thing, BaseModel):  # without its set of given keys, which has no order
+            return tuple, (type(thing), vars(thing))
+        return NotImplemented
+
+
+def digest(thing: object) -> str:
+    """Of all that it holds. A function counts as its name, and the values that it has taken in."""
+    writer = _Meaning(stream := io.BytesIO())
+    writer.fast = True  # or else it would matter which of two equal objects are one
+    writer.dump(thing)
+    return hashlib.sha256(stream.getvalue()).hexdigest()
 
 
 def path_of(key: object) -> Path:
@@ -100,7 +128,9 @@ def keep(path: Path, content: bytes) -> None:
             partial.touch(mode=0o600)
             partial.write_bytes(hashlib.sha256(content).digest() + content)
             partial.replace(path)
-            _make_room(path.parent)
+            # Looking at every file takes longer than keeping a small one, so few do it.
+            if len(content) > _LARGE or path.name.startswith("0"):
+                _make_room(path.parent)
     finally:
         with suppress(OSError):
             partial.unlink()

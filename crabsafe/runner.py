@@ -1,5 +1,6 @@
 """What runs a computation, and never changes its result: cores, progress, and work that is kept."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,3 +27,8 @@ class Runner:
     )  # those made so far, which `fitting` keeps
     kept: list[Path] | None = None  # the refits kept for resuming; with None, none is
     keep_results: bool = False  # refits, projections and figures stay in the cache, for later runs
+
+
+def cores(runner: Runner) -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return runner.jobs or usable or 1

@@ -168,6 +168,8 @@ class Posterior:
     quantities: list[Marginal]
     parameters: list[Marginal]
     draws: dict[str, Floats] = field(repr=False)  # by name, with a row for each chain
+    status: list[Marginal] = field(default_factory=list)  # the projected and last MMB over B_MSY
+    overfished: float | None = None  # the share of draws whose last MMB is below their own MSST
 
 
 @dataclass(frozen=True)

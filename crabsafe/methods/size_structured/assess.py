@@ -1,6 +1,6 @@
 """Tiers 3 and 4 from a fitted model, of lengths or of stages."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -8,7 +8,15 @@ from statistics import fmean
 import numpy as np
 
 from crabsafe import limits
-from crabsafe.assessment import Assessment, Distribution, Estimate, FleetLimit, Options, Step
+from crabsafe.assessment import (
+    Assessment,
+    Distribution,
+    Estimate,
+    FleetLimit,
+    Options,
+    Sampling,
+    Step,
+)
 from crabsafe.cautions import Caution, Remark
 from crabsafe.errors import InputError, SpecError
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
@@ -21,18 +29,18 @@ from crabsafe.methods.steps.estimates import estimate
 from crabsafe.methods.steps.lognormal import lognormal_distribution
 from crabsafe.methods.steps.status import add_status
 from crabsafe.methods.steps.verdicts import judge_overfished, overdue_surveys
-from crabsafe.models.diagnostics.cautions import cautions
+from crabsafe.models.diagnostics.cautions import cautions, short_of_target
 from crabsafe.models.diagnostics.describe import describe
 from crabsafe.models.diagnostics.influence import watched
 from crabsafe.models.estimation import fitting
-from crabsafe.models.estimation.replicates import cores
+from crabsafe.models.estimation.replicates import once
 from crabsafe.models.estimation.uncertainty import Delta, slopes
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import Outcome, limits_at
 from crabsafe.models.population.mortality import basic_mortality
 from crabsafe.results.fits import SAME_OPTIMUM, Posterior
 from crabsafe.rules.control_rule import ControlRule
-from crabsafe.runner import Runner
+from crabsafe.runner import Runner, cores
 from crabsafe.series import Floats, Role
 from crabsafe.stock import Stock
 from crabsafe.units import Weight
@@ -87,13 +95,19 @@ def _sampled_fit(model: Model, options: Options, runner: Runner) -> fitting.Fit:
     faults.refuse_closed_reference_year(model)
     fit = fit_of(model.stock, options, runner, model)
     if asked and fit.converged:
-        from crabsafe.models.diagnostics.mixing import Enough
-        from crabsafe.models.estimation.mcmc import sample
-
-        enough = Enough(model, asked.effective) if asked.effective else None
-        fit.chains, fit.divergences = sample(fit, asked, options.seed, runner, enough)
+        key = fit.objective.key(fit.best.x, astuple(asked), options.seed)
+        work = partial(_sample, fit, asked, options.seed, runner)
+        fit.chains, fit.divergences = once(key, work, runner)
         fitting.keep_posterior(fit, runner)
     return fit
+
+
+def _sample(fit: fitting.Fit, asked: Sampling, seed: int, runner: Runner) -> tuple[Floats, int]:
+    from crabsafe.models.diagnostics.mixing import Enough
+    from crabsafe.models.estimation.mcmc import sample
+
+    enough = Enough(fit.model, asked.effective) if asked.effective else None
+    return sample(fit, asked, seed, runner, enough)
 
 
 def assess(
@@ -102,7 +116,10 @@ def assess(
     spec = stock.spec
     model = Model(stock)
     fit = _sampled_fit(model, options, runner)
-    delta = Delta.of(fit, cores(runner)) if fit.converged else None
+    delta = None
+    if fit.converged:
+        key = fit.objective.key("errors", fit.best.x, fit.covariance)
+        delta = once(key, partial(Delta.of, fit, cores(runner)), runner)
     outcome = limits_at(model, fit.best.x[None]) if delta or stock.at else None
     if stock.at and not np.isfinite(fit.best.objective):
         raise InputError(
@@ -127,6 +144,8 @@ def assess(
         not_for_publication=model.revealing,
         warnings=model.warnings + fit.warnings + cautions(report, model.parameters),
     )
+    if report.posterior and options.sampling:
+        result.warnings += short_of_target(report.posterior, options.sampling)
     if delta:
         result.pulls = (fit.covariance[:, fit.best.inside] @ slopes(watched(delta.outcome))).T
     result.warnings += [*impossible_curves(model, fit.best.x), *outlook.areas_with_no_index(model)]
@@ -177,6 +196,8 @@ def _add_notes(result: Assessment, fit: fitting.Fit, runner: Runner) -> None:
             f"This is the best optimum that a search of {fit.moves:,} moves found. That does not "
             "prove that there is no better one."
         )
+    if stock.spec.gmacs and stock.spec.gmacs.note:
+        result.notes.insert(0, Remark(stock.spec.gmacs.note))  # a chapter has it under Provenance
     if stock.at:
         said = "Nothing was fitted: the model is evaluated at the parameters of {}."
         result.notes.insert(0, Remark(said.format(stock.at), said.format(Path(stock.at).name)))
@@ -275,6 +296,8 @@ def _resample(ofls: Floats, extra_sigma: float, generator: np.random.Generator, 
 
 
 def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> Distribution:
+    from crabsafe.models.diagnostics.mixing import error_of_quantile
+
     ofls = posterior.draws["ofl"].ravel()
     extra = spec.abc.extra_sigma if spec.abc else 0.0
     closed = 1.0 * (posterior.draws["f_ofl"].ravel() == 0)
@@ -284,5 +307,6 @@ def _posterior_distribution(posterior: Posterior, spec: SizeStructuredSpec) -> D
         partial(_resample, ofls, extra),
         partial(np.quantile, ofls),
         closure=Distribution("Level c.", partial(_resample, closed, extra)),
+        error_of_quantile=partial(error_of_quantile, posterior.draws["ofl"]),
     )
     return replace(within, exact_quantile=None, within=within) if extra else within

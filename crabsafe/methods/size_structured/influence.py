@@ -15,7 +15,9 @@ from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.history import judged_seasons
 from crabsafe.models.diagnostics.influence import ByRow, NewtonStep, refitted
 from crabsafe.models.estimation.descent import guide
+from crabsafe.models.estimation.fingerprint import fingerprint
 from crabsafe.models.estimation.fitting import Fit
+from crabsafe.models.estimation.replicates import once
 from crabsafe.models.likelihood.observations import Observations, groups, observe
 from crabsafe.models.model import OBSERVED_COLUMNS, Model
 from crabsafe.models.outlook.reference_points import limits_at
@@ -186,7 +188,10 @@ class ModelInfluence:
         if self._is_fitted(datum) and not self.stock.at:
             data = with_expected(self.stock, [datum]).data
             arrays = model.arrays(self._observations(datum) if is_observed else None, data=data)
-            x = refitted(self.fit, self.inverse, model, arrays, exact)
+            key = self.fit.objective.key(self.x, fingerprint(model), arrays, exact)
+            x = once(
+                key, lambda: refitted(self.fit, self.inverse, model, arrays, exact), self.runner
+            )
         if x is None:
             return Effect(None, {})
         outcome = limits_at(model, x[None])

@@ -35,6 +35,8 @@ def add_abc(result: Assessment) -> None:
     if not spec.abc:
         return
     result.abc = Weight(buffered(limit, abc.buffer))
+    if abc.p_star:
+        result.abc_error = _monte_carlo_error(result, result.abc, abc.p_star)
     formula = f"ABC = (1 - buffer) x {name}"
     result.steps.append(
         Step("abc", "ABC", result.abc, formula, "(1 - {}) x {}", (abc.buffer, limit))
@@ -75,6 +77,12 @@ def _p_star_quantile(result: Assessment, ofl: Weight, abc: Abc) -> Weight | None
     return quantile if used else None
 
 
+def _monte_carlo_error(result: Assessment, limit: Weight, probability: float) -> Weight | None:
+    """Even a limit that is held to the OFL has one, since other draws might not be."""
+    share = result.distribution.error_of_quantile
+    return Weight(limit * share(probability)) if share else None
+
+
 def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
     if result.stock.spec.tier == 5:
         share = min(abc.max_fraction, LARGEST_TIER_5_FRACTION)
@@ -83,6 +91,7 @@ def _maximum(result: Assessment, ofl: Weight, abc: Abc) -> Step:
         return Step("max_abc", "Maximum ABC", result.max_abc, formula, "{} x {}", (share, ofl))
     within = result.distribution.within or result.distribution
     result.max_abc = min(ofl, within.quantile(LARGEST_P_STAR, result.seed))
+    result.max_abc_error = _monte_carlo_error(result, result.max_abc, LARGEST_P_STAR)
     label = f"Maximum ABC: the {LARGEST_P_STAR} quantile with no extra sigma, and at most the OFL"
     return Step("max_abc", label, result.max_abc)
 

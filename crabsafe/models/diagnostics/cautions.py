@@ -1,7 +1,10 @@
 """What a reader of a fit, or of its posterior, must be told."""
 
+from math import ceil
+
 import numpy as np
 
+from crabsafe.assessment import Sampling
 from crabsafe.cautions import Caution
 from crabsafe.models.estimation.descent import LARGEST_GRADIENT
 from crabsafe.models.parameters import Parameters
@@ -15,6 +18,7 @@ from crabsafe.results.fits import (
 
 _NOTABLE_CHANGE = 0.05  # in the OFL
 _LARGEST_MISFIT = 3
+_MARGIN = 1.5  # on the draws that a target seems to need. The sampler stops once it is met
 
 
 def cautions(report: FitReport, parameters: Parameters) -> list[Caution]:
@@ -126,6 +130,20 @@ def _sampler_warnings(posterior: Posterior) -> list[Caution]:
         finding = f"{posterior.divergences} transitions diverged, so the posterior may be biased."
         warnings.append(Caution("posterior", finding, advice="Raise --acceptance."))
     return warnings
+
+
+def short_of_target(posterior: Posterior, asked: Sampling) -> list[Caution]:
+    watched = {"ofl": "the OFL", "last_mmb": "the last MMB"}
+    sizes = [(x.ess, watched[x.name]) for x in posterior.quantities if x.name in watched and x.ess]
+    if not (asked.effective and sizes) or min(sizes)[0] >= asked.effective:
+        return []
+    size, name = min(sizes)
+    finding = (
+        f"The limit of {asked.draws:,} draws in a chain came first: {name} has {size:,.0f} "
+        f"effective draws, and not the {asked.effective:,} that were asked for."
+    )
+    needed = 100 * ceil(_MARGIN * asked.draws * asked.effective / size / 100)
+    return [Caution("posterior", finding, advice=f"Give --draws {needed}.")]
 
 
 def _some(names: list[str], most: int = 5) -> str:

@@ -21,6 +21,7 @@ from crabsafe.models.population.recruitment import recruit_numbers
 from crabsafe.models.population.year import CRAB
 from crabsafe.results.estimates import Estimated
 from crabsafe.results.fits import FitReport, PopulationYear, Posterior
+from crabsafe.rules.control_rule import MSST_SHARE
 from crabsafe.series import Floats
 from crabsafe.units import Weight
 
@@ -227,6 +228,10 @@ def _posterior(fit: Fit, hidden: Collection[int]) -> Posterior | None:
     outcome: Outcome = limits_at(model, fit.chains.reshape(-1, fit.chains.shape[2]))
     quantities = {name: getattr(outcome, name).reshape(shape) for name in QUANTITIES}
     quantities["last_mmb"] = outcome.history[:, -1].reshape(shape)
+    status = {
+        "status": quantities["mmb"] / quantities["bmsy"],
+        "last_status": quantities["last_mmb"] / quantities["bmsy"],
+    }
     columns = np.moveaxis(model.parameters.natural(fit.chains), 2, 0)
     named = zip(model.parameters.names, columns, _revealing(model, hidden), strict=True)
     parameters = {name: draws for name, draws, withheld in named if not withheld}
@@ -234,5 +239,7 @@ def _posterior(fit: Fit, hidden: Collection[int]) -> Posterior | None:
         fit.divergences,
         [marginal(name, draws, QUANTITIES.get(name, Weight)) for name, draws in quantities.items()],
         [marginal(name, draws) for name, draws in parameters.items()],
-        quantities | parameters,
+        draws=quantities | parameters | status,
+        status=[marginal(name, draws) for name, draws in status.items()],
+        overfished=float(np.mean(status["last_status"] < MSST_SHARE)),
     )

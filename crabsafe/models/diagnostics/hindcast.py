@@ -5,6 +5,7 @@ Nothing here may come from later data but that year's catch. So no refit starts 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtr
@@ -15,12 +16,12 @@ from crabsafe.models.diagnostics.trends import trends
 from crabsafe.models.estimation.descent import Optimum, descend, guide
 from crabsafe.models.estimation.objective import Mask, Objective
 from crabsafe.models.estimation.optimize import optimize, refit
-from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.estimation.replicates import once, replicate
 from crabsafe.models.likelihood.series import seen
 from crabsafe.models.model import RECRUIT_DEVIATIONS, Model
 from crabsafe.models.parameters import Slot
 from crabsafe.results.diagnostics import Hindcast, Prediction, Skill
-from crabsafe.runner import Runner
+from crabsafe.runner import Runner, cores
 from crabsafe.series import Floats
 
 _NO_EFFECT = {"add": 0.0, "factor": 1.0, "log-factor": 0.0, "power": 1.0, "log-power": 0.0}
@@ -33,7 +34,10 @@ def hindcast(whole: Objective, peels: int, runner: Runner) -> Hindcast:
     seasons = list(range(model.years[-1] - peels, model.years[-1]))
     earliest = replace(whole.on(last_year=seasons[0]), threads=cores(runner))
     start = _unknown_as_usual(model, model.parameters.start, earliest.free, seasons[0])
-    first = optimize(earliest, start, not model.stock.near_optimum)
+    phases = not model.stock.near_optimum
+    first = once(
+        earliest.key("hindcast", phases), partial(optimize, earliest, start, phases), runner
+    )
 
     def predict(season: int) -> Floats | None:
         known, end = whole.on(last_year=season), first
@@ -49,7 +53,7 @@ def hindcast(whole: Objective, peels: int, runner: Runner) -> Hindcast:
 
 
 def _chances(skills: Sequence[Skill]) -> Iterator[tuple[str, float]]:
-    """A one-sided t test (Diebold and Mariano 1995). Series err together, so a year is one."""
+    """A one-sided paired t test. The series of one year err together, so each year counts once."""
     excess: dict[str, dict[int, float]] = {}
     for skill in skills:
         by_year = excess.setdefault(skill.kind, {})

@@ -43,3 +43,11 @@ def marginal(name: str, draws: Floats, kind: type = float) -> Marginal:
         r_hat, bulk = array_stats.rhat(chains, method="rank"), array_stats.ess(draws, method="bulk")
         tail = array_stats.ess(draws, method="tail", prob=(0.05, 0.95))
     return Marginal(name, median, low, high, float(r_hat), float(bulk), float(tail))
+
+
+def error_of_quantile(draws: Floats, probability: float) -> float:
+    """Its Monte Carlo standard error, as a share of it. draws: a row for each chain."""
+    if not (quantile := np.quantile(draws, probability)):
+        return 0.0
+    with np.errstate(all="ignore"):
+        return float(array_stats.mcse(draws, method="quantile", prob=probability) / quantile)

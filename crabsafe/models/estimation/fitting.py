@@ -19,12 +19,12 @@ from crabsafe.models.estimation.laplace import Marginal
 from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import curved, optimize, restored
-from crabsafe.models.estimation.replicates import cores, once, replicate
+from crabsafe.models.estimation.replicates import once, replicate
 from crabsafe.models.estimation.search import Search
 from crabsafe.models.model import Model
 from crabsafe.models.streams import Stream, stream
 from crabsafe.results.fits import SAME_OPTIMUM, FitOutcome
-from crabsafe.runner import Runner
+from crabsafe.runner import Runner, cores
 from crabsafe.series import Floats
 from crabsafe.version import __version__
 

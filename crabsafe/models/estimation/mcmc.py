@@ -18,10 +18,10 @@ from crabsafe.models.estimation.descent import descend
 from crabsafe.models.estimation.fingerprint import blank
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.objective import compiled_key
-from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.model import Model
 from crabsafe.models.streams import Stream, stream
-from crabsafe.runner import Runner, no_progress
+from crabsafe.runner import Runner, cores, no_progress
 from crabsafe.series import Floats
 
 _SPREAD = 1.5  # of the chains' starts, in the posterior's SDs

@@ -1,7 +1,5 @@
 """The objective, compiled once. Data are its arguments, so peels and replicates reuse it."""
 
-import hashlib
-import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from crabsafe.cache import digest
 from crabsafe.models.backend import Array
 from crabsafe.models.estimation.fingerprint import blank, fingerprint, shape
 from crabsafe.models.likelihood.observations import Observations
@@ -84,8 +83,7 @@ class Objective:
             self.integrated,
             more,
         ]
-        text = json.dumps(parts, default=lambda array: array.tolist())
-        return fingerprint(self.model) + hashlib.sha256(text.encode()).hexdigest()
+        return fingerprint(self.model) + digest(parts)
 
     @cached_property
     def placed(self) -> Arrays:

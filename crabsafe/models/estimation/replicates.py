@@ -1,6 +1,5 @@
 """Running one job many times, on all cores or on a cluster."""
 
-import os
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from crabsafe import cache
-from crabsafe.runner import Runner
+from crabsafe.runner import Runner, cores
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -89,8 +88,3 @@ def _in_threads(
     finally:
         # After Ctrl-C, Python would abort if it exited with a thread still inside JAX.
         pool.shutdown(cancel_futures=True)
-
-
-def cores(runner: Runner) -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return runner.jobs or usable or 1

@@ -10,10 +10,10 @@ from crabsafe.models.estimation.descent import Basin, Optimum, guide, guided
 from crabsafe.models.estimation.moves import Move, jittered, moves, splices
 from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.estimation.optimize import optimize, refit
-from crabsafe.models.estimation.replicates import cores, replicate
+from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.streams import Stream, stream
 from crabsafe.results.fits import NEAR_THE_BEST, SAME_OPTIMUM
-from crabsafe.runner import Runner
+from crabsafe.runner import Runner, cores
 from crabsafe.series import Floats
 
 _STARTS = 8  # in each round

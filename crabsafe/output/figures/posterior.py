@@ -10,7 +10,7 @@ from crabsafe.units import Weight
 
 
 def posterior_figures(posterior: Posterior, labels: Mapping[str, str]) -> list[Figure]:
-    rows = [row for row in posterior.quantities if row.r_hat is not None]
+    rows = [row for row in posterior.quantities + posterior.status[-1:] if row.r_hat is not None]
 
     def draw(canvas: Any) -> None:
         grid = canvas.subplots(len(rows), 2, squeeze=False, width_ratios=(2, 3))
@@ -19,6 +19,8 @@ def posterior_figures(posterior: Posterior, labels: Mapping[str, str]) -> list[F
             label = labels[row.name] + (" (t)" if isinstance(row.median, Weight) else "")
             style.histogram(density, draws.ravel(), 40, "Draws")
             density.axvline(row.median, color=style.BLACK, label="Median")
+            if row.name == "last_status":
+                density.axvline(0.5, color=style.RED, linestyle=":", label="MSST")
             density.locator_params(axis="x", nbins=4)
             for i, chain in enumerate(draws):
                 colour = style.line_style(i)["color"]
@@ -26,5 +28,5 @@ def posterior_figures(posterior: Posterior, labels: Mapping[str, str]) -> list[F
             style.label_axes(density, label, "Draws")
             style.label_axes(trace, "Iteration", label)
 
-    caption = "Posteriors with their medians, and the trace of each chain."
-    return [Figure("posterior", caption, draw, 1.5 * len(rows))] if rows else []
+    caption = "Posteriors with their medians, and the trace of each chain. The MSST is dotted."
+    return [Figure("posterior", caption, draw, min(1.5 * len(rows), style.TALLEST))] if rows else []

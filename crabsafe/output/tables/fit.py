@@ -11,7 +11,7 @@ from crabsafe.output.blocks import Block, Record, Table, View
 from crabsafe.output.figures.fit import fit_figures
 from crabsafe.output.figures.posterior import posterior_figures
 from crabsafe.output.formats.data import as_record
-from crabsafe.output.numbers import MISSING, Scale, fixed, number, scales, yes_no
+from crabsafe.output.numbers import MISSING, Scale, fixed, number, percent, scales, yes_no
 from crabsafe.output.tables import summary, working
 from crabsafe.output.tables.ofl import identity, ofl_json
 from crabsafe.results.fits import FitReport, Peak, Posterior
@@ -30,6 +30,8 @@ def labels(result: Assessment) -> dict[str, str]:
         "f_ofl": "F_OFL",
         "ofl": "OFL",
         "last_mmb": "Last MMB",
+        "status": f"MMB / B_{proxy}",
+        "last_status": f"Last MMB / B_{proxy}",
     }
 
 
@@ -152,7 +154,7 @@ def estimate_tables(result: Assessment, shells: bool = True) -> list[Table]:
 def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
     rows = [
         [*row, fixed(q.r_hat, 3), fixed(q.ess, 0), fixed(q.tail_ess, 0)]
-        for q in posterior.quantities
+        for q in posterior.quantities + posterior.status
         for row in _quantity_rows(result, q.name, [q.median, q.low, q.high])
     ]
     chains, draws = posterior.draws["ofl"].shape
@@ -163,7 +165,8 @@ def posterior_tables(result: Assessment, posterior: Posterior) -> list[Block]:
         f"parameters, R-hat is at most {fixed(worst, 3)} and ESS at least {fixed(fewest, 0)}."
     )
     headers = ["", "Median", "2.5%", "97.5%", "R-hat", "Bulk ESS", "Tail ESS"]
-    return [Table("Posterior", headers, rows, [note])]
+    below = f"The last MMB is below the MSST in {percent(posterior.overfished, 1)} of the draws."
+    return [Table("Posterior", headers, rows, [below, note])]
 
 
 def _framed(result: Assessment, body: list[Block], explain: bool) -> list[Block]:
@@ -191,7 +194,7 @@ def mcmc_view(result: Assessment, explain: bool) -> View:
     body = [*posterior_tables(result, posterior), *posterior_figures(posterior, labels(result))]
     records = [
         {**identity(result.stock), **as_record(replace(row, name=_column(row.name, row.median)))}
-        for row in posterior.quantities + posterior.parameters
+        for row in posterior.quantities + posterior.parameters + posterior.status
     ]
     return View(_framed(result, body, explain), ofl_json(result, usual_bootstrap(result)), records)
 
@@ -203,7 +206,7 @@ def _column(name: str, value: float) -> str:
 def draw_records(posterior: Posterior) -> list[Record]:
     """In the layout of the R package posterior, which ArviZ can also read through pandas."""
     chains, draws = posterior.draws["ofl"].shape
-    rows = posterior.quantities + posterior.parameters
+    rows = posterior.quantities + posterior.parameters + posterior.status
     columns = {_column(row.name, row.median): posterior.draws[row.name].tolist() for row in rows}
     return [
         {".chain": c + 1, ".iteration": i + 1, ".draw": c * draws + i + 1}

@@ -94,6 +94,8 @@ def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
         or None,
         "abc": result.abc,
         "max_abc": result.max_abc,
+        "abc_monte_carlo_error": result.abc_error,
+        "max_abc_monte_carlo_error": result.max_abc_error,
         "adopted": result.adopted,
         "adopted_later": by_season(result.later) or None,
         "bootstrap": run and _spread(run),

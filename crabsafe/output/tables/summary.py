@@ -38,6 +38,10 @@ PERFORMANCE_COLUMNS = {
 }
 _BASIS_SEASONS = 5
 NO_OFL = "The fit did not converge, so there is no OFL."
+MODELLED = (
+    "Part of this catch is the model's estimate: discards that were not observed, or the weight "
+    "of a catch in numbers."
+)
 
 
 def title(stock: AnyStock) -> str:
@@ -128,6 +132,12 @@ def limits(result: Assessment) -> Block:
     if result.retained_ofl is None:
         del rows["Retained part of the OFL"]
     notes = []
+    if result.abc_error is not None and (abc := result.stock.spec.abc):
+        rows["Monte Carlo error of the ABC"] = result.abc_error
+        step = (1 - abc.buffer) * result.ofl - (result.abc or 0.0)
+        notes.append(f"P* lowers the ABC by {both(step, result.ofl)}.")
+        if result.abc_error > step / 2:
+            notes[-1] += " That is within two Monte Carlo errors of 0. More draws would settle it."
     if result.adopted and result.is_computed:
         adopted = {"Adopted OFL": result.adopted.ofl, "Adopted ABC": result.adopted.abc}
         rows |= {name: limit for name, limit in adopted.items() if limit is not None}
@@ -225,8 +235,7 @@ def _remarks(result: Assessment, row: Performance, current: bool) -> list[str]:
     estimates += f" The history has {recorded}, from an earlier one." if recorded else ""
     remarks = {
         estimates: decides_status,
-        "Part of this catch is the model's estimate: discards that were not observed, or the "
-        "weight of a catch in numbers.": row.modelled,
+        MODELLED: row.modelled,
         "Computed here. Earlier limits are as recorded; all catches are computed.": current,
         "As adopted. The catch will be judged against these.": row.year >= year and not current,
         "The OFL covers retained catch only.": row.ofl_covers == "retained",

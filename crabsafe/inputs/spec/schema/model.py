@@ -276,6 +276,7 @@ class GmacsLink(Block):
     """Where an imported model came from."""
 
     version: v.Text | None = None
+    note: v.Text | None = None  # how that version was told
     pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
     warnings: list[FolderWarning] = []
 
