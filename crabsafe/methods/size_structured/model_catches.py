@@ -54,7 +54,8 @@ def model_catches(model: Model, x: Floats | None) -> Catches:
             for key, lacking in gaps.items()
         },
         of_retained=frozenset(each.key for each in observed if each.part == RETAINED),
-        modelled=frozenset(year for fleet in fleets for year in fleet.modelled),
+        modelled_retained=frozenset().union(*(fleet.modelled_retained for fleet in fleets)),
+        modelled_mortality={fleet.name: frozenset(fleet.modelled_discards) for fleet in fleets},
         warnings=tuple(caution for fleet in fleets for caution in fleet.totals_below_retained()),
     )
 
@@ -68,7 +69,10 @@ class FleetCatch:
         self.population = population
         self.spec = model.spec.fleets[name]
         stock = model.stock
-        self.modelled: set[int] = set()  # the years in which an estimate was needed
+        # The years in which an estimate was needed.
+        self.modelled_retained: set[int] = set()
+        self.modelled_discards: set[int] = set()
+        self._estimates = 0  # that have been needed so far
         self._predicted: dict[str, Floats] = {}
         self.observed = [
             self._observed(f"model.data.{label}.series", data)
@@ -114,16 +118,20 @@ class FleetCatch:
         """The retained catch, and the dead discards."""
         retained, dead = Series({}), Series({})
         for year in years:
+            before = self._estimates
             kept = None if self._gap(year, of_retained=True) else self._retained(year, None)
             if kept is None:
                 retained.gaps[year] = self._gap(year, of_retained=True) or NOT_FITTED
             else:
                 retained.values[year] = kept
+                self.modelled_retained |= {year} if self._estimates > before else set()
+            before = self._estimates
             died = None if self._gap(year) else self._dead_discards(year)
             if died is None:
                 dead.gaps[year] = self._gap(year) or NOT_FITTED
             else:
                 dead.values[year] = died
+                self.modelled_discards |= {year} if self._estimates > before else set()
         return retained, dead
 
     def totals_below_retained(self) -> Iterator[Caution]:
@@ -222,7 +230,7 @@ class FleetCatch:
         weights = model.weight[position if len(model.weight) > 1 else 0]
         amount = float((crab * (model.spec.numbers_unit.size if in_numbers else weights)).sum())
         if amount > _NOTHING:
-            self.modelled.add(year)
+            self._estimates += 1
         return amount if np.isfinite(amount) else None
 
 

@@ -26,7 +26,9 @@ class Catches:
     # By dotted key: each series that these rest on, with a value wherever it lacks nothing.
     sources: dict[str, Series] = field(default_factory=dict)
     of_retained: frozenset[str] = frozenset()  # the sources of the retained catch
-    modelled: frozenset[int] = frozenset()  # the years that rest in part on a model's estimates
+    # The years that rest in part on a model's estimates: of the retained catch, and by fishery.
+    modelled_retained: frozenset[int] = frozenset()
+    modelled_mortality: dict[str, frozenset[int]] = field(default_factory=dict)
     of_model: "Catches | None" = None  # a model's own, where the spec's `catch` takes their place
     warnings: tuple[Caution, ...] = ()
 
@@ -59,7 +61,8 @@ class Catches:
             mortality=self.mortality or model.mortality,
             sources=self.sources | {key: x for key, x in model.sources.items() if key in needed},
             of_retained=self.of_retained or model.of_retained,
-            modelled=model.modelled if needed else frozenset(),
+            modelled_retained=frozenset() if self.retained else model.modelled_retained,
+            modelled_mortality={} if self.mortality else model.modelled_mortality,
             of_model=model if model.parts else None,
             warnings=self.warnings + model.warnings,
         )
@@ -87,6 +90,11 @@ class Catches:
         """Each year's bycatch mortality over its retained catch."""
         return self.bycatch(fisheries).over(self.retained or Series({}), "no retained catch")
 
+    def modelled(self, year: int) -> tuple[str, ...]:
+        """Which of a season's catches are in part a model's estimate."""
+        fisheries = (name for name, years in self.modelled_mortality.items() if year in years)
+        return (*(["retained"] if year in self.modelled_retained else []), *fisheries)
+
     def by_year(self, hidden: Collection[int]) -> list[CatchYear]:
         ratios = {name: self.ratio([name]) for name in self.mortality}
         return [
@@ -96,6 +104,7 @@ class Catches:
                 bycatch_mortality={k: shown(x, year, hidden) for k, x in self.mortality.items()},
                 total_catch=shown(self.total, year, hidden),
                 bycatch_ratio={k: shown(x, year, hidden, float) for k, x in ratios.items()},
+                modelled=() if year in hidden else self.modelled(year),
             )
             for year in self.total.years
         ]

@@ -217,7 +217,7 @@ def _past_performance(
         preliminary=not complete,
         above_abc=above_limit(catches, year, covers, limits.get("abc")),
         missing=missing,
-        modelled=year in catches.modelled,
+        modelled=bool(catches.modelled(year)),
         too_rounded=tuple(rounded),
     )
     status = result.status

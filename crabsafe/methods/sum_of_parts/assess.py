@@ -202,7 +202,12 @@ def _catches(parts: Mapping[str, Catches]) -> Catches:
         },
         sources=sources,
         of_retained=frozenset(of_retained),
-        modelled=frozenset().union(*(part.modelled for part in parts.values())),
+        modelled_retained=frozenset().union(*(x.modelled_retained for x in parts.values())),
+        modelled_mortality={
+            f"{readable(name)}, {fishery}": years
+            for name, part in parts.items()
+            for fishery, years in part.modelled_mortality.items()
+        },
     )
 
 

@@ -14,6 +14,8 @@ from crabsafe.output.numbers import scales
 from crabsafe.series import Floats, log_variance
 from crabsafe.units import TONNE
 
+_ESTIMATE = "In part the model's estimate"
+
 
 def drawn(values: Iterable[Value]) -> Floats:
     """Missing and confidential values become gaps."""
@@ -43,7 +45,13 @@ def catch_figures(result: Assessment) -> list[Figure]:
 
     def draw_retained(canvas: Any) -> None:
         axes = axes_for(canvas, "Retained catch (t)")
-        axes.bar(years, retained, color=style.BLUE, label="Retained catch")
+        weighed = np.array(["retained" in row.modelled for row in rows])
+        axes.bar(
+            years, np.where(weighed, np.nan, retained), color=style.BLUE, label="Retained catch"
+        )
+        if weighed.any():
+            look = {"facecolor": "white", "edgecolor": style.BLUE, "label": _ESTIMATE}
+            axes.bar(np.array(years)[weighed], retained[weighed], **look)
         _in_pounds_too(axes, "Retained catch")
 
     def draw_fisheries(lines: dict[str, Floats], y: str, canvas: Any) -> None:
@@ -51,6 +59,11 @@ def catch_figures(result: Assessment) -> list[Figure]:
         for i, (name, values) in enumerate(lines.items()):
             look = style.line_style(i) | {"marker": style.MARKERS[i % len(style.MARKERS)]}
             axes.plot(years, values, markersize=3, label=style.named(name), **look)
+            sources = {name} if lines is mortality else {name, "retained"}
+            if any(estimated := [bool(sources & set(row.modelled)) for row in rows]):
+                look |= {"linestyle": "none", "markerfacecolor": "white", "markersize": "4.5"}
+                label = style.unlisted(f"{name}: {_ESTIMATE.lower()}")
+                axes.plot(np.array(years)[estimated], values[estimated], label=label, **look)
         axes.set_ylim(bottom=0)
         if lines is mortality:
             _in_pounds_too(axes, "Bycatch mortality")
@@ -69,8 +82,16 @@ def catch_figures(result: Assessment) -> list[Figure]:
             partial(draw_fisheries, ratios, "Bycatch mortality / retained"),
         ),
     }
+    modelled = {name for row in rows for name in row.modelled}
+    hollow = {
+        "retained-catch": "retained" in modelled,
+        "bycatch": modelled - {"retained"},
+        "bycatch-ratio": modelled,
+    }
+    left_out = " Missing and confidential seasons are left out."
+    key = " What is hollow is in part the model's estimate."
     return [
-        Figure(name, f"{caption} Missing and confidential seasons are left out.", draw, 2.8)
+        Figure(name, caption + left_out + (key if hollow[name] else ""), draw, 2.8)
         for name, (values, caption, draw) in figures.items()
         if np.isfinite(values).any()
     ]
