@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from crabsafe import limits
 from crabsafe.errors import SpecError, quote, suggest
-from crabsafe.inputs.spec.schema.base import Block
+from crabsafe.inputs.spec.schema.base import Block, walk
 from crabsafe.inputs.spec.schema.parameter import (
     YEARLY_F,
     Change,
@@ -126,6 +126,7 @@ class Parameters:
         bins: their labels. covariate: gives the values by year of the table at a key.
         release: the key of a fixed parameter to put in the vector all the same.
         """
+        self._patterns: dict[int, tuple[Positions, Positions]] = {}
         self.years = np.array(years)
         self.slots: dict[int, Slot] = {}
         self.covariates: dict[int, Floats] = {}
@@ -250,8 +251,13 @@ class Parameters:
             positions = np.where(self.applies(change), self.of(change).by_year, positions)
         return positions, changes
 
-    def patterns(self, parameters: Sequence[Parameter]) -> tuple[Positions, Positions]:
-        """One year for each distinct set of values, and which of those each year has."""
+    def patterns(self, part: Block) -> tuple[Positions, Positions]:
+        """One year for each distinct set of its values, and which of those each year has."""
+        if id(part) not in self._patterns:
+            self._patterns[id(part)] = self._find_patterns(parameters_of(part))
+        return self._patterns[id(part)]
+
+    def _find_patterns(self, parameters: Sequence[Parameter]) -> tuple[Positions, Positions]:
         # Each row of marks differs between two years if some value may.
         every_year = np.zeros(len(self.years))
         marks = [every_year]
@@ -384,3 +390,7 @@ def _check_starts(declared: Declared, spec: Parameter, labels: list[str], is_yea
     if stray and not (is_yearly and declared.role in YEARLY_F):
         message = f"the parameter has no value for {stray[0]}. Remove that one."
         raise SpecError(f"{key}.start_by_year", message)
+
+
+def parameters_of(block: object) -> list[Parameter]:
+    return [p for _, p in walk(block) if isinstance(p, Parameter) and not isinstance(p, Change)]

@@ -22,7 +22,8 @@ from crabsafe.gmacs.forms import CURVES, LAST_BIN_SHARE, Form, curve_code, is_lo
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.fishing import Fleet, Survey
 from crabsafe.inputs.spec.schema.parameter import Parameter
-from crabsafe.models.population.curves import curve, parameters_of
+from crabsafe.models.parameters import parameters_of
+from crabsafe.models.population.curves import curve
 from crabsafe.series import Floats
 
 _LOGGED = Kind(logged=True, walks=True, coming_year=True)

@@ -5,9 +5,8 @@ from math import inf, log
 
 import numpy as np
 
-from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.curve import CurveSpec
-from crabsafe.inputs.spec.schema.parameter import Change, Parameter
+from crabsafe.inputs.spec.schema.parameter import Parameter
 from crabsafe.models.backend import Array, exp, space, take
 from crabsafe.models.parameters import Positions, Values
 from crabsafe.models.population.layout import Layout
@@ -131,10 +130,6 @@ def _to_every_bin(given: Sequence[Parameter], length: Floats) -> list[Parameter]
     return [*given, *[given[-1]] * (len(length) - len(given))]
 
 
-def parameters_of(block: object) -> list[Parameter]:
-    return [p for _, p in walk(block) if isinstance(p, Parameter) and not isinstance(p, Change)]
-
-
 def by_pattern(values: Array, which: Positions, axis: int) -> Array:
     """From each distinct set of parameters to each year. A constant stays of length 1."""
     return values if values.shape[axis] == 1 else take(values, which, axis)
@@ -147,7 +142,7 @@ def curve(spec: CurveSpec, value: Values, layout: Layout, key: str) -> Array:
     if id(spec) not in value.memo:
         form, which = forms(spec, value, layout)
         if spec.maximum:
-            years = value.parameters.patterns(parameters_of(spec))[0]
+            years = value.parameters.patterns(spec)[0]
             form = form * value.columns([spec.maximum], years)
         if spec.one_at:
             form = form / form[..., layout.bins_to(spec.one_at) - 1, None]
@@ -158,7 +153,7 @@ def curve(spec: CurveSpec, value: Values, layout: Layout, key: str) -> Array:
 def forms(spec: CurveSpec, value: Values, layout: Layout) -> tuple[Array, Positions]:
     """The unscaled curve for each distinct set of its parameters, and which one each year has."""
     if ("forms", id(spec)) not in value.memo:
-        years, which = value.parameters.patterns(parameters_of(spec))
+        years, which = value.parameters.patterns(spec)
         form = FORMS[spec.form](spec, lambda *each: value.columns(each, years), layout.length)
         value.memo["forms", id(spec)] = form, which
     return value.memo["forms", id(spec)]

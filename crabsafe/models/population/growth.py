@@ -8,7 +8,7 @@ import numpy as np
 from crabsafe.inputs.spec.schema.population import Growth
 from crabsafe.models.backend import Array, exp, fold, shares, space, special
 from crabsafe.models.parameters import Positions, Values
-from crabsafe.models.population.curves import Columns, by_pattern, parameters_of
+from crabsafe.models.population.curves import Columns, by_pattern
 from crabsafe.models.population.layout import Layout
 from crabsafe.series import Floats
 
@@ -160,7 +160,7 @@ def growth_matrices(
             which[np.isin(layout.years, later.during)] = i
         given = np.array([spec.matrix, *(later.matrix for later in spec.later_matrices)])
         return given / (given.sum(axis=-1, keepdims=True) if spec.form == "matrix" else 1), which
-    years, which = value.parameters.patterns(parameters_of(spec))
+    years, which = value.parameters.patterns(spec)
 
     def of(*each: Any) -> Array:
         return value.columns(each, years)
