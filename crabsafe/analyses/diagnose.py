@@ -81,7 +81,7 @@ def diagnose(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     """With nothing asked: five peels, residuals and, for a model, ten jittered starts."""
     with methods.placed(stock):
         if not asked.of_models and not methods.is_model(stock):
-            found = _of_smoother(work, stock, replace(asked, review=False))
+            found = _of_smoother(work, stock, asked)
             found.verdicts = verdicts(found) if asked.review or asked.judged else None
         elif stock.at and asked == Asked(residuals=True):
             found = Diagnostics(residuals=work.assess(stock).model_fit.residuals)
@@ -109,9 +109,10 @@ def diagnose_parts(work: Workspace, stock: AnyStock, asked: Asked) -> dict[str, 
 def _of_smoother(work: Workspace, stock: AnyStock, asked: Asked) -> Diagnostics:
     work.warn(stock.warnings, stock)
     found = Diagnostics()
-    if asked.peels or asked.nothing:
+    usual = asked.review or asked.nothing
+    if asked.peels or usual:
         found.retrospective = smoother_peels(stock, asked.peels or _USUAL_PEELS)
-    if asked.residuals or asked.nothing:
+    if asked.residuals or usual:
         found.residuals = smoother_residuals(stock) or None
     if asked.residuals and not found.residuals:
         raise InputError(

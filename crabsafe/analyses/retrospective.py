@@ -8,8 +8,12 @@ from crabsafe.series import Series
 from crabsafe.stock import AnyStock
 
 
+def has_smoother(stock: AnyStock) -> bool:
+    return bool(getattr(stock.spec, "survey", None)) and stock.survey.smoothing != "none"
+
+
 def _survey(stock: AnyStock) -> Series:
-    if not getattr(stock.spec, "survey", None) or stock.survey.smoothing == "none":
+    if not has_smoother(stock):
         raise SpecError(
             "method", "there is no model or smoother to diagnose. Name a --scenario that has one, "
             "or try 'crabsafe sensitivity'."

@@ -124,7 +124,7 @@ def _runs(runs: Sequence[Runs], kind: str) -> Verdict:
 
 
 def largest_sd(count: int, level: float) -> float:
-    """Of so many standard normal residuals: a chi-square's quantile (Wilson and Hilferty 1931)."""
+    """Of so many standard normal residuals: a chi-square's cube root is nearly normal."""
     variance = 2 / (9 * (count - 1))
     return float((1 - variance + _NORMAL.inv_cdf(1 - level) * variance**0.5) ** 1.5)
 

@@ -12,7 +12,7 @@ from crabsafe.analyses.doubts import doubts, newest_surprises, suspects
 from crabsafe.analyses.sources import OpenSpec, Reading, StockLike, spec_path
 from crabsafe.assessment import DEFAULT_SEED, Assessment, Options, Sampling
 from crabsafe.cautions import Caution, not_for_publication, unaccepted
-from crabsafe.errors import InputError, in_the_part
+from crabsafe.errors import InputError, in_the_part, quote
 from crabsafe.inputs.files import absolute, refuse_inputs
 from crabsafe.inputs.saved_fit import read_fit
 from crabsafe.inputs.spec.schema.saved_fit import SavedFit
@@ -120,12 +120,26 @@ class Workspace:
 
     def open_side(self, side: StockLike, owners: Iterable[StockLike | None]) -> OpenSpec:
         """STOCK, STOCK:SCENARIO, or a scenario of the first of `owners` that is a stock."""
-        if not isinstance(side, str) or is_stock(side):
+        if not isinstance(side, str):
             return self.open(side)
-        stocks = (x for x in owners if x and (not isinstance(x, str) or is_stock(x)))
-        if (owner := next(stocks, None)) and side in ("base", *self.open(owner).file.scenarios):
-            return self.open(owner).in_scenario(side)
+        stocks = [x for x in owners if x and (not isinstance(x, str) or is_stock(x))]
+        if is_stock(side):
+            self._refuse_if_a_scenario_too(side, stocks)
+        elif stocks and side in ("base", *self.open(stocks[0]).file.scenarios):
+            return self.open(stocks[0]).in_scenario(side)
         return self.open(side)
+
+    def _refuse_if_a_scenario_too(self, side: str, stocks: Iterable[StockLike]) -> None:
+        """Authors name both their folders and their scenarios after the model's number."""
+        for stock in stocks if Path(side).name == side else ():
+            owner = OpenSpec.open(stock, self.reading, self.fits)
+            # Its base is another model only if the owner is in a scenario.
+            if side in owner.file.scenarios or (side == "base" and owner.scenario):
+                other, own = self.open(side).file.path, owner.file.path
+                raise InputError(
+                    f"{quote(side)} means two things: the stock in {other.parent}, and a scenario "
+                    f"of {own}. For the stock, write {other}. For the scenario, write {own}:{side}."
+                )
 
     def scenarios(self, source: OpenSpec) -> list[OpenSpec]:
         """The stock and each of its scenarios, with the overrides that it can take."""

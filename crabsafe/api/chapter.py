@@ -1,6 +1,7 @@
 """`report`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
@@ -49,13 +50,13 @@ def report(
 ) -> "Answer[list[Assessment]]":
     """A stock's SAFE chapter, or the overview of several stocks.
 
-    Fits, peels, jitter and projections are kept, and reused until the model or its data change.
+    Fits, checks, projections and figures are kept, and reused until what they rest on changes.
 
     Args:
         output: An .html, .docx, .md, .qmd or .xlsx file.
         text: Your own Markdown. Default in a chapter: the stock's text.md.
         draws: Draws of the OFL.
-        compare: Scenarios, stocks or GMACS folders to set beside it in the chapter.
+        compare: Scenarios, stocks or GMACS folders to set beside it, each with the same checks.
         preferred: The author's choice. Default in a chapter: the stock.
         outline: short (default), or safe for the lettered one.
         peels: Retrospective peels to include, each of one year.
@@ -75,6 +76,7 @@ def report(
     from crabsafe.analyses.quantities import OfStocks, Quantities
     from crabsafe.analyses.sources import spec_path
     from crabsafe.loading.folders import AUTHOR_FILE
+    from crabsafe.output.figures.together import with_pictures
     from crabsafe.output.formats.equations import equation_warnings
     from crabsafe.output.report.whole import chapter_view, overview_view
     from crabsafe.output.writer import DOCUMENT_SUFFIXES
@@ -111,7 +113,8 @@ def report(
         stock_text = spec_path(results[chosen].stock).with_name(AUTHOR_FILE)
         path = Path(text) if text else stock_text if stock_text.is_file() else None
         own = _author_text(work, quantities, path, results[chosen].stock)
-        more, slips = extras(work, results[chosen], last_year), list[Caution]()
+        more = extras(work, results[chosen], last_year, results if len(results) > 1 else ())
+        slips = list[Caution]()
         view = partial(chapter_view, results, chosen, quantities, own, more, slips.append)
         answer = answer_of("Report", results, view)
         # Built now, since what the author asked for may need a warning.
@@ -129,8 +132,18 @@ def report(
     answer.presentation.restriction = work.restriction
     if output:
         shown = answer.presentation.view
-        writer(work).document(Path(output), shown.blocks, () if as_chapter else shown.records)
+        blocks = shown.blocks
+        if Path(output).suffix.lower() != ".xlsx":
+            private = work.restriction or any(map(_has_confidential, [*stocks, *earlier]))
+            blocks = with_pictures(
+                blocks, replace(work.runner(stocks[0]), keep_results=not private)
+            )
+        writer(work).document(Path(output), blocks, () if as_chapter else shown.records)
     return answer
+
+
+def _has_confidential(stock: "AnyStock") -> bool:
+    return any(each.spec.confidential for each in (stock, *stock.parts.values()))
 
 
 def _sides(compare: "StockLike | Sequence[StockLike] | None") -> "list[StockLike]":

@@ -14,6 +14,7 @@ from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError
 
 if TYPE_CHECKING:
+    from crabsafe.analyses.candidates import Candidate
     from crabsafe.analyses.workspace import Workspace
     from crabsafe.api.results import Answer, Assessed
     from crabsafe.assessment import Assessment
@@ -119,7 +120,7 @@ def mcmc(
 
     Args:
         chains: Chains to run.
-        draws: Draws in each chain.
+        draws: Draws in each chain. With --effective, the most.
         warmup: Draws to tune each chain.
         acceptance: The share of steps to accept. Raise it to cure divergences.
         effective: Stop once the OFL and the last MMB have mixed, with this many effective draws.
@@ -164,8 +165,9 @@ def diagnose(
     hindcast: c.Replicates = None,
     runs: bool = False,
     all: bool = False,
+    all_scenarios: c.AllScenarios = False,
     **shared: Unpack[c.Plots],
-) -> "Answer[Diagnostics] | Answer[dict[str, Diagnostics]]":
+) -> "Answer[Diagnostics] | Answer[dict[str, Diagnostics]] | Answer[list[Candidate]]":
     """A review panel's checks of a model or a survey smoother.
 
     With no check named: five peels, residuals and, for a model, ten jittered starts.
@@ -188,6 +190,7 @@ def diagnose(
         crabsafe diagnose pirkc --scenario random-effects --plot peels.png
         crabsafe diagnose examples/simulated-male --all
         crabsafe diagnose examples/simulated-male --profile ofl
+        crabsafe diagnose my-model/ --all-scenarios --peels 7 --jitter 20
         crabsafe diagnose examples/simulated-two-sex --self-test 100 --francis
     """
     from crabsafe.analyses import diagnose as diagnosing
@@ -211,6 +214,12 @@ def diagnose(
         runs=runs,
         review=all,
     )
+    if work.all_scenarios:
+        from crabsafe.analyses.candidates import diagnose_scenarios
+        from crabsafe.output.tables.candidates import candidates_view
+
+        every = diagnose_scenarios(work, work.load_all(source), asked)
+        return answer_of("Diagnostics", every, candidates_view, work.seed, every)
     if loaded.parts:
         each = diagnosing.diagnose_parts(work, loaded, asked)
         return answer_of("Diagnostics", each, parts_view, loaded, work.seed, each)

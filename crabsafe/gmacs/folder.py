@@ -206,7 +206,7 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
         else None,
         "starts": 1,
     }
-    notes = [note]
+    notes = []
     if prj.extras:
         notes.append(f"The .prj asks for {' and '.join(prj.extras)}, which crabsafe does not give.")
     if unfitted := [str(i) for i, sample in enumerate(c.samples, 1) if not sample.likelihood]:
@@ -225,12 +225,12 @@ def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:
             "ofl": _ofl(draft, prj, fleets),
             "abc": {"buffer": 1 - prj.abc_share} if prj.abc_share else None,
             "projection": projection(draft, prj),
-            "notes": notes,
+            "notes": notes or None,
             "model": model,
         }
     )
     _add_idle_parameters(draft, settings["model"])
-    settings["gmacs"] = {"version": str(draft.version), "pin_order": pin_order(draft)}
+    settings["gmacs"] = {"version": str(draft.version), "note": note, "pin_order": pin_order(draft)}
     return settings | fallbacks(draft, settings)
 
 

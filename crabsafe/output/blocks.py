@@ -13,7 +13,7 @@ _CONTROL = re.compile(
 )
 SYMBOL = re.compile(r"(?<![\w.])([BF])_(MSY|OFL|f|\d+(?:\.\d+)?%)(?!\w)")  # with its subscript
 _PAGE_CHARACTERS = 74  # beside the first column
-_NUMERIC = re.compile(r"[-+<~]?[\d.,]+(e[-+]\d+)?%?( ?\([a-z]+\))?|-?|Conf\.|Closed")
+_NUMERIC = re.compile(r"[-+<~]?[\d.,]+(e[-+]\d+)?%?( ?\(([a-z]+|[\d.,]+)\))?|-?|Conf\.|Closed")
 CLOSED = "Closed"  # in place of a TAC
 
 
@@ -122,6 +122,12 @@ class Histogram(NamedTuple):
     shares: Sequence[float]
 
 
+class Picture(NamedTuple):
+    png: bytes
+    described: str  # its panels and axes, in words
+    plotted: list[dict[str, Any]]  # its points
+
+
 class Figure(NamedTuple):
     name: str
     caption: str
@@ -134,6 +140,7 @@ class Figure(NamedTuple):
     mark: Mapping[str, str] = {}  # for each row of its data
     alt: str = ""  # by default, its caption and what its axes show
     own: bool = False  # an image of the author's
+    picture: Picture | None = None  # if it is drawn already
 
 
 class Span(NamedTuple):

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from crabsafe.errors import InputError
 from crabsafe.inputs.files import refuse_inputs
 from crabsafe.output.blocks import Block, Figure, Record, View, numbered, without_contents
-from crabsafe.output.figures.style import image
+from crabsafe.output.figures.style import image, picture_of
 from crabsafe.output.files import Content, write_file, write_files
 from crabsafe.output.formats import Format, data, html, latex, markdown, terminal
 from crabsafe.runner import no_message
@@ -60,7 +60,7 @@ def figures_in(blocks: Iterable[Block]) -> list[Figure]:
 def _as_pngs(figures: Sequence[Figure]) -> dict[str, bytes]:
     """Under names that are safe and distinct."""
     return {
-        f"{i:02d}-{re.sub('[^A-Za-z0-9]+', '-', figure.name)[:80]}.png": image([figure])
+        f"{i:02d}-{re.sub('[^A-Za-z0-9]+', '-', figure.name)[:80]}.png": picture_of(figure).png
         for i, figure in enumerate(figures, 1)
     }
 

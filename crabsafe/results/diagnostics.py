@@ -184,7 +184,7 @@ class Runs:
 
     @property
     def exact_p(self) -> float:
-        """The share of the orders of these signs with so few runs (Wald and Wolfowitz 1940)."""
+        """The share of the orders of these signs with so few runs."""
         above, below = sum(x > 0 for x in self.residuals), sum(x < 0 for x in self.residuals)
         if not (above and below):  # the chance that as many tosses of a coin all fall alike
             return min(1.0, 2.0 ** (1 - above - below))

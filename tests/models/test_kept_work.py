@@ -63,3 +63,31 @@ def test_a_known_catch_is_part_of_the_shape(copy_of):
     before = shape(Model(crabsafe.load(folder)))
     with_a_value_changed(folder / "known_catch.csv", -1, "12345")
     assert shape(Model(crabsafe.load(folder))) != before
+
+
+def test_a_posterior_is_kept_but_never_taken_by_another_command(stock, tmp_path):
+    command = ("mcmc", stock, "--chains", 2, "--draws", 50, "--warmup", 20, *JSON)
+    limits = in_a_new_process(tmp_path / "used", "ofl", stock, *JSON)[0]
+    first = in_a_new_process(tmp_path / "used", *command)[0]
+    again, imported = in_a_new_process(tmp_path / "used", *command)
+    assert again == first and "numpyro" not in imported
+    assert in_a_new_process(tmp_path / "used", "ofl", stock, *JSON)[0] == limits
+
+
+def test_figures_are_the_same_from_any_cores_and_are_drawn_only_if_their_data_change(
+    stock, tmp_path
+):
+    def chapter(cache, *options):
+        imported = in_a_new_process(tmp_path / cache, "report", stock, "-o", "ch.html", *options)[1]
+        return (tmp_path / "ch.html").read_bytes(), imported
+
+    first, imported = chapter("used", "--jobs", 2)
+    assert "joblib" in imported
+    (tmp_path / stock / "text.md").write_text("## Stock\n\nA new sentence.\n")
+    edited, imported = chapter("used")
+    assert edited != first and not {"matplotlib", "joblib", "jax"} & imported
+    assert edited == chapter("fresh", "--jobs", 1)[0]
+    # These change a figure's numbers, its words and its years, with the same fit.
+    settings = ("abc.buffer=0.4", "report.labels.Pot=Traps", "report.years.fig-fishing=2010-2020")
+    options = [x for each in settings for x in ("--set", each)]
+    assert chapter("used", *options)[0] == chapter("another", *options)[0] != edited

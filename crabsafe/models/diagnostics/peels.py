@@ -92,7 +92,7 @@ def _recruits(model: Model, x: Floats, season: int) -> dict[int, float]:
 def _rho_se(fit: Fit, ends: dict[int, Optimum], runner: Runner, key: str) -> float:
     """How far Mohn's rho strays from 0 in a model that is right. ends: by season, the last first.
 
-    Later data then revise an estimate by as much variance as they remove from it (Hausman 1978).
+    Later data then revise an estimate by as much variance as they remove from it.
     Two peels' revisions share the data that both lack, which are those that the later one lacks.
     """
     last_years = [season - 1 for season in ends]

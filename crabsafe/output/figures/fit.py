@@ -26,6 +26,11 @@ def fit_figures(result: Assessment) -> list[Figure]:
     figures.append(Figure("selectivity-and-growth", caption, partial(_curves, fit), height))
     for series in fit.series:
         caption = f"Fit to {series.name}: data with 95% intervals, the model's line, and residuals."
+        if series.input_sigma is not None:
+            caption += (
+                " Thick bars are from the input CVs. Thin bars with caps are as the model fits "
+                "them, with any added CV and weight."
+            )
         figures.append(Figure(f"fit-{series.name}", caption, partial(_series, series), 2.3))
     for lengths in fit.lengths:
         caption = (
@@ -79,7 +84,10 @@ def _series(fit: SeriesFit, canvas: Any) -> None:
     many = fit.unit == "crab" and fit.observed.max() > 1e6
     size, unit = (1e6, "million crab") if many else (1, fit.unit)
     observed, predicted = fit.observed / size, fit.predicted / size
-    style.points_with_intervals(values, fit.years, observed, fit.sigma)
+    if fit.input_sigma is None:
+        style.points_with_intervals(values, fit.years, observed, fit.sigma)
+    else:
+        _two_intervals(values, fit.years, observed, fit.input_sigma, fit.sigma)
     values.plot(fit.years, predicted, color=style.BLUE, label="Predicted")
     values.set_ylim(0, 1.4 * max(observed.max(), predicted.max()))
     residuals.axhline(0, color=style.GREY, linewidth=0.8, label="Zero")
@@ -90,6 +98,15 @@ def _series(fit: SeriesFit, canvas: Any) -> None:
     style.title(values, fit.name, 55)
     style.label_axes(residuals, "Year", "Standardized residual")
     residuals.locator_params(axis="x", nbins=4)
+
+
+def _two_intervals(axes: Any, years: Any, observed: Any, given: Any, fitted: Any) -> None:
+    low, high = (observed * np.exp(z * given) for z in (-1.96, 1.96))
+    label = style.unlisted("Observed, 95% interval from the input CV")
+    axes.vlines(years, low, high, color=style.SKY, linewidth=2.5, label=label)
+    style.points_with_intervals(axes, years, observed, fitted)
+    caps = np.r_[observed * np.exp(-1.96 * fitted), observed * np.exp(1.96 * fitted)]
+    style.dots(axes, 2 * list(years), caps, style.unlisted("Caps"), style.GREY, form="_")
 
 
 def _lengths(fit: LengthsFit, canvas: Any) -> None:

@@ -143,16 +143,16 @@ def stock_and_recruits(fit: FitReport, lag: int) -> list[Figure]:
 def sample_sizes(groups: Sequence[SampleSizes]) -> list[Figure]:
     def draw(canvas: Any) -> None:
         for axes, each in style.each_panel(canvas, groups):
-            style.dots(axes, each.given, each.effective, "Each year", size=2.5)
+            style.dots(axes, each.weighted, each.effective, "Each year", size=2.5)
             axes.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, label="Equal")
             axes.set(xlim=(0, None), ylim=(0, None))
             style.title(axes, each.name, 24)
-        canvas.supxlabel("Input sample size", fontsize=9)
+        canvas.supxlabel("Weighted sample size", fontsize=9)
         canvas.supylabel("Effective sample size", fontsize=9)
 
     caption = (
-        "Each year's effective sample size (McAllister and Ianelli 1997) against its input. They "
-        "are equal on the line."
+        "Each year's effective sample size (McAllister and Ianelli 1997) against the weighted "
+        "one. They are equal on the line."
     )
     height = min(0.4 + 1.8 * ceil(len(groups) / 3), style.TALLEST)
     return [Figure("sample-sizes", caption, draw, height)] if groups else []

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from crabsafe.errors import InputError
-from crabsafe.output.blocks import SYMBOL, Figure, Record, printable
+from crabsafe.output.blocks import SYMBOL, Figure, Picture, Record, printable
 from crabsafe.output.figures.finish import described, finish_years
 from crabsafe.output.figures.points import UNLISTED, plotted
 from crabsafe.output.numbers import number
@@ -30,7 +30,7 @@ IMAGE_FORMATS = ("png", "svg", "pdf")
 WIDTH, TALLEST = 6.5, 8.2  # inches: the text of a letter page, with room for a caption
 SIZE = "Carapace size (mm)"  # length in king crab, and width in snow and Tanner crab
 T = TypeVar("T")
-_RECENT = 12  # years
+RECENT = 12  # years
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -56,8 +56,12 @@ class Rendered(NamedTuple):
     plotted: list[Record]
 
 
+def picture_of(figure: Figure) -> Picture:
+    return figure.picture or Picture(*_drawn([figure], "png"))
+
+
 def rendered(figure: Figure) -> Rendered:
-    content, alt, rows = _drawn([figure], "png")
+    content, alt, rows = picture_of(figure)
     caption = re.sub(r"^Figure \d+\. ", "", figure.caption)
     return Rendered(content, printable(figure.alt or f"{caption} {alt}".strip()), rows)
 
@@ -221,13 +225,13 @@ def histogram(axes: Any, values: Any, bins: int, label: str) -> None:
 
 def with_recent(canvas: Any, years: Sequence[int], draw: Callable[[Any], None]) -> Any:
     """All the years, and beside them the latest, where lines that are compared differ most."""
-    if len(years) < 2 * _RECENT:
+    if len(years) < 2 * RECENT:
         draw(axes := canvas.subplots())
         return axes
     axes, recent = canvas.subplots(1, 2, width_ratios=(3, 2))
     draw(axes)
     draw(recent)
-    recent.shown_years = (max(years) - _RECENT + 1, max(years))
+    recent.shown_years = (max(years) - RECENT + 1, max(years))
     recent.yaxis.label.set_visible(False)
     recent.locator_params("x", nbins=4)
     for each, name in ((axes, "All years"), (recent, "Recent years")):

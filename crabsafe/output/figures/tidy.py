@@ -87,6 +87,54 @@ def recruitment(rows: Rows) -> Figure:
     return Figure("recruitment", caption, draw, 2.2 * len(parts), data=_with_ends(rows, "recruits"))
 
 
+def deviations(rows: Rows) -> Figure:
+    def draw(canvas: Any) -> None:
+        above, below = canvas.subplots(2, 1, sharex=True, height_ratios=(3, 2))
+        years, values, errors = (_column(rows, name) for name in ("year", "deviation", "se"))
+        above.axhline(0, color=style.GREY, linewidth=0.8)
+        style.interval_bars(above, years, values - 1.96 * errors, values + 1.96 * errors, "95%")
+        style.dots(above, years, values, "Deviation")
+        style.label_axes(above, "", "Deviation")
+        style.dots(below, years, errors, "Standard error", form="o-")
+        below.set_ylim(0, 1.1 * below.get_ylim()[1])
+        style.label_axes(below, "Year", "Standard error")
+
+    caption = "Each year's deviation of log recruitment with its 95% interval, and its SE."
+    return Figure("recruitment-deviations", caption, draw, 3.4, data=rows)
+
+
+def tags(rows: Rows) -> list[Figure]:
+    sexes = grouped(rows, "sex")
+    panels = {
+        (f"{readable(sex)}, " if len(sexes) > 1 else "") + f"{out} year{'s' * (out > 1)} out": own
+        for sex, of_sex in sexes.items()
+        for out, own in grouped(of_sex, "years_out").items()
+    }
+
+    def draw(part: Sequence[tuple[str, Rows]], canvas: Any) -> None:
+        for axes, (name, own) in style.each_panel(canvas, part):
+            sizes, observed = _column(own, "size_mm"), _column(own, "observed")
+            axes.bar(sizes, observed, 0.9 * np.diff(sizes).min(), color=style.SKY, label="Observed")
+            style.line(axes, sizes, _column(own, "predicted"), "Predicted", style.BLACK, lw=1)
+            style.title(axes, f"{name} ({observed.sum():,.0f} crab)", 28)
+        canvas.supxlabel("Size at recapture (mm)", fontsize=9)
+        canvas.supylabel("Crab", fontsize=9)
+
+    caption = (
+        "Fit to the tags, by years at liberty. Bars are recaptures, and the line is the model."
+    )
+    return [
+        Figure(
+            name="tags",
+            caption=own,
+            draw=partial(draw, part),
+            height=0.4 + 1.7 * ceil(len(part) / 3),
+            data=[row for _, of_panel in part for row in of_panel],
+        )
+        for own, part in style.pages(caption, list(panels.items()), 12)
+    ]
+
+
 def lengths_by_year(name: str, rows: Rows) -> Figure:
     """The years are cells of one panel, since hundreds of panels would take minutes to lay out."""
     years, sizes, observed = _by_year_and_size(rows, "observed")

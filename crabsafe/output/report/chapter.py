@@ -1,10 +1,11 @@
 """One stock's chapter: the SAFE executive summary, then the data and the working."""
 
 from collections.abc import Mapping, Sequence
+from hashlib import sha256
 from pathlib import PurePath
 from typing import Any
 
-from crabsafe.assessment import Assessment, Bootstrap
+from crabsafe.assessment import Assessment, Bootstrap, Value
 from crabsafe.inputs.spec.schema.base import Abc, walk
 from crabsafe.output.beside import one_after_another
 from crabsafe.output.blocks import (
@@ -22,10 +23,10 @@ from crabsafe.output.figures import history
 from crabsafe.output.figures import parts as part_figures
 from crabsafe.output.figures import stock as figures
 from crabsafe.output.figures.distribution import distribution_figure
-from crabsafe.output.numbers import MISSING, both, by_column, number, percent, scales
+from crabsafe.output.numbers import MISSING, Scale, both, by_column, number, percent, scales
 from crabsafe.output.report import judgement
 from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
-from crabsafe.output.report.labels import changes_in_words, relabelled, relabeller
+from crabsafe.output.report.labels import changes_in_words, for_readers, relabelled, relabeller
 from crabsafe.output.report.model import with_guides
 from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.report.parts import biomass_by_part, sections_side_by_side
@@ -77,7 +78,7 @@ def chapter(
         ],
         "Distribution of the OFL": _distribution(result, sample),
         "Basis of the ABC": [Paragraph(_abc(result))],
-        "Rebuilding status": [Paragraph(_rebuilding(result))],
+        "Rebuilding status": _rebuilding(result),
     }
     lettered = report.outline == "safe"
     later: Sections = {
@@ -104,7 +105,7 @@ def chapter(
         summary.limits(result),
         *parts.limits_by_part(result),
         *parts.limits_by_area(result),
-        *map(Paragraph, result.remarks),
+        *map(Paragraph, filter(for_readers, result.remarks)),
     ]
     blocks = arranged(opening, summary_sections, later, author, lettered, warn)
     if result.footnotes:
@@ -287,12 +288,20 @@ def _computed_abc(result: Assessment, abc: Abc | None) -> str:
     )
     name = "computed ABC" if result.adopted else "ABC"
     buffer = percent(abc.buffer)
-    return f"The {name} is {both(result.abc)}: {base}, less a buffer of {buffer}. {maximum}"
+    text = f"The {name} is {both(result.abc)}: {base}, less a buffer of {buffer}."
+    if result.abc_error is not None:
+        text += f" Its Monte Carlo error is {both(result.abc_error, result.abc)}."
+    return f"{text} {maximum}"
 
 
-def _rebuilding(result: Assessment) -> str:
-    overfished = "The stock is overfished. " if summary.overfished(result) else ""
-    return result.stock.spec.rebuilding or f"{overfished}No rebuilding plan is recorded."
+def _rebuilding(result: Assessment) -> list[Block]:
+    """There is nothing to say of a stock that is known not to be overfished, and has no plan."""
+    spec, overfished = result.stock.spec, summary.overfished(result)
+    plan_start = getattr(getattr(spec, "projection", None), "plan_start", None)
+    if overfished is False and not (spec.rebuilding or plan_start):
+        return []
+    finding = "The stock is overfished. " if overfished else ""
+    return [Paragraph(spec.rebuilding or f"{finding}No rebuilding plan is recorded.")]
 
 
 def _sources(result: Assessment) -> Block:
@@ -329,22 +338,32 @@ def _sources(result: Assessment) -> Block:
 
 def _mortality(result: Assessment) -> list[Block]:
     rows, spec = result.catches, result.stock.spec
-    columns = [
-        ("Retained", [row.retained for row in rows]),
-        *(
-            (spaced(name), [row.bycatch_mortality[name] for row in rows])
-            for name in (rows[0].bycatch_mortality if rows else ())
-        ),
-        ("Total catch", [row.total_catch for row in rows]),
-    ]
+    if not rows:
+        return []
+    # Each column's values, and whether each is an estimate.
+    columns = [("Retained", [(x.retained, "retained" in x.modelled) for x in rows])]
+    for name in rows[0].bycatch_mortality:
+        columns.append(
+            (spaced(name), [(x.bycatch_mortality[name], name in x.modelled) for x in rows])
+        )
+    columns.append(("Total catch", [(x.total_catch, bool(x.modelled)) for x in rows]))
+
+    def marked(scale: Scale, column: Sequence[tuple[Value, bool]]) -> list[str]:
+        cells = scale.column(value for value, _ in column)
+        return [
+            f"{cell} (e)" if is_estimate and isinstance(value, float) else cell
+            for cell, (value, is_estimate) in zip(cells, column, strict=True)
+        ]
+
     seasons = [spec.season.label(row.year) for row in rows]
     return [
         Table(
             f"Retained catch and bycatch mortality ({scale.name})",
             ["Season", *(name for name, _ in columns)],
-            by_column(seasons, *(scale.column(values) for _, values in columns)),
+            by_column(seasons, *(marked(scale, column) for _, column in columns)),
+            notes=[f"(e) {summary.MODELLED}"] if any(row.modelled for row in rows) else [],
         )
-        for scale in (scales(result.ofl) if rows else ())
+        for scale in scales(result.ofl)
     ]
 
 
@@ -356,19 +375,23 @@ def provenance(results: Sequence[Assessment], text_files: Mapping[str, str]) -> 
             "official product of NOAA, ADF&G or the North Pacific Fishery Management Council."
         ),
     ]
+    stocks = (x.stock for result in results for x in (result, *result.parts.values()))
+    links = filter(None, (getattr(stock.spec, "gmacs", None) for stock in stocks))
+    blocks += map(Paragraph, dict.fromkeys(link.note for link in links if link.note))
     for result in results:
         hashes = {**result.stock.provenance.inputs, **text_files}
-        title = f"Inputs of {summary.title(result.stock)}"
-        blocks.append(
-            Table(
-                title,
-                ["File", "SHA-256"],
-                [[_file_name(result, name), digest] for name, digest in hashes.items()],
-                list(filter(None, [changes_in_words(result.stock)])),
-                verbatim=True,
-                name="inputs",
+        title, changes = f"Inputs of {summary.title(result.stock)}", changes_in_words(result.stock)
+        if results[0].stock.spec.report.hashes:
+            rows = [[_file_name(result, name), digest] for name, digest in hashes.items()]
+            notes = [changes] if changes else []
+            blocks.append(
+                Table(title, ["File", "SHA-256"], rows, notes, verbatim=True, name="inputs")
             )
-        )
+        else:
+            together = sha256("".join(sorted(hashes.values())).encode()).hexdigest()[:12]
+            files = "1 file" if len(hashes) == 1 else f"{len(hashes)} files"
+            said = f"{title}: {files}, with the fingerprint {together}. {changes}"
+            blocks.append(Prose([Span(said.strip())]))
     return blocks
 
 

@@ -63,14 +63,14 @@ def relabeller(results: Iterable[Assessment]) -> Callable[[str], str]:
             }
             labels |= {
                 name: parameter_label(name, label, changes.get(name.partition("[")[0], ""))
-                for name in own
+                for name in sorted(own)
             }
         labels |= {name: label(name) for name in names} | given
         labels |= {readable(name): text for name, text in given.items()} | {
             spaced(name): label(name) for name in names
         }
     coined = sorted((name for name in labels if re.search(r"[_.]", name)), key=len, reverse=True)
-    kept = sorted(phrases, key=len, reverse=True)
+    kept = sorted(phrases, key=lambda phrase: (-len(phrase), phrase))
     name = rf"(?<![\w./=-])(?P<name>{'|'.join(map(re.escape, coined))})(?![\w/=\[]|\.\w)"
     pattern = re.compile("|".join([*map(re.escape, kept), name]))
 

@@ -1,7 +1,9 @@
 """A chapter's sections on a size-structured model."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
+from math import ceil
+from statistics import fmean, harmonic_mean
 
 from crabsafe.analyses.chapter import ModelRows
 from crabsafe.assessment import Assessment
@@ -14,12 +16,16 @@ from crabsafe.output.numbers import fixed, number
 from crabsafe.output.report.labels import parameter_label
 from crabsafe.output.tables import fit as tables
 from crabsafe.output.tables.diagnostics import residuals_view
+from crabsafe.results.diagnostics import SampleSizes
 from crabsafe.results.fits import Meaning
 from crabsafe.seasons import span
 from crabsafe.words import readable
 
 _SHOWS = {
     "fit-": "fits to the data, from here on",
+    "tags": "fits to the tags",
+    "recruitment-deviations": "its deviations",
+    "models-retrospective": "each model's peels",
     "mean-sizes": "mean sizes",
     "residuals-by-size": "residuals by year and size",
     "abundance": "abundance",
@@ -75,18 +81,22 @@ def _guide(blocks: Sequence[Block]) -> list[Block]:
     return [Prose([*spans, Span(".")])] if spans else []
 
 
-def parameter_name(result: Assessment, row: Meaning) -> str:
+def parameter_name(result: Assessment, name: str, years: Sequence[int]) -> str:
     """As in "M of males, 1980-1984"."""
     labels = result.stock.spec.report.labels
-    name = row.name
     if not name.startswith("M of "):
         name = parameter_label(name, lambda first: labels.get(first) or readable(first))
-    return f"{name}, {span(row.years)}" if row.years else name
+    return f"{name}, {span(years)}" if years else name
 
 
 def _parameters(result: Assessment, rows: Sequence[Meaning]) -> Table:
     cells = [
-        [parameter_name(result, x), number(x.value, 4), number(x.se), "yes" * x.on_bound]
+        [
+            parameter_name(result, x.name, x.years),
+            number(x.value, 4),
+            number(x.se),
+            "yes" * x.on_bound,
+        ]
         for x in rows
     ]
     width = 3 + any(x.on_bound for x in rows)
@@ -95,6 +105,41 @@ def _parameters(result: Assessment, rows: Sequence[Meaning]) -> Table:
         "Each is on its natural scale. Those that have a value for each year or size are left out."
     )
     return Table("Parameters", headers, [row[:width] for row in cells], [note])
+
+
+def _correlations(rows: Sequence[Record]) -> list[Table]:
+    cells = [[row["first"], row["second"], fixed(row["correlation"], 3)] for row in rows]
+    note = (
+        "Near 1 or -1, the data hardly tell the two apart. Parameters with a value for each year "
+        "or size have only their closest pair."
+    )
+    headers = ["Parameter", "With", "Correlation"]
+    return [Table("The most correlated parameters", headers, cells, [note])] if cells else []
+
+
+def _sample_sizes(groups: Sequence[SampleSizes]) -> list[Table]:
+    cells = [
+        [x.name, str(len(x.input))]
+        + [fixed(n, 1) for n in (fmean(x.input), fmean(x.weighted), harmonic_mean(x.effective))]
+        for x in groups
+    ]
+    note = (
+        "Each is a mean over the years. Weighted is as the likelihood counts them, with any "
+        "weight, multiplier, emphasis and overdispersion. Effective is the harmonic mean that the "
+        "fit implies (McAllister and Ianelli 1997)."
+    )
+    headers = ["Data", "Years", "Input", "Weighted", "Effective"]
+    return [Table("Sample sizes of the compositions", headers, cells, [note])] if cells else []
+
+
+def _deviations(rows: Sequence[Record]) -> list[Block]:
+    """In two halves side by side, since there are many years."""
+    cells = [[str(x["year"]), fixed(x["deviation"], 3), fixed(x["se"], 3)] for x in rows]
+    half = ceil(len(cells) / 2)
+    pairs = [a + b for a, b in zip_longest(cells[:half], cells[half:], fillvalue=[""] * 3)]
+    note = "Of the logarithm of recruits. A large SE shows a year that the data say little about."
+    table = Table("Recruitment deviations", ["Year", "Deviation", "SE"] * 2, pairs, [note])
+    return [tidy.deviations(rows), table] if rows else []
 
 
 def model_fit(result: Assessment, rows: ModelRows) -> list[Block]:
@@ -109,8 +154,11 @@ def model_fit(result: Assessment, rows: ModelRows) -> list[Block]:
     return [
         *tables.fit_tables(result),
         _parameters(result, rows.parameters),
+        *_correlations(rows.correlations),
         *drawn,
+        *tidy.tags(rows.tag_fits),
         *tidy.mean_sizes(lengths),
+        *_sample_sizes(rows.sample_sizes),
         *history.sample_sizes(rows.sample_sizes),
         *(residuals_view(fit.residuals).blocks if fit.residuals else ()),
         *tidy.residuals_by_size(lengths),
@@ -148,6 +196,7 @@ def population(result: Assessment, rows: ModelRows) -> list[Block]:
         biomass_figure(result),
         *_abundance(rows.tables["abundance"]),
         tidy.recruitment([row for row in rows.tables["recruitment"] if row["year"] <= last]),
+        *_deviations(rows.deviations),
         history.kobe(result),
         history.fishing(fit),
         history.numbers_at_size(fit),

@@ -11,6 +11,7 @@ from crabsafe.output.report.judgement import to_fill
 
 Sections = Mapping[str, Sequence[Block]]
 
+_REBUILDING = "Rebuilding analyses"
 # The SAFE's lettered parts, each with the sections that it holds. One with none is the author's.
 _LETTERED: dict[str, tuple[str, ...]] = {
     "Summary of major changes": (),
@@ -32,7 +33,7 @@ _LETTERED: dict[str, tuple[str, ...]] = {
         "Bridge from last year",
     ),
     "Calculation of the ABC": ("Risk table", "Total allowable catch"),
-    "Rebuilding analyses": ("Projections",),
+    _REBUILDING: ("Projections",),
     "Data gaps and research priorities": (),
     "Ecosystem considerations": (),
     "Literature cited": (),
@@ -77,9 +78,16 @@ def arranged(
         *own.pop("executive summary", ()),
         *opening,
     ]
-    for i, (title, body) in enumerate(summary.items(), 1):
+    outline = dict(_LETTERED)
+    if not summary["Rebuilding status"] and _simple(_REBUILDING) not in own:
+        # What is left of that part is its projections, if there are any.
+        outline = {"Projections" if x == _REBUILDING else x: y for x, y in outline.items()}
+        if not (later["Projections"] or "projections" in own):
+            del outline["Projections"]
+    items = {title: body for title, body in summary.items() if body or _simple(title) in own}
+    for i, (title, body) in enumerate(items.items(), 1):
         blocks += [Heading(f"{i}. {title}", 3), *own.pop(_simple(title), ()), *body]
-    for i, (title, parts) in enumerate(_LETTERED.items() if lettered else ()):
+    for i, (title, parts) in enumerate(outline.items() if lettered else ()):
         inner = [
             *own.pop(_simple(title), ()),
             *(b for part in parts for b in section(part, 3)[part == title :]),

@@ -13,6 +13,7 @@ from crabsafe.output.report.model import model_fit, population
 from crabsafe.output.report.models import models_side_by_side
 from crabsafe.output.report.overview import names_of, overview
 from crabsafe.output.report.parts import sections_side_by_side
+from crabsafe.output.tables.candidates import checks_of_each, name_with_part
 from crabsafe.output.tables.compare import bridge_blocks
 from crabsafe.output.tables.diagnostics import check_views, profile_view
 from crabsafe.output.tables.equilibrium import equilibrium_blocks
@@ -80,6 +81,13 @@ def chapter_view(
         names = [f"{x} ({i + 1})" if names.count(x) > 1 else x for i, x in enumerate(names)]
         by_name = dict(zip(names, results, strict=True))
         sections["Models compared"] = models_side_by_side(by_name, names[chosen])
+        checks = {
+            name_with_part(name, each): each.checks
+            for name, own in zip(names, extras.candidates, strict=True)
+            for each in own
+        }
+        if checks:
+            sections["Diagnostics"] = [*sections.get("Diagnostics", ()), *checks_of_each(checks)]
     sample = quantities.sample if result.distribution.known else None
     others = [each for each in results if each is not result]
     own = {title: list(blocks) for title, blocks in text.sections.items()}

@@ -17,6 +17,7 @@ from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
 from crabsafe.units import TONNE, Weight
 
+RESULTS = {True: "passed", False: "FAILED", None: "not judged"}
 _SLIGHT = 0.1  # a change of one component over a profile
 _TONNES = Scale(TONNE, 1)
 _NOTHING_AHEAD = "There is no hindcast: no year could be predicted from an earlier one."
@@ -59,8 +60,6 @@ def retrospective_view(check: diagnostics.Retrospective) -> View:
             "mmb": Weight(peel.mmb[peel.year]) if peel.mmb and peel.year in peel.mmb else None,
             "difference": check.difference(peel),
             "ofl": peel.ofl,
-            "objective": peel.objective,
-            "other_objective": peel.other_objective,
         }
         for i, peel in enumerate(check.peels, 1)
     ]
@@ -81,9 +80,13 @@ def retrospective_view(check: diagnostics.Retrospective) -> View:
     note += _failures(failed, len(rows))
     if twice := [peel.year for peel in check.peels if peel.other_objective is not None]:
         note += f" Each peel to {span(twice)} is the better of two optima."
+    peels = [
+        row | {"objective": peel.objective, "other_objective": peel.other_objective}
+        for row, peel in zip(rows, check.peels, strict=True)
+    ]
     return View(
         [Table.of_columns("Retrospective", columns, note), *figures.peels(check)],
-        {"mohns_rho": check.mohns_rho, "rho_se": check.rho_se, "failed": failed, "peels": rows},
+        {"mohns_rho": check.mohns_rho, "rho_se": check.rho_se, "failed": failed, "peels": peels},
         [
             {k: x for k, x in row.items() if k not in ("mmb", "ofl")}
             | weights(mmb=row["mmb"], ofl=row["ofl"])
@@ -207,7 +210,6 @@ def residuals_view(found: Sequence[Residuals]) -> View:
             "n": x.known.size,
             "mean": float(x.known.mean()),
             "sd": float(x.known.std()),
-            "trend": x.trend,
         }
         for x in found
     ]
@@ -216,14 +218,15 @@ def residuals_view(found: Sequence[Residuals]) -> View:
         "Residuals": [f"{row['n']:,}" for row in rows],
         "Mean": [fixed(row["mean"], 2) for row in rows],
         "SD": [fixed(row["sd"], 2) for row in rows],
-        "Trend (SEs)": [fixed(row["trend"], 1) for row in rows],
+        "Trend (SEs)": [fixed(x.trend, 1) for x in found],
     }
     note = (
         "If the model and its weights are right, each mean is near 0, each SD near 1 or below it, "
         "and each trend over the years within about 2 standard errors of 0."
     )
     json = [
-        row | {"years": x.years, "values": x.values} for row, x in zip(rows, found, strict=True)
+        row | {"trend": x.trend, "years": x.years, "values": x.values}
+        for row, x in zip(rows, found, strict=True)
     ]
     blocks = [
         Table.of_columns("One-step-ahead residuals", columns, note),
@@ -279,15 +282,15 @@ def runs_view(found: Sequence[diagnostics.Runs]) -> View:
         "Too few runs of one sign (p under 0.05) point to a trend that the model misses. One "
         "series in twenty has so few by chance."
     )
-    json = [as_record(x) | {"passed": x.passed, "exact_p": x.exact_p} for x in found]
+    json = [as_record(x) | {"passed": x.passed} for x in found]
     records = [{k: x for k, x in row.items() if not isinstance(x, list)} for row in json]
+    json = [row | {"exact_p": x.exact_p} for row, x in zip(json, found, strict=True)]
     blocks = [Table.of_columns("Runs tests", columns, note), *figures.runs(found)]
     return View(blocks, {"series": json, "failed": 0}, records)  # type: ignore[arg-type]
 
 
 def verdicts_view(found: Sequence[diagnostics.Verdict]) -> View:
-    results = {True: "passed", False: "FAILED", None: "not judged"}
-    cells = [[x.check, results[x.passed], x.found, x.rule] for x in found]
+    cells = [[x.check, RESULTS[x.passed], x.found, x.rule] for x in found]
     passed = sum(x.passed is True for x in found)
     note = f"{passed} of {len(found)} passed. "
     note += "Each test of residuals or forecasts allows for the length and number of the series."

@@ -47,6 +47,7 @@ class ReportSpec(Block):
     order: v.Names = []
     captions: dict[str, v.Text] = {}
     years: dict[str, v.Years] = {}
+    hashes: bool = False  # whether to list each input file with its SHA-256
     hindcast: Count = 0
     profiles: v.Names = []
     peels: Count = 0
