@@ -29,7 +29,7 @@ from crabsafe.models.estimation.objective import Objective
 from crabsafe.models.model import Model
 
 from gmacs_models import opened
-from speed import BASELINE
+from speed import BASELINE, forget_results
 
 CRABSAFE = [sys.executable, "-m", "crabsafe"]
 # Times faster for the whole job. The Tanner model starts at its optimum, so it has no such target.
@@ -98,6 +98,7 @@ def gradient_seconds(spec):
 
 def run(command, stock, cache):
     """Seconds, peak memory in MB, and the JSON."""
+    forget_results(cache["CRABSAFE_CACHE"])
     seconds, megabytes, text, _ = timed([*CRABSAFE, *command.split(), *stock], env=cache)
     return seconds, megabytes, json.loads(text)
 

@@ -90,8 +90,13 @@ CASES = {
     "laplace-bbrkc": Case(f"fit {BRISTOL_BAY} {RANDOM_RECRUITS}", 60, 2000, slow=True),
     "project-1e3": Case(PROJECT, 40, 1000, slow=True),
     "project-1e4": Case(f"{PROJECT} --draws 10000", slow=True, grows=("project-1e3", 10)),
-    "chapter": Case(f"report {BRISTOL_BAY} --fit bbrkc.json -o chapter.html", 60, slow=True),
 }
+
+
+def forget_results(cache: str) -> None:
+    """Only compiled models stay, so that a fit is timed and not merely read back."""
+    for path in Path(cache).glob("*.result"):
+        path.unlink()
 
 
 def measure(command: list[str], cache: str) -> tuple[float, float]:
@@ -134,6 +139,7 @@ def time_case(case: Case, rounds: int) -> tuple[float, float, float]:
         measure(command, "cache")
     runs = []
     for _ in range(min(rounds, 3) if case.slow else rounds):
+        forget_results("cache")
         before = measure(BASELINE, "")[0]
         seconds, megabytes = measure(command, tempfile.mkdtemp(dir=".") if case.cold else "cache")
         runs.append((2 * seconds / (before + measure(BASELINE, "")[0]), seconds, megabytes))

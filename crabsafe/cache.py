@@ -24,6 +24,7 @@ from pydantic import BaseModel
 T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
 _LARGE = 1_000_000  # bytes
+_RESULT, COMPILED = ".result", ".kept"
 _PARTIAL = re.compile(r"[0-9a-f]{64}\.\d+(-\d+\.part)?")
 
 
@@ -69,12 +70,12 @@ def digest(thing: object) -> str:
     return hashlib.sha256(stream.getvalue()).hexdigest()
 
 
-def path_of(key: object) -> Path:
+def path_of(key: object, suffix: str = _RESULT) -> Path:
     """key: all that the work depends on, beside this program and this machine."""
     whole = repr(
         (key, source_hash(), _libraries(), sys.version, platform.node(), platform.machine())
     )
-    return _folder() / f"{hashlib.sha256(whole.encode()).hexdigest()}.kept"
+    return _folder() / f"{hashlib.sha256(whole.encode()).hexdigest()}{suffix}"
 
 
 def _is_private(status: os.stat_result) -> bool:
@@ -139,7 +140,8 @@ def keep(path: Path, content: bytes) -> None:
 def _make_room(folder: Path) -> None:
     """The oldest work goes, and what a run that was killed left half written."""
     used = 0
-    for each in sorted(folder.glob("*.kept"), key=lambda p: -p.stat().st_mtime):
+    kept = (each for each in folder.iterdir() if each.suffix in (_RESULT, COMPILED))
+    for each in sorted(kept, key=lambda p: -p.stat().st_mtime):
         if (used := used + each.stat().st_size) > _MOST_BYTES:
             each.unlink()
     for each in folder.iterdir():

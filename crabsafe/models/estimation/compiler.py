@@ -68,7 +68,7 @@ def compile_for(function: Callable[..., Any], *arguments: Any, key: str = "") ->
 
         shapes = [x.shape for x in jax.tree.leaves(arguments)]
         about = (key, shapes, jax.__version__, os.environ["XLA_FLAGS"], _processor())
-        path = cache.path_of(about) if key else None
+        path = cache.path_of(about, cache.COMPILED) if key else None
         if path and (stored := cache.fetch(path)):
             trees = jax.tree.structure((arguments, {})), jax.tree.structure(0)
             devices = jax.devices()[:1]
