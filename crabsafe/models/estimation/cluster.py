@@ -37,6 +37,16 @@ def _work(job: bytes, item: Any, source: str) -> Any:
         return _unpacked(job)(item)
 
 
+def connected(address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"--cluster {address}: no Dask scheduler answers there. Start one with 'dask "
+            "scheduler', and give its address, as in tcp://HOST:8786."
+        ) from None
+
+
 def on_cluster(
     address: str,
     job: Callable[[Any], Any],
@@ -44,15 +54,7 @@ def on_cluster(
     finished: Callable[[int, Any], None],
 ) -> None:
     """The scheduler gives the work of a worker that dies to another."""
-    try:
-        client: Any = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError, TypeError):
-        raise InputError(
-            f"--cluster {address}: no Dask scheduler answers there. Start one with 'dask "
-            "scheduler', "
-            "and give its address, as in tcp://HOST:8786."
-        ) from None
-    with client:
+    with connected(address) as client:
         packed = cloudpickle.dumps(job)
         left = {
             client.submit(_work, packed, item, source_hash(), pure=False): i

@@ -147,6 +147,10 @@ def fit(model: Model, options: Options, runner: Runner) -> Fit:
         def work() -> KeptFit:
             return KeptFit(_find(model, options, runner), options.starts, options.seed, digest)
 
+        if runner.cluster:  # a wrong address is told, whether or not the fit is kept
+            from crabsafe.models.estimation.cluster import connected
+
+            connected(runner.cluster).close()
         asked = (options.starts, options.seed, digest, options.search, model.stock.near_optimum)
         kept = once("" if model.stock.spec.confidential else repr((key, asked)), work, runner)
         runner.fits[key] = kept
