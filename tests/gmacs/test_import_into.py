@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from crabsafe.inputs.files import Files
+from crabsafe.inputs.tables.ledger import Ledger
+
 import gmacs_variants
 from helpers import edit, snapshot
 
@@ -57,6 +60,12 @@ def test_the_author_s_columns_comments_rows_and_spec_stay(cli, revised):
     again = snapshot("stock")
     assert not cli("import", "agency", "--into", "stock", *JSON).json["revised"]
     assert snapshot("stock") == again
+
+
+def test_the_record_is_read_whole_though_some_rows_hold_no_number(tmp_path):
+    files = {"tags.csv": {"abcdef": "fedcba"}, "a.csv": {"2020": "1a"}, "total": {"m.f": "ab"}}
+    (tmp_path / "record.csv").write_text(Ledger("record.csv", files).text())
+    assert Ledger.read(Files([tmp_path]), "record.csv").files == files
 
 
 def test_a_row_that_both_changed_needs_overwrite(cli, revised):

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Self
 
 from crabsafe.inputs.files import FEW_VESSELS, Files, exists
@@ -29,6 +30,19 @@ def meaning(header: str, cell: str) -> str:
             return str(parse_season(cell.strip()).year)
         return f"{parse_number(cell.strip()) + 0.0:.{_DIGITS}g}"
     return cell.strip()
+
+
+def is_rounding(one: str, other: str) -> bool:
+    """Whether two numbers agree to six digits; or one is the other, rounded to four or more."""
+    try:
+        longer, shorter = sorted(
+            (Decimal(one), Decimal(other)), key=lambda x: x.as_tuple().exponent
+        )
+        gap, (_, digits, exponent) = abs(longer - shorter), shorter.as_tuple()
+        is_rounded = len(digits) >= 4 and 2 * gap <= Decimal(1).scaleb(int(exponent))
+        return is_rounded or gap <= abs(longer) / 10**6
+    except (ArithmeticError, TypeError, ValueError):
+        return False
 
 
 def digest(cells: Cells) -> str:
@@ -96,7 +110,7 @@ class Ledger:
         ledger = cls(name)
         if any(map(exists, files.candidates(name))):
             wanted = {column: Wanted([column], "file") for column in _COLUMNS}
-            cells = read_table(files, Source(file=name), wanted).cells
+            cells = read_table(files, Source(file=name), wanted, of_text=True).cells
             for file, row, found in zip(*(cells[column] for column in _COLUMNS), strict=True):
                 ledger.files.setdefault(file, {})[row] = found.removeprefix("x")
         return ledger

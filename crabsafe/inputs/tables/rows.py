@@ -47,8 +47,12 @@ def data_rows(
     read: Sequence[int],
     warnings: list[Caution],
     private: bool = False,
+    of_text: bool = False,
 ) -> Iterator[Row]:
-    """start: the position of the header's last row. read: those of the columns that are read."""
+    """start: the position of the header's last row. read: those of the columns that are read.
+
+    of_text: whether a row of data may hold no number, and so look like a header or a note.
+    """
     width = max(i for i, name in enumerate(header) if name) + 1
     cells, first, read = len(header), min(read), sorted(set(read))
     misfits: dict[str, list[Row]] = {}  # by their fix
@@ -77,7 +81,7 @@ def data_rows(
         if not row:
             continue
         whole = len(row) == cells and row[0][:1] != "#"
-        if whole and not notes and (row[first].isdigit() or row[first] in leads):
+        if whole and not notes and (row[first].isdigit() or row[first] in leads or of_text):
             yield (last := line), row  # the common case, kept cheap for files of a million rows
             continue
         if line > limits.ROWS:

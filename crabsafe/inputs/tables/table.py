@@ -54,11 +54,13 @@ def read_table(
     wanted: Mapping[str, Wanted],
     also: Callable[[str], bool] = lambda header: False,
     private: bool = False,
+    of_text: bool = False,
 ) -> Columns:
     """The wanted columns of the rows that pass the source's `where`. No other has any say.
 
     Other columns whose header passes `also` are numbers too, with the role `other.HEADER`.
     private: whether the rows are a fishery's raw records, so that no message may quote one.
+    of_text: whether a row of data may hold no number.
     Whatever is wanted, the table's marks and its vessels are noted, as `privacy` says.
     """
     wanted = {**wanted, **{f"where.{name}": Wanted([name], "where") for name in source.where}}
@@ -87,7 +89,11 @@ def read_table(
     if "year" in positions:
         positions["year"] = _year_position(files, grid, header, wanted["year"], sample)
     headers = {role: header[position] for role, position in positions.items()}
-    if sample and is_units_row([sample[0][position] for position in positions.values()]):
+    if (
+        sample
+        and not of_text
+        and is_units_row([sample[0][position] for position in positions.values()])
+    ):
         start += 1
         for role, position in positions.items():
             if (unit := tidy(sample[0][position])) and not role.startswith(("other.", "where.")):
@@ -99,7 +105,8 @@ def read_table(
     cells: list[str] = []
     lines = []
     unquoted = bool(private or marks or people or files.confidential)
-    for line, row in data_rows(grid, start, [""] * shift + header, read, files.warnings, unquoted):
+    names = [""] * shift + header
+    for line, row in data_rows(grid, start, names, read, files.warnings, unquoted, of_text):
         cells.extend(
             map(intern, pick(row)) if private else pick(row)
         )  # raw records are many, and repeat
