@@ -22,6 +22,8 @@ from crabsafe.results.diagnostics import Diagnostics, Profile, SampleSizes
 from crabsafe.results.fits import Meaning
 from crabsafe.results.forecasts import Equilibrium, Projection, Tac
 
+_LEVELS = ("f", "recent_f", "f_msy")  # of F, which a .prj can give
+
 
 @dataclass(frozen=True)
 class ModelRows:
@@ -106,13 +108,13 @@ def _to_project(work: Workspace, result: Assessment) -> Assessment:
         return result
     spec, given = stock.as_model.spec, stock.settings.get("projection") or {}
     overridden = any(key.startswith("projection") for key in stock.provenance.overrides)
-    if "years" in given or overridden or not (spec.projection.f or spec.projection.recent_f):
+    if "years" in given or overridden or not any(getattr(spec.projection, x) for x in _LEVELS):
         return result
     work.listener.tell(
         "Note: GMACS's files project no year, so the chapter has the usual strategies and not "
         "their F. To project at that F, give projection.years."
     )
-    left_out: dict[str, Any] = {"f": [], "recent_f": []} | (
+    left_out: dict[str, Any] = {key: [] for key in _LEVELS} | (
         {} if spec.projection.rules or spec.projection.catch else {"at_most": []}
     )
     usual = spec.projection.model_copy(update=left_out)

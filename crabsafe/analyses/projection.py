@@ -56,6 +56,7 @@ def strategies(spec: ProjectionSpec, has_abc: bool) -> list[Strategy]:
             for f in spec.f
         ),
         *(Strategy(f"{x:g} x recent F{within}", "recent_f", x, at_most) for x in spec.recent_f),
+        *(Strategy(f"{x:g} x F_MSY{within}", "fmsy", x, at_most) for x in spec.f_msy),
         *(Strategy(f"Catch of {x.text}{within}", "catch", x.value, at_most) for x in spec.catch),
         *(
             Strategy(_RULES[rule], rule)

@@ -197,9 +197,10 @@ def _lengths_out_of_season(model: Any, by_name: Mapping[str, Feed]) -> Iterator[
         if data.lengths and data.catch and fished and data.season not in fished:
             what = (
                 f"are of the catch of {data.of}, which does not fish in "
-                f"{data.season.replace('_', ' ')}. They are fitted with its selectivity, as in "
-                "GMACS."
+                f"{data.season.replace('_', ' ')}."
             )
+            if not model.faults.catch_lengths_need_f:
+                what += " They are fitted with its selectivity, as in GMACS before 2.20.37."
             yield Caution(
                 "wrong-fleet",
                 f"these lengths (model.data.{name}) {what}",

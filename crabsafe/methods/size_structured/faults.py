@@ -39,6 +39,12 @@ def without(stock: Stock[SizeStructuredSpec], names: Iterable[str]) -> Stock[Siz
     )
 
 
+def directed_years(model: Model) -> set[int]:
+    """Those in which a directed fleet has an F."""
+    directed = model.stock.spec.ofl.directed or [model.spec.directed]
+    return {year for name in directed for year, _ in model.openings.of.get(name, ())}
+
+
 def refuse_closed_reference_year(model: Model) -> None:
     """With this fault, a directed fishery that was closed in one year has no F35%."""
     spec = model.stock.spec
@@ -46,8 +52,7 @@ def refuse_closed_reference_year(model: Model) -> None:
         return
     year = spec.ofl.growth_year.year if spec.ofl.growth_year else model.years[-2]
     directed = spec.ofl.directed or [spec.model.directed]
-    openings = (each for name in directed for each in model.openings.of.get(name, ()))
-    if year not in {opened for opened, _ in openings}:
+    if year not in directed_years(model):
         faults = ("equilibrium_fleets_of_growth_year", "no_handling_mortality_in_closed_years")
         flags = (
             f"--set model.faults.{name}=false" for name in faults if getattr(model.faults, name)

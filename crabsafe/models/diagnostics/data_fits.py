@@ -28,6 +28,8 @@ def data_fits(
         )
         if data.spec.series:
             rows &= data.observed > 0  # where effort stands for a catch, nothing was observed
+        else:
+            rows &= predicted.any(axis=1)  # a fault of GMACS may leave a row with no prediction
         if not rows.any():
             continue
         if data.spec.series:

@@ -49,6 +49,7 @@ def _scores(model: Model, hidden: Collection[int], seed: int, x: Floats) -> list
     for name, data in model.observations.items():
         spec = data.spec
         rows = data.used & ~(np.isin(data.years, list(hidden)) & model.spec.in_fishery(spec.of))
+        rows &= expected[name].any(axis=1) if spec.lengths else True
         if not (years := np.array(data.years)[rows].tolist()):
             continue
         if spec.series and not spec.catch:

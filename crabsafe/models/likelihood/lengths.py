@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from crabsafe.cautions import Caution
 from crabsafe.models.backend import Array, exp, space, special, sum_into
 from crabsafe.models.likelihood.observations import Observations, groups
-from crabsafe.models.likelihood.sampling import Sampler, gather
+from crabsafe.models.likelihood.sampling import Sampler, gather, years_with_no_f
 from crabsafe.models.likelihood.series import seen
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.models.population.year import Population
+from crabsafe.seasons import span
 
 _GUARD = 1e-8  # GMACS's, which goes with its constants
 _TINY = 1e-12
@@ -47,7 +49,8 @@ def _multinomial_constant(observed: Array, n: Array) -> Array:
 
 
 def _guarded(shares: Array, add: float = _GUARD) -> Array:
-    return (shares + add) / (1 + add * shares.shape[1])
+    """A row with no crab at all so becomes even."""
+    return (shares + add) / (shares + add).sum(axis=1, keepdims=True)
 
 
 def _robust_variance(observed: Array) -> Array:
@@ -114,6 +117,19 @@ class _Table:
     cells: slice = field(init=False)  # among those of all tables
 
 
+def _not_predicted(layout: Layout, name: str, data: Observations) -> list[Caution]:
+    if not (years := sorted(set(data.years) & set(years_with_no_f(layout, data.spec)))):
+        return []
+    finding = (
+        f"{data.spec.of} has no F in the season of these lengths in {span(years)}. So they are "
+        "predicted as 0, as in GMACS from 2.20.37, and bear on no estimate."
+    )
+    advice = (
+        "Check the fleet and the season. --set model.faults.catch_lengths_need_f=false fits them."
+    )
+    return [Caution("gmacs-fault", finding, f"model.data.{name}", years=years, advice=advice)]
+
+
 class AllLengths:
     def __init__(self, layout: Layout, observations: Mapping[str, Observations]) -> None:
         self.layout, self.groups = layout, groups(layout.spec.data)
@@ -139,6 +155,8 @@ class AllLengths:
                     rows = self.cells[member][:, -1:] + 1
             table.cells = slice(start, end)
         self.size = end
+        for name in self.cells:
+            layout.warnings += _not_predicted(layout, name, observations[name])
         self.sampling = Sampler(layout, {member: observations[member] for member in self.cells})
         self.owner = np.repeat(
             np.arange(len(self.names)), [len(self.first[n].years) for n in self.names]

@@ -15,6 +15,7 @@ from crabsafe.inputs.spec.schema.fishing import Component
 from crabsafe.models.backend import Array, exp, space, take
 from crabsafe.models.likelihood.observations import Observations
 from crabsafe.models.parameters import Positions, Values
+from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.layout import Layout, by_year
 from crabsafe.models.population.maturity import maturity_curves
@@ -35,6 +36,15 @@ def gather(keys: Sequence[Hashable], array_of: Callable[[Any], Array], at: Posit
     rows = (year * shapes[which, 1] + sex) * shapes[which, 2] + maturity
     table = [xp.broadcast_to(a, (*a.shape[:3], width)).reshape(-1, width) for a in arrays]
     return take(xp.concatenate(table), rows + (sizes.cumsum() - sizes)[which], -2)
+
+
+def years_with_no_f(layout: Layout, spec: Component) -> list[int]:
+    """Those in which a fault of GMACS predicts no crab at all in this composition."""
+    if not (spec.lengths and spec.catch and layout.faults.catch_lengths_need_f):
+        return []
+    assert isinstance(layout, Dynamics)
+    openings, season = layout.openings.of.get(spec.of, ()), layout.season_of(spec)
+    return [year for year in layout.years if (year, season) not in openings]
 
 
 class Sampler:
@@ -79,6 +89,7 @@ class Sampler:
     def _mask(self, spec: Component, years: Positions, sex: int, maturity: int) -> Floats:
         layout = self.layout
         mask = np.ones((len(years), len(layout.length)))
+        mask[np.isin(years + layout.years[0], years_with_no_f(layout, spec))] = 0
         if spec.series and spec.series.unit.kind == "weight":
             mask *= layout.weight[years * (len(layout.weight) > 1), sex, maturity]
         elif spec.series and spec.series.unit.kind == "count":

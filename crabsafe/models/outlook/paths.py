@@ -1,6 +1,7 @@
 """The years to come under one strategy, for each of a batch of draws."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
@@ -69,9 +70,16 @@ class Future:
     def start_of(self, year: int) -> "_Now":
         """year: 0 for the coming season."""
         bycatch = self._policy(year).bycatch
+        outlook, season = self.outlook, self.seasons[year]
+        if season.rates.molt.skips_once:
+            last, in_limits = self.last_year, season is outlook.season
+            old_shell = last.resting * last.rates.after_molt if last else outlook.old_shell
+            outlook = copy(outlook)
+            outlook.season = outlook.season.with_old_shell(old_shell, self.numbers)
+            season = outlook.season if in_limits else season.with_old_shell(old_shell, self.numbers)
         return _Now(
-            outlook=self.outlook,
-            season=self.seasons[year],
+            outlook=outlook,
+            season=season,
             numbers=self.numbers,
             last_year=self.last_year,
             year=self.outlook.model.stock.spec.season.year + year,
@@ -159,7 +167,7 @@ class _Now:
                 recent = recent / sum(season.shares.values())
                 return level * np.asarray(recent)[..., 0, 0, 0, 0] * outlook.ones
             case "fmsy":
-                return outlook.rule.f_msy * outlook.ones
+                return level * outlook.rule.f_msy * outlook.ones
             case "ofl":
                 # In other conditions than those that set it, F_OFL would not take the OFL.
                 other = season is not outlook.season or (as_limit and self.bycatch != 1)
@@ -185,10 +193,10 @@ def generation_time(outlook: Outlook, lag: int) -> float:
     """The mean age of an unfished cohort's mature biomass, which recruits at the age `lag`."""
     rates = outlook.season.unfished()
     later = replace(rates, recruits=0 * rates.recruits)
-    numbers = 0 * outlook.numbers
+    numbers = old_shell = 0 * outlook.numbers
     mmb = []
     for age in range(_COHORT_YEARS):
-        now = Population(later if age else rates, numbers)
+        now = Population((later if age else rates).with_old_shell(old_shell, numbers), numbers)
         mmb.append(float(now.mmb.ravel()[0]))
-        numbers = now.at(rates.calendar.count)
+        numbers, old_shell = now.at(rates.calendar.count), now.resting * rates.after_molt
     return lag + float(np.average(range(_COHORT_YEARS), weights=mmb))

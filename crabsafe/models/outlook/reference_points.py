@@ -83,6 +83,8 @@ class Outlook:
         season = self.season = SeasonAhead(model, value, past.rates, peeled)
         self.history = past.mmb[..., : season.now] * self.ones[:, None]
         self.numbers = past.numbers[..., season.now : season.now + 1, :, :, :]
+        if past.rates.molt.skips_once:
+            season = self.season = season.with_old_shell(self.old_shell, self.numbers)
         m = basic_mortality(model, value)
         self.natural_mortality = m[..., min(season.now, m.shape[-1] - 1)] * self.ones
         self.years_to_run = years_to_run(model, less=1)
@@ -95,6 +97,11 @@ class Outlook:
             reference_years = season.positions(spec.ofl.bmsy_years or (), "ofl.bmsy_years")
             bmsy = self.history[:, reference_years].mean(axis=1)
         self.rule = ControlRule.of(f_msy, bmsy, spec.ofl)
+
+    @cached_property
+    def old_shell(self) -> Array:
+        """Those of the season's first crab that have one."""
+        return mean_over(self.past.old_shell(0), [self.season.now])
 
     def steady(self, f: Floats) -> Population:
         """At equilibrium with this directed F, and mean recruitment."""

@@ -1,6 +1,7 @@
 """The conditions of the seasons to come: mean recruitment, recent curves, and any directed F."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -72,6 +73,12 @@ class SeasonAhead:
         if model.rules.fleets_share_f_as_of_late and not whole:
             total = sum(self.recent_f[name] for name in self.directed)
             self.shares = {name: self.recent_f[name] / total for name in self.directed}
+
+    def with_old_shell(self, old_shell: Array, numbers: Array) -> "SeasonAhead":
+        """For a season that starts with these crab."""
+        other = copy(self)
+        other.rates = self.rates.with_old_shell(old_shell, numbers)
+        return other
 
     def _mean_gear(self, gear: Gear, years: Any, f: dict[int, Array]) -> Gear:
         selectivity = mean_over(gear.selectivity, years)

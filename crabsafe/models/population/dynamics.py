@@ -63,7 +63,7 @@ class Dynamics(Layout):
     def population(self, value: Values) -> Population:
         rates = self.rates(value)
         numbers, old_shell = initial_numbers(rates, value, self)
-        population = run(rates, numbers, len(self.years), self.known_catch)
+        population = run(rates, numbers, len(self.years), self.known_catch, old_shell)
         return replace(population, first_old_shell=old_shell)
 
     def past_mmb(self, x: Floats, season: int | None = None) -> dict[int, float]:

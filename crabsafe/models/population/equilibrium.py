@@ -1,5 +1,7 @@
 """The population that constant rates lead to."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from crabsafe.models.backend import Array, space, stack, steady_state
@@ -13,6 +15,10 @@ def equilibrium(rates: Rates, years: int | None = None) -> Population:
 
     years: how long to run from no crab, in place of solving for the end of that.
     """
+    if rates.molt.skips_once:
+        # Of each crab with a new shell, so many are left a year later with an old one.
+        resting = replace(rates, molt=replace(rates.molt, overdue=None)).staying
+        rates = rates.with_old_shell(resting, 1 + resting)
     if years:
         shape = np.broadcast_shapes(rates.staying.shape[-3:], rates.recruits.shape[-3:])
         return Population(rates, run(rates, np.zeros(shape), years + 1).numbers[..., -1:, :, :, :])

@@ -13,7 +13,7 @@ from crabsafe.models.population.layout import Layout
 
 # By maturity: the mature, and then the immature.
 _IMMATURE_TO_MATURE = np.array([[1.0], [-1.0]])
-_ONLY_IMMATURE = np.array([[0.0], [1.0]])
+ONLY_IMMATURE = np.array([[0.0], [1.0]])
 
 
 def _matured(crab: Array, maturing: Array) -> Array:
@@ -35,10 +35,21 @@ def arrivals(molting: Array, growth: Array, maturing: Array, matures_first: bool
 
 @dataclass(frozen=True)
 class Molt:
-    molting: Array  # the share that molts
+    molting: Array  # the share that molts, of those that may skip
     growth: Array  # by year, sex, bin before and bin after
     maturing: Array | None  # of immature crab, by their bin after the molt
     matures_first: bool = False  # so it is by their bin before the molt
+    skips_once: bool = False  # whether an immature crab with an old shell always molts
+    overdue: Array = None  # the share of crab that are such, once it is known
+
+    @property
+    def molts(self) -> Array:
+        """The share that molts, with any that are overdue."""
+        return (
+            self.molting
+            if self.overdue is None
+            else self.molting + self.overdue * (1 - self.molting)
+        )
 
     @classmethod
     def of(cls, value: Values, layout: Layout) -> Self:
@@ -54,12 +65,13 @@ class Molt:
 
         molting = by_sex("molting")
         return cls(
-            molting=molting * _ONLY_IMMATURE if spec.terminal_molt else molting,
+            molting=molting * ONLY_IMMATURE if spec.terminal_molt else molting,
             growth=stack([growth_by_year(sex, value, layout) for sex in spec.sexes], -3),
             maturing=by_sex("maturing") if len(spec.maturities) > 1 else None,
             matures_first=spec.maturing_by == "length-before-molt",
+            skips_once=spec.faults.old_shell_immature_always_molt and spec.terminal_molt,
         )
 
     def after(self, numbers: Array) -> Array:
-        molting = numbers * self.molting
+        molting = numbers * self.molts
         return numbers - molting + arrivals(molting, self.growth, self.maturing, self.matures_first)

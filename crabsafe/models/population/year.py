@@ -16,10 +16,11 @@ import numpy as np
 from crabsafe.models.backend import Array, each_year, exp, space
 from crabsafe.models.population.fishing import Gear, Part, capped, needed_rate
 from crabsafe.models.population.layout import Calendar, by_year
-from crabsafe.models.population.molt import Molt, arrivals
+from crabsafe.models.population.molt import ONLY_IMMATURE, Molt, arrivals
 
 CRAB = (-3, -2, -1)  # the axes of sex, maturity and bin
 _YEAR = -4
+_NO_CRAB = 1e-60
 _ONE = np.ones((1, 1, 1, 1))
 
 
@@ -57,6 +58,13 @@ class Rates:
     available: Array = None  # ν x s, if biomass is only the part that a gear can reach
     vulnerable: Array = None  # ν x r, if biomass is weighted by what a fleet would keep
     memo: dict[Hashable, Array] = field(default_factory=dict, init=False, repr=False)
+
+    def with_old_shell(self, old_shell: Array, numbers: Array) -> "Rates":
+        """For a year that starts with these crab. It matters only if they skip but one molt."""
+        if not self.molt.skips_once:
+            return self
+        overdue = ONLY_IMMATURE * old_shell / (numbers + _NO_CRAB)
+        return replace(self, molt=replace(self.molt, overdue=overdue))
 
     def fleets_in(self, season: int) -> list[Gear]:
         return [gear for gear in self.gears.values() if season in gear.f]
@@ -137,7 +145,7 @@ class Rates:
     @cached_property
     def moving(self) -> Array:
         """The share of crab that live to the molt, and molt."""
-        return self.survival(0, self.calendar.growth + 1) * self.molt.molting
+        return self.survival(0, self.calendar.growth + 1) * self.molt.molts
 
     @cached_property
     def staying(self) -> Array:
@@ -205,7 +213,7 @@ class Population:
         """Crab that don't molt, just after the others do."""
         rates = self.rates
         growth = rates.calendar.growth
-        return self.at(growth) * rates.survival(growth, growth + 1) * (1 - rates.molt.molting)
+        return self.at(growth) * rates.survival(growth, growth + 1) * (1 - rates.molt.molts)
 
     def old_shell(self, season: int) -> Array:
         """Those at a season's start that neither molted nor recruited at the last molt.
@@ -254,8 +262,31 @@ def next_year_after_catch(
     return step(numbers * (1 - harvest_rate * lethal), *rates)
 
 
-def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> Population:
-    """From the `initial` numbers. `known_catch` is the first fleet's, in numbers."""
+def next_year_by_shell(
+    step: Callable[..., Array], state: Array, staying: Array, moving: Array, *rates: Array
+) -> Array:
+    """The same, where no immature crab skips two molts running.
+
+    state: by maturity, and then once more for the immature crab with an old shell.
+    """
+    after_molt, _, *growth = rates
+    overdue = state[..., 2:, :] * ONLY_IMMATURE
+    others = state[..., :2, :] - overdue
+    to_molt = moving + staying / after_molt
+    numbers = step(others, staying, moving, *rates) + step(
+        overdue, 0, to_molt, after_molt, 0, *growth
+    )
+    old_shell = (others * staying + 0 * numbers)[..., 1:, :]
+    return space(numbers).concatenate([numbers, old_shell], -2)
+
+
+def run(
+    rates: Rates, initial: Array, years: int, known_catch: Array = None, old_shell: Array = None
+) -> Population:
+    """From the `initial` numbers. `known_catch` is the first fleet's, in numbers.
+
+    old_shell: those of the initial crab that have one.
+    """
     # All that does not depend on the numbers is worked out for every year at once.
     yearly = [
         rates.staying,
@@ -267,6 +298,12 @@ def run(rates: Rates, initial: Array, years: int, known_catch: Array = None) -> 
     if rates.molt.maturing is not None:
         yearly.append(rates.molt.maturing)
     step = partial(next_year, matures_first=rates.molt.matures_first)
+    if rates.molt.skips_once and rates.molt.overdue is None:
+        xp = space(initial, old_shell)
+        first = xp.concatenate([initial, (old_shell + 0 * initial)[..., 1:, :]], -2)
+        states = each_year(partial(next_year_by_shell, step), first, yearly, years)
+        numbers = states[..., :2, :]
+        return Population(rates.with_old_shell(states[..., 2:, :], numbers), numbers)
     if known_catch is None:
         return Population(rates, each_year(step, initial, yearly, years))
 
@@ -287,7 +324,9 @@ def over_years(rates: Rates, pick: Callable[[Array], Array], **changes: Any) -> 
         rates,
         natural_mortality=pick(rates.natural_mortality),
         mortality_shares=pick(rates.mortality_shares[:, :, None, None])[..., 0, 0],
-        molt=Molt(pick(molt.molting), pick(molt.growth), maturing, molt.matures_first),
+        molt=Molt(
+            pick(molt.molting), pick(molt.growth), maturing, molt.matures_first, molt.skips_once
+        ),
         recruits=pick(rates.recruits),
         gears={},
         weight=pick(rates.weight),

@@ -196,7 +196,8 @@ def francis_view(check: diagnostics.Reweighting) -> View:
     )
     json = {"weights": check.weights, "refits": check.refits, "settled": check.settled}
     extras = [{f"weight_{name}": x for name, x in row.items()} for row in check.weights]
-    notes = [note, *(each.message for each in check.warnings)]
+    of_gmacs = "These follow Francis (2011). GMACS's are n / (n - 1) times as large, for n years."
+    notes = [note, of_gmacs, *(each.message for each in check.warnings)]
     table = Table.of_columns("Francis weights of the length data", columns, *notes)
     blocks = [table, figures.mean_lengths(check)]
     return _result(blocks, json, check.refits, extras)

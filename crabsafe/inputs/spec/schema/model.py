@@ -152,6 +152,15 @@ class ModelSpec(Block):
         for key in ("terminal_molt", "maturity_data"):
             if getattr(self, key) and len(self.maturities) == 1:
                 raise ValueError(f"'{key}' needs each sex's 'maturing'. Add it.")
+        if self.faults.old_shell_immature_always_molt and self.terminal_molt:
+            order = self.seasons.names.index if self.seasons else None
+            if not (self.seasons and order) or order(self.seasons.recruitment) < order(
+                self.seasons.growth
+            ):
+                raise ValueError(
+                    "faults.old_shell_immature_always_molt needs 'seasons' in which recruits join "
+                    "no earlier than the molt. Set it to false."
+                )
         if self.areas and (len(self.sexes) != 2 or len(set(self.areas)) != 2):
             raise ValueError("'areas' needs two names, and a block of 'sexes' for each.")
         if self.numbers_unit.kind != "count":

@@ -9,7 +9,7 @@ from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.base import Block
 
 Rule = Literal["ofl", "abc", "fmsy", "state"]
-STRATEGY_KEYS = ("f", "recent_f", "catch", "rules", "at_most")
+STRATEGY_KEYS = ("f", "recent_f", "f_msy", "catch", "rules", "at_most")
 _LISTED = (
     BeforeValidator(v.listed),
     WithJsonSchema({"type": ["number", "string", "array"]}),
@@ -35,6 +35,7 @@ class ProjectionSpec(Block):
     draws: Annotated[int, v.WHOLE, Field(ge=1, le=limits.MCMC_DRAWS)] = 1000
     f: Annotated[list[v.NotNegative], *_LISTED] = []  # of the directed fleets together
     recent_f: Annotated[list[v.NotNegative], *_LISTED] = []  # multiples of it
+    f_msy: Annotated[list[v.NotNegative], *_LISTED] = []  # multiples of that
     catch: Annotated[list[v.Amount], *_LISTED] = []  # dead, in all fleets
     rules: Annotated[list[Rule], *_LISTED] = []
     at_most: Annotated[list[Rule], *_LISTED] = []  # rules that lower the constant strategies
