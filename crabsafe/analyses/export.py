@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crabsafe import methods
 from crabsafe.analyses.verify_gmacs import OBJECTIVE_TOLERANCE
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cautions import Caution, not_for_publication
@@ -22,7 +23,12 @@ from crabsafe.gmacs.version import (
 )
 from crabsafe.inputs.spec.schema.model import ModelSpec
 from crabsafe.loading.spec_file import SpecFile
-from crabsafe.methods.size_structured.faults import faults_on
+from crabsafe.methods.size_structured.faults import (
+    directed_years,
+    faults_on,
+    refuse_closed_reference_year,
+)
+from crabsafe.models.estimation.moves import jittered
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.series import Floats
@@ -32,6 +38,7 @@ from crabsafe.units import Weight
 _MARK = "CONFIDENTIAL.txt"
 _SAME = 1e-5  # the relative difference that GMACS's small guards can make
 _WORTH_A_WARNING = 1e-4
+_YEARS_TRIED = 10
 
 
 class Figures(NamedTuple):
@@ -63,6 +70,7 @@ def export(work: Workspace, stock: ModelStock, given: str | None, confidential: 
             "confidential. Give --include-confidential to write them, in a folder marked as such."
         )
     x = model.parameters.start
+    model, moved = _with_an_open_year(model)
     written = gmacs_files(model, x, version)  # what is refused is refused before any fit
     parameters = f"the values of {stock.at}" if stock.at else "the start values"
     if work.fit:
@@ -72,7 +80,7 @@ def export(work: Workspace, stock: ModelStock, given: str | None, confidential: 
         work.warn([*stock.warnings, *model.warnings], stock)
     theirs = _read_back(written, version)
     imposed = _imposed(stock, theirs.spec, version)
-    _prove(_with(stock, imposed), x, theirs.stock, version)
+    _prove(_with(model.stock, imposed), x, theirs.stock, version)
     if secret:
         reason = f"the folder holds the confidential catch of {secret}"
         work.restrict(reason, stock)
@@ -88,8 +96,49 @@ def export(work: Workspace, stock: ModelStock, given: str | None, confidential: 
         printed._replace(bmsy=None, ofl=None) if theirs.spec.areas else printed,
         [f"model.{key}" for key in imposed],
     )
-    work.warn(_cautions(found, written, version), stock)
+    work.warn([*moved, *_cautions(found, written, version)], stock)
     return found
+
+
+def _with_an_open_year(model: Model) -> tuple[Model, list[Caution]]:
+    """GMACS finds F35% with only the fleets that fished in the year of growth.
+
+    Where the directed fishery was closed then, the latest open year that changes no limit is named.
+    """
+    stock, open_years = model.stock, directed_years(model)
+    ofl = stock.spec.ofl
+    closed = ofl.growth_year.year if ofl.growth_year else model.years[-2]
+    if stock.spec.tier != 3 or closed in open_years:
+        return model, []
+    with methods.placed(stock):
+        refuse_closed_reference_year(model)
+    # Handling mortality is 0 in a closed year, so its selectivity will not do either.
+    keys = ["growth_year"]
+    keys += (
+        []
+        if open_years & set(ofl.selectivity_years or model.years[-2:-1])
+        else ["selectivity_years"]
+    )
+    # Away from the start, where two blocks may only happen to be alike.
+    x = jittered(model, model.parameters.start, np.random.default_rng(0))
+    x = np.clip(x, model.parameters.low, model.parameters.high)
+    wanted = _figures(model, x)[1:]
+    for year in sorted(open_years, reverse=True)[:_YEARS_TRIED]:
+        years = {"growth_year": replace(stock.spec.season, year=year), "selectivity_years": (year,)}
+        other = ofl.model_copy(update={key: years[key] for key in keys})
+        moved = Model(replace(stock, spec=stock.spec.model_copy(update={"ofl": other})))
+        if np.allclose(np.array(_figures(moved, x)[1:]), np.array(wanted), rtol=1e-9):
+            finding = (
+                f"the directed fishery was closed in {closed}, and with that year of growth "
+                f"GMACS finds no F35%. The .prj has {year} for {' and '.join(keys)}, which gives "
+                "the same limits here."
+            )
+            return moved, [Caution("gmacs-fault", finding, "ofl.growth_year")]
+    raise InputError(
+        f"{stock.place('ofl.growth_year')}: the directed fishery was closed in {closed}, and with "
+        "that year of growth GMACS finds no F35%. No recent open year gives the same limits, so "
+        "nothing was written. Name an open year in ofl.growth_year and ofl.selectivity_years."
+    )
 
 
 def _how_to_confirm(written: Written, version: Version) -> str:
@@ -212,13 +261,7 @@ def _cautions(found: Export, written: Written, version: Version) -> list[Caution
             f"{gain:+,.2f}. It has its own way in {', '.join(found.imposed)}."
         )
         cautions.append(Caution("gmacs-fault", message))
-    if written.walks and version.number == 32:
-        finding = (
-            f"GMACS {version} crashes on yearly deviations of selectivity, unless your build has "
-            "mended that."
-        )
-        advice = f"{LAST_RUN} runs them: give it as --gmacs-version."
-        cautions.append(Caution("gmacs-fault", finding, written.walks[0], advice=advice))
+    cautions += written.warnings
     if written.unwritten:
         message = f"GMACS has no place for {', '.join(written.unwritten)}, so that is left out."
         cautions.append(Caution("not-written", message))

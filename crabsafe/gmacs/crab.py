@@ -68,14 +68,13 @@ def mean_gear(draft: Draft) -> str | None:
 
 
 def maturing_by(draft: Draft) -> str | None:
-    if draft.ctl.terminal_molt != 2:
-        return None
-    draft.unconfirmed("Terminal molt 2")
-    return "length-before-molt"
+    return "length-before-molt" if draft.ctl.terminal_molt == 2 else None
 
 
 def sexes(draft: Draft) -> Settings:
     d, c, found = draft.dat, draft.ctl, {}
+    may_skip = any(each.pars or each.given for each in c.molting)
+    draft.fault("old_shell_immature_always_molt", c.terminal_molt and d.shells > 1 and may_skip)
     if draft.has_areas:
         draft.warn(
             "gmacs-reading",
@@ -165,8 +164,7 @@ def _growth(draft: Draft, process: Process) -> Settings:
         shape = {"through": points, "scale": spread}
     elif form := INCREMENTS.get(process.increment):
         shape = dict(zip(form.keys, process.pars, strict=True))
-    if heaped := process.form == GrowthForm.GAMMA_INCREMENT_HEAPED:
-        draft.unconfirmed("Growth 10")
+    heaped = process.form == GrowthForm.GAMMA_INCREMENT_HEAPED
     return {
         "form": GROWTH[GrowthForm(process.form)].name,
         **shape,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from crabsafe import limits
 from crabsafe.cautions import Place
 from crabsafe.gmacs.codes import GrowthData, SeasonForm
-from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
+from crabsafe.gmacs.tokens import END, Older, Tokens, Transcript, Unsupported, first_layout
 
 # The first version of each layout.
 _LAYOUTS = (29, 14, 27, 35)
@@ -351,6 +351,8 @@ def _maturity(t: Tokens, d: Dimensions) -> Maturity:
 
 
 def _environment(t: Tokens, d: Dimensions) -> list[dict[int, float]]:
+    if str(END) in t.words[t.at : t.at + 2]:
+        raise Older(t.place(t.at), "this ends with no block of environmental data", t.at + 1)
     worded, rows = t.code("the format of the environment", (0, 1)), 0
     environment: list[dict[int, float]] = [
         {} for _ in range(t.count("the number of environmental series"))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from crabsafe import limits
 from crabsafe.cautions import Caution, Place
@@ -51,6 +51,14 @@ def unique(name: str, taken: Iterable[str]) -> str:
     return name
 
 
+class Names(NamedTuple):
+    """What a stock calls the things of a folder, in place of the usual names."""
+
+    gears: Sequence[str]  # in GMACS's order
+    components: Sequence[str]  # in the order in which they are named
+    files: Mapping[str, str]  # by the name that each would otherwise have
+
+
 @dataclass
 class Draft:
     dat: Dat
@@ -70,6 +78,8 @@ class Draft:
     # The components that make up each of GMACS's series, by kind.
     series: dict[str, list[list[str]]] = field(default_factory=dict)
 
+    given_names: Names | None = None
+    components: list[str] = field(default_factory=list)  # with each set of joined ones
     # The .ctl's parameters as the spec is to have them, where that differs.
     revised: dict[Par, Par] = field(default_factory=dict)
 
@@ -78,6 +88,14 @@ class Draft:
         self.vectors = {kind: list(pars) for kind, pars in self.ctl.vectors.items()}
         for name in self.dat.names:
             self.names.append(unique(name, self.names))
+        if self.given_names:
+            self.names = list(self.given_names.gears)
+
+    def component(self, usual: str) -> str:
+        """The name of the next one."""
+        given = self.given_names and self.given_names.components[len(self.components)]
+        self.components.append(given or unique(usual, self.components))
+        return self.components[-1]
 
     def current(self, par: Par) -> Par:
         return self.revised.get(par, par)
@@ -136,6 +154,7 @@ class Draft:
     ) -> Settings:
         """source: the rows of the .dat that these come from."""
         file = unique(name, (each.removesuffix(".csv") for each in self.tables)) + ".csv"
+        file = self.given_names.files.get(file, file) if self.given_names else file
         self.tables[file] = "".join(",".join(map(text, row)) + "\n" for row in (headers, *rows))
         self.origins[file] = [row.place for row in source]
         return {"file": file}

@@ -12,7 +12,7 @@ from crabsafe.gmacs.codes import PriorKind
 from crabsafe.gmacs.controls import Ctl
 from crabsafe.gmacs.ctl import read_ctl
 from crabsafe.gmacs.dat import Dat, read_dat
-from crabsafe.gmacs.draft import AREAS, Draft, Settings, unique
+from crabsafe.gmacs.draft import AREAS, Draft, Names, Settings, unique
 from crabsafe.gmacs.fallback import fallbacks
 from crabsafe.gmacs.forecast import projection
 from crabsafe.gmacs.gear import catch_rows, gears, openings
@@ -22,9 +22,20 @@ from crabsafe.gmacs.prj import Prj, Span, read_prj
 from crabsafe.gmacs.report import version_in
 from crabsafe.gmacs.rows import Par
 from crabsafe.gmacs.starter import Starter, read_starter
-from crabsafe.gmacs.tokens import Tokens, Unsupported
+from crabsafe.gmacs.tokens import Misread, Older, Tokens, Unsupported
 from crabsafe.gmacs.units import settle_units
-from crabsafe.gmacs.version import CTL_LAYOUTS, DAT_LAYOUTS, ECONOMICS, LAST_RUN, Version, joined_by
+from crabsafe.gmacs.version import (
+    CTL_LAYOUTS,
+    DAT_LAYOUTS,
+    ECONOMICS,
+    JITTER_FLAG,
+    LAST_RUN,
+    SHARED_GROWTH,
+    Version,
+    is_too_old,
+    joined_by,
+    layouts,
+)
 from crabsafe.inputs.files import Files, file_in
 from crabsafe.seasons import parse_years
 from crabsafe.units import Unit
@@ -46,6 +57,8 @@ class Folder:
     origins: dict[str, list[Place]]  # by table: the line of the .dat behind each row
     places: dict[str, Place]  # by dotted key: the line of the .ctl
     peeled: int
+    components: list[str]
+    version: str | None  # as the user gave it
 
 
 def read_text(files: Files, path: Path) -> str:
@@ -79,10 +92,32 @@ def _named_file(files: Files, name: str, place: Place) -> Path:
     )
 
 
-def read_folder(path: Path, weight: Unit | None = None, version: str | None = None) -> Folder:
+def read_folder(
+    path: Path, weight: Unit | None = None, version: str | None = None, names: Names | None = None
+) -> Folder:
     """path: of gmacs.dat. version: whose arithmetic to take, by default that of its output."""
     files = Files([path.parent])
-    texts = [head := read_text(files, path)]
+    head = read_text(files, path)
+    try:
+        return _read_folder(files, path, head, weight, version, names)
+    except (Misread, Unsupported):
+        report = file_in(path.parent, REPORT)
+        printed = report and version_in(read_text(files, report))
+        source, stated = (report, printed) if printed else (path, version_in(head))
+        if stated and is_too_old(stated):
+            raise Older(str(source), f"this folder is of GMACS {stated}") from None
+        raise
+
+
+def _read_folder(
+    files: Files,
+    path: Path,
+    head: str,
+    weight: Unit | None,
+    version: str | None,
+    names: Names | None,
+) -> Folder:
+    texts = [head]
     streams = [Tokens(path, head)]
     starter = read_starter(streams[0])
     for i, name in enumerate(starter.files):
@@ -97,7 +132,7 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     warnings = files.warnings
     warnings += [warning for stream in streams for warning in stream.warnings]
     stated, source = _stated_version(files, head, version)
-    number = _version(files, dat, ctl, prj, stated, bool(version))
+    number = _version(files, starter, dat, ctl, prj, stated, bool(version))
     if number > LAST_RUN:  # some of its values have another meaning
         ctl = read_ctl(streams[2], dat, last, number)
     if number != Version.found_in(stated or ""):
@@ -106,7 +141,9 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
     if number > LAST_RUN:
         note += f" What changed after {LAST_RUN} follows GMACS's source, and no run of it."
     units = settle_units(starter, dat, ctl, weight, streams[0].place(3), warnings)
-    draft = Draft(dat, ctl, number, last, starter.last_phase, *units, warnings=warnings)
+    draft = Draft(
+        dat, ctl, number, last, starter.last_phase, *units, warnings=warnings, given_names=names
+    )
     settings = _settings(draft, starter, prj, note)
     # Each file has the mark, so one that is copied into another folder takes it along.
     pattern = re.compile(rf"{re.escape(CONFIDENTIAL)} (\d[-\d, ]*)")
@@ -122,6 +159,8 @@ def read_folder(path: Path, weight: Unit | None = None, version: str | None = No
         draft.origins,
         draft.places(),
         starter.peeled,
+        draft.components,
+        version,
     )
 
 
@@ -137,7 +176,7 @@ def _stated_version(files: Files, starter_text: str, given: str | None) -> tuple
 
 
 def _version(
-    files: Files, dat: Dat, ctl: Ctl, prj: Prj, stated: str | None, insisted: bool
+    files: Files, starter: Starter, dat: Dat, ctl: Ctl, prj: Prj, stated: str | None, insisted: bool
 ) -> Version:
     """The one that is stated if it can read these files; or else the last usual one that can."""
     possible = [v for v in DAT_LAYOUTS[dat.layout] if v in CTL_LAYOUTS[ctl.layout]]
@@ -157,9 +196,14 @@ def _version(
             f"this is from GMACS {stated}, which can't read these inputs, so it is of another run."
         )
         files.warnings.append(Caution("gmacs-version", message, where=str(report)))
-    if LAST_RUN.number in possible and not prj.economics:
-        return LAST_RUN
-    return Version(max(v for v in possible if v not in _ODD_VERSIONS))
+    flagged = [v for v in possible if (Version(v) >= JITTER_FLAG) == starter.jitters_from_pin]
+    possible = flagged or possible
+    # One that has been run goes before a later one that is known only from its source.
+    runs = (LAST_RUN,) if starter.jitters_from_pin else (LAST_RUN, SHARED_GROWTH)
+    for run in () if prj.economics else runs:
+        if run.number in possible and layouts(run)[1] == ctl.layout:
+            return run
+    return Version(max([v for v in possible if v not in _ODD_VERSIONS] or possible))
 
 
 def _settings(draft: Draft, starter: Starter, prj: Prj, note: str) -> Settings:

@@ -16,8 +16,8 @@ _CONDITIONS = {"selectivity": "selectivity", "mortality": "M", "timing": "the se
 def projection(draft: Draft, prj: Prj) -> Settings:
     given = prj.forecast
     curve = given.recruitment in _CURVES
-    # GMACS applies no control rule to multiples of the recent F.
-    within_abc = given.within_abc and given.levels and prj.abc_share and not given.of_recent_f
+    # GMACS applies no control rule to multiples of an F.
+    within_abc = given.within_abc and given.levels and prj.abc_share and given.kind == "f"
     resampled = given.recruitment == FutureRecruits.RESAMPLED  # the spec's default
     constant = given.recruitment == FutureRecruits.CONSTANT and given.mean_recruits > 0
     draft.warnings += [
@@ -26,7 +26,7 @@ def projection(draft: Draft, prj: Prj) -> Settings:
     ]
     return {
         "years": min(given.last_year - draft.dat.last, limits.MODEL_YEARS) or None,
-        "recent_f" if given.of_recent_f else "f": given.levels[: limits.STRATEGIES] or None,
+        given.kind: given.levels[: limits.STRATEGIES] or None,
         "at_most": ["abc"] if within_abc else None,
         "bycatch": None if given.bycatch else 0,
         "bmsy": f"{text(given.bmsy)} {draft.weight.name}" if given.bmsy > 0 else None,
@@ -152,7 +152,7 @@ def _notes(draft: Draft, prj: Prj) -> list[str]:
         unused.append("their years of mean F, which GMACS does not use either")
     if draft.dat.sexes > 1 and {own.sex_ratio, prj.periods.sex_ratio} != {prj.periods.recruitment}:
         unused.append("the years of the sex ratio, which is that of the recruits")
-    if given.of_recent_f and given.within_abc:
+    if given.kind != "f" and given.within_abc:
         unused.append("the control rule, which GMACS does not apply to multiples of F")
     if not given.levels:
         unused.append("its flag for no projections")

@@ -11,10 +11,11 @@ from crabsafe.gmacs.controls import Process
 from crabsafe.gmacs.crab import season_name
 from crabsafe.gmacs.ctl import SEXES
 from crabsafe.gmacs.dat import Kind, Row
-from crabsafe.gmacs.draft import Draft, Settings, text, unique
+from crabsafe.gmacs.draft import Draft, Settings, text
 from crabsafe.gmacs.forms import LIKELIHOODS
+from crabsafe.gmacs.gear import catch_rows, openings
 from crabsafe.gmacs.tokens import Unsupported
-from crabsafe.gmacs.version import LAST_RUN, deviance_constant, dirichlet_constant
+from crabsafe.gmacs.version import LAST_RUN, LENGTHS_TIMES_F, deviance_constant, dirichlet_constant
 from crabsafe.seasons import span
 
 PARTS = ("total", "retained", "discarded")
@@ -67,7 +68,6 @@ class Components:
     def __init__(self, draft: Draft, fleets: Settings) -> None:
         self.draft, self.fleets = draft, fleets
         self.data: Settings = {}
-        self.taken: list[str] = []
         d = draft.dat
         draft.series["catch"] = [self._catch(i, rows) for i, rows in enumerate(d.catches)]
         draft.series["index"] = [self._index(i, rows) for i, rows in enumerate(d.indices)]
@@ -75,8 +75,7 @@ class Components:
         draft.series["lengths"] = [self._lengths(group) for group in groups]
 
     def _name(self, *words: str | None) -> str:
-        self.taken.append(unique("_".join(filter(None, words)), self.taken))
-        return self.taken[-1]
+        return self.draft.component("_".join(filter(None, words)))
 
     def _start(self, kind: Kind, noun: str, of_catch: bool) -> tuple[str, Settings]:
         draft = self.draft
@@ -294,8 +293,15 @@ class Components:
         draft.fault(
             "joined_lengths_omit_f",
             of_catch
-            and draft.version.number < 37
+            and draft.version < LENGTHS_TIMES_F
             and (mixed or len({d.lengths[i][0].kind[:3] for i in members}) > 1),
+        )
+        fished = openings(catch_rows(draft, kind.fleet - 1))
+        draft.fault(
+            "catch_lengths_need_f",
+            of_catch
+            and draft.version >= LENGTHS_TIMES_F
+            and any((row.year, kind.season) not in fished for row in rows if self._seen(row)),
         )
         draft.fault("mature_mortality_for_all_crab", of_catch and d.maturities > 1)
         return name

@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from crabsafe import limits
-from crabsafe.cautions import Place
+from crabsafe.cautions import Caution, Place
 from crabsafe.gmacs.codes import FutureRecruits
 from crabsafe.gmacs.dat import Dat
-from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
+from crabsafe.gmacs.tokens import END, Misread, Tokens, Transcript, Unsupported, first_layout
+from crabsafe.gmacs.version import ECONOMICS
 
 Span = tuple[int, int]
+_ECONOMIC_YIELD = "economic yield"
+KINDS = {1: "f", 2: "recent_f", 3: "f_msy"}  # of projection: F, or multiples of those
 EACH_YEAR = "each year's own"  # the place of a negative year, which asks for that
 
 
@@ -31,7 +34,7 @@ class Periods:
 @dataclass(frozen=True)
 class Forecast:
     last_year: int
-    of_recent_f: bool  # the levels are multiples of it
+    kind: str  # the key of a spec that takes the levels
     levels: Sequence[float]
     bycatch: bool
     bmsy: float  # negative for each draw's own
@@ -120,11 +123,8 @@ def _periods(t: Tokens, d: Dat, projected: bool = False) -> Periods:
 
 
 def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
-    extras = [
-        what
-        for what in ("MSY", "economic yield")[: 1 + economics]
-        if t.whole(f"the flag for {what}", 0, 1)
-    ]
+    flags = ("MSY", _ECONOMIC_YIELD)[: 1 + economics]
+    extras = [what for what in flags if t.whole(f"the flag for {what}", 0, 1)]
     held = t.wholes(d.gears, "a flag for each fleet, 0 if it is directed", 0, 1)
     periods = _periods(t, d)
     target, tier = t.number("the target share of B0", 0.01, 0.99), t.whole("the tier", 1, 5)
@@ -135,11 +135,15 @@ def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
     if t.whole("the flag for a yield curve", 0, 2) == 1:
         extras.append("a yield curve")
     forecast, places = _forecast(t, d, economics)
-    if not economics:  # whose settings bear on nothing here
-        t.row(t.count("the number of the State's parameters"), "the State's parameters")
-        t.whole("the most draws", high=1e9)
-        t.whole("the flag for diagnostics", 0, 9)
-        t.end()
+    rest = t.at
+    try:
+        _last_settings(t, d, economics, _ECONOMIC_YIELD in extras)
+    except Misread as error:
+        if not economics:
+            raise
+        # No run has confirmed this layout, and nothing in it bears on a result.
+        finding = f"the rest of this file is not in the layout of {ECONOMICS} and later: {error}"
+        t.warnings.append(Caution("gmacs-reading", finding, where=t.place(rest)))
     return Prj(
         held,
         periods,
@@ -157,9 +161,25 @@ def _read(t: Tokens, d: Dat, economics: bool) -> Prj:
     )
 
 
+def economic_inputs(bins: int, gears: int) -> int:
+    """A price for each bin, days per F and a cost for each fleet, and a code for recruitment."""
+    return bins + 2 * gears + 1
+
+
+def _last_settings(t: Tokens, d: Dat, economics: bool, has_prices: bool) -> None:
+    t.row(t.count("the number of the State's parameters"), "the State's parameters")
+    # One version reads them whatever their flag says.
+    if has_prices or (economics and str(END) not in t.words[t.at : t.at + 3]):
+        for _ in range(economic_inputs(d.bins, d.gears)):
+            t.number("the economic inputs")
+    t.whole("the most draws", high=1e9)
+    t.whole("the flag for diagnostics", 0, 9)
+    t.end()
+
+
 def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, Place]]:
     last, places = t.whole("the last year to project", d.last, 9998), {"last year": t.place()}
-    kind = t.code("the kind of projection", (1, 2))
+    kind = t.code("the kind of projection", list(KINDS)[: 2 + economics])
     levels = t.row(t.count("the number of strategies"), "each strategy's F", 0)
     places["levels"] = t.place()
     bycatch = t.whole("the flag for bycatch", 0, 1)
@@ -175,11 +195,11 @@ def _forecast(t: Tokens, d: Dat, economics: bool) -> tuple[Forecast, dict[str, P
     log_sd, rho = t.number("the SD of recruitment", 0), t.number("its autocorrelation", -1, 1)
     deviation, places["spread"] = t.number("its first deviation"), t.place()
     within_abc = t.whole("the flag for the control rule", 0, 1)
-    state_rule = not economics and t.whole("the flag for the State's rule", 0, 99) == 1
+    state_rule = t.whole("the flag for the State's rule", 0, 99) == 1
     places["state rule"] = t.place()
     forecast = Forecast(
         last_year=last,
-        of_recent_f=kind == 2,
+        kind=KINDS[kind],
         levels=levels,
         bycatch=bool(bycatch),
         bmsy=bmsy,

@@ -20,7 +20,11 @@ class Report:
 
 
 def version_in(text: str) -> str | None:
-    return match[1] if (match := re.search(r"Version\s+(\d\.\d+\.\w+)", text[:300])) else None
+    return (
+        match[1]
+        if (match := re.search(r"Version\s+(\d\.\d+\.\w+(?:\.\w+)*)", text[:300]))
+        else None
+    )
 
 
 def read_report(text: str) -> Report:

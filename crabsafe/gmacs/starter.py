@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from crabsafe import limits
-from crabsafe.gmacs.tokens import Tokens, Transcript, Unsupported, first_layout
+from crabsafe.gmacs.tokens import Misread, Older, Tokens, Transcript, Unsupported, first_layout
+
+_NAMES, _VALUES = 6, 21  # of three files, two units and the stock; and all that it holds
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,17 @@ def read_starter(tokens: Tokens) -> Starter:
     first = [word.lower() for word in tokens.words[:12]]
     if first and "." not in first[0] and any(word.endswith(".ctl") for word in first[2:]):
         raise Unsupported(tokens.place(0), "the files of GMACS 3.00")
-    return first_layout(tokens, (False, True), _read)
+    try:
+        return first_layout(tokens, (False, True), _read)
+    except Misread:
+        names = sum(not word.lstrip("-.")[:1].isdigit() for word in tokens.words)
+        # One value too few may be a slip, and so is told as one.
+        if 3 <= len(tokens.words) < _VALUES - 1 or (names < _NAMES and len(tokens.words) < _VALUES):
+            sign = (
+                f"this has {len(tokens.words)} values, where later versions have at least {_VALUES}"
+            )
+            raise Older(str(tokens.path), sign) from None
+        raise
 
 
 def _read(tokens: Tokens, flag: bool) -> Starter:

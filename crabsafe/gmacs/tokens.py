@@ -12,6 +12,7 @@ from typing import NoReturn, TypeVar
 from crabsafe import limits
 from crabsafe.cautions import Caution, Place
 from crabsafe.errors import InputError, quote
+from crabsafe.gmacs.version import FIRST
 
 T = TypeVar("T")
 L = TypeVar("L")
@@ -30,6 +31,17 @@ class Misread(InputError):
     def __init__(self, message: str, reached: int) -> None:
         super().__init__(message)
         self.reached = reached
+
+
+class Older(Misread):
+    """What was found is as the versions before 2.20.14 had it."""
+
+    def __init__(self, place: str, sign: str, reached: int = 0) -> None:
+        super().__init__(
+            f"{place}: {sign}. The oldest GMACS that crabsafe reads is 2.20.{FIRST}, and these "
+            "files seem older. Bring them up to that version or a later one.",
+            reached,
+        )
 
 
 class Unsupported(InputError):

@@ -46,9 +46,20 @@ class Version(NamedTuple):
 LAST_RUN = Version(37, "c")  # what later ones do is known only from their source
 STOP_FLAG = Version(25)  # from which -stopAfterFnCall overrides gmacs.dat
 SHARED_GROWTH = Version(32, "b")  # the 19th general control
+BOUNDS_CHECKED = Version(33)  # the builds up to 2.20.32b that were run do not check array bounds
+JITTER_FLAG = Version(34)  # in gmacs.dat, to jitter from the pin
 MIRROR_WITHOUT_SHELLS = Version(34, "c")
+LENGTHS_TIMES_F = Version(37)  # from which every composition of a catch is multiplied by F
 ECONOMICS = Version(40)  # from which the .prj has those inputs, and blocks run into projections
-LOGGED_PLATEAU = Version(45, "a")
+LOGGED_PLATEAU = F_MSY_MULTIPLES = Version(45, "a")
+
+
+def is_too_old(text: str) -> bool:
+    """text: a version as GMACS prints it, such as 2.01.M.10."""
+    major, minor, rest = text.split(".", 2)
+    number = re.match(r"\d*", rest)
+    assert number
+    return (int(major), int(minor), int(number[0] or 0)) < (2, 20, FIRST)
 
 
 def layouts(version: Version) -> tuple[int, int]:

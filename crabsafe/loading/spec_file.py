@@ -39,6 +39,7 @@ from crabsafe.units import Unit, find_unit
 from crabsafe.words import in_a_list
 
 if TYPE_CHECKING:
+    from crabsafe.gmacs.draft import Names
     from crabsafe.gmacs.folder import Folder
     from crabsafe.loading.parts import OpenPart
 
@@ -93,17 +94,7 @@ class SpecFile:
             from crabsafe.gmacs.folder import read_folder
 
             folder = read_folder(path, _weight_unit(weight_unit), gmacs_version)
-            spec = cls(
-                path=path,
-                text="",
-                sha256=folder.files.hashes[path.name],
-                document=Document(str(path), folder.settings, places=folder.places),
-                data_folder=data_folder,
-                warnings=tuple(folder.files.warnings),
-                folder=folder,
-                seen=dict(folder.files.seen),
-            )
-            return spec._with_stray_pin()
+            return cls._of_folder(path, folder, data_folder)
         files = Files([path.parent], warnings=unfinished)
         text = decode(files.read(path.name, limits.TEXT_FILE_BYTES)[1], path, files.warnings)
         document = parse_yaml(text, str(path))
@@ -122,6 +113,28 @@ class SpecFile:
             seen=files.seen,
             for_parts=ForParts(weight_unit, gmacs_version),
         )
+
+    @classmethod
+    def _of_folder(cls, path: Path, folder: "Folder", data_folder: Path | None) -> "SpecFile":
+        spec = cls(
+            path=path,
+            text="",
+            sha256=folder.files.hashes[path.name],
+            document=Document(str(path), folder.settings, places=folder.places),
+            data_folder=data_folder,
+            warnings=tuple(folder.files.warnings),
+            folder=folder,
+            seen=dict(folder.files.seen),
+        )
+        return spec._with_stray_pin()
+
+    def renamed(self, names: "Names") -> "SpecFile":
+        """The same GMACS model, with these names for its gears, series and files."""
+        from crabsafe.gmacs.folder import read_folder
+
+        assert self.folder
+        folder = read_folder(self.path, self.folder.weight, self.folder.version, names)
+        return replace(self._of_folder(self.path, folder, self.data_folder), warnings=self.warnings)
 
     @classmethod
     def blank(cls, data_folder: Path | None) -> "SpecFile":

@@ -74,8 +74,6 @@ def test_mean_curves_differ_from_mean_death_rates_by_their_covariance(tanner):
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "said"),
     [
-        (".ctl", "\n 9 5 0", "\n 10 5 0", "Growth 10"),
-        (".ctl", "2024\n 1\n -1", "2024\n 2\n -1", "Terminal molt 2"),
         (".dat", "1 1 0 0 1 0", "1 3 0 0 1 0", "Season type 3"),
     ],
 )

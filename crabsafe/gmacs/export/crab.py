@@ -18,7 +18,7 @@ from crabsafe.gmacs.export.parameters import (
 from crabsafe.gmacs.export.plan import Plan
 from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.forms import GROWTH, INCREMENTS, STARTS, code_of
-from crabsafe.gmacs.version import MIRROR_WITHOUT_SHELLS
+from crabsafe.gmacs.version import BOUNDS_CHECKED, MIRROR_WITHOUT_SHELLS
 from crabsafe.inputs.spec.schema.curve import CurveSpec
 from crabsafe.inputs.spec.schema.parameter import Parameter
 from crabsafe.inputs.spec.schema.population import Growth, Mortality
@@ -29,7 +29,7 @@ from crabsafe.series import Floats
 _NO_CRAB = -100.0  # as a logarithm
 _GROWTH = Kind(newer_links=("add", "factor", "log-factor"))
 _MORTALITY = Kind(relative="all")
-_RECRUITS = Kind(relative="all", coming_year=True)
+_RECRUITS = Kind("recruits", relative="all", coming_year=True)
 Given = list[tuple[Parameter | None, Convert | None]]
 
 
@@ -69,19 +69,26 @@ def main_parameters(plan: Plan, rows: Parameters) -> Sheet:
     used = (x for key, x in plan.model.parameters.slots.items() if key != id(x.spec))
     idle = [x.spec for x in plan.model.parameters.free if x in shared - set(used)]
 
-    def spare(name: str, usual: float) -> Varying:
-        return Varying(rows.plain(idle.pop(0)) if idle else constant(f"{name}, not used", usual))
+    def unused(name: str, usual: float) -> Varying:
+        return Varying(constant(f"{name}, not used", usual))
+
+    def spare(name: str, usual: float, after: int = 0) -> Varying:
+        """after: the spare rows still to come, which are filled first."""
+        return Varying(rows.plain(idle.pop(0))) if len(idle) > after else unused(name, usual)
 
     def plain(*parameters: Parameter | None) -> list[Varying]:
         return [Varying(rows.plain(each)) for each in parameters]
 
     usual = float(plan.value.elements(spec.log_numbers)[0])
     unfished = start == codes.Start.UNFISHED
-    each = plain(spec.log_numbers) if unfished else [spare("log R0", usual)]
+    # GMACS stops if one of these two is estimated in a start that does not use it.
+    each = plain(spec.log_numbers) if unfished else [unused("log R0", usual)]
     each += (
-        plain(initial.log_total) if initial and initial.log_total else [spare("log Rini", usual)]
+        plain(initial.log_total) if initial and initial.log_total else [unused("log Rini", usual)]
     )
-    each += [spare("log Rbar", usual) if unfished else rows.varying(spec.log_numbers, _RECRUITS)]
+    each += [
+        spare("log Rbar", usual, after=1) if unfished else rows.varying(spec.log_numbers, _RECRUITS)
+    ]
     if each[-1].changes:
         plan.needs(32, "model.recruitment.log_numbers", "mean recruitment that varies")
     each += plain(spec.mean, spec.scale)
@@ -171,6 +178,10 @@ def growth_form(plan: Plan, sex: str) -> codes.GrowthForm:
         cut = cut if spec.overflow == "dropped" else codes.GrowthForm.GAMMA_INCREMENT_HEAPED
         like = form == codes.GrowthForm.GAMMA_INCREMENT and spec.most_bins == codes.MOST_BINS
         form = cut if like and plan.version.number >= GROWTH[cut].since else None
+    fewer_bins = plan.model.bins_to(plan.model.sex(sex).last_bin) < len(plan.model.length)
+    stops = form == codes.GrowthForm.GAMMA_SIZE and fewer_bins and plan.version >= BOUNDS_CHECKED
+    if stops and plan.is_fixed(spec) and not plan.spec.increments:
+        return codes.GrowthForm.GIVEN
     if not form and not plan.is_fixed(spec):
         what = f"estimated growth of the form '{spec.form}'"
         what += " with most_bins" if spec.most_bins else ""

@@ -19,7 +19,7 @@ from crabsafe.models.population.recruitment import male_logits
 
 EQUILIBRIUM_YEARS = 199  # GMACS's usual 200, as the spec counts them
 _Q = Kind(relative="never", coming_year=True, newer_links=("log-factor",))
-_ADDED_CV = replace(_Q, logged=True)
+_ADDED_CV = replace(_Q, name="added CV", logged=True)
 
 
 def control_file(plan: Plan, rows: Parameters) -> Sheet:

@@ -26,8 +26,8 @@ from crabsafe.models.parameters import parameters_of
 from crabsafe.models.population.curves import curve
 from crabsafe.series import Floats
 
-_LOGGED = Kind(logged=True, walks=True, coming_year=True)
-_NATURAL = Kind(coming_year=True)
+_LOGGED = Kind("curve", logged=True, walks=True, coming_year=True)
+_NATURAL = Kind("curve", coming_year=True)
 _FLAT = 1e-7  # GMACS's curve of 1 is 1 - 1e-8
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from crabsafe.cautions import Caution
 from crabsafe.gmacs.draft import unique
 from crabsafe.gmacs.export.ctl import control_file, pin_file
 from crabsafe.gmacs.export.dat import data_file
@@ -10,8 +11,9 @@ from crabsafe.gmacs.export.parameters import Parameters
 from crabsafe.gmacs.export.plan import Plan
 from crabsafe.gmacs.export.prj import projection_file
 from crabsafe.gmacs.export.sheet import Sheet, comment
+from crabsafe.gmacs.export.stops import check_stops
 from crabsafe.gmacs.folder import CONFIDENTIAL, EXPORTED
-from crabsafe.gmacs.version import Version
+from crabsafe.gmacs.version import JITTER_FLAG, Version
 from crabsafe.models.model import Model
 from crabsafe.seasons import span
 from crabsafe.series import Floats
@@ -27,7 +29,7 @@ class Written:
     weight: Unit
     last_phase: int
     unwritten: list[str]  # settings that no limit rests on, and that GMACS has no place for
-    walks: list[str]  # the keys of yearly deviations in selectivity or retention
+    warnings: list[Caution]
 
 
 def gmacs_files(model: Model, x: Floats, version: Version) -> Written:
@@ -44,14 +46,15 @@ def gmacs_files(model: Model, x: Floats, version: Version) -> Written:
         f"{stem}.prj": projection_file(plan),
     }
     plan.problems.raise_any()
+    warnings = check_stops(rows)
+    plan.problems.raise_any()
     last_phase = max(_LAST_PHASE, *rows.phases)
     sheets = {STARTER: _starter(plan, list(sheets), last_phase), **sheets, PIN: pin_file(rows)}
     spec = model.stock.spec
     head = [f"{EXPORTED} {version}", comment(f"{spec.name}, {spec.season}")]
     head += [f"{CONFIDENTIAL} {span(spec.confidential)}"] if spec.confidential else []
     files = {name: "\n".join([*head, *each.lines, ""]).encode() for name, each in sheets.items()}
-    walks = [slot.key for slot in rows.deviations]
-    return Written(files, plan.weight, last_phase, plan.unwritten, walks)
+    return Written(files, plan.weight, last_phase, plan.unwritten, warnings)
 
 
 def _starter(plan: Plan, names: list[str], last_phase: int) -> Sheet:
@@ -62,7 +65,7 @@ def _starter(plan: Plan, names: list[str], last_phase: int) -> Sheet:
         (plan.numbers.name.replace(" ", "_"), "unit of numbers"),
         (unique(plan.model.stock.spec.name, ()), "stock"),
         (0, "1 to jitter"),
-        ([0] if plan.version.number >= 34 else [], "1 to jitter from the pin"),
+        ([0] if plan.version >= JITTER_FLAG else [], "1 to jitter from the pin"),
         (0.1, "SD of the jitter"),
         ([1, 1, 1, 0, 0], "1 for the variances of: reference points, recruits, MMB, F, dynamic B0"),
         (0, "years to peel"),

@@ -79,6 +79,7 @@ class Varying:
 class Kind:
     """What GMACS allows one kind of parameter."""
 
+    name: str = ""
     logged: bool = False
     relative: str = "each"  # blocks may be relative: each on its own, all or none, or never
     walks: bool = False
@@ -107,6 +108,7 @@ class Parameters:
         self.deviations: list[Slot] = []
         self.placed: set[tuple[Slot, int]] = set()
         self.phases = {1}
+        self.written: list[tuple[str, Kind, Varying]] = []  # each that may vary, with its key
 
     def group(self, blocks: Iterable[Span]) -> int:
         if not (blocks := list(blocks)):
@@ -216,6 +218,7 @@ class Parameters:
         found.group = self.group(period for period, _ in blocks)
         if kind.relative == "all" and len({row.relative for row in found.blocks}) > 1:
             plan.refuse(slot.key, "blocks of this parameter that have different effects")
+        self.written.append((slot.key, kind, found))
         return found
 
     def write_group(self, sheet: Sheet, kind: str, each: Sequence[Varying], of: str = "") -> None:

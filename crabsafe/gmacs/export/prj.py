@@ -7,7 +7,8 @@ from crabsafe.gmacs.codes import FutureRecruits
 from crabsafe.gmacs.export.plan import Plan, spans
 from crabsafe.gmacs.export.sheet import Sheet
 from crabsafe.gmacs.forms import RECRUITS, code_of
-from crabsafe.gmacs.version import ECONOMICS
+from crabsafe.gmacs.prj import KINDS, economic_inputs
+from crabsafe.gmacs.version import ECONOMICS, F_MSY_MULTIPLES
 from crabsafe.models.estimation.fingerprint import is_default
 
 _OURS_ALONE = ("catch", "rules", "steepness", "die_off")
@@ -74,19 +75,25 @@ def _forecast(plan: Plan, sheet: Sheet) -> None:
     no_number = option == FutureRecruits.CONSTANT and not mean  # which GMACS needs
     if no_number:
         option = FutureRecruits.RESAMPLED
+    kinds = {
+        code: key
+        for code, key in KINDS.items()
+        if key != "f_msy" or plan.version >= F_MSY_MULTIPLES
+    }
+    kind = next((code for code, key in kinds.items() if getattr(spec, key)), 1)
     has_no_place = {
         **{name: not is_default(getattr(spec, name), fields[name]) for name in _OURS_ALONE},
-        "recent_f": spec.f and spec.recent_f,
+        **{key: getattr(spec, key) for code, key in KINDS.items() if code != kind},
         "at_most": set(spec.at_most) - {"abc"} or (spec.at_most and not spec.f),
         "bycatch": spec.bycatch not in (0, 1),
         "recruitment_years": len(resampled) > 1,
         "recruitment": no_number,
     }
     plan.unwritten += [f"projection.{name}" for name, lacks in has_no_place.items() if lacks]
-    levels = spec.f or spec.recent_f
+    levels = getattr(spec, KINDS[kind])
     sheet.heading("Projections")
     sheet.line(plan.last + spec.years, "last year")
-    sheet.line(2 if spec.recent_f and not spec.f else 1, "1 for levels of F, 2 for multiples of it")
+    sheet.line(kind, "1 for levels of F, 2 for multiples of the recent F, 3 for those of F_MSY")
     sheet.line(len(levels), "strategies")
     sheet.line(levels, "the level of each")
     sheet.line(spec.bycatch > 0, "1 if the other fleets fish")
@@ -106,5 +113,8 @@ def _forecast(plan: Plan, sheet: Sheet) -> None:
     sheet.line("abc" in spec.at_most, "1 to keep the catch within the ABC")
     sheet.line(0, "1 for the State's rule")
     sheet.line(0, "its parameters")
+    if plan.version.number == ECONOMICS.number:  # which alone reads them whatever their flag
+        zeros = [0] * (economic_inputs(len(plan.model.length), len(plan.gears)) - 1)
+        sheet.line([*zeros, 1], "economic inputs, not used")
     sheet.line(spec.draws, "most draws")
     sheet.line(0, "1 for full diagnostics")
