@@ -61,7 +61,11 @@ LINES = {
     "survey": ["survey sampled", "survey examples/made-up-survey --lengths at-length.csv"],
     "observer": ["observer late", "observer sampled", "observer pots/observer.yaml"],
     "cpue": ["cpue sampled", "cpue pots/cpue.yaml"],
-    "import": ["import sent -o new", "import sent --into unmarked"],
+    "import": [
+        "import sent -o new",
+        "import sent --into unmarked --take all",
+        "import sent --into unmarked --as-scenario sent",
+    ],
     "export": ["export model --include-confidential -o new"],
     "fit": [f"fit model {FIT} --save fit.json --save-pin fit.pin --save-tables old"],
     "mcmc": [f"mcmc model {FIT} --chains 1 --draws 10 --warmup 10 --save-draws d.csv"],

@@ -72,6 +72,8 @@ def _likeness(one: Held, other: Held) -> tuple[float, ...] | None:
     """None, unless most values are alike; or they are of one gear in mostly the same years."""
     if one.crab != other.crab:
         return None
+    if not (one.values or other.values):  # a fishery that has always been closed
+        return (0.0,) if one.name == other.name else None
     alike, same_gear = agreement(one, other), one.gear == other.gear
     both = len(one.values.keys() & other.values.keys())
     overlap = both / max(len(one.values.keys() | other.values.keys()), 1)

@@ -1,13 +1,14 @@
 """`list_stocks`, `check`, `init`, `import_model`, `export`, `advance` and `schema`."""
 
 import operator
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import answer_of, command, stocks_named, writer
+from crabsafe.api.calls import answer_of, command, listed, stocks_named, writer
 from crabsafe.cautions import Caution
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, Problems, quote, suggest
@@ -175,6 +176,9 @@ def import_model(
     *,
     into: c.Other = None,
     overwrite: bool = False,
+    check: bool = False,
+    take: Annotated[str | Sequence[str] | None, Option("KEY", list[str] | None)] = None,
+    as_scenario: c.Name = None,
     format: c.Form = None,
     weight_unit: c.WeightUnit = None,
     gmacs_version: c.GmacsVersion = None,
@@ -188,24 +192,35 @@ def import_model(
     Args:
         folder: A folder with a gmacs.dat. Default: this one.
         output: The new folder.
-        into: Take only the data, into a stock that was imported before.
-        overwrite: In that stock, replace rows that you changed.
+        into: Take the data into a stock that was imported before.
+        overwrite: In that stock, replace rows that you changed, or its landings.
+        check: Show what would change in that stock, and write nothing.
+        take: Adopt this setting of the folder too, or 'all' of them. Repeatable.
+        as_scenario: Take the folder as this scenario of that stock, or refresh it.
 
     Examples:
         crabsafe import examples/simulated-gmacs -o my-stock
+        crabsafe import newer-folder/ --into my-stock/ --take all
+        crabsafe import model-25.1/ --into my-stock/ --as-scenario 25.1
     """
     from crabsafe.loading.folders import folder_files
     from crabsafe.output.imported import imported_folder
 
     if bool(output) == bool(into):
         raise InputError("Give -o for a new stock, or --into for one that was imported before.")
-    if (work.reading.at and into) or (overwrite and output):
-        raise InputError("--at goes with -o, and --overwrite with --into. Omit one.")
+    if (work.reading.at and into) or (output and (overwrite or check or take or as_scenario)):
+        raise InputError(
+            "--at goes with -o, and --overwrite with --into, as do --check, --take and "
+            "--as-scenario. Omit one."
+        )
+    if take and as_scenario:
+        raise InputError("A scenario takes every setting of its folder. Omit --take.")
     spec = work.open(folder).file
     if not spec.folder:
         raise InputError(f"{spec.path} is a spec already. To copy it, use 'crabsafe init --from'.")
     if not output:
-        return _import_into(work, spec, into, overwrite)
+        keys = [key.strip() for each in listed(take) for key in each.split(",")]
+        return _import_into(work, spec, into, overwrite, check, keys, as_scenario)
     stock = spec.as_yaml().load()
     work.warn(work.check(stock))
     answer = written(Path(output), imported_folder(stock, folder_files(spec).files))
@@ -215,21 +230,31 @@ def import_model(
 
 
 def _import_into(
-    work: "Workspace", new: "SpecFile", into: "StockLike | None", overwrite: bool
+    work: "Workspace",
+    new: "SpecFile",
+    into: "StockLike | None",
+    overwrite: bool,
+    check: bool,
+    keys: Sequence[str],
+    scenario: str | None,
 ) -> "Answer[Taken]":
-    from crabsafe.analyses.newer_folder import take_data
+    from crabsafe.analyses.newer_folder import take_data, take_scenario
     from crabsafe.loading.spec_file import SpecFile
     from crabsafe.output.files import update_stock
     from crabsafe.output.tables.updates import taken_view
 
-    path = work.open(into).file.path
-    taken = take_data(new, SpecFile.open(path), overwrite)
-    update_stock(path.parent, taken.files)
-    stock = SpecFile.open(path).load()
+    spec = SpecFile.open(path := work.open(into).file.path)
+    if scenario:
+        taken = take_scenario(new, spec, scenario, overwrite)
+    else:
+        taken = take_data(new, spec, overwrite, keys)
     work.warn(each for each in new.warnings if each.name != "gmacs-pin" and not each.key)
-    work.warn(work.check(stock), stock)
-    view = partial(taken_view, str(path.parent), taken, stock.spec.confidential)
-    return answer_of("Import", taken, view)
+    work.warn(taken.warnings)
+    if not check:
+        update_stock(path.parent, taken.files)
+        stock = SpecFile.open(path).load(scenario)
+        work.warn(work.check(stock), stock)
+    return answer_of("Import", taken, taken_view, str(path.parent), taken, scenario, check)
 
 
 @command(Job.STOCK)

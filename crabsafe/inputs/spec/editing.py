@@ -12,6 +12,7 @@ from crabsafe.inputs.spec.document import LOADER, dump_flow, parse_yaml
 
 _LINE_END = re.compile(r"\r\n|[\n\r\x85\u2028\u2029]")
 _MOST_EDITS = 5_000
+_WIDEST = 100  # characters
 
 
 @dataclass
@@ -105,13 +106,14 @@ def _line_end(text: str, position: int) -> int:
 
 
 def _lines(text: str, entries: dict[str, Any], indent: int) -> str:
-    """New lines for a mapping. One that holds only mappings gets a line for each."""
+    """New lines for a mapping. One that is long, or holds only mappings, gets a line for each."""
     newline, lines = "\r\n" if "\r\n" in text else "\n", ""
     for key, value in entries.items():
         lines += f"{newline}{' ' * indent}{dump_flow(key)}:"
         nested = (
             isinstance(value, dict) and value and all(isinstance(x, dict) for x in value.values())
         )
+        nested = nested or (isinstance(value, dict) and indent + len(dump_flow(value)) > _WIDEST)
         lines += _lines(text, value, indent + 2) if nested else f" {dump_flow(value)}"
     return lines
 

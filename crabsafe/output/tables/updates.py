@@ -1,18 +1,24 @@
 """What changed in a stock's files: the results of `import --into`, and part of `prepare`'s."""
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, cast
 
+from crabsafe.inputs.spec.scenarios import as_text
 from crabsafe.inputs.tables.updates import Revision, Update
 from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.seasons import span
 from crabsafe.series import CONFIDENTIAL
 
 if TYPE_CHECKING:
+    from crabsafe.analyses.folder_settings import Difference
     from crabsafe.analyses.newer_folder import Taken
 
 _WIDEST = 20  # characters of a list of years
+_WIDEST_SETTING = 28
 _MOST_CELLS = 3  # of one row, in a table. The JSON and the CSV have them all
+_MOST_VALUES, _MOST_FILES, _MOST_SETTINGS = 10, 5, 12  # rows, so that an import fits a screen
+_EVERY_VALUE = "--format csv lists every value."
 
 
 def _named(rows: Sequence[str]) -> str:
@@ -55,7 +61,7 @@ def update_blocks(updates: Sequence[Update], hidden: Collection[int]) -> list[Bl
             cells = [[x.column, _short(x.old), _short(x.new) or "removed"] for x in changes]
             if len(cells) > _MOST_CELLS:
                 cells[_MOST_CELLS - 1 :] = [[f"{len(cells) - _MOST_CELLS + 1} more", "", ""]]
-                notes = ["--format csv lists every value."]
+                notes = [_EVERY_VALUE]
             values += [[update.file, row, *each] for each in cells]
     headers = ["File", "Added", "Revised", "Removed", "Yours, kept"]
     used = [i for i in range(len(headers)) if any(row[i] for row in files)]
@@ -106,20 +112,79 @@ def tally(updates: Sequence[Update]) -> str:
     return f"{added:,} added, {revised:,} revised and {removed:,} removed"
 
 
-def taken_view(stock: str, taken: "Taken", hidden: Collection[int]) -> View:
-    blocks = [
-        Paragraph(f"Rows of {stock}: {tally(taken.updates)}.", strong=True),
-        *update_blocks(taken.updates, hidden),
+def _size(change: Revision) -> float:
+    """As a share of the larger value. A size bin's is too often large to tell much."""
+    try:
+        old, new = float(change.old), float(change.new)
+    except ValueError:
+        return 0.0
+    return abs(new - old) / (max(abs(old), abs(new)) or 1) * (not change.column[0].isdigit())
+
+
+def _revisions(updates: Sequence[Update], hidden: Collection[int]) -> list[Block]:
+    """Few enough for a screen. Any value of the author's that is replaced is always listed."""
+    every = update_blocks(updates, hidden)
+    if len(every) < 2 or len(cast(Table, every[1]).rows) <= _MOST_VALUES:
+        return every
+    largest = {
+        update.file: max(shown, key=_size)
+        for update in updates
+        if (shown := [x for x in update.revised if _shown(x, hidden) == x and _size(x)])
+    }
+    top = sorted(largest, key=lambda file: -_size(largest[file]))[:_MOST_FILES]
+    few = [
+        replace(
+            update,
+            revised=[
+                x
+                for x in update.revised
+                if x.row in update.disputed or (update.file in top and x is largest[update.file])
+            ],
+            removed=[x for x in update.removed if x.row in update.disputed],
+        )
+        for update in updates
     ]
-    if taken.not_taken:
-        note = "Only data are taken. To follow the folder in one of these, change the spec."
-        headers = ["Key", "The stock keeps", "The folder has"]
-        rows = list(map(list, taken.not_taken))
-        blocks.append(Table("Not taken", headers, rows, [note], verbatim=True))
+    title, notes = "The largest revisions, and any of your own values", [_EVERY_VALUE]
+    values = (cast(Table, x) for x in update_blocks(few, hidden)[1:])
+    return [every[0], *(x._replace(title=title, notes=notes) for x in values)]
+
+
+def _settings(
+    title: str, headers: list[str], rows: Sequence["Difference"], *notes: str
+) -> list[Block]:
+    more = len(rows) - _MOST_SETTINGS
+    notes += (f"There are {more} more, which --format csv lists.",) if more > 0 else ()
+    shown = [
+        [x.key, *(as_text(cell, width=_WIDEST_SETTING) for cell in x[1:])]
+        for x in rows[:_MOST_SETTINGS]
+    ]
+    return [Table(title, headers, shown, notes, verbatim=True)] if rows else []
+
+
+def taken_view(stock: str, taken: "Taken", scenario: str | None, checked: bool) -> View:
+    """What needs a decision comes first. checked: whether nothing was written."""
+    hidden = taken.confidential
+    whose = f"the scenario {scenario} of {stock}" if scenario else stock
+    how = "To follow the folder, give --take KEY or --take all."
+    kept = _settings(
+        "Not taken", ["Key", "The stock keeps", "The folder has"], taken.not_taken, how
+    )
+    changed = _settings("Settings taken", ["Key", "Was", "Now"], taken.taken)
+    rounded = f" Differences of rounding, in {taken.rounded:,} values, are not counted."
+    blocks = [
+        *kept,
+        *changed,
+        Paragraph(f"Rows of {whose}: {tally(taken.updates)}.{rounded * bool(taken.rounded)}", True),
+        *_revisions(taken.updates, hidden),
+        *([Paragraph("Nothing was written, as --check asks.", strong=True)] if checked else []),
+    ]
     records = update_records(taken.updates, hidden)
     json = {"stock": stock, **update_json(records)}
     json["not_taken"] = [each._asdict() for each in taken.not_taken]
-    for each in taken.not_taken:
-        change = Revision(row=each.key, column="", old=each.stock, new=each.folder)
-        records.append({"change": "not taken", "file": "", **change._asdict()})
+    json["taken"] = [each._asdict() for each in taken.taken]
+    json |= {"scenario": scenario, "rounded": taken.rounded, "written": not checked}
+    for kind, settings in (("not taken", taken.not_taken), ("taken", taken.taken)):
+        for each in settings:
+            change = Revision(row=each.key, column="", old=each.stock, new=each.folder)
+            records.append({"change": kind, "file": "", **change._asdict()})
     return View(blocks, json, records)
