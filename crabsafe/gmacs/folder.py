@@ -67,9 +67,9 @@ def read_text(files: Files, path: Path) -> str:
     name = path.absolute()
     name = name.relative_to(folder) if name.is_relative_to(folder) else name
     content = files.read(str(name), limits.GMACS_FILE_BYTES)[1]
-    return content.decode(
-        "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
-    )
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    # Comments say the version and what is confidential, whichever space parts their words.
+    return content.decode(encoding, "replace").replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _named_file(files: Files, name: str, place: Place) -> Path:

@@ -241,6 +241,13 @@ class TestOlderVersions:
         assert run.refused("2.20.14", "seem older") and "Correct it" not in run.err
 
 
+def test_an_export_keeps_its_version_with_no_break_spaces(cli):
+    assert cli("export", SIMULATED, *AT, "--gmacs-version", "2.20.45b", "-o", "out").code == 0
+    starter = Path("out/gmacs.dat")
+    starter.write_bytes(starter.read_bytes().replace(b" ", "\N{NO-BREAK SPACE}".encode()))
+    assert crabsafe.load("out").spec.gmacs.version == "2.20.45b"
+
+
 def test_gmacs_dat_bears_on_the_version(cli):
     (gmacs_folder() / "Gmacsall.out").unlink()
     found = cli("export", "model", *AT, "-o", "out", *JSON).json
