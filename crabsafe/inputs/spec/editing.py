@@ -105,15 +105,18 @@ def _line_end(text: str, position: int) -> int:
     return match.start() if match else len(text)
 
 
+def _is_nested(value: Any, indent: int) -> bool:
+    """Whether it gets a line for each key: it holds only mappings, or some and is long."""
+    inner = [isinstance(x, dict) for x in value.values()] if isinstance(value, dict) else []
+    return any(inner) and (all(inner) or indent + len(dump_flow(value)) > _WIDEST)
+
+
 def _lines(text: str, entries: dict[str, Any], indent: int) -> str:
-    """New lines for a mapping. One that is long, or holds only mappings, gets a line for each."""
+    """New lines for a mapping."""
     newline, lines = "\r\n" if "\r\n" in text else "\n", ""
     for key, value in entries.items():
         lines += f"{newline}{' ' * indent}{dump_flow(key)}:"
-        nested = (
-            isinstance(value, dict) and value and all(isinstance(x, dict) for x in value.values())
-        )
-        nested = nested or (isinstance(value, dict) and indent + len(dump_flow(value)) > _WIDEST)
+        nested = _is_nested(value, indent)
         lines += _lines(text, value, indent + 2) if nested else f" {dump_flow(value)}"
     return lines
 
