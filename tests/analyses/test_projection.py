@@ -87,6 +87,13 @@ model:
 """
 
 
+def test_only_a_stock_below_bmsy_has_a_year_of_rebuilding(cli):
+    write("mine", stock_yaml=BY_HAND, s_csv="year,t\n2003,400\n")
+    line = ("project", "mine", "--at", "start", "--recruitment", "mean", "--f", 0)
+    assert "First rebuilt" in cli(*line).out
+    assert "rebuilt" not in cli(*line, "--set", "projection.bmsy=1 t").out.lower()
+
+
 @pytest.mark.parametrize("running", [1, 2])
 def test_rebuilding_times_by_hand(cli, running):
     write("mine", stock_yaml=BY_HAND, s_csv="year,t\n2003,400\n")

@@ -116,10 +116,11 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
     }
     years_running = result.stock.block("projection").rebuilt_after
     twice = " for the second year running" if years_running == 2 else ""
+    notes = [f"Rebuilt is an even chance or better of being at B_MSY{twice}."]
+    if not times.needed:  # the stock is at B_MSY already
+        del columns["First rebuilt"], notes[0]
     blocks += [
-        Table.of_columns(
-            "Status", columns, f"Rebuilt is an even chance or better of being at B_MSY{twice}."
-        ),
+        Table.of_columns("Status", columns, *notes),
         Paragraph(f"B_MSY is {both(found.bmsy)}. {_finding(result, found)}"),
     ]
     blocks += [_rebuilding_times(result, times)] if times.needed else []
