@@ -4,6 +4,7 @@ import os
 import pickle
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import cloudpickle
 import pytest
@@ -95,6 +96,7 @@ def test_no_job_for_a_cluster_holds_a_path(monkeypatch):
             finished(i, job(item))
 
     monkeypatch.setattr(cluster, "on_cluster", on_cluster)
+    monkeypatch.setattr(cluster, "connected", Mock())
     stock = crabsafe.load(EXAMPLES / "simulated-catch-survey", data=Path())
     asked = {"peels": 1, "jitter": 1, "hindcast": 2, "self_test": 1, "profile": "mmb"}
     crabsafe.diagnose(stock, starts=2, cluster="imitated", values=[5000], **asked)
