@@ -12,6 +12,16 @@ from crabsafe.results.fits import LengthsFit, SeriesFit
 from crabsafe.series import Floats, log_variance
 
 
+def shown_rows(
+    model: Model, data: Observations, predicted: Floats, hidden: Collection[int]
+) -> Mask:
+    """Those that are fitted, but for a fishery's in the hidden years."""
+    rows = data.used & ~(np.isin(data.years, list(hidden)) & model.spec.in_fishery(data.spec.of))
+    if data.spec.lengths:
+        rows &= predicted.any(axis=1)  # a fault of GMACS may leave a row with no prediction
+    return rows
+
+
 def data_fits(
     model: Model,
     x: Floats,
@@ -23,13 +33,9 @@ def data_fits(
     series, lengths = [], []
     for name, predicted in model.predictions(x).items():
         data = observations[name]
-        rows = data.used & ~(
-            np.isin(data.years, list(hidden)) & model.spec.in_fishery(data.spec.of)
-        )
+        rows = shown_rows(model, data, predicted, hidden)
         if data.spec.series:
             rows &= data.observed > 0  # where effort stands for a catch, nothing was observed
-        else:
-            rows &= predicted.any(axis=1)  # a fault of GMACS may leave a row with no prediction
         if not rows.any():
             continue
         if data.spec.series:

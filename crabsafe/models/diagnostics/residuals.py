@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import bdtr, betainc, betaln, gammaln, ndtri
 
 from crabsafe.matrices import downhill_inverse
+from crabsafe.models.diagnostics.data_fits import shown_rows
 from crabsafe.models.diagnostics.variances import Samples, log_variances, samples
 from crabsafe.models.estimation.curvature import FLAT, hessian
 from crabsafe.models.estimation.objective import Objective
@@ -48,8 +49,7 @@ def _scores(model: Model, hidden: Collection[int], seed: int, x: Floats) -> list
     members = groups(model.spec.data)
     for name, data in model.observations.items():
         spec = data.spec
-        rows = data.used & ~(np.isin(data.years, list(hidden)) & model.spec.in_fishery(spec.of))
-        rows &= expected[name].any(axis=1) if spec.lengths else True
+        rows = shown_rows(model, data, expected[name], hidden)
         if not (years := np.array(data.years)[rows].tolist()):
             continue
         if spec.series and not spec.catch:
