@@ -26,6 +26,7 @@ from crabsafe.loading.spec_file import SpecFile
 from crabsafe.methods.size_structured.faults import (
     directed_years,
     faults_on,
+    growth_year,
     refuse_closed_reference_year,
 )
 from crabsafe.models.estimation.moves import jittered
@@ -107,7 +108,7 @@ def _with_an_open_year(model: Model) -> tuple[Model, list[Caution]]:
     """
     stock, open_years = model.stock, directed_years(model)
     ofl = stock.spec.ofl
-    closed = ofl.growth_year.year if ofl.growth_year else model.years[-2]
+    closed = growth_year(model)
     if stock.spec.tier != 3 or closed in open_years:
         return model, []
     with methods.placed(stock):

@@ -101,8 +101,7 @@ def read_folder(
     try:
         return _read_folder(files, path, head, weight, version, names)
     except (Misread, Unsupported):
-        report = file_in(path.parent, REPORT)
-        printed = report and version_in(read_text(files, report))
+        report, printed = _printed_version(files)
         source, stated = (report, printed) if printed else (path, version_in(head))
         if stated and is_too_old(stated):
             raise Older(str(source), f"this folder is of GMACS {stated}") from None
@@ -164,12 +163,18 @@ def _read_folder(
     )
 
 
+def _printed_version(files: Files) -> tuple[Path | None, str | None]:
+    """GMACS's output in the folder, and the version that wrote it."""
+    report = file_in(files.folders[0], REPORT)
+    return report, version_in(read_text(files, report)) if report else None
+
+
 def _stated_version(files: Files, starter_text: str, given: str | None) -> tuple[str | None, str]:
     """What the user or the folder says the version is, and words for who says so."""
     if given:
         return str(Version.named(given)), "as --gmacs-version says"
-    report = file_in(files.folders[0], REPORT)
-    if printed := report and version_in(read_text(files, report)):
+    _, printed = _printed_version(files)
+    if printed:
         return printed, f"which wrote {REPORT}"
     exported = re.match(rf"{EXPORTED} (2\.20\.\w+)", starter_text)
     return exported and exported[1], "for which crabsafe wrote the files"

@@ -178,7 +178,7 @@ def growth_form(plan: Plan, sex: str) -> codes.GrowthForm:
         cut = cut if spec.overflow == "dropped" else codes.GrowthForm.GAMMA_INCREMENT_HEAPED
         like = form == codes.GrowthForm.GAMMA_INCREMENT and spec.most_bins == codes.MOST_BINS
         form = cut if like and plan.version.number >= GROWTH[cut].since else None
-    fewer_bins = plan.model.bins_to(plan.model.sex(sex).last_bin) < len(plan.model.length)
+    fewer_bins = plan.has_fewer_bins(sex)
     stops = form == codes.GrowthForm.GAMMA_SIZE and fewer_bins and plan.version >= BOUNDS_CHECKED
     if stops and plan.is_fixed(spec) and not plan.spec.increments:
         return codes.GrowthForm.GIVEN

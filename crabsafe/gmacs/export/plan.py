@@ -63,6 +63,9 @@ class Plan:
     def slot(self, parameter: Parameter | None) -> Slot:
         return self.model.parameters.of(parameter)
 
+    def has_fewer_bins(self, sex: str) -> bool:
+        return self.model.bins_to(self.model.sex(sex).last_bin) < len(self.model.length)
+
     def is_fixed(self, block: Any) -> bool:
         """Whether nothing in it is estimated, so that a table of its values says it all."""
         slots = [self.slot(x) for _, x in walk(block) if isinstance(x, Parameter)]

@@ -33,9 +33,7 @@ def _varying(kind: str, has: Callable[[Varying], object]) -> Callable[[Parameter
 def _gamma_size_with_fewer_bins(rows: Parameters) -> Found:
     plan = rows.plan
     for sex in plan.sexes:
-        own = plan.model.sex(sex)
-        fewer = plan.model.bins_to(own.last_bin) < len(plan.model.length)
-        if fewer and growth_form(plan, sex) == GrowthForm.GAMMA_SIZE:
+        if plan.has_fewer_bins(sex) and growth_form(plan, sex) == GrowthForm.GAMMA_SIZE:
             yield f"model.sexes.{sex}.growth", ""
 
 

@@ -39,6 +39,12 @@ def without(stock: Stock[SizeStructuredSpec], names: Iterable[str]) -> Stock[Siz
     )
 
 
+def growth_year(model: Model) -> int:
+    """That of the reference points: by default, the last completed season."""
+    given = model.stock.spec.ofl.growth_year
+    return given.year if given else model.years[-2]
+
+
 def directed_years(model: Model) -> set[int]:
     """Those in which a directed fleet has an F."""
     directed = model.stock.spec.ofl.directed or [model.spec.directed]
@@ -50,7 +56,7 @@ def refuse_closed_reference_year(model: Model) -> None:
     spec = model.stock.spec
     if spec.tier != 3 or not model.faults.equilibrium_fleets_of_growth_year:
         return
-    year = spec.ofl.growth_year.year if spec.ofl.growth_year else model.years[-2]
+    year = growth_year(model)
     directed = spec.ofl.directed or [spec.model.directed]
     if year not in directed_years(model):
         faults = ("equilibrium_fleets_of_growth_year", "no_handling_mortality_in_closed_years")
