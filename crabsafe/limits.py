@@ -34,6 +34,7 @@ MCMC_VALUES = 8_000_000  # chains x iterations x parameters
 REPLICATES = 5_000  # also starts, and the points of a profile
 CPUE_LEVELS = 1_000  # of one term, such as the vessel
 PARTS = 20  # of one stock
+CURRENCIES = 10  # also the shares, and the compensations, of reference points
 STRATEGIES = 20  # of each kind
 PROJECTED_VALUES = 25_000_000  # draws x years x strategies
 YEARS_AT_LIBERTY = 30

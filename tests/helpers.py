@@ -85,6 +85,27 @@ Year,landed,pots,lines,trawl
 }
 
 
+# Every crab is mature and weighs 1 t. Recruits were 100 a year, and are now 300.
+BY_HAND = """\
+format: 1
+name: Made up
+season: 2003
+tier: 3
+method: length-based
+natural_mortality: {start: 0.02}
+ofl: {recruitment_years: 2002}
+model:
+  first_year: 2000
+  bins: {first: 100, last: 110, width: 10}
+  timing: {fishery: 0, mating: 0}
+  sexes: {male: {weight: {by_bin: [1, 1], unit: t}, maturity: 1, growth: {form: matrix, matrix: [[1, 0], [0, 1]]}}}
+  recruitment: {numbers: {start: [100, 300, 100], fixed: true}}
+  fleets: {pots: {f: {start: 0, fixed: true, years: 2000}, selectivity: 1, retention: 1}}
+  surveys: {survey: {selectivity: 1}}
+  data: {survey: {of: survey, series: {file: s.csv, column: t, unit: t, cv: 0.1}}}
+"""
+
+
 def model_of(example, scenario=None, data=None, **overrides):
     from crabsafe.models.model import Model
 

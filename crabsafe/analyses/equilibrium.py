@@ -15,7 +15,7 @@ def equilibrium(
     result: Assessment, recruitment: str | None = None, steepness: Sequence[float] = ()
 ) -> Equilibrium:
     """By default the curve is that of the spec's projections, if they have one."""
-    from crabsafe.models.outlook.yields import equilibrium_yields
+    from crabsafe.models.outlook.points import equilibrium_yields
     from crabsafe.models.population.dynamics import Dynamics
 
     if result.ofl is None:

@@ -11,7 +11,8 @@ T = TypeVar("T")
 _CONTROL = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
-SYMBOL = re.compile(r"(?<![\w.])([BF])_(MSY|OFL|f|\d+(?:\.\d+)?%)(?!\w)")  # with its subscript
+# With its subscript.
+SYMBOL = re.compile(r"(?<![\w.])([BF])_(MSY|OFL|f|max|0\.1|\d+(?:\.\d+)?%)(?![\w%])")
 _PAGE_CHARACTERS = 74  # beside the first column
 _NUMERIC = re.compile(r"[-+<~]?[\d.,]+(e[-+]\d+)?%?( ?\(([a-z]+|[\d.,]+)\))?|-?|Conf\.|Closed")
 CLOSED = "Closed"  # in place of a TAC

@@ -74,6 +74,8 @@ class SteadyState:
     mmb: Weight
     catch: Weight  # dead, in all fleets
     retained: Weight
+    dead_males: Weight | None = None  # in all fleets
+    shares: dict[str, float] = field(default_factory=dict)  # of each currency's unfished biomass
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,54 @@ class Msy:
 
 
 @dataclass(frozen=True)
+class UnfishedCurrency:
+    meaning: str
+    unfished: Weight  # at mating, with no fleet at all
+
+
+@dataclass(frozen=True)
+class ReferencePoint:
+    """An F, and what the control rule of Tier 3 would give with it as F_MSY."""
+
+    name: str  # as F35%, F0.1 or Fmax
+    currency: str  # of its share, its B_MSY and its status
+    spawning_share: float | None = None  # of Fx%
+    state: SteadyState | None = None  # if there is such an F
+    bmsy: Weight | None = None
+    ratio: float | None = None  # of the coming season's biomass, after F_OFL, to B_MSY
+    ofl: Weight | None = None
+
+
+@dataclass(frozen=True)
+class MaximinCase:
+    curve: str
+    compensation: float
+    currency: str  # that recruitment follows
+    f_msy: float | None  # if yield has a peak
+    share_of_msy: float | None  # at the maximin F
+
+
+@dataclass(frozen=True)
+class Maximin:
+    """The F whose yield, as a share of MSY, is the most in its worst case."""
+
+    state: SteadyState | None  # with mean recruitment, if there is such an F
+    worst: float | None
+    cases: list[MaximinCase]
+
+
+@dataclass(frozen=True)
 class Equilibrium:
     spawning_share: float
     unfished: Weight  # MMB, with no fleet at all
     proxy: SteadyState | None  # at F35%, if any F leaves that share
     curve: list[SteadyState]  # with mean recruitment
     msy: list[Msy]
+    yield_is: str = "retained"  # or dead_males: what F0.1, Fmax and the maximin go by
+    currencies: dict[str, UnfishedCurrency] = field(default_factory=dict)
+    points: list[ReferencePoint] = field(default_factory=list)
+    maximin: Maximin | None = None
+    growth_year: int | None = None  # whose growth and maturity these have
 
 
 @dataclass(frozen=True)

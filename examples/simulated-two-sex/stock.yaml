@@ -54,3 +54,10 @@ abc: {buffer: 0.2, p_star: 0.49}
 
 scenarios:
   tier4: {tier: 4}
+  large-males:    # docs/reference-points.md goes through this one
+    reference_points:
+      currencies:
+        large males: {sex: male, mature: true, from_length: 140}
+        mated females: {mates_per_male: 1}
+      shares: [0.35, 0.5]
+      maximin: {compensation: [4, 8, 16], currencies: [mmb, large males]}

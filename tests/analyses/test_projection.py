@@ -13,7 +13,7 @@ from crabsafe.models.model import Model
 from crabsafe.models.outlook.reference_points import limits_at
 from crabsafe.runner import Runner
 
-from helpers import EXAMPLES, write
+from helpers import BY_HAND, EXAMPLES, write
 
 EXAMPLE, JSON = (EXAMPLES / "simulated-gmacs", "--at", "gmacs.par"), ("--format", "json")
 
@@ -64,27 +64,6 @@ def test_gmacs_s_draws(reference):
     error = mmb.std(axis=0) * (1 / len(mmb) + 1 / 2000) ** 0.5
     assert np.all(np.abs(paths["mmb"].mean(axis=0) - mmb.mean(axis=0)) < 3 * error)
     assert paths["mmb"][:100, 0] == approx(mmb[::2, 0], rel=2e-4)  # before any recruit matures
-
-
-# Every crab is mature and weighs 1 t. Recruits were 100 a year, and are now 300.
-BY_HAND = """\
-format: 1
-name: Made up
-season: 2003
-tier: 3
-method: length-based
-natural_mortality: {start: 0.02}
-ofl: {recruitment_years: 2002}
-model:
-  first_year: 2000
-  bins: {first: 100, last: 110, width: 10}
-  timing: {fishery: 0, mating: 0}
-  sexes: {male: {weight: {by_bin: [1, 1], unit: t}, maturity: 1, growth: {form: matrix, matrix: [[1, 0], [0, 1]]}}}
-  recruitment: {numbers: {start: [100, 300, 100], fixed: true}}
-  fleets: {pots: {f: {start: 0, fixed: true, years: 2000}, selectivity: 1, retention: 1}}
-  surveys: {survey: {selectivity: 1}}
-  data: {survey: {of: survey, series: {file: s.csv, column: t, unit: t, cv: 0.1}}}
-"""
 
 
 def test_only_a_stock_below_bmsy_has_a_year_of_rebuilding(cli):

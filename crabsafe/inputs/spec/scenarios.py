@@ -31,6 +31,8 @@ def merge(base: Any, changes: Any) -> Any:
 def with_scenario(base: dict[str, Any], scenario: dict[str, Any]) -> dict[str, Any]:
     """A scenario adds to the stock's confidential seasons and accepted warnings, and drops none."""
     merged = merge(base, scenario)
+    if "model" in base and "model" not in merged and "reference_points" not in scenario:
+        merged.pop("reference_points", None)  # they are those of the model that it does without
     if "confidential" in scenario and base.get("confidential"):
         merged["confidential"] = _joined_years(base["confidential"], scenario["confidential"])
     own, more = base.get("accepted_warnings"), scenario.get("accepted_warnings")

@@ -50,6 +50,7 @@ def check(stock: Stock[SizeStructuredSpec]) -> list[Caution]:
     model = Model(stock)
     faults.refuse_closed_reference_year(model)
     limits_at(model, model.parameters.start[None])
+    outlook.check_currencies(model)
     return [
         *model.warnings,
         *impossible_curves(model, model.parameters.start),

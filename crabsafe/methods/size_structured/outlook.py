@@ -10,6 +10,7 @@ from crabsafe.cautions import Caution
 from crabsafe.methods.steps.ahead import Ahead
 from crabsafe.models.estimation import uncertainty
 from crabsafe.models.model import Model
+from crabsafe.models.outlook.currencies import Currency
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.fishing import Part
 from crabsafe.series import Floats, Role
@@ -53,6 +54,13 @@ def by_area(model: Model, x: Floats) -> dict[str, AreaLimit]:
         )
         for sex in model.sexes
     }
+
+
+def check_currencies(model: Model) -> None:
+    """Refuse any that holds no crab."""
+    for name in model.stock.spec.reference_points.currencies:
+        with np.errstate(all="ignore"):
+            Currency(Outlook(model, model.parameters.start[None]), name)
 
 
 def areas_with_no_index(model: Model) -> Iterator[Caution]:

@@ -1,7 +1,6 @@
 """The recruits of the years to come."""
 
 from dataclasses import dataclass, replace
-from math import log
 from typing import Any
 
 import numpy as np
@@ -45,9 +44,9 @@ class Chance:
 
 
 def compensation(form: str, steepness: float) -> float:
-    """Recruits per spawner near no stock, over those of the unfished one; a Ricker's logarithm."""
+    """Recruits per spawner near no stock, over those of the unfished one."""
     if form == "ricker":
-        return 1.25 * log(5 * steepness)
+        return (5 * steepness) ** 1.25
     if steepness >= 1:
         raise SpecError("projection.steepness", "a Beverton-Holt's is below 1. Lower it.")
     return 4 * steepness / (1 - steepness)
@@ -55,12 +54,12 @@ def compensation(form: str, steepness: float) -> float:
 
 def depletion(form: str, k: Any, share: Floats) -> Floats:
     """MMB at equilibrium over the unfished, where MMB per recruit is this share of the unfished."""
-    return 1 + np.log(share) / k if form == "ricker" else (k * share - 1) / (k - 1)
+    return np.log(k * share) / np.log(k) if form == "ricker" else (k * share - 1) / (k - 1)
 
 
 def recruits_per_mmb(form: str, k: Any, x: Floats) -> Floats:
     """Over those of the unfished stock, where MMB is the share x of the unfished."""
-    return np.exp(k * (1 - x)) if form == "ricker" else k / (1 + (k - 1) * x)
+    return k ** (1 - x) if form == "ricker" else k / (1 + (k - 1) * x)
 
 
 class Recruits:
@@ -139,7 +138,7 @@ class Recruits:
                 "recruit. Give projection.steepness.",
             )
         gain = np.maximum(gain, _STEEPEST)
-        k = 1 / (1 + gain) - np.log(share) if form == "ricker" else (1 + 1 / gain) / share
+        k = (np.exp(1 / (1 + gain)) if form == "ricker" else 1 + 1 / gain) / share
         self.compensation = k
         self.b0 = outlook.rule.bmsy / depletion(form, k, share)
 

@@ -1,6 +1,6 @@
 """Reference points and the OFL, for each row of a table of parameter vectors."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -24,6 +24,7 @@ from crabsafe.rules.control_rule import ControlRule, largest_feasible
 from crabsafe.series import Floats
 
 _MOST_F = 5.0  # times 1 + F_MSY, to take a set catch
+_NOTHING_LEFT = 1e-30  # in place of 0, which has no logarithm
 _CELLS_AT_ONCE = 500_000
 
 
@@ -88,9 +89,12 @@ class Outlook:
         m = basic_mortality(model, value)
         self.natural_mortality = m[..., min(season.now, m.shape[-1] - 1)] * self.ones
         self.years_to_run = years_to_run(model, less=1)
-        self.unfished = equilibrium(season.unfished(), self.years_to_run).mmb[..., 0] * self.ones
+        self.never_fished = equilibrium(season.unfished(), self.years_to_run)
+        self.unfished = self.never_fished.mmb[..., 0] * self.ones
         if spec.tier == 3:
-            f_msy = self.f_for_spawning_share()
+            f_msy = self.f_that_leaves(
+                spec.ofl.spawning_share * self.unfished, lambda steady: steady.mmb[..., 0]
+            )
             bmsy = self.steady(f_msy).mmb[..., 0]
         else:
             f_msy = spec.ofl.gamma * self.natural_mortality
@@ -107,13 +111,12 @@ class Outlook:
         """At equilibrium with this directed F, and mean recruitment."""
         return equilibrium(self.season.fished(f, steady=True), self.years_to_run)
 
-    def f_for_spawning_share(self) -> Floats:
-        """F35%; or the largest F, if that leaves more."""
-        target = self.model.stock.spec.ofl.spawning_share * self.unfished
+    def f_that_leaves(self, target: Floats, weigh: Callable[[Population], Floats]) -> Floats:
+        """So much biomass at equilibrium, as F35% does; or the largest F, if that leaves more."""
         most = self.model.rules.largest_f
         # On these scales the slack is nearly straight, so a few steps find its root.
         root = largest_feasible(
-            lambda u: np.log(self.steady(np.expm1(u)).mmb[..., 0] / target),
+            lambda u: np.log(np.maximum(weigh(self.steady(np.expm1(u))) / target, _NOTHING_LEFT)),
             np.log1p(most) * self.ones,
         )
         return np.where(root < np.log1p(most), np.expm1(root), most)
@@ -135,15 +138,15 @@ class Outlook:
         f_ofl = self.rule.solve(lambda f: self.fished_at(f, numbers).mmb[..., 0])
         return f_ofl, self.fished_at(f_ofl, numbers)
 
-    def catches(self, fished: Population, part: Part) -> Floats:
-        """t, by fleet."""
+    def catches(self, fished: Population, part: Part, counted: Array = 1.0) -> Floats:
+        """t, by fleet. counted: the share of each kind of crab that is."""
         swapped = self.model.faults.ofl_swaps_capture_and_death_rates
-        each = (fished.biomass(fished.catch(name, part, swapped)) for name in self.season.gears)
-        return np.stack([x[..., 0] * self.ones for x in each], -1)
+        each = (fished.catch(name, part, swapped) * counted for name in self.season.gears)
+        return np.stack([fished.biomass(x)[..., 0] * self.ones for x in each], -1)
 
-    def total(self, fished: Population, part: Part) -> Floats:
+    def total(self, fished: Population, part: Part, counted: Array = 1.0) -> Floats:
         """t, of all fleets."""
-        return self.catches(fished, part).sum(axis=-1)
+        return self.catches(fished, part, counted).sum(axis=-1)
 
     def count(
         self, what: Abundance, numbers: Array, old_shell: Array, position: int

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crabsafe.inputs.spec.schema.harvest import CrabGroup
+from crabsafe.inputs.spec.schema.harvest import KindOfCrab
 from crabsafe.models.backend import Array, stack
 from crabsafe.models.parameters import Values
 from crabsafe.models.population.curves import curve
@@ -29,7 +29,7 @@ def share_mature(value: Values, layout: Layout) -> Array:
     return maturity_curves(value, layout) * _mature_states(layout)
 
 
-def share_of_group(group: CrabGroup, value: Values, layout: Layout) -> Array:
+def share_of_group(group: KindOfCrab, value: Values, layout: Layout) -> Array:
     """The share of crab that are of a group's sex, size and maturity."""
     sexes = layout.of_sex(*layout.sexes)
     if group.sex:

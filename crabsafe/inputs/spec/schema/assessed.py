@@ -1,6 +1,8 @@
 """The keys that every method's spec has, with the blocks that rest on the basic ones."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from crabsafe.inputs.spec.schema.base import Block, StockSpec
 from crabsafe.inputs.spec.schema.harvest import HarvestStrategy
@@ -13,3 +15,18 @@ class AssessedSpec(StockSpec):
     harvest_strategy: HarvestStrategy | None = None
     prepare: Prepare | None = None
     report: ReportSpec = Field(default_factory=ReportSpec.model_construct)
+
+    @model_validator(mode="after")
+    def _check_abc_rule(self) -> Self:
+        blocks = type(self).model_fields
+        if not (self.abc and self.abc.rule) or "reference_points" in blocks:
+            return self
+        if "parts" in blocks:
+            raise ValueError(
+                "abc.rule is each part's own. Move 'abc' into the 'set' of each part, and the "
+                "stock's ABC is then the sum of theirs."
+            )
+        raise ValueError(
+            f"abc.rule needs a model's crab by size, which {self.method} has not. Remove it, or in "
+            "a scenario write 'abc: {rule: null}'."
+        )

@@ -186,11 +186,19 @@ class Catch(Block):
         return self
 
 
+class AbcRule(Block):
+    """The control rule of Tier 3, in one of a model's currencies."""
+
+    currency: v.Text
+    spawning_share: v.Probability = 0.35
+
+
 class Abc(Block):
     buffer: v.Buffer = 0.0
     p_star: v.Probability | None = None
     extra_sigma: v.Cv = 0.0
     max_fraction: v.Share = 0.9  # of the OFL, in Tier 5
+    rule: AbcRule | None = None  # the ABC is at most its catch
 
 
 class RuleSpec(Block):

@@ -17,12 +17,15 @@ from crabsafe.inputs.spec.schema.base import (
 )
 
 
-class CrabGroup(Block):
-    """A model's crab at the start of the year."""
-
+class KindOfCrab(Block):
     sex: Literal["male", "female"] | None = None
     from_length: v.NotNegative = 0.0  # mm, of a bin's midpoint
-    mature: bool = False
+    mature: bool = False  # or else the immature count too
+
+
+class CrabGroup(KindOfCrab):
+    """A model's crab at the start of the year."""
+
     old_shell_share: v.Share = 1.0  # that counts
 
 

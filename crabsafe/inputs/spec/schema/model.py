@@ -33,6 +33,7 @@ from crabsafe.inputs.spec.schema.population import (
     SexName,
 )
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
+from crabsafe.inputs.spec.schema.reference_points import ReferencePointsSpec
 
 _OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harvest_rate_penalty"}
 
@@ -298,6 +299,9 @@ class SizeStructuredSpec(AssessedSpec):
     model: ModelSpec
     ofl: ModelOfl
     projection: ProjectionSpec = Field(default_factory=ProjectionSpec)
+    reference_points: ReferencePointsSpec = Field(
+        default_factory=ReferencePointsSpec.model_construct
+    )
     gmacs: GmacsLink | None = None
 
     @property
@@ -323,6 +327,8 @@ class SizeStructuredSpec(AssessedSpec):
             raise ValueError(f"model.{shape} key is needed by {self.method}. Add it.")
         if not all(0 < m <= 3 for m in self.natural_mortality.start):
             raise ValueError("natural_mortality must be above 0 and at most 3 a year. Correct it.")
+        if self.abc and self.abc.rule:
+            known(self.abc.rule.currency, self.reference_points.names, "abc.rule.currency")
         for name in self.ofl.directed or ():
             known(name, self.model.fleets, "ofl.directed")
         if self.ofl.directed is not None and not (self.ofl.directed and self.model.seasons):
