@@ -90,6 +90,21 @@ class AreaLimit:
 
 
 @dataclass(frozen=True)
+class RuleLimit:
+    """What the control rule in another currency allows. The ABC is at most its catch."""
+
+    currency: str
+    meaning: str
+    spawning_share: float
+    f_msy: float
+    bmsy: Weight
+    biomass: Weight  # at mating in the season, after its F
+    ratio: float
+    f: float
+    catch: Weight  # dead, in all fleets
+
+
+@dataclass(frozen=True)
 class CatchYear:
     year: int
     retained: Value
@@ -287,6 +302,23 @@ class Assessment:
     # Monte Carlo standard errors, where these are taken from a quantile of MCMC draws.
     abc_error: Weight | None = None
     max_abc_error: Weight | None = None
+    abc_share: float | None = field(default=None, repr=False)  # of the OFL, by the buffer and P*
+    abc_is_from_p_star: bool = field(default=False, repr=False)
+    abc_rule: RuleLimit | None = None
+
+    @property
+    def abc_decided_by(self) -> str | None:
+        """buffer, p_star or rule; or parts, if it is the sum of theirs."""
+        if self.abc is None or not self.is_computed:
+            return None
+        if self.parts and not self.stock.spec.abc:
+            return "parts"
+        if self.abc_rule and self.abc >= self.abc_rule.catch:
+            return "rule"
+        return "p_star" if self.abc_is_from_p_star else "buffer"
+
+    def within_rule(self, abc: float) -> Weight:
+        return Weight(min(abc, self.abc_rule.catch) if self.abc_rule else abc)
 
     @property
     def is_computed(self) -> bool:

@@ -132,7 +132,8 @@ def _this_season(result: Assessment, unit: Unit) -> Row:
         "f_ofl": _rate(basis.f_ofl),
         "years": stock.spec.season.span(basis.years or ()) or None,
         "natural_mortality": _rate(basis.natural_mortality),
-        "buffer": _rate(basis.buffer),
+        # It would make a false pair with an ABC that a rule decided.
+        "buffer": None if result.abc_decided_by == "rule" else _rate(basis.buffer),
     }
     if result.unmet and result.adopted:
         limits = {}

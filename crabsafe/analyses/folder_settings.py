@@ -14,7 +14,7 @@ ALL = "all"
 OF_THE_MODEL = ("tier", "natural_mortality", "ofl", "abc", "projection", "model", "gmacs")
 # GMACS has no place for these, so a folder says nothing of them.
 OURS_ALONE = (
-    *(f"abc.{key}" for key in ("p_star", "extra_sigma", "max_fraction")),
+    *(f"abc.{key}" for key in ("p_star", "extra_sigma", "max_fraction", "rule")),
     *(f"projection.{key}" for key in ("catch", "rules", "steepness", "die_off", "draws", "notes")),
     *(f"projection.{key}" for key in ("rebuilt_after", "generation_time", "plan_start")),
     *("model.starts", "model.tables.groups", "gmacs.note", "gmacs.pin_order", "gmacs.warnings"),

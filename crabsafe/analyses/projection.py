@@ -15,7 +15,7 @@ from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured.assess import fit_of
 from crabsafe.models.estimation.fitting import Fit
-from crabsafe.models.outlook.paths import Strategy, generation_time
+from crabsafe.models.outlook.paths import AbcSetting, Strategy, generation_time
 from crabsafe.models.outlook.processes import carried_on
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook
@@ -71,10 +71,19 @@ def strategies(spec: ProjectionSpec, has_abc: bool) -> list[Strategy]:
 
 
 def _abc_share(result: Assessment) -> float:
-    """Each year's ABC is this share of its OFL, as the coming season's is, with P* and all."""
-    if result.abc is not None and result.ofl:
-        return result.abc / result.ofl
-    return 1 - result.stock.spec.abc.buffer if result.stock.spec.abc else 1.0
+    """Each year's ABC is this share of its OFL, as the coming season's is before any rule."""
+    if result.abc_share is not None:
+        return result.abc_share
+    return result.abc / result.ofl if result.abc is not None and result.ofl else 1.0
+
+
+def _abc_settings(result: Assessment) -> list[AbcSetting]:
+    """Of the stock, or of each part as it counts in the whole."""
+    found = []
+    for each in result.parts.values() or [result]:
+        abc = each.stock.spec.abc
+        found.append(AbcSetting(_abc_share(each), abc.rule if abc and each.abc_rule else None))
+    return found
 
 
 def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
@@ -112,7 +121,7 @@ def project(result: Assessment, options: Options, runner: Runner) -> Projection:
         return _with_warnings_of_spec(result, work())
     key: list[object] = [options.seed, result.abc, result.status.overfished]
     for each in (result, *result.alone.values()):
-        blocks = ("projection", "harvest_strategy", "abc", "season", "ofl")
+        blocks = ("projection", "harvest_strategy", "abc", "season", "ofl", "reference_points")
         key += [each.stock.settings.get(block) for block in blocks]
         key += [x for name, x in each.stock.data.items() if name.startswith("harvest_strategy.")]
     for each in _models(result):
@@ -154,6 +163,7 @@ def _members(result: Assessment, options: Options, runner: Runner) -> tuple[str,
                 vectors,
                 seed,
                 shares[i] / sum(shares) if any(shares) else 1 / len(shares),
+                _abc_settings(result)[i],
             )
         )
     draws = max(len(member.vectors) for member in members)
@@ -208,12 +218,14 @@ def _project(result: Assessment, options: Options, runner: Runner) -> Projection
         overfished=overfished,
         approaching_overfished=_approaching(at_limit.whole, overfished),
         rebuilding=_rebuilding(runs, stock.spec.season, last_mmb < bmsy, generation),
-        strategies=[_outcome(runs, x, run.whole, first, overfished) for x, run in done.items()],
+        strategies=[
+            _outcome(runs, x, run.whole, first, overfished, has_abc) for x, run in done.items()
+        ],
         notes=[_SOURCES[source], *notes],
         warnings=_warnings(runs, result, {x: run.whole for x, run in done.items()}),
         # No legal finding is made of a part.
         parts={
-            name: [_outcome(runs, x, run.parts[i], first, None) for x, run in done.items()]
+            name: [_outcome(runs, x, run.parts[i], first, None, has_abc) for x, run in done.items()]
             for i, name in enumerate(result.parts)
         },
     )
@@ -224,7 +236,7 @@ def _assumptions(
 ) -> tuple[float, list[str]]:
     """The generation time, which for several parts is their mean by B_MSY; and notes."""
     times, bmsy, notes = [], [], []
-    for each, chance in zip(_models(result), runs.chances, strict=True):
+    for each, chance, abc in zip(_models(result), runs.chances, _abc_settings(result), strict=True):
         fit = fit_of(each.stock.as_model, options, runner)
         spec = fit.model.stock.spec
         with np.errstate(all="ignore"):
@@ -234,7 +246,7 @@ def _assumptions(
             times.append(given or generation_time(outlook, spec.projected.lag))
         bmsy.append(float(outlook.rule.bmsy[0]))
         random = [slot.name for slot in carried_on(fit.model)]
-        notes.append(projection_notes(spec, years, runs.abc_share, random))
+        notes.append(projection_notes(spec, years, abc, random))
     if not result.parts:
         return times[0], notes[0]
     found = [_OF_PARTS[runs.one_status]]
@@ -258,7 +270,7 @@ def _warnings(runs: Runs, result: Assessment, paths: dict[Strategy, Paths]) -> l
             )
             found.append(Caution("projection", message))
         # Where the fishery is closed, only bycatch passes the limit, and the State can set no less.
-        over = (each["catch"] > runs.abc_share * each["ofl"] * (1 + 1e-6)) & (each["f"] != 0)
+        over = (each["catch"] > each["abc"] * (1 + 1e-6)) & (each["f"] != 0)
         if strategy.kind == "state" and (over[:, : spec.years].mean(axis=0) > 0.5).any():
             finding = (
                 f"The State's rule would take more than the {('ABC' if stock.abc else 'OFL')}, so "
@@ -288,13 +300,14 @@ def _approaching(paths: Paths, overfished: bool | None) -> bool | None:
 
 
 def _outcome(
-    runs: Runs, strategy: Strategy, whole: Paths, first: int, overfished: bool | None
+    runs: Runs, strategy: Strategy, whole: Paths, first: int, overfished: bool | None, has_abc: bool
 ) -> StrategyOutcome:
     paths = {key: values[:, : runs.spec.years] for key, values in whole.items()}
 
     def band(key: str, i: int) -> Band:
         return Band(*map(Weight, np.quantile(paths[key][:, i], (0.5, 0.025, 0.975))))
 
+    has_rule = any(member.abc and member.abc.rule for member in runs.members)
     years = [
         ProjectedYear(
             first + i,
@@ -306,6 +319,8 @@ def _outcome(
             float((paths["status"][:, i] >= REACHED).mean()),
             float((paths["status"][:, i] < MSST_SHARE).mean()),
             float(rebuilt),
+            band("abc", i) if has_abc else None,
+            float((paths["by_rule"][:, i] > 0).mean()) if has_rule else None,
         )
         for i, rebuilt in enumerate(runs.rebuilt(paths))
     ]

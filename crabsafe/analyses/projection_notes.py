@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
+from crabsafe.models.outlook.paths import AbcSetting
 
 _CURVES = ("ricker", "beverton-holt")
 _CONDITIONS = {
@@ -14,7 +15,7 @@ _CONDITIONS = {
 
 
 def projection_notes(
-    stock: SizeStructuredSpec, recruit_years: Sequence[int], abc_share: float, random: Sequence[str]
+    stock: SizeStructuredSpec, recruit_years: Sequence[int], abc: AbcSetting, random: Sequence[str]
 ) -> list[str]:
     """random: the deviations that are carried on, beside those of recruitment."""
     spec, span = stock.projected, stock.season.span
@@ -26,9 +27,14 @@ def projection_notes(
         _recruits(spec, span(recruit_years), two_sexes=len(stock.model.sexes) > 1),
         bycatch.get(spec.bycatch, f"Other fleets have {spec.bycatch:g} times their recent mean F."),
     ]
-    if stock.abc:
+    if abc.rule:
         notes.append(
-            f"Each year's ABC is {abc_share:.3g} of its OFL, as that of {stock.season} is."
+            f"Each year's ABC is the lesser of {abc.share:.3g} of its OFL and the catch of its "
+            f"rule, as that of {stock.season} is."
+        )
+    elif stock.abc or abc.share < 1:
+        notes.append(
+            f"Each year's ABC is {abc.share:.3g} of its OFL, as that of {stock.season} is."
         )
     own = [
         f"{label} is that of {span(years)}"

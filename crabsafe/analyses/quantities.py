@@ -43,6 +43,8 @@ class Quantities:
                 "p_star": basis.p_star,
                 "gamma": basis.gamma,
                 "adopted": vars(result.adopted) if result.adopted else None,
+                "abc_decided_by": result.abc_decided_by,
+                "abc_rule": vars(result.abc_rule) if result.abc_rule else None,
                 "status": vars(result.status) if result.status else None,
                 "steps": {step.key: step.value for step in result.steps},
                 "level_c_rules": {rule.key: rule.value for rule in result.level_c_rules},

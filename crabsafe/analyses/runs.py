@@ -10,7 +10,7 @@ import numpy as np
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.paths import Future, Strategy, Year, years_ahead
+from crabsafe.models.outlook.paths import AbcSetting, Future, Strategy, Year, years_ahead
 from crabsafe.models.outlook.processes import Seasons, carried_on
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
@@ -29,6 +29,7 @@ class Member(NamedTuple):
     vectors: Floats  # a row of parameters for each draw
     seed: int
     share: float = 1.0  # of a constant catch
+    abc: AbcSetting | None = None  # if it is not just the stock's share of the OFL
 
 
 class Run(NamedTuple):
@@ -96,7 +97,7 @@ class Runs:
         for member, start in zip(self.members, starts, strict=True):
             share = member.share if strategy.kind == "catch" else 1.0
             own = replace(strategy, level=share * strategy.level)
-            futures.append(Future(*start, own, self.abc_share))
+            futures.append(Future(*start, own, member.abc or AbcSetting(self.abc_share)))
         ahead = islice(years_ahead(futures, self.one_status, with_catches), years)
         found = []
         for future, own_years in zip(futures, zip(*ahead, strict=True), strict=True):

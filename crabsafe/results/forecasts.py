@@ -24,6 +24,8 @@ class ProjectedYear:
     p_above_bmsy: float
     p_below_msst: float
     p_rebuilt: float  # as the setting defines it
+    abc: Band | None = None
+    p_abc_by_rule: float | None = None  # that `abc.rule` decides it, or that of any part
 
 
 @dataclass(frozen=True)

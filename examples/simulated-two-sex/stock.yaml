@@ -61,3 +61,5 @@ scenarios:
         mated females: {mates_per_male: 1}
       shares: [0.35, 0.5]
       maximin: {compensation: [4, 8, 16], currencies: [mmb, large males]}
+    abc:
+      rule: {currency: large males, spawning_share: 0.5}

@@ -32,7 +32,8 @@ def projection_file(plan: Plan) -> Sheet:
     for name in ("alpha", "beta", "gamma"):
         sheet.line(getattr(ofl, name), name)
     sheet.line(1 - spec.abc.buffer if spec.abc else 0, "ABC / OFL")
-    plan.unwritten += ["abc.p_star"] if spec.abc and spec.abc.p_star else []
+    plan.unwritten += [f"abc.{key}" for key in ("p_star", "rule") if getattr(spec.abc, key, None)]
+    plan.unwritten += ["reference_points"] if "reference_points" in spec.model_fields_set else []
     plan.unwritten += ["harvest_strategy"] if spec.harvest_strategy else []
     sheet.line(0, "1 for a yield curve")
     _forecast(plan, sheet)

@@ -158,6 +158,7 @@ def assess(
         covariance = delta.covariance if delta else np.zeros((0, 0))
         result.ahead = partial(outlook.ahead, model, fit.best.x, fit.best.inside, covariance)
         result.areas = outlook.by_area(model, fit.best.x) if spec.model.areas else {}
+        result.abc_rule = None if options.brief else outlook.abc_rule(model, fit.best.x)
         result.warnings += faults.fault_warnings(stock, fit.best.x, float(outcome.ofl[0]))
         afresh = replace(options, saved_fit=None, search=False)
         result.warnings += faults.closed_season_warnings(

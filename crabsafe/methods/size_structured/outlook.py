@@ -1,16 +1,17 @@
-"""A model's coming season: at any F, and in each of two areas."""
+"""A model's coming season: at any F, in each of two areas, and by the ABC's rule."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from crabsafe.assessment import AreaLimit
+from crabsafe.assessment import AreaLimit, RuleLimit
 from crabsafe.cautions import Caution
+from crabsafe.errors import SpecError
 from crabsafe.methods.steps.ahead import Ahead
 from crabsafe.models.estimation import uncertainty
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.currencies import Currency
+from crabsafe.models.outlook.currencies import Currency, rule_for_abc
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.fishing import Part
 from crabsafe.series import Floats, Role
@@ -54,6 +55,35 @@ def by_area(model: Model, x: Floats) -> dict[str, AreaLimit]:
         )
         for sex in model.sexes
     }
+
+
+def abc_rule(model: Model, x: Floats) -> RuleLimit | None:
+    abc = model.stock.spec.abc
+    if not (abc and abc.rule):
+        return None
+    with np.errstate(all="ignore"):
+        outlook = Outlook(model, x[None])
+        currency, rule = rule_for_abc(outlook, abc.rule)
+        limit = currency.limit(rule, outlook, outlook.numbers)
+    f_msy, share = float(rule.f_msy[0]), abc.rule.spawning_share
+    if not 0 < f_msy < model.rules.largest_f:
+        why = "every F leaves more" if f_msy else "the other fleets alone leave less"
+        raise SpecError(
+            "abc.rule",
+            f"no F leaves {100 * share:g}% of {currency.meaning}, as {why}. Choose another share "
+            "or currency: 'crabsafe equilibrium' shows what each F leaves, once this is removed.",
+        )
+    return RuleLimit(
+        currency=currency.name,
+        meaning=currency.meaning,
+        spawning_share=share,
+        f_msy=f_msy,
+        bmsy=Weight(rule.bmsy[0]),
+        biomass=Weight(limit.biomass[0]),
+        ratio=float(limit.biomass[0] / rule.bmsy[0]),
+        f=float(limit.f[0]),
+        catch=Weight(limit.catch[0]),
+    )
 
 
 def check_currencies(model: Model) -> None:

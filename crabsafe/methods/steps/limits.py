@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from crabsafe.assessment import CONF, Assessment, Step
+from crabsafe.assessment import CONF, Assessment, RuleLimit, Step
 from crabsafe.cautions import Caution
 from crabsafe.inputs.spec.schema.base import Abc
 from crabsafe.methods.steps.catches import Catches
@@ -10,6 +10,11 @@ from crabsafe.rules.abc import LARGEST_P_STAR, LARGEST_TIER_5_FRACTION, buffered
 from crabsafe.units import Weight
 
 _RECENT_BYCATCH_SEASONS = 5
+# The keys of all the working that `add_abc` adds.
+ABC_STEPS = (
+    *("abc", "max_abc", "p_star_quantile"),
+    *(f"abc_rule_{key}" for key in ("f_msy", "bmsy", "ratio", "f", "catch")),
+)
 
 
 def add_abc(result: Assessment) -> None:
@@ -34,13 +39,18 @@ def add_abc(result: Assessment) -> None:
             result.warn(Caution("abc-above-maximum", finding, f"abc.{key}", advice="Lower it."))
     if not spec.abc:
         return
-    result.abc = Weight(buffered(limit, abc.buffer))
-    if abc.p_star:
+    unheld = Weight(buffered(limit, abc.buffer))
+    result.abc = result.within_rule(unheld)
+    result.abc_share = unheld / ofl if ofl else 1 - abc.buffer
+    result.abc_is_from_p_star = quantile is not None
+    if abc.p_star and result.abc_decided_by != "rule":
         result.abc_error = _monte_carlo_error(result, result.abc, abc.p_star)
-    formula = f"ABC = (1 - buffer) x {name}"
-    result.steps.append(
-        Step("abc", "ABC", result.abc, formula, "(1 - {}) x {}", (abc.buffer, limit))
-    )
+    formula, filled, numbers = f"(1 - buffer) x {name}", "(1 - {}) x {}", [abc.buffer, limit]
+    if rule := result.abc_rule:
+        result.steps += _rule_steps(rule)
+        formula, filled = f"min({formula}, C_rule)", f"min({filled}, {{}})"
+        numbers.append(rule.catch)
+    result.steps.append(Step("abc", "ABC", result.abc, f"ABC = {formula}", filled, (*numbers,)))
     advice = "Raise abc.buffer."
     if result.max_abc is not None and result.abc > result.max_abc * (1 + 1e-9):
         finding = "The ABC is above the maximum ABC."
@@ -49,6 +59,19 @@ def add_abc(result: Assessment) -> None:
         finding = "The ABC equals the OFL, and the plan sets it below the OFL."
         years = [spec.season.year]
         result.warn(Caution("abc-equals-ofl", finding, "abc.buffer", years=years, advice=advice))
+
+
+def _rule_steps(rule: RuleLimit) -> list[Step]:
+    share = f"{100 * rule.spawning_share:g}%"
+    return [
+        Step("abc_rule_f_msy", f"For the ABC's rule, F_{share} of {rule.meaning}", rule.f_msy),
+        Step("abc_rule_bmsy", f"B_{share} of those crab", rule.bmsy),
+        Step(
+            "abc_rule_ratio", "Their status", rule.ratio, "", "{} / {}", (rule.biomass, rule.bmsy)
+        ),
+        Step("abc_rule_f", "The directed F that the control rule gives for it", rule.f),
+        Step("abc_rule_catch", "The total catch at that F", rule.catch, "C_rule"),
+    ]
 
 
 def _p_star_quantile(result: Assessment, ofl: Weight, abc: Abc) -> Weight | None:

@@ -14,6 +14,7 @@ from crabsafe.errors import SpecError
 from crabsafe.inputs.spec.schema.sum_of_parts import SumOfPartsSpec
 from crabsafe.methods.steps.catches import Catches
 from crabsafe.methods.steps.estimates import Z_95, estimate
+from crabsafe.methods.steps.limits import ABC_STEPS
 from crabsafe.methods.sum_of_parts.one_status import under_one_status, whole_rule
 from crabsafe.series import Floats, Series, total
 from crabsafe.stock import Stock
@@ -221,14 +222,23 @@ def share_the_abc(result: Assessment) -> None:
             result.abc = abc
             result.steps.append(_summed("abc", "ABC", {name: x.abc for name, x in parts.items()}))
         return
-    assert result.abc is not None
-    share = result.abc / result.ofl if result.ofl else 0.0
+    share = result.abc_share
+    assert share is not None
     for name, part in parts.items():
+        if part.abc_rule:
+            finding = "this is not used, since the whole stock has an 'abc' of its own."
+            advice = "Give each part its 'abc', and the whole stock none."
+            result.warn(Caution("unused-setting", finding, "abc.rule", advice=advice, part=name))
         own = Weight(share * (part.ofl or 0.0))
-        steps = [
-            step for step in part.steps if step.key not in ("abc", "max_abc", "p_star_quantile")
-        ]
+        steps = [step for step in part.steps if step.key not in ABC_STEPS]
         steps.append(
             Step("abc", "Its share of the stock's ABC", own, "", "{} x {}", (share, part.ofl))
         )
-        parts[name] = part.revised(abc=own, max_abc=None, steps=steps)
+        parts[name] = part.revised(
+            abc=own,
+            max_abc=None,
+            steps=steps,
+            abc_share=share,
+            abc_is_from_p_star=result.abc_is_from_p_star,
+            abc_rule=None,
+        )

@@ -100,11 +100,10 @@ def _at(part: Assessment, season: Ahead, share: float, closed: bool) -> Assessme
         Step("mmb", "Projected MMB at mating", mmb),
         Step("ofl", "OFL", ofl),
     ]
-    keeps = part.abc / part.ofl if part.abc and part.ofl else None
     return part.revised(
         ofl=ofl,
         retained_ofl=None if part.retained_ofl is None else retained,
-        abc=None if keeps is None else Weight(keeps * ofl),
+        abc=None if part.abc_share is None else part.within_rule(part.abc_share * ofl),
         max_abc=None,
         status=status,
         steps=kept + steps,

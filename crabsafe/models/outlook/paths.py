@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from crabsafe.inputs.spec.schema.base import AbcRule
 from crabsafe.inputs.spec.schema.harvest import Abundance
 from crabsafe.models.backend import Array
+from crabsafe.models.outlook.currencies import Currency, rule_for_abc
 from crabsafe.models.outlook.processes import Seasons
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook
@@ -18,7 +20,7 @@ from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.layout import by_year
 from crabsafe.models.population.year import Population
 from crabsafe.rules import harvest_strategy
-from crabsafe.rules.control_rule import shared_f
+from crabsafe.rules.control_rule import ControlRule, shared_f
 from crabsafe.series import Floats
 
 _COHORT_YEARS = 200
@@ -43,6 +45,15 @@ class Year:
     catch: Floats
     retained: Floats
     ofl: Floats
+    abc: Floats
+    by_rule: Floats  # 1 where the ABC is the catch of its rule, and else 0
+
+
+class AbcSetting(NamedTuple):
+    """How each year's ABC follows from the stock."""
+
+    share: float  # of the OFL
+    rule: AbcRule | None = None
 
 
 class Future:
@@ -54,11 +65,11 @@ class Future:
         seasons: Seasons,
         outlook: Outlook,
         strategy: Strategy,
-        abc_share: float,
+        abc: AbcSetting,
     ) -> None:
-        """abc_share: of each year's OFL."""
         self.outlook, self.recruits, self.seasons = outlook, recruits, seasons
-        self.strategy, self.abc_share = strategy, abc_share
+        self.strategy, self.abc_share = strategy, abc.share
+        self.abc_rule = rule_for_abc(outlook, abc.rule) if abc.rule else None
         self.numbers = outlook.numbers
         self.mmb = list(outlook.history.T)
         self.last_year: Population | None = None
@@ -85,6 +96,7 @@ class Future:
             year=self.outlook.model.stock.spec.season.year + year,
             bycatch=self.recruits.spec.bycatch if bycatch is None else bycatch,
             abc_share=self.abc_share,
+            abc_rule=self.abc_rule,
             past=self.past,
         )
 
@@ -102,15 +114,18 @@ class Future:
             rates = replace(rates, natural_mortality=rates.natural_mortality + extra)
         fished = Population(rates, self.numbers)
         self.mmb.append(fished.mmb[..., 0] * outlook.ones)
-        catch = retained = ofl = np.nan * f
+        catch = retained = ofl = abc = by_rule = np.nan * f
         if with_catches:
             catch = outlook.total(fished, Part.DEAD)
             retained = outlook.total(fished, Part.LANDED)
-            ofl = now.ofl()
+            ofl, abc = now.ofl(), now.abc
+            by_rule = np.where(abc < self.abc_share * ofl, 1.0, 0.0)
         mating = rates.calendar.mating
         self.numbers = rates.advance(fished.at(mating), start=mating, stop=rates.calendar.count)
         self.last_year = fished
-        return Year(mmb=self.mmb[-1], f=f, catch=catch, retained=retained, ofl=ofl)
+        return Year(
+            mmb=self.mmb[-1], f=f, catch=catch, retained=retained, ofl=ofl, abc=abc, by_rule=by_rule
+        )
 
 
 def years_ahead(
@@ -139,6 +154,7 @@ class _Now:
     year: int
     bycatch: float
     abc_share: float
+    abc_rule: tuple[Currency, ControlRule] | None
     past: harvest_strategy.Counter
 
     @cached_property
@@ -151,6 +167,14 @@ class _Now:
     def ofl(self) -> Floats:
         _, fished = self.limit
         return self.outlook.total(fished, Part.DEAD)
+
+    @cached_property
+    def abc(self) -> Floats:
+        abc = self.abc_share * self.ofl()
+        if not self.abc_rule:
+            return abc
+        currency, rule = self.abc_rule
+        return np.minimum(abc, currency.limit(rule, self.outlook, self.numbers).catch)
 
     def f_for(self, catch: Any, part: Part = Part.DEAD) -> Floats:
         return self.outlook.f_for(self.numbers, catch, part, self.bycatch, self.season)
@@ -175,7 +199,7 @@ class _Now:
             case "catch":
                 return self.f_for(level)
             case "abc":
-                return self.f_for(self.abc_share * self.ofl())
+                return self.f_for(self.abc)
         stock = outlook.model.stock
         rule = stock.strategy
         season_year = stock.spec.season.year

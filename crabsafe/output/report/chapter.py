@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from crabsafe.assessment import Assessment, Bootstrap, Value
-from crabsafe.inputs.spec.schema.base import Abc, walk
+from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.output.beside import one_after_another
 from crabsafe.output.blocks import (
     Block,
@@ -23,7 +23,7 @@ from crabsafe.output.figures import history
 from crabsafe.output.figures import parts as part_figures
 from crabsafe.output.figures import stock as figures
 from crabsafe.output.figures.distribution import distribution_figure
-from crabsafe.output.numbers import MISSING, Scale, both, by_column, number, percent, scales
+from crabsafe.output.numbers import MISSING, Scale, both, by_column, number, scales
 from crabsafe.output.report import judgement
 from crabsafe.output.report.arrange import Warn, chosen, referring, without_empty_sections
 from crabsafe.output.report.labels import changes_in_words, for_readers, relabelled, relabeller
@@ -32,6 +32,7 @@ from crabsafe.output.report.outline import Sections, arranged
 from crabsafe.output.report.parts import biomass_by_part, sections_side_by_side
 from crabsafe.output.report.series import further_series
 from crabsafe.output.tables import parts, summary, working
+from crabsafe.output.tables.abc import abc_in_words
 from crabsafe.output.tables.distribution import distribution_blocks, has_width
 from crabsafe.output.tables.ofl import fleet_table
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
@@ -77,7 +78,7 @@ def chapter(
             *own["Basis of the OFL"],
         ],
         "Distribution of the OFL": _distribution(result, sample),
-        "Basis of the ABC": [Paragraph(_abc(result))],
+        "Basis of the ABC": [Paragraph(abc_in_words(result))],
         "Rebuilding status": _rebuilding(result),
     }
     lettered = report.outline == "safe"
@@ -267,31 +268,6 @@ def _distribution(result: Assessment, sample: Bootstrap | None) -> list[Block]:
     if not sample:
         return [Paragraph(result.distribution.description)]
     return distribution_blocks(sample)
-
-
-def _abc(result: Assessment) -> str:
-    abc, adopted = result.stock.spec.abc, result.adopted.abc if result.adopted else None
-    legal = "" if adopted is None else f"The adopted ABC is {both(adopted)}. "
-    return f"{legal}{_computed_abc(result, abc)}" if result.is_computed or not legal else legal
-
-
-def _computed_abc(result: Assessment, abc: Abc | None) -> str:
-    maximum = "" if result.max_abc is None else f"The maximum ABC is {both(result.max_abc)}."
-    if not abc and result.abc is not None:
-        return f"The ABC is {both(result.abc)}: the sum of its parts'. {maximum}"
-    if not abc:
-        return f"No ABC is set. {maximum}"
-    base = (
-        f"the lesser of the OFL and the {abc.p_star:g} quantile (P*) of its distribution"
-        if abc.p_star
-        else "the OFL"
-    )
-    name = "computed ABC" if result.adopted else "ABC"
-    buffer = percent(abc.buffer)
-    text = f"The {name} is {both(result.abc)}: {base}, less a buffer of {buffer}."
-    if result.abc_error is not None:
-        text += f" Its Monte Carlo error is {both(result.abc_error, result.abc)}."
-    return f"{text} {maximum}"
 
 
 def _rebuilding(result: Assessment) -> list[Block]:

@@ -64,7 +64,8 @@ def _limits_row(result: Assessment, unit: Unit) -> dict[str, str]:
     if basis.bmsy and basis.projected_mmb is not None:
         ratio = basis.projected_mmb / basis.bmsy
     buffer = percent(basis.buffer)
-    if (result.adopted or basis.buffer is None) and limits.ofl and limits.abc is not None:
+    implied = result.adopted or basis.buffer is None or result.abc_decided_by == "rule"
+    if implied and limits.ofl and limits.abc is not None:
         buffer = percent(1 - limits.abc / limits.ofl, 0)
     return {
         "Season": f"{season}{' (a)' if result.adopted else ''}",
@@ -127,6 +128,8 @@ def _limits(results: Sequence[Assessment], names: Sequence[str]) -> list[Block]:
     if any(result.adopted for result in results):
         notes.append("(a) The OFL and ABC are as adopted, and the buffer is what they imply.")
     for name, result in zip(names, results, strict=True):
+        if result.abc_decided_by == "rule" and not result.adopted:
+            notes.append(f"{name}: a rule decides its ABC, and the buffer is what that implies.")
         if result.parts and result.status:
             notes.append(
                 f"{name}: where its parts differ, figures are of {', then '.join(result.parts)}."

@@ -94,6 +94,8 @@ def ofl_json(result: Assessment, run: Bootstrap | None) -> dict[str, Any]:
         or None,
         "abc": result.abc,
         "max_abc": result.max_abc,
+        "abc_decided_by": result.abc_decided_by,
+        "abc_rule": result.abc_rule,
         "abc_monte_carlo_error": result.abc_error,
         "max_abc_monte_carlo_error": result.max_abc_error,
         "adopted": result.adopted,

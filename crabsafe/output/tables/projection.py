@@ -1,11 +1,14 @@
 """The result of `crabsafe project`."""
 
+from dataclasses import fields
+
 from crabsafe.assessment import Assessment
 from crabsafe.output.blocks import Block, Paragraph, Record, Table, View
 from crabsafe.output.figures.projection import projection_figures
 from crabsafe.output.formats.data import as_record, warning_keys, weights
 from crabsafe.output.numbers import MISSING, Scale, both, fixed, number, percent, scales, yes_no
 from crabsafe.output.tables import summary
+from crabsafe.output.tables.abc import what_decided
 from crabsafe.output.tables.ofl import identity, provenance
 from crabsafe.results.forecasts import Band, Projection, Rebuilding, StrategyOutcome
 from crabsafe.words import readable
@@ -33,9 +36,14 @@ def _by_year(result: Assessment, outcome: StrategyOutcome) -> Table:
         "Above B_MSY": [percent(row.p_above_bmsy, 0) for row in rows],
         "Below MSST": [percent(row.p_below_msst, 0) for row in rows],
     }
+    notes = []
+    if rows[0].p_abc_by_rule is not None:
+        columns["ABC (t)"] = tonnes.column(row.abc.median if row.abc else None for row in rows)
+        columns["By rule"] = [percent(row.p_abc_by_rule, 0) for row in rows]
+        notes.append("By rule is the share of paths in which the rule decides the ABC.")
     if result.parts:  # each has its own
         del columns["F"]
-    return Table.of_columns(outcome.name, columns)
+    return Table.of_columns(outcome.name, columns, *notes)
 
 
 def _by_part(result: Assessment, found: Projection) -> list[Table]:
@@ -132,7 +140,7 @@ def projection_blocks(result: Assessment, found: Projection, by_year: bool = Tru
     )
     return [
         *blocks,
-        Paragraph(" ".join([spread, *found.notes])),
+        Paragraph(" ".join([spread, *found.notes, *what_decided(result)])),
         *projection_figures(result, found),
     ]
 
@@ -153,6 +161,7 @@ def projection_view(result: Assessment, found: Projection) -> View:
         | {
             "strategies": with_seasons(found.strategies),
             "parts": parts or None,
+            "abc_decided_by": result.abc_decided_by,
             **warning_keys(result.warnings + result.accepted_warnings),
             "not_for_publication": result.not_for_publication,
             "provenance": provenance(stock, result.seed),
@@ -167,7 +176,8 @@ def projection_view(result: Assessment, found: Projection) -> View:
                 for end, x in as_record(getattr(row, key)).items()
             }
         )
-        | {key: x for key, x in as_record(row).items() if key not in _BANDS}
+        | {key: x for key, x in as_record(row).items() if key not in (*_BANDS, "abc")}
+        | weights(**{f"abc_{end.name}": getattr(row.abc, end.name, None) for end in fields(Band)})
         for each in found.strategies
         for row in each.years
     ]

@@ -21,6 +21,7 @@ from crabsafe.output.numbers import (
     percent,
     scales,
 )
+from crabsafe.output.tables.abc import DECIDERS, what_decided
 from crabsafe.results.fits import AS_GOOD
 from crabsafe.seasons import span
 from crabsafe.stock import AnyStock
@@ -131,7 +132,7 @@ def limits(result: Assessment) -> Block:
     }
     if result.retained_ofl is None:
         del rows["Retained part of the OFL"]
-    notes = []
+    notes = what_decided(result)
     if result.abc_error is not None and (abc := result.stock.spec.abc):
         rows["Monte Carlo error of the ABC"] = result.abc_error
         step = (1 - abc.buffer) * result.ofl - (result.abc or 0.0)
@@ -287,6 +288,7 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
         **({"OFL at level c": f"fixed, {fixed_ofl.text}"} if fixed_ofl else {}),
         "P*": number(now.p_star),
         "Buffer": percent(now.buffer),
+        **({"ABC decided by": DECIDERS[result.abc_decided_by]} if result.abc_rule else {}),
     }
     # Several parts have no one F, and may have no one M. The table of parts has theirs.
     rows = [(name, x) for name, x in items.items() if not (result.parts and x == MISSING)]
