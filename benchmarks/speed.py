@@ -29,6 +29,14 @@ PUBLIC = Path(REFERENCE or "no-reference-data").resolve() / "public"
 TWO_SEX = shlex.join([str(ROOT / "examples/pirkc-two-sex"), "--data", str(PUBLIC / "pirkc")])
 BRISTOL_BAY = shlex.quote(str(PUBLIC / "gmacs/bbrkc"))
 PROJECT = f"project {BRISTOL_BAY} --fit bbrkc.json --years 50 --f 0,0.1,0.2 --rules abc,ofl"
+SNOW = shlex.join([str(PUBLIC / "gmacs/snow"), "--at", "gmacs.par"])
+TANNER = shlex.join([str(PUBLIC / "gmacs/tanner"), "--at", "gmacs.par"])
+POINTS = (
+    "--set 'reference_points.currencies={large: {sex: male, mature: true, from_length: 95}, "
+    "largest: {sex: male, mature: true, from_length: 125}, mated: {mates_per_male: 2}}' "
+    "--set 'reference_points.shares=[0.35, 0.65]' --set 'abc.rule={currency: large}' "
+    "--set 'reference_points.maximin={compensation: [4, 8, 16], currencies: [mmb, large, mated]}'"
+)
 NINE_STRATA = PUBLIC / "rema/goa_thornyhead_nested_strata"
 CPUE = shlex.quote(str(ROOT / "examples/prepare/aleutian-cpue.yaml"))
 POTS = PUBLIC / "preparation/cpue-standardization"
@@ -53,6 +61,7 @@ class Case:
     cold: bool = False  # with an empty compilation cache
     slow: bool = False  # timed at most three times
     grows: tuple[str, int] | None = None  # a smaller case, and the most times as long as it
+    beyond: str | None = None  # a case whose ratio the target is in addition to
 
 
 CASES = {
@@ -88,6 +97,12 @@ CASES = {
     "model-46x70": Case("fit model-46-2.5 --starts 1", slow=True),
     "laplace-80": Case(f"fit {SIMULATED} --scenario varying-m {BOTH_RANDOM}", 20),
     "laplace-bbrkc": Case(f"fit {BRISTOL_BAY} {RANDOM_RECRUITS}", 60, 2000, slow=True),
+    "snow-ofl": Case(f"ofl {SNOW}"),
+    "snow-points": Case(f"equilibrium {SNOW} {POINTS} --plot points.png", 5, beyond="snow-ofl"),
+    "tanner-ofl": Case(f"ofl {TANNER}"),
+    "tanner-points": Case(
+        f"equilibrium {TANNER} {POINTS} --plot points.png", 5, beyond="tanner-ofl"
+    ),
     "project-1e3": Case(PROJECT, 40, 1000, slow=True),
     "project-1e4": Case(f"{PROJECT} --draws 10000", slow=True, grows=("project-1e3", 10)),
 }
@@ -164,7 +179,8 @@ def main() -> None:
         ratios[name] = ratio
         smaller = case.grows
         linear = ratios[smaller[0]] * smaller[1] if smaller and smaller[0] in ratios else None
-        target = min(filter(None, (case.ratio, linear)), default=None)
+        own = case.ratio and case.ratio + ratios.get(case.beyond, 0)
+        target = min(filter(None, (own, linear)), default=None)
         if ratio > (target or ratio) or peak > (case.megabytes or peak):
             missed.append(name)
         shown = f"{target:.3g}" if target else ""

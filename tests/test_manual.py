@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from textwrap import indent
 
 import pytest
 
@@ -43,3 +44,12 @@ def test_the_readme_names_the_rates_that_it_projects(cli):
     ).groups()
     strategies = cli(*command.split(), "--at", "gmacs.par", "--draws", 9, *JSON).json["strategies"]
     assert [x["f"] for x in strategies] == [float(x) for x in re.findall(r"\d[\d.]*", comment)]
+
+
+@pytest.mark.slow
+def test_the_worked_example_of_reference_points_is_what_is_printed(cli):
+    page = (ROOT / "docs/reference-points.md").read_text("utf-8")
+    stock = ("examples/simulated-two-sex", "--scenario", "large-males")
+    assert re.search(r"(?s)```text\n(.*?)```", page)[1] in cli("equilibrium", *stock).out
+    spec = (ROOT / stock[0] / "stock.yaml").read_text("utf-8")
+    assert indent(re.search(r"(?s)```yaml\n(.*?)```", page)[1], "    ") in spec

@@ -1,4 +1,4 @@
-"""A model's equilibrium yield, under mean recruitment and under stock-recruit curves."""
+"""A model's equilibrium yield, and its reference points in each currency."""
 
 from collections.abc import Sequence
 

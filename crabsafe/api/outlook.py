@@ -32,7 +32,9 @@ def equilibrium(
     steepness: Annotated[Several, _as_text("H1,H2,...")] = None,
     **shared: Unpack[c.Plots],
 ) -> "Answer[Equilibrium]":
-    """A model's yield and MMB at equilibrium against F, with F35% and F_MSY.
+    """A model's yield and biomass at equilibrium against F, and its reference points.
+
+    These are F35%, F0.1, Fmax and F_MSY, and any that the spec's 'reference_points' asks for.
 
     Args:
         recruitment: For F_MSY: beverton-holt (the default) or ricker.
@@ -41,6 +43,7 @@ def equilibrium(
 
     Examples:
         crabsafe equilibrium examples/simulated-gmacs --steepness 0.6 --plot yield.png
+        crabsafe equilibrium examples/simulated-two-sex --scenario large-males
     """
     from crabsafe.analyses.equilibrium import equilibrium
     from crabsafe.output.tables.equilibrium import equilibrium_view

@@ -49,9 +49,8 @@ def _computed(result: Assessment) -> str:
     )
     name = "computed ABC" if result.adopted else "ABC"
     held = ", and at most the catch of a rule" if result.abc_rule else ""
-    text = (
-        f"The {name} is {both(result.abc)}: {base}, less a buffer of {percent(abc.buffer)}{held}."
-    )
+    weight = both(result.abc, like=result.ofl if result.abc_rule else None)
+    text = f"The {name} is {weight}: {base}, less a buffer of {percent(abc.buffer)}{held}."
     if result.abc_error is not None:
         text += f" Its Monte Carlo error is {both(result.abc_error, result.abc)}."
     return text
