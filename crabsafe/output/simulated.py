@@ -25,6 +25,7 @@ _KEPT = (
     "model",
     "ofl",
     "abc",
+    "reference_points",
 )
 _LABEL = "# Simulated data\n"
 

@@ -127,3 +127,8 @@ def test_each_part_follows_its_own_rule(cli, status):
     shared = cli("ofl", "both", "--set", "abc.buffer=0.1", *JSON)
     assert shared.json["abc"]["t"] == approx(0.9 * whole.ofl)
     assert "abc.rule" in shared.err and "this is not used" in shared.err
+
+
+def test_a_simulated_stock_keeps_the_rule_and_its_currency():
+    crabsafe.simulate(TWO_SEX, "trial", no_fit=True, scenario="large-males")
+    assert crabsafe.ofl("trial", at="start").abc_rule.currency == "large males"
