@@ -8,23 +8,20 @@ import numpy as np
 
 from crabsafe import cache, limits
 from crabsafe.analyses.projection_notes import projection_notes
-from crabsafe.analyses.runs import HORIZON, REACHED, Member, Paths, Runs
+from crabsafe.analyses.runs import HORIZON, SOURCES, Member, Paths, Runs, by_year, parameter_draws
 from crabsafe.assessment import Assessment, Options
 from crabsafe.cautions import Caution, unaccepted
 from crabsafe.errors import InputError, NotConvergedError, SpecError
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured.assess import fit_of
-from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.outlook.paths import AbcSetting, Strategy, generation_time
 from crabsafe.models.outlook.processes import carried_on
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook
-from crabsafe.models.streams import Stream, stream
-from crabsafe.results.forecasts import Band, ProjectedYear, Projection, Rebuilding, StrategyOutcome
+from crabsafe.results.forecasts import Projection, Rebuilding, StrategyOutcome
 from crabsafe.rules.control_rule import MSST_SHARE
 from crabsafe.runner import Runner
 from crabsafe.seasons import Season
-from crabsafe.series import Floats
 from crabsafe.units import Weight
 
 _SHORT = 10  # years: the least Tmax
@@ -32,11 +29,6 @@ _LONGEST_WAIT = 2  # years, from the notice that a stock is overfished to its pl
 _SOON = 2  # years, within which a stock is approaching overfished
 _TMAX = ("tmin_plus_generation", "twice_tmin", "at_75_percent_of_f_ofl")
 _RULES = {"ofl": "OFL", "abc": "ABC", "fmsy": "F_MSY", "state": "State's rule"}
-_SOURCES = {
-    "posterior": "Parameters are drawn from the MCMC posterior.",
-    "hessian": "Parameters are drawn from the Hessian's normal approximation, not from MCMC.",
-    "none": "Nothing was fitted, so the parameters have no uncertainty.",
-}
 _ADDED = (
     "The parts are projected apart, as independent, and added. A constant F is that of each part, "
     "and a constant catch is shared as this season's OFL is."
@@ -84,26 +76,6 @@ def _abc_settings(result: Assessment) -> list[AbcSetting]:
         abc = each.stock.spec.abc
         found.append(AbcSetting(_abc_share(each), abc.rule if abc and each.abc_rule else None))
     return found
-
-
-def _vectors(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
-    x, parameters = fit.best.x, fit.model.parameters
-    if not fit.fitted:
-        certain = not (spec.die_off or carried_on(fit.model)) and (
-            spec.recruitment == "mean"
-            or (spec.recruitment not in ("resample", "process") and spec.log_sd == 0)
-        )
-        return "none", np.tile(x, (1 if certain else spec.draws, 1))
-    if fit.chains is not None:
-        draws = fit.chains.reshape(-1, len(x))
-        return "posterior", draws[np.arange(spec.draws) * len(draws) // spec.draws]
-    values, axes = fit.curvature
-    vectors = np.tile(x, (spec.draws, 1))
-    vectors[:, fit.best.inside] += (
-        stream(seed, Stream.HESSIAN_DRAWS).standard_normal((spec.draws, len(values)))
-        / np.sqrt(values)
-    ) @ axes.T
-    return "hessian", np.clip(vectors, parameters.low, parameters.high)
 
 
 def _models(result: Assessment) -> list[Assessment]:
@@ -155,7 +127,7 @@ def _members(result: Assessment, options: Options, runner: Runner) -> tuple[str,
             else options.seed
         )
         own = fit.model.stock.spec.projected.model_copy(update={"draws": _spec(result).draws})
-        source, vectors = _vectors(fit, own, seed)
+        source, vectors = parameter_draws(fit, own, seed)
         sources.append(source)
         members.append(
             Member(
@@ -170,7 +142,7 @@ def _members(result: Assessment, options: Options, runner: Runner) -> tuple[str,
     members = [
         x._replace(vectors=np.tile(x.vectors, (draws // len(x.vectors), 1))) for x in members
     ]
-    return max(sources, key=list(_SOURCES).index), members
+    return max(sources, key=list(SOURCES).index), members
 
 
 def _project(result: Assessment, options: Options, runner: Runner) -> Projection:
@@ -221,7 +193,7 @@ def _project(result: Assessment, options: Options, runner: Runner) -> Projection
         strategies=[
             _outcome(runs, x, run.whole, first, overfished, has_abc) for x, run in done.items()
         ],
-        notes=[_SOURCES[source], *notes],
+        notes=[SOURCES[source], *notes],
         warnings=_warnings(runs, result, {x: run.whole for x, run in done.items()}),
         # No legal finding is made of a part.
         parts={
@@ -303,27 +275,8 @@ def _outcome(
     runs: Runs, strategy: Strategy, whole: Paths, first: int, overfished: bool | None, has_abc: bool
 ) -> StrategyOutcome:
     paths = {key: values[:, : runs.spec.years] for key, values in whole.items()}
-
-    def band(key: str, i: int) -> Band:
-        return Band(*map(Weight, np.quantile(paths[key][:, i], (0.5, 0.025, 0.975))))
-
     has_rule = any(member.abc and member.abc.rule for member in runs.members)
-    years = [
-        ProjectedYear(
-            first + i,
-            band("mmb", i),
-            band("catch", i),
-            band("retained", i),
-            band("ofl", i),
-            float(np.median(paths["f"][:, i])),
-            float((paths["status"][:, i] >= REACHED).mean()),
-            float((paths["status"][:, i] < MSST_SHARE).mean()),
-            float(rebuilt),
-            band("abc", i) if has_abc else None,
-            float((paths["by_rule"][:, i] > 0).mean()) if has_rule else None,
-        )
-        for i, rebuilt in enumerate(runs.rebuilt(paths))
-    ]
+    years = by_year(paths, first, runs.spec, has_abc, has_rule)
     taken = runs.years_to_rebuild(paths)
     f = strategy.level if strategy.kind == "f" else None
     return StrategyOutcome(

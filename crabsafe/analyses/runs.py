@@ -8,18 +8,49 @@ from typing import NamedTuple
 import numpy as np
 
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
+from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.paths import AbcSetting, Future, Strategy, Year, years_ahead
 from crabsafe.models.outlook.processes import Seasons, carried_on
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
+from crabsafe.models.streams import Stream, stream
+from crabsafe.results.forecasts import Band, ProjectedYear
+from crabsafe.rules.control_rule import MSST_SHARE
 from crabsafe.runner import Runner
 from crabsafe.series import Floats
+from crabsafe.units import Weight
 
 HORIZON = 100  # years, after which a stock counts as never rebuilding
 REACHED = 1 - 1e-9
+SOURCES = {
+    "posterior": "Parameters are drawn from the MCMC posterior.",
+    "hessian": "Parameters are drawn from the Hessian's normal approximation, not from MCMC.",
+    "none": "Nothing was fitted, so the parameters have no uncertainty.",
+}
 Paths = dict[str, Floats]  # by draw and year
+
+
+def parameter_draws(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Floats]:
+    """Where they come from, and a row for each draw; or one row, if all paths would be alike."""
+    x, parameters = fit.best.x, fit.model.parameters
+    if not fit.fitted:
+        certain = not (spec.die_off or carried_on(fit.model)) and (
+            spec.recruitment == "mean"
+            or (spec.recruitment not in ("resample", "process") and spec.log_sd == 0)
+        )
+        return "none", np.tile(x, (1 if certain else spec.draws, 1))
+    if fit.chains is not None:
+        draws = fit.chains.reshape(-1, len(x))
+        return "posterior", draws[np.arange(spec.draws) * len(draws) // spec.draws]
+    values, axes = fit.curvature
+    vectors = np.tile(x, (spec.draws, 1))
+    vectors[:, fit.best.inside] += (
+        stream(seed, Stream.HESSIAN_DRAWS).standard_normal((spec.draws, len(values)))
+        / np.sqrt(values)
+    ) @ axes.T
+    return "hessian", np.clip(vectors, parameters.low, parameters.high)
 
 
 class Member(NamedTuple):
@@ -83,7 +114,7 @@ class Runs:
                 whole["bmsy"] = np.full_like(whole["bmsy"], self.spec.bmsy.value)
             if len(parts) > 1:  # each has an F of its own
                 whole["f"] = np.where(whole["f"] > 0, np.nan, 0.0)
-            found.append(Run(_with_status(whole), list(map(_with_status, parts))))
+            found.append(Run(with_status(whole), list(map(with_status, parts))))
         return found
 
     def _paths(
@@ -110,20 +141,47 @@ class Runs:
             found.append(paths)
         return found
 
-    def rebuilt(self, paths: Paths) -> Floats:
-        """The share of draws in each year."""
-        there = paths["status"] >= REACHED
-        return (
-            there & (paths["before"] >= REACHED) if self.spec.rebuilt_after == 2 else there
-        ).mean(axis=0)
-
     def years_to_rebuild(self, paths: Paths, wait: int = 0) -> int | None:
         """wait: the years before those that are counted."""
-        shares = self.rebuilt(paths)[wait:]
+        shares = _rebuilt(paths, self.spec)[wait:]
         return next((i + 1 for i, share in enumerate(shares) if share >= 0.5), None)
 
 
-def _with_status(paths: Paths) -> Paths:
+def with_status(paths: Paths) -> Paths:
     """MMB over B_MSY in each year, and in the year before it."""
     status = np.c_[paths["last_mmb"], paths["mmb"]] / paths["bmsy"]
     return paths | {"status": status[:, 1:], "before": status[:, :-1]}
+
+
+def _rebuilt(paths: Paths, spec: ProjectionSpec) -> Floats:
+    """The share of draws in each year."""
+    there = paths["status"] >= REACHED
+    if spec.rebuilt_after == 2:
+        there &= paths["before"] >= REACHED
+    return there.mean(axis=0)
+
+
+def by_year(
+    paths: Paths, first: int, spec: ProjectionSpec, has_abc: bool, has_rule: bool = False
+) -> list[ProjectedYear]:
+    """first: the coming season. has_rule: whether the ABC has one."""
+
+    def band(key: str, i: int) -> Band:
+        return Band(*map(Weight, np.quantile(paths[key][:, i], (0.5, 0.025, 0.975))))
+
+    return [
+        ProjectedYear(
+            year=first + i,
+            mmb=band("mmb", i),
+            catch=band("catch", i),
+            retained=band("retained", i),
+            ofl=band("ofl", i),
+            f=float(np.median(paths["f"][:, i])),
+            p_above_bmsy=float((paths["status"][:, i] >= REACHED).mean()),
+            p_below_msst=float((paths["status"][:, i] < MSST_SHARE).mean()),
+            p_rebuilt=float(rebuilt),
+            abc=band("abc", i) if has_abc else None,
+            p_abc_by_rule=float((paths["by_rule"][:, i] > 0).mean()) if has_rule else None,
+        )
+        for i, rebuilt in enumerate(_rebuilt(paths, spec))
+    ]

@@ -181,3 +181,11 @@ def test_strategies_share_their_chances_and_a_die_off_kills(cli):
 )
 def test_bad_settings(cli, arguments, phrase):
     assert cli("project", *arguments).refused(phrase)
+
+
+@pytest.mark.parametrize("rule", ["abc", "ofl"])
+def test_a_closed_fishery_does_not_take_what_the_bycatch_leaves(cli, rule):
+    closed = ("--set", "ofl.beta=0.99", "--set", "ofl.spawning_share=0.9", "--bycatch", 0)
+    line = (*EXAMPLE, *closed, "--recruitment", "mean", "--f", 1, "--at-most", rule, "--years", 1)
+    (year,) = cli("project", *line, *JSON).json["strategies"][0]["years"]
+    assert year["ofl"]["median"]["t"] > 0 == year["f"]

@@ -11,7 +11,7 @@ import numpy as np
 from crabsafe.inputs.spec.schema.base import AbcRule
 from crabsafe.inputs.spec.schema.harvest import Abundance
 from crabsafe.models.backend import Array
-from crabsafe.models.outlook.currencies import Currency, rule_for_abc
+from crabsafe.models.outlook.currencies import Currency, Limit, rule_for_abc
 from crabsafe.models.outlook.processes import Seasons
 from crabsafe.models.outlook.recruits import Recruits
 from crabsafe.models.outlook.reference_points import Outlook
@@ -22,6 +22,7 @@ from crabsafe.models.population.year import Population
 from crabsafe.rules import harvest_strategy
 from crabsafe.rules.control_rule import ControlRule, shared_f
 from crabsafe.series import Floats
+from crabsafe.stock import AnyStock
 
 _COHORT_YEARS = 200
 
@@ -78,17 +79,22 @@ class Future:
     def _policy(self, year: int) -> Strategy:
         return self.strategy if year >= self.strategy.wait else Strategy("", "abc")
 
-    def start_of(self, year: int) -> "_Now":
+    @property
+    def old_shell(self) -> Array:
+        """Those of its crab that have one."""
+        last = self.last_year
+        return last.resting * last.rates.after_molt if last else self.outlook.old_shell
+
+    def start_of(self, year: int) -> "Now":
         """year: 0 for the coming season."""
         bycatch = self._policy(year).bycatch
         outlook, season = self.outlook, self.seasons[year]
         if season.rates.molt.skips_once:
-            last, in_limits = self.last_year, season is outlook.season
-            old_shell = last.resting * last.rates.after_molt if last else outlook.old_shell
+            old_shell, in_limits = self.old_shell, season is outlook.season
             outlook = copy(outlook)
             outlook.season = outlook.season.with_old_shell(old_shell, self.numbers)
             season = outlook.season if in_limits else season.with_old_shell(old_shell, self.numbers)
-        return _Now(
+        return Now(
             outlook=outlook,
             season=season,
             numbers=self.numbers,
@@ -100,12 +106,17 @@ class Future:
             past=self.past,
         )
 
-    def fish(self, year: int, now: "_Now", with_catches: bool) -> Year:
-        """The year's outcome. The stock is then at the start of the next."""
-        outlook, recruits, policy = self.outlook, self.recruits, self._policy(year)
+    def chosen_f(self, year: int, now: "Now") -> Floats:
+        """By its strategy, from the stock as it truly is."""
+        policy = self._policy(year)
         f = now.f(policy.kind, policy.level)
         for rule in policy.at_most:
             f = np.minimum(f, now.f(rule, as_limit=True))
+        return f
+
+    def fish(self, year: int, now: "Now", f: Floats, with_catches: bool = True) -> Year:
+        """The year's outcome at a directed F. The stock is then at the start of the next."""
+        outlook, recruits = self.outlook, self.recruits
         joining = now.season.recruits(recruits(year, self.mmb))
         rates = replace(now.season.fished(f, now.bycatch, steady=year > 0), recruits=joining)
         if die_off := recruits.spec.die_off:
@@ -118,7 +129,7 @@ class Future:
         if with_catches:
             catch = outlook.total(fished, Part.DEAD)
             retained = outlook.total(fished, Part.LANDED)
-            ofl, abc = now.ofl(), now.abc
+            ofl, abc = now.ofl, now.abc
             by_rule = np.where(abc < self.abc_share * ofl, 1.0, 0.0)
         mating = rates.calendar.mating
         self.numbers = rates.advance(fished.at(mating), start=mating, stop=rates.calendar.count)
@@ -140,11 +151,14 @@ def years_ahead(
             for now, rule in zip(starts, rules, strict=True):
                 f = share * rule.f_msy
                 now.limit = f, now.outlook.fished_at(f, now.numbers)
-        yield [x.fish(year, now, with_catches) for x, now in zip(futures, starts, strict=True)]
+        yield [
+            x.fish(year, now, x.chosen_f(year, now), with_catches)
+            for x, now in zip(futures, starts, strict=True)
+        ]
 
 
 @dataclass
-class _Now:
+class Now:
     """What each rule allows at the start of one year."""
 
     outlook: Outlook
@@ -164,17 +178,37 @@ class _Now:
     def mmb_after(self, f: Any) -> Floats:
         return self.outlook.fished_at(f, self.numbers).mmb[..., 0]
 
+    @cached_property
     def ofl(self) -> Floats:
         _, fished = self.limit
         return self.outlook.total(fished, Part.DEAD)
 
     @cached_property
-    def abc(self) -> Floats:
-        abc = self.abc_share * self.ofl()
+    def _by_abc_rule(self) -> Limit | None:
         if not self.abc_rule:
-            return abc
+            return None
         currency, rule = self.abc_rule
-        return np.minimum(abc, currency.limit(rule, self.outlook, self.numbers).catch)
+        return currency.limit(rule, self.outlook, self.numbers)
+
+    @cached_property
+    def abc(self) -> Floats:
+        abc = self.abc_share * self.ofl
+        return np.minimum(abc, self._by_abc_rule.catch) if self._by_abc_rule else abc
+
+    def closed(self, kind: str) -> Array:
+        """Whether the OFL, or the ABC, allows no directed fishing, whatever bycatch leaves."""
+        f, _ = self.limit
+        if kind == "abc" and self._by_abc_rule:
+            f = np.minimum(f, self._by_abc_rule.f)
+        return f == 0
+
+    def f_within(self, kind: str) -> Floats:
+        """The F that takes the OFL, or the ABC."""
+        return np.where(self.closed(kind), 0.0, self.f_for(self.abc if kind == "abc" else self.ofl))
+
+    def landed_at(self, f: Floats) -> Floats:
+        fished = Population(self.season.fished(f, self.bycatch), self.numbers)
+        return self.outlook.total(fished, Part.LANDED)
 
     def f_for(self, catch: Any, part: Part = Part.DEAD) -> Floats:
         return self.outlook.f_for(self.numbers, catch, part, self.bycatch, self.season)
@@ -195,16 +229,23 @@ class _Now:
             case "ofl":
                 # In other conditions than those that set it, F_OFL would not take the OFL.
                 other = season is not outlook.season or (as_limit and self.bycatch != 1)
-                return level * (self.f_for(self.ofl()) if other else self.limit[0])
+                return level * (self.f_within("ofl") if other else self.limit[0])
             case "catch":
                 return self.f_for(level)
             case "abc":
-                return self.f_for(self.abc)
-        stock = outlook.model.stock
-        rule = stock.strategy
-        season_year = stock.spec.season.year
-        given = harvest_strategy.inputs(rule, stock.series, self._count, self.year, season_year)
-        return self.f_for(harvest_strategy.apply(rule, given).tac, Part.LANDED)
+                return self.f_within("abc")
+        return self.f_for(self.tac(outlook.model.stock), Part.LANDED)
+
+    def tac(self, stock: AnyStock, error: Any = 1.0) -> Floats:
+        """By that stock's `harvest_strategy`. error: a factor on this year's counts of crab."""
+
+        def count(what: Abundance, year: int) -> tuple[Floats, Floats]:
+            crab, biomass = self._count(what, year)
+            return (error * crab, error * biomass) if year == self.year else (crab, biomass)
+
+        rule, season = stock.strategy, stock.spec.season.year
+        given = harvest_strategy.inputs(rule, stock.series, count, self.year, season)
+        return harvest_strategy.apply(rule, given).tac * self.outlook.ones
 
     def _count(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
         if not self.last_year or year < self.year:

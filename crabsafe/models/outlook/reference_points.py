@@ -23,7 +23,7 @@ from crabsafe.models.population.year import CRAB, Population, mean_over
 from crabsafe.rules.control_rule import ControlRule, largest_feasible
 from crabsafe.series import Floats
 
-_MOST_F = 5.0  # times 1 + F_MSY, to take a set catch
+_MOST_F = 5.0  # times 1 + F_MSY
 _NOTHING_LEFT = 1e-30  # in place of 0, which has no logarithm
 _CELLS_AT_ONCE = 500_000
 
@@ -183,7 +183,12 @@ class Outlook:
             fished = Population((season or self.season).fished(np.expm1(u), bycatch), numbers)
             return (catch - self.total(fished, part)) / self.rule.bmsy
 
-        return np.expm1(largest_feasible(slack, np.log1p(_MOST_F * (1 + self.rule.f_msy))))
+        return np.expm1(largest_feasible(slack, np.log1p(self.most_f)))
+
+    @property
+    def most_f(self) -> Floats:
+        """That is used to take a set catch."""
+        return _MOST_F * (1 + self.rule.f_msy)
 
     def bycatch_with(self, retained: float) -> float:
         """The dead discards and bycatch, t, of the coming season with this retained catch."""
