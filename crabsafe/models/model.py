@@ -95,8 +95,12 @@ class Model(Dynamics):
         season: int | None = None,
         penalty_weight: float = 1.0,
         data: Mapping[str, Data] = {},
+        masked: Array = False,
     ) -> Arrays:
-        """For other data of the same layout, or for the data as they stood in an earlier season."""
+        """For other data of the same layout, or for the data as they stood in an earlier season.
+
+        masked: the elements of the vector that don't count, beside those of later seasons.
+        """
         season, observations = season or self.years[-1], observations or self.observations
         found = {key: stack.arrays(observations, season) for key, stack in self.stacks.items()}
         for key, column in OBSERVED_COLUMNS.items():
@@ -106,16 +110,22 @@ class Model(Dynamics):
             found["tags"] = found["tags"] * (self.recaptures.first_seasons <= season)
         if chelae := self.maturity:
             found["chelae"] = chelae.sample_size * chelae.used * (chelae.first_seasons <= season)
+        if self.known_catch is not None:
+            found["known_catch"] = self.known_catch
+        counted = self.first_seasons <= season
+        counted[len(self.parameters.constants) :] &= np.logical_not(masked)
         return found | {
+            "bias_ramp": bias_ramp(self),
             # 1 for each parameter value that data bear on by then, and for each completed year.
-            "counted": np.where(self.first_seasons <= season, 1.0, 0.0),
+            "counted": np.where(counted, 1.0, 0.0),
+            "last_counted": np.maximum.accumulate(counted * np.arange(len(counted))),
             "past": np.where(np.array(self.years) < season, 1.0, 0.0),
             "penalty_weight": np.array(penalty_weight),
         }
 
     def _terms(self, value: Values, arrays: Arrays) -> tuple[dict[str, Array], dict[str, Array]]:
         """The stacks, by row; and the other parts of the objective."""
-        population = self.population(value)
+        population = self.population(value, arrays.get("known_catch"))
         rows = {
             key: stack.terms(population, value, arrays[key]) for key, stack in self.stacks.items()
         }
@@ -151,24 +161,27 @@ class Model(Dynamics):
     ) -> dict[str, Array]:
         """What is assumed of recruitment, of F and of the curves, and not observed."""
         terms = {
-            **recruitment_terms(value, self, arrays["past"], arrays["counted"]),
+            **recruitment_terms(
+                value, self, arrays["past"], arrays["counted"], arrays["bias_ramp"]
+            ),
             **penalties.fishing_terms(population, self, arrays["past"]),
             **penalties.shape_terms(value, self, self._smooth),
-            **penalties.parameter_terms(value, self, arrays["counted"]),
+            **penalties.parameter_terms(value, self, arrays["counted"], arrays["last_counted"]),
         }
         return {name: arrays["penalty_weight"] * term for name, term in terms.items()}
 
     def objective(self, x: Array, arrays: Arrays) -> Array:
         """The negative log-likelihood, with the priors and penalties, at a vector of parameters."""
-        value = self.parameters.values(x)
+        value = self.parameters.values(x, arrays["counted"])
         rows, others = self._terms(value, arrays)
         of_rows = sum(each.sum() for each in rows.values())
         return of_rows + sum(others.values()) + centring(value, self)
 
     def components(self, x: Floats, arrays: Arrays | None = None) -> dict[str, float]:
         """The parts of the objective, by name."""
+        arrays = arrays or self.arrays()
         with np.errstate(all="ignore"):
-            rows, others = self._terms(self.parameters.values(x), arrays or self.arrays())
+            rows, others = self._terms(self.parameters.values(x, arrays["counted"]), arrays)
         parts: dict[str, Array] = {}
         for key, stack in self.stacks.items():
             parts |= dict(zip(stack.names, np.bincount(stack.owner, rows[key]), strict=True))

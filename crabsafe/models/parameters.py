@@ -233,8 +233,8 @@ class Parameters:
     def vector(self, natural: Floats) -> Floats:
         return np.where(self.logged, np.log(np.where(self.logged, natural, 1)), natural)
 
-    def values(self, x: Array) -> "Values":
-        return Values(self, x)
+    def values(self, x: Array, counted: Array = None) -> "Values":
+        return Values(self, x, counted)
 
     def of(self, parameter: Parameter | None) -> Slot:
         return self.slots[id(parameter)]
@@ -273,8 +273,9 @@ class Parameters:
 class Values:
     """The parameters' values, at one vector or at a row of vectors for each draw."""
 
-    def __init__(self, parameters: Parameters, x: Array) -> None:
-        self.parameters, self.x = parameters, x
+    def __init__(self, parameters: Parameters, x: Array, counted: Array = None) -> None:
+        """counted: for each entry of the table, 0 if it is masked, and else 1."""
+        self.parameters, self.x, self.counted = parameters, x, counted
         self.memo: dict[Any, Any] = {}  # what has been worked out from these values
         constants = np.broadcast_to(
             parameters.constants, (*x.shape[:-1], len(parameters.constants))
@@ -289,6 +290,14 @@ class Values:
 
     def elements(self, parameter: Parameter | None) -> Array:
         return self.at(self.parameters.of(parameter).positions)
+
+    def mean(self, parameter: Parameter | None) -> Array:
+        """Of its elements that are not masked, with their axis kept."""
+        elements = self.elements(parameter)
+        if self.counted is None:
+            return elements.mean(axis=-1, keepdims=True)
+        weights = take(self.counted, self.parameters.of(parameter).positions, -1)
+        return (weights * elements).sum(axis=-1, keepdims=True) / (weights.sum() + 1e-300)
 
     def base(self, parameter: Parameter | None) -> Array:
         """By year, without its changes."""

@@ -17,6 +17,8 @@ class Stream(IntEnum):
     HESSIAN_DRAWS = 6
     SEARCH = 6
     RESIDUALS = 7
+    MONITORING = 8
+    ASSESSMENT_ERRORS = 9
 
 
 def stream(seed: int, use: Stream, *replicate: int) -> np.random.Generator:

@@ -45,13 +45,7 @@ def _lengths(
 ) -> dict[str, Data]:
     first, shares = model.observations[names[0]], np.hstack([expected[name] for name in names])
     if noise:
-        drawn = samples(model, first, x)
-        if drawn.concentration is not None:
-            alphas = shares * drawn.concentration[:, None]
-            shares = np.array([noise.dirichlet(row + 1e-12) for row in alphas])
-        if drawn.crab is not None:
-            sizes = np.maximum(np.round(drawn.crab), 1).astype(int)
-            shares = noise.multinomial(sizes, shares * (1 - 1e-12)) / sizes[:, None]
+        shares = samples(model, first, x).drawn(shares, noise)
     found: dict[str, Data] = {}
     for name in names:
         data, real = model.observations[name], model.stock.data[model.data_key(name)]

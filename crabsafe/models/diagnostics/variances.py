@@ -30,6 +30,16 @@ class Samples:
             return 1 + self.concentration
         return self.crab * (1 + self.concentration) / (self.crab + self.concentration)
 
+    def drawn(self, shares: Floats, noise: np.random.Generator) -> Floats:
+        """What is observed, where these are expected. Both are by row and bin."""
+        if self.concentration is not None:
+            alphas = shares * self.concentration[:, None]
+            shares = np.array([noise.dirichlet(row + 1e-12) for row in alphas])
+        if self.crab is not None:
+            sizes = np.maximum(np.round(self.crab), 1).astype(int)
+            shares = noise.multinomial(sizes, shares * (1 - 1e-12)) / sizes[:, None]
+        return shares
+
     def of(self, rows: np.ndarray) -> "Samples":
         return Samples(*(x if x is None else x[rows] for x in (self.crab, self.concentration)))
 

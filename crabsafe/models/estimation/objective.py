@@ -53,7 +53,9 @@ class Objective:
         data: Mapping[str, Data] = {},
     ) -> Self:
         """The objective for other data of the same layout, or as it stood in an earlier season."""
-        arrays = self.model.arrays(observations, last_year, penalty_weight, data)
+        return self.with_arrays(self.model.arrays(observations, last_year, penalty_weight, data))
+
+    def with_arrays(self, arrays: Arrays) -> Self:
         return replace(self, arrays=arrays, free=_free(self.model, arrays))
 
     @property

@@ -6,7 +6,8 @@ import numpy as np
 
 from crabsafe.inputs.spec.schema.base import walk
 from crabsafe.inputs.spec.schema.curve import CurveSpec
-from crabsafe.models.backend import Array, space
+from crabsafe.inputs.spec.schema.parameter import YEARLY_F
+from crabsafe.models.backend import Array, space, take
 from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.likelihood.series import HALF_LOG_2_PI
 from crabsafe.models.parameters import Values
@@ -17,8 +18,11 @@ from crabsafe.models.population.layout import Layout
 from crabsafe.models.population.year import CRAB, Population
 
 
-def parameter_terms(value: Values, layout: Layout, counted: Array) -> dict[str, Array]:
-    """counted: for each entry of the table of values, 0 if its year has yet to come, and else 1."""
+def parameter_terms(value: Values, layout: Layout, counted: Array, last: Array) -> dict[str, Array]:
+    """counted: for each entry of the table of values, 0 if it is masked, and else 1.
+
+    last: for each entry, the position of the last up to it that is not masked.
+    """
     found, full = {}, layout.conventions.likelihood_constants
     for slot in value.parameters.all:
         spec, name = slot.spec, slot.name.replace(".", "_")
@@ -26,9 +30,13 @@ def parameter_terms(value: Values, layout: Layout, counted: Array) -> dict[str, 
             continue
         own, weight = value.x[slot.where], counted[slot.positions[0] : slot.positions[-1] + 1]
         if spec.smoothness and slot.in_vector:
-            found[f"smooth_{name}"] = (
-                spec.smoothness * (weight[1:] * (own[1:] - own[:-1]) ** 2).sum()
-            )
+            before = own[:-1]
+            if slot.is_a(*YEARLY_F) and len(before):  # a closed year has none to step from
+                first = slot.positions[0]
+                open_years = take(last, slot.positions[:-1], -1)
+                before = take(own, space(open_years).maximum(open_years - first, 0), -1)
+            steps = own[1:] - before
+            found[f"smooth_{name}"] = spec.smoothness * (weight[1:] * steps**2).sum()
         if spec.deviation and slot.in_vector:
             mean = (weight * own).sum() / (weight.sum() + 1e-300)
             found[f"deviation_{name}"] = spec.deviation * (weight * (own - mean) ** 2).sum()

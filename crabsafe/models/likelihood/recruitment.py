@@ -28,9 +28,12 @@ def bias_ramp(layout: Layout) -> Floats:
 
 
 def recruitment_terms(
-    value: Values, layout: Layout, past: Array, counted: Array
+    value: Values, layout: Layout, past: Array, counted: Array, ramp: Array
 ) -> dict[str, Array]:
-    """past: 1 for each year before the season. counted: 1 for each value that data bear on."""
+    """past: 1 for each year before the season. counted: 1 for each value that data bear on.
+
+    ramp: the `bias_ramp` of that season's assessment.
+    """
     spec, found = layout.spec.recruitment, {}
     constant = HALF_LOG_2_PI * layout.conventions.likelihood_constants
     deviations = value(spec.deviations)
@@ -40,7 +43,7 @@ def recruitment_terms(
         own = deviations + log(len(layout.sexes)) * layout.faults.ln_2_in_recruit_residuals
         carried = (own + mean) @ np.eye(len(layout.years), k=1) - mean
         rho = value(spec.autocorrelation) * (np.array(layout.years) > layout.years[0])
-        residuals = own - rho * carried + xp.exp(2 * log_sd) / 2 * bias_ramp(layout)
+        residuals = own - rho * carried + xp.exp(2 * log_sd) / 2 * ramp
         slot, weights, whole = value.parameters.of(spec.deviations), past, constant
         if spec.deviations.random:  # a year with no deviation says nothing of their SD
             weights, whole = take(counted, slot.by_year, -1) * (slot.of_year >= 0), HALF_LOG_2_PI
@@ -70,6 +73,4 @@ def recruitment_terms(
 def centring(value: Values, layout: Layout) -> Array:
     """Holds the mean of the sex ratio's logits at 0. Nothing else depends on it."""
     logits = layout.spec.recruitment.male_logits
-    return (
-        1e4 * value.elements(logits).mean() ** 2 if value.parameters.of(logits).in_vector else 0.0
-    )
+    return 1e4 * value.mean(logits)[0] ** 2 if value.parameters.of(logits).in_vector else 0.0

@@ -26,16 +26,23 @@ _ONE = np.ones((1, 1, 1, 1))
 
 
 def gather(keys: Sequence[Hashable], array_of: Callable[[Any], Array], at: Positions) -> Array:
-    """A row for each key, from its array. at: the year, sex and maturity of each row."""
+    """A row for each key, from its array. at: the year, sex and maturity of each row.
+
+    An axis of draws, if any array has one, stays first.
+    """
     numbers = {key: i for i, key in enumerate(dict.fromkeys(keys))}
     arrays, which = [array_of(key) for key in numbers], [numbers[key] for key in keys]
     xp, width = space(*arrays), max(array.shape[-1] for array in arrays)
-    shapes = np.array([array.shape[:3] for array in arrays])
+    shapes = np.array([array.shape[-4:-1] for array in arrays])
     sizes = shapes.prod(axis=1)
     year, sex, maturity = (at * (shapes[which] > 1)).T
     rows = (year * shapes[which, 1] + sex) * shapes[which, 2] + maturity
-    table = [xp.broadcast_to(a, (*a.shape[:3], width)).reshape(-1, width) for a in arrays]
-    return take(xp.concatenate(table), rows + (sizes.cumsum() - sizes)[which], -2)
+    draws = np.broadcast_shapes(*(array.shape[:-4] for array in arrays))
+    table = [
+        xp.broadcast_to(a, (*draws, *a.shape[-4:-1], width)).reshape(*draws, -1, width)
+        for a in arrays
+    ]
+    return take(xp.concatenate(table, -2), rows + (sizes.cumsum() - sizes)[which], -2)
 
 
 def years_with_no_f(layout: Layout, spec: Component) -> list[int]:
@@ -169,4 +176,4 @@ class Sampler:
             lambda key: by_year(value(each[key])) if key else _ONE,
             self.at,
         )
-        return (gather(self.keys["f"], f, self.at) * q)[:, 0]
+        return (gather(self.keys["f"], f, self.at) * q)[..., 0]

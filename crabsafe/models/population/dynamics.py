@@ -60,10 +60,12 @@ class Dynamics(Layout):
             vulnerable=vulnerable_share(value, self, each_gear),
         )
 
-    def population(self, value: Values) -> Population:
+    def population(self, value: Values, known_catch: Array = None) -> Population:
+        """known_catch: in place of the stock's own."""
         rates = self.rates(value)
+        known_catch = self.known_catch if known_catch is None else known_catch
         numbers, old_shell = initial_numbers(rates, value, self)
-        population = run(rates, numbers, len(self.years), self.known_catch, old_shell)
+        population = run(rates, numbers, len(self.years), known_catch, old_shell)
         return replace(population, first_old_shell=old_shell)
 
     def past_mmb(self, x: Floats, season: int | None = None) -> dict[int, float]:

@@ -17,7 +17,7 @@ def male_logits(value: Values, layout: Layout) -> Array:
     slot = value.parameters.of(given)
     if not slot.in_vector:
         return logits
-    return logits - value.elements(given).mean(axis=-1, keepdims=True) * (slot.of_year >= 0)
+    return logits - value.mean(given) * (slot.of_year >= 0)
 
 
 def sex_shares(value: Values, layout: Layout) -> Array:
