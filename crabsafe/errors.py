@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
+from functools import partial
 
 from crabsafe.cautions import Caution
 
@@ -54,14 +55,17 @@ def system_errors_explained() -> Iterator[None]:
 
 
 @contextmanager
-def in_the_part(name: str) -> Iterator[None]:
-    """Say which part of a stock each problem is in."""
+def in_the(kind: str, name: str) -> Iterator[None]:
+    """Say which part, truth or strategy each problem is in."""
     try:
         yield
     except InputError as error:
-        named = InputError(*(f"{problem} (in the part '{name}')" for problem in error.problems))
-        named.warnings = [caution.changed(part=name) for caution in error.warnings]
+        named = InputError(*(f"{problem} (in the {kind} '{name}')" for problem in error.problems))
+        named.warnings = [x.changed(part=name) if kind == "part" else x for x in error.warnings]
         raise named from None
+
+
+in_the_part = partial(in_the, "part")
 
 
 class Problems:

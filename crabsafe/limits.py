@@ -37,6 +37,8 @@ PARTS = 20  # of one stock
 CURRENCIES = 10  # also the shares, and the compensations, of reference points
 STRATEGIES = 20  # of each kind
 PROJECTED_VALUES = 25_000_000  # draws x years x strategies
+EVALUATED_YEARS = 2_000_000  # replicates x years x strategies x truths
+EVALUATED_ASSESSMENTS = 200_000  # of simulated data, in all of those
 YEARS_AT_LIBERTY = 30
 
 # Not limits, but what is taken if nothing is said.

@@ -23,6 +23,7 @@ _READING = {
 _NO_EFFECT = (
     *("report", "projection", "harvest_strategy", "gmacs", "history", "accepted_warnings"),
     *("name", "species", "description", "notes", "rebuilding", "confidential", "preliminary"),
+    "evaluation",
 )
 
 

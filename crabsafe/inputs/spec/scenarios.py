@@ -10,9 +10,13 @@ from crabsafe.inputs.spec.document import parse_yaml
 from crabsafe.seasons import parse_years, span
 
 BASE = "base"
+_OVERRIDES_FROM: dict[tuple[str, ...], int] = {
+    ("evaluation", "truths"): 3,
+    ("evaluation", "strategies"): 4,
+}
 
 
-def merge(base: Any, changes: Any) -> Any:
+def merge(base: Any, changes: Any, path: tuple[str, ...] = ()) -> Any:
     """`changes` over `base`. Mappings merge, null removes a key, and all else is replaced."""
     if not isinstance(changes, dict):
         return changes
@@ -21,11 +25,17 @@ def merge(base: Any, changes: Any) -> Any:
         return list(items.values())
     merged = dict(base) if isinstance(base, dict) else {}
     for key, value in changes.items():
-        if value is None:
+        if value is None and not _holds_overrides(path):
             merged.pop(key, None)
         else:
-            merged[key] = merge(merged.get(key), value)
+            merged[key] = merge(merged.get(key), value, (*path, key))
     return merged
+
+
+def _holds_overrides(path: tuple[str, ...]) -> bool:
+    """A null in such a block is itself a change, which is to be made later."""
+    depth = _OVERRIDES_FROM.get(path[:2])
+    return depth is not None and len(path) >= depth
 
 
 def with_scenario(base: dict[str, Any], scenario: dict[str, Any]) -> dict[str, Any]:

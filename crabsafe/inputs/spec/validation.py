@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
-from typing import Any, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -32,6 +32,17 @@ def spec_class(method: str) -> type[AssessedSpec]:
     return resolve_name(f"crabsafe.inputs.spec.schema.{SPEC_CLASSES[method]}")
 
 
+class KeyInSpec(str):
+    """The key of an override that the spec itself holds, under another key."""
+
+    under: str
+
+    def __new__(cls, key: str, under: str = "") -> Self:
+        self = super().__new__(cls, key)
+        self.under = under
+        return self
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Origin:
     """Where each key of a merged spec was written."""
@@ -43,7 +54,11 @@ class Origin:
     def place(self, key: str) -> Place:
         for overridden in self.overrides:
             if f"{key}.".startswith(f"{overridden}.") or f"{overridden}.".startswith(f"{key}."):
-                return Place(None, key=max(key, overridden, key=len))
+                key = str(max(key, overridden, key=len))
+                if isinstance(overridden, KeyInSpec):
+                    own = {k: x for k, x in self.overrides.items() if not isinstance(k, KeyInSpec)}
+                    return replace(self, overrides=own).place(f"{overridden.under}.{key}")
+                return Place(None, key=key)
         names = tuple(key.split("."))
         for depth in range(len(names), 0, -1):
             if place := self.document.places.get(".".join(names[:depth])):

@@ -1,16 +1,15 @@
 """Refits on the workers of a Dask scheduler. The model and its data are sent to them."""
 
-import pickle
 import sys
 import time
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from crabsafe.cache import source_hash
 from crabsafe.errors import InputError
+from crabsafe.models.estimation.replicates import unpacked
 
 try:
     import cloudpickle
@@ -25,16 +24,11 @@ _SECONDS_TO_CONNECT = 4
 _SECONDS_WITH_NO_WORKER = 30
 
 
-@lru_cache(maxsize=2)
-def _unpacked(job: bytes) -> Any:
-    return pickle.loads(job)
-
-
 def _work(job: bytes, item: Any, source: str) -> Any:
     if source != source_hash():
         raise InputError("A worker has another version of crabsafe. Install the same on all.")
     with np.errstate(all="ignore"):
-        return _unpacked(job)(item)
+        return unpacked(job)(item)
 
 
 def connected(address: str) -> Any:

@@ -22,11 +22,11 @@ Function = Callable[[Floats], tuple[float, Floats]]
 def hessian(function: Function, x: Floats, chosen: Mask, central: bool = True) -> Floats:
     """Differences of the exact gradient, which cost less than compiling second derivatives."""
     steps = (10 if central else 1) * _STEP * np.eye(len(x))[chosen]
-    rows = _slopes(function, x, steps, central)[:, chosen]
+    rows = slopes(function, x, steps, central)[:, chosen]
     return (rows + rows.T) / 2
 
 
-def _slopes(function: Function, x: Floats, steps: Floats, central: bool) -> Floats:
+def slopes(function: Function, x: Floats, steps: Floats, central: bool) -> Floats:
     """Of the gradient, with a row for each step."""
     base = gradients(function, x - steps) if central else function(x)[1]
     sizes = steps.sum(axis=1, keepdims=True) * (2 if central else 1)
@@ -53,7 +53,7 @@ def on_a_ridge(function: Function, x: Floats, inside: Mask, matrix: Floats) -> M
     found, stiff = np.zeros_like(inside), np.diag(matrix) > _STIFF
     if stiff.any():
         steps, finer = _STEP * np.eye(len(x))[inside][stiff], matrix.copy()
-        finer[stiff] = _slopes(function, x, steps, central=True)[:, inside]
+        finer[stiff] = slopes(function, x, steps, central=True)[:, inside]
         finer[:, stiff] = finer[stiff].T
         before, after = (
             vectors**2 @ (1 / np.maximum(values, FLAT))

@@ -20,7 +20,7 @@ _STEPS_OF_A_PHASE = 30  # it need only come near, since the next phase moves eve
 _NEWTON_STEPS = 100
 _GUIDED_STEPS = 500
 _LONGEST_STEP = 2.0
-_VAGUE = 0.01  # the least curvature in a guide
+VAGUE = 0.01  # the least curvature in a guide
 
 # Whether to stop at a point, given the gain that the next step is expected to bring.
 Enough = Callable[["Optimum", float], bool]
@@ -71,7 +71,7 @@ def guide(at: Optimum) -> Floats:
     """An inverse Hessian for refits nearby. It leaves room to move for what is on a bound."""
     assert at.curvature
     found = np.diag(1 / (1 + np.abs(at.gradient)))
-    found[np.ix_(at.inside, at.inside)] = floored_inverse(*at.curvature, least=_VAGUE)
+    found[np.ix_(at.inside, at.inside)] = floored_inverse(*at.curvature, least=VAGUE)
     return found
 
 
@@ -201,6 +201,10 @@ class Bfgs:
         moves, changes = self.moves[: self.updates], self.changes[: self.updates]
         return self.inverse @ vector + changes @ vector @ moves + moves @ vector @ changes
 
+    def matrix(self) -> Floats:
+        learned = self.moves[: self.updates].T @ self.changes[: self.updates]
+        return self.inverse + learned + learned.T
+
     def step(self, at: Optimum) -> Floats:
         """For the parameters inside, given that the others stay."""
         step, held = -self.times(np.where(at.inside, at.gradient, 0)), np.flatnonzero(~at.inside)
@@ -227,12 +231,12 @@ def newton(
     free: Mask,
     low: Floats,
     high: Floats,
-    inverse: Floats,
+    inverse: Floats | Bfgs,
     steps: int,
     enough: Enough | None = None,
 ) -> Optimum:
     """Newton steps on what no bound holds. One Hessian serves them all, with BFGS updates."""
-    bfgs = Bfgs(inverse, steps)
+    bfgs = inverse if isinstance(inverse, Bfgs) else Bfgs(inverse, steps)
     for _ in range(steps):
         if not _POLISHED <= at.max_gradient < np.inf:
             break

@@ -3,8 +3,9 @@
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from threading import Lock
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,11 +25,17 @@ def once(key: str, work: Callable[[], R], runner: Runner) -> R:
 
 
 def replicate(
-    job: Callable[[T], R], items: Sequence[T], runner: Runner, task: str, key: str = ""
+    job: Callable[[T], R],
+    items: Sequence[T],
+    runner: Runner,
+    task: str,
+    key: str = "",
+    in_processes: bool = False,
 ) -> list[R]:
     """The results, in the items' order.
 
     key: all that they depend on beside the item. With one, each is kept as it finishes.
+    in_processes: for a long job that is mostly Python, which threads can't share. It must pickle.
     """
     if problem := cache.problem():
         runner.tell(f"Note: {problem}")
@@ -60,9 +67,32 @@ def replicate(
             from crabsafe.models.estimation.cluster import on_cluster
 
             on_cluster(runner.cluster, job, left, finished)
+        elif in_processes and min(cores(runner), len(left)) > 1:
+            _in_processes(job, left, finished, min(cores(runner), len(left)))
         else:
             _in_threads(job, left, finished, cores(runner))
     return [done[i] for i in range(len(items))]
+
+
+@lru_cache(maxsize=2)
+def unpacked(job: bytes) -> Any:
+    """A worker gets the same job for each item, and keeps what that has built."""
+    return pickle.loads(job)
+
+
+def _numbered(job: bytes, i: int, item: Any) -> tuple[int, Any]:
+    return i, unpacked(job)(item)
+
+
+def _in_processes(
+    job: Callable[[T], R], items: Mapping[int, T], finished: Callable[[int, R], None], count: int
+) -> None:
+    from joblib import Parallel, delayed
+
+    packed = pickle.dumps(job)
+    pool = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    for i, result in pool(delayed(_numbered)(packed, i, item) for i, item in items.items()):
+        finished(i, result)
 
 
 def _in_threads(

@@ -239,15 +239,15 @@ class Now:
     def tac(self, stock: AnyStock, error: Any = 1.0) -> Floats:
         """By that stock's `harvest_strategy`. error: a factor on this year's counts of crab."""
 
-        def count(what: Abundance, year: int) -> tuple[Floats, Floats]:
-            crab, biomass = self._count(what, year)
+        def counted(what: Abundance, year: int) -> tuple[Floats, Floats]:
+            crab, biomass = self.count(what, year)
             return (error * crab, error * biomass) if year == self.year else (crab, biomass)
 
         rule, season = stock.strategy, stock.spec.season.year
-        given = harvest_strategy.inputs(rule, stock.series, count, self.year, season)
+        given = harvest_strategy.inputs(rule, stock.series, counted, self.year, season)
         return harvest_strategy.apply(rule, given).tac * self.outlook.ones
 
-    def _count(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
+    def count(self, what: Abundance, year: int) -> tuple[Floats, Floats]:
         if not self.last_year or year < self.year:
             return self.past(what, year)
         old_shell = self.last_year.resting * self.last_year.rates.after_molt

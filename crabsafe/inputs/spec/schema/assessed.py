@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from crabsafe.inputs.spec.schema.base import Block, StockSpec
+from crabsafe.inputs.spec.schema.evaluation import EvaluationSpec
 from crabsafe.inputs.spec.schema.harvest import HarvestStrategy
 from crabsafe.inputs.spec.schema.prepare import Prepare
 from crabsafe.inputs.spec.schema.report import ReportSpec
@@ -14,6 +15,7 @@ class AssessedSpec(StockSpec):
     ofl: Block  # each method has its own
     harvest_strategy: HarvestStrategy | None = None
     prepare: Prepare | None = None
+    evaluation: EvaluationSpec = Field(default_factory=EvaluationSpec.model_construct)
     report: ReportSpec = Field(default_factory=ReportSpec.model_construct)
 
     @model_validator(mode="after")
