@@ -52,7 +52,7 @@ RAISED_BY = {
     Work.FIT: (
         *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
         *("poor-fit", "posterior", "saved-fit", "other-parameters", "francis", "projection"),
-        *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication"),
+        *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication", "evaluation"),
         "surprising-value",  # of a model, `check` finds only some
     ),
     Work.RECORDS: (

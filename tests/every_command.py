@@ -74,10 +74,14 @@ LINES = {
         "project model --at start --years 2 --draws 9",
         "project models --years 2 --draws 9",
     ],
+    "evaluate": [
+        f"evaluate model {FIT} --years 2 --replicates 2",
+        "evaluate model --save-draws d.csv --save-stock new",
+    ],
     "equilibrium": ["equilibrium model --at start"],
     "simulate": ["simulate unmarked --no-fit -o new", "simulate model --no-fit -o new"],
 }
-REFUSED = ["simulate model --no-fit -o new"]
+REFUSED = ["simulate model --no-fit -o new", "evaluate model --save-draws d.csv --save-stock new"]
 VESSELS = ["Halcyon", "Petrel", "Fulmar", "Kittiwake", "Guillemot", "Shearwater"]
 NAMES = [*VESSELS, *(f"SIMULATED-{i}" for i in range(1, 10))]
 LANDED_LB, TRAWLED_KG, MODEL_T = (

@@ -73,6 +73,7 @@ CALLS = {
     ),
     "simulate": lambda: crabsafe.simulate(MODEL, "simulated", no_fit=True),
     "project": lambda: crabsafe.project(GMACS, draws=9, **AT_PAR),
+    "evaluate": lambda: crabsafe.evaluate(GMACS, years=2, replicates=2, **AT_PAR),
     "equilibrium": lambda: crabsafe.equilibrium(GMACS, **AT_PAR),
     "verify gmacs": lambda: crabsafe.verify(GMACS),
     "import": lambda: crabsafe.import_model(GMACS, "imported"),

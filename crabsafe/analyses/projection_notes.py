@@ -15,7 +15,10 @@ _CONDITIONS = {
 
 
 def projection_notes(
-    stock: SizeStructuredSpec, recruit_years: Sequence[int], abc: AbcSetting, random: Sequence[str]
+    stock: SizeStructuredSpec,
+    recruit_years: Sequence[int],
+    abc: AbcSetting | None,
+    random: Sequence[str],
 ) -> list[str]:
     """random: the deviations that are carried on, beside those of recruitment."""
     spec, span = stock.projected, stock.season.span
@@ -27,12 +30,12 @@ def projection_notes(
         _recruits(spec, span(recruit_years), two_sexes=len(stock.model.sexes) > 1),
         bycatch.get(spec.bycatch, f"Other fleets have {spec.bycatch:g} times their recent mean F."),
     ]
-    if abc.rule:
+    if abc and abc.rule:
         notes.append(
             f"Each year's ABC is the lesser of {abc.share:.3g} of its OFL and the catch of its "
             f"rule, as that of {stock.season} is."
         )
-    elif stock.abc or abc.share < 1:
+    elif abc and (stock.abc or abc.share < 1):
         notes.append(
             f"Each year's ABC is {abc.share:.3g} of its OFL, as that of {stock.season} is."
         )

@@ -1,17 +1,19 @@
-"""`project`, `equilibrium` and `tac`."""
+"""`project`, `evaluate`, `equilibrium` and `tac`."""
 
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 from crabsafe import commands as c
-from crabsafe.api.calls import answer_of, command, listed, numbers_in
+from crabsafe.api.calls import answer_of, command, listed, numbers_in, writer
 from crabsafe.commands import Job, Option
 from crabsafe.errors import InputError
 
 if TYPE_CHECKING:
     from crabsafe.analyses.workspace import Workspace
     from crabsafe.api.results import Answer
+    from crabsafe.results.evaluations import Evaluation
     from crabsafe.results.forecasts import Equilibrium, Projection, Tac
 
 
@@ -150,6 +152,67 @@ def _overrides(given: Mapping[str, object]) -> dict[str, object]:
         settings[key] = [part.strip() for part in parts] if key in STRATEGY_KEYS else text
     cleared = [*STRATEGY_KEYS] if settings.keys() & STRATEGY_KEYS[:-1] else []
     return {f"projection.{key}": settings.get(key, []) for key in (*cleared, *settings)}
+
+
+@command(Job.MODEL)
+def evaluate(
+    work: "Workspace",
+    stock: c.Stock = None,
+    *,
+    years: Annotated[int | str | None, _as_text("N")] = None,
+    replicates: Annotated[int | str | None, _as_text("N")] = None,
+    save_draws: c.File = None,
+    save_stock: c.Folder = None,
+    **shared: Unpack[c.Plots],
+) -> "Answer[Evaluation]":
+    """Test harvest strategies on simulated stocks, with the assessment in the loop.
+
+    The spec's 'evaluation' names the strategies and the truths. With none, the model is set beside
+    a perfect assessment.
+
+    Args:
+        years: Years in each replicate. Default: 30.
+        replicates: Simulated stocks, for each strategy under each truth. Default: 100.
+        save_draws: Write each year of each replicate to this CSV file.
+        save_stock: Write one replicate's last assessment as a new stock folder. It is the first,
+            of the first strategy that assesses data.
+
+    Examples:
+        crabsafe evaluate examples/simulated-strategies --plot figures/
+        crabsafe evaluate examples/simulated-gmacs --years 5 --replicates 4 --save-stock trial
+    """
+    from crabsafe.analyses.evaluation.plan import plan
+    from crabsafe.analyses.evaluation.study import evaluate
+    from crabsafe.output.files import refuse_unless_new, write_folder
+    from crabsafe.output.simulated import simulated_folder
+    from crabsafe.output.tables.evaluation import draws_csv, evaluation_view
+
+    if save_stock:
+        refuse_unless_new(Path(save_stock))
+    work.outputs = [*work.outputs, *map(Path, listed(save_draws))]
+    given = {"years": years, "replicates": replicates}
+    settings = {f"evaluation.{key}": str(x) for key, x in given.items() if x is not None}
+    source = work.open(stock).with_defaults(settings)
+    asked, loaded = plan(work, source), source.load()
+    if (save_draws or save_stock) and asked.is_confidential:
+        raise InputError(
+            "Single replicates could reveal a confidential season. Omit --save-draws and "
+            "--save-stock."
+        )
+    if save_stock and not any(each.uses_data for each in asked.strategies.values()):
+        raise InputError("No strategy assesses data, so there is no stock. Omit --save-stock.")
+    result = work.assess(loaded)
+    found, last = evaluate(work, asked)
+    result.warn(*found.warnings)
+    work.noted(result)
+    if save_draws:
+        writer(work).table(Path(save_draws), draws_csv(found))
+    if save_stock and last:
+        simulated = {key: last.stock.data[key] for key in last.simulated}
+        files = simulated_folder(last.stock, simulated, last.true_mmb, last.how)
+        write_folder(Path(save_stock), files)
+        work.listener.tell(f"Wrote {save_stock}")
+    return answer_of("Evaluation", found, evaluation_view, result, found)
 
 
 @command(Job.LIMITS)

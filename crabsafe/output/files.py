@@ -147,9 +147,14 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
             mend_stopped_runs(each)
         if was_stopped and all(_holds(folder / name, content) for name, content in files.items()):
             return  # that run had only to tidy up
+    refuse_unless_new(folder)
+    write_files(folder, files)
+
+
+def refuse_unless_new(folder: Path) -> None:
+    with _explained(folder):
         if folder.exists() and not _is_empty(folder):
             raise InputError(f"{folder} exists, and nothing is overwritten. Name a new folder.")
-    write_files(folder, files)
 
 
 def update_stock(folder: Path, files: Mapping[str, bytes]) -> None:

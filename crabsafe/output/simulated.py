@@ -23,10 +23,13 @@ _KEPT = (
     "method",
     "natural_mortality",
     "model",
+    "survey",
+    "catch",
     "ofl",
     "abc",
     "reference_points",
 )
+_OF_BYCATCH = ("handling_mortality", "mature_male_share", "less_retained")
 _LABEL = "# Simulated data\n"
 
 
@@ -44,15 +47,16 @@ def simulated_folder(
             continue
         data = simulated.get(key, stock.data[key])
         parts = key.split(".")
-        name = re.sub(
-            r"[^\w-]", "_", ".".join(parts[2:-1]) if key in simulated and parts[2:] else parts[-1]
-        )[:80]
+        of_component = key in simulated and parts[0] == "model" and parts[2:]
+        name = re.sub(r"[^\w-]", "_", ".".join(parts[2:-1]) if of_component else parts[-1])[:80]
         while f"{name}.csv".casefold() in map(str.casefold, files):
             name += "_"
         source = {"file": f"{name}.csv"}
         if isinstance(block, SeriesSpec):
             assert isinstance(data, Series)
             source |= {"column": "value", "unit": block.unit.name}
+            given = lookup(settings, key) or {}
+            source |= {name: given[name] for name in _OF_BYCATCH if name in given}
             rows: list[Record] = [
                 {
                     "year": year,

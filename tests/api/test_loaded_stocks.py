@@ -101,5 +101,6 @@ def test_no_job_for_a_cluster_holds_a_path(monkeypatch):
     asked = {"peels": 1, "jitter": 1, "hindcast": 2, "self_test": 1, "profile": "mmb"}
     crabsafe.diagnose(stock, starts=2, cluster="imitated", values=[5000], **asked)
     crabsafe.mcmc(stock, chains=1, draws=10, warmup=10, cluster="imitated")
-    assert len(sent) >= 6
+    crabsafe.evaluate(stock, years=2, replicates=1, cluster="imitated")
+    assert len(sent) >= 8
     assert not any(b"PosixPath" in job or b"WindowsPath" in job for job in sent)

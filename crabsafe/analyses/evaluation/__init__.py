@@ -1,0 +1,1 @@
+"""Harvest strategies, tried on simulated stocks with their assessments in the loop."""
