@@ -11,6 +11,7 @@ from crabsafe.analyses.diagnose import Asked, diagnose
 from crabsafe.analyses.equilibrium import equilibrium
 from crabsafe.analyses.rests_on import RowInfluence, rests_on
 from crabsafe.analyses.review import convergence
+from crabsafe.analyses.sources import OpenSpec, Reading
 from crabsafe.analyses.tac import has_rule, tac
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.assessment import Assessment
@@ -19,6 +20,7 @@ from crabsafe.errors import InputError, NotConvergedError, in_the_part
 from crabsafe.inputs.spec.scenarios import merge
 from crabsafe.inputs.spec.schema.report import ReportSpec
 from crabsafe.results.diagnostics import Diagnostics, Profile, SampleSizes
+from crabsafe.results.evaluations import Evaluation
 from crabsafe.results.fits import Meaning
 from crabsafe.results.forecasts import Equilibrium, Projection, Tac
 
@@ -43,6 +45,7 @@ class Extras:
     equilibrium: Equilibrium | None = None
     bridge: Comparison | None = None
     projection: Projection | None = None
+    evaluation: Evaluation | None = None
     tac: Tac | None = None
     rests_on: list[RowInfluence] = field(default_factory=list)
     parts: dict[str, "Extras"] = field(default_factory=dict)  # what each has of its own fit
@@ -177,6 +180,13 @@ def extras(
         if has_rule(stock):
             found.tac = tac(stock, result, work.options, work.runner(stock))
             result.warn(*found.tac.warnings)
+    if report.evaluation:
+        from crabsafe.analyses.evaluation.plan import plan
+        from crabsafe.analyses.evaluation.study import evaluate
+
+        source = OpenSpec.open(stock, Reading(), work.fits)
+        found.evaluation, _ = evaluate(work, plan(work, source))
+        result.warn(*found.evaluation.warnings)
     result.warn(*stock.warnings_of("report"))
     work.noted(result)
     return found

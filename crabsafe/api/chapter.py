@@ -45,6 +45,7 @@ def report(
     hindcast: _Count = None,
     profile: Annotated[str | Sequence[str] | None, Option("NAME,...", list[str] | None)] = None,
     bridge: c.Other = None,
+    evaluation: Annotated[bool, Option(for_models=True)] = False,
     all_scenarios: c.AllScenarios = False,
     **shared: Unpack[c.Fits],
 ) -> "Answer[list[Assessment]]":
@@ -64,6 +65,7 @@ def report(
         hindcast: Years of hindcasts to include, with runs tests.
         profile: Likelihood profiles to include.
         bridge: Last year's stock, to show why the OFL moved.
+        evaluation: Include the spec's harvest strategies, as 'crabsafe evaluate' tests them.
 
     Examples:
         crabsafe report aigkc -o aigkc.html
@@ -92,10 +94,11 @@ def report(
         f"report.{key}": str(x) for key, x in given.items() if x is not None
     }
     settings |= {"report.profiles": _sides(profile)} if profile else {}
+    settings |= {"report.evaluation": "true"} if evaluation else {}
     named = stocks_named(stock)
     stocks = [x for each in named for x in work.load_all(work.open(each).with_defaults(settings))]
     as_chapter = len(stocks) == 1
-    if not as_chapter and (compare or bridge or profile or any(given.values())):
+    if not as_chapter and (compare or bridge or profile or evaluation or any(given.values())):
         raise InputError(
             "--compare, --bridge, --outline and the checks go with one stock's chapter, not the "
             "overview. Omit them."

@@ -96,6 +96,7 @@ def chapter(
         "Diagnostics": extras.get("Diagnostics", ()),
         "Past assessments": judgement.past_assessments(result),
         "Projections": extras.get("Projections", ()),
+        "Harvest strategies": extras.get("Harvest strategies", ()),
         "Risk table": [
             *([judgement.risk_table(result)] if report.risk_table or lettered else []),
             *judgement.buffers(result),

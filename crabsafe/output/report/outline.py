@@ -32,7 +32,7 @@ _LETTERED: dict[str, tuple[str, ...]] = {
         "Equilibrium yield",
         "Bridge from last year",
     ),
-    "Calculation of the ABC": ("Risk table", "Total allowable catch"),
+    "Calculation of the ABC": ("Harvest strategies", "Risk table", "Total allowable catch"),
     _REBUILDING: ("Projections",),
     "Data gaps and research priorities": (),
     "Ecosystem considerations": (),

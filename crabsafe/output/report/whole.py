@@ -17,6 +17,7 @@ from crabsafe.output.tables.candidates import checks_of_each, name_with_part
 from crabsafe.output.tables.compare import bridge_blocks
 from crabsafe.output.tables.diagnostics import check_views, profile_view
 from crabsafe.output.tables.equilibrium import equilibrium_blocks
+from crabsafe.output.tables.evaluation import evaluation_blocks
 from crabsafe.output.tables.ofl import ofl_view
 from crabsafe.output.tables.projection import projection_blocks
 from crabsafe.output.tables.rests_on import largest
@@ -71,6 +72,8 @@ def chapter_view(
         sections["Bridge from last year"] = bridge_blocks(extras.bridge)
     if extras.projection:
         sections["Projections"] = projection_blocks(result, extras.projection, by_year=False)
+    if extras.evaluation:
+        sections["Harvest strategies"] = evaluation_blocks(result, extras.evaluation)
     if extras.tac:
         sections["Total allowable catch"] = tac_blocks(result.stock, extras.tac)
     if len(results) > 1:

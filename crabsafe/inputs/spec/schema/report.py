@@ -48,6 +48,7 @@ class ReportSpec(Block):
     captions: dict[str, v.Text] = {}
     years: dict[str, v.Years] = {}
     hashes: bool = False  # whether to list each input file with its SHA-256
+    evaluation: bool = False  # whether to run the spec's strategies, and show them
     hindcast: Count = 0
     profiles: v.Names = []
     peels: Count = 0
