@@ -46,6 +46,12 @@ def test_the_readme_names_the_rates_that_it_projects(cli):
     assert [x["f"] for x in strategies] == [float(x) for x in re.findall(r"\d[\d.]*", comment)]
 
 
+def test_the_worked_example_of_strategies_is_the_bundled_one():
+    page = (ROOT / "docs/strategies.md").read_text("utf-8")
+    spec = (ROOT / "examples/simulated-strategies/stock.yaml").read_text("utf-8")
+    assert re.search(r"(?s)```yaml\n(.*?)```", page)[1] in spec
+
+
 @pytest.mark.slow
 def test_the_worked_example_of_reference_points_is_what_is_printed(cli):
     page = (ROOT / "docs/reference-points.md").read_text("utf-8")

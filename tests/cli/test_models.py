@@ -136,7 +136,7 @@ def test_each_model_recovers_the_truth_from_exact_data(cli, example):
     assert max(test["median_error"].values()) < 0.01
 
 
-@pytest.mark.parametrize("example", [TWO_SEX, MALE, STAGES])
+@pytest.mark.parametrize("example", [TWO_SEX, MALE, STAGES, EXAMPLES / "simulated-strategies"])
 def test_the_shipped_data_are_what_simulate_writes(cli, example):
     assert cli("simulate", example, "--no-fit", "--process-sd", 0.4, "-o", "new").code == 0
     assert "simulated" in Path("new/README.md").read_text()
