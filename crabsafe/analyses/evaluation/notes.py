@@ -77,11 +77,10 @@ def assumptions(trials: Sequence[Trial]) -> list[str]:
         truth.name: list(_of_truth(truth, [x for x in trials if x.truth is truth]))
         for truth in _truths(trials)
     }
-    found = [
-        note if all(note in other for other in each.values()) else f"If {name}: {note}"
-        for name, notes in each.items()
-        for note in notes
-    ]
+    found = [x for x in next(iter(each.values())) if all(x in other for other in each.values())]
+    for name, notes in each.items():
+        if own := [note for note in dict.fromkeys(notes) if note not in found]:
+            found.append(f"In the truth {quote(name)}: {' '.join(own)}")
     for trial in trials:
         management = trial.management
         if trial.estimates is not None:
