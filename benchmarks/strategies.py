@@ -92,8 +92,11 @@ def main():
             peaks.append(peak)
         missed += ["memory"] * (peaks[1] > min(MEGABYTES, GROWTH * peaks[0]))
         if arguments.gmacs:
-            theirs = run_gmacs(arguments.gmacs.resolve(), eag, work, with_errors=True)[0]
-            print(f"GMACS's one fit takes {theirs:.0f} s, so that is {seconds / theirs:.2f} fits.")
+            theirs, *_, objective = run_gmacs(
+                arguments.gmacs.resolve(), eag, work, with_errors=True
+            )
+            print(f"\nGMACS fits it once, to {objective:.4f}, in {theirs:.0f} s.")
+            print(f"The study takes as long as {seconds / theirs:.2f} of those fits.")
             missed += ["GMACS"] * (seconds > GMACS_FITS * theirs)
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
 
