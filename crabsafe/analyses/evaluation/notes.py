@@ -78,9 +78,6 @@ def assumptions(trials: Sequence[Trial]) -> list[str]:
         for truth in _truths(trials)
     }
     found = [x for x in next(iter(each.values())) if all(x in other for other in each.values())]
-    for name, notes in each.items():
-        if own := [note for note in dict.fromkeys(notes) if note not in found]:
-            found.append(f"In the truth {quote(name)}: {' '.join(own)}")
     for trial in trials:
         management = trial.management
         if trial.estimates is not None:
@@ -94,6 +91,9 @@ def assumptions(trials: Sequence[Trial]) -> list[str]:
             found.append(
                 f"In {trial.name}, the State counts the true crab with the survey's latest error."
             )
+    for name, notes in each.items():
+        if own := [note for note in dict.fromkeys(notes) if note not in found]:
+            found.append(f"In the truth {quote(name)}: {' '.join(own)}")
     return found
 
 

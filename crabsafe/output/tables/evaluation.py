@@ -49,9 +49,8 @@ def _table(result: Assessment, truth: str, own: Sequence[Performance], several: 
         "Error of ln OFL": row("ofl_error", 1, 2),
     }
     if any(each.fits.tried for each in own):
-        rows["Failed assessments"] = [
-            f"{x.fits.failed:,} of {x.fits.tried:,}" if x.fits.tried else MISSING for x in own
-        ]
+        rows["Assessments"] = [f"{each.fits.tried:,}" for each in own]
+        rows["Of those, failed"] = [f"{each.fits.failed:,}" for each in own]
     if any(each.fits.f_capped for each in own):
         rows["Years short of crab"] = [f"{each.fits.f_capped:,}" for each in own]
     return Table(
