@@ -114,7 +114,7 @@ def test_a_bmsy_that_is_a_mean_follows_the_stock_down():
         b, seen = S * b * (1 - 0.75 * f) + R, [*seen, b]
     found = biomass(outcome({"assessment": "tier4", "ofl": SLOPED}, years=101))[0]
     assert found == approx(expected)
-    assert (found[30], found[100]) == approx((3526.1, 3430.0), abs=0.3)
+    assert (found[30], found[100]) == approx((3526.1, 3430.0), abs=0.05)
 
 
 @pytest.mark.slow
