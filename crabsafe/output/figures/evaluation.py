@@ -8,6 +8,7 @@ from typing import Any
 
 from crabsafe.output.blocks import Figure
 from crabsafe.output.figures import style
+from crabsafe.output.figures.projection import fan, status_lines
 from crabsafe.results.evaluations import Evaluation, Mean, Performance
 
 _RISKS = {"p_overfishing": "Years of overfishing (%)", "p_below_msst": "Years below the MSST (%)"}
@@ -67,12 +68,9 @@ def _fans(
 ) -> None:
     grid = style.panels(canvas, len(results), columns, sharey=True)
     for axes, each in zip(grid, results, strict=True):
-        years, bands = [row.year for row in each.years], [getattr(row, key) for row in each.years]
-        style.band(axes, years, [x.low for x in bands], [x.high for x in bands], alpha=0.45)
-        style.line(axes, years, [x.median for x in bands], "Median")
-        for share, dash, name in ((1, "--", "B_MSY"), (0.5, ":", "MSST")) if key == "mmb" else ():
-            level = share * each.bmsy
-            axes.axhline(level, color=style.GREY, linestyle=dash, linewidth=0.9, label=name)
+        fan(axes, each.years, key)
+        if key == "mmb":
+            status_lines(axes, bmsy=each.bmsy, msst=each.bmsy / 2)
         style.label_axes(axes, "Year", "")
         axes.locator_params(axis="x", nbins=3)
         style.title(
