@@ -104,7 +104,7 @@ def _at(curve: YieldCurve, point: ReferencePoint, f: float | None) -> ReferenceP
 
 
 def _maximin(outlook: Outlook, spec: MaximinSpec, kind: str) -> Maximin:
-    """After Clark (1991). Where a case's yield has no peak, its MSY is the most that it reaches."""
+    """Where a case's yield has no peak, its MSY is the most that it reaches."""
     curve = YieldCurve(outlook, spec.f_up_to)
     each = product(spec.currencies, spec.curves, spec.compensation)
     cases = list(dict.fromkeys(Recruitment(form, k, currency) for currency, form, k in each))
