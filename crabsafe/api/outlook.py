@@ -193,7 +193,7 @@ def evaluate(
     given = {"years": years, "replicates": replicates}
     settings = {f"evaluation.{key}": str(x) for key, x in given.items() if x is not None}
     source = work.open(stock).with_defaults(settings)
-    asked, loaded = plan(work, source), source.load()
+    asked = plan(work, source)
     if (save_draws or save_stock) and asked.is_confidential:
         raise InputError(
             "Single replicates could reveal a confidential season. Omit --save-draws and "
@@ -201,7 +201,7 @@ def evaluate(
         )
     if save_stock and not any(each.uses_data for each in asked.strategies.values()):
         raise InputError("No strategy assesses data, so there is no stock. Omit --save-stock.")
-    result = work.assess(loaded)
+    result = work.assess(asked.stock)
     found, last = evaluate(work, asked)
     result.warn(*found.warnings)
     work.noted(result)

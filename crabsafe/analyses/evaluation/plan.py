@@ -44,6 +44,7 @@ _RECENT_SURVEYS = 10
 class Plan:
     """The stocks of an evaluation, loaded and not yet fitted."""
 
+    stock: ModelStock  # as the spec has it
     spec: EvaluationSpec
     strategies: dict[str, StrategySpec]
     truths: dict[str, ModelStock]
@@ -92,7 +93,7 @@ def plan(work: Workspace, source: OpenSpec) -> Plan:
                 loaded = _over(own, strategy.overrides, f"evaluation.strategies.{label}").load()
             _check_strategy(stock, label, strategy, loaded)
             assessments[name, label] = loaded
-    return Plan(spec, strategies, truths, assessments)
+    return Plan(stock, spec, strategies, truths, assessments)
 
 
 def _check_size(stock: AnyStock, spec: EvaluationSpec, strategies: dict[str, StrategySpec]) -> None:

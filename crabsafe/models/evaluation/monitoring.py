@@ -90,6 +90,8 @@ class Monitoring:
         # By key, the latest index over what a faultless survey would have seen.
         self.errors: dict[str, Floats] = {}
         self.samplers = {name: self._sampler(name) for each in programme for name in each.members}
+        lengths = (x for x in self.samplers if isinstance(self.rows[0][model.data_key(x)], Lengths))
+        self.to_data = {name: self._to_data(name) for name in lengths}
         self.surveys = {name: self._last_gear(name) for name in model.spec.surveys}
         indices = (x.name for x in programme if x.is_index)
         self.last = {name: self._expected(name, self.outlook.past).sum(-1) for name in indices}
@@ -186,7 +188,7 @@ class Monitoring:
         self._add(key, year, np.where(is_open, expected * error, if_closed), each.cv)
 
     def _lengths(self, each: Collection, year: int, population: Population, is_open: Array) -> None:
-        parts = [self._expected(name, population) @ self._to_data(name) for name in each.members]
+        parts = [self._expected(name, population) @ self.to_data[name] for name in each.members]
         crab = np.maximum(np.hstack(parts), 0)
         for i in np.flatnonzero(is_open & (crab.sum(axis=1) > 0)):
             shares = crab[[i]] / crab[i].sum()
