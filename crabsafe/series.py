@@ -223,6 +223,9 @@ class Role(Enum):
     OTHER = auto()
 
 
+OBSERVED = (Role.CATCH, Role.INDEX, Role.LENGTHS)
+
+
 @dataclass(frozen=True)
 class Running:
     """A series that has not ended, and the rows that it owes."""

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 
 Spec = TypeVar("Spec", bound=StockSpec, covariant=True)
 Kind = TypeVar("Kind", bound=StockSpec)
+# The blocks of a spec that its limits rest on.
+KEYS_OF_LIMITS = (
+    *("format", "name", "species", "season", "tier", "method", "natural_mortality"),
+    *("model", "survey", "catch", "ofl", "abc", "reference_points"),
+)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.methods.size_structured.assess import fit_of
 from crabsafe.models.outlook.paths import AbcSetting, Strategy, generation_time
 from crabsafe.models.outlook.processes import carried_on
-from crabsafe.models.outlook.recruits import Recruits
+from crabsafe.models.outlook.recruits import past_years
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.results.forecasts import Projection, Rebuilding, StrategyOutcome
 from crabsafe.rules.control_rule import MSST_SHARE
@@ -119,6 +119,7 @@ def _members(result: Assessment, options: Options, runner: Runner) -> tuple[str,
     """With where their draws come from. The parts are independent, so each has its own seed."""
     sources, members = [], []
     shares = [x.ofl or 0.0 for x in result.parts.values() or [result]]
+    abc = _abc_settings(result)
     for i, each in enumerate(_models(result)):
         fit = fit_of(each.stock.as_model, options, runner)
         seed = (
@@ -135,7 +136,7 @@ def _members(result: Assessment, options: Options, runner: Runner) -> tuple[str,
                 vectors,
                 seed,
                 shares[i] / sum(shares) if any(shares) else 1 / len(shares),
-                _abc_settings(result)[i],
+                abc[i],
             )
         )
     draws = max(len(member.vectors) for member in members)
@@ -208,17 +209,17 @@ def _assumptions(
 ) -> tuple[float, list[str]]:
     """The generation time, which for several parts is their mean by B_MSY; and notes."""
     times, bmsy, notes = [], [], []
-    for each, chance, abc in zip(_models(result), runs.chances, _abc_settings(result), strict=True):
+    for each, member in zip(_models(result), runs.members, strict=True):
         fit = fit_of(each.stock.as_model, options, runner)
         spec = fit.model.stock.spec
         with np.errstate(all="ignore"):
             outlook = Outlook(fit.model, fit.best.x[None])
-            years = Recruits(outlook, spec.projected, chance.of(slice(1))).years
             given = runs.spec.generation_time or spec.projected.generation_time
             times.append(given or generation_time(outlook, spec.projected.lag))
         bmsy.append(float(outlook.rule.bmsy[0]))
         random = [slot.name for slot in carried_on(fit.model)]
-        notes.append(projection_notes(spec, years, abc, random))
+        years, _ = past_years(fit.model, spec.projected)
+        notes.append(projection_notes(spec, years, member.abc, random))
     if not result.parts:
         return times[0], notes[0]
     found = [_OF_PARTS[runs.one_status]]

@@ -6,7 +6,6 @@ from crabsafe.inputs.spec.schema.model import SizeStructuredSpec
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.models.outlook.paths import AbcSetting
 
-_CURVES = ("ricker", "beverton-holt")
 _CONDITIONS = {
     "selectivity_years": "selectivity",
     "mortality_years": "M",
@@ -88,7 +87,7 @@ def _recruits(spec: ProjectionSpec, years: str, two_sexes: bool) -> str:
             "Recruits go on from the last estimate, with the model's SD and autocorrelation, about "
             f"their mean of {years}."
         )
-    if spec.recruitment not in _CURVES:
+    if not spec.has_curve:
         how = "resampled from" if spec.recruitment == "resample" else "at their mean of"
         return f"Recruits are {how} {years}."
     curve = f"Recruits are on a {spec.recruitment.title()} curve with a lag of {spec.lag} years"
@@ -105,7 +104,7 @@ def _recruits(spec: ProjectionSpec, years: str, two_sexes: bool) -> str:
 
 def _unused(spec: ProjectionSpec) -> list[str]:
     of_curves = ("steepness", "log_sd", "autocorrelation")
-    unused = [key for key in of_curves if getattr(spec, key) and spec.recruitment not in _CURVES]
+    unused = [key for key in of_curves if getattr(spec, key) and not spec.has_curve]
     if spec.recruits and not spec.constant_recruits:
         unused.append("recruits")
     if spec.resampled_years and (spec.recruitment != "resample" or spec.recruitment_years):

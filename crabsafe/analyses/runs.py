@@ -1,7 +1,7 @@
 """Strategies run on the same draws, for one model or for each part of a stock."""
 
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.models.estimation.fitting import Fit
 from crabsafe.models.estimation.replicates import replicate
 from crabsafe.models.model import Model
-from crabsafe.models.outlook.paths import AbcSetting, Future, Strategy, Year, years_ahead
+from crabsafe.models.outlook.paths import AbcSetting, Future, Strategy, years_ahead
 from crabsafe.models.outlook.processes import Seasons, carried_on
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
@@ -53,6 +53,24 @@ def parameter_draws(fit: Fit, spec: ProjectionSpec, seed: int) -> tuple[str, Flo
     return "hessian", np.clip(vectors, parameters.low, parameters.high)
 
 
+def chance_of(model: Model, seed: int, years: int, draws: int) -> Chance:
+    """A projection and an evaluation draw the same numbers."""
+    return Chance.draw(seed, max(years, HORIZON), draws, len(carried_on(model)))
+
+
+def paths_of(future: Future, years: Sequence[Mapping[str, Floats]]) -> Paths:
+    """years: each one's outcome, by draw."""
+    outlook, given = future.outlook, future.recruits.spec.bmsy
+    paths = {key: np.stack([year[key] for year in years], 1) for key in years[0]}
+    paths["last_mmb"] = outlook.history[:, -1:]
+    paths["bmsy"] = ((given.value if given else outlook.rule.bmsy) * outlook.ones)[:, None]
+    return paths
+
+
+def all_draws(by_batch: Sequence[Paths]) -> Paths:
+    return {key: np.concatenate([paths[key] for paths in by_batch]) for key in by_batch[0]}
+
+
 class Member(NamedTuple):
     """A model, or one part of a stock."""
 
@@ -82,12 +100,10 @@ class Runs:
         """spec: the whole stock's. one_status: whether it sets the F_OFL of every part."""
         self.members, self.spec, self.abc_share = members, spec, abc_share
         self.runner, self.one_status = runner, one_status
-        draws, years = len(members[0].vectors), max(spec.years, HORIZON)
+        draws = len(members[0].vectors)
         size = min(len(next(batches(each.model, each.vectors))) for each in members)
         self.batches = [slice(first, first + size) for first in range(0, draws, size)]
-        self.chances = [
-            Chance.draw(x.seed, years, draws, len(carried_on(x.model))) for x in members
-        ]
+        self.chances = [chance_of(x.model, x.seed, spec.years, draws) for x in members]
 
     def __call__(self, runs: Sequence[tuple[Strategy, int, bool]]) -> list[Run]:
         """runs: each strategy, its years, and whether its catches are wanted."""
@@ -105,10 +121,7 @@ class Runs:
         done = replicate(batch, range(len(self.batches)), here, "Projection")
         found = []
         for by_batch in zip(*done, strict=True):
-            parts = [
-                {key: np.concatenate([paths[key] for paths in each]) for key in each[0]}
-                for each in zip(*by_batch, strict=True)
-            ]
+            parts = [all_draws(each) for each in zip(*by_batch, strict=True)]
             whole = {key: np.sum([paths[key] for paths in parts], axis=0) for key in parts[0]}
             if self.spec.bmsy:
                 whole["bmsy"] = np.full_like(whole["bmsy"], self.spec.bmsy.value)
@@ -130,16 +143,10 @@ class Runs:
             own = replace(strategy, level=share * strategy.level)
             futures.append(Future(*start, own, member.abc or AbcSetting(self.abc_share)))
         ahead = islice(years_ahead(futures, self.one_status, with_catches), years)
-        found = []
-        for future, own_years in zip(futures, zip(*ahead, strict=True), strict=True):
-            outlook, given = future.outlook, future.recruits.spec.bmsy
-            paths = {
-                x.name: np.stack([getattr(y, x.name) for y in own_years], 1) for x in fields(Year)
-            }
-            paths["last_mmb"] = outlook.history[:, -1:]
-            paths["bmsy"] = ((given.value if given else outlook.rule.bmsy) * outlook.ones)[:, None]
-            found.append(paths)
-        return found
+        return [
+            paths_of(future, [vars(year) for year in own_years])
+            for future, own_years in zip(futures, zip(*ahead, strict=True), strict=True)
+        ]
 
     def years_to_rebuild(self, paths: Paths, wait: int = 0) -> int | None:
         """wait: the years before those that are counted."""

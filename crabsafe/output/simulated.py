@@ -12,23 +12,8 @@ from crabsafe.output.blocks import Record
 from crabsafe.output.formats.data import to_csv
 from crabsafe.output.formats.markdown import escape
 from crabsafe.series import Data, Grid, Lengths, Records, Series
-from crabsafe.stock import AnyStock
+from crabsafe.stock import KEYS_OF_LIMITS, AnyStock
 
-_KEPT = (
-    "format",
-    "name",
-    "species",
-    "season",
-    "tier",
-    "method",
-    "natural_mortality",
-    "model",
-    "survey",
-    "catch",
-    "ofl",
-    "abc",
-    "reference_points",
-)
 _OF_BYCATCH = ("handling_mortality", "mature_male_share", "less_retained")
 _LABEL = "# Simulated data\n"
 
@@ -37,13 +22,15 @@ def simulated_folder(
     stock: AnyStock, simulated: Mapping[str, Data], truth: Mapping[int, float], how: str
 ) -> dict[str, bytes]:
     """The folder's files by name. truth: MMB by year, t. how: a sentence on what was simulated."""
-    settings = {key: deepcopy(stock.settings[key]) for key in _KEPT if key in stock.settings}
+    settings = {
+        key: deepcopy(stock.settings[key]) for key in KEYS_OF_LIMITS if key in stock.settings
+    }
     settings["name"] = f"{stock.spec.name.removesuffix(' (simulated)')} (simulated)"
     files = {
         "truth.csv": _LABEL + to_csv({"year": y, "mmb_t": _short(x)} for y, x in truth.items())
     }
     for key, block in walk(stock.spec):
-        if key not in stock.data or key.split(".")[0] not in _KEPT:
+        if key not in stock.data or key.split(".")[0] not in KEYS_OF_LIMITS:
             continue
         data = simulated.get(key, stock.data[key])
         parts = key.split(".")

@@ -16,6 +16,7 @@ from crabsafe.models.evaluation.monitoring import DEAD_BYCATCH, Monitoring, Rows
 from crabsafe.models.evaluation.refits import Refits
 from crabsafe.models.outlook.currencies import rule_for_abc
 from crabsafe.models.outlook.paths import AbcSetting, Future, Now
+from crabsafe.models.outlook.recruits import autocorrelated
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.fishing import Part
@@ -93,9 +94,7 @@ class WithErrors:
         years, rho = len(truth.recruits.chance.pick), spec.autocorrelation or 0.0
         noise = (stream(seed, Stream.ASSESSMENT_ERRORS, i) for i in replicates)
         scores = np.array([each.standard_normal(years) for each in noise]).T
-        for year in range(1, years):
-            scores[year] = rho * scores[year - 1] + np.sqrt(1 - rho**2) * scores[year]
-        self.errors = np.exp(spec.bias + spec.sd * scores)
+        self.errors = np.exp(spec.bias + spec.sd * autocorrelated(scores, rho))
 
     def advice(self, year: int, now: Now) -> Advice:
         management, truth, error = self.management, self.truth, self.errors[year]

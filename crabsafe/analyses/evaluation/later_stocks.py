@@ -18,15 +18,9 @@ from crabsafe.models.evaluation.monitoring import (
     OTHER_SURVEY,
     Rows,
 )
-from crabsafe.series import Data, Lengths, Role, Series
-from crabsafe.stock import AnyStock, Stock
+from crabsafe.series import OBSERVED, Data, Lengths, Series
+from crabsafe.stock import KEYS_OF_LIMITS, AnyStock, Stock
 
-# What the limits rest on.
-_KEPT = (
-    *("format", "name", "species", "season", "tier", "method", "natural_mortality"),
-    *("model", "survey", "catch", "ofl", "abc", "reference_points"),
-)
-_OBSERVED = (Role.CATCH, Role.INDEX, Role.LENGTHS)
 _FISHERY_TIME = "model.timing.fishery_by_year"
 _RECENT_SEASONS = 5
 
@@ -49,7 +43,7 @@ def links(stock: AnyStock, truth: AnyStock, collected: Sequence[str]) -> dict[st
     collected: the keys of the truth's data that go on.
     """
     found = {}
-    for key in (key for key in stock.data if key.partition(".")[0] in _KEPT):
+    for key in (key for key in stock.data if key.partition(".")[0] in KEYS_OF_LIMITS):
         block = stock.block(key)
         same = (x for x in collected if _where(truth.block(x)) == _where(block))
         if key.endswith(".known_catch"):
@@ -97,8 +91,8 @@ class LaterStocks:
         self.links = links
         # A spec may be of an earlier season than its files, whose later rows no estimate may see.
         known = without_later_rows(stock).data
-        self.data = {key: x for key, x in known.items() if key.partition(".")[0] in _KEPT}
-        settings = {key: stock.settings[key] for key in _KEPT if key in stock.settings}
+        self.data = {key: x for key, x in known.items() if key.partition(".")[0] in KEYS_OF_LIMITS}
+        settings = {key: stock.settings[key] for key in KEYS_OF_LIMITS if key in stock.settings}
         season = stock.spec.season
         self.seasons: list[AnyStock] = []
         for year in range(season.year, season.year + years):
@@ -125,7 +119,7 @@ class LaterStocks:
 def without_later_rows(stock: AnyStock) -> AnyStock:
     """With only what had been observed when its season's limits were set."""
     data = dict(stock.data)
-    for feed in (x for x in feeds(stock.spec, stock.data) if x.role in _OBSERVED):
+    for feed in (x for x in feeds(stock.spec, stock.data) if x.role in OBSERVED):
         match data[feed.key]:
             case Series() as series:
                 data[feed.key] = series.keep(range(feed.due + 1).__contains__)

@@ -17,7 +17,7 @@ from crabsafe.analyses.evaluation.assessors import (
     WithErrors,
 )
 from crabsafe.analyses.evaluation.later_stocks import LaterStocks, Link
-from crabsafe.analyses.runs import HORIZON, Paths
+from crabsafe.analyses.runs import Paths, chance_of, paths_of
 from crabsafe.models.estimation.objective import Mask
 from crabsafe.models.evaluation.horizon import Horizon
 from crabsafe.models.evaluation.monitoring import (
@@ -32,7 +32,7 @@ from crabsafe.models.evaluation.refits import Refits, guide_at
 from crabsafe.models.model import Model
 from crabsafe.models.outlook.currencies import Currency
 from crabsafe.models.outlook.paths import AbcSetting, Future, Now, Strategy
-from crabsafe.models.outlook.processes import Seasons, carried_on
+from crabsafe.models.outlook.processes import Seasons
 from crabsafe.models.outlook.recruits import Chance, Recruits
 from crabsafe.models.outlook.reference_points import Outlook, batches
 from crabsafe.models.population.dynamics import Dynamics
@@ -107,9 +107,7 @@ class Trial:
 
     @cached_property
     def _chance(self) -> Chance:
-        """The very numbers that `project` draws."""
-        draws, processes = len(self.truth.vectors), len(carried_on(self.truth.model))
-        return Chance.draw(self.seed, max(self.years, HORIZON), draws, processes)
+        return chance_of(self.truth.model, self.seed, self.years, len(self.truth.vectors))
 
     def _future(self, model: Dynamics, replicates: range, abc: AbcSetting) -> Future:
         own = slice(replicates.start, replicates.stop)
@@ -175,10 +173,7 @@ class Trial:
         with methods.placed(self.truth.model.stock), np.errstate(all="ignore"):
             future, monitoring = self.start(replicates)
             years = list(self.each_year(replicates, future, monitoring))
-        outlook, given = future.outlook, future.recruits.spec.bmsy
-        paths = {key: np.stack([year[key] for year in years], 1) for key in years[0]}
-        paths["last_mmb"] = outlook.history[:, -1:]
-        paths["bmsy"] = ((given.value if given else outlook.rule.bmsy) * outlook.ones)[:, None]
+        paths = paths_of(future, years)
         return Batch(paths, monitoring.rows[0] if monitoring and not replicates.start else None)
 
 

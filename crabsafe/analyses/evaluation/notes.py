@@ -11,32 +11,35 @@ from crabsafe.errors import quote
 from crabsafe.inputs.spec.schema.evaluation import SamplingSpec
 from crabsafe.methods import is_model
 from crabsafe.models.evaluation.monitoring import OTHER_SURVEY
+from crabsafe.models.evaluation.programme import Collection
 from crabsafe.models.outlook.currencies import Currency
 from crabsafe.models.outlook.processes import carried_on
-from crabsafe.models.outlook.recruits import Chance, Recruits
+from crabsafe.models.outlook.recruits import past_years
 from crabsafe.models.outlook.reference_points import Outlook
 from crabsafe.results.evaluations import Performance
 from crabsafe.series import Role
 from crabsafe.words import in_a_list
 
-_CURVES = ("ricker", "beverton-holt")
 _OF_INDICES = ("q_factor", "q_drift", "exponent")
 _MANY_FAILURES = 0.02
-
-
-def _outlook(truth: Truth) -> Outlook:
-    with np.errstate(all="ignore"):
-        return Outlook(truth.model, truth.vectors[:1])
 
 
 def large_males(truth: Truth) -> str:
     if not truth.large_males:
         return "males of a size that the directed fishery keeps"
-    return Currency(_outlook(truth), truth.large_males).meaning
+    with np.errstate(all="ignore"):
+        outlook = Outlook(truth.model, truth.vectors[:1])
+    return Currency(outlook, truth.large_males).meaning
 
 
 def _truths(trials: Sequence[Trial]) -> list[Truth]:
     return list({trial.truth.name: trial.truth for trial in trials}.values())
+
+
+def _heeded(truth: Truth, trials: Sequence[Trial]) -> list[Collection]:
+    """The data that some strategy assesses."""
+    used = {link.source for trial in trials for link in trial.links.values()}
+    return [x for x in truth.programme if used & set(map(truth.model.data_key, x.members))]
 
 
 def _how_sampled(every: int, settings: SamplingSpec, is_index: bool) -> str:
@@ -52,14 +55,11 @@ def _how_sampled(every: int, settings: SamplingSpec, is_index: bool) -> str:
 def _of_truth(truth: Truth, trials: Sequence[Trial]) -> Iterator[str]:
     spec, random = truth.model.stock.spec, [slot.name for slot in carried_on(truth.model)]
     kind = spec.projected.model_copy(update={"notes": [], "rules": [], "at_most": []})
-    with np.errstate(all="ignore"):
-        years = Recruits(_outlook(truth), kind, Chance.draw(0, 1, 1)).years
+    years, _ = past_years(truth.model, kind)
     yield from projection_notes(spec.model_copy(update={"projection": kind}), years, None, random)
-    used = {link.source for trial in trials for link in trial.links.values()}
     sampled = [
         each.name + _how_sampled(each.every, each.settings, each.is_index)
-        for each in truth.programme
-        if used & set(map(truth.model.data_key, each.members))
+        for each in _heeded(truth, trials)
     ]
     if sampled:
         yield f"New data come of {in_a_list(sampled)}."
@@ -99,7 +99,7 @@ def assumptions(trials: Sequence[Trial]) -> list[str]:
 
 def cautions(trials: Sequence[Trial], results: Sequence[Performance]) -> list[Caution]:
     truths, found = _truths(trials), []
-    if not any(truth.model.stock.spec.projected.recruitment in _CURVES for truth in truths):
+    if not any(truth.model.stock.spec.projected.has_curve for truth in truths):
         finding = "In no truth do recruits depend on MMB, so no strategy can harm them."
         advice = "Add one with 'projection: {recruitment: beverton-holt, steepness: 0.7}'."
         found.append(Caution("evaluation", finding, advice=advice))
@@ -117,11 +117,10 @@ def _of_one_truth(truth: Truth, trials: Sequence[Trial]) -> Iterator[Caution]:
         finding = f"The truth {quote(truth.name)} has GMACS's faults, which no real stock has."
         advice = "Give it 'model: {faults: null}'. Assessments of data then keep them."
         yield Caution("evaluation", finding, advice=advice)
-    used = {link.source for trial in trials for link in trial.links.values()}
-    heeded = [x for x in truth.programme if used & set(map(model.data_key, x.members))]
+    heeded = _heeded(truth, trials)
     for name, settings in model.stock.spec.evaluation.sampling.items():
         own = [each for each in heeded if each.settings is settings]
-        is_other = name == OTHER_SURVEY and OTHER_SURVEY in used
+        is_other = name == OTHER_SURVEY and any(trial.other for trial in trials)
         can = {"cv_factor"} if own or is_other else set()
         can |= {"currency", "every", *_OF_INDICES} if is_other else set()
         can |= set(_OF_INDICES) if any(each.is_index for each in own) else set()

@@ -13,7 +13,7 @@ from crabsafe.analyses.evaluation.loop import Batch, Trial
 from crabsafe.analyses.evaluation.measures import measures
 from crabsafe.analyses.evaluation.notes import assumptions, cautions, large_males
 from crabsafe.analyses.evaluation.plan import Plan, trial_of, truth_of
-from crabsafe.analyses.runs import SOURCES, by_year, with_status
+from crabsafe.analyses.runs import SOURCES, all_draws, by_year, with_status
 from crabsafe.analyses.workspace import Workspace
 from crabsafe.cache import digest
 from crabsafe.errors import NotConvergedError, quote
@@ -111,8 +111,8 @@ def _key(trial: Trial) -> str:
 
 
 def _performance(trial: Trial, done: Sequence[Batch]) -> Performance:
-    paths = {key: np.concatenate([batch.paths[key] for batch in done]) for key in done[0].paths}
-    if not np.isfinite((paths := with_status(paths))["status"]).all():
+    paths = with_status(all_draws([batch.paths for batch in done]))
+    if not np.isfinite(paths["status"]).all():
         raise NotConvergedError(
             f"In the truth {quote(trial.truth.name)}, some draws from the Hessian give no stock at "
             "all. Run 'crabsafe mcmc --save', and evaluate with --fit."

@@ -10,9 +10,19 @@ from crabsafe.cautions import Caution
 from crabsafe.errors import quote
 from crabsafe.inputs.spec.schema.base import PastSeason, StockSpec, held_at, walk
 from crabsafe.seasons import span
-from crabsafe.series import BLANK, NO_ROW, Data, Grid, Hauls, Lengths, Role, Running, Series
+from crabsafe.series import (
+    BLANK,
+    NO_ROW,
+    OBSERVED,
+    Data,
+    Grid,
+    Hauls,
+    Lengths,
+    Role,
+    Running,
+    Series,
+)
 
-_OBSERVED = (Role.CATCH, Role.INDEX, Role.LENGTHS)
 _STALE_YEARS = 5
 _RECENT_INTERVALS = 5  # between surveys, which show how often one is made
 _YEARLY_ROWS = 3  # in a row, which mark a table of values as one that is updated each year
@@ -55,9 +65,9 @@ def feeds(spec: StockSpec, data: Mapping[str, Data]) -> Iterator[Feed]:
             continue
         role, due = kind
         gear, fleet = key, None
-        if key.startswith("model.data.") and role in _OBSERVED:
+        if key.startswith("model.data.") and role in OBSERVED:
             gear = blocks[key.rpartition(".")[0]].of
-            fleet = _fleet(blocks["model"], gear)
+            fleet = blocks["model"].fleet_of(gear)
         if isinstance(item, Series):
             for name, part in (item.strata or {"": item}).items():
                 rows = {y for y in part.years if part.gaps.get(y) not in (BLANK, NO_ROW)}
@@ -88,10 +98,6 @@ def _kind(
     if key.startswith("harvest_strategy."):
         return Role.OTHER, season
     return (Role.OTHER, season - 1) if key in ("history.series.tac", "history.series.ghl") else None
-
-
-def _fleet(model: Any, gear: str) -> str | None:
-    return gear if gear in model.fleets else model.surveys[gear].fleet
 
 
 def fished_years(fleet: str, found: list[Feed], data: Mapping[str, Data]) -> dict[int, bool]:
@@ -158,7 +164,7 @@ def _is_current(feed: Feed, found: list[Feed], made: bool) -> bool:
         return yearly and behind <= (0 if made else 1)
     if behind <= 1 or (feed.key.startswith("catch.") and behind <= _STALE_YEARS):
         return True
-    alike = (feed.role,) if feed.role in (Role.CATCH, Role.INDEX) else _OBSERVED
+    alike = (feed.role,) if feed.role in (Role.CATCH, Role.INDEX) else OBSERVED
     others = (len(other.missed(other.due)) for other in found if other.role in alike)
     return behind <= min(others, default=0)
 
@@ -226,7 +232,7 @@ def due_warnings(
         stopped = feed.role != Role.INDEX and feed.past and _ended(feed)
         if feed.past and _is_stale(spec, feed) and not stopped:
             found.append(_stale(spec, feed))
-    last, observed = spec.season.year - 1, [x for x in running if x.role in _OBSERVED]
+    last, observed = spec.season.year - 1, [x for x in running if x.role in OBSERVED]
     follows_one = last in spec.history.by_year and spec.method not in ("adopted", "sum-of-parts")
     if follows_one and not found and not any(x.current for x in observed):
         finding = (

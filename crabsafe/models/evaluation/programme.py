@@ -46,7 +46,7 @@ def _fleet_of(model: Model, name: str) -> str | None:
     gear = model.spec.data[name].of
     if model.spec.at_year_start(model.spec.data[name]):
         return None
-    return gear if gear in model.spec.fleets else model.spec.surveys[gear].fleet
+    return model.spec.fleet_of(gear)
 
 
 def programme(

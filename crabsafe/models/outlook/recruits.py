@@ -1,5 +1,6 @@
 """The recruits of the years to come."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from crabsafe.errors import SpecError
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.models.likelihood.processes import process_of
 from crabsafe.models.outlook.reference_points import Outlook
+from crabsafe.models.population.dynamics import Dynamics
 from crabsafe.models.population.equilibrium import equilibrium
 from crabsafe.models.population.fishing import Part
 from crabsafe.models.population.recruitment import recruit_numbers
@@ -62,17 +64,30 @@ def recruits_per_mmb(form: str, k: Any, x: Floats) -> Floats:
     return k ** (1 - x) if form == "ricker" else k / (1 + (k - 1) * x)
 
 
+def autocorrelated(scores: Floats, rho: float) -> Floats:
+    """Standard normal scores by year, each made to follow the last. Their SD is still 1."""
+    scores = scores.copy()
+    for year in range(1, len(scores)):
+        scores[year] = rho * scores[year - 1] + np.sqrt(1 - rho**2) * scores[year]
+    return scores
+
+
+def past_years(model: Dynamics, spec: ProjectionSpec) -> tuple[Sequence[int], str]:
+    """Those whose recruits the future's are made from, and the key that can name them."""
+    resampled = spec.recruitment == "resample" and not spec.recruitment_years
+    key = "resampled_years" if resampled and spec.resampled_years else "recruitment_years"
+    usual_years = model.stock.spec.ofl.recruitment_years or model.recruit_years[:-1]
+    return getattr(spec, key) or usual_years, f"projection.{key}"
+
+
 class Recruits:
     def __init__(self, outlook: Outlook, spec: ProjectionSpec, chance: Chance) -> None:
         self.outlook = outlook
         self.spec = spec
         self.chance = chance
         model = outlook.model
-        resampled = spec.recruitment == "resample" and not spec.recruitment_years
-        key = "resampled_years" if resampled and spec.resampled_years else "recruitment_years"
-        usual_years = model.stock.spec.ofl.recruitment_years or model.recruit_years[:-1]
-        self.years = getattr(spec, key) or usual_years
-        past = outlook.season.recruits_in(self.years, f"projection.{key}")
+        self.years, key = past_years(model, spec)
+        past = outlook.season.recruits_in(self.years, key)
         self.past = past * outlook.ones[:, None, None]
         self.mean = self.past.mean(axis=-2)
         if spec.constant_recruits:  # in the sex ratio of those years
@@ -80,7 +95,7 @@ class Recruits:
             self.mean = given * self.mean / self.mean.sum(axis=-1, keepdims=True)
         if spec.recruitment == "process":
             self.noise = np.array(self._process())
-        if spec.recruitment in ("ricker", "beverton-holt"):
+        if spec.has_curve:
             self._fit_curve()
             self.noise = self._about_curve()
 
@@ -89,10 +104,7 @@ class Recruits:
         sd = self.spec.log_sd
         if sd is None:
             sd = np.log(self.past.sum(axis=-1)).std(axis=-1, ddof=min(len(self.years) - 1, 1))
-        rho = self.spec.autocorrelation
-        scores = self.chance.normal.copy()
-        for year in range(1, len(scores)):
-            scores[year] = rho * scores[year - 1] + np.sqrt(1 - rho**2) * scores[year]
+        scores = autocorrelated(self.chance.normal, self.spec.autocorrelation)
         return np.exp(sd * scores - sd**2 / 2)
 
     def _process(self) -> list[Floats]:

@@ -114,9 +114,13 @@ class ModelSpec(Block):
         """With two areas, a fleet has an F in each. Reference points are of the first."""
         return f"{fleet}, {self.label(sex)}" if self.areas else fleet
 
+    def fleet_of(self, source: str) -> str | None:
+        """The one whose fishery the fleet or survey of this name samples."""
+        return source if source in self.fleets else self.surveys[source].fleet
+
     def in_fishery(self, source: str) -> bool:
         """Whether the fleet or survey of this name sees the stock at the fishery."""
-        return source in self.fleets or bool(self.surveys[source].fleet)
+        return bool(self.fleet_of(source))
 
     def at_year_start(self, data: Component) -> bool:
         """Whether these data can be had for the coming season, before any fishing."""

@@ -61,6 +61,11 @@ class ProjectionSpec(Block):
     notes: v.Names = []
 
     @property
+    def has_curve(self) -> bool:
+        """Whether recruits depend on MMB."""
+        return self.recruitment in ("ricker", "beverton-holt")
+
+    @property
     def constant_recruits(self) -> v.WrittenNumber | None:
         """Years that are named go before it, as on the command line they are meant to."""
         return self.recruits if self.recruitment == "mean" and not self.recruitment_years else None
