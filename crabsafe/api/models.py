@@ -259,6 +259,8 @@ def simulate(
     from crabsafe.analyses import simulate as simulating
 
     found = simulating.simulate(work, loaded, noise_free, no_fit, process_sd)
-    answer = written(Path(output), simulated_folder(loaded, found.data, found.true_mmb, found.how))
+    # The spec's own 'catch' is real, and no part of the model.
+    files = simulated_folder(loaded, found.data, found.true_mmb, found.how, without=["catch"])
+    answer = written(Path(output), files)
     work.listener.tell(f"Wrote {output}")
     return answer

@@ -1,7 +1,7 @@
 """A stock folder of simulated data."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 
 from crabsafe.errors import InputError
@@ -19,18 +19,24 @@ _LABEL = "# Simulated data\n"
 
 
 def simulated_folder(
-    stock: AnyStock, simulated: Mapping[str, Data], truth: Mapping[int, float], how: str
+    stock: AnyStock,
+    simulated: Mapping[str, Data],
+    truth: Mapping[int, float],
+    how: str,
+    without: Sequence[str] = (),
 ) -> dict[str, bytes]:
-    """The folder's files by name. truth: MMB by year, t. how: a sentence on what was simulated."""
-    settings = {
-        key: deepcopy(stock.settings[key]) for key in KEYS_OF_LIMITS if key in stock.settings
-    }
+    """The folder's files by name. truth: MMB by year, t. how: a sentence on what was simulated.
+
+    without: blocks of the spec that are left behind.
+    """
+    kept = [key for key in KEYS_OF_LIMITS if key in stock.settings and key not in without]
+    settings = {key: deepcopy(stock.settings[key]) for key in kept}
     settings["name"] = f"{stock.spec.name.removesuffix(' (simulated)')} (simulated)"
     files = {
         "truth.csv": _LABEL + to_csv({"year": y, "mmb_t": _short(x)} for y, x in truth.items())
     }
     for key, block in walk(stock.spec):
-        if key not in stock.data or key.split(".")[0] not in KEYS_OF_LIMITS:
+        if key not in stock.data or key.split(".")[0] not in kept:
             continue
         data = simulated.get(key, stock.data[key])
         parts = key.split(".")

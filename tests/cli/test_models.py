@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -145,6 +146,18 @@ def test_the_shipped_data_are_what_simulate_writes(cli, example):
     result = assess("new")
     assert result.biomass[-1].estimate == approx(float(truth[0][-1].split(",")[1]), rel=0.4)
     assert cli("simulate", example, "--no-fit", "-o", "new").refused("nothing is overwritten")
+
+
+def test_a_simulated_stock_takes_no_real_catch_with_it(cli):
+    shutil.copytree(MALE, "mine")
+    Path("mine/landed.csv").write_text("year,t\n2022,12.5\n2023,13.5\n")
+    with Path("mine/stock.yaml").open("a") as spec:
+        spec.write("catch:\n  retained: {file: landed.csv, column: t, unit: t}\n")
+    files = []
+    for stock, folder in ((MALE, "without"), ("mine", "with")):
+        assert cli("simulate", stock, "--no-fit", "-o", folder).code == 0
+        files.append({path.name: path.read_bytes() for path in Path(folder).iterdir()})
+    assert files[0] == files[1]
 
 
 @pytest.mark.slow
