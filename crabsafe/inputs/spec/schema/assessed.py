@@ -12,11 +12,16 @@ from crabsafe.inputs.spec.schema.report import ReportSpec
 
 
 class AssessedSpec(StockSpec):
-    ofl: Block  # each method has its own
+    ofl: Block
+    """How the OFL is set. Each method has its own keys."""
     harvest_strategy: HarvestStrategy | None = None
+    """The State's rule for the TAC."""
     prepare: Prepare | None = None
+    """Raw records, the rules for them, and the CSV files that they make."""
     evaluation: EvaluationSpec = Field(default_factory=EvaluationSpec.model_construct)
+    """For a model: the harvest strategies that `crabsafe evaluate` tests."""
     report: ReportSpec = Field(default_factory=ReportSpec.model_construct)
+    """What goes into the chapter."""
 
     @model_validator(mode="after")
     def _check_abc_rule(self) -> Self:

@@ -23,6 +23,7 @@ class Held(NamedTuple):
 
 
 class Block(BaseModel):
+    # The docstring under each field is its description in the JSON Schema, and in the manual.
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
     holds: ClassVar[Mapping[str, Held]] = {}  # by field
     standard_deviations: ClassVar[tuple[str, ...]] = ()  # the fields that are, of deviations
@@ -76,9 +77,16 @@ class Filter(Block):
     """Which rows to keep, by one column. A plain value or list in its place is `is`."""
 
     among: v.Names | None = Field(None, alias="is")
+    """Keep the rows with this value, or any of a list. `21-45` is a range. A plain value or list in
+    place of the block means the same."""
     other_than: v.Names = Field([], alias="not")
+    """Keep the rows with none of these values."""
     min: v.Bound | None = None
+    """Keep the rows with at least this value. A blank cell does not match. Unit: that of the
+    column."""
     max: v.Bound | None = None
+    """Keep the rows with at most this value. A blank cell does not match. Unit: that of the
+    column."""
 
 
 Where = dict[
@@ -97,35 +105,64 @@ class Source(Block):
     """A table in a file."""
 
     file: v.FileName
+    """The path of a CSV or text file, a workbook or an ADMB report, from the spec's folder."""
     sheet: v.Text | None = None
+    """The worksheet. It is needed only if several have the columns that are named."""
     decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, `point` or `comma`. It is needed only if the file leaves it in doubt."""
     where: Where = {}
-    season_starts: v.DayValue | None = None  # where the rows have dates in place of a year
+    """The rows to keep, by column, as in `{sex: male, gear: {not: POT}, length: {min: 107}}`."""
+    season_starts: v.DayValue | None = None
+    """Where rows have dates in place of a year: the day on which a season starts, as in `1
+    August`."""
     date_order: Literal["month-first", "day-first"] | None = None
+    """How to read a date such as 1/2/2022: `month-first` or `day-first`."""
 
 
 class YearlySource(Source):
     year_column: v.Text | None = None
+    """The column of years. Default: the one called season, year or the like."""
     exclude: v.Years = ()
-    ended: v.SeasonValue | None = None  # its last year: no later row is asked for
+    """Years to treat as missing."""
+    ended: v.SeasonValue | None = None
+    """The last year of a series that has stopped. No later row is asked for."""
 
 
 class SeriesSpec(YearlySource):
     """One column of values by year."""
 
     column: v.Text
+    """The header of the column of values."""
     unit: v.AnyUnit
+    """The unit of the values: a weight, such as `t` or `million lb`; `crab`, `thousand crab` or
+    `million crab`; or `index`."""
     cv_column: v.Text | None = None
-    cv_unit: Literal["fraction", "percent"] | None = None  # of that column
-    se_column: v.Text | None = None  # in the series' unit
+    """The column of CVs. For a survey or a model's data, one called `cv`, `COLUMN_cv` or
+    `cv_COLUMN` is found by itself."""
+    cv_unit: Literal["fraction", "percent"] | None = None
+    """Whether the CVs are each a `fraction` or a `percent`, where the header and the values leave
+    it in doubt."""
+    se_column: v.Text | None = None
+    """The column of standard errors, in the series' unit. It replaces `cv_column`."""
     variance_column: v.Text | None = None
+    """The column of variances, in the square of the series' unit. It replaces `cv_column`."""
     log_sd_column: v.Text | None = None
+    """The column of SDs of the logarithm. It replaces `cv_column`."""
     cv: v.Cv | None = None
+    """One CV, for the years that have none. No unit."""
     sum_over: v.Text | None = None
-    sum_rows: bool = False  # add every row of a year, as in an export of single records
+    """Add up each year's rows, one for each value of this column, such as `area`. Their variances
+    are added too. If one is missing, so is that year's sum."""
+    sum_rows: bool = False
+    """Add all the rows of each year, as in an export of single records."""
     absent_years: Literal["missing", "zero"] = "missing"
-    closed: Literal["zero", "missing"] | None = None  # what Closed and NE mean
+    """What it means when a year in the middle of the file has no row: `missing`; or `zero`, as in
+    an export that lists only the years with some catch."""
+    closed: Literal["zero", "missing"] | None = None
+    """Whether a cell that says `Closed`, `FC` or `NE` counts as `zero`, or as `missing`."""
     prefer: dict[str, v.Text] = Field({}, max_length=1)
+    """Where a year has several rows, take the one with this value in this column, as in
+    `{accounting: state_areas}`."""
 
     @property
     def spreads(self) -> dict[str, str]:
@@ -146,15 +183,20 @@ class SeriesSpec(YearlySource):
 
 class WeightSeries(SeriesSpec):
     unit: v.WeightUnit
+    """The unit of the values: `lb`, `thousand lb`, `million lb`, `kg`, `t` or `kt`."""
 
 
 class LengthsSpec(YearlySource):
     """Length compositions by year."""
 
     sample_size_column: v.Text | None = None
+    """The column of sample sizes. Default: the one called `sample_size` or `n`."""
     sample_size: v.Positive | None = None
-    length_column: v.Text | None = None  # of a file with a row for each size
+    """One sample size for every year, in place of that column. Unit: crab."""
+    length_column: v.Text | None = None
+    """In a file with a row for each size: the column of sizes, in mm."""
     count_column: v.Text | None = None
+    """In a file with a row for each size: the column of counts or shares."""
 
 
 class GridSpec(YearlySource):
@@ -163,15 +205,21 @@ class GridSpec(YearlySource):
 
 class Bycatch(WeightSeries):
     handling_mortality: v.Share
+    """The share of this bycatch that dies. Unit: a share, from 0 to 1."""
     mature_male_share: v.Share = 1.0
-    less_retained: bool = False  # the column is all that was caught, and discards are the rest
+    """The share of its weight that is mature males. Only Tier 4 uses it. Unit: a share, from 0 to
+    1."""
+    less_retained: bool = False
+    """The column is a total catch, and the discards are that less the retained catch."""
 
 
 class Catch(Block):
     holds: ClassVar = {"retained": Held(Role.CATCH), "bycatch": Held(Role.CATCH)}
 
     retained: WeightSeries | None = None
+    """The retained catch, as a weight by season."""
     bycatch: dict[str, Bycatch] = {}
+    """The discards or bycatch of each fishery, under a name of your own."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -190,24 +238,39 @@ class AbcRule(Block):
     """The control rule of Tier 3, in one of a model's currencies."""
 
     currency: v.Text
+    """`mmb`, or one of `reference_points.currencies`."""
     spawning_share: v.Probability = 0.35
+    """The share of that currency's unfished biomass per recruit that the rule's F leaves. Unit: a
+    share, from 0 to 1."""
 
 
 class Abc(Block):
     buffer: v.Buffer = 0.0
+    """The share that is taken off the OFL, or off the P* quantile. Unit: a share, from 0 to 1."""
     p_star: v.Probability | None = None
+    """The accepted chance that the ABC is above the true OFL. One above 0.49 gets a warning. Unit:
+    a share, from 0 to 1."""
     extra_sigma: v.Cv = 0.0
-    max_fraction: v.Share = 0.9  # of the OFL, in Tier 5
-    rule: AbcRule | None = None  # the ABC is at most its catch
+    """Further uncertainty in the OFL, as an SD of the logarithm. `average-catch` takes none. No
+    unit."""
+    max_fraction: v.Share = 0.9
+    """In Tier 5, the maximum ABC as a share of the OFL. One above 0.9 gets a warning. Unit: a
+    share, from 0 to 1."""
+    rule: AbcRule | None = None
+    """For a model: the ABC is at most the catch that the Tier 3 rule allows in this currency."""
 
 
 class RuleSpec(Block):
     """The constants of the control rule."""
 
     gamma: v.Rate = 1.0
+    """In Tier 4, F_MSY is this times M. No unit."""
     alpha: v.Buffer = 0.1
+    """The MMB / B_MSY at which the rule's sloping line would reach an F of 0. No unit."""
     beta: v.Buffer = 0.25
+    """The MMB / B_MSY at or below which the directed fishery is closed. No unit."""
     control_rule: Literal["sloped", "flat"] = "sloped"
+    """`sloped` lowers F below B_MSY, as the plan does. `flat` takes F_MSY at every level."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -224,24 +287,42 @@ class PastSeason(Block):
     """What was set for a season, or for a range of them. A bare weight is in the history's unit."""
 
     msst: v.Recorded | None = None
+    """The minimum stock size threshold. Unit: its own, or the history's."""
     mmb: v.Recorded | None = None
+    """MMB at mating, as it was estimated after the season. Unit: its own, or the history's."""
     tac: v.Tac | None = None
-    ghl: v.Tac | None = None  # a guideline harvest level, in place of a TAC
+    """The State's total allowable catch, or `closed`. It counts as exact. Unit: its own, or the
+    history's."""
+    ghl: v.Tac | None = None
+    """A guideline harvest level, in place of `tac`. Unit: its own, or the history's."""
     ofl: v.Recorded | None = None
+    """The overfishing limit that was adopted. Unit: its own, or the history's."""
     abc: v.Recorded | None = None
+    """The acceptable biological catch that was adopted. Unit: its own, or the history's."""
     ofl_covers: Literal["total", "retained"] = "total"
+    """Whether that OFL was of the `total` catch, or only of the `retained` catch."""
     tier: Annotated[int, v.WHOLE, Field(ge=1, le=5)] | None = None
+    """The tier of that assessment, 1 to 5. No unit."""
     level: Literal["a", "b", "c"] | None = None
+    """The stock's level on the control rule: `a`, `b` or `c`."""
     bmsy: v.Recorded | None = None
-    projected_mmb: v.Recorded | None = None  # which set F_OFL; `mmb` is the later estimate
+    """B_MSY, or its proxy. Unit: its own, or the history's."""
+    projected_mmb: v.Recorded | None = None
+    """The MMB that set F_OFL. `mmb` is the later estimate. Unit: its own, or the history's."""
     f_ofl: v.NotNegative | None = None
+    """The F that the control rule allowed. Unit: per year."""
     years: v.Years | None = None
+    """The reference years of that OFL."""
     natural_mortality: v.Rate | None = None
+    """The M of that assessment. Unit: per year."""
     buffer: v.Buffer | None = None
+    """The ABC's buffer. Unit: a share, from 0 to 1."""
     note: v.Text | None = None
-    # What `advance` leaves for the next season to check, by dotted key.
-    typed: dict[str, v.Text] = {}  # the values that were typed for this season alone
-    awaited: dict[str, v.Years] = {}  # the rows that were still missing
+    """A footnote to that season's row."""
+    typed: dict[str, v.Text] = {}
+    """Written by `advance`: the values that were typed for this season alone, by dotted key."""
+    awaited: dict[str, v.Years] = {}
+    """Written by `advance`: the years whose rows were still missing, by dotted key."""
 
 
 def seasons_named(key: str) -> tuple[int, ...]:
@@ -253,9 +334,16 @@ def seasons_named(key: str) -> tuple[int, ...]:
 
 class History(Block):
     unit: v.WeightUnit | None = None
+    """The unit of the weights that have none of their own."""
     seasons: dict[str, PastSeason] = {}
-    series: dict[RecordedWeight, WeightSeries] = {}  # the same weights, from the columns of a file
-    show: Annotated[int, v.WHOLE, Field(ge=1)] | None = None  # seasons, up to the spec's own
+    """What was set for each season. A range, as in `2024/25-2026/27`, is for limits that stand for
+    several. A season in it may also have its own row, which goes over it."""
+    series: dict[RecordedWeight, WeightSeries] = {}
+    """The same weights from the columns of a file: any of `msst`, `mmb`, `tac`, `ghl`, `ofl`,
+    `abc`, `bmsy` and `projected_mmb`."""
+    show: Annotated[int, v.WHOLE, Field(ge=1)] | None = None
+    """How many seasons the summary shows, up to the spec's own. Default: all that are recorded.
+    Unit: seasons."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -291,19 +379,30 @@ class PublishedFigure(Block):
     """A figure that the stock's report prints, for `crabsafe verify`."""
 
     quantity: v.Text | None = None
+    """The name of the result, such as `ofl` or `status.bmsy`."""
     printed: Annotated[
         list[v.Printed],
         BeforeValidator(v.listed),
         Field(min_length=1),
         WithJsonSchema({"type": ["number", "string", "array"]}),
     ]
+    """The figure as the report prints it, or a list of it in several units. It is checked to that
+    precision. A weight needs its unit."""
     label: v.Text | None = None
+    """What to call it in the table."""
     scenario: v.Text | None = None
+    """The scenario that gives it."""
     set: dict[str, Any] = {}
-    relative: bool = False  # the figure is a multiple of the value without `set`
+    """Keys to override, as `--set` does."""
+    relative: bool = False
+    """The figure is a multiple of the value without `set`."""
     difference: v.Text | None = None
-    expected: v.Printed | None = None  # the computed value that `difference` explains
-    not_reproduced: v.Text | None = None  # why it can't be had from the stock's data
+    """Why the computed value differs from the printed one."""
+    expected: v.Printed | None = None
+    """The computed value that `difference` explains. The reason holds only while it is this. A
+    weight needs its unit."""
+    not_reproduced: v.Text | None = None
+    """Why the stock's data can't give the figure. It is counted apart, and needs only a `label`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -318,10 +417,15 @@ class AcceptedWarning(Block):
     """A warning that the author has looked at: for one place, some years, and what was found."""
 
     name: v.Text
-    place: v.Text | None = None  # a dotted key, or a file's name
+    """The warning's name, as it is printed in brackets."""
+    place: v.Text | None = None
+    """The dotted key, or the file's name, that it is about."""
     years: v.Years = ()
-    value: v.Text | None = None  # as --strict prints it
+    """The years that it is about."""
+    value: v.Text | None = None
+    """The number that was doubted, or a digest of what was found, as `--strict` prints it."""
     reason: v.Text
+    """Why the warning can stand. It is printed in a note."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -357,20 +461,38 @@ class StockSpec(Block):
     """The keys of every stock, whatever its method."""
 
     format: Annotated[Literal[1], v.WHOLE]
+    """The version of the spec's format, which is 1. No unit."""
     name: v.Text
+    """The stock's name, which heads every output."""
     species: v.Text | None = None
+    """Its scientific name, for the chapter."""
     description: v.Text | None = None
+    """A sentence for the chapter, and for the table of scenarios."""
     season: v.SeasonValue
+    """The season of the limits, as in `2025/26`. A plain year makes it a calendar-year fishery."""
     tier: Annotated[int, v.WHOLE]
+    """The plan's tier. No unit."""
     method: str
+    """How the OFL is set."""
     natural_mortality: v.Rate | None = None
+    """M. The method `average-catch` only displays it. Unit: per year."""
     catch: Catch = Field(default_factory=Catch.model_construct)
+    """The catches, which are held against each season's limits. A model fits only `model.data`."""
     confidential: v.Years = ()
-    preliminary: v.Years = ()  # seasons whose catch is not yet complete
+    """Seasons whose catches are used, and withheld from every output."""
+    preliminary: v.Years = ()
+    """Seasons whose catch is not yet complete. It is shown, and overfishing is not judged."""
     abc: Abc | None = None
+    """How the ABC follows from the OFL. Without this there is no ABC."""
     history: History = Field(default_factory=History.model_construct)
+    """The limits of past seasons, and any that have been adopted for this or later ones."""
     notes: v.Names = []
+    """Sentences for the summary."""
     accepted_warnings: list[AcceptedWarning] = []
+    """Warnings that you have looked at and that can stand, each with its reason."""
     rebuilding: v.Text | None = None
+    """Sentences for the chapter's section on rebuilding."""
     published: list[PublishedFigure] = []
+    """The figures that the stock's report prints, for `crabsafe verify`."""
     scenarios: dict[str, dict[str, Any] | None] = {}
+    """Named variants, each of which is merged over the spec. `null` removes a key."""

@@ -12,15 +12,20 @@ from crabsafe.inputs.spec.schema.survey_biomass import SmoothedSurvey
 
 class Tier5Survey(SmoothedSurvey):
     smoothing: Literal["random-effects", "running-average", "none"] = "none"
+    """`none`, `random-effects` or `running-average`."""
 
 
 class Biomass(Block):
     """An amount, or the mean of the survey over some years. With neither, the latest smoothed."""
 
     amount: v.Amount | None = None
-    amount_years: v.Years = ()  # the surveys behind the amount, for the basis table
+    """The biomass itself. Give its unit, as in `120 t`."""
+    amount_years: v.Years = ()
+    """The surveys that the amount is from, for the table of the OFL's basis."""
     years: v.Years | None = None
+    """The years of the survey to average."""
     cv: v.Cv | None = None
+    """The CV of that biomass, in place of the survey's. No unit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -33,8 +38,11 @@ class Discards(Block):
     """Ratios of discards to a fishery's retained catch."""
 
     handling_mortality: v.Share
+    """The share of discards that die. Unit: a share, from 0 to 1."""
     mature_discard_ratio: v.NotNegative
+    """The weight of mature males discarded, over the retained catch. No unit."""
     total_discard_ratio: v.NotNegative
+    """The weight of all crab discarded, over the retained catch. No unit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -45,14 +53,19 @@ class Discards(Block):
 
 class TargetFishery(Discards):
     target_catch: v.Amount
+    """The retained catch of that fishery's own target. Give its unit, as in `120 t`."""
 
 
 class OtherFishery(Block):
     """Bycatch mortality: an amount, or what follows from the catch of another target."""
 
     mortality: v.Amount | None = None
-    mature_male_share: v.Share = 1.0  # of `mortality`
+    """The weight of this stock that the fishery kills. Give its unit, as in `120 t`."""
+    mature_male_share: v.Share = 1.0
+    """The share of `mortality` that is mature males. Unit: a share, from 0 to 1."""
     expected: TargetFishery | None = None
+    """In place of `mortality`: the catch of another target, and this stock's discards as ratios to
+    it."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -64,20 +77,28 @@ class OtherFishery(Block):
 
 class BiomassTimesMOfl(Block):
     biomass: Biomass = Field(default_factory=Biomass)
+    """The MMB that M multiplies. Default with a smoother: its latest year."""
     directed: Discards = Field(
         default_factory=lambda: Discards(
             handling_mortality=0, mature_discard_ratio=0, total_discard_ratio=0
         )
     )
+    """The directed fishery's discards. Omit it if there are none."""
     bycatch: dict[str, OtherFishery] = {}
+    """The mortality in each other fishery, under a name of your own."""
 
 
 class BiomassTimesMSpec(AssessedSpec):
     method: Literal["biomass-times-m"]
+    """`biomass-times-m` sets the OFL from M times a survey's MMB."""
     tier: Annotated[Literal[5], v.WHOLE]
+    """The plan's tier, which is 5. No unit."""
     natural_mortality: v.Rate
+    """M, which is the harvest rate of mature males. Unit: per year."""
     survey: Tier5Survey | None = None
+    """The survey of mature male biomass."""
     ofl: BiomassTimesMOfl = Field(default_factory=BiomassTimesMOfl)
+    """The biomass, the discards and the bycatch."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -14,18 +14,26 @@ JoinedBy = Literal["counts", "sample-size", "counts-times-sample-size"]
 class Conventions(Block):
     """Choices that are neither right nor wrong."""
 
-    likelihood_constants: bool = False  # keep them in the objective, with GMACS's small guards
-    unfitted_catch_constants: bool = True  # with those, a row that is not fitted adds its own
+    likelihood_constants: bool = False
+    """Keep the constants of each likelihood, with GMACS's small guards."""
+    unfitted_catch_constants: bool = True
+    """With those constants, a row of catch that is not fitted adds its own."""
     joined_by: JoinedBy = "counts"
-    # Where effort stands for a catch, F is fitted to it, or is set by the mean F per unit of it.
+    """How much each part of a joined composition counts: by its `counts`, its `sample-size`, or
+    `counts-times-sample-size`."""
     f_from_effort: Literal["fitted", "mean-ratio"] = "fitted"
-    # The coming season's death rate is the mean of past ones, or comes from the mean curves.
+    """For a year with effort and no catch. `fitted` estimates its F against the catch that the
+    effort implies. `mean-ratio` sets F to the effort times ΣF / Σeffort of the `effort_years`,
+    which a peel keeps as they are."""
     mean_gear: Literal["death-rates", "curves"] = "death-rates"
-    zero_catch_is_fished: bool | None = None  # if given, it goes before the fault of this name
-    # Of running from no crab, in place of the exact equilibrium.
+    """The coming season's death rate is the mean of past `death-rates`, or comes from the mean
+    `curves` of selectivity, retention and handling mortality."""
+    zero_catch_is_fished: bool | None = None
+    """If it is given, it goes before the fault of this name."""
     equilibrium_years: Annotated[int, v.WHOLE, Field(ge=2, le=10 * limits.MODEL_YEARS)] | None = (
         None
     )
+    """Run this long from no crab, in place of solving for the equilibrium. Unit: years."""
 
 
 def _fault(description: str) -> bool:

@@ -33,46 +33,82 @@ _NEEDS = (
 
 class Line(Block):
     intercept: v.Number
+    """The line's value at a length of 0. No unit."""
     slope: v.Number
+    """Its rise. Unit: per mm."""
     up_to: v.Positive | None = None
+    """The length up to which this line holds. The last line needs none. Unit: mm."""
 
 
 class SecondLogistic(Block):
     l50: p.Positive
+    """The length at which the second logistic is a half. Unit: mm."""
     sd: p.Positive
-    first_share: p.Positive  # the weight of the first logistic
+    """One over its slope. Unit: mm."""
+    first_share: p.Positive
+    """The weight of the first logistic in the mixture. Unit: a share, from 0 to 1."""
 
 
 class CurveSpec(Block):
     """A share at each length."""
 
     l50: p.Positive | None = None
+    """A logistic that is a half at this length. It needs `l95`, `slope`, `sd` or `cv`. Unit: mm."""
     l95: p.Positive | None = None
-    slope: p.Real | None = None  # of the logit, per mm; negative for a falling curve
-    sd: p.Positive | None = None  # 1 / slope
-    cv: p.Real | None = None  # sd / l50
+    """The length at which the logistic is 0.95. Unit: mm."""
+    slope: p.Real | None = None
+    """The slope of the logit, which is negative for a falling curve. Unit: per mm."""
+    sd: p.Positive | None = None
+    """One over that slope. Unit: mm."""
+    cv: p.Real | None = None
+    """`sd` over `l50`. No unit."""
     falling: bool = False
-    first_bins: list[p.Positive] = []  # values that replace the logistic's
+    """The logistic falls with length."""
+    first_bins: list[p.Positive] = []
+    """Values that replace the logistic's in the first bins. No unit."""
     second: SecondLogistic | None = None
+    """A second logistic, which is mixed with the first."""
     from_length: v.NotNegative | None = None
+    """A knife edge: 1 in the bins whose midpoint is at least this. Unit: mm."""
     lines: Annotated[list[Line], Field(min_length=1)] | None = None
+    """Straight lines, one after another, kept from 0 to 1."""
     values: Annotated[list[p.Share], Field(min_length=1)] | None = None
-    by_bin: Annotated[list[p.Positive], Field(min_length=1)] | None = None  # the last one extends
+    """One value for all bins, or one for each. A plain number or list in place of the block means
+    the same. Unit: a share, from 0 to 1."""
+    by_bin: Annotated[list[p.Positive], Field(min_length=1)] | None = None
+    """A value for each bin, with no upper bound. The last one extends to larger bins. No unit."""
     by_year: GridSpec | None = None
-    last_bin: v.Probability | None = None  # a logistic that reaches this share there
-    peak: p.Positive | None = None  # mm, where a normal curve reaches 1
-    rise: p.Positive | None = None  # its SD below the peak, mm
+    """A file with a row of values by bin for each year."""
+    last_bin: v.Probability | None = None
+    """A logistic, of the given `slope`, that reaches this share in the last bin. Unit: a share,
+    from 0 to 1."""
+    peak: p.Positive | None = None
+    """A normal curve that reaches 1 at this length. It needs `rise`. Unit: mm."""
+    rise: p.Positive | None = None
+    """Its SD below the peak. Unit: mm."""
     fall: p.Positive | None = None
+    """Its SD above the peak or the plateau, which makes it a dome. Unit: mm."""
     plateau_end: p.Positive | None = None
-    plateau_share: p.Positive | None = None  # of the way from the peak to `largest`
-    largest: p.Positive | None = None  # mm
-    knots: Annotated[list[v.Positive], Field(min_length=3)] | None = None  # of a spline, mm
+    """The length at which the dome starts to fall. Unit: mm."""
+    plateau_share: p.Positive | None = None
+    """In place of `plateau_end`: how far that is from the peak to `largest`. Unit: a share, from 0
+    to 1."""
+    largest: p.Positive | None = None
+    """The length that `plateau_share` is measured to. Unit: mm."""
+    knots: Annotated[list[v.Positive], Field(min_length=3)] | None = None
+    """A cubic spline of the logarithm, with knots at these lengths. Unit: mm."""
     knot_values: list[p.Positive] = []
+    """The curve's value at each knot. No unit."""
     flat_ends: bool = False
-    same_as: v.Text | None = None  # another fleet or survey
-    maximum: p.Positive | None = None  # multiplies the curve
-    one_at: v.Positive | None = None  # a length, in whose bin the curve is scaled to 1
-    smoothness: v.NotNegative = 0.0  # weight on a standard normal for the steps of its logarithm
+    """The spline is level beyond its outer knots."""
+    same_as: v.Text | None = None
+    """Take the curve of this fleet or survey."""
+    maximum: p.Positive | None = None
+    """Multiplies the curve, of any form. No unit."""
+    one_at: v.Positive | None = None
+    """Scale the curve to 1 in the bin of this length. Unit: mm."""
+    smoothness: v.NotNegative = 0.0
+    """The weight on a standard normal for the steps of its logarithm. No unit."""
 
     @property
     def form(self) -> str:

@@ -16,21 +16,34 @@ _Years = Annotated[int, v.WHOLE, Field(ge=1, le=limits.MODEL_YEARS)]
 class SamplingSpec(Block):
     """How the data of a survey, a fleet or one series differ in the years to come."""
 
-    every: _Years | None = None  # by default, as often as of late
-    cv_factor: v.NotNegative = 1.0  # sample sizes are divided by its square
-    # These three are of an index, and the assessment is not told of them.
+    every: _Years | None = None
+    """The time between samples. Default: as of late. It starts a lapsed survey again. Catches are
+    recorded every year. Unit: years."""
+    cv_factor: v.NotNegative = 1.0
+    """Multiplies CVs, and divides sample sizes by its square. With 0, the data are exact. No
+    unit."""
     q_factor: v.Positive = 1.0
-    q_drift: Annotated[v.Number, Field(gt=-0.5, lt=0.5)] = 0.0  # a share, each year
-    exponent: Annotated[v.Number, Field(gt=0, le=3)] = 1.0  # below 1, it is hyperstable
-    currency: v.Text | None = None  # the crab of a survey that the model does not fit
+    """An index's catchability changes by this factor at once. The assessment is not told. No
+    unit."""
+    q_drift: Annotated[v.Number, Field(gt=-0.5, lt=0.5)] = 0.0
+    """An index's catchability changes by this much. The assessment is not told. Unit: a share per
+    year."""
+    exponent: Annotated[v.Number, Field(gt=0, le=3)] = 1.0
+    """An index follows biomass to this power. Below 1 it is hyperstable. No unit."""
+    currency: v.Text | None = None
+    """Under the name `survey`: the crab that a Tier 4 survey counts, if the model does not fit it.
+    Default: mature males."""
 
 
 class ErrorsSpec(Block):
     """Of the logarithm of the estimated numbers."""
 
     bias: Annotated[v.Number, Field(ge=-3, le=3)] = 0.0
+    """The mean error in the logarithm of the estimated numbers. No unit."""
     sd: v.Cv = 0.0
+    """The SD of that error. No unit."""
     autocorrelation: Annotated[v.Number, Field(gt=-1, lt=1)] | None = None
+    """Its correlation from one year to the next. It is needed with an `sd`. No unit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -43,16 +56,23 @@ class ErrorsSpec(Block):
 
 
 class StrategySpec(Block):
-    assessment: v.Text  # perfect, errors, base or a scenario
-    every: _Years = 1  # in the years between, the last limits stand
+    assessment: v.Text
+    """`perfect`; `errors`; `base`, for the spec itself; or a scenario, which may be a model or of
+    Tier 4 or 5."""
+    every: _Years = 1
+    """The time between assessments. In between, the last limits stand. Unit: years."""
     rules: Annotated[
         list[Literal["ofl", "abc", "state"]], *v.ONE_OR_SEVERAL, Field(min_length=1)
     ] = ["abc"]
+    """What limits the catch: any of `abc`, `ofl` and `state`."""
     errors: ErrorsSpec | None = None
-    # These go over the assessment's own.
+    """With `assessment: errors`, the errors that are put on the true numbers."""
     abc: Overrides = {}
+    """Keys that go over the assessment's own `abc`."""
     ofl: Overrides = {}
+    """Keys that go over the assessment's own `ofl`."""
     harvest_strategy: Overrides = {}
+    """Keys that go over the assessment's own `harvest_strategy`."""
 
     @property
     def overrides(self) -> Overrides:
@@ -76,9 +96,17 @@ class StrategySpec(Block):
 
 class EvaluationSpec(Block):
     years: _Years = 30
+    """The length of each replicate. Unit: years."""
     replicates: Annotated[int, v.WHOLE, Field(ge=1, le=limits.MCMC_DRAWS)] = 100
-    # Each goes over the spec, and may have a `sampling` of its own.
+    """How often each strategy is tried under each truth. Unit: replicates."""
     truths: Annotated[dict[str, Overrides | None], Field(max_length=limits.STRATEGIES)] = {}
+    """What the stock may really do, by name. Each is merged over the spec as a scenario is, follows
+    its `projection`, and may have its own `sampling`. Default: the spec itself."""
     sampling: dict[str, SamplingSpec] = {}
+    """How future data differ, by the name of a survey, a fleet or one of `model.data`."""
     strategies: Annotated[dict[str, StrategySpec], Field(max_length=limits.STRATEGIES)] = {}
-    large_males: v.Text | None = None  # the currency that counts as them
+    """How the stock is assessed and fished, by name. Default: a perfect assessment, and the
+    model."""
+    large_males: v.Text | None = None
+    """The currency that counts as large males. Default: the first that is of males, or else those
+    that the fishery would keep."""

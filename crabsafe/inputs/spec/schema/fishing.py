@@ -41,9 +41,13 @@ class MeanF(Block):
     """A lognormal penalty on each season's mean F."""
 
     f: v.NotNegative
+    """The mean F that males are held near. Unit: per year."""
     female_f: v.NotNegative = 0.0
+    """The same for females. Unit: per year."""
     sd: v.Positive
+    """The penalty's SD, of the logarithm. No unit."""
     weight: v.NotNegative = 1.0
+    """Multiplies the penalty. No unit."""
 
 
 class LogF(Block):
@@ -57,10 +61,15 @@ class LogF(Block):
     }
 
     mean: p.Real
+    """The mean of ln F. Unit: ln of a rate per year."""
     deviations: p.Real = p.fixed_at(0)
+    """From that mean, in each year and season with a row of catch. Elsewhere F is 0. No unit."""
     female_offset: p.Real = p.fixed_at(0)
-    female_deviations: p.Real = p.fixed_at(0)  # where females have a row of their own
+    """Added to ln F for females. No unit."""
+    female_deviations: p.Real = p.fixed_at(0)
+    """Added too, where females have a row of catch of their own. No unit."""
     penalty: MeanF | None = None
+    """A lognormal penalty on each season's mean F."""
 
 
 class Fleet(Block):
@@ -73,21 +82,40 @@ class Fleet(Block):
     }
 
     f: p.Positive | None = None
-    log_f: LogF | None = None  # in a year of seasons
-    follows: v.Text | None = None  # an earlier fleet, whose F this one shares
-    known_catch: SeriesSpec | None = None  # retained, and taken without error
+    """With `timing`: the fully selected F of each year with a catch above zero, or of its own
+    `years`. Unit: per year."""
+    log_f: LogF | None = None
+    """With `seasons`: the fully selected F, as a mean and deviations."""
+    follows: v.Text | None = None
+    """With `timing`: an earlier fleet, whose F this one shares."""
+    known_catch: SeriesSpec | None = None
+    """With `timing`, for the first fleet: the number of crab retained, which is taken without
+    error."""
     f_factor: v.Positive = 1.0
+    """Multiplies the F of the fleet that it `follows`. No unit."""
     sexes: Sexes = ["male", "female"]
+    """Those that it catches: `male`, `female` or both."""
     selectivity: Curve
+    """The share that it selects at each length."""
     female_selectivity: Curve | None = None
-    within: v.Text | None = None  # another gear, whose selectivity multiplies this one's
+    """The same for females, if it differs."""
+    within: v.Text | None = None
+    """Another gear, whose selectivity multiplies this one's."""
     retention: Curve | None = None
+    """The share of its catch that it keeps at each length. With `timing`, only the directed fishery
+    has one."""
     female_retention: Curve | None = None
+    """The same for females, if it differs."""
     keeps: Sexes = ["male"]
+    """The sexes that it keeps: `male`, `female` or both."""
     handling_mortality: v.Share = 1.0
+    """The share that dies, of what it does not keep. Unit: a share, from 0 to 1."""
     handling_mortality_by_year: GridSpec | None = None
+    """A file with that share for each year."""
     availability: p.Share = p.fixed_at(1)
+    """With `timing`: the share of the stock that it can reach. Unit: a share, from 0 to 1."""
     harvest_rate_penalty: v.NotNegative = 0.0
+    """With `timing`: the weight on the gap between F and the F of the harvest rate. No unit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -103,13 +131,22 @@ class Survey(Block):
     roles: ClassVar[p.Roles] = _ROLES_IN_GEAR | {"q": ParameterRole.CATCHABILITY}
 
     selectivity: Curve | None = None
+    """The share that it selects at each length."""
     female_selectivity: Curve | None = None
+    """The same for females, if it differs."""
     within: v.Text | None = None
+    """Another gear, whose selectivity multiplies this one's."""
     retention: Curve | None = None
+    """The share of its catch that counts as retained, at each length."""
     female_retention: Curve | None = None
-    selectivity_of: v.Text | None = None  # a fleet whose gear the survey uses
+    """The same for females, if it differs."""
+    selectivity_of: v.Text | None = None
+    """In place of `selectivity`: a fleet whose gear it uses."""
     fleet: v.Text | None = None
+    """With `timing`, in place of `selectivity`: it is this fleet's CPUE at mid-fishery. The
+    directed fleet's counts only retained crab."""
     q: p.Positive = p.fixed_at(1)
+    """Catchability. Unit: the index over the selected stock."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -119,8 +156,11 @@ class Survey(Block):
 
 class Adjustment(Block):
     years: v.Years
+    """The years to adjust."""
     weight: v.NotNegative = 1.0
+    """Multiplies their precision or sample size. No unit."""
     cv: v.Positive | None = None
+    """Replaces their CV. No unit."""
 
 
 _OF_SERIES = {
@@ -155,33 +195,70 @@ class Component(Block):
     }
 
     of: v.Text
+    """The survey or fleet that took these data."""
     catch: Literal["retained", "discarded", "dead-discards", "total", "dead"] | None = None
-    selected: Literal["total", "retained", "discarded"] | None = None  # as a survey sees them
+    """For a fleet: `retained`, `discarded`, `dead-discards`, `total` or `dead`."""
+    selected: Literal["total", "retained", "discarded"] | None = None
+    """With `seasons`, in place of `catch`: the `total`, `retained` or `discarded` crab, as a survey
+    with that gear would see them. This is how to fit CPUE."""
     season: v.Text | None = None
-    timing: v.NotNegative = 0.0  # of the way through the season
+    """With `seasons`: the season of the data."""
+    timing: v.NotNegative = 0.0
+    """With `seasons`: how far through that season an index is taken. Unit: a share of the
+    season."""
     timing_by_year: GridSpec | None = None
+    """A file with that share for each year."""
     sex: SexName | None = None
+    """Count only `male` or `female` crab."""
     maturity: Literal["mature", "immature"] | None = None
+    """Count only `mature` or `immature` crab."""
     stage: v.Text | None = None
+    """Count only the crab of this stage."""
     shell: Literal["new", "old"] | None = None
+    """Count only crab with a `new` or an `old` shell."""
     series: SeriesSpec | None = None
+    """One value a year, with CVs. A weight is fitted as biomass, and any other unit as numbers."""
     lengths: LengthsSpec | None = None
-    effort: SeriesSpec | None = None  # which sets F where the catch is 0
-    effort_years: v.Years | None = None  # of the mean F per unit of effort
-    q: p.Positive | None = None  # in place of the survey's
-    weight: v.NotNegative = 1.0  # multiplies precisions or sample sizes
-    emphasis: v.NotNegative = 1.0  # multiplies the whole component
+    """In place of `series`: length compositions."""
+    effort: SeriesSpec | None = None
+    """A series of effort, which sets F in the years whose catch is 0."""
+    effort_years: v.Years | None = None
+    """The years that relate effort to F. Default: all that have a catch."""
+    q: p.Positive | None = None
+    """The series' own catchability, in place of its survey's. Unit: the index over the selected
+    stock."""
+    weight: v.NotNegative = 1.0
+    """Multiplies a series' precision, or the sample sizes of lengths. No unit."""
+    emphasis: v.NotNegative = 1.0
+    """Multiplies the whole component. Its residuals count that as more precision. No unit."""
     adjust: list[Adjustment] = []
+    """Another weight or CV, for some years."""
     extra_cv: v.Cv = 0.0
-    added_cv: p.Positive | None = None  # which `weight` does not scale
-    zero_cv: v.Positive | None = None  # for rows whose CV is 0
-    add: v.NotNegative = 0.0  # to observed and predicted, in the series' unit or as a share
+    """A fixed CV that is added to each row's, in quadrature. No unit."""
+    added_cv: p.Positive | None = None
+    """One that can be estimated, and that `weight` does not scale. No unit."""
+    zero_cv: v.Positive | None = None
+    """The CV to use in rows whose CV is 0. Without it they are left out, with a warning. No
+    unit."""
+    add: v.NotNegative = 0.0
+    """A constant that is added to the observed and the predicted values, so that a zero has a
+    logarithm. For lengths it goes with `multinomial-deviance` and `dirichlet-multinomial`. Unit:
+    that of the series; for lengths, a share."""
     likelihood: Likelihood = "multinomial"
+    """For lengths: `multinomial`, `multinomial-deviance`, `robust-normal`, `dirichlet` or
+    `dirichlet-multinomial`."""
     largest_sample_size: v.Positive | None = None
-    joined: v.Text | None = None  # a name for all the compositions that sum to 1 together
-    joined_by: JoinedBy | None = None  # in place of the model's convention
-    tails: v.Share | None = None  # the end bins are pooled until they hold more than this
-    log_multiplier: p.Real | None = None  # of the sample sizes
+    """Scale the sample sizes so that this is their maximum. Unit: crab."""
+    joined: v.Text | None = None
+    """Compositions with the same name here, such as the males' and the females', are fitted as one
+    that sums to 1."""
+    joined_by: JoinedBy | None = None
+    """In place of the model's convention: `counts`, `sample-size` or `counts-times-sample-size`."""
+    tails: v.Share | None = None
+    """Pool the bins at each end until they hold more than this share. Unit: a share, from 0 to
+    1."""
+    log_multiplier: p.Real | None = None
+    """The logarithm of a multiplier of the sample sizes. No unit."""
 
     def held_in(self, field: str) -> Held | None:
         if field == "series":
@@ -211,19 +288,26 @@ class Tags(Source):
     """Recaptures: sex, release_length, recapture_length, years_out, fleet, year and count."""
 
     emphasis: v.NotNegative = 1.0
+    """Multiplies their likelihood. No unit."""
 
 
 class MaturityData(Source):
     """Males that were mature: year, from_length, to_length, sample_size and share_mature."""
 
-    of: v.Text  # the gear that caught them
+    of: v.Text
+    """The gear that caught them."""
     season: v.Text | None = None
+    """The season in which they were caught. Default: the first."""
     shell: Literal["new"] | None = None
+    """`new` if only new-shell males were measured."""
     emphasis: v.NotNegative = 1.0
+    """Multiplies their likelihood. No unit."""
 
 
 class Increments(Source):
     """Molts that were measured: sex, length, increment and, if lognormal, log_sd."""
 
     likelihood: Literal["lognormal", "gamma"]
+    """`gamma`; or `lognormal`, with a column `log_sd`."""
     emphasis: v.NotNegative = Field(1.0)
+    """Multiplies their likelihood. No unit."""

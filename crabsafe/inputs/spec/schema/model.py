@@ -41,8 +41,10 @@ _OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harves
 class TidyTables(Block):
     """What the tidy tables hold. None of it bears on the fit."""
 
-    groups: dict[str, CrabGroup] = {}  # more of them, in the table of abundance
-    numbers_season: v.Text | None = None  # at whose start the numbers at size are given
+    groups: dict[str, CrabGroup] = {}
+    """Further groups for the table of abundance, by name."""
+    numbers_season: v.Text | None = None
+    """The season at whose start the numbers at size are given. Default: the first."""
 
 
 class ModelSpec(Block):
@@ -53,35 +55,68 @@ class ModelSpec(Block):
     }
 
     first_year: v.SeasonValue
+    """The first season of the model."""
     bins: Bins | None = None
+    """For `length-based`: the bins of length."""
     stages: Annotated[dict[str, v.Positive], Field(min_length=2, max_length=limits.BINS)] | None = (
         None
     )
+    """For `catch-survey`: each stage's name, and its mean length. Unit: mm."""
     numbers_unit: v.AnyUnit = Field("crab", validate_default=True)
+    """The unit of the numbers that are estimated: `crab`, `thousand crab` or `million crab`."""
     timing: ModelTiming | None = None
+    """A year of pulse fisheries, which fish in the order written."""
     seasons: Seasons | None = None
+    """In place of `timing`: a year of seasons, as in GMACS, in each of which the fleets compete."""
     sexes: dict[SexName, Sex]
-    # With these, there are no females: the two blocks of `sexes` are the males of two areas.
+    """The crab: `male`, and optionally `female`."""
     areas: Annotated[v.Names, Field(min_length=2, max_length=2)] | None = None
+    """Two names, as in `[east, west]`. The blocks `male` and `female` are then the males of those
+    areas, and each key for females is for the second. Both count in MMB, and F_MSY is the first
+    area's F."""
     terminal_molt: bool = False
+    """Mature crab don't molt. It needs each sex's `maturing`."""
     maturing_by: Literal["length-after-molt", "length-before-molt"] = "length-after-molt"
+    """Which length decides whether a crab matures: `length-after-molt` or `length-before-molt`."""
     mortality: dict[str, Mortality] = {}
+    """The M of a group, where it is not `natural_mortality`. A group is a sex, or with `maturing` a
+    name such as `immature_female`."""
     legal: Curve | None = None
-    available_to: v.Text | None = None  # a gear: MMB and legal biomass are what it can reach
-    vulnerable_to: v.Text | None = None  # a fleet: they are weighted by its own curve
+    """The share that is legal at each length, for legal biomass and the harvest rate."""
+    available_to: v.Text | None = None
+    """With `timing`: a gear. MMB and legal biomass are then only the part that it can reach."""
+    vulnerable_to: v.Text | None = None
+    """With `timing`: a fleet. MMB and legal biomass are then weighted by its own curve."""
     recruitment: Recruitment
+    """The number of recruits, and their lengths."""
     initial: Initial | None = None
+    """The crab at the start of the first year, in place of each sex's `initial_numbers`."""
     fleets: Annotated[dict[str, Fleet], Field(max_length=limits.FLEETS)]
+    """The fisheries, by name."""
     surveys: dict[str, Survey] = {}
+    """Gear that kills no crab, by name. With `timing`, it sees the stock at the start of the
+    year."""
     data: Annotated[dict[str, Component], Field(min_length=1)]
+    """Each set of data that is fitted. Its name is that of its component of the objective."""
     tags: Tags | None = None
+    """Recaptures, with the columns `sex`, `release_length`, `recapture_length`, `years_out`,
+    `fleet`, `year`, `count` and optionally `growth_year`."""
     increments: Increments | None = None
+    """Molts that were measured, with the columns `sex`, `length` and `increment`."""
     maturity_data: MaturityData | None = None
-    parameters: dict[str, p.Real] = {}  # for `same_as` to name
+    """Males that were mature, with the columns `year`, `from_length`, `to_length`, `sample_size`
+    and `share_mature`."""
+    parameters: dict[str, p.Real] = {}
+    """Shared parameters that belong to no block, for `same_as` to name. Unit: that of the
+    parameters that share it."""
     conventions: Conventions = Field(default_factory=Conventions)
+    """Choices that are neither right nor wrong."""
     faults: Faults = Field(default_factory=Faults)
+    """Mistakes of GMACS to reproduce. A GMACS folder has them on."""
     tables: TidyTables = Field(default_factory=TidyTables)
+    """What the tables of `fit --save-tables` hold. None of it bears on the fit."""
     starts: Annotated[int, v.WHOLE, Field(ge=1, le=limits.REPLICATES)] = 8
+    """How many starting points to fit from. Unit: starts."""
 
     @property
     def directed(self) -> str:
@@ -260,25 +295,39 @@ class ModelSpec(Block):
 
 
 class ModelOfl(RuleSpec):
-    bmsy_years: v.Years | None = None  # Tier 4
+    bmsy_years: v.Years | None = None
+    """The years whose mean MMB stands for B_MSY. Tier 4 needs them."""
     recruitment_years: v.Years | None = None
-    spawning_share: v.Probability = 0.35  # Tier 3: of unfished MMB per recruit
-    recent_years: Annotated[int, v.WHOLE, Field(ge=1)] = 6  # of mean F in the other fleets
-    f_years: v.Years | None = None  # in place of recent_years
-    directed: v.Names | None = None  # the fleets that F_MSY is shared among
-    # The conditions of the coming season are means over these years, by default the latest.
+    """The years of mean recruitment. Tier 3 needs them. Default in Tier 4: all before the
+    season."""
+    spawning_share: v.Probability = 0.35
+    """In Tier 3: the share of unfished MMB per recruit that F_MSY leaves. Unit: a share, from 0 to
+    1."""
+    recent_years: Annotated[int, v.WHOLE, Field(ge=1)] = 6
+    """The other fleets are projected at their mean F of this many last years. Unit: years."""
+    f_years: v.Years | None = None
+    """In place of `recent_years`: the years of that mean."""
+    directed: v.Names | None = None
+    """With `seasons`: the fleets that share F_MSY, in proportion to their mean F."""
     selectivity_years: v.Years | None = None
+    """The coming season takes the mean selectivity of these years. Default: the latest."""
     mortality_years: v.Years | None = None
+    """The coming season takes the mean M of these years. Default: the latest."""
     timing_years: v.Years | None = None
+    """The coming season takes the mean timing of these years. Default: the latest."""
     growth_year: v.SeasonValue | None = None
+    """The coming season takes the growth and maturity of this year. Default: the latest."""
 
 
 class FolderWarning(Block):
     """One that only GMACS's own files could show."""
 
     name: v.Text
+    """The warning's name."""
     text: v.Text
-    of: Literal["projection"] | None = None  # if only that rests on it
+    """What was found in GMACS's files."""
+    of: Literal["projection"] | None = None
+    """`projection`, if only that rests on it."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -290,23 +339,34 @@ class GmacsLink(Block):
     """Where an imported model came from."""
 
     version: v.Text | None = None
-    note: v.Text | None = None  # how that version was told
-    pin_order: Source | None = None  # the parameter at each place in GMACS's .par and .pin files
+    """The version of GMACS whose files were imported."""
+    note: v.Text | None = None
+    """How that version was told."""
+    pin_order: Source | None = None
+    """A table of the parameter at each place in GMACS's .par and .pin files."""
     warnings: list[FolderWarning] = []
+    """Warnings about the original files. Remove each once you have settled it."""
 
 
 class SizeStructuredSpec(AssessedSpec):
     roles: ClassVar[p.Roles] = {"natural_mortality": ParameterRole.NATURAL_MORTALITY}
 
     tier: Annotated[Literal[3, 4], v.WHOLE]
+    """The plan's tier, 3 or 4. No unit."""
     natural_mortality: p.Positive  # type: ignore[assignment]
+    """M, which is fixed or estimated as any parameter is. Unit: per year."""
     model: ModelSpec
+    """The population model, and the data that it is fitted to."""
     ofl: ModelOfl
+    """The reference points, and the conditions of the coming season."""
     projection: ProjectionSpec = Field(default_factory=ProjectionSpec)
+    """What `crabsafe project` does."""
     reference_points: ReferencePointsSpec = Field(
         default_factory=ReferencePointsSpec.model_construct
     )
+    """Reference points in other currencies, for `crabsafe equilibrium` and the ABC's rule."""
     gmacs: GmacsLink | None = None
+    """Written by `import`: where the model came from."""
 
     @property
     def projected(self) -> ProjectionSpec:
@@ -342,7 +402,9 @@ class SizeStructuredSpec(AssessedSpec):
 
 class LengthBasedSpec(SizeStructuredSpec):
     method: Literal["length-based"]
+    """`length-based` fits a model of crab by length."""
 
 
 class CatchSurveySpec(SizeStructuredSpec):
     method: Literal["catch-survey"]
+    """`catch-survey` fits a model of a few stages."""

@@ -76,14 +76,23 @@ class Prior(Block):
     """Normal, lognormal, gamma, or beta between the bounds. The word uniform may stand for it."""
 
     mean: v.Number | None = None
+    """The mean of a normal prior, with `sd`. Unit: that of the parameter."""
     sd: v.Positive | None = None
+    """The SD of a normal prior. Unit: that of the parameter."""
     median: v.Positive | None = None
+    """The median of a lognormal prior, with `cv` or `log_sd`. Unit: that of the parameter."""
     cv: v.Positive | None = None
+    """The CV of a lognormal prior. No unit."""
     log_sd: v.Positive | None = None
+    """The SD of a lognormal prior's logarithm. No unit."""
     alpha: v.Positive | None = None
+    """The first shape of a beta prior, which lies between the bounds. No unit."""
     beta: v.Positive | None = None
+    """Its second shape. No unit."""
     shape: v.Positive | None = None
+    """The shape of a gamma prior, with `rate`. No unit."""
     rate: v.Positive | None = None
+    """The rate of a gamma prior. Unit: one over that of the parameter."""
 
     @property
     def kind(self) -> str:
@@ -113,13 +122,19 @@ class Penalty(Block):
     standard_deviations: ClassVar = ("sd",)
     roles: ClassVar[Roles] = dict.fromkeys(("sd", "autocorrelation"), ParameterRole.VARIATION)
 
-    mean: v.NotNegative = 0.0  # weight on the square of their mean
-    squares: v.NotNegative = 0.0  # weight on the sum of their squares
-    # Of a normal density about zero. A plain number is not one of the model's parameters.
+    mean: v.NotNegative = 0.0
+    """The weight on the square of their mean. No unit."""
+    squares: v.NotNegative = 0.0
+    """The weight on the sum of their squares. No unit."""
     sd: Annotated["v.Positive | PositiveParameter | None", WrapValidator(_sd)] = None
-    weight: v.NotNegative = 1.0  # of that density
-    autocorrelation: "Correlation | None" = None  # of each year with the one before
-    stationary: bool = False  # the first year has the SD of the process, not of an innovation
+    """They are normal about zero, with this SD. It can be estimated. Unit: that of the values, on
+    their estimated scale."""
+    weight: v.NotNegative = 1.0
+    """Multiplies that normal's term. No unit."""
+    autocorrelation: "Correlation | None" = None
+    """Of each year with the one before. It needs an `sd`. No unit."""
+    stationary: bool = False
+    """The first year has the SD of the whole process, and not of one year's innovation."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -142,13 +157,24 @@ class Parameter(Block):
         Field(min_length=1),
         WithJsonSchema({"type": ["number", "string", "array"]}),
     ] = []
-    same_as: v.Text | None = None  # the dotted key of another parameter
-    start_by_year: dict[str, v.Number] = {}  # where it differs from `start`
+    """The starting value, or a list with one for each year, block or bin. Unit: that of the
+    parameter."""
+    same_as: v.Text | None = None
+    """Share the value of another parameter, as in `directed.selectivity.l50`. It takes no other
+    key."""
+    start_by_year: dict[str, v.Number] = {}
+    """The start of some years, where it differs. Unit: that of the parameter."""
     fixed: bool = False
+    """Hold it at `start`."""
     min: v.Number | None = None
+    """Its lower bound. Unit: that of the parameter."""
     max: v.Number | None = None
-    scale: Literal["log", "natural"] | None = None  # on which it is estimated
+    """Its upper bound. Unit: that of the parameter."""
+    scale: Literal["log", "natural"] | None = None
+    """Whether it is estimated as its `log`, or on its `natural` scale. Default: the logarithm, if
+    it can't be negative."""
     phase: Annotated[int, v.WHOLE, Field(ge=1, le=99)] = 1
+    """The phase from which it is estimated. No unit."""
     prior: (
         Annotated[
             Prior,
@@ -159,14 +185,25 @@ class Parameter(Block):
         ]
         | None
     ) = None
-    blocks: v.Years = ()  # the first year of each block after the first
+    """Normal, lognormal, gamma or beta; or the word `uniform`, between the bounds."""
+    blocks: v.Years = ()
+    """The years in which a new value begins. `[1982, 2005]` gives three values: to 1981, 1982-2004,
+    and from 2005."""
     yearly: bool = False
-    years: v.Years | None = None  # those with a value of their own
-    smoothness: v.NotNegative = 0.0  # weight on squared first differences
-    deviation: v.NotNegative = 0.0  # weight on squared differences from the mean
+    """It has a value for each year."""
+    years: v.Years | None = None
+    """It has a value for each of these years. Later years take the last value, and earlier ones the
+    first. F and recruitment are zero outside them."""
+    smoothness: v.NotNegative = 0.0
+    """The weight on its squared first differences. No unit."""
+    deviation: v.NotNegative = 0.0
+    """The weight on its squared differences from their mean. No unit."""
     penalty: Penalty | None = None
-    random: bool = False  # whether its yearly values are integrated out
+    """Holds its values near zero, whether or not they are estimated."""
+    random: bool = False
+    """Its yearly values are random effects, and are integrated out."""
     changes: list["Change"] = []
+    """The ways in which it differs in some years. Each is a parameter too."""
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -213,8 +250,12 @@ class Change(Parameter):
     holds: ClassVar = {"covariate": Held(signed=True)}
 
     during: v.OpenYears
+    """The years in which it acts. `2005-` has no end."""
     effect: Literal["value", "add", "factor", "log-factor", "power", "log-power"] = "value"
-    covariate: GridSpec | None = None  # which the estimate multiplies
+    """What the usual value b becomes, with this one's x: `value` (x), `add` (b + x), `factor` (b ·
+    x), `log-factor` (b · exp x), `power` (b to the x) or `log-power` (b to the exp x)."""
+    covariate: GridSpec | None = None
+    """A file with a number for each year, which x multiplies."""
 
 
 class PositiveParameter(Parameter):

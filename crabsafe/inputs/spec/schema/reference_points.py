@@ -22,8 +22,10 @@ _LISTED = (
 class CurrencySpec(KindOfCrab):
     """Crab whose biomass at mating is what a reference point conserves."""
 
-    # With this it is the mature females that find a mate, and `from_length` is that of the males.
     mates_per_male: v.Positive | None = None
+    """The measure for two sexes: mature female biomass × min(1, this × mature males / mature
+    females), in numbers. `from_length` is then that of the males. It has no default, as we know of
+    no estimate. Unit: females per male."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -41,9 +43,15 @@ class MaximinSpec(Block):
         "beverton-holt",
         "ricker",
     ]
+    """`beverton-holt`, `ricker` or both."""
     compensation: Annotated[list[v.Positive], *_LISTED]
-    currencies: Annotated[list[v.Text], *_LISTED] = [MMB]  # that recruitment may follow
-    f_up_to: Annotated[v.Positive, Field(ge=0.01)] | None = None  # the most that MSY is sought at
+    """Values of k: recruits per spawner in a tiny stock, over those in the unfished one. No
+    unit."""
+    currencies: Annotated[list[v.Text], *_LISTED] = [MMB]
+    """Those that recruitment may follow."""
+    f_up_to: Annotated[v.Positive, Field(ge=0.01)] | None = None
+    """The largest F at which MSY is sought. Default: 2,000 in a model with `seasons`, and else 20.
+    Unit: per year."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -57,9 +65,17 @@ class MaximinSpec(Block):
 
 class ReferencePointsSpec(Block):
     currencies: Annotated[dict[str, CurrencySpec], Field(max_length=limits.CURRENCIES)] = {}
-    shares: Annotated[list[v.Probability], *_LISTED] | None = None  # of the unfished, per recruit
-    catch: Literal["retained", "dead"] = Field("retained", alias="yield")  # dead: of males
+    """Groups of crab whose biomass at mating a reference point may conserve, by name. `mmb` is
+    always there."""
+    shares: Annotated[list[v.Probability], *_LISTED] | None = None
+    """The x of each Fx%. Default: `ofl.spawning_share`, and that of the ABC's rule. Unit: a share,
+    from 0 to 1."""
+    catch: Literal["retained", "dead"] = Field("retained", alias="yield")
+    """What F0.1, Fmax and the maximin go by: `retained` catch, or the `dead` males of all
+    fleets."""
     maximin: MaximinSpec | None = None
+    """The F that does best in the worst case. Its cases are every curve, with every compensation
+    and every currency."""
 
     @property
     def names(self) -> list[str]:

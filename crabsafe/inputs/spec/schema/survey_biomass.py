@@ -13,7 +13,11 @@ from crabsafe.series import Role
 
 class Stratified(Block):
     strata_column: v.Text | None = None
-    merge_strata: dict[str, v.Names] = {}  # the subareas whose sum is each new stratum
+    """The column of strata. Each is smoothed, and they are added. They may be surveyed in different
+    years."""
+    merge_strata: dict[str, v.Names] = {}
+    """Named lists of subareas, each of which is added up into one stratum. A year that lacks one of
+    them is missing."""
 
     @model_validator(mode="after")
     def _check_merges(self) -> Self:
@@ -37,7 +41,9 @@ class SurveySpec(Block):
     }
 
     mmb: StratifiedWeights | None = None
+    """The survey's mature male biomass, as a series."""
     area_swept: AreaSwept | None = None
+    """In place of `mmb`: raw hauls and crab."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -49,7 +55,9 @@ class LogPrior(Block):
     """Normal, on a parameter's logarithm."""
 
     mean: v.Number
+    """The mean of a normal prior on the logarithm. No unit."""
     sd: v.Positive
+    """Its SD. No unit."""
 
 
 # A word, or groups of strata by name.
@@ -58,9 +66,14 @@ Grouping = Literal["by-stratum", "shared"] | dict[str, v.Names]
 
 class ProcessError(Block):
     groups: Grouping = "by-stratum"
-    fixed: v.NotNegative | dict[str, v.NotNegative] | None = None  # the SD, of all or by group
+    """The strata that share an SD: `by-stratum`, `shared`, or named lists of them."""
+    fixed: v.NotNegative | dict[str, v.NotNegative] | None = None
+    """The SD of a year's change in ln biomass, for all or by group. Default: it is estimated. No
+    unit."""
     prior: LogPrior | None = None
-    penalty: v.Number | None = None  # c, in (ln SD + c)^2
+    """A prior on that SD."""
+    penalty: v.Number | None = None
+    """In place of a prior: c, in the penalty (ln SD + c)². No unit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -81,10 +94,15 @@ def _process_error(given: Any) -> Any:
 class Index(Stratified, SeriesSpec):
     """A second survey, in proportion to the biomass of the strata that it covers."""
 
-    covers: v.Names | dict[str, v.Names] | None = None  # by default, the stratum of the same name
+    covers: v.Names | dict[str, v.Names] | None = None
+    """The strata of `mmb` that it covers: a list, or a list for each of its own strata. Default:
+    those of the same name."""
     q: Grouping = "by-stratum"
+    """The strata that share a catchability: `by-stratum`, `shared`, or named lists of them."""
     q_prior: LogPrior | None = None
-    weight: v.Positive = 1.0  # of its likelihood
+    """A prior on that catchability."""
+    weight: v.Positive = 1.0
+    """Multiplies its likelihood. No unit."""
 
     @model_validator(mode="after")
     def _check_covers(self) -> Self:
@@ -97,19 +115,31 @@ class Index(Stratified, SeriesSpec):
 
 class SmoothedSurvey(SurveySpec):
     index: Index | None = None
+    """A second survey, with `unit: index`, that is in proportion to the biomass."""
     process_error: Annotated[
         ProcessError,
         BeforeValidator(_process_error, json_schema_input_type=ProcessError | Grouping | float),
     ] = Field(default_factory=ProcessError.model_construct)
+    """How fast the smoothed biomass may change. Its `groups`, or a `fixed` SD, may stand in place
+    of the block."""
     extra_cv: Annotated[list[Literal["mmb", "index"]], BeforeValidator(v.listed)] = []
-    mmb_weight: v.Positive = 1.0  # of its likelihood
+    """Estimate an extra CV for `mmb`, `index` or both."""
+    mmb_weight: v.Positive = 1.0
+    """Multiplies the likelihood of `mmb`. No unit."""
     zeros: Literal["drop", "tweedie"] = "drop"
-    tweedie_power: Annotated[v.Number, Field(gt=1.05, lt=2)] | None = None  # by default, estimated
-    first_year: v.SeasonValue | None = None  # earlier surveys are not used
+    """The random-effects smoother may `drop` a zero survey, or fit it with `tweedie` errors."""
+    tweedie_power: Annotated[v.Number, Field(gt=1.05, lt=2)] | None = None
+    """The power of those errors, from 1.05 to 2. Default: it is estimated. No unit."""
+    first_year: v.SeasonValue | None = None
+    """Earlier surveys are not used. Nor are those after the season."""
     smoothing: Literal["random-effects", "running-average", "none"] = "random-effects"
+    """`random-effects`, `running-average` or `none`."""
     weights: Literal["log-variance", "variance"] = "log-variance"
+    """The running average weighs each year by one over its `log-variance`, or its `variance`."""
     add_to_zeros: v.Amount | None = None
-    zero_cv: v.Cv = 1.5  # of a zero that has had the constant added
+    """An amount that replaces a zero survey. Give its unit, as in `120 t`."""
+    zero_cv: v.Cv = 1.5
+    """The CV of a zero that has been replaced. No unit."""
 
     @model_validator(mode="after")
     def _check_smoother(self) -> Self:
@@ -126,10 +156,14 @@ class SmoothedSurvey(SurveySpec):
 
 
 class Tier4Survey(SmoothedSurvey):
-    amount: v.Amount | None = None  # this season's biomass, already smoothed
+    amount: v.Amount | None = None
+    """In place of `mmb`: this season's biomass, already smoothed. Give its unit, as in `120 t`."""
     legal: WeightSeries | None = None
-    total: WeightSeries | None = None  # of both sexes and all sizes
+    """The biomass of legal males, for their exploitation rate."""
+    total: WeightSeries | None = None
+    """The biomass of both sexes and all sizes, for level c."""
     current_cv: v.Cv | None = None
+    """The CV of the current biomass, in place of the survey's or the smoother's. No unit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -139,18 +173,26 @@ class Tier4Survey(SmoothedSurvey):
 
 class Timing(Block):
     survey_to_fishery: v.YearPart
+    """The time from the survey to the fishery. Unit: years, so 3 months is 3/12."""
     fishery_to_mating: v.YearPart
+    """The time from the fishery to mating. Unit: years, so 3 months is 3/12."""
 
 
 class ProjectedBycatch(Block):
     years: v.Years
+    """The years of its mean share of MMB."""
 
 
 class LevelC(Block):
     rule: Literal["mean", "maximum", "ratio", "ceiling", "fixed"]
-    amount: v.Amount | None = None  # of the rule "fixed"
+    """The `mean` or `maximum` of past bycatch mortality; its `ratio` to total biomass; the
+    `ceiling` that F_MSY would take; or a `fixed` amount."""
+    amount: v.Amount | None = None
+    """The OFL of the rule `fixed`. Give its unit, as in `120 t`."""
     mean_years: v.Years | None = None
+    """The years of the mean. Default: the last 5 with data."""
     maximum_years: v.Years | None = None
+    """The years of the maximum. Default: the last 10 with data."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -163,19 +205,30 @@ class SurplusProduction(Block):
     holds: ClassVar = {"catch": Held(Role.CATCH)}
 
     years: v.Years
-    catch: WeightSeries | None = None  # in place of the stock's total catch
+    """The years of its mean."""
+    catch: WeightSeries | None = None
+    """A series, in place of the stock's total catch."""
 
 
 class SurveyBiomassOfl(RuleSpec):
     bmsy_years: v.Years | None = None
-    bmsy: v.Amount | None = None  # in their place
+    """The years whose mean MMB stands for B_MSY."""
+    bmsy: v.Amount | None = None
+    """In place of `bmsy_years`: B_MSY itself. Give its unit, as in `120 t`."""
     catch_equation: Literal["one-minus-exp", "f-times-b", "baranov"] = "one-minus-exp"
+    """The catch that F takes: `one-minus-exp`, `f-times-b` or `baranov`."""
     bmsy_at: Literal["mating", "survey"] = "mating"
+    """Whether B_MSY is a mean of MMB at `mating`, or at the `survey`."""
     status_at: Literal["after-catch", "before-catch"] = "after-catch"
+    """Whether the rule goes by MMB `after-catch`, or `before-catch`."""
     timing: Timing
+    """When the fishery and mating follow the survey."""
     projected_bycatch: ProjectedBycatch | None = None
+    """Add bycatch to the OFL."""
     level_c: LevelC | None = None
+    """The OFL, which is of bycatch alone, if the directed fishery is closed."""
     surplus_production: SurplusProduction | None = None
+    """Show the mean surplus production."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -189,7 +242,12 @@ class SurveyBiomassOfl(RuleSpec):
 
 class SurveyBiomassSpec(AssessedSpec):
     method: Literal["survey-biomass"]
+    """`survey-biomass` sets the OFL by the Tier 4 control rule, from a survey's MMB."""
     tier: Annotated[Literal[4], v.WHOLE]
+    """The plan's tier, which is 4. No unit."""
     natural_mortality: v.Rate
+    """M, which also sets F_MSY. Unit: per year."""
     survey: Tier4Survey
+    """The survey of mature male biomass, and how it is smoothed."""
     ofl: SurveyBiomassOfl
+    """B_MSY, the timing and the control rule."""
