@@ -21,6 +21,8 @@ import numpy as np
 from platformdirs import user_cache_dir
 from pydantic import BaseModel
 
+from crabsafe.version import source_hash
+
 T = TypeVar("T")
 _MOST_BYTES = 2_000_000_000
 _LARGE = 1_000_000  # bytes
@@ -30,12 +32,6 @@ _PARTIAL = re.compile(r"[0-9a-f]{64}\.\d+(-\d+\.part)?")
 
 def _folder() -> Path:
     return Path(os.environ.get("CRABSAFE_CACHE") or user_cache_dir("crabsafe", appauthor=False))
-
-
-@cache
-def source_hash() -> str:
-    paths = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(p.read_bytes().replace(b"\r", b"") for p in paths)).hexdigest()
 
 
 @cache

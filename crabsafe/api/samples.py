@@ -11,7 +11,7 @@ from crabsafe.api.calls import answer_of, command, listed, writer
 from crabsafe.cautions import Caution, not_for_publication
 from crabsafe.commands import Job, Option, PathLike
 from crabsafe.errors import InputError, in_the_part, quote, suggest
-from crabsafe.version import __version__
+from crabsafe.version import PROGRAM
 
 if TYPE_CHECKING:
     from crabsafe.analyses.prepare import Prepared
@@ -37,7 +37,7 @@ def _about(
     work.protect(files.paths.values())
     accepted = source.file.accepted_warnings(source.scenario, source.overrides)
     work.warn(with_reasons(files.warnings + warnings, accepted))
-    return {"provenance": {"version": __version__, "inputs": files.hashes}}
+    return {"provenance": {**PROGRAM, "inputs": files.hashes}}
 
 
 def _restrict(work: "Workspace", files: "Files", reason: str) -> None:

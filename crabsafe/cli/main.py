@@ -11,19 +11,24 @@ from crabsafe.cli.help import Command, Program
 from crabsafe.cli.options import callback
 from crabsafe.commands import COMMANDS
 from crabsafe.errors import InputError, NotConvergedError
-from crabsafe.version import __version__
+from crabsafe.version import version_and_build
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"crabsafe {__version__}", flush=True)
+        print(version_and_build(), flush=True)
         raise typer.Exit
 
 
 def crabsafe(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and the build.",
+        ),
     ] = False,
 ) -> None:
     """Overfishing limits, ABCs and status for Bering Sea and Aleutian Islands crab.

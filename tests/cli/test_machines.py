@@ -3,6 +3,8 @@
 import errno
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -13,6 +15,7 @@ import jsonschema
 import pytest
 import yaml
 
+import crabsafe
 from crabsafe import cache
 from crabsafe.output.files import write_file, write_folder
 
@@ -218,3 +221,25 @@ def test_numpy_work_goes_on_while_another_thread_imports_jax(monkeypatch):
 
     monkeypatch.setitem(sys.modules, "jax", ModuleType("jax"))
     assert space(np.ones(2)) is np
+
+
+def test_the_build_is_that_of_the_code_wherever_it_is_installed(cli):
+    def version_of(folder):
+        command = [sys.executable, "-m", "crabsafe", "--version"]
+        return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+
+    said = cli("--version").out
+    name, version, build = re.fullmatch(r"(\w+) (\S+) \(build (\w{12})\)\n", said).groups()
+    for command in (("ofl", STOCK), ("survey", "examples/made-up-survey")):
+        provenance = cli(*command, "--format", "json").json["provenance"]
+        assert (name, provenance["version"], provenance["build"]) == ("crabsafe", version, build)
+    assert build in crabsafe.report("aigkc").text()
+
+    copy = Path(shutil.copytree(ROOT / "crabsafe", "elsewhere/crabsafe"))
+    (copy / "examples").mkdir()  # as a wheel has it
+    shutil.copy(ROOT / "examples/from_python.py", copy / "examples")
+    rule = copy / "rules/control_rule.py"
+    rule.write_bytes(rule.read_bytes().replace(b"\n", b"\r\n"))
+    assert version_of("elsewhere") == said
+    rule.write_bytes(rule.read_bytes() + b"# edited")
+    assert version_of("elsewhere").startswith("crabsafe ") and version_of("elsewhere") != said

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from crabsafe.cache import source_hash
 from crabsafe.errors import InputError
 from crabsafe.models.estimation.replicates import unpacked
+from crabsafe.version import source_hash
 
 try:
     import cloudpickle

@@ -23,6 +23,8 @@ def plain(value: Any) -> Any:
         return None
     if isinstance(value, Weight):
         return {"lb": value.lb, "t": value.t}
+    if callable(value):  # a value that is not worked out until it is needed
+        return plain(value())
     if is_dataclass(value):
         return {name: plain(item) for name, item in as_record(value).items()}
     if isinstance(value, Mapping):

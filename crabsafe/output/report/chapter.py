@@ -38,7 +38,7 @@ from crabsafe.output.tables.ofl import fleet_table
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.seasons import span
 from crabsafe.series import Hauls, Lengths, Series
-from crabsafe.version import __version__
+from crabsafe.version import version_and_build
 from crabsafe.words import in_a_list, key_in_words, spaced
 
 
@@ -348,7 +348,7 @@ def provenance(results: Sequence[Assessment], text_files: Mapping[str, str]) -> 
     blocks: list[Block] = [
         Heading("Provenance", 2),
         Paragraph(
-            f"Computed by crabsafe {__version__} with seed {results[0].seed}. crabsafe is not an "
+            f"Computed by {version_and_build()} with seed {results[0].seed}. crabsafe is not an "
             "official product of NOAA, ADF&G or the North Pacific Fishery Management Council."
         ),
     ]

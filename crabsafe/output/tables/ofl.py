@@ -15,7 +15,7 @@ from crabsafe.output.tables import parts, summary, working
 from crabsafe.output.tables.closing import closing_lines
 from crabsafe.output.tables.smoother import apportionment, smoother_parameters
 from crabsafe.stock import AnyStock
-from crabsafe.version import __version__
+from crabsafe.version import PROGRAM
 
 
 def ofl_view(result: Assessment, explain: bool = False) -> View:
@@ -125,7 +125,7 @@ def _spread(run: Bootstrap) -> Record:
 
 
 def provenance(stock: AnyStock, seed: int) -> Record:
-    return {"version": __version__, "seed": seed, **as_record(stock.provenance)}
+    return {**PROGRAM, "seed": seed, **as_record(stock.provenance)}
 
 
 def _step(step: Step) -> Record:
