@@ -24,9 +24,18 @@ class Job(Enum):
 
     LIMITS = "Set the limits"
     STOCK = "Start and keep a stock"
+    REVIEW = "Review an assessment"
     RECORDS = "Prepare data from raw records"
     MODEL = "Work with a model"
-    REVIEW = "Review an assessment"
+    GMACS = "Work with GMACS's files"
+
+
+class Group(Enum):
+    """The headings of a command's options. A Tier 5 author needs only the first."""
+
+    ANY_STOCK = "Options"
+    MODELS = "Options for models"
+    GMACS = "Options for GMACS"
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class Option:
     argument: bool = False  # given by its place, with no flag
     required: bool = False  # on the command line alone
     python_only: bool = False
-    for_models: bool = False
+    group: Group = Group.ANY_STOCK
     # Of one that many commands share. Any other has them in its function's signature and docstring.
     help: str = ""
     default: Any = None
@@ -58,6 +67,7 @@ class Command(NamedTuple):
     function: Callable[..., Any]
     keywords: Sequence[Keyword]
     prints: bool  # its result, unless that was written to a file
+    idle: Sequence[str] = ()  # shared keywords that do nothing here: taken, and not shown in help
 
 
 COMMANDS: dict[str, Command] = {}  # which `@command` fills
@@ -92,26 +102,31 @@ Overrides = Annotated[
     Mapping[str, object] | Sequence[str] | None, Option(python_only=True, help="The same as `set`.")
 ]
 Data = Annotated[PathLike | None, Option("DIR", _PATH, help="Look here first for data files.")]
-_UNIT = "GMACS: the true unit of the model's weights."
-WeightUnit = Annotated[str | None, Option("UNIT", for_models=True, help=_UNIT)]
-_VERSION = "GMACS: take this version's arithmetic."
-GmacsVersion = Annotated[str | None, Option("VERSION", for_models=True, help=_VERSION)]
-_FORM = "Default: table, or what the suffix of the output's file says."
-Form = Annotated[str | None, Option(typed_as=Format | None, help=_FORM)]
+_UNIT = "The true unit of a GMACS folder's weights."
+WeightUnit = Annotated[str | None, Option("UNIT", group=Group.GMACS, help=_UNIT)]
+_VERSION = "Take the arithmetic of this version of GMACS."
+GmacsVersion = Annotated[str | None, Option("VERSION", group=Group.GMACS, help=_VERSION)]
+_FORM = (
+    "table, json, csv, xlsx, markdown or latex. Default: what the suffix of the output's file "
+    "says, or else table."
+)
+Form = Annotated[str | None, Option("FORMAT", Format | None, help=_FORM)]
 _PLOT = "Save the figures: in one .png, .svg or .pdf file, or in a folder."
 Plot = Annotated[PathLike | None, Option("FILE", _PATH, help=_PLOT)]
 _SEED = "Seed of all random draws."
 Seed = Annotated[int, Option("N", within=(0, 2**32 - 1), help=_SEED, default=limits.DEFAULT_SEED)]
-Jobs = Annotated[int | None, Option("N", within=(1, 256), help="Cores to use. Default: all.")]
+_JOBS = "Cores to use, which never changes a result. Default: all."
+Jobs = Annotated[int | None, Option("N", within=(1, 256), group=Group.MODELS, help=_JOBS)]
 _FIT = "Reuse this saved fit if it is still current."
-Fit = Annotated[PathLike | None, Option("FILE", _PATH, for_models=True, help=_FIT)]
+Fit = Annotated[PathLike | None, Option("FILE", _PATH, group=Group.MODELS, help=_FIT)]
 _AT = "Take the parameters of this GMACS .par or .pin file, or 'start', with no fit."
-At = Annotated[PathLike | None, Option("FILE", _PATH, for_models=True, help=_AT)]
+At = Annotated[PathLike | None, Option("FILE", _PATH, group=Group.GMACS, help=_AT)]
 _STARTS = "Starting points to fit from. Default: the spec's."
 _SEARCH = "Move between optima, for the best. It takes minutes."
 _CLUSTER = "Refit on this Dask scheduler's workers."
 _STRICT = "Fail, with exit code 1, on any warning that is not accepted."
 _LISTENER = "Is told of notes, warnings and progress, as they come."
+OF_GMACS_FOLDERS = ("weight_unit", "gmacs_version")
 
 
 class Warns(TypedDict, total=False):
@@ -143,12 +158,12 @@ class Tabulates(Reads, Shows, total=False):
 class Unseeded(Reads, total=False):
     jobs: Jobs
     starts: Annotated[
-        int | None, Option("N", within=(1, limits.REPLICATES), for_models=True, help=_STARTS)
+        int | None, Option("N", within=(1, limits.REPLICATES), group=Group.MODELS, help=_STARTS)
     ]
-    search: Annotated[bool, Option(for_models=True, help=_SEARCH, default=False)]
+    search: Annotated[bool, Option(group=Group.MODELS, help=_SEARCH, default=False)]
     fit: Fit
     at: At
-    cluster: Annotated[str | None, Option("ADDRESS", for_models=True, help=_CLUSTER)]
+    cluster: Annotated[str | None, Option("ADDRESS", group=Group.MODELS, help=_CLUSTER)]
 
 
 class Fits(Unseeded, total=False):

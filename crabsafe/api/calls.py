@@ -2,7 +2,7 @@
 
 import inspect
 import typing
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, TypeVar
@@ -65,13 +65,14 @@ def writer(work: "Workspace") -> "Writer":
 
 
 def command(
-    job: Job | None, name: str = "", prints: bool = True
+    job: Job | None, name: str = "", prints: bool = True, idle: Sequence[str] = ()
 ) -> Callable[[Callable[Concatenate["Workspace", P], R]], Callable[P, R]]:
     """Make a function public, and a command too if it has a job.
 
     Its first argument is a `Workspace`, which is set up from the shared keywords. Those are the
     ones that `commands.py` explains, whether it names them or takes them as `**shared`.
     name: on the command line, if that is not the function's. prints: its result.
+    idle: shared keywords that do nothing in it, and that its help leaves out.
     """
 
     def declare(function: Callable[Concatenate["Workspace", P], R]) -> Callable[P, R]:
@@ -101,7 +102,7 @@ def command(
         call.__signature__ = signature  # type: ignore[attr-defined]
         FUNCTIONS[function.__name__] = call
         if job:
-            COMMANDS[name or function.__name__] = Command(job, call, keywords, prints)
+            COMMANDS[name or function.__name__] = Command(job, call, keywords, prints, idle)
         return call
 
     return declare

@@ -10,7 +10,7 @@ from crabsafe import commands as c
 from crabsafe import limits
 from crabsafe.api.calls import answer_of, command, listed, stocks_named, writer
 from crabsafe.cautions import Caution
-from crabsafe.commands import Job, Option, PathLike
+from crabsafe.commands import Group, Job, Option, PathLike
 from crabsafe.errors import InputError, NotConvergedError
 from crabsafe.limits import DEFAULT_DRAWS
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from crabsafe.stock import AnyStock
 
 
-_Count = Annotated[int | None, Option("N", for_models=True)]  # whose range is the spec's
+_Count = Annotated[int | None, Option("N", group=Group.MODELS)]  # whose range is the spec's
 
 
 @command(Job.LIMITS, prints=False)
@@ -43,9 +43,11 @@ def report(
     peels: _Count = None,
     jitter: _Count = None,
     hindcast: _Count = None,
-    profile: Annotated[str | Sequence[str] | None, Option("NAME,...", list[str] | None)] = None,
+    profile: Annotated[
+        str | Sequence[str] | None, Option("NAME,...", list[str] | None, group=Group.MODELS)
+    ] = None,
     bridge: c.Other = None,
-    evaluation: Annotated[bool, Option(for_models=True)] = False,
+    evaluation: Annotated[bool, Option(group=Group.MODELS)] = False,
     all_scenarios: c.AllScenarios = False,
     **shared: Unpack[c.Fits],
 ) -> "Answer[list[Assessment]]":

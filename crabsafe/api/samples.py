@@ -72,7 +72,7 @@ def _steps(
     return answer_of(steps[0].capitalize(), run.tables, step_view, run, table, about)
 
 
-@command(Job.RECORDS)
+@command(Job.RECORDS, idle=c.OF_GMACS_FOLDERS)
 def prepare(
     work: "Workspace", stock: c.Stock = None, *, check: bool = False, **shared: Unpack[c.Tabulates]
 ) -> "Answer[Prepared] | Answer[dict[str, Prepared]]":
@@ -121,7 +121,7 @@ def _groups(given: Mapping[str, object] | Sequence[str] | None) -> dict[str, lis
     return groups
 
 
-@command(Job.RECORDS)
+@command(Job.RECORDS, idle=c.OF_GMACS_FOLDERS)
 def survey(
     work: "Workspace",
     stock: c.Stock = None,
@@ -209,7 +209,7 @@ def survey(
     return answer_of("Survey", estimates, survey_view, estimates, about)
 
 
-@command(Job.RECORDS)
+@command(Job.RECORDS, idle=c.OF_GMACS_FOLDERS)
 def observer(
     work: "Workspace", spec: _Spec = None, *, table: c.Name = None, **shared: Unpack[c.Tabulates]
 ) -> "Answer[list[BycatchYear]]":
@@ -248,7 +248,7 @@ def observer(
     return answer_of("Observers", rows, observer_view, rows, about)
 
 
-@command(Job.RECORDS)
+@command(Job.RECORDS, idle=c.OF_GMACS_FOLDERS)
 def cpue(
     work: "Workspace",
     spec: _Spec = None,

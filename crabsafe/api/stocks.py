@@ -70,7 +70,7 @@ def list_stocks(work: "Workspace", **shared: Unpack[c.Shows]) -> "Answer[list[di
     return answer_of(f"{len(stocks)} stocks", stocks, list_view, stocks)
 
 
-@command(Job.STOCK)
+@command(Job.STOCK, idle=["all_scenarios"])
 def check(
     work: "Workspace",
     stock: c.Stocks = None,
@@ -168,7 +168,7 @@ def init(
     return answer
 
 
-@command(Job.STOCK, name="import")
+@command(Job.GMACS, name="import")
 def import_model(
     work: "Workspace",
     folder: Annotated["StockLike", Option(typed_as=str, argument=True)] = ".",
@@ -257,13 +257,13 @@ def _import_into(
     return answer_of("Import", taken, taken_view, str(path.parent), taken, scenario, check)
 
 
-@command(Job.STOCK)
+@command(Job.GMACS)
 def export(
     work: "Workspace",
     stock: c.Stock = None,
     *,
     output: Annotated[PathLike, Option("DIR", Path)],
-    gmacs_version: Annotated[str | None, Option("VERSION")] = None,
+    gmacs_version: Annotated[str | None, Option("VERSION", group=c.Group.GMACS)] = None,
     include_confidential: bool = False,
     scenario: c.Scenario = None,
     set: c.Set = None,
@@ -341,7 +341,7 @@ def _schema_view() -> "View":
     return View([note], json_schema(), with_warnings=False)
 
 
-@command(Job.STOCK)
+@command(Job.STOCK, idle=["strict", "quiet"])
 def schema(
     work: "Workspace", *, output: c.File = None, **shared: Unpack[c.Warns]
 ) -> "Answer[dict[str, Any]]":

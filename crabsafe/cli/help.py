@@ -1,11 +1,11 @@
-"""The layout of --help: commands by job, and options by whether they are for models."""
+"""The layout of --help: commands by job, and options by whom they are for."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from crabsafe.commands import COMMANDS, Job
+from crabsafe.commands import COMMANDS, Group, Job, Keyword
 
 
 def _sections(formatter: Any, sections: Mapping[str, Sequence[tuple[str, str]]]) -> None:
@@ -21,21 +21,38 @@ class Command(TyperCommand):
         shown = (_name(each) if each.required else f"[{_name(each)}]" for each in arguments)
         return ["[OPTIONS]", *shown]
 
+    def rows(self) -> dict[str, list[tuple[str, str]]]:
+        """What is typed, and what it does, under each heading. The manual shows them too."""
+        sections: dict[str, list[tuple[str, str]]] = {"Arguments": []}
+        sections |= {group.value: [] for group in Group}
+        command = COMMANDS[str(self.name)]
+        keywords = {keyword.name: keyword for keyword in command.keywords}
+        for parameter in self.params:
+            keyword, meaning = keywords[str(parameter.name)], getattr(parameter, "help", "") or ""
+            if keyword.option.argument:
+                sections["Arguments"].append((_name(parameter), meaning))
+            elif keyword.name not in command.idle:
+                row = _typed(parameter), meaning + _if_absent(parameter, keyword)
+                sections[keyword.option.group.value].append(row)
+        return sections
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {
-            title: [] for title in ("Arguments", "Options", "Options for models")
-        }
-        keywords = COMMANDS[str(self.name)].keywords
-        for_models = [keyword.name for keyword in keywords if keyword.option.for_models]
-        for parameter in self.get_params(ctx):
-            if parameter.param_type_name == "argument":
-                sections["Arguments"].append(
-                    (_name(parameter), getattr(parameter, "help", "") or "")
-                )
-            elif row := parameter.get_help_record(ctx):
-                title = "Options for models" if parameter.name in for_models else "Options"
-                sections[title].append(row)
+        sections = self.rows()
+        sections[Group.ANY_STOCK.value].append(("-h, --help", "Show this message and exit."))
         _sections(formatter, sections)
+
+
+def _typed(option: Any) -> str:
+    flags = ", ".join(sorted(option.opts, key=len))
+    return flags if option.is_flag else f"{flags} {option.metavar or 'VALUE'}"
+
+
+def _if_absent(option: Any, keyword: Keyword) -> str:
+    if option.required:
+        return " Required."
+    if option.is_flag or keyword.default is None:
+        return ""
+    return f" Default: {keyword.default:,}."
 
 
 def _name(argument: Any) -> str:

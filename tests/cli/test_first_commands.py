@@ -91,8 +91,22 @@ def test_help_lists_every_command_whole(cli):
     assert sorted(re.findall(r"(?m)^  ([a-z]+)  ", cli("--help").out)) == sorted(names)
     assert "..." not in cli("--help").out.split("Set the limits:")[1]
     for name in names:
-        assert "<list" not in cli(name, "--help").out
-    assert "--starts" in cli("ofl", "--help").out.split("Options for models:")[1]
+        assert not re.search("<|VALUE\\b(?<!KEY=VALUE)", cli(name, "--help").out)
+
+
+def test_help_keeps_what_is_for_models_and_gmacs_apart(cli):
+    groups = re.split(r"(?m)^Options.*:$", cli("report", "--help").out)[1:]
+    anyone, models, gmacs = (set(re.findall(r"(?m)^  (?:-\w, )?--([\w-]+)", x)) for x in groups)
+    assert anyone >= {"output", "text", "draws", "bridge", "scenario", "seed"}
+    assert models >= {"peels", "profile", "jobs", "starts", "search", "fit", "cluster"}
+    assert gmacs == {"weight-unit", "gmacs-version", "at"}
+    assert "Seed of all random draws. Default: 1." in cli("ofl", "--help").out
+
+
+def test_an_option_that_does_nothing_is_hidden_and_still_taken(cli):
+    command = ("survey", "examples/made-up-survey")
+    assert "GMACS:" not in cli("survey", "--help").out
+    assert cli(*command, "--gmacs-version", "2.20.32b") == cli(*command)
 
 
 @pytest.mark.parametrize(
