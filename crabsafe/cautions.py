@@ -2,66 +2,11 @@
 
 import zlib
 from collections.abc import Iterable
-from enum import Enum, auto
 from functools import partial
 from pathlib import PurePath, PureWindowsPath
 from typing import Any, Self
 
-
-class Work(Enum):
-    """What raises a warning. `check` does only the first."""
-
-    CHECK = auto()  # reading a stock, and its limits if they need no fit
-    FIT = auto()  # a fit, a bootstrap or a projection
-    RECORDS = auto()  # the steps from raw records
-    WRITING = auto()
-
-
-# docs/warnings.md says what each means. A name that has been released never changes.
-RAISED_BY = {
-    Work.CHECK: (
-        # The new season
-        *("missing-row", "no-new-data", "stale-data", "carried-over", "no-verdict"),
-        *("tac-above-limit", "catch-differs", "total-below-retained", "history-differs"),
-        "rounded-limit",
-        # What is read, and not used
-        *("unused-rows", "year-twice", "unused-block", "unused-setting", "replaced-block"),
-        "unread-cells",
-        # Data files
-        *("encoding", "footnote", "number-as-text", "which-column", "which-rows", "unit"),
-        *("closed-season", "total-row", "incomplete-sum", "discounted-twice", "outside-bins"),
-        *("dash-for-zero", "counted-twice", "several-species", "stratum-name", "unequal-surveys"),
-        *("outlier", "impossible-crab", "assumed-setting", "other-settings"),
-        # Surveys and means
-        *(
-            "zero-survey",
-            "survey-gap",
-            "smoother",
-            "slow-fit",
-            "gap-in-mean",
-            "preliminary-in-mean",
-        ),
-        *("catch-counted-as-zero", "catch-above-biomass"),
-        # The limits
-        *("bycatch-not-in-ofl", "ofl-below-bycatch", "control-rule", "level-c-rule", "p-star"),
-        *("abc-above-maximum", "abc-equals-ofl", "ofl-above-ceiling", "fallback-mortality"),
-        "nothing-withheld",
-        # Models, and GMACS's files
-        *("wrong-fleet", "gmacs-version", "gmacs-pin", "gmacs-reading", "area-without-index"),
-    ),
-    Work.FIT: (
-        *("no-cv", "zero-ofl", "not-converged", "local-optimum", "on-bound", "poorly-identified"),
-        *("poor-fit", "posterior", "saved-fit", "other-parameters", "francis", "projection"),
-        *("sd-collapsed", "gmacs-fault", "legal-is-mature", "not-for-publication", "evaluation"),
-        "surprising-value",  # of a model, `check` finds only some
-    ),
-    Work.RECORDS: (
-        *("odd-record", "no-specimens", "thin-sample", "agency-fault", "typed-by-hand"),
-        *("vessels-not-counted", "years-not-linked"),
-    ),
-    Work.WRITING: ("not-recorded", "not-copied", "not-written", "author-text"),
-}
-NAMES = tuple(name for names in RAISED_BY.values() for name in names)
+from crabsafe.warning_kinds import KINDS
 
 
 class Place(str):
@@ -150,7 +95,7 @@ class Caution(str):
         once_undated: bool = False,
         part: str = "",
     ) -> Self:
-        assert name in NAMES, name
+        assert name in KINDS, name
         whole = f"{message} {advice}" if advice else message
         place = ", ".join(filter(None, [part and f"In {part}", str(where or key)]))
         self = super().__new__(cls, f"{place}: {whole}" if place else whole)

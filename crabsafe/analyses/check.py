@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from crabsafe.analyses.sources import OpenSpec
 from crabsafe.analyses.workspace import Workspace
-from crabsafe.cautions import RAISED_BY, Caution, Work
+from crabsafe.cautions import Caution
 from crabsafe.errors import InputError, Problems, quote
 from crabsafe.inputs.spec.schema.base import AcceptedWarning
+from crabsafe.warning_kinds import KINDS, Work
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
     problems.raise_any("Some checks need these mended first, so more may follow. Check again.")
     idle = [x for x in accepted if not x.covered(work.warnings)]
     # Of a warning that later work raises, it can't tell whether accepting it is needless.
-    return Checked(checked, [x for x in idle if x.name in RAISED_BY[Work.CHECK]])
+    return Checked(checked, [x for x in idle if KINDS[x.name].raised_by is Work.CHECK])
 
 
 def _gather(problems: Problems, error: InputError, source: OpenSpec, name_it: bool) -> None:

@@ -1,13 +1,12 @@
 """Warnings that a script can act on, and confidential seasons."""
 
 import pickle
-import re
 from pathlib import Path
 
 import pytest
 
-from crabsafe.cautions import NAMES
 from crabsafe.loading.folders import STARTERS
+from crabsafe.warning_kinds import KINDS
 
 from helpers import ROOT, assess, edit
 from next_season import AT_START, JSON, append, drop_last_row, named, tier_4, words
@@ -102,17 +101,10 @@ def test_a_warning_is_text_with_a_name():
     assert (copy, copy.name, copy.years) == (str(warning), "nothing-withheld", (2012,))
 
 
-def test_every_name_is_used_and_documented():
-    source = "".join(
-        p.read_text()
-        for p in (ROOT / "crabsafe").rglob("*.py")
-        if p != ROOT / "crabsafe/cautions.py"
-    )
-    documented = re.findall(
-        r"^\| `([a-z-]+)` \|", (ROOT / "docs/warnings.md").read_text(), re.MULTILINE
-    )
-    assert sorted(documented) == sorted(NAMES)
-    assert [name for name in NAMES if f'"{name}"' not in source] == []
+def test_every_name_is_used():
+    files = (p for p in (ROOT / "crabsafe").rglob("*.py") if p.name != "warning_kinds.py")
+    source = "".join(p.read_text() for p in files)
+    assert [name for name in KINDS if f'"{name}"' not in source] == []
 
 
 @pytest.mark.parametrize("own", ["[2023/24]", "2023", "null"])

@@ -7,11 +7,12 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
-from crabsafe.cautions import NAMES, Caution
+from crabsafe.cautions import Caution
 from crabsafe.errors import quote, suggest
 from crabsafe.inputs.spec.schema import values as v
 from crabsafe.seasons import parse_season, parse_years
 from crabsafe.series import Role
+from crabsafe.warning_kinds import KINDS
 
 
 class Held(NamedTuple):
@@ -429,7 +430,7 @@ class AcceptedWarning(Block):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        known(self.name, NAMES, "'name'")
+        known(self.name, KINDS, "'name'")
         if not self.reason.strip(". "):
             raise ValueError("'reason' is empty. Say why the warning can stand.")
         if self.name == "surprising-value" and not self.value:

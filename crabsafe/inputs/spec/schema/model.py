@@ -5,7 +5,6 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from crabsafe import limits
-from crabsafe.cautions import NAMES
 from crabsafe.inputs.spec.schema import parameter as p
 from crabsafe.inputs.spec.schema import values as v
 from crabsafe.inputs.spec.schema.assessed import AssessedSpec
@@ -34,6 +33,7 @@ from crabsafe.inputs.spec.schema.population import (
 )
 from crabsafe.inputs.spec.schema.projection import ProjectionSpec
 from crabsafe.inputs.spec.schema.reference_points import ReferencePointsSpec
+from crabsafe.warning_kinds import KINDS
 
 _OF_PULSES = {"f", "follows", "known_catch", "f_factor", "availability", "harvest_rate_penalty"}
 
@@ -331,7 +331,7 @@ class FolderWarning(Block):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        known(self.name, NAMES, "'name'")
+        known(self.name, KINDS, "'name'")
         return self
 
 
