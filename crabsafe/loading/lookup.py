@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from crabsafe.errors import InputError, quote, suggest
+from crabsafe.errors import InputError, quote
 from crabsafe.inputs.files import exists, file_in
 
 _SPEC_NAMES = ("stock.yaml", "stock.yml")
@@ -74,9 +74,10 @@ def find_spec(stock: str | Path) -> Path:
         raise InputError(
             f"{path} holds no stock.yaml or gmacs.dat. Start one with 'crabsafe init'."
         )
+    # With no guess, since a name that differs by a letter or two is another stock.
     raise InputError(
-        f"{quote(stock, 200)} is neither a spec, a stock's folder nor a known stock. "
-        f"{suggest(str(stock), known_stocks())}"
+        f"{quote(stock, 200)} is neither a spec, a stock's folder nor a known stock. Give the "
+        "path to its folder, or a name from 'crabsafe list'."
     )
 
 

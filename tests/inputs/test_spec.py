@@ -72,7 +72,11 @@ def test_stocks_are_sought_in_order(cli, monkeypatch, copy_of):
     assert cli("ofl", "aigkc").out.startswith("Shared")
     edit(copy_of("aigkc", "stocks/aigkc") / "stock.yaml", "name: Aleutian", "name: Local")
     assert cli("ofl", "aigkc").out.startswith("Local")
-    assert cli("ofl", "aigck").refused("Did you mean 'aigkc'")
+
+
+def test_another_stock_is_never_offered_for_one_that_is_not_there(cli):
+    run = cli("ofl", "bbrkc")
+    assert run.refused("'bbrkc' is neither", "crabsafe list") and "pirkc" not in run.err
 
 
 def test_the_data_folder_is_searched_first():
