@@ -107,8 +107,8 @@ WeightUnit = Annotated[str | None, Option("UNIT", group=Group.GMACS, help=_UNIT)
 _VERSION = "Take the arithmetic of this version of GMACS."
 GmacsVersion = Annotated[str | None, Option("VERSION", group=Group.GMACS, help=_VERSION)]
 _FORM = (
-    "table, json, csv, xlsx, markdown or latex. Default: what the suffix of the output's file "
-    "says, or else table."
+    "table, json, jsonl (a line for each result), csv, xlsx, markdown or latex. Default: what the "
+    "suffix of the output's file says, or else table."
 )
 Form = Annotated[str | None, Option("FORMAT", Format | None, help=_FORM)]
 _PLOT = "Save the figures: in one .png, .svg or .pdf file, or in a folder."

@@ -177,7 +177,7 @@ def _workspace(options: Mapping[str, Any]) -> "Workspace":
         cluster=options.get("cluster"),
         listener=Listener() if options["quiet"] else options["listener"] or Listener(),
         outputs=[path for path in (output, plot) if path],
-        for_scripts=form in (Format.json, Format.csv),
+        for_scripts=form in (Format.json, Format.jsonl, Format.csv),
     )
 
 

@@ -20,6 +20,7 @@ DOCUMENT_SUFFIXES = (".html", ".htm", ".docx", ".md", ".qmd", ".xlsx")
 _NUMBERED_PNG = "[0-9][0-9]-*.png"
 _SUFFIXES = {
     ".json": Format.json,
+    ".jsonl": Format.jsonl,
     ".csv": Format.csv,
     ".md": Format.markdown,
     ".tex": Format.latex,
@@ -42,6 +43,8 @@ def as_text(view: View, form: Format) -> str:
     match form:
         case Format.json:
             return data.to_json(view.json)
+        case Format.jsonl:
+            return data.to_json_lines(view.json)
         case Format.csv:
             return data.to_csv(view.records)
         case Format.markdown:

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -108,3 +109,11 @@ def test_figures_of_the_summary_and_of_no_spread(cli, tmp_path):
 def test_the_help_s_examples_are_found_outside_a_clone(cli):
     assert cli("observer", "examples/made-up-pots/observer.yaml").code == 0
     assert cli("survey", "examples/made-up-survey").code == 0
+
+
+@pytest.mark.parametrize("stocks", [["pigkc"], ["pigkc", "aigkc"]])
+def test_json_lines_have_one_shape_for_any_number_of_stocks(cli, stocks):
+    lines = cli("ofl", *stocks, "--format", "jsonl").out.splitlines()
+    assert list(map(json.loads, lines)) == [cli("ofl", x, "--format", "json").json for x in stocks]
+    cli("ofl", *stocks, "-o", "all.jsonl")
+    assert Path("all.jsonl").read_text("utf-8").splitlines() == lines

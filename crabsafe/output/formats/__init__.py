@@ -8,6 +8,7 @@ from crabsafe.errors import InputError, quote, suggest
 class Format(StrEnum):
     table = "table"
     json = "json"
+    jsonl = "jsonl"
     csv = "csv"
     markdown = "markdown"
     latex = "latex"

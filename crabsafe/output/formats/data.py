@@ -61,6 +61,12 @@ def to_json(value: Any) -> str:
     return json.dumps(plain(value), indent=2, allow_nan=False) + "\n"
 
 
+def to_json_lines(value: Any) -> str:
+    """A line for each result, so that one has the same shape as several."""
+    results = value if isinstance(value, list) else [value]
+    return "".join(json.dumps(plain(each), allow_nan=False) + "\n" for each in results)
+
+
 def weights(**named: Value) -> Record:
     """Two columns for each weight, whether or not it has a value."""
     return {
