@@ -104,7 +104,11 @@ class Table(NamedTuple):
     def split(self) -> list["Table"]:
         """Parts that are narrow enough for a page."""
         widths = [2 + min(max(x.cell, x.header_word), 20) for x in self.longest()]
-        parts = self.parts(widths, sum(widths) if self.wide else _PAGE_CHARACTERS)
+        room = sum(widths) if self.wide else _PAGE_CHARACTERS
+        # As even as can be, so that one column is not left over as a table of its own.
+        while room > 1 and len(self.parts(widths, room - 1)) == len(self.parts(widths, room)):
+            room -= 1
+        parts = self.parts(widths, room)
         return [
             Table(
                 self.title,
@@ -244,7 +248,7 @@ def numbered(blocks: Sequence[Block]) -> list[Block]:
     ]
 
 
-def with_contents(blocks: Sequence[Block], after_first: bool = False) -> list[Block]:
+def with_contents(blocks: Sequence[Block]) -> list[Block]:
     """With a linked list of the sections. Anchors are named as GitHub names them."""
     taken: Counter[str] = Counter({"contents": 1})
     found: list[Block] = []
@@ -258,9 +262,7 @@ def with_contents(blocks: Sequence[Block], after_first: bool = False) -> list[Bl
         found.append(block)
     headings = [b for b in found if isinstance(b, Heading) and b.level in (2, 3)]
     links = [Prose([Span(b.text, link=f"#{b.anchor}")], "-", b.level - 1, True) for b in headings]
-    # A chapter opens with its executive summary.
-    later = [b for b in headings if b.level == 2][int(after_first) :]
-    at = found.index(later[0]) if later else len(found)
+    at = found.index(headings[0]) if headings else len(found)
     return [*found[:at], Heading("Contents", 2), *links, *found[at:]]
 
 

@@ -27,7 +27,7 @@ def test_they_end_a_chapter_and_name_no_file(stock):
     assert not re.search(OF_THE_AUTHOR, " ".join(footnotes))
     crabsafe.report(stock, "chapter.md", draws=100)
     chapter = Path("chapter.md").read_text("utf-8")
-    summary = chapter.partition("## Contents")[0]
+    summary = chapter.partition("\n## Data")[0]
     assert ".csv" not in summary
     for reason in {x.reason for x in crabsafe.ofl(stock).accepted_warnings}:
         assert reason not in summary

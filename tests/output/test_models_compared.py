@@ -197,7 +197,7 @@ def test_a_healthy_stocks_chapter_leaves_out_what_no_one_would_hand_in(cli, stoc
     spec = stock / "stock.yaml"
     spec.write_text(re.sub(r"\nprojection:.*\n( .*\n)*", placeholder, spec.read_text()))
     chapter = chapter_of(cli, stock, "--outline", "safe")
-    summary, provenance = chapter.split("## Contents")[0], chapter.split("## Provenance")[1]
+    summary, provenance = chapter.split("## A. ")[0], chapter.split("## Provenance")[1]
     assert "GMACS" not in summary and "with the arithmetic of version" in provenance
     assert not re.search(r"Rebuilding|[0-9a-f]{64}|F = 0\.18", chapter)
     assert "## H. Projections" in chapter

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import docx
 import pytest
 
 from documents import text_of
@@ -164,3 +165,21 @@ def test_a_wide_table_is_split_and_never_cut(cli):
     out = cli("ofl", folder, "--explain").out
     assert "123,456,789,012,000" in out
     assert max(map(len, out.splitlines())) <= 80
+
+
+def test_the_contents_come_first_and_each_section_holds_what_it_names(cli):
+    cli("report", "aigkc", "-o", "a.md", "--draws", 100)
+    chapter = Path("a.md").read_text("utf-8")
+    sections = re.findall(r"(?m)^## (.*)", chapter)
+    assert sections[:2] == ["Contents", "Executive summary"]
+    assert "Risk table" not in sections
+    assert "History of the buffer" in chapter.partition("\n## Past buffers")[2]
+
+
+def test_the_basis_is_not_said_twice_and_no_column_stands_alone(cli):
+    assert cli("report", "pibkc", "-o", "p.docx", "--draws", 100).code == 0
+    tables = docx.Document("p.docx").tables
+    headers = [[cell.text for cell in table.rows[0].cells] for table in tables]
+    assert min(len(each) for each in headers if "Buffer" in each) > 3
+    others = tables[headers.index(["", "Value"])]
+    assert [row.cells[0].text for row in others.rows[1:]] == ["MSST", "MMB / BMSY", "gamma", "P*"]

@@ -97,10 +97,8 @@ def chapter(
         "Past assessments": judgement.past_assessments(result),
         "Projections": extras.get("Projections", ()),
         "Harvest strategies": extras.get("Harvest strategies", ()),
-        "Risk table": [
-            *([judgement.risk_table(result)] if report.risk_table or lettered else []),
-            *judgement.buffers(result),
-        ],
+        "Risk table": [judgement.risk_table(result)] if report.risk_table or lettered else [],
+        "Past buffers": judgement.buffers(result),
         "Total allowable catch": extras.get("Total allowable catch", ()),
     }
     opening = [
@@ -119,7 +117,7 @@ def chapter(
     blocks = with_guides(without_empty_sections(list(referring(blocks, warn))))
     byline = [", ".join(report.authors), *report.affiliations, report.date]
     title = Heading(summary.title(result.stock), byline=list(filter(None, byline)))
-    return with_contents([title, *blocks], after_first=True)
+    return with_contents([title, *blocks])
 
 
 def _own_sections(result: Assessment) -> dict[str, list[Block]]:

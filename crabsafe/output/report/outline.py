@@ -32,7 +32,12 @@ _LETTERED: dict[str, tuple[str, ...]] = {
         "Equilibrium yield",
         "Bridge from last year",
     ),
-    "Calculation of the ABC": ("Harvest strategies", "Risk table", "Total allowable catch"),
+    "Calculation of the ABC": (
+        "Harvest strategies",
+        "Risk table",
+        "Past buffers",
+        "Total allowable catch",
+    ),
     _REBUILDING: ("Projections",),
     "Data gaps and research priorities": (),
     "Ecosystem considerations": (),

@@ -253,7 +253,7 @@ def _remarks(result: Assessment, row: Performance, current: bool) -> list[str]:
 
 
 def basis(result: Assessment, by_season: bool = False) -> list[Table]:
-    """by_season: whether to give the table of five seasons even if only this one is recorded."""
+    """by_season: give the tables of five seasons always, and after them only what they lack."""
     season, status = result.stock.spec.season, result.status
     recent = result.basis[-(result.stock.spec.history.show or (_BASIS_SEASONS if status else 0)) :]
     size = max((row.bmsy for row in recent if row.bmsy), default=None)
@@ -265,8 +265,10 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
         return tables
     now, tier3 = result.basis[-1], result.stock.spec.tier == 3
     tonnes = scales(status.bmsy)[1]
+    bmsy = "B_35%" if tier3 else "B_MSY"
+    years = "Years of mean recruitment" if tier3 else "Years of B_MSY"
     weights = {
-        "B_35%" if tier3 else "B_MSY": status.bmsy,
+        bmsy: status.bmsy,
         "Projected MMB": status.mmb,
         "MSST": status.msst,
     }
@@ -279,7 +281,7 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
         **({"F_35%": number(status.f_msy)} if tier3 else {"gamma": number(now.gamma)}),
         "M": number(now.natural_mortality),
         "F_OFL": number(status.f_ofl),
-        "Years of mean recruitment" if tier3 else "Years of B_MSY": _years(result, now),
+        years: _years(result, now),
         **{
             readable(key): getattr(result.stock.spec.ofl, key)
             for key in ("control_rule", "catch_equation")
@@ -293,10 +295,20 @@ def basis(result: Assessment, by_season: bool = False) -> list[Table]:
     # Several parts have no one F, and may have no one M. The table of parts has theirs.
     rows = [(name, x) for name, x in items.items() if not (result.parts and x == MISSING)]
     current = Table(f"Basis of the OFL and ABC for {season}", ["", "Value"], rows)
-    if len(recent) < _BASIS_SEASONS and by_season:
+    if not by_season:
+        return [current] if len(recent) == 1 else [*tables, current]
+    if len(recent) < _BASIS_SEASONS:
         note = "Earlier seasons are for the author to record in the stock's history."
         tables[-1] = tables[-1]._replace(notes=[*tables[-1].notes, note])
-    return [current] if len(recent) == 1 and not by_season else [*tables, current]
+    shown = {bmsy, "Projected MMB", "Level", "M", "F_OFL", years, "Buffer"}
+    if items["MMB / B_MSY"] == fixed(status.ratio, 2):
+        shown.add("MMB / B_MSY")
+    others = current._replace(
+        title=f"Other terms of the basis for {season}",
+        rows=[row for row in rows if row[0] not in shown],
+        name="basis-of-the-ofl-and-abc",
+    )
+    return [*tables, others]
 
 
 def ratio_to_bmsy(result: Assessment) -> str:
