@@ -40,6 +40,9 @@ BY_TOPIC = {
         "total-below-retained": Kind(
             "A total catch is less than the retained catch that it includes"
         ),
+        "calendar-year": Kind(
+            "The `season` is a calendar year, and the spec's other years are not"
+        ),
         "history-differs": Kind("The history and its file give different values for a season"),
     },
     "Read, and not used": {

@@ -28,7 +28,12 @@ from crabsafe.loading.slips.blocks import dropped_changes, unused_blocks
 from crabsafe.loading.slips.carried import carried_over
 from crabsafe.loading.slips.due import due_warnings, running_series
 from crabsafe.loading.slips.imported import fallback_mortality, folder_warnings, kept_warnings
-from crabsafe.loading.slips.series import discounted_twice, impossible_mortality, read_twice
+from crabsafe.loading.slips.series import (
+    calendar_by_mistake,
+    discounted_twice,
+    impossible_mortality,
+    read_twice,
+)
 from crabsafe.loading.slips.unused import unused_data
 from crabsafe.scratch import mend_stopped_runs
 from crabsafe.screen.findings import outliers
@@ -425,6 +430,7 @@ class SpecFile:
             *outliers(stock),
             *discounted_twice(spec),
             *read_twice(stock),
+            *calendar_by_mistake(stock),
             *impossible_mortality(spec),
             *unused_data(spec, data, latest, made=bool(self.folder)),
             *due_warnings(spec, data, stock.running),

@@ -122,3 +122,14 @@ def test_a_confidential_season_that_matches_no_data(cli, copy_of):
     assert "2012/13 is under 'confidential' and has no catch in the data" in warning["text"]
     edit("mine/stock.yaml", "[2012/13]", "[2021/22]")
     assert not named(cli("check", "mine", *JSON).json, "nothing-withheld")
+
+
+def test_a_plain_season_among_crab_years_is_told(cli):
+    run = cli("check", "aigkc", "--scenario", "base", "--set", "season=2015", "--strict")
+    assert run.code == 1 and "For crab years, write 2015/16. [calendar-year]" in run.err
+    assert "calendar-year" not in cli("check", "pigkc").err  # which is fished by the calendar
+
+
+def test_a_note_says_that_an_old_survey_is_carried_forward():
+    (note,) = (x for x in assess("aigkc-east").notes if "latest survey" in x)
+    assert note.endswith("2007, and the OFL for 2009/10 rests on that estimate, carried forward.")

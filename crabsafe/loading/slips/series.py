@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from crabsafe.cautions import Caution
+from crabsafe.inputs.spec.scenarios import lookup
 from crabsafe.inputs.spec.schema.base import StockSpec
 from crabsafe.inputs.tables.prepared import same_file
 from crabsafe.inputs.tables.table import simplify
+from crabsafe.seasons import Season
 from crabsafe.series import Role, Series
 from crabsafe.stock import AnyStock
 
 _CRAB_M = (0.06, 1.0)  # per year; the assessments take 0.14 to 0.6
+_CRAB_YEAR = re.compile(r"\d{4}/\d{2,4}")
 _DISCOUNTED_NAME = re.compile(r"mortalit|(?<![a-z])(dead|mort)(?![a-z])", re.IGNORECASE)
 
 
@@ -64,3 +67,17 @@ def read_twice(stock: AnyStock) -> Iterator[Caution]:
         if rows[0] & rows[1] and one.where == other.where:
             finding = f"this reads the same column of {one.file} as {first} does."
             yield Caution("counted-twice", finding, second, advice="Check the file of each.")
+
+
+def calendar_by_mistake(stock: AnyStock) -> Iterator[Caution]:
+    """Anywhere else, 2025 may stand for 2025/26. As the `season`, it is a calendar year."""
+    season = stock.spec.season
+    reference = (lookup(stock.settings, f"ofl.{key}") for key in ("retained_years", "bmsy_years"))
+    written = " ".join(map(str, [*stock.spec.history.seasons, *reference]))
+    if season.calendar and (crab_year := _CRAB_YEAR.search(written)):
+        finding = (
+            f"a plain {season} makes every season a calendar year, but the spec has the crab year "
+            f"{crab_year[0]}."
+        )
+        advice = f"For crab years, write {Season(season.year)}."
+        yield Caution("calendar-year", finding, "season", advice=advice, value="calendar")

@@ -149,9 +149,9 @@ def assess(stock: Stock[SurveyBiomassSpec], options: Options) -> tuple[Assessmen
     catches = [each for each in stock.lacking(Role.CATCH) if averaged & set(each.overdue)]
     result.unmet = overdue_surveys(stock) + catches
     if (latest := max(surveyed(survey))) < spec.season.year or year < latest:
+        basis = "that estimate, carried forward" if year >= latest else f"the estimate for {year}"
         result.notes.append(
-            f"The latest survey is from {latest}, and the OFL for {spec.season} rests on the "
-            f"estimate for {year}."
+            f"The latest survey is from {latest}, and the OFL for {spec.season} rests on {basis}."
         )
     if result.ofl == 0:
         result.warnings.append(Caution("zero-ofl", "The OFL is 0."))
