@@ -101,7 +101,8 @@ Set = Annotated[Mapping[str, object] | Sequence[str] | None, Option("KEY=VALUE",
 Overrides = Annotated[
     Mapping[str, object] | Sequence[str] | None, Option(python_only=True, help="The same as `set`.")
 ]
-Data = Annotated[PathLike | None, Option("DIR", _PATH, help="Look here first for data files.")]
+_DATA = "Look here first for data files."
+Data = Annotated[PathLike | Mapping[str, object] | None, Option("DIR", _PATH, help=_DATA)]
 _UNIT = "The true unit of a GMACS folder's weights."
 WeightUnit = Annotated[str | None, Option("UNIT", group=Group.GMACS, help=_UNIT)]
 _VERSION = "Take the arithmetic of this version of GMACS."

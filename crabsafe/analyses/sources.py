@@ -11,6 +11,7 @@ from crabsafe.errors import InputError
 from crabsafe.inputs.files import Files, absolute, exists
 from crabsafe.inputs.spec.schema.base import Block
 from crabsafe.inputs.spec.validation import B
+from crabsafe.loading.frames import as_folder
 from crabsafe.loading.lookup import find_spec
 from crabsafe.loading.spec_file import SpecFile
 from crabsafe.scratch import digest_of_file
@@ -27,7 +28,7 @@ class Reading:
 
     scenario: str | None = None
     overrides: Overrides = field(default_factory=dict)
-    data: Path | None = None
+    data: Path | Mapping[str, object] | None = None  # a folder, or tables by their files' names
     weight_unit: str | None = None
     gmacs_version: str | None = None
     at: Path | None = None
@@ -57,14 +58,21 @@ class OpenSpec:
         """fits: where to keep them, unless the stock has its own."""
         stock = stock.stock if isinstance(stock, Assessment) else stock
         if isinstance(stock, str | Path):
-            path = find_spec(stock)
-            file = SpecFile.open(path, reading.data, reading.weight_unit, reading.gmacs_version)
-            source = cls(file, reading.scenario, reading.overrides, fits)
+            source = cls._of_path(find_spec(stock), reading, fits)
         else:
             source = cls._of_loaded(stock, reading, fits)
         if not reading.at:
             return source
         return replace(source, file=source.file.with_pin(reading.at), at=reading.at)
+
+    @classmethod
+    def _of_path(cls, path: Path, reading: Reading, fits: dict[str, object]) -> Self:
+        folder = reading.data if isinstance(reading.data, Path) else None
+        file = SpecFile.open(path, folder, reading.weight_unit, reading.gmacs_version)
+        if isinstance(reading.data, Mapping):
+            names = [] if file.folder else file.file_names(reading.overrides)
+            file = replace(file, data_folder=as_folder(reading.data, names))
+        return cls(file, reading.scenario, reading.overrides, fits)
 
     @classmethod
     def _of_loaded(cls, stock: AnyStock, reading: Reading, fits: dict[str, object]) -> Self:

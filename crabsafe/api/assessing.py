@@ -37,6 +37,7 @@ def load(
     """Read a stock by name or path.
 
     The stock keeps its fit, and its posterior, for the later calls that it is given to.
+    `data` may also be DataFrames, each under the name of the CSV file that it stands for.
     """
     return work.load(stock)
 

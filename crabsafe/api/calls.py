@@ -161,7 +161,7 @@ def _workspace(options: Mapping[str, Any]) -> "Workspace":
     reading = Reading(
         scenario=options.get("scenario"),
         overrides=_overrides(options.get("overrides")) | _overrides(options.get("set")),
-        data=_path(options.get("data")),
+        data=data if isinstance(data := options.get("data"), Mapping) else _path(data),
         weight_unit=options.get("weight_unit"),
         gmacs_version=options.get("gmacs_version"),
         at=_path(options.get("at")),

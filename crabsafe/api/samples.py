@@ -193,8 +193,12 @@ def survey(
         "groups": _groups(group),
     }
     reading = work.reading
-    blank = OpenSpec(SpecFile.blank(reading.data), reading.scenario, reading.overrides, {})
-    source = work.open(stock) if stock else blank
+    if stock:
+        source = work.open(stock)
+    elif isinstance(reading.data, Mapping):
+        raise InputError("data: tables stand for the files of a spec. Name one.")
+    else:
+        source = OpenSpec(SpecFile.blank(reading.data), reading.scenario, reading.overrides, {})
     plain = not (lengths or any(given.values()))
     if plain and (answer := _steps(work, source, ("survey", "maturity"), table)):
         return answer

@@ -7,6 +7,7 @@ from pathlib import Path
 from unittest.mock import Mock
 
 import cloudpickle
+import pandas
 import pytest
 
 import crabsafe
@@ -104,3 +105,35 @@ def test_no_job_for_a_cluster_holds_a_path(monkeypatch):
     crabsafe.evaluate(stock, years=2, replicates=1, cluster="imitated")
     assert len(sent) >= 8
     assert not any(b"PosixPath" in job or b"WindowsPath" in job for job in sent)
+
+
+class TestTablesInPlaceOfFiles:
+    CATCH = {"season": ["2019/20", "2020/21"], "landed": [300.0, 500.0]}  # noqa: RUF012
+    SPEC = (
+        "{format: 1, name: S, season: 2021/22, tier: 5, method: average-catch,\n"
+        " catch: {retained: {file: in/catch.csv, column: landed, unit: t}},\n"
+        " ofl: {retained_years: 2019-2020}, scenarios: {last: {ofl: {retained_years: 2020}}}}"
+    )
+
+    def load(self, table, name="in/catch.csv", **settings):
+        return crabsafe.load(write("s", stock_yaml=self.SPEC), data={name: table}, **settings)
+
+    def test_a_frame_or_its_columns(self):
+        frame = pandas.DataFrame(self.CATCH)
+        for table in (self.CATCH, frame, frame.set_index("season")):
+            stock = self.load(table)
+            assert crabsafe.assess(stock).ofl == 400
+            assert crabsafe.assess(stock, scenario="last").ofl == 500
+        assert [path.name for path in Path("s").iterdir()] == ["stock.yaml"]
+
+    def test_it_is_checked_as_a_file_is(self):
+        with pytest.raises(crabsafe.InputError, match="catch.csv, line 3"):
+            self.load(self.CATCH | {"landed": [300, -5]})
+
+    def test_what_can_not_be_used_is_refused(self):
+        with pytest.raises(crabsafe.InputError, match="no file 'catch.csv'. Did you mean 'in/"):
+            self.load(self.CATCH, "catch.csv")
+        with pytest.raises(crabsafe.InputError, match="is not a table"):
+            self.load("300, 500")
+        with pytest.raises(crabsafe.InputError, match="only for a .csv file in the stock's"):
+            self.load(self.CATCH, "../up.csv", set={"catch.retained.file": "../up.csv"})
