@@ -33,7 +33,9 @@ def check(work: Workspace, source: OpenSpec) -> Checked:
         except InputError as error:
             _gather(problems, error, each, name_it=not source.scenario)
             continue
-        work.warn(warnings)
+        told = {(x, x.reason) for x in work.warnings}
+        new = [x for x in warnings if (x, x.reason) not in told]
+        work.warn(new, stock if each.scenario else None)  # its figures may be that scenario's own
         accepted += [x for x in stock.spec.accepted_warnings if x not in accepted]
         checked.append(CheckedScenario(each.scenario, list(stock.provenance.inputs)[1:], warnings))
     problems.warnings = [each for each in problems.warnings if each not in work.warnings]

@@ -133,3 +133,12 @@ def test_a_plain_season_among_crab_years_is_told(cli):
 def test_a_note_says_that_an_old_survey_is_carried_forward():
     (note,) = (x for x in assess("aigkc-east").notes if "latest survey" in x)
     assert note.endswith("2007, and the OFL for 2009/10 rests on that estimate, carried forward.")
+
+
+def test_check_names_the_scenario_of_a_warning_that_is_its_alone(cli):
+    stock = tier_4("scenarios: {bold: {abc: {p_star: 0.6}}, same: {}}\n")
+    drop_last_row(stock / "survey.csv")
+    lines = cli("check", stock).err.splitlines()
+    assert [x[:8] for x in lines if "[missing-row]" in x] == ["Warning:"]
+    (own,) = (x for x in lines if "[abc-above-maximum]" in x)
+    assert "bold" in own.partition(":")[0]
