@@ -1,6 +1,7 @@
 """Profiles of results, hindcasts, runs tests, equilibrium yields and `diagnose --all`."""
 
 import csv
+import re
 from math import exp, log
 
 import numpy as np
@@ -52,6 +53,11 @@ class TestProfiles:
         found = cli("diagnose", GMACS, "--profile", "ofl", *JSON).json["profile"]
         assert set(found["low"]) == set(found["high"]) == set(found["values"][0]) == {"lb", "t"}
         assert cli("diagnose", GMACS, "--profile", "ofl", "--values", "0").refused("above 0")
+
+    def test_both_tables_show_the_values_that_were_asked_for(self, cli):
+        found = crabsafe.diagnose(GMACS, profile="ofl")
+        firsts = re.findall(r"(?m)^([\d,.]+)  ", found.text())
+        assert firsts[:18] == [f"{value:,.1f}" for value in found.data.profile.values] * 2
 
 
 def test_mase_by_hand():

@@ -141,7 +141,7 @@ def profile_view(check: diagnostics.Profile) -> View:
             f" It found a better optimum, with an objective of {fixed(better.objective, 3)} and an "
             f"OFL of {_TONNES(better.ofl)} t."
         )
-    refits = values | _refit_columns(check.refits)
+    refits = values | _refit_columns(check.refits) | values  # a refit's OFL is only near its value
     others = [f"The others change by under {_SLIGHT:g}."] if len(moving) < len(changes) else []
     blocks = [
         Table.of_columns(f"Likelihood profile of {subject}", refits, note),
