@@ -54,5 +54,9 @@ else
     all_stocks+=("$model")
 fi
 
+for each in "${all_stocks[@]}"; do
+    crabsafe ofl "$each" -o "$stock/out/$(basename "$each").txt"
+done
+
 # The tables of the SAFE's introduction. The off-year stock has only its adopted limits.
 crabsafe report "${all_stocks[@]}" -o "$stock/out/overview.docx"

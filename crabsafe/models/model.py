@@ -30,7 +30,7 @@ Arrays = dict[str, Any]  # all that a peel, a replicate or a reweighting changes
 
 
 class Model(Dynamics):
-    """The objective is the sum of the components in docs/methods.md, "The objective"."""
+    """The objective is the sum of the components in docs/model-methods.md, "The objective"."""
 
     def __init__(self, stock: Stock[SizeStructuredSpec], release: str = "") -> None:
         super().__init__(stock, release)

@@ -153,9 +153,14 @@ def test_advance_keeps_yaml_s_traps_as_written(cli):
 def test_the_published_schema_is_current_and_accepts_every_spec(cli):
     schema = cli("schema").json
     published = json.loads((ROOT / "docs/stock.schema.json").read_text())
-    assert {k: set(d["properties"]) for k, d in published["$defs"].items()} == {
-        k: set(d["properties"]) for k, d in schema["$defs"].items()
-    }
+
+    def described(whole):
+        blocks = whole["$defs"].items()
+        return {
+            (k, name): x["description"] for k, d in blocks for name, x in d["properties"].items()
+        }
+
+    assert described(published) == described(schema)
     validator = jsonschema.Draft202012Validator(published)
     for path in [*ROOT.glob("stocks/*/stock.yaml"), *EXAMPLES.glob("*/stock.yaml")]:
         spec = json.loads(json.dumps(yaml.safe_load(path.read_text())))

@@ -2,7 +2,6 @@
 
 import html
 import re
-import runpy
 
 import pytest
 
@@ -13,6 +12,7 @@ from crabsafe.cli.main import app
 from crabsafe.output.blocks import Paragraph, Table
 from crabsafe.output.formats import terminal
 
+import first_command
 from helpers import BUNDLED, ROOT, edit
 from next_season import words
 
@@ -151,16 +151,14 @@ def test_a_further_series_that_is_not_found_holds_up_no_limit(cli, copy_of):
     assert "left out of the chapter" in cli("report", stock, "-o", stock / "c.html").err
 
 
-def test_the_readme_s_picture_is_current(monkeypatch):
-    monkeypatch.chdir(ROOT)
-
+def test_the_readme_s_picture_is_current():
     def lettering(svg):
         texts = re.findall(r"<text[^>]*>([^<]*)</text>", svg)
         return "".join(html.unescape("".join(texts)).split())
 
-    drawn = runpy.run_path("docs/first_command.py")["picture"]()
+    drawn = first_command.picture()
     assert lettering(drawn) == lettering(
-        (ROOT / "docs/first-command.svg").read_text(encoding="utf-8")
+        (ROOT / "docs/images/first-command.svg").read_text(encoding="utf-8")
     )
 
 

@@ -1,7 +1,17 @@
 """Random effects, integrated out by the Laplace approximation. It needs only the gradient.
 
 With f the joint objective, u the n random effects at their mode, and H the second derivatives in
-them, the marginal objective is f + ½ ln det H - ½ n ln 2π. docs/methods.md has its gradient.
+them, the marginal objective is f + ½ ln det H - ½ n ln 2π. In the other parameters θ, its
+gradient is
+
+    f_θ + s_θ - H_θu H⁻¹ s_u
+
+Here s is the gradient of ½ ln det H in all parameters. With H = CC', v the columns of C'⁻¹, g the
+gradient of f and h a small step, s = ½ Σ [g(x + h v) + g(x - h v) - 2 g(x)] / h². So one value
+costs 3n gradients, and no further derivative is compiled.
+
+With Σ the inverse of the marginal Hessian and K = H⁻¹ H_uθ, the covariance of u is H⁻¹ + KΣK', and
+that of u with θ is -KΣ.
 """
 
 from dataclasses import replace

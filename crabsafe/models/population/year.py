@@ -1,7 +1,7 @@
 """The yearly cycle: in each season, mortality, and at its end perhaps a molt and recruits.
 
 Arrays end in the axes year, sex, maturity and bin, and may start with an axis of draws. Rates are
-per year, and the symbols are those of docs/methods.md, "Size-structured models". The catch
+per year, and the symbols are those of docs/model-methods.md, "The population". The catch
 equation is Baranov's, with GMACS's form of it for a season of instantaneous fishing.
 """
 

@@ -83,7 +83,8 @@ class Faults(Block):
     )
     ln_2_in_recruit_residuals: bool = _fault("With two sexes, recruitment residuals gain ln 2")
     catch_lengths_need_f: bool = _fault(
-        "Lengths of a catch are predicted as 0 in a year or season in which the fleet has no F"
+        "Lengths of a catch are predicted as 0 in a year or season in which the fleet has no F, "
+        "from 2.20.37"
     )
     old_shell_immature_always_molt: bool = _fault(
         "With a terminal molt, an immature crab that skipped one molt never skips the next"

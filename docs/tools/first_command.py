@@ -1,10 +1,8 @@
-"""Draw what `crabsafe ofl aigkc` prints in a terminal, for the README.
-
-In a clone of the repository, run: python docs/first_command.py
-"""
+"""What `crabsafe ofl aigkc` prints in a terminal, as a picture for the README."""
 
 import io
 import re
+from contextlib import chdir
 from pathlib import Path
 
 from rich.console import Console
@@ -17,13 +15,10 @@ WIDTH = 80
 
 
 def picture() -> str:
-    blocks = crabsafe.ofl("aigkc").presentation.view.blocks
+    with chdir(Path(__file__).parents[2]):  # so that the spec's path is not this computer's
+        blocks = crabsafe.ofl("aigkc").presentation.view.blocks
     printed = terminal.render(blocks, WIDTH, colour=True, drawn=True)
     console = Console(file=io.StringIO(), width=WIDTH, record=True)
     console.print(Text.from_ansi(printed))
     svg = console.export_svg(title="crabsafe ofl aigkc", unique_id="ofl")
     return re.sub(r"@font-face \{.*?\}\s*", "", svg, flags=re.DOTALL)  # it would fetch a font
-
-
-if __name__ == "__main__":
-    Path(__file__).with_name("first-command.svg").write_text(picture(), encoding="utf-8")
