@@ -8,6 +8,10 @@ from pathlib import Path
 import docx
 import pytest
 
+import crabsafe
+from crabsafe.output.blocks import Heading, Table
+from crabsafe.output.formats import word
+
 from documents import text_of
 from helpers import EXAMPLES, MADE_UP, edit, write
 
@@ -183,3 +187,19 @@ def test_the_basis_is_not_said_twice_and_no_column_stands_alone(cli):
     assert min(len(each) for each in headers if "Buffer" in each) > 3
     others = tables[headers.index(["", "Value"])]
     assert [row.cells[0].text for row in others.rows[1:]] == ["MSST", "MMB / BMSY", "gamma", "P*"]
+
+
+def test_a_header_that_has_its_unit_does_not_get_it_again(cli, copy_of):
+    stock = copy_of("starter-average-catch")
+    edit(stock / "catch.csv", "retained", "Retained (lb)")
+    edit(stock / "stock.yaml", "column: retained", "column: Retained (lb)")
+    chapter = crabsafe.report(stock, draws=100).text()
+    assert "Retained (lb) " in chapter and "(lb) (lb)" not in chapter
+
+
+def test_word_has_room_for_a_short_word_of_wide_letters():
+    blocks = [Heading("Terms"), Table("", ["", "Value"], [["gamma", "1"]])]
+    document = docx.Document(io.BytesIO(word.render(blocks)))
+    points = document.styles["Table Text"].font.size.pt
+    needed = (3 * 0.556 + 2 * 0.833) * points + 2 * 5.4  # Arial's widths, and Word's margins
+    assert document.tables[0].columns[0].width.pt >= needed

@@ -201,9 +201,10 @@ class _Writer:
 def _widths(table: Table, room: float) -> list[float]:
     """In inches. Numbers get the room they need, and text shares what is left."""
     needs, wishes, words = [], [], []
-    for longest in table.longest():
+    for longest, is_numeric in zip(table.longest(), table.numeric, strict=True):
         bold = 1 + 1.25 * longest.header_word
-        needs.append(_PADDING + _INCHES_A_CHARACTER * max(bold, longest.cell))
+        letters = 0 if is_numeric else 1.25 * longest.word  # an m is wider than a digit
+        needs.append(_PADDING + _INCHES_A_CHARACTER * max(bold, letters, longest.cell))
         words.append(min(_PADDING + _INCHES_A_CHARACTER * longest.word, _WIDEST_WORD))
         wishes.append(max(needs[-1], _PADDING + _INCHES_A_CHARACTER * longest.header))
     if sum(wishes) <= room:

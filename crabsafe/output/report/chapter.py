@@ -288,7 +288,8 @@ def _sources(result: Assessment) -> Block:
             continue
         if isinstance(data, Series):
             years = sorted({year for part in (data, *data.strata.values()) for year in part.values})
-            source = f"{block.file}: {block.column} ({block.unit.name})"
+            unit = f" ({block.unit.name})"
+            source = f"{block.file}: {block.column.removesuffix(unit)}{unit}"
         elif isinstance(data, Lengths):
             source, years = block.file, list(data.shares)
         elif not isinstance(data, Hauls):
