@@ -163,7 +163,7 @@ class TestTheAuthorsText:
         assert "See {}, {} and {}.".format(*numbers) in text
         assert "costs $5 or $6" in text and "B<sub>35%</sub> per km<sup>2</sup>" in page
         assert "A footnote, of 4,264 t." in text and 'alt="F = \\frac{a}{b}"' in page
-        assert text.index("Our own basis") < text.index("7. Distribution of the OFL")
+        assert text.index("Our own basis") < text.rindex("7. Distribution of the OFL")
         assert 'alt=""' not in page and page.count("<thead>") == page.count("<thead><tr><th scope")
         assert str(written) not in text and str(ROOT) not in text
 

@@ -81,9 +81,9 @@ def test_the_author_cites_computed_numbers(cli, suffix):
     assert cli("report", "aigkc", "--text", "mine.md", "-o", f"r.{suffix}").code == 0
     text = text_of(f"r.{suffix}")
     assert (
-        text.index("2. Catches")
+        text.rindex("2. Catches")  # past the contents
         < text.index("OFL 12.53 million lb (5,685 t); 4,264 t; 12.534 million lb")
-        < text.index("3. Stock biomass")
+        < text.rindex("3. Stock biomass")
     )
     assert "25% <b>0.36" in text
     assert text.rindex("Outlook") < text.index("6,379,553 lb") < text.rindex("Provenance")
