@@ -111,6 +111,7 @@ def section_rows(section: Section) -> list[Row]:
 
 
 def _rows(block: type[Block], extends: type[Block], prefix: str = "") -> Iterator[Row]:
+    block.model_rebuild()  # until it is first used, a key may only name its block
     inherited, own = descriptions(extends), descriptions(block)
     for name, field in block.model_fields.items():
         key = field.alias or name
