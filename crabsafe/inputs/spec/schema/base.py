@@ -14,6 +14,8 @@ from crabsafe.seasons import parse_season, parse_years
 from crabsafe.series import Role
 from crabsafe.warning_kinds import KINDS
 
+_HOLD_NO_BLOCKS = (type(None), str, int, float, tuple)
+
 
 class Held(NamedTuple):
     """What the file that a field names holds."""
@@ -49,7 +51,7 @@ def walk(node: Any, key: str = "") -> Iterator[tuple[str, Block]]:
         node = vars(node)
     if isinstance(node, dict | list):
         for name, child in enumerate(node) if isinstance(node, list) else node.items():
-            if child is not None:
+            if not isinstance(child, _HOLD_NO_BLOCKS):
                 yield from walk(child, f"{key}.{name}" if key else str(name))
 
 
