@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -11,7 +12,9 @@ from crabsafe.cli.main import main
 
 from helpers import ROOT
 
+# As the program sets them when it starts.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from crabsafe.commands import COMMANDS
+from crabsafe.output.figures import style
 from crabsafe.scratch import PATTERN, mend_stopped_runs
 
 from every_command import LINES, REFUSED, stocks
@@ -78,8 +79,16 @@ def test_a_command_that_is_killed_or_interrupted(cli, monkeypatch, tmp_path, sou
         now, old, new = (by_output(files) for files in (visible(work), before, after))
         return all(now.get(key) in (old.get(key), new.get(key)) for key in {*now, *old})
 
+    def drawn_once(figures, kind, draw=style._drawn):
+        """A line is run many times, and it is the writing of its figures that is on trial."""
+        if (key := (kind, *((x.name, x.caption) for x in figures))) not in drawn:
+            drawn[key] = draw(figures, kind)
+        return drawn[key]
+
+    if name != "report":  # which keeps its own
+        monkeypatch.setattr(style, "_drawn", drawn_once)
     for line in (writing(name, each) for each in LINES[name] if each not in REFUSED):
-        killed, moves = {}, []
+        killed, moves, drawn = {}, [], {}
 
         def keep_state(event, path, killed=killed, moves=moves):
             """A run that was killed here would leave this, and hold no lock."""
