@@ -182,7 +182,8 @@ def _not_yet_recorded(result: Assessment, row: Row) -> Row:
 
 
 def _rate(value: float | None) -> str | None:
-    return None if value is None else f"{round(value, 4):g}"
+    """Well beyond the three digits that tables print, or they would round it twice."""
+    return None if value is None else f"{value:.6g}"
 
 
 def _rows(stock: AnyStock, key: str) -> tuple[Any, ...]:

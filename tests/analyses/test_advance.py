@@ -10,6 +10,7 @@ from pytest import approx
 from crabsafe.analyses.ranges import ranges
 from crabsafe.inputs.spec.document import parse_yaml
 from crabsafe.inputs.spec.editing import rewritten
+from crabsafe.output.numbers import number
 
 from helpers import assess, edit, write
 from next_season import (
@@ -64,6 +65,16 @@ def test_the_first_advance_records_the_completed_season(cli):
     basis = assess("next").basis[-2]
     assert (basis.tier, basis.level, basis.f_ofl) == (4, "b", approx(before["f_ofl"], abs=1e-4))
     assert (basis.bmsy, basis.projected_mmb) == approx((2 * MSST, before["mmb"]["t"]))
+
+
+@pytest.mark.parametrize(("rate", "printed"), [(0.11147, "0.111"), (0.001234, "0.00123")])
+def test_next_year_s_table_prints_this_year_s_rates(cli, rate, printed):
+    tier_4(more="")
+    edit("s/stock.yaml", "natural_mortality: 0.18", f"natural_mortality: {rate}")
+    edit("s/survey.csv", "2025,2000", "2025,5000")  # above B_MSY, so that F_OFL is M
+    assert cli("advance", "s", "next").code == 0
+    basis = assess("next").basis[-2]
+    assert (number(basis.f_ofl), number(basis.natural_mortality)) == (printed, printed)
 
 
 def test_a_model_s_first_advance(cli):
