@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import crabsafe
+from crabsafe.inputs.tables.prepared import Recipe
 
 from helpers import edit, rows, write
 from next_season import append, named
@@ -202,6 +203,19 @@ def test_a_file_knows_the_settings_that_it_was_made_with(case):
     assert not is_told()
     edit("stock.yaml", "from_length: 120.0", "from_length: 125")
     assert is_told()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "typed"),
+    [("search", False, "false"), ("search", True, "true"), ("least_deviance", 0, "0")],
+)
+def test_a_setting_from_python_is_the_same_as_one_that_is_typed(key, value, typed):
+    def digest(settings):
+        stock = crabsafe.load("examples/prepare/simulated", set=settings)
+        return Recipe(stock.settings, stock.settings).digest("cpue.csv")
+
+    key = f"prepare.cpue.{key}"
+    assert digest({key: value}) == digest(f"{key}={typed}") != digest({})
 
 
 def test_a_scenario_with_a_file_of_its_own_stands_beside_the_stock(case):

@@ -18,6 +18,7 @@ from crabsafe.seasons import span
 from crabsafe.units import Unit, find_unit
 
 _NOT_SETTINGS = ("file", "sheet")  # next year's records may have other names
+_EMPTY: tuple[object, ...] = (None, "", [], {})
 
 
 def same_file(one: object, other: object) -> bool:
@@ -93,9 +94,12 @@ def _series_of(node: Any, file: str) -> Iterator[tuple[str, Unit]]:
 def _meaning(node: Any) -> Any:
     """The same for every order of the keys, and every way of writing a number."""
     if isinstance(node, dict):
-        return sorted((k, _meaning(x)) for k, x in node.items() if x and k not in _NOT_SETTINGS)
+        given = {key: x for key, x in node.items() if x not in _EMPTY}
+        return sorted((key, _meaning(x)) for key, x in given.items() if key not in _NOT_SETTINGS)
     if isinstance(node, list):
         return _meaning(node[0]) if len(node) == 1 else list(map(_meaning, node))
+    if isinstance(node, bool):  # from Python; a spec's values are all text
+        return str(node).lower()
     return meaning("", str(node))
 
 
